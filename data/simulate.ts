@@ -1,0 +1,161 @@
+// Writes movies.csv and ratings.csv from films.tsv. The films are real; the viewers and their ratings are simulated.
+import { readFileSync, writeFileSync } from 'node:fs'
+
+const SEED = 1977
+const VIEWERS = 900
+const FEWEST_RATINGS = 10
+const MOST_RATINGS = 200
+const FIRST_TIME = Date.UTC(2012, 0, 1) / 1000
+const LAST_TIME = Date.UTC(2025, 0, 1) / 1000 - 1
+
+interface Film {
+  id: number
+  title: string
+  year: number
+  genres: string[]
+  fame: number
+  acclaim: number
+  circles: string[]
+  series: string | undefined
+}
+
+interface Viewer {
+  circles: string[] // Favourite first.
+  genres: Set<string>
+  era: number
+  generosity: number
+  ratingCount: number
+}
+
+let state = SEED
+
+// Mulberry32, because Math.random cannot be seeded.
+function random(): number {
+  state = (state + 0x6d2b79f5) | 0
+  let bits = Math.imul(state ^ (state >>> 15), state | 1)
+  bits ^= bits + Math.imul(bits ^ (bits >>> 7), bits | 61)
+  return ((bits ^ (bits >>> 14)) >>> 0) / 2 ** 32
+}
+
+function normal(mean: number, deviation: number): number {
+  return mean + deviation * Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random())
+}
+
+function clamp(value: number, low: number, high: number): number {
+  return Math.min(high, Math.max(low, value))
+}
+
+function pick<T>(items: readonly T[], weigh: (item: T) => number = () => 1): T {
+  let remaining = random() * items.reduce((sum, item) => sum + weigh(item), 0)
+  const picked = items.find((item) => (remaining -= weigh(item)) < 0) ?? items.at(-1)
+  if (picked === undefined) throw new Error('nothing to pick from')
+  return picked
+}
+
+function parseFilm(line: string, index: number): Film {
+  const [title = '', genres, fame, acclaim, circles, series] = line.split('\t')
+  const year = Number(/\((\d{4})\)$/.exec(title)?.[1])
+  if (!year || !genres || !Number(fame) || !Number(acclaim) || !circles || !series) {
+    throw new Error(`films.tsv line ${index + 2}: expected title (year), genres, fame, acclaim, circles and series`)
+  }
+  return {
+    id: index + 1,
+    title,
+    year,
+    genres: genres.split('|'),
+    fame: Number(fame),
+    acclaim: Number(acclaim),
+    circles: circles.split('|'),
+    series: series === '-' ? undefined : series,
+  }
+}
+
+// A taste grows out of a few related films, so that its circles, genres and era fit together.
+function inventViewer(films: Film[]): Viewer {
+  const first = pick(films, (film) => film.fame)
+  const kinship = (film: Film) =>
+    (0.3 + film.genres.filter((genre) => first.genres.includes(genre)).length) / (10 + Math.abs(film.year - first.year))
+  const favourites = [first, pick(films, kinship), pick(films, kinship)]
+  return {
+    circles: [...new Set(favourites.flatMap((film) => film.circles))].slice(0, 4),
+    genres: new Set(favourites.flatMap((film) => film.genres)),
+    era: first.year,
+    generosity: normal(0, 0.35),
+    ratingCount: Math.min(MOST_RATINGS, FEWEST_RATINGS + Math.floor(Math.exp(normal(3.25, 0.8)))),
+  }
+}
+
+// From 0 (nothing in common with the viewer's taste) to 1.
+function affinity(viewer: Viewer, film: Film): number {
+  const rank = viewer.circles.findIndex((circle) => film.circles.includes(circle))
+  const circle = rank < 0 ? 0 : 1 - 0.12 * rank
+  const genre = film.genres.filter((name) => viewer.genres.has(name)).length / film.genres.length
+  const era = Math.exp(-Math.abs(film.year - viewer.era) / 20)
+  return 0.65 * circle + 0.2 * genre + 0.15 * era
+}
+
+function watch(viewer: Viewer, films: Film[]): Map<Film, number> {
+  const ratings = new Map<Film, number>()
+  const followedSeries = new Set<string | undefined>()
+  const appeal = new Map(films.map((film) => [film, film.fame ** 1.7 * Math.exp(5 * affinity(viewer, film))]))
+  // One opinion per circle and series, so that ratings of similar films rise and fall together.
+  const opinions = new Map<string, number>()
+  const opinionOf = (group: string): number => {
+    const opinion = opinions.get(group) ?? normal(0, 0.3)
+    opinions.set(group, opinion)
+    return opinion
+  }
+  while (ratings.size < viewer.ratingCount) {
+    const unseen = films.filter((film) => !ratings.has(film))
+    const film = pick(unseen, (next) => (appeal.get(next) ?? 0) * (followedSeries.has(next.series) ? 6 : 1))
+    const opinion = [...film.circles, film.series].reduce((sum, group) => sum + (group ? opinionOf(group) : 0), 0)
+    const expected = film.acclaim + viewer.generosity + opinion + 1.5 * (affinity(viewer, film) - 0.75)
+    const rating = clamp(Math.round(2 * normal(expected, 0.45)) / 2, 0.5, 5)
+    ratings.set(film, rating)
+    if (film.series && rating >= 3.5) followedSeries.add(film.series)
+  }
+  return ratings
+}
+
+function ratingRows(userId: number, ratings: Map<Film, number>): string[] {
+  const joined = FIRST_TIME + 0.9 * random() * (LAST_TIME - FIRST_TIME)
+  const left = joined + random() * (LAST_TIME - joined)
+  return [...ratings]
+    .sort(([a], [b]) => a.id - b.id)
+    .map(([film, rating]) => {
+      // Only the year of release is known, so a film can be rated from the next January.
+      const earliest = Math.max(joined, Date.UTC(film.year + 1, 0, 1) / 1000)
+      const time = Math.min(LAST_TIME, Math.floor(earliest + random() * Math.max(left - earliest, 90 * 86_400)))
+      return `${userId},${film.id},${rating.toFixed(1)},${time}`
+    })
+}
+
+function quote(field: string): string {
+  return /[",\r\n]/.test(field) ? `"${field.replaceAll('"', '""')}"` : field
+}
+
+function writeCsv(name: string, header: string, rows: string[]): void {
+  writeFileSync(new URL(name, import.meta.url), [header, ...rows, ''].join('\n'))
+  console.log(`${name}: ${rows.length} rows`)
+}
+
+const films = readFileSync(new URL('films.tsv', import.meta.url), 'utf8')
+  .trimEnd()
+  .split(/\r?\n/)
+  .slice(1)
+  .map(parseFilm)
+
+// User 1 is fixed so that examples have someone whose taste is easy to recognise.
+const scienceFictionFan: Viewer = {
+  circles: ['sci-fi action', 'space opera', 'cerebral sci-fi'],
+  genres: new Set(['Sci-Fi', 'Action', 'Thriller']),
+  era: 1985,
+  generosity: 0.3,
+  ratingCount: 30,
+}
+const viewers = [scienceFictionFan, ...Array.from({ length: VIEWERS - 1 }, () => inventViewer(films))]
+
+const movies = films.map((film) => `${film.id},${quote(film.title)},${film.genres.join('|')}`)
+const ratings = viewers.flatMap((viewer, index) => ratingRows(index + 1, watch(viewer, films)))
+writeCsv('movies.csv', 'movieId,title,genres', movies)
+writeCsv('ratings.csv', 'userId,movieId,rating,timestamp', ratings)
