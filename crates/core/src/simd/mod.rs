@@ -1,0 +1,95 @@
+//! Vector code, chosen at run time so that one binary serves every CPU of its architecture.
+//!
+//! A kernel is a function generic over [`pulp::Simd`], marked `#[inline(always)]` and entered through
+//! `dispatch!`. A function or closure that is not inlined into the dispatch loses the instruction set.
+
+mod vectors;
+
+use std::sync::LazyLock;
+
+pub(crate) use vectors::{Aligned, LINE, add_weighted_rows, dot, dot_padded, lanes, lanes_mut, scalars, scalars_mut};
+
+use crate::{Error, Result};
+
+/// A vector instruction set that this CPU is known to have.
+#[derive(Debug, Clone, Copy)]
+pub enum InstructionSet {
+    /// One number at a time.
+    Scalar,
+    /// AVX2 with FMA.
+    #[cfg(target_arch = "x86_64")]
+    Avx2(pulp::x86::V3),
+    /// AVX-512.
+    #[cfg(target_arch = "x86_64")]
+    Avx512(pulp::x86::V4),
+    /// ARM's NEON.
+    #[cfg(target_arch = "aarch64")]
+    Neon(pulp::aarch64::Neon),
+}
+
+static CHOSEN: LazyLock<Result<InstructionSet>> = LazyLock::new(|| {
+    let offered = InstructionSet::offered();
+    let asked = std::env::var("MATINEE_SIMD").unwrap_or_default();
+    let found = offered.iter().rfind(|set| asked.is_empty() || set.name() == asked);
+    found.copied().ok_or_else(|| {
+        let offered = offered.iter().map(|set| set.name()).collect::<Vec<_>>().join(", ");
+        Error::NoSuchInstructionSet { asked, offered }
+    })
+});
+
+impl InstructionSet {
+    /// Every set that this CPU has, the slowest first.
+    pub fn offered() -> Vec<Self> {
+        let mut sets = vec![Self::Scalar];
+        #[cfg(target_arch = "x86_64")]
+        sets.extend(pulp::x86::V3::try_new().map(Self::Avx2));
+        #[cfg(target_arch = "x86_64")]
+        sets.extend(pulp::x86::V4::try_new().map(Self::Avx512));
+        #[cfg(target_arch = "aarch64")]
+        sets.extend(pulp::aarch64::Neon::try_new().map(Self::Neon));
+        sets
+    }
+
+    /// The set that `MATINEE_SIMD` names, or else the fastest.
+    pub fn chosen() -> Result<Self> {
+        CHOSEN.clone()
+    }
+
+    /// The chosen set. A host reports a bad choice once, through [`Self::chosen`], before any work.
+    pub fn active() -> Self {
+        *CHOSEN.as_ref().unwrap_or(&Self::Scalar)
+    }
+
+    /// The name that `MATINEE_SIMD` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Scalar => "scalar",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(_) => "neon",
+        }
+    }
+}
+
+/// Evaluates `$body`, compiled for the instruction set `$set`, with `$simd` bound to its token.
+macro_rules! dispatch {
+    ($set:expr, |$simd:ident| $body:expr) => {
+        match $set {
+            $crate::simd::InstructionSet::Scalar => $crate::simd::dispatch!(@on pulp::Scalar, $simd, $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::InstructionSet::Avx2(token) => $crate::simd::dispatch!(@on token, $simd, $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::InstructionSet::Avx512(token) => $crate::simd::dispatch!(@on token, $simd, $body),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::InstructionSet::Neon(token) => $crate::simd::dispatch!(@on token, $simd, $body),
+        }
+    };
+    (@on $token:expr, $simd:ident, $body:expr) => {{
+        let $simd = $token;
+        pulp::Simd::vectorize($simd, #[inline(always)] || $body)
+    }};
+}
+pub(crate) use dispatch;

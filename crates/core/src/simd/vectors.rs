@@ -1,0 +1,130 @@
+//! Aligned storage, and the small loops that every kernel shares.
+
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::{Pod, Zeroable};
+use pulp::Simd;
+
+/// Numbers in a cache line, which is also the widest vector. Rows are padded to a multiple of it.
+pub const LINE: usize = 16;
+
+#[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Line([f32; LINE]);
+
+/// Numbers that start on a cache line and fill whole lines.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Aligned(Vec<Line>);
+
+impl Aligned {
+    /// At least `length` zeros.
+    pub fn zeros(length: usize) -> Self {
+        Self(bytemuck::zeroed_vec(length.div_ceil(LINE)))
+    }
+}
+
+impl Deref for Aligned {
+    type Target = [f32];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f32] {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
+impl DerefMut for Aligned {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f32] {
+        bytemuck::cast_slice_mut(&mut self.0)
+    }
+}
+
+/// Padded numbers as vectors.
+#[inline(always)]
+pub fn lanes<S: Simd>(numbers: &[f32]) -> &[S::f32s] {
+    bytemuck::cast_slice(numbers)
+}
+
+/// Padded numbers as vectors.
+#[inline(always)]
+pub fn lanes_mut<S: Simd>(numbers: &mut [f32]) -> &mut [S::f32s] {
+    bytemuck::cast_slice_mut(numbers)
+}
+
+/// Vectors as numbers.
+#[inline(always)]
+pub fn scalars<V: Pod>(vectors: &[V]) -> &[f32] {
+    bytemuck::cast_slice(vectors)
+}
+
+/// Vectors as numbers.
+#[inline(always)]
+pub fn scalars_mut<V: Pod>(vectors: &mut [V]) -> &mut [f32] {
+    bytemuck::cast_slice_mut(vectors)
+}
+
+/// The dot product.
+#[inline(always)]
+pub fn dot<S: Simd>(simd: S, left: &[S::f32s], right: &[S::f32s]) -> f32 {
+    let mut sum = simd.splat_f32s(0.0);
+    for (&a, &b) in left.iter().zip(right) {
+        sum = simd.mul_add_e_f32s(a, b, sum);
+    }
+    simd.reduce_sum_f32s(sum)
+}
+
+/// `sum += Σ weights[j] · matrix[rows[j]]`, where the rows of `matrix` are as long as `sum`.
+#[inline(always)]
+pub fn add_weighted_rows<S: Simd>(simd: S, sum: &mut [f32], matrix: &[f32], rows: &[u32], weights: &[f32]) {
+    let (sum, matrix) = (lanes_mut::<S>(sum), lanes::<S>(matrix));
+    let mut first = 0;
+    while first < sum.len() {
+        first += match sum.len() - first {
+            1 => add_columns::<S, 1, 4>(simd, sum, first, matrix, rows, weights),
+            2 | 3 => add_columns::<S, 2, 2>(simd, sum, first, matrix, rows, weights),
+            _ => add_columns::<S, 4, 1>(simd, sum, first, matrix, rows, weights),
+        };
+    }
+}
+
+/// Sums `WIDE` vectors of each row, in `CHAINS` interleaved sums that hide the latency of adding.
+#[inline(always)]
+fn add_columns<S: Simd, const WIDE: usize, const CHAINS: usize>(
+    simd: S,
+    sum: &mut [S::f32s],
+    first: usize,
+    matrix: &[S::f32s],
+    rows: &[u32],
+    weights: &[f32],
+) -> usize {
+    #[inline(always)]
+    fn add<S: Simd, const WIDE: usize>(simd: S, chain: &mut [S::f32s; WIDE], row: &[S::f32s], weight: f32) {
+        for (total, &part) in chain.iter_mut().zip(&row[..WIDE]) {
+            *total = simd.mul_add_e_f32s(simd.splat_f32s(weight), part, *total);
+        }
+    }
+    let stride = sum.len();
+    let mut chains = [[simd.splat_f32s(0.0); WIDE]; CHAINS];
+    let (row_groups, last_rows) = rows.as_chunks::<CHAINS>();
+    let (weight_groups, last_weights) = weights[..rows.len()].as_chunks::<CHAINS>();
+    for (rows, weights) in row_groups.iter().zip(weight_groups) {
+        for at in 0..CHAINS {
+            add(simd, &mut chains[at], &matrix[rows[at] as usize * stride + first..], weights[at]);
+        }
+    }
+    for (&row, &weight) in last_rows.iter().zip(last_weights) {
+        add(simd, &mut chains[0], &matrix[row as usize * stride + first..], weight);
+    }
+    for chain in chains {
+        for (total, part) in sum[first..first + WIDE].iter_mut().zip(chain) {
+            *total = simd.add_f32s(*total, part);
+        }
+    }
+    WIDE
+}
+
+/// The dot product of two padded rows.
+#[inline(always)]
+pub fn dot_padded<S: Simd>(simd: S, left: &[f32], right: &[f32]) -> f32 {
+    dot(simd, lanes::<S>(left), lanes::<S>(right))
+}

@@ -1,0 +1,13 @@
+//! Counts and averages: per item, per year, and the baseline predictor made of them.
+
+mod aggregator;
+mod baseline;
+mod tally;
+mod totals;
+mod years;
+
+pub use aggregator::{Aggregator, GenreTotal, Rerating};
+pub use baseline::Baseline;
+pub use tally::Tally;
+pub use totals::{Total, item_totals, totals_of_rows};
+pub use years::{YearActivity, activity_per_year};

@@ -1,0 +1,93 @@
+//! The sum and the count of each item's ratings.
+
+use rayon::prelude::*;
+
+use crate::data::{History, Ratings, Row, SparseRows, as_typed};
+
+/// The ratings of one item, or of one user.
+#[derive(Debug, Clone, Copy, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Total {
+    /// The sum of the ratings.
+    pub sum: f64,
+    /// How many ratings there are.
+    pub rated: u32,
+    /// How many pairs there are, rated or not. The course's aggregator leaves it at 0.
+    pub seen: u32,
+}
+
+impl Total {
+    /// The total of a row.
+    pub fn of(row: Row) -> Self {
+        let mut total = Self::default();
+        for &value in row.values {
+            total.add(value);
+        }
+        total
+    }
+
+    /// The mean rating.
+    pub fn average(self) -> Option<f64> {
+        (self.rated > 0).then(|| self.sum / f64::from(self.rated))
+    }
+
+    /// Counts a pair.
+    #[inline]
+    pub fn add(&mut self, value: f32) {
+        self.seen += 1;
+        if !value.is_nan() {
+            self.rated += 1;
+            self.sum += as_typed(value);
+        }
+    }
+
+    /// Takes out a pair that was counted.
+    pub fn remove(&mut self, value: f32) {
+        self.seen = self.seen.saturating_sub(1);
+        if !value.is_nan() {
+            self.rated = self.rated.saturating_sub(1);
+            self.sum = if self.rated == 0 { 0.0 } else { self.sum - as_typed(value) };
+        }
+    }
+}
+
+/// The total of each row.
+pub fn totals_of_rows(rows: &SparseRows) -> Vec<Total> {
+    rows.par_rows().map(Total::of).collect()
+}
+
+/// The total of each item's standing ratings, the same to the bit at any thread count and in any row order.
+pub fn item_totals(ratings: &Ratings) -> Vec<Total> {
+    if ratings.tally.has_decimals {
+        // These sums round, so they are made in the order of the users.
+        let mut totals = totals_of_rows(&History::of(ratings).rows.transposed(ratings.items.len()));
+        for total in &mut totals {
+            total.seen = 0;
+        }
+        return totals;
+    }
+    // These sums are exact, so any partition of the rows gives the same result.
+    let partition = ratings.len().div_ceil(rayon::current_num_threads()).max(ratings.items.len()).max(1);
+    let partitions = ratings.item.par_chunks(partition).zip(ratings.standing().par_chunks(partition));
+    let partial: Vec<_> = partitions.map(|(items, values)| sum_and_count(items, values, ratings.items.len())).collect();
+    let mut totals = vec![Total::default(); ratings.items.len()];
+    for sums in partial {
+        for (total, [sum, count]) in totals.iter_mut().zip(sums) {
+            total.sum += sum;
+            total.rated += count as u32;
+        }
+    }
+    totals
+}
+
+/// The count is a float beside the sum, so that one vector addition serves both.
+fn sum_and_count(items: &[u32], values: &[f32], item_count: usize) -> Vec<[f64; 2]> {
+    let mut sums = vec![[0.0; 2]; item_count];
+    for (&item, &value) in items.iter().zip(values) {
+        if !value.is_nan() {
+            let [sum, count] = sums[item as usize];
+            sums[item as usize] = [sum + f64::from(value), count + 1.0];
+        }
+    }
+    sums
+}
