@@ -1,1 +1,22 @@
-//! The addon.
+//! Matinee's Node addon: it converts values and runs jobs, and holds no algorithm.
+//!
+//! TypeScript validates every argument first. `ts/native.ts` declares what is exported here.
+
+#![allow(missing_docs, reason = "napi generates undocumented public items")]
+#![allow(clippy::needless_pass_by_value, reason = "napi hands over owned arguments")]
+
+pub mod catalog;
+pub mod failure;
+pub mod job;
+pub mod memory;
+pub mod ratings;
+
+use matinee_core::simd::InstructionSet;
+use napi_derive::napi;
+
+use crate::failure::Failure;
+
+#[napi(catch_unwind)]
+pub fn instruction_set() -> napi::Result<&'static str> {
+    Ok(InstructionSet::chosen().map_err(Failure::from)?.name())
+}

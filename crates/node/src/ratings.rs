@@ -1,0 +1,221 @@
+//! Ratings: building them from JavaScript rows, reading them back, and dividing them.
+
+use std::sync::Arc;
+
+use matinee_core::data::{Columns, Kind, NO_TIME, Range, RatingFilter, Ratings, SplitBy, as_typed};
+use matinee_core::stats::Tally;
+use napi::Env;
+use napi::bindgen_prelude::Float64Array;
+use napi_derive::napi;
+
+use crate::catalog::CatalogHandle;
+use crate::job::{JobHandle, Promise};
+use crate::memory::Weight;
+
+#[napi(string_enum = "lowercase")]
+#[derive(Clone, Copy)]
+pub enum KindName {
+    Ratings,
+    Counts,
+}
+
+impl From<KindName> for Kind {
+    fn from(name: KindName) -> Self {
+        match name {
+            KindName::Ratings => Self::Ratings,
+            KindName::Counts => Self::Counts,
+        }
+    }
+}
+
+impl From<Kind> for KindName {
+    fn from(kind: Kind) -> Self {
+        match kind {
+            Kind::Ratings => Self::Ratings,
+            Kind::Counts => Self::Counts,
+        }
+    }
+}
+
+#[napi(string_enum = "lowercase")]
+pub enum SplitName {
+    Random,
+    User,
+    Time,
+}
+
+/// A range as JavaScript has it: `[lowest, highest]`.
+pub type Bounds = (f64, f64);
+
+pub fn to_range((low, high): Bounds) -> Range {
+    Range { low, high }
+}
+
+pub fn to_bounds(range: Range) -> Vec<f64> {
+    vec![range.low, range.high]
+}
+
+/// Milliseconds as stored. NaN is no time.
+pub fn to_time(milliseconds: f64) -> i64 {
+    if milliseconds.is_nan() { NO_TIME } else { milliseconds as i64 }
+}
+
+pub fn to_milliseconds(time: Option<&i64>) -> f64 {
+    time.filter(|&&time| time != NO_TIME).map_or(f64::NAN, |&time| time as f64)
+}
+
+/// Events in columns. `numbers` holds each one's rating, milliseconds and previous rating, NaN where there is none.
+#[napi(object)]
+pub struct Events {
+    pub users: Vec<String>,
+    pub items: Vec<String>,
+    pub numbers: Float64Array,
+}
+
+impl Events {
+    pub fn rows(&self) -> impl Iterator<Item = (&str, &str, [f64; 3])> {
+        let pairs = self.users.iter().zip(&self.items).zip(self.numbers.as_chunks().0);
+        pairs.map(|((user, item), &numbers)| (user.as_str(), item.as_str(), numbers))
+    }
+}
+
+#[napi(object)]
+pub struct Spread {
+    pub kind: KindName,
+    pub ratings: f64,
+    pub users: u32,
+    pub items: u32,
+    pub stated: Option<Vec<f64>>,
+    pub observed: Option<Vec<f64>>,
+    pub mean: Option<f64>,
+    pub histogram: Vec<Vec<f64>>,
+    pub years: Vec<Vec<f64>>,
+}
+
+impl Spread {
+    pub fn new(kind: Kind, stated: Option<Range>, [ratings, users, items]: [usize; 3], tally: &Tally) -> Self {
+        Self {
+            kind: kind.into(),
+            ratings: ratings as f64,
+            users: users as u32,
+            items: items as u32,
+            stated: stated.map(to_bounds),
+            observed: tally.range.map(to_bounds),
+            mean: tally.mean(),
+            histogram: tally.histogram.iter().map(|&(rating, count)| vec![rating, count as f64]).collect(),
+            years: tally.years.iter().map(|&(year, count)| vec![year.into(), count as f64]).collect(),
+        }
+    }
+}
+
+#[napi(object)]
+pub struct Filter {
+    pub min_per_item: Option<u32>,
+    pub min_per_user: Option<u32>,
+    pub min_rating: Option<f64>,
+    pub max_rating: Option<f64>,
+}
+
+#[napi]
+#[derive(Default)]
+pub struct RatingsBuilder {
+    columns: Columns,
+}
+
+#[napi]
+impl RatingsBuilder {
+    #[napi(constructor)]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A previous rating of infinity is left to be filled in.
+    #[napi(catch_unwind)]
+    pub fn add(&mut self, events: Events) {
+        for (user, item, [value, time, previous]) in events.rows() {
+            self.columns.push(user, item, value as f32, to_time(time), previous as f32);
+        }
+    }
+
+    #[napi(catch_unwind)]
+    pub fn finish<'env>(
+        &mut self,
+        env: &'env Env,
+        job: &JobHandle,
+        kind: KindName,
+        range: Option<Bounds>,
+    ) -> Promise<'env> {
+        let columns = std::mem::take(&mut self.columns);
+        job.spawn_then(env, move |_| Ok(columns.finish(kind.into(), range.map(to_range))?), RatingsHandle::new)
+    }
+}
+
+#[napi]
+pub struct RatingsHandle {
+    pub(crate) ratings: Arc<Ratings>,
+    _weight: Weight,
+}
+
+impl RatingsHandle {
+    pub fn new(env: Env, ratings: Ratings) -> Self {
+        Self { _weight: Weight::new(env, ratings.bytes()), ratings: Arc::new(ratings) }
+    }
+}
+
+#[napi]
+impl RatingsHandle {
+    #[napi(catch_unwind)]
+    pub fn spread(&self) -> Spread {
+        let Ratings { kind, stated, users, items, tally, .. } = &*self.ratings;
+        Spread::new(*kind, *stated, [self.ratings.len(), users.len(), items.len()], tally)
+    }
+
+    #[napi(catch_unwind)]
+    pub fn events(&self, first: u32, count: u32) -> Events {
+        let ratings = &self.ratings;
+        let rows = first as usize..ratings.len().min(first as usize + count as usize);
+        let numbers = rows.clone().flat_map(|row| {
+            let previous = ratings.previous.get(row).map_or(f64::NAN, |&previous| as_typed(previous));
+            [as_typed(ratings.value[row]), to_milliseconds(ratings.time.get(row)), previous]
+        });
+        Events {
+            users: ratings.user[rows.clone()].iter().map(|&user| ratings.users.get(user).into()).collect(),
+            items: ratings.item[rows].iter().map(|&item| ratings.items.get(item).into()).collect(),
+            numbers: Float64Array::new(numbers.collect()),
+        }
+    }
+
+    /// How many rated items the catalogue lacks, and the first of them.
+    #[napi(catch_unwind)]
+    pub fn uncatalogued(&self, catalog: &CatalogHandle) -> (u32, Option<&str>) {
+        let missing = self.ratings.items.iter().filter(|item| catalog.catalog.ids.find(item).is_none());
+        (missing.clone().count() as u32, missing.into_iter().next())
+    }
+
+    #[napi(catch_unwind)]
+    pub fn filter<'env>(&self, env: &'env Env, job: &JobHandle, filter: Filter) -> Promise<'env> {
+        let (ratings, Filter { min_per_item, min_per_user, min_rating, max_rating }) = (self.ratings.clone(), filter);
+        let (min_per_item, min_per_user) = (min_per_item.unwrap_or(0), min_per_user.unwrap_or(0));
+        let filter = RatingFilter { min_per_item, min_per_user, min_rating, max_rating };
+        job.spawn_then(env, move |job| Ok(ratings.filter(filter, job)?), Self::new)
+    }
+
+    #[napi(catch_unwind)]
+    pub fn split<'env>(
+        &self,
+        env: &'env Env,
+        job: &JobHandle,
+        shares: Vec<f64>,
+        by: SplitName,
+        seed: i64,
+    ) -> Promise<'env> {
+        let ratings = self.ratings.clone();
+        let by = match by {
+            SplitName::Random => SplitBy::Random,
+            SplitName::User => SplitBy::User,
+            SplitName::Time => SplitBy::Time,
+        };
+        let wrap = |env, parts: Vec<Ratings>| parts.into_iter().map(|part| Self::new(env, part)).collect::<Vec<_>>();
+        job.spawn_then(env, move |job| Ok(ratings.split(&shares, by, seed as u64, job)?), wrap)
+    }
+}

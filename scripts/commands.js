@@ -1,0 +1,29 @@
+// Runs other programs for the project's scripts. These are JavaScript so that they work before anything is installed.
+import { spawnSync } from 'node:child_process'
+import { fileURLToPath } from 'node:url'
+
+export const ROOT = fileURLToPath(new URL('..', import.meta.url))
+
+/**
+ * Runs a program in the project's folder, and ends this process if it fails.
+ * @param {string} program
+ * @param {string[]} args
+ * @param {import('node:child_process').SpawnSyncOptions} [options]
+ * @returns {string} its standard output, if `options` pipes that
+ */
+export function run(program, args, options = {}) {
+  // On Windows `npm` is a batch file, which only a shell can start, so its script is run instead.
+  const script = program === 'npm' && process.platform === 'win32' ? process.env.npm_execpath : undefined
+  const [command, all] = script ? [process.execPath, [script, ...args]] : [program, args]
+  const { status, error, stdout } = spawnSync(command, all, { cwd: ROOT, stdio: 'inherit', ...options })
+  if (error) console.error(`Could not run ${program}: ${error.message}`)
+  if (status !== 0) process.exit(status ?? 1)
+  return String(stdout ?? '')
+}
+
+/** Ends this process with one line if Rust is missing. */
+export function requireRust() {
+  if (spawnSync('cargo', ['--version']).status === 0) return
+  console.error('Matinee needs Rust to build: install it from https://rustup.rs, then run this again.')
+  process.exit(1)
+}

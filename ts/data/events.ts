@@ -1,0 +1,122 @@
+// One rating event: as callers write it, as they get it back, and as the addon takes it.
+import type { Bounds, Events } from '../native.js'
+import { badArgument, isRecord, LARGEST_RATING } from '../options.js'
+import { toId, type Id } from './ids.js'
+
+/**
+ * What the numbers mean. With `'ratings'`, the latest of a pair counts. With `'counts'` (plays, clicks,
+ * purchases), a pair's numbers add up, and there is no rating to predict.
+ */
+export type Kind = 'ratings' | 'counts'
+
+/** An event, as you give it. Other properties are ignored. */
+export interface RatingInput {
+  /** Who. */
+  user: Id
+  /** What. */
+  item: Id
+  /** Absent or `null` means seen but not rated, or a count of 1. */
+  rating?: number | null | undefined
+  /** Unix seconds or a date, kept to the millisecond. */
+  time?: number | Date | null | undefined
+  /** The rating that this one replaces, or `null` for none. Only `Aggregator.updateResult` needs it. */
+  previous?: number | null | undefined
+}
+
+/** An event, as you get it back. */
+export interface Rating {
+  /** Who. */
+  user: string
+  /** What. */
+  item: string
+  /** Absent if the item was seen but not rated. */
+  rating?: number
+  /** Unix seconds. */
+  time?: number
+  /** The same user's rating of the same item before this one. */
+  previous?: number
+}
+
+/** A checked event. A number that is absent is NaN; a `previous` that was not stated is infinite. */
+export interface RatingEvent {
+  user: string
+  item: string
+  value: number
+  milliseconds: number
+  previous: number
+}
+
+/** What a rating must fit. */
+export interface Scale {
+  kind: Kind
+  range?: Bounds | null | undefined
+}
+
+const LATEST_SECONDS = 1e11
+
+export function toRow(row: unknown, name: string): Record<string, unknown> {
+  if (!isRecord(row)) throw badArgument(name, 'an object', row)
+  return row
+}
+
+export function toEvent(input: unknown, name: string, scale: Scale): RatingEvent {
+  const row = toRow(input, name)
+  return {
+    user: toId(row.user, `${name}.user`),
+    item: toId(row.item, `${name}.item`),
+    value: toRating(row, name, scale),
+    milliseconds: toMilliseconds(row.time, `${name}.time`),
+    previous: row.previous === undefined ? Infinity : toNumber(row.previous, `${name}.previous`),
+  }
+}
+
+/** A rating under another name would otherwise pass as "seen but not rated". */
+const RATING_LOOKALIKES = ['Rating', 'ratings', 'score', 'stars', 'value', 'count']
+
+export function toRating(row: Record<string, unknown>, name: string, { kind, range }: Scale): number {
+  if (!('rating' in row)) {
+    const lookalike = RATING_LOOKALIKES.find((property) => typeof row[property] === 'number')
+    if (lookalike)
+      throw badArgument(`${name}.rating`, `given (as null, if \`${lookalike}\` is not the rating)`, undefined)
+  }
+  const value = toNumber(row.rating, `${name}.rating`)
+  if (kind === 'counts' && value < 0) throw badArgument(`${name}.rating`, 'a count, 0 or more', value)
+  if (range && (value < range[0] || value > range[1])) {
+    throw badArgument(`${name}.rating`, `within the stated range, ${range[0]} to ${range[1]}`, value)
+  }
+  return kind === 'counts' && Number.isNaN(value) ? 1 : value
+}
+
+function toNumber(value: unknown, name: string): number {
+  if (value === undefined || value === null) return NaN
+  if (typeof value === 'number' && Math.abs(value) <= LARGEST_RATING) return value
+  throw badArgument(name, 'a number within ±1e12, or null', value)
+}
+
+function toMilliseconds(time: unknown, name: string): number {
+  if (time === undefined || time === null) return NaN
+  const seconds = time instanceof Date ? time.getTime() / 1000 : time
+  if (typeof seconds === 'number' && Math.abs(seconds) <= LATEST_SECONDS) return Math.round(seconds * 1000)
+  throw badArgument(name, 'a valid Date or Unix seconds (divide milliseconds by 1000)', time)
+}
+
+export function packEvents(events: readonly RatingEvent[]): Events {
+  const numbers = new Float64Array(events.length * 3)
+  events.forEach(({ value, milliseconds, previous }, index) => {
+    numbers[index * 3] = value
+    numbers[index * 3 + 1] = milliseconds
+    numbers[index * 3 + 2] = previous
+  })
+  return { users: events.map((event) => event.user), items: events.map((event) => event.item), numbers }
+}
+
+export function unpackEvents({ users, items, numbers }: Events): Rating[] {
+  return users.map((user, index) => {
+    const event: Rating = { user, item: items[index]! }
+    const at = index * 3
+    if (!Number.isNaN(numbers[at])) event.rating = numbers[at]!
+    if (!Number.isNaN(numbers[at + 1])) event.time = numbers[at + 1]! / 1000
+    if (!Number.isNaN(numbers[at + 2])) event.previous = numbers[at + 2]!
+    return event
+  })
+}

@@ -1,0 +1,22 @@
+/** What a loader found in a file, and what it made of it. */
+export interface Report {
+  /** The kind of source, such as `delimited`, `json` or `parquet`; `rows` for what a program gave. */
+  format: string
+  /** The text encoding, or `null` if the source is not text. */
+  encoding: string | null
+  /** What separates the columns, or `null` if nothing does. */
+  delimiter: string | null
+  /** For each role, such as `user`, the name or the 0-based position of the column that was read. */
+  columns: Record<string, string | number>
+  /** How many rows were left out. */
+  skipped: number
+  /** The first few rows that were left out, and why. */
+  problems: { line: number; message: string }[]
+  /** Anything else that was decided, in sentences. */
+  notes: string[]
+}
+
+/** The report on rows that came from a program. */
+export function rowsReport(notes: string[] = []): Report {
+  return { format: 'rows', encoding: null, delimiter: null, columns: {}, skipped: 0, problems: [], notes }
+}

@@ -1,0 +1,67 @@
+// Finds titles as people type them.
+
+const ARTICLE = "(?:the|an?|l[aeo]s?|el|il|der|die|das|une?|l')"
+const MOVED_ARTICLE = new RegExp(`, ?${ARTICLE}(?= *(?:$|[(:)]))`, 'g')
+const LEADING_ARTICLE = /^(?:(?:the|an?|l[aeo]s?|el|il|der|die|das|une?) +|l')(?=\S)/
+const TRAILING_YEAR = /(?: \(?|\()(\d{4})\)? *$/
+const PLAIN_LETTERS: Record<string, string> = { ß: 'ss', æ: 'ae', œ: 'oe', ø: 'o', ł: 'l', đ: 'd', ı: 'i', '’': "'" }
+
+interface Title {
+  /** Every word, with a space before each. */
+  words: string
+  /** The words without the article, the year and any second name in brackets. */
+  name: string
+  year: string | undefined
+}
+
+function wordsOf(text: string): string {
+  return ` ${text
+    .replaceAll("'", '')
+    .replaceAll('&', ' and ')
+    .replace(/[^\p{L}\p{N}]+/gu, ' ')
+    .trim()}`
+}
+
+function fold(text: string): string {
+  const lower = text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase().trim()
+  return lower.replace(/[ßæœøłđı’]/g, (letter) => PLAIN_LETTERS[letter] ?? letter)
+}
+
+function withoutArticle(folded: string): string {
+  return folded.replace(MOVED_ARTICLE, '').replace(LEADING_ARTICLE, '')
+}
+
+function parse(text: string): Title {
+  const folded = fold(text)
+  const name = wordsOf(withoutArticle(folded).replace(/(?<=\S) *\([^()]*\)/g, ''))
+  return { words: wordsOf(folded), name, year: /\((\d{4})\) *$/.exec(folded)?.[1] }
+}
+
+export class TitleIndex {
+  readonly #titles: Title[]
+
+  constructor(titles: string[]) {
+    this.#titles = titles.map(parse)
+  }
+
+  /** The positions of the best matches: the same name, then names that start so, then any with all the words. */
+  search(text: string, limit: number): number[] {
+    const folded = withoutArticle(fold(text))
+    const whole = wordsOf(folded)
+    if (whole === ' ') return []
+    const year = TRAILING_YEAR.exec(folded)?.[1]
+    const { name } = parse(fold(text).replace(TRAILING_YEAR, ''))
+    // Scripts that are written without spaces match anywhere, and the others at the start of a word.
+    const parts = [...new Set(whole.slice(1).split(' '))].map((word) => (/^[a-z\d]/.test(word) ? ` ${word}` : word))
+    const matches: { position: number; closeness: number; length: number }[] = []
+    this.#titles.forEach((title, position) => {
+      const named =
+        title.name === whole || (title.name === name && (year === undefined || year === (title.year ?? year)))
+      if (!named && !parts.every((part) => title.words.includes(part))) return
+      const closeness = named ? 3 : title.name.startsWith(`${whole} `) ? 2 : title.name.startsWith(whole) ? 1 : 0
+      matches.push({ position, closeness, length: title.name.length })
+    })
+    matches.sort((a, b) => b.closeness - a.closeness || a.length - b.length)
+    return matches.slice(0, limit).map((match) => match.position)
+  }
+}
