@@ -1,1 +1,3 @@
 //! Matinee's readers and writers.
+
+pub mod read;

@@ -1,0 +1,230 @@
+//! Splits delimited text into rows of cells.
+
+use std::borrow::Cow;
+
+use memchr::memchr;
+use serde::Deserialize;
+
+use super::blocks::{count_line_ends, line_at};
+use super::error::{Fault, Result};
+use super::limits::{LONGEST_LINE, MOST_COLUMNS};
+use super::quoted::{Escape, Quoted, QuotedFields};
+use super::table::{Batch, Collector, trim};
+
+/// How a delimited file is laid out.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Dialect {
+    /// What separates the cells. A space stands for any run of spaces and tabs.
+    pub delimiter: String,
+    /// How many lines of the first source come before its first row.
+    pub skip_lines: u64,
+    /// The header's cells, by which it is known when it comes again. Empty if there is none.
+    pub header: Vec<String>,
+    /// How many cells a row has, not counting empty ones after them.
+    pub width: usize,
+    /// Whether a row may have more cells than that.
+    pub is_ragged: bool,
+    /// Whether the first column holds numbers, so that `Total` or `# note` there cannot be an id.
+    pub starts_with_number: bool,
+}
+
+/// What lies between two cells.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Separator<'s> {
+    Text(&'s str),
+    Spaces,
+}
+
+impl<'s> Separator<'s> {
+    pub fn of(delimiter: &'s str) -> Self {
+        if matches!(delimiter, " " | "") { Self::Spaces } else { Self::Text(delimiter) }
+    }
+
+    pub fn first_byte(self) -> u8 {
+        match self {
+            Self::Text(text) => text.as_bytes()[0],
+            Self::Spaces => b' ',
+        }
+    }
+
+    /// What follows the separator that `text` starts with.
+    pub fn strip(self, text: &str) -> Option<&str> {
+        match self {
+            Self::Text(separator) => text.strip_prefix(separator),
+            Self::Spaces => text.starts_with([' ', '\t']).then(|| self.skip_padding(text)),
+        }
+    }
+
+    pub fn skip_padding(self, text: &str) -> &str {
+        let is_padding =
+            |byte: &u8| matches!(byte, b' ' | b'\t') && (self == Self::Spaces || *byte != self.first_byte());
+        &text[text.bytes().take_while(is_padding).count()..]
+    }
+
+    /// The length of the unquoted cell that `text` starts with.
+    fn cell_length(self, text: &str) -> usize {
+        let (bytes, first) = (text.as_bytes(), self.first_byte());
+        let ends_cell = |&at: &usize| match bytes[at] {
+            b'\n' | b'\r' => true,
+            b'\t' if self == Self::Spaces => true,
+            byte => byte == first && self.strip(&text[at..]).is_some(),
+        };
+        (0..bytes.len()).find(ends_cell).unwrap_or(bytes.len())
+    }
+}
+
+/// Splits one text, row by row.
+pub(super) struct Splitter<'t> {
+    separator: Separator<'t>,
+    quoted: QuotedFields<'t>,
+    text: &'t str,
+    is_whole: bool,
+    /// Where the next row starts.
+    pub at: usize,
+    /// The line that it starts on.
+    pub line: u64,
+    /// The cells of the row last read, trimmed.
+    pub cells: Vec<Cow<'t, str>>,
+}
+
+impl<'t> Splitter<'t> {
+    /// `is_whole` says that no more text follows.
+    pub fn new(delimiter: &'t str, text: &'t str, line: u64, is_whole: bool) -> Self {
+        let separator = Separator::of(delimiter);
+        Self { separator, quoted: QuotedFields::new(separator), text, is_whole, at: 0, line, cells: Vec::new() }
+    }
+
+    /// Reads a row and gives its line, or `None` if the text holds no further whole row.
+    /// Where quotes can be read in several ways, the first reading whose cells `fit` is taken.
+    pub fn next_row(&mut self, fits: impl Fn(&[Cow<str>]) -> bool) -> Result<Option<u64>> {
+        const USUAL: &[Escape] = &[Escape::Doubling, Escape::Backslash];
+        if self.at == self.text.len() {
+            return Ok(None);
+        }
+        let bytes = self.text.as_bytes();
+        let (first_end, second_line) = line_at(bytes, self.at);
+        let Some(mut end) = self.split(self.at, USUAL)? else { return Ok(None) };
+        if end > first_end && self.swallows_rows(end)? {
+            end = self.split(self.at, &[])?.unwrap_or(first_end);
+        } else if !fits(&self.cells) && memchr(b'"', &bytes[self.at..first_end]).is_some() {
+            for escapes in [&[Escape::Backslash, Escape::Doubling], &[][..], USUAL] {
+                let Some(other_end) = self.split(self.at, escapes)? else { return Ok(None) };
+                end = other_end;
+                // Without its quotes, a short row such as `1,"Heat, The"` would seem to fit.
+                let tears_a_cell = escapes.is_empty() && self.tears_a_quoted_cell();
+                if fits(&self.cells) && !tears_a_cell {
+                    break;
+                }
+            }
+        }
+        let line = self.line;
+        if end == first_end {
+            (self.at, self.line) = (second_line, line + 1);
+        } else {
+            self.line += 1 + count_line_ends(&bytes[self.at..end]);
+            self.at = line_at(bytes, end).1;
+        }
+        Ok(Some(line))
+    }
+
+    fn tears_a_quoted_cell(&self) -> bool {
+        self.cells.iter().skip_while(|cell| !cell.starts_with('"')).any(|cell| cell.len() > 1 && cell.ends_with('"'))
+    }
+
+    /// Whether the row that ends at `end` is several rows, joined by two stray quotes that happen to pair up.
+    /// It is when each of its lines has as many cells as the whole, and starts with the same sort of id.
+    fn swallows_rows(&mut self, end: usize) -> Result<bool> {
+        let joined = std::mem::take(&mut self.cells);
+        let is_number = |cell: &str| !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit());
+        let (mut at, mut alike) = (self.at, joined.len() > 1);
+        while alike && at < end {
+            let (line_end, next) = line_at(self.text.as_bytes(), at);
+            alike = self.split(at, &[]).is_ok() && self.cells.len() == joined.len() && line_end <= end;
+            let (id, first_id) = (&self.cells[0], &joined[0]);
+            alike &= if is_number(first_id) { is_number(id) } else { id.len() == first_id.len() && !id.contains(' ') };
+            at = next;
+        }
+        self.cells = joined;
+        if end - self.at > LONGEST_LINE && !alike { Err(Fault::LineTooLong.on_line(self.line)) } else { Ok(alike) }
+    }
+
+    /// Fills `cells` with the row at `start`, and gives its end. With no `escapes`, quotes are ordinary characters.
+    fn split(&mut self, start: usize, escapes: &[Escape]) -> Result<Option<usize>> {
+        self.cells.clear();
+        let mut rest = &self.text[start..];
+        loop {
+            rest = self.separator.skip_padding(rest);
+            let is_quoted = rest.starts_with('"') && !escapes.is_empty();
+            let (cell, length) = match if is_quoted { self.quoted.read(rest, escapes) } else { Quoted::Stray } {
+                Quoted::Field(Cow::Borrowed(cell), length) => (trim(cell).into(), length),
+                Quoted::Field(Cow::Owned(cell), length) => (trim(&cell).to_owned().into(), length),
+                Quoted::Unclosed if !self.is_whole && self.text.len() - start <= LONGEST_LINE => return Ok(None),
+                Quoted::Unclosed | Quoted::Stray => {
+                    let length = self.separator.cell_length(rest);
+                    (trim(&rest[..length]).into(), length)
+                }
+            };
+            self.cells.push(cell);
+            if self.cells.len() > MOST_COLUMNS {
+                return Err(Fault::TooManyColumns.on_line(self.line));
+            }
+            match self.separator.strip(&rest[length..]) {
+                Some(after) => rest = after,
+                None => return Ok(Some(self.text.len() - rest.len() + length)),
+            }
+        }
+    }
+}
+
+impl Dialect {
+    /// Collects the rows of `text`, which starts on `line`. Gives the length of the whole rows.
+    pub(super) fn parse(
+        &self,
+        text: &str,
+        line: u64,
+        is_whole: bool,
+        batch: &mut Batch<impl Collector>,
+    ) -> Result<usize> {
+        let mut splitter = Splitter::new(&self.delimiter, text, line, is_whole);
+        loop {
+            let (length, rows) = batch.rows.take_plain_lines(&text[splitter.at..]);
+            splitter.at += length;
+            splitter.line += rows;
+            let Some(line) = splitter.next_row(|cells| self.fits(cells))? else { return Ok(splitter.at) };
+            let cells = &splitter.cells[..];
+            if self.is_total(cells) {
+                batch.log.total_line = Some(line);
+            } else if self.is_decoration(cells) {
+                // Neither a row nor a fault.
+            } else if self.fits(cells) {
+                batch.take(cells, line)?;
+            } else {
+                batch.refuse(Fault::Width { expected: self.width, found: cells.len() }.into(), line)?;
+            }
+        }
+    }
+
+    fn fits(&self, cells: &[Cow<str>]) -> bool {
+        cells.get(self.width..).is_some_and(|extra| self.is_ragged || extra.iter().all(|cell| cell.is_empty()))
+    }
+
+    /// Whether the row is blank, a comment, a code fence or the header again.
+    fn is_decoration(&self, cells: &[Cow<str>]) -> bool {
+        let is_comment = ["#", "//", "```"].iter().any(|mark| cells[0].starts_with(mark))
+            && !cells[0].ends_with(['!', '?'])
+            && cells[0] != "#N/A";
+        let is_header = !self.header.is_empty()
+            && cells.len() >= self.header.len()
+            && cells.iter().zip(&self.header).all(|(cell, name)| cell.eq_ignore_ascii_case(name));
+        is_header
+            || is_comment && (self.starts_with_number || cells.len() == 1)
+            || cells.iter().all(|cell| cell.is_empty())
+    }
+
+    fn is_total(&self, cells: &[Cow<str>]) -> bool {
+        let label = cells[0].trim_end_matches(':');
+        ["total", "totals", "grand total", "sum"].iter().any(|word| label.eq_ignore_ascii_case(word))
+            && (self.starts_with_number || cells.get(1).is_none_or(|cell| cell.is_empty()))
+    }
+}

@@ -1,0 +1,207 @@
+//! The first rows of a source, from which the caller works out a plan.
+
+use std::io::Read;
+
+use matinee_core::Job;
+use serde::Serialize;
+
+use super::blocks::{Blocks, Cut, count_line_ends, line_at};
+use super::delimited::Splitter;
+use super::encoding::Decoding;
+use super::error::{Fault, ReadError, Result};
+use super::json::{Document, Record, for_each_line, skip_comments, strip_opening, value_length};
+use super::limits::{LONGEST_LINE, MOST_COLUMNS};
+use super::parquet::ParquetFile;
+use super::source::{Meter, Source, take_up_to};
+
+const MOST_ROWS: usize = 250;
+
+/// More of a cell than this tells nothing further about its column.
+const LONGEST_CELL: usize = 200;
+
+/// The marks of files that are often offered and cannot be read: where each starts, its bytes, and what it is.
+const FOREIGN: [(usize, &[u8], &str); 9] = [
+    (0, b"PK\x03\x04", "an archive inside an archive"),
+    (0, b"BZh91AY", "a bzip2 archive"),
+    (0, b"\xfd7zXZ\0", "an xz archive"),
+    (0, b"7z\xbc\xaf", "a 7-Zip archive"),
+    (0, b"\x28\xb5\x2f\xfd", "a zstd archive"),
+    (257, b"ustar", "a tar archive"),
+    (0, b"SQLite format 3", "a database or a model"),
+    (0, b"ARROW1", "an Arrow file"),
+    (0, b"%PDF-", "a PDF"),
+];
+
+/// One of the first rows.
+#[derive(Debug, Serialize)]
+pub struct HeadRow {
+    /// The line that it starts on.
+    pub line: u64,
+    /// The line after its last.
+    pub next: u64,
+    /// Its cells, the long ones cut short.
+    pub cells: Vec<String>,
+}
+
+impl HeadRow {
+    fn new(cells: &[impl AsRef<str>], line: u64, next: u64) -> Self {
+        Self {
+            line,
+            next,
+            cells: cells.iter().map(|cell| cell.as_ref().chars().take(LONGEST_CELL).collect()).collect(),
+        }
+    }
+}
+
+/// Rows whose columns have names.
+#[derive(Debug, Serialize)]
+pub struct Content {
+    /// The names.
+    pub names: Vec<String>,
+    /// The rows.
+    pub rows: Vec<HeadRow>,
+}
+
+/// How a source starts.
+#[derive(Debug, Serialize)]
+#[serde(tag = "format", rename_all = "lowercase")]
+pub enum Head {
+    /// Text that is not JSON.
+    Delimited {
+        /// Its rows that are not blank, under each of the delimiters asked for.
+        splits: Vec<Vec<HeadRow>>,
+    },
+    /// One JSON object a line.
+    Jsonl(Content),
+    /// JSON objects laid out freely.
+    Json(Content),
+    /// Parquet.
+    Parquet(Content),
+}
+
+/// Reads the start of `source`.
+pub fn read_head(source: &Source, encoding: Option<&str>, delimiters: &[String], job: &Job) -> Result<Head> {
+    let meter = Meter::silent(job);
+    let read = || {
+        let start = source.read(&meter, |bytes| Ok(take_up_to(bytes, 512)?))?;
+        if start.starts_with(b"PAR1") {
+            return parquet_head(&ParquetFile::open(source, &meter)?);
+        }
+        refuse_foreign(&start)?;
+        let attempt = |decoding: Decoding| source.read(&meter, |bytes| first_text(decoding.reader(bytes)?, decoding));
+        let ((text, is_whole), _) = Decoding::settle(source, encoding, job, attempt)?;
+        text_head(&text, is_whole, delimiters)
+    };
+    read().map_err(|error| error.in_file(&source.name))
+}
+
+fn refuse_foreign(start: &[u8]) -> Result<()> {
+    if start.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(Fault::Spreadsheet.into());
+    }
+    let marked = FOREIGN.iter().find(|(at, mark, _)| start.get(*at..).is_some_and(|rest| rest.starts_with(mark)));
+    let controls = start.iter().filter(|byte| matches!(byte, 1..=8 | 14..=26)).count();
+    let is_utf16 = matches!(start, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [1.., 0, 1.., 0, ..] | [0, 1.., 0, 1.., ..]);
+    match marked {
+        Some((_, _, what)) => Err(Fault::Unsupported((*what).into()).into()),
+        None if start.starts_with(b"\xff\xfe\0\0") => Err(Fault::Unsupported("UTF-32 text".into()).into()),
+        None if controls > 2 + start.len() / 32 && !is_utf16 => Err(Fault::Unsupported("a binary file".into()).into()),
+        None => Ok(()),
+    }
+}
+
+/// Enough text for many rows, or for one of the greatest length, and whether that is all there is.
+fn first_text(reader: impl Read, decoding: Decoding) -> Result<(String, bool)> {
+    let (mut blocks, mut bytes, mut is_whole) = (Blocks::new(reader, Cut::Anywhere), Vec::new(), false);
+    while bytes.len() <= 2 * LONGEST_LINE
+        && count_line_ends(bytes.trim_ascii_start()) < MOST_ROWS as u64
+        && let Some(block) = blocks.next(Vec::new())?
+    {
+        bytes.extend(block.bytes);
+        is_whole = block.is_last;
+    }
+    Ok((decoding.check(&bytes, 1)?.into_owned(), is_whole))
+}
+
+fn text_head(text: &str, is_whole: bool, delimiters: &[String]) -> Result<Head> {
+    let whole_lines = if is_whole { text } else { &text[..text.rfind(['\n', '\r']).map_or(0, |end| end + 1)] };
+    let body = skip_comments(text);
+    let starts_with = |rest: &str, marks: &[char]| skip_comments(rest).starts_with(marks);
+    let is_list = strip_opening(body).is_some_and(|rows| starts_with(rows, &['{', '[', ']']));
+    let is_object = body.strip_prefix('{').is_some_and(|rest| starts_with(rest, &['"', '\'', '}']));
+    let mut objects = Vec::new();
+    let keep = |object, line| {
+        objects.push((object, line));
+        Ok(())
+    };
+    if is_list || is_object {
+        let first_line = &body.as_bytes()[..line_at(body.as_bytes(), 0).0];
+        let fills_line = |length: usize| !first_line[length..].contains(&b'{');
+        if !is_list && value_length(first_line).is_ok_and(|length| length.is_some_and(fills_line)) {
+            for_each_line(whole_lines, 1, keep)?;
+            return json_content(&objects).map(Head::Jsonl);
+        }
+        Document::default().scan(text, 1, is_whole, keep)?;
+        return json_content(&objects).map(Head::Json);
+    }
+    if text.len() - whole_lines.len() > LONGEST_LINE || line_at(text.as_bytes(), 0).0 > LONGEST_LINE {
+        let before = if line_at(text.as_bytes(), 0).0 > LONGEST_LINE { "" } else { whole_lines };
+        return Err(Fault::LineTooLong.on_line(1 + count_line_ends(before.as_bytes())));
+    }
+    let splits = delimiters.iter().map(|delimiter| first_rows(whole_lines, is_whole, delimiter));
+    Ok(Head::Delimited { splits: splits.collect::<Result<_>>()? })
+}
+
+fn first_rows(text: &str, is_whole: bool, delimiter: &str) -> Result<Vec<HeadRow>> {
+    const MOST_CELLS: usize = 50_000;
+    let (mut splitter, mut rows, mut cells) = (Splitter::new(delimiter, text, 1, is_whole), Vec::<HeadRow>::new(), 0);
+    while rows.len() < MOST_ROWS && cells < MOST_CELLS {
+        let width = rows.last().map(|row| row.cells.len());
+        let line = match splitter.next_row(|cells| width.is_none_or(|width| cells.len() == width)) {
+            Ok(Some(line)) => line,
+            // A long review has many spaces, and many commas. Only the first row shows that a table is too wide.
+            Err(error) if rows.is_empty() && delimiter != " " => return Err(error),
+            Ok(None) | Err(_) => break,
+        };
+        if splitter.cells.iter().any(|cell| !cell.is_empty()) {
+            cells += splitter.cells.len();
+            rows.push(HeadRow::new(&splitter.cells, line, splitter.line));
+        }
+    }
+    Ok(rows)
+}
+
+/// Keys are gathered from all the `objects`, because writers leave out those whose value is null.
+fn json_content(objects: &[(&str, u64)]) -> Result<Content> {
+    let (mut names, mut records, mut first_error) = (Vec::<String>::new(), Vec::new(), None);
+    for &(object, line) in objects {
+        match Record::parse(object) {
+            Ok(record) => {
+                for key in record.keys().flatten() {
+                    if names.len() < MOST_COLUMNS && !names.iter().any(|name| name.eq_ignore_ascii_case(&key)) {
+                        names.push(key.into());
+                    }
+                }
+                if records.len() < MOST_ROWS {
+                    records.push((record, line));
+                }
+            }
+            Err(error) => first_error = first_error.or(Some(ReadError { line: Some(line), ..error })),
+        }
+    }
+    if let Some(error) = first_error.filter(|_| records.is_empty()) {
+        return Err(error);
+    }
+    let rows =
+        records.iter().filter_map(|(record, line)| Some(HeadRow::new(&record.cells(&names).ok()?, *line, line + 1)));
+    Ok(Content { rows: rows.collect(), names })
+}
+
+fn parquet_head(file: &ParquetFile) -> Result<Head> {
+    let (names, mut rows) = (file.names(), Vec::new());
+    file.for_each_row(&names, MOST_ROWS, |cells, row| {
+        rows.push(HeadRow::new(cells, row, row + 1));
+        Ok(())
+    })?;
+    Ok(Head::Parquet(Content { names, rows }))
+}

@@ -1,0 +1,179 @@
+//! The fast path for ratings: lines of bare ids and short numbers, read in one pass with no cells in between.
+//! It takes a line only if the general path would read the same from it, and stops at any other.
+
+use matinee_core::data::{Columns, IdColumn, NO_TIME, UNRATED};
+
+use super::delimited::Dialect;
+use super::ratings::RatingsPlan;
+use super::time::{FARTHEST, TimeUnit};
+
+/// Wider tables spend their time in the columns that are not read.
+const WIDEST: usize = 16;
+
+const POWERS: [u64; 9] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Role {
+    User,
+    Item,
+    Rating,
+    Time,
+    Other,
+}
+
+#[derive(Clone, Copy)]
+enum Id {
+    Number(u64),
+    /// Where it starts and ends.
+    Text(usize, usize),
+}
+
+/// Reads the plain lines of one table.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct PlainLines<'p> {
+    plan: &'p RatingsPlan,
+    dialect: &'p Dialect,
+    roles: [Role; WIDEST],
+    separator: u8,
+    is_doubled: bool,
+    milliseconds_per_unit: u64,
+}
+
+impl<'p> PlainLines<'p> {
+    /// `None` if no line of such a table is plain.
+    pub fn new(plan: &'p RatingsPlan, dialect: &'p Dialect) -> Option<Self> {
+        let (separator, is_doubled) = match dialect.delimiter.as_bytes() {
+            &[separator @ (b',' | b';' | b'\t' | b'|' | b' ')] => (separator, false),
+            b"::" => (b':', true),
+            _ => return None,
+        };
+        let milliseconds_per_unit = match plan.time.as_ref().map(|time| time.unit) {
+            Some(TimeUnit::Seconds) => 1000,
+            Some(TimeUnit::Milliseconds) | None => 1,
+            Some(_) => return None,
+        };
+        let mut roles = [Role::Other; WIDEST];
+        let time = plan.time.as_ref().map(|time| time.position);
+        let placed = [(Some(plan.user), Role::User), (Some(plan.item), Role::Item), (plan.rating, Role::Rating)];
+        for (position, role) in placed.into_iter().chain([(time, Role::Time)]) {
+            if let Some(position) = position {
+                *roles.get_mut(..dialect.width)?.get_mut(position).filter(|role| **role == Role::Other)? = role;
+            }
+        }
+        plan.previous.is_none().then_some(Self { plan, dialect, roles, separator, is_doubled, milliseconds_per_unit })
+    }
+
+    /// Adds the plain lines at the start of `text`. Gives their length and their number.
+    pub fn take(&self, text: &str, columns: &mut Columns) -> (usize, u64) {
+        let (mut at, before) = (0, columns.value.len());
+        while let Some(next) = self.take_line(text, at, columns) {
+            at = next;
+        }
+        (at, (columns.value.len() - before) as u64)
+    }
+
+    #[inline(always)]
+    fn take_line(&self, text: &str, mut at: usize, columns: &mut Columns) -> Option<usize> {
+        let bytes = text.as_bytes();
+        let (mut user, mut item, mut value, mut time) = (Id::Number(0), Id::Number(0), UNRATED, NO_TIME);
+        for (position, role) in self.roles[..self.dialect.width].iter().enumerate() {
+            if position > 0 {
+                if *bytes.get(at)? != self.separator || self.is_doubled && *bytes.get(at + 1)? != self.separator {
+                    return None;
+                }
+                at += 1 + usize::from(self.is_doubled);
+            }
+            match role {
+                Role::User => (user, at) = self.id(bytes, at, position)?,
+                Role::Item => (item, at) = self.id(bytes, at, position)?,
+                Role::Rating => (value, at) = self.rating(bytes, at)?,
+                Role::Time => (time, at) = self.time(bytes, at)?,
+                Role::Other if position == 0 => at = self.id(bytes, at, position)?.1,
+                Role::Other => at = self.word_end(bytes, at)?,
+            }
+        }
+        at += match bytes.get(at..)? {
+            [b'\n', ..] => 1,
+            [b'\r', b'\n', ..] => 2,
+            _ => return None,
+        };
+        let push = |column: &mut IdColumn, id| match id {
+            Id::Number(number) => column.push_number(number),
+            Id::Text(start, end) => column.push(&text[start..end]),
+        };
+        push(&mut columns.user, user);
+        push(&mut columns.item, item);
+        if time != NO_TIME {
+            if columns.time.len() != columns.value.len() {
+                columns.time.resize(columns.value.len(), NO_TIME);
+            }
+            columns.time.push(time);
+        }
+        columns.value.push(value);
+        Some(at)
+    }
+
+    #[inline(always)]
+    fn id(&self, bytes: &[u8], at: usize, position: usize) -> Option<(Id, usize)> {
+        let (number, length) = digits(bytes, at)?;
+        let ends_there = bytes.get(at + length).is_some_and(|&next| next == self.separator || next <= b'\r');
+        if ends_there && (length == 1 || length > 1 && bytes[at] != b'0') {
+            return Some((Id::Number(number), at + length));
+        }
+        // Headers, totals, comments and nulls have no digit, or start with a sign.
+        let end = self.word_end(bytes, at)?;
+        let id = &bytes[at..end];
+        let is_header =
+            || self.dialect.header.get(position).is_some_and(|name| name.as_bytes().eq_ignore_ascii_case(id));
+        (id.iter().any(u8::is_ascii_digit) && id[0].is_ascii_alphanumeric() && !is_header())
+            .then_some((Id::Text(at, end), end))
+    }
+
+    /// The end of a run of visible ASCII with no quote or separator in it.
+    #[inline(always)]
+    fn word_end(&self, bytes: &[u8], at: usize) -> Option<usize> {
+        let is_plain = |&byte: &u8| byte.is_ascii_graphic() && byte != b'"' && byte != self.separator;
+        bytes.get(at..)?.iter().position(|byte| !is_plain(byte)).filter(|&length| length > 0).map(|length| at + length)
+    }
+
+    #[inline(always)]
+    fn rating(&self, bytes: &[u8], at: usize) -> Option<(f32, usize)> {
+        let is_negative = *bytes.get(at)? == b'-';
+        let start = at + usize::from(is_negative);
+        let (whole, length) = digits(bytes, start).filter(|&(_, length)| length > 0)?;
+        let (mut number, mut end) = (whole as i64 as f64, start + length);
+        if *bytes.get(end)? == b'.' {
+            // Three decimals may be thousands. Both integers are exact in an f64, so the quotient rounds correctly.
+            let (fraction, decimals) = digits(bytes, end + 1).filter(|&(_, decimals)| decimals != 3 && decimals < 8)?;
+            number = (whole * POWERS[decimals] + fraction) as i64 as f64 / POWERS[decimals] as i64 as f64;
+            end += 1 + decimals;
+        }
+        Some((self.plan.stored(if is_negative { -number } else { number })?, end))
+    }
+
+    #[inline(always)]
+    fn time(&self, bytes: &[u8], at: usize) -> Option<(i64, usize)> {
+        let (mut number, mut length) = digits(bytes, at).filter(|&(_, length)| length > 0)?;
+        if length == 8 {
+            let (low, more) = digits(bytes, at + 8)?;
+            (number, length) = (number * POWERS[more] + low, 8 + more);
+        }
+        let time = number * self.milliseconds_per_unit;
+        (time <= FARTHEST as u64).then_some((time as i64, at + length))
+    }
+}
+
+/// The value and the number of the digits at `at`, up to eight, found with no branch on how many there are.
+/// `None` within eight bytes of the end.
+#[inline(always)]
+fn digits(bytes: &[u8], at: usize) -> Option<(u64, usize)> {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    let values = u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?) ^ (EACH * u64::from(b'0'));
+    // A byte above 9 gets its top bit set. Its carry spoils only later bytes, which are not used.
+    let others = (values.wrapping_add(EACH * 0x76) | values) & (EACH * 0x80);
+    let length = others.trailing_zeros() / 8;
+    let aligned = values.checked_shl(64 - 8 * length).unwrap_or(0);
+    let pairs = (aligned.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    Some((fours.wrapping_mul(10_000 << 32 | 1) >> 32, length as usize))
+}

@@ -1,0 +1,250 @@
+//! Takes the rows of a table, whatever its format, to a collector.
+
+use std::borrow::Cow;
+use std::io::Read;
+use std::mem::take;
+
+use matinee_core::Job;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::blocks::{Block, Blocks, Cut, count_line_ends};
+use super::delimited::Dialect;
+use super::encoding::Decoding;
+use super::error::{Category, ReadError, Result};
+use super::source::{Meter, Source};
+use super::{json, parquet};
+
+/// How many problems are described. The rest are only counted.
+const MOST_PROBLEMS: usize = 10;
+
+/// How rows are written. Where columns go by name, a plan's positions count along `names`.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(tag = "format", rename_all = "lowercase")]
+#[allow(missing_docs, reason = "the only field is described above")]
+pub enum Format {
+    /// Lines of separated cells.
+    Delimited(Dialect),
+    /// One JSON object a line.
+    Jsonl { names: Vec<String> },
+    /// JSON objects laid out freely, usually in an array.
+    Json { names: Vec<String> },
+    /// Parquet.
+    Parquet { names: Vec<String> },
+}
+
+/// Rows in one or more sources.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Table {
+    /// The parts, in order.
+    pub sources: Vec<Source>,
+    /// How their rows are written.
+    pub format: Format,
+    /// The name of their encoding, if the caller knows it.
+    pub encoding: Option<String>,
+    /// Whether a bad row is counted and left out, rather than an error.
+    pub skips_bad_rows: bool,
+}
+
+/// A row that was left out.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Problem {
+    /// Its line.
+    pub line: u64,
+    /// Why.
+    pub message: String,
+}
+
+/// What a reader has to tell, besides the data.
+#[derive(Debug, Default, Serialize)]
+pub struct Outcome {
+    /// The encoding of the text, in lower case.
+    pub encoding: Option<String>,
+    /// How many rows were left out.
+    pub skipped: u64,
+    /// The first of them.
+    pub problems: Vec<Problem>,
+    /// Anything else that the caller may not expect.
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(super) total_line: Option<u64>,
+}
+
+impl Outcome {
+    pub(super) fn skip(&mut self, line: u64, reason: &impl ToString) {
+        self.skipped += 1;
+        if self.problems.len() < MOST_PROBLEMS {
+            self.problems.push(Problem { line, message: reason.to_string() });
+        }
+    }
+
+    fn append(&mut self, other: Self) {
+        self.skipped += other.skipped;
+        self.problems.extend(other.problems.into_iter().take(MOST_PROBLEMS - self.problems.len()));
+        self.total_line = other.total_line.or(self.total_line);
+    }
+}
+
+/// Turns rows of text into data.
+pub(super) trait Collector: Send + Sized {
+    /// Adds a row, or fails having added nothing.
+    fn take(&mut self, cells: &[Cow<str>], line: u64) -> Result<()>;
+
+    /// Adds as many of the first lines of `text` as need no care. Gives their length and their number.
+    fn take_plain_lines(&mut self, _text: &str) -> (usize, u64) {
+        (0, 0)
+    }
+
+    /// Adds rows that come after these.
+    fn append(&mut self, later: Self);
+}
+
+/// Some rows, and what went wrong among them.
+pub(super) struct Batch<C> {
+    pub rows: C,
+    pub log: Outcome,
+    skips_bad_rows: bool,
+}
+
+impl<C: Collector> Batch<C> {
+    pub fn new(rows: C, skips_bad_rows: bool) -> Self {
+        Self { rows, log: Outcome::default(), skips_bad_rows }
+    }
+
+    pub fn take(&mut self, cells: &[Cow<str>], line: u64) -> Result<()> {
+        self.rows.take(cells, line).or_else(|error| self.refuse(error, line))
+    }
+
+    /// Skips a bad row or fails on it. A row that is only ambiguous, or over a limit, is never skipped.
+    pub fn refuse(&mut self, error: ReadError, line: u64) -> Result<()> {
+        let skippable = error.fault.category() == Category::BadInput;
+        if !(skippable && self.skips_bad_rows) {
+            return Err(ReadError { line: Some(line), skippable, ..error });
+        }
+        self.log.skip(line, &error.fault);
+        Ok(())
+    }
+
+    pub fn append(&mut self, later: Self) {
+        self.rows.append(later.rows);
+        self.log.append(later.log);
+    }
+}
+
+/// A cell without the spaces, control characters and byte-order marks around it.
+#[inline]
+pub(super) fn trim(cell: &str) -> &str {
+    cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\0' | '\x1a' | '\u{feff}'))
+}
+
+impl Table {
+    /// Reads every row into collectors made by `new_rows`, and joins those in order.
+    pub(super) fn collect<C: Collector>(&self, job: &Job, new_rows: impl Fn() -> C + Sync) -> Result<(C, Outcome)> {
+        let new_batch = || Batch::new(new_rows(), self.skips_bad_rows);
+        let meter = Meter::over(&self.sources, job)?;
+        let mut all = new_batch();
+        let mut guess = None;
+        for (index, source) in self.sources.iter().enumerate() {
+            let read = if let Format::Parquet { names } = &self.format {
+                parquet::collect(source, names, &meter, &new_batch)
+            } else {
+                let attempt = |decoding: Decoding| {
+                    source.read(&meter, |bytes| {
+                        self.collect_text(decoding.reader(bytes)?, decoding, index == 0, &new_batch)
+                    })
+                };
+                Decoding::settle(source, self.encoding.as_deref(), job, attempt).map(|(batch, decoding)| {
+                    guess = decoding.is_guess().then(|| decoding.encoding.name().to_lowercase()).or(guess.take());
+                    all.log.encoding = guess.clone().or_else(|| Some(decoding.encoding.name().to_lowercase()));
+                    batch
+                })
+            };
+            let mut batch = read.map_err(|error| error.in_file(&source.name))?;
+            if self.sources.len() > 1 {
+                batch.log.problems.iter_mut().for_each(|it| it.message = format!("{}: {}", source.name, it.message));
+            }
+            if index == 0 {
+                all.rows = batch.rows;
+                all.log.append(batch.log);
+            } else {
+                all.append(batch);
+            }
+        }
+        let Batch { rows, mut log, .. } = all;
+        log.notes.extend(guess.map(|name| {
+            format!("The text is not UTF-8, and was read as {name}. If letters look wrong, set `encoding`.")
+        }));
+        log.notes.extend(log.total_line.map(|line| format!("The row of totals on line {line} was left out.")));
+        Ok((rows, log))
+    }
+
+    fn collect_text<C: Collector>(
+        &self,
+        text: impl Read,
+        decoding: Decoding,
+        is_first: bool,
+        new_batch: &(impl Fn() -> Batch<C> + Sync),
+    ) -> Result<Batch<C>> {
+        let (skipped, names) = match &self.format {
+            Format::Delimited(dialect) => (if is_first { dialect.skip_lines } else { 0 }, &[][..]),
+            Format::Json { names } => return json::collect_document(text, decoding, names, new_batch()),
+            Format::Jsonl { names } | Format::Parquet { names } => (0, &names[..]),
+        };
+        let parse = |block: &Block| {
+            let (text, mut batch) = (decoding.check(&block.bytes, block.line)?, new_batch());
+            let length = match &self.format {
+                Format::Delimited(dialect) => dialect.parse(&text, block.line, block.is_last, &mut batch)?,
+                _ => json::parse_lines(&text, block.line, names, &mut batch).map(|()| text.len())?,
+            };
+            let (finished, rest) = text.as_bytes().split_at(length);
+            let unfinished =
+                || Block { bytes: rest.into(), line: block.line + count_line_ends(finished), is_last: false };
+            Ok((batch, (!rest.is_empty()).then(unfinished)))
+        };
+        parse_in_waves(Blocks::new(text, Cut::AtLineEnd).skipping(skipped), new_batch(), parse)
+    }
+}
+
+/// Parses one wave of blocks on all threads, while the wave before is joined to `all` and the next is read.
+///
+/// Each block is parsed on the bet that it starts with a row. The bet is lost when a quoted line break leaves the
+/// block before it unfinished; the two are then put together and parsed again.
+fn parse_in_waves<C: Collector>(
+    mut blocks: Blocks<impl Read>,
+    mut all: Batch<C>,
+    parse: impl Fn(&Block) -> Result<(Batch<C>, Option<Block>)> + Sync,
+) -> Result<Batch<C>> {
+    let wave_size = (2 * rayon::current_num_threads()).min(32);
+    let (mut fresh, mut parsed, mut spare) = (Vec::<Block>::new(), Vec::new(), Vec::<Vec<u8>>::new());
+    let mut unfinished = None;
+    let mut read_failure = None;
+    loop {
+        let (to_parse, to_join, mut buffers) = (take(&mut fresh), take(&mut parsed), take(&mut spare));
+        let mut joined: Result<()> = Ok(());
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| parsed = to_parse.into_par_iter().map(|block| (parse(&block), block)).collect());
+            scope.spawn(|_| {
+                joined = to_join.into_iter().try_for_each(|(bet, block): (_, Block)| {
+                    let (batch, rest) = unfinished.take().map_or(bet, |before| parse(&block.after(before)))?;
+                    all.append(batch);
+                    unfinished = rest;
+                    spare.push(block.bytes);
+                    Ok(())
+                });
+            });
+            while fresh.len() < wave_size && read_failure.is_none() {
+                match blocks.next(buffers.pop().unwrap_or_default()) {
+                    Ok(Some(block)) => fresh.push(block),
+                    Ok(None) => break,
+                    // It waits for the blocks before it, so that the first fault is told at any thread count.
+                    Err(error) => read_failure = Some(error),
+                }
+            }
+        });
+        joined?;
+        if fresh.is_empty() && parsed.is_empty() {
+            return read_failure.map_or(Ok(all), Err);
+        }
+    }
+}
