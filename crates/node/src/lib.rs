@@ -8,6 +8,7 @@
 pub mod catalog;
 pub mod failure;
 pub mod job;
+pub mod load;
 pub mod memory;
 pub mod ratings;
 

@@ -8,7 +8,7 @@ use super::error::{Fault, Result};
 use super::limits::LONGEST_LINE;
 
 /// Small enough to stay in a core's cache. The fuzzer's inputs are short, and must span blocks too.
-const BLOCK: usize = if cfg!(fuzzing) { 64 } else { 1 << 19 };
+const BLOCK: usize = if cfg!(feature = "tiny-blocks") { 64 } else { 1 << 19 };
 
 /// Where a block may end.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

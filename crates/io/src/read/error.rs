@@ -144,7 +144,8 @@ pub struct ReadError {
 
 impl ReadError {
     /// Names the file, unless one is named already.
-    pub(super) fn in_file(mut self, name: &str) -> Self {
+    #[must_use]
+    pub fn in_file(mut self, name: &str) -> Self {
         self.file.get_or_insert_with(|| name.into());
         self
     }

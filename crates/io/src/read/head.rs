@@ -101,7 +101,7 @@ fn refuse_foreign(start: &[u8]) -> Result<()> {
     }
     let marked = FOREIGN.iter().find(|(at, mark, _)| start.get(*at..).is_some_and(|rest| rest.starts_with(mark)));
     let controls = start.iter().filter(|byte| matches!(byte, 1..=8 | 14..=26)).count();
-    let is_utf16 = matches!(start, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [1.., 0, 1.., 0, ..] | [0, 1.., 0, 1.., ..]);
+    let is_utf16 = matches!(start, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [_, 0, _, 0, ..] | [0, _, 0, _, ..]);
     match marked {
         Some((_, _, what)) => Err(Fault::Unsupported((*what).into()).into()),
         None if start.starts_with(b"\xff\xfe\0\0") => Err(Fault::Unsupported("UTF-32 text".into()).into()),

@@ -92,7 +92,7 @@ pub(super) fn without_zero_fraction(id: &str) -> Option<&str> {
 
 struct RatingRows<'p> {
     plan: &'p RatingsPlan,
-    plain: Option<PlainLines<'p>>,
+    fast_path: Option<PlainLines<'p>>,
     columns: Columns,
     times: TimeEvidence,
 }
@@ -112,7 +112,7 @@ impl Collector for RatingRows<'_> {
     }
 
     fn take_plain_lines(&mut self, text: &str) -> (usize, u64) {
-        self.plain.as_ref().map_or((0, 0), |plain| plain.take(text, &mut self.columns))
+        self.fast_path.as_ref().map_or((0, 0), |lines| lines.take(text, &mut self.columns))
     }
 
     fn append(&mut self, later: Self) {
@@ -126,8 +126,8 @@ impl Collector for RatingRows<'_> {
 /// Times decide which rating of a repeated pair counts. Where nothing depends on them in that way, and the plan does
 /// not require them, a fault in them is only noted.
 pub fn read_ratings(table: &Table, plan: &RatingsPlan, job: &Job) -> Result<(Ratings, Outcome)> {
-    let plain = if let Format::Delimited(dialect) = &table.format { PlainLines::new(plan, dialect) } else { None };
-    let new_rows = || RatingRows { plan, plain, columns: Columns::default(), times: TimeEvidence::default() };
+    let fast_path = if let Format::Delimited(dialect) = &table.format { PlainLines::new(plan, dialect) } else { None };
+    let new_rows = || RatingRows { plan, fast_path, columns: Columns::default(), times: TimeEvidence::default() };
     let (RatingRows { mut columns, mut times, .. }, mut outcome) = table.collect(job, new_rows)?;
     columns.user.respell_all(without_zero_fraction);
     columns.item.respell_all(without_zero_fraction);

@@ -1,0 +1,84 @@
+// The names that columns usually have.
+
+/** Patterns for a folded name. An earlier one outranks a later one, and two columns of one rank are ambiguous. */
+export type Names = readonly RegExp[]
+
+const PERSON =
+  'user|customer|cust|reviewer|member|visitor|client|account|profile|person|rater|reader|listener|viewer|player|buyer|shopper'
+const THING =
+  'item|movie|film|product|book|artist|song|track|album|joke|game|app|anime|show|series|video|article|business|restaurant|recipe|content|course|place|beer|wine'
+const ID = '(?:ids?|key|no|nr|num|number|code|idx|index|uuid)'
+const COUNT =
+  '(?:play|listen|view|click|purchase|visit|order|download)(?:s|counts?)|counts?|cnt|weight|quantity|qty|frequency|freq|hours(?:played)?|playtime'
+
+const anyOf = (...ranks: string[]): Names => ranks.map((rank) => new RegExp(`^(?:${rank})$`))
+
+const ITEM_IDS = [`(?:item|movie|product)${ID}`, `(?:${THING})${ID}|iid`]
+const ITEM_CODES = ['isbn|asin|sku|stockcode', 'isbn1[03]|parentasin|ean|upc|imdbid|tconst']
+const TITLES = ['title', `(?:${THING}|primary)(?:title|name)`]
+
+export const RATING_NAMES = {
+  user: anyOf(
+    `user${ID}`,
+    `(?:${PERSON})${ID}|uid`,
+    'users?',
+    PERSON,
+    `(?:${PERSON})name|authorid`,
+    'sessionid|session|email',
+  ),
+  item: anyOf(...ITEM_IDS, ...ITEM_CODES, 'items?', THING, ...TITLES),
+  rating: anyOf(
+    'ratings?',
+    `(?:${PERSON}|${THING}|review|star|my|your|overall|new)rating|rating(?:value|val|score)`,
+    '(?:review|user|my)?(?:stars?|score|overall)',
+    'rate|grade|vote|preference',
+    COUNT,
+    'value',
+  ),
+  time: anyOf(
+    '(?:unix|event|rating)?timestamp(?:ms|utc)?|unix(?:review)?time|tstamp|ts|epoch',
+    '(?:rated|reviewed|watched|played|purchased|viewed)(?:at|on)|datetime|daterated',
+    '(?:rating|review|event|order|purchase|invoice|watch)(?:date|time)',
+    '(?:updated|modified)(?:at|on)?',
+    'created(?:at|on)?',
+    'date',
+    'time|when',
+  ),
+  previous: anyOf('(?:previous|prev|old)(?:rating)?'),
+}
+
+export const CATALOG_NAMES = {
+  id: anyOf(...ITEM_IDS, 'id', ...ITEM_CODES, 'item', THING),
+  title: anyOf(...TITLES, 'name', 'originaltitle|label', THING),
+  genres: anyOf(
+    `(?:${THING})?genres?`,
+    `(?:${THING})?categor(?:y|ies)`,
+    'keywords?',
+    'tags?',
+    'subjects?|topics?|listedin',
+  ),
+}
+
+/** A name without its case, its punctuation, or the type that RecBole puts after a colon. */
+export function fold(name: string): string {
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/:(?:token|float)(?:_seq)?$/, '')
+    .replace(/[^\p{L}\p{N}]/gu, '')
+}
+
+/** 0 for the likeliest names, and -1 for one that is not among `names`. A remark in brackets does not count. */
+export function rankOf(name: string, names: Names): number {
+  const folded = fold(name.replace(/(?<=\S)\s*[([].*[)\]]$/, ''))
+  return names.findIndex((pattern) => pattern.test(folded))
+}
+
+export const isCountName = (name: string): boolean => rankOf(name, anyOf(COUNT)) === 0
+
+/** Whether a column numbers the rows or identifies something, so that it cannot be the rating. */
+export const isKeyName = (name: string): boolean =>
+  /^(?:|unnamed\d*|index(?:level\d)?|row|no|year|month|day)$|id$/.test(fold(name))
+
+/** Whether a program made the name up for a column that had none. */
+export const isPlaceholder = (name: string): boolean => /^(?:c|v|x|f|col|column|field|)\d+$/.test(fold(name))

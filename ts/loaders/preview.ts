@@ -1,0 +1,201 @@
+// The first rows of a table, with its columns, whatever its format.
+import type { Report } from '../data/report.js'
+import { describe, type ErrorCode, type MatineeError } from '../errors.js'
+import { declaredDelimiter, DELIMITERS, detectLayout, type HeaderRules } from './dialect.js'
+import { fileError } from './failure.js'
+import { CATALOG_NAMES, fold, isPlaceholder, rankOf, RATING_NAMES, type Names } from './names.js'
+import { readHead, type Format, type HeadRow, type Outcome, type Source, type Table } from './native.js'
+import type { Column, LoadOptions } from './options.js'
+
+/** Each role's column, counted from 0. */
+export type Positions<Role extends string> = Partial<Record<Role, number>>
+
+type Choices<Role extends string> = Partial<Record<Role, Column | false | undefined>>
+
+interface PreviewOptions extends LoadOptions {
+  columns?: object | undefined
+}
+
+export class Preview {
+  private constructor(
+    readonly sources: Source[],
+    readonly format: Format,
+    /** The columns' names, if the source has any. */
+    readonly names: string[] | undefined,
+    readonly rows: HeadRow[],
+    /** What was decided so far. Later steps add to it. */
+    readonly notes: string[],
+  ) {}
+
+  /** Looks at the first source that has rows. Spark writes empty parts, and those before it are dropped. */
+  static async of(sources: Source[], options: PreviewOptions): Promise<Preview> {
+    let preview: Preview | undefined
+    for (let first = 0; first < sources.length && !preview?.rows.length; first++) {
+      preview = await Preview.ofFirst(sources.slice(first), options)
+    }
+    if (preview?.rows.length) return preview
+    const problem = preview?.names?.length ? 'The file names its columns, but has no rows.' : 'The file is empty.'
+    throw fileError('BAD_INPUT', sources[0]!.name, problem)
+  }
+
+  private static async ofFirst(sources: Source[], options: PreviewOptions): Promise<Preview> {
+    const delimiters = options.delimiter === undefined ? DELIMITERS : [options.delimiter]
+    const head = await readHead(sources[0]!, delimiters, options)
+    if (head.format !== 'delimited') {
+      return new Preview(sources, { format: head.format, names: head.names }, head.names, head.rows, [])
+    }
+    const splits = delimiters.map((delimiter, index) => ({ delimiter, rows: head.splits[index]! }))
+    const declared = options.delimiter === undefined ? declaredDelimiter(splits) : undefined
+    if (declared) return Preview.ofFirst(sources, { ...options, delimiter: declared })
+    const { dialect, names, rows, notes } = detectLayout(splits, headerRules(options))
+    return new Preview(sources, dialect, names, rows, notes)
+  }
+
+  get width(): number {
+    return this.format.format === 'delimited' ? this.format.width : this.format.names.length
+  }
+
+  get delimiter(): string | null {
+    return this.format.format === 'delimited' ? this.format.delimiter : null
+  }
+
+  /** Whether the names, if any, say something about the columns. */
+  get isNamed(): boolean {
+    return this.names !== undefined && !this.names.every(isPlaceholder)
+  }
+
+  cells(position: number): string[] {
+    return this.rows.map((row) => row.cells[position] ?? '')
+  }
+
+  /** A column as a message names it. */
+  label(position: number): string {
+    return this.names?.[position] ? describe(this.names[position]) : String(position)
+  }
+
+  /** A sentence that shows the columns. */
+  get listing(): string {
+    const cells = this.names ?? this.rows[0]!.cells
+    const shown = cells.slice(0, 12).map(describe).join(', ') + (cells.length > 12 ? ', …' : '')
+    return this.names ? `The columns are ${shown}.` : `The first row is ${shown}.`
+  }
+
+  error(code: ErrorCode, message: string, line?: number): MatineeError {
+    return fileError(code, this.sources[0]!.name, message, line)
+  }
+
+  /** The columns that the caller chose, and for the other roles those that `guess` gives and nothing has taken. */
+  assign<Role extends string>(
+    roles: readonly Role[],
+    chosen: Choices<Role>,
+    guess: (role: Role, taken: number[]) => number | undefined,
+  ): Positions<Role> {
+    const positions: Positions<Role> = {}
+    const taken: number[] = []
+    const place = (role: Role, position: number | undefined): void => {
+      if (position !== undefined) taken.push((positions[role] = position))
+    }
+    for (const role of roles) {
+      const column: Column | false | undefined = chosen[role]
+      if (column !== undefined && column !== false) place(role, this.#find(column, role))
+    }
+    for (const role of roles.filter((role) => chosen[role] === undefined)) {
+      const position = guess(role, taken)
+      if (position !== undefined && !taken.includes(position)) place(role, position)
+    }
+    return positions
+  }
+
+  #find(column: Column, role: string): number {
+    const names = this.names ?? []
+    const isAlike = (name: string): boolean => fold(name) === fold(String(column))
+    const position =
+      typeof column === 'number' ? column : names.includes(column) ? names.indexOf(column) : names.findIndex(isAlike)
+    if (position >= 0 && position < this.width) return position
+    const hint =
+      this.names || typeof column === 'number'
+        ? 'Positions count from 0.'
+        : 'If that is a header, set `header` to true.'
+    throw this.error(
+      'BAD_OPTION',
+      `\`columns.${role}\` is ${describe(column)}, but there is no such column. ${this.listing} ${hint}`,
+    )
+  }
+
+  /** The free columns that have the likeliest of `names`. */
+  candidates(names: Names, taken: number[] = []): number[] {
+    const ranks = (this.names ?? []).map((name, position) => (taken.includes(position) ? -1 : rankOf(name, names)))
+    const best = Math.min(...ranks.filter((rank) => rank >= 0))
+    return [...ranks.keys()].filter((position) => ranks[position] === best)
+  }
+
+  /** The one free column that has the likeliest of `names`. */
+  byName(role: string, names: Names, taken: number[]): number | undefined {
+    const candidates = this.candidates(names, taken)
+    if (candidates.length <= 1) return candidates[0]
+    const labels = candidates
+      .slice(0, 6)
+      .map((position) => this.label(position))
+      .join(' or ')
+    throw this.error('AMBIGUOUS_INPUT', `The ${role} could be in column ${labels}. Set \`columns.${role}\`.`)
+  }
+
+  /** What to read, and where `positions` lie in it. Of JSON and Parquet, only those columns are read. */
+  select<P extends Positions<string>>(positions: P, options: LoadOptions): [Table, P] {
+    const table = {
+      sources: this.sources,
+      format: this.format,
+      encoding: options.encoding,
+      skipsBadRows: options.onBadRow === 'skip',
+    }
+    if (this.format.format === 'delimited') return [table, positions]
+    const used = [...new Set(Object.values(positions))]
+    const names = used.map((position) => this.names![position!]!)
+    const moved = Object.entries(positions).map(([role, position]) => [role, used.indexOf(position)])
+    return [{ ...table, format: { format: this.format.format, names } }, Object.fromEntries(moved) as P]
+  }
+
+  report(positions: Positions<string>, { encoding, skipped, problems, notes }: Outcome): Report {
+    const columns = Object.entries(positions).map(([role, position]) => [role, this.names?.[position!] || position!])
+    const { delimiter, format } = this
+    return {
+      format: format.format,
+      encoding,
+      delimiter,
+      columns: Object.fromEntries(columns),
+      skipped,
+      problems,
+      notes: [...this.notes, ...notes],
+    }
+  }
+
+  /** Fails if nothing is left of the table. */
+  requireRows(size: number, { problems: [first] }: Outcome): void {
+    if (size > 0) return
+    throw this.error(
+      'BAD_INPUT',
+      first ? `Every row is bad. The first: ${first.message}` : 'The file has no rows.',
+      first?.line,
+    )
+  }
+}
+
+/** A header of either sort is recognised, so that a file of the wrong sort can be called what it is. */
+function headerRules({ header, columns = {} }: PreviewOptions): HeaderRules {
+  const chosen = Object.values(columns)
+    .filter((column) => typeof column === 'string')
+    .map(fold)
+  const { user, item, rating } = RATING_NAMES
+  const { id, title, genres } = CATALOG_NAMES
+  const recognizes = (cells: string[]): boolean => {
+    const has = (names: Names, other = -1): number =>
+      cells.findIndex((cell, at) => at !== other && rankOf(cell, names) >= 0)
+    const hasBoth = (one: Names, other: Names): boolean => has(one) >= 0 && has(other, has(one)) >= 0
+    if (chosen.length > 0 && cells.length > 1 && chosen.every((name) => cells.some((cell) => fold(cell) === name)))
+      return true
+    // A film called "Title" in the genre "Film" still has a number for an id.
+    if (cells.some((cell) => /^\d+$/.test(cell))) return false
+    return hasBoth(user, item) || hasBoth(user, rating) || hasBoth(id, title) || hasBoth(id, genres)
+  }
+  return { stated: header, recognizes }
+}
