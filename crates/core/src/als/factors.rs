@@ -1,0 +1,104 @@
+//! A dense matrix whose rows the kernels can load as whole vectors.
+
+use rayon::prelude::*;
+
+use crate::simd::{Aligned, LINE};
+
+/// One vector for each user or item. Every row starts on a cache line and is padded with zeros.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Factors {
+    rows: usize,
+    width: usize,
+    numbers: Aligned,
+}
+
+impl Factors {
+    /// A matrix of zeros.
+    pub fn zeros(rows: usize, width: usize) -> Self {
+        Self { rows, width, numbers: Aligned::zeros(rows * width.next_multiple_of(LINE)) }
+    }
+
+    /// A matrix whose rows `fill` writes, given each one's index.
+    pub fn from_fn(rows: usize, width: usize, fill: impl Fn(usize, &mut [f32]) + Sync) -> Self {
+        let mut factors = Self::zeros(rows, width);
+        factors.par_rows_mut().enumerate().for_each(|(index, row)| fill(index, &mut row[..width]));
+        factors
+    }
+
+    /// A matrix of the given rows, made on this thread.
+    pub fn from_rows<'a>(width: usize, rows: impl ExactSizeIterator<Item = &'a [f32]>) -> Self {
+        let mut factors = Self::zeros(rows.len(), width);
+        for (index, row) in rows.enumerate() {
+            factors.row_mut(index).copy_from_slice(&row[..width]);
+        }
+        factors
+    }
+
+    /// How many rows there are.
+    pub fn len(&self) -> usize {
+        self.rows
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.rows == 0
+    }
+
+    /// How many numbers a row has.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// How many numbers a row has with its padding.
+    #[inline(always)]
+    pub fn stride(&self) -> usize {
+        self.width.next_multiple_of(LINE)
+    }
+
+    /// A row.
+    #[inline(always)]
+    pub fn row(&self, index: usize) -> &[f32] {
+        &self.padded(index)[..self.width]
+    }
+
+    /// A row.
+    #[inline(always)]
+    pub fn row_mut(&mut self, index: usize) -> &mut [f32] {
+        let (stride, width) = (self.stride(), self.width);
+        &mut self.numbers[index * stride..][..width]
+    }
+
+    /// Every row.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[f32]> + Clone {
+        (0..self.rows).map(|index| self.row(index))
+    }
+
+    /// A row with its padding.
+    #[inline(always)]
+    pub(crate) fn padded(&self, index: usize) -> &[f32] {
+        &self.numbers[index * self.stride()..][..self.stride()]
+    }
+
+    /// Every row with its padding, for the threads to share.
+    pub(crate) fn par_rows_mut(&mut self) -> impl IndexedParallelIterator<Item = &mut [f32]> {
+        let stride = self.stride().max(1);
+        self.numbers.par_chunks_exact_mut(stride).with_min_len(256)
+    }
+
+    /// All the rows with their padding.
+    #[inline(always)]
+    pub(crate) fn numbers(&self) -> &[f32] {
+        &self.numbers
+    }
+
+    /// All the rows with their padding.
+    #[inline(always)]
+    pub(crate) fn numbers_mut(&mut self) -> &mut [f32] {
+        &mut self.numbers
+    }
+
+    /// The memory held.
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.numbers())
+    }
+}

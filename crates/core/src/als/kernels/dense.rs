@@ -1,0 +1,147 @@
+//! Products of tall matrices with small ones, and with each other.
+
+use nalgebra::DMatrix;
+use pulp::Simd;
+use rayon::prelude::*;
+
+use super::gram::{Pairs, add_outer_products};
+use crate::als::Factors;
+use crate::simd::{Aligned, InstructionSet, dispatch, lanes, lanes_mut};
+
+/// `factorsᵀ · factors`.
+pub fn gram_of(set: InstructionSet, factors: &Factors) -> DMatrix<f64> {
+    let mut gram = sum_outer_products(set, factors, factors, true);
+    gram.fill_upper_triangle_with_lower_triangle();
+    gram
+}
+
+/// `leftᵀ · right`.
+pub fn cross_product(set: InstructionSet, left: &Factors, right: &Factors) -> DMatrix<f64> {
+    sum_outer_products(set, left, right, false)
+}
+
+fn sum_outer_products(set: InstructionSet, left: &Factors, right: &Factors, lower_only: bool) -> DMatrix<f64> {
+    const CHUNK: usize = 64;
+    // The blocks depend on the size alone, and are added in order, in f64.
+    let block = left.len().div_ceil(32).max(512);
+    let blocks = (0..left.len()).into_par_iter().step_by(block).map(|first| {
+        let mut sum = Factors::zeros(left.width(), right.width());
+        let rows: Vec<u32> = (first as u32..(first + block).min(left.len()) as u32).collect();
+        dispatch!(set, |simd| for rows in rows.chunks(CHUNK) {
+            add_outer_products::<_, false>(simd, &mut sum, Pairs { left, right, rows, weights: &[] }, lower_only);
+        });
+        sum
+    });
+    let zero = DMatrix::zeros(left.width(), right.width());
+    blocks.collect::<Vec<_>>().iter().fold(zero, |sum, block| sum + to_matrix(block))
+}
+
+/// Replaces `factors` with `factors · by`.
+pub fn multiply(set: InstructionSet, factors: &mut Factors, by: &Factors) {
+    let (depth, stride) = (factors.width(), factors.stride());
+    if depth == by.width() {
+        let blocks = factors.numbers_mut().par_chunks_mut(stride * BLOCK);
+        blocks.for_each_init(
+            || Aligned::zeros(stride * BLOCK),
+            |copy, block| {
+                copy[..block.len()].copy_from_slice(block);
+                dispatch!(set, |simd| multiply_block(simd, block, copy, stride, by));
+            },
+        );
+    } else {
+        let mut product = Factors::zeros(factors.len(), by.width());
+        multiply_into(set, &mut product, factors, by);
+        *factors = product;
+    }
+}
+
+/// `product = factors · by`.
+pub fn multiply_into(set: InstructionSet, product: &mut Factors, factors: &Factors, by: &Factors) {
+    let stride = factors.stride();
+    let blocks =
+        product.numbers_mut().par_chunks_mut(by.stride() * BLOCK).zip(factors.numbers().par_chunks(stride * BLOCK));
+    blocks.for_each(|(block, rows)| dispatch!(set, |simd| multiply_block(simd, block, rows, stride, by)));
+}
+
+const BLOCK: usize = 48;
+
+#[inline(always)]
+fn multiply_block<S: Simd>(simd: S, product: &mut [f32], rows: &[f32], stride: usize, by: &Factors) {
+    let (product, vectors) = (lanes_mut::<S>(product), by.stride() / S::F32_LANES);
+    let mut left = 0;
+    while left < vectors {
+        left += match vectors - left {
+            1 => multiply_columns::<S, 6, 1>(simd, product, rows, stride, by, left),
+            4.. if S::REGISTER_COUNT >= 32 => multiply_columns::<S, 6, 4>(simd, product, rows, stride, by, left),
+            _ => multiply_columns::<S, 6, 2>(simd, product, rows, stride, by, left),
+        };
+    }
+}
+
+#[inline(always)]
+fn multiply_columns<S: Simd, const TALL: usize, const WIDE: usize>(
+    simd: S,
+    product: &mut [S::f32s],
+    rows: &[f32],
+    stride: usize,
+    by: &Factors,
+    left: usize,
+) -> usize {
+    let vectors = by.stride() / S::F32_LANES;
+    let height = product.len() / vectors;
+    for top in (0..height).step_by(TALL) {
+        let mut lines = [&rows[..0]; TALL];
+        for (line, numbers) in lines.iter_mut().enumerate() {
+            *numbers = &rows[(top + line).min(height - 1) * stride..];
+        }
+        let tile = product_tile::<S, TALL, WIDE>(simd, lines, by.len(), &lanes::<S>(by.numbers())[left..], vectors);
+        for (line, parts) in tile.into_iter().enumerate() {
+            if top + line < height {
+                product[(top + line) * vectors + left..][..WIDE].copy_from_slice(&parts);
+            }
+        }
+    }
+    WIDE
+}
+
+/// `TALL` rows of `depth` numbers, times `WIDE` vectors of the `depth` rows that lie `stride` vectors apart in `by`.
+/// Each result is summed in the order of depth, so the tile's shape does not change it.
+#[inline(always)]
+pub(crate) fn product_tile<S: Simd, const TALL: usize, const WIDE: usize>(
+    simd: S,
+    mut rows: [&[f32]; TALL],
+    depth: usize,
+    by: &[S::f32s],
+    stride: usize,
+) -> [[S::f32s; WIDE]; TALL] {
+    for row in &mut rows {
+        *row = &row[..depth];
+    }
+    let mut tile = [[simd.splat_f32s(0.0); WIDE]; TALL];
+    for step in 0..depth {
+        let across = &by[step * stride..][..WIDE];
+        for line in 0..TALL {
+            let down = simd.splat_f32s(rows[line][step]);
+            for column in 0..WIDE {
+                tile[line][column] = simd.mul_add_e_f32s(down, across[column], tile[line][column]);
+            }
+        }
+    }
+    tile
+}
+
+/// A small matrix, for nalgebra.
+pub fn to_matrix(factors: &Factors) -> DMatrix<f64> {
+    DMatrix::from_fn(factors.len(), factors.width(), |row, column| f64::from(factors.row(row)[column]))
+}
+
+/// A small matrix, for the kernels.
+pub fn from_matrix(matrix: &DMatrix<f64>) -> Factors {
+    let mut factors = Factors::zeros(matrix.nrows(), matrix.ncols());
+    for (index, row) in matrix.row_iter().enumerate() {
+        for (number, &value) in factors.row_mut(index).iter_mut().zip(row.iter()) {
+            *number = super::flush(value as f32);
+        }
+    }
+    factors
+}

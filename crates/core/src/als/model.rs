@@ -1,0 +1,98 @@
+//! A trained model: a vector for each user and item, and the rule that made them.
+
+use super::{Factors, Side, Sides, bayesian, ials, spark};
+use crate::data::SparseRows;
+
+/// One side's vectors.
+#[derive(Debug, Clone, Default)]
+pub struct Vectors {
+    /// A row for each user or item.
+    pub factors: Factors,
+    /// Whether the row was learned from anything.
+    pub known: Vec<bool>,
+}
+
+impl Vectors {
+    /// Vectors that are known wherever `rows` has an entry.
+    pub(super) fn trained_on(factors: Factors, rows: &SparseRows) -> Self {
+        Self { factors, known: rows.rows().map(|row| !row.is_empty()).collect() }
+    }
+
+    /// The mean of the known vectors.
+    pub fn mean(&self) -> Vec<f32> {
+        let known = || self.factors.rows().zip(&self.known).filter(|(_, known)| **known);
+        let mean =
+            |column: usize| known().map(|(row, _)| f64::from(row[column])).sum::<f64>() / known().count().max(1) as f64;
+        (0..self.factors.width()).map(|column| mean(column) as f32).collect()
+    }
+
+    /// The vector at `index`, if it is known.
+    #[inline]
+    pub fn get(&self, index: u32) -> Option<&[f32]> {
+        (*self.known.get(index as usize)?).then(|| self.factors.row(index as usize))
+    }
+}
+
+/// What a method keeps of its training, to solve one more row later.
+#[derive(Debug, Clone)]
+pub enum Rule {
+    /// Spark's ALS.
+    Spark(spark::Rule),
+    /// Variational Bayes.
+    Bayesian(Box<bayesian::Rule>),
+    /// Implicit ALS.
+    Ials(ials::Rule),
+}
+
+/// A pair's score is the dot product of its two vectors. Biases and the mean are columns like any other.
+#[derive(Debug, Clone)]
+pub struct FactorModel {
+    /// The vectors.
+    pub vectors: Sides<Vectors>,
+    /// How a row is solved.
+    pub rule: Rule,
+}
+
+impl FactorModel {
+    /// How many numbers a vector has.
+    pub fn width(&self) -> usize {
+        self.vectors.items.factors.width()
+    }
+
+    /// The vector to expect of a user or item with no ratings, if the method has a view on that.
+    pub fn newcomer(&self, side: Side) -> Option<Vec<f32>> {
+        match &self.rule {
+            Rule::Bayesian(rule) => Some(rule.newcomer(side)),
+            Rule::Spark(_) | Rule::Ials(_) => None,
+        }
+    }
+
+    /// The matrix that the rows of `side` share, if the method also learns from the pairs that are absent.
+    pub(super) fn shared(&self, side: Side) -> Option<&Factors> {
+        match &self.rule {
+            Rule::Spark(rule) => rule.shared(side),
+            Rule::Bayesian(_) => None,
+            Rule::Ials(rule) => Some(&rule.grams[side.other()]),
+        }
+    }
+
+    /// How many leading numbers of a vector describe taste, as opposed to biases.
+    pub fn taste_width(&self) -> usize {
+        if matches!(self.rule, Rule::Bayesian(_)) { self.width() - 2 } else { self.width() }
+    }
+
+    /// Whether a score is a sum with one term for each of the user's items.
+    pub fn is_linear(&self) -> bool {
+        match &self.rule {
+            Rule::Spark(rule) => !rule.nonnegative,
+            Rule::Bayesian(_) => false,
+            Rule::Ials(_) => true,
+        }
+    }
+
+    /// The memory held.
+    pub fn bytes(&self) -> usize {
+        let copies = if matches!(self.rule, Rule::Bayesian(_)) { 3 } else { 1 };
+        copies * (self.vectors.users.factors.bytes() + self.vectors.items.factors.bytes())
+    }
+}

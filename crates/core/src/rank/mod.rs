@@ -1,0 +1,9 @@
+//! The best few of many scores, and how good a list is.
+
+mod metrics;
+mod panels;
+mod top;
+
+pub use metrics::ListScore;
+pub use panels::{Blocked, Panels, Search};
+pub use top::{Scored, Top, by_index};

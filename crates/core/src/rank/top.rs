@@ -1,0 +1,97 @@
+//! Keeps the best of a stream of scores.
+
+use std::cmp::Ordering;
+
+/// Up to this length, the list is kept sorted. A longer one is cut down now and then.
+const SORTED_LENGTH: usize = 128;
+
+/// A user or an item, with its score.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Scored {
+    /// Which one.
+    pub index: u32,
+    /// Higher is better.
+    pub score: f32,
+}
+
+/// The tie-break for indexes that are already in natural order.
+pub fn by_index(left: u32, right: u32) -> Ordering {
+    left.cmp(&right)
+}
+
+/// The best `length` entries so far. Of two equal scores, the one that `tie` puts first is the better.
+pub struct Top<Tie> {
+    length: usize,
+    entries: Vec<Scored>,
+    threshold: f32,
+    tie: Tie,
+}
+
+impl<Tie: Fn(u32, u32) -> Ordering> Top<Tie> {
+    /// An empty list.
+    pub fn new(length: usize, tie: Tie) -> Self {
+        let threshold = if length == 0 { f32::INFINITY } else { f32::NEG_INFINITY };
+        Self { length, entries: Vec::with_capacity(length.min(SORTED_LENGTH) + 1), threshold, tie }
+    }
+
+    /// No lower score can enter.
+    #[inline(always)]
+    pub fn threshold(&self) -> f32 {
+        self.threshold
+    }
+
+    /// How many entries are wanted.
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    /// Considers an entry. `passes` is asked only if its score could enter.
+    #[inline]
+    pub fn offer(&mut self, index: u32, score: f32, passes: impl FnOnce(u32) -> bool) {
+        if score >= self.threshold && passes(index) {
+            self.insert(Scored { index, score });
+        }
+    }
+
+    #[inline]
+    fn insert(&mut self, entry: Scored) {
+        let Self { length, entries, tie, .. } = self;
+        let mut place = entries.len();
+        entries.push(entry);
+        if *length <= SORTED_LENGTH {
+            while place > 0 && order(tie, &entry, &entries[place - 1]).is_lt() {
+                entries[place] = entries[place - 1];
+                place -= 1;
+            }
+            entries[place] = entry;
+        } else if entries.len() / 2 >= *length {
+            entries.select_nth_unstable_by(*length - 1, |a, b| order(tie, a, b));
+        } else {
+            return;
+        }
+        entries.truncate(*length);
+        if entries.len() == *length {
+            self.threshold = entries.last().map_or(f32::INFINITY, |worst| worst.score);
+        }
+    }
+
+    /// The entries, the best first.
+    pub fn into_sorted(mut self) -> Vec<Scored> {
+        if self.length > SORTED_LENGTH {
+            self.entries.sort_unstable_by(|a, b| order(&self.tie, a, b));
+            self.entries.truncate(self.length);
+        }
+        self.entries
+    }
+}
+
+#[inline(always)]
+fn order(tie: &impl Fn(u32, u32) -> Ordering, left: &Scored, right: &Scored) -> Ordering {
+    if left.score > right.score {
+        Ordering::Less
+    } else if left.score < right.score {
+        Ordering::Greater
+    } else {
+        tie(left.index, right.index)
+    }
+}
