@@ -1,3 +1,5 @@
 //! Matinee's readers and writers.
 
 pub mod read;
+
+pub mod model_file;

@@ -8,9 +8,16 @@
 pub mod catalog;
 pub mod failure;
 pub mod job;
+pub mod lists;
 pub mod load;
+pub mod lsh;
 pub mod memory;
+pub mod model_file;
+pub mod models;
 pub mod ratings;
+pub mod snapshot;
+pub mod stats;
+pub mod updates;
 
 use matinee_core::simd::InstructionSet;
 use napi_derive::napi;

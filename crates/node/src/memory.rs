@@ -2,6 +2,8 @@
 
 use napi::Env;
 
+use crate::failure::{Code, Failure};
+
 /// Counts against the JavaScript heap until it is dropped. It cannot leave its thread.
 pub struct Weight {
     env: Env,
@@ -19,5 +21,28 @@ impl Drop for Weight {
     fn drop(&mut self) {
         // This fails only when the environment is going away, and its heap with it.
         let _ = self.env.adjust_external_memory(-self.bytes);
+    }
+}
+
+/// Something large that TypeScript frees as soon as it is done with it, without waiting for the collector.
+pub struct Held<T>(Option<(T, Option<Weight>)>);
+
+impl<T> Held<T> {
+    pub fn new(value: T, weight: Option<Weight>) -> Self {
+        Self(Some((value, weight)))
+    }
+
+    pub fn get(&self) -> Result<&T, Failure> {
+        self.0.as_ref().map(|held| &held.0).ok_or_else(|| Failure::new(Code::Closed, "This recommender is closed."))
+    }
+
+    /// Takes over the value of `other`, and its weight if it has one of its own.
+    pub fn take_from(&mut self, other: &mut Self) {
+        let old_weight = self.0.take().and_then(|held| held.1);
+        self.0 = other.0.take().map(|(value, weight)| (value, weight.or(old_weight)));
+    }
+
+    pub fn release(&mut self) {
+        self.0 = None;
     }
 }

@@ -19,7 +19,7 @@ mod weighting;
 
 pub use factors::Factors;
 pub use fold_in::RowSystem;
-pub use model::{FactorModel, Rule, Vectors};
+pub use model::{FactorModel, Rule, Vectors, dot};
 pub use prior::Prior;
 pub use weighting::Weighting;
 

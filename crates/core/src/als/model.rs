@@ -96,3 +96,15 @@ impl FactorModel {
         copies * (self.vectors.users.factors.bytes() + self.vectors.items.factors.bytes())
     }
 }
+
+/// The score of two vectors, in f64.
+pub fn dot(left: &[f32], right: &[f32]) -> f64 {
+    // Four sums, so that no addition waits for the one before.
+    let mut sums = [0.0; 4];
+    for (left, right) in left.chunks(4).zip(right.chunks(4)) {
+        for ((sum, &a), &b) in sums.iter_mut().zip(left).zip(right) {
+            *sum += f64::from(a) * f64::from(b);
+        }
+    }
+    sums.iter().sum()
+}

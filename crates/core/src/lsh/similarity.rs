@@ -3,8 +3,9 @@
 
 use rayon::prelude::*;
 
-use crate::data::Catalog;
+use crate::data::{Catalog, natural_order};
 use crate::random::{mix, permute};
+use crate::rank::Top;
 use crate::simd::{InstructionSet, dispatch};
 use crate::{Job, Result};
 
@@ -85,6 +86,22 @@ impl SimilarityIndex {
         proposed.sort_unstable();
         proposed.dedup();
         self.compare(catalog, &keywords, proposed.iter().map(|&entry| &self.entries[entry as usize]))
+    }
+
+    /// The `limit` nearest catalogue positions, with their similarities. Equals come in natural order.
+    pub fn nearest<'a>(
+        &self,
+        catalog: &Catalog,
+        keywords: impl Iterator<Item = &'a str>,
+        limit: usize,
+    ) -> Vec<(u32, f64)> {
+        let mut found = Vec::new();
+        for equals in self.query(catalog, keywords).chunk_by(|a, b| a.0 == b.0) {
+            let mut top = Top::new(limit - found.len(), |a, b| natural_order(catalog.ids.get(a), catalog.ids.get(b)));
+            equals.iter().flat_map(|group| group.1).for_each(|&position| top.offer(position, 0.0, |_| true));
+            found.extend(top.into_sorted().iter().map(|entry| (entry.index, equals[0].0)));
+        }
+        found
     }
 
     /// Like [`Self::query`] for distinct `keywords`, but compares with every set. Tests and benchmarks measure against it.

@@ -84,7 +84,16 @@ impl Base {
     ) -> Self {
         let models =
             Roles::from_fn(|role| models.get(role).filter(|model| model.vectors.items.known.contains(&true)).cloned());
-        let mut base = Self { kind, stated, history, models, baseline, imported: false, panels: None, averages: Default::default() };
+        let mut base = Self {
+            kind,
+            stated,
+            history,
+            models,
+            baseline,
+            imported: false,
+            panels: None,
+            averages: Default::default(),
+        };
         let items = base.models.get(base.ordering_role()).map(|model| &model.vectors.items);
         base.panels = items.map(|items| Panels::of(&items.factors, |item| items.known[item]));
         base

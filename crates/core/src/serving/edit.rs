@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::snapshot::FreshItem;
 use super::{Counts, ItemState, Role, Roles, Snapshot, UserState};
 use crate::als::{RowSystem, Side, Sides};
-use crate::data::{NO_TIME, Row};
+use crate::data::{NO_TIME, Row, natural_order};
 use crate::{Job, Result};
 
 /// A new item is solved from at most this many raters, so that rating a hit costs no more than rating any other.
@@ -43,6 +43,17 @@ impl Snapshot {
         let row = self.row(user);
         let at = row.columns.binary_search(&item).ok()?;
         Some(Cell { value: row.values[at], time: self.times(user).get(at).copied().unwrap_or(NO_TIME) })
+    }
+
+    /// A user's items and what is held for each: the oldest first, and then in natural order.
+    pub fn history(&self, id: &str) -> Vec<(&str, Cell)> {
+        let Some(user) = self.index(Side::Users, id) else { return Vec::new() };
+        let times = self.times(user).iter().copied().chain(std::iter::repeat(NO_TIME));
+        let entries = self.row(user).entries().zip(times);
+        let mut cells: Vec<_> =
+            entries.map(|((item, value), time)| (self.id(Side::Items, item), Cell { value, time })).collect();
+        cells.sort_by(|a, b| a.1.time.cmp(&b.1.time).then_with(|| natural_order(a.0, b.0)));
+        cells
     }
 
     /// The snapshot after `edits`, of which the last for each pair counts.

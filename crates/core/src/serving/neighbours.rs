@@ -2,9 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::predict::dot;
 use super::{Query, Snapshot};
-use crate::als::Side;
+use crate::als::{Side, dot};
 use crate::rank::{Scored, Top};
 use crate::{Job, Result};
 

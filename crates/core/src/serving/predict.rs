@@ -2,28 +2,16 @@
 
 use std::borrow::Cow;
 
-use super::{Person, Role, Snapshot};
-use crate::als::Side;
+use super::{Entry, Person, Role, Snapshot};
+use crate::als::{Side, dot};
 use crate::stats::Total;
 
 /// An average counts as if it also had this many ratings at the overall mean.
 const PRIOR_RATINGS: f64 = 5.0;
 
-/// The dot product, in f64.
-pub(super) fn dot(left: &[f32], right: &[f32]) -> f64 {
-    // Four sums, so that no addition waits for the one before.
-    let mut sums = [0.0; 4];
-    for (left, right) in left.chunks(4).zip(right.chunks(4)) {
-        for ((sum, &a), &b) in sums.iter_mut().zip(left).zip(right) {
-            *sum += f64::from(a) * f64::from(b);
-        }
-    }
-    sums.iter().sum()
-}
-
 impl Snapshot {
     /// The predictor's own estimate, unclamped, if it knows both.
-    pub fn predict_exactly(&self, person: &Person, item: u32) -> Option<f64> {
+    fn predict_exactly(&self, person: &Person, item: u32) -> Option<f64> {
         Some(dot(person.vectors.get(Role::Predictor)?, self.vector(Role::Predictor, Side::Items, item)?))
     }
 
@@ -33,14 +21,25 @@ impl Snapshot {
         Some(self.range().map_or(estimate, |range| estimate.clamp(range.low, range.high)))
     }
 
-    /// The course's baseline, unclamped. A user with no rating gets the overall mean.
-    pub fn predict_baseline(&self, person: &Person, items: &[Option<u32>]) -> Option<Vec<f64>> {
-        let (mean, overall) = (Total::of(person.row()).average(), self.mean()?);
-        let predict = |&item: &Option<u32>| match (mean, &self.base.baseline) {
-            (Some(mean), Some(baseline)) => baseline.predict(mean, item),
-            _ => mean.unwrap_or(overall),
+    /// The course's lists: of the catalogue `positions` that the person lacks, the `limit` best by the baseline's
+    /// prediction or the predictor's, unclamped. The predictor leaves out what it has never seen. For a
+    /// stranger the baseline says the overall mean, and the predictor falls back.
+    pub fn best_predicted(&self, person: &Person, positions: &[u32], limit: usize, by_baseline: bool) -> Vec<Entry> {
+        let mean = Total::of(person.row()).average();
+        let personal = if by_baseline { mean.is_some() } else { person.vectors.get(Role::Predictor).is_some() };
+        let score = |item: u32| match (mean, &self.base.baseline) {
+            (Some(mean), Some(baseline)) if by_baseline => Some(baseline.predict(mean, Some(item))),
+            _ if by_baseline => mean.or(self.mean()),
+            _ if personal => self.predict_exactly(person, item),
+            _ => self.vector(Role::Predictor, Side::Items, item).and_then(|_| self.guess(person, Some(item))),
         };
-        Some(items.iter().map(predict).collect())
+        let unseen =
+            positions.iter().map(|&position| self.shelf.item(position)).filter(|&item| !person.row().has(item));
+        let mut list: Vec<Entry> =
+            unseen.filter_map(|item| Some(Entry { item, score: score(item)?, personal })).collect();
+        list.sort_by(|a, b| b.score.total_cmp(&a.score).then_with(|| self.natural(Side::Items)(a.item, b.item)));
+        list.truncate(limit);
+        list
     }
 
     /// The mean rating, or else the middle of the range.

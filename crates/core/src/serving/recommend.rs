@@ -5,9 +5,8 @@ use std::cmp::Ordering;
 
 use rayon::prelude::*;
 
-use super::predict::dot;
 use super::{Roles, Snapshot};
-use crate::als::Side;
+use crate::als::{Side, dot};
 use crate::data::Row;
 use crate::rank::{Blocked, Panels, Scored, Search, Top};
 use crate::{Job, Result};

@@ -160,7 +160,8 @@ impl Snapshot {
     /// Whether somebody has rated or seen an item. In an imported model, a vector is proof enough.
     #[inline]
     pub(super) fn is_rated(&self, item: u32) -> bool {
-        self.total(item).seen > 0 || (self.base.imported && self.base.models.iter().any(|model| model.vectors.items.get(item).is_some()))
+        self.total(item).seen > 0
+            || (self.base.imported && self.base.models.iter().any(|model| model.vectors.items.get(item).is_some()))
     }
 
     /// The users who exist, in natural order.
@@ -216,6 +217,11 @@ impl Snapshot {
     #[inline]
     pub fn total(&self, item: u32) -> Total {
         self.totals.get(item)
+    }
+
+    /// An item's ratings, with its id and its place in the catalogue.
+    pub fn item_total(&self, item: u32) -> ItemTotal<'_> {
+        ItemTotal { id: self.id(Side::Items, item), position: self.position(item), total: self.total(item) }
     }
 
     /// An item's place in the catalogue.

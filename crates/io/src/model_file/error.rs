@@ -1,0 +1,69 @@
+use rusqlite::ErrorCode;
+
+/// Why a model file could not be used. Each message follows the file's name.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// There is no such file.
+    #[error("does not exist. Train a model first, or check the path.")]
+    NotFound,
+    /// There is no folder to put it in.
+    #[error("cannot be written, because its folder does not exist.")]
+    NoFolder,
+    /// The path is a folder or a device.
+    #[error("is not a file. Give the path of a model file, such as model.matinee.")]
+    NotAFile,
+    /// It is some other program's.
+    #[error("is not a Matinee model.")]
+    NotAModel,
+    /// A later release wrote it.
+    #[error("has format version {0}, which this Matinee is too old to read. Upgrade Matinee.")]
+    Newer(i32),
+    /// A part of it fails its check.
+    #[error("is damaged ({0}). Restore a backup, or train again.")]
+    Damaged(String),
+    /// Another writer holds it.
+    #[error("is held open by another writer. Close that one first, or only read the model.")]
+    Locked,
+    /// A reader would not let go.
+    #[error("is being read, so its journal could not be emptied. Try again.")]
+    Busy,
+    /// The disk or the system refused.
+    #[error("could not be read or written: {0}. Check the disk's free space and the permissions.")]
+    Io(String),
+    /// The job was cancelled.
+    #[error(transparent)]
+    Core(#[from] matinee_core::Error),
+}
+
+/// The result of anything here that can fail.
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::Io(error.to_string())
+    }
+}
+
+impl From<rusqlite::Error> for Error {
+    fn from(error: rusqlite::Error) -> Self {
+        match error.sqlite_error_code() {
+            Some(ErrorCode::NotADatabase) => Self::NotAModel,
+            Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => Self::Busy,
+            Some(
+                ErrorCode::DiskFull
+                | ErrorCode::SystemIoFailure
+                | ErrorCode::CannotOpen
+                | ErrorCode::ReadOnly
+                | ErrorCode::PermissionDenied
+                | ErrorCode::OutOfMemory
+                | ErrorCode::FileLockingProtocolFailed,
+            ) => Self::Io(error.to_string()),
+            _ => Self::Damaged(error.to_string()),
+        }
+    }
+}
+
+/// Fails unless something that every sound file has is true.
+pub(super) fn ensure(holds: bool, problem: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::Damaged(problem.into())) }
+}

@@ -1,0 +1,141 @@
+//! A model's section: its vectors, then its method's number, then that method's rule.
+
+use matinee_core::als::{FactorModel, Factors, Prior, Rule, Side, Sides, Vectors, Weighting, bayesian, ials, spark};
+use matinee_core::serving::{Role, Snapshot};
+
+use super::codec::{Decoder, Encoder};
+use super::error::ensure;
+use super::{Error, Result};
+
+const SPARK: u8 = 1;
+const BAYESIAN: u8 = 2;
+const IALS: u8 = 3;
+const SIDES: [Side; 2] = [Side::Users, Side::Items];
+
+/// Writes a role's model, with the current vectors of `users` and the trained ones of the items.
+pub(super) fn put(encoder: &mut Encoder, snapshot: &Snapshot, role: Role, users: &[u32]) {
+    encoder.optional(snapshot.base.models.get(role), |encoder, model| {
+        let (user_vectors, items) =
+            (users.iter().map(|&user| snapshot.vector(role, Side::Users, user)), &model.vectors.items);
+        encoder.list(user_vectors.clone(), |encoder, vector| encoder.flag(vector.is_some()));
+        encoder.rows(model.width(), user_vectors);
+        encoder.list(items.known.iter().copied(), Encoder::flag);
+        encoder.factors(&items.factors);
+        match &model.rule {
+            Rule::Spark(rule) => put_spark(encoder, rule),
+            Rule::Bayesian(rule) => put_bayesian(encoder, rule, users),
+            Rule::Ials(rule) => put_ials(encoder, rule),
+        }
+    });
+}
+
+pub(super) fn get(decoder: &mut Decoder, sizes: &Sides<usize>) -> Result<Option<FactorModel>> {
+    decoder.optional(|decoder| {
+        let vectors = Sides::try_from_fn(|side| {
+            let vectors = Vectors { known: decoder.list(Decoder::flag)?, factors: decoder.factors()? };
+            let rows = vectors.known.len();
+            ensure(rows == vectors.factors.len() && rows <= sizes[side], "its vectors do not fit its ids")
+                .map(|()| vectors)
+        })?;
+        ensure(vectors.users.factors.width() == vectors.items.factors.width(), "its vectors differ in width")?;
+        let rule = match decoder.number()? {
+            SPARK => Rule::Spark(get_spark(decoder)?),
+            BAYESIAN => Rule::Bayesian(Box::new(get_bayesian(decoder)?)),
+            IALS => Rule::Ials(get_ials(decoder)?),
+            other => return Err(Error::Damaged(format!("there is no method number {other}"))),
+        };
+        Ok(FactorModel { vectors, rule })
+    })
+}
+
+fn put_grams(encoder: &mut Encoder, grams: &Sides<Factors>) {
+    encoder.factors(&grams.users);
+    encoder.factors(&grams.items);
+}
+
+fn put_spark(encoder: &mut Encoder, rule: &spark::Rule) {
+    encoder.number(SPARK);
+    encoder.number(rule.regularization);
+    encoder.flag(rule.nonnegative);
+    encoder.optional(rule.implicit.as_ref(), |encoder, implicit| {
+        encoder.raw(&[implicit.alpha, implicit.unrated]);
+        put_grams(encoder, &implicit.grams);
+    });
+}
+
+fn get_spark(decoder: &mut Decoder) -> Result<spark::Rule> {
+    Ok(spark::Rule {
+        regularization: decoder.number()?,
+        nonnegative: decoder.flag()?,
+        implicit: decoder.optional(|decoder| {
+            Ok(spark::Implicit {
+                alpha: decoder.number()?,
+                unrated: decoder.number()?,
+                grams: Sides::try_from_fn(|_| decoder.factors())?,
+            })
+        })?,
+    })
+}
+
+fn put_bayesian(encoder: &mut Encoder, bayesian::Rule { noise, priors, variances }: &bayesian::Rule, users: &[u32]) {
+    let put_rows_of = |encoder: &mut Encoder, side: Side, factors: &Factors| match side {
+        Side::Users => encoder.rows(
+            factors.width(),
+            users.iter().map(|&user| ((user as usize) < factors.len()).then(|| factors.row(user as usize))),
+        ),
+        Side::Items => encoder.factors(factors),
+    };
+    encoder.number(BAYESIAN);
+    encoder.raw(&[noise.mean, noise.deviation, noise.precision]);
+    for side in SIDES {
+        let Prior { precisions, base, per_log_count, influence } = &priors[side];
+        for numbers in [precisions, base, per_log_count] {
+            encoder.numbers(numbers);
+        }
+        put_rows_of(encoder, side.other(), influence);
+    }
+    for side in SIDES {
+        put_rows_of(encoder, side, &variances[side]);
+    }
+}
+
+fn get_bayesian(decoder: &mut Decoder) -> Result<bayesian::Rule> {
+    let noise = bayesian::Noise { mean: decoder.number()?, deviation: decoder.number()?, precision: decoder.number()? };
+    let priors = Sides::try_from_fn(|_| -> Result<_> {
+        Ok(Prior {
+            precisions: decoder.numbers()?,
+            base: decoder.numbers()?,
+            per_log_count: decoder.numbers()?,
+            influence: decoder.factors()?,
+        })
+    })?;
+    Ok(bayesian::Rule { noise, priors, variances: Sides::try_from_fn(|_| decoder.factors())? })
+}
+
+fn put_ials(encoder: &mut Encoder, rule: &ials::Rule) {
+    encoder.number(IALS);
+    encoder.raw(&[rule.regularization, rule.unobserved]);
+    encoder.flag(matches!(rule.weighting, Weighting::Counts { .. }));
+    match rule.weighting {
+        Weighting::Ratings { highest, slope, mean_stars } => encoder.raw(&[highest, slope, mean_stars]),
+        Weighting::Counts { mean_log } => encoder.number(mean_log),
+    }
+    encoder.raw(&[rule.sizes.users, rule.sizes.items]);
+    put_grams(encoder, &rule.grams);
+    encoder.numbers(&rule.typical_item);
+}
+
+fn get_ials(decoder: &mut Decoder) -> Result<ials::Rule> {
+    Ok(ials::Rule {
+        regularization: decoder.number()?,
+        unobserved: decoder.number()?,
+        weighting: if decoder.flag()? {
+            Weighting::Counts { mean_log: decoder.number()? }
+        } else {
+            Weighting::Ratings { highest: decoder.number()?, slope: decoder.number()?, mean_stars: decoder.number()? }
+        },
+        sizes: Sides::try_from_fn(|_| decoder.number())?,
+        grams: Sides::try_from_fn(|_| decoder.factors())?,
+        typical_item: decoder.numbers()?,
+    })
+}

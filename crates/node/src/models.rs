@@ -1,0 +1,194 @@
+//! Training: the arranged ratings, the factor models and the baseline.
+
+use std::sync::Arc;
+
+use matinee_core::als::{FactorModel, Rule, Side, Sides, Training, bayesian, ials, spark};
+use matinee_core::data::{Ids, Matrix};
+use matinee_core::serving::Role;
+use matinee_core::simd::InstructionSet;
+use matinee_core::stats::Baseline;
+use napi::Env;
+use napi_derive::napi;
+use serde::Deserialize;
+
+use crate::failure::{Code, Failure};
+use crate::job::{JobHandle, Promise};
+use crate::memory::{Held, Weight};
+use crate::ratings::{Bounds, RatingsHandle, to_range};
+use crate::snapshot::SnapshotHandle;
+
+/// `FactorOptions` with its defaults filled in.
+#[derive(Deserialize)]
+#[serde(tag = "method", rename_all = "lowercase")]
+enum Method {
+    Als {
+        rank: usize,
+        regularization: f32,
+        iterations: u32,
+        seed: i64,
+        blocks: u32,
+        nonnegative: bool,
+        implicit: bool,
+        alpha: f32,
+    },
+    Bayesian {
+        rank: usize,
+        iterations: u32,
+        seed: i64,
+    },
+    Ials {
+        rank: usize,
+        regularization: Option<f32>,
+        unobserved: f32,
+        iterations: u32,
+        seed: i64,
+    },
+}
+
+#[napi]
+pub struct MatrixHandle {
+    pub(crate) matrix: Held<Arc<Matrix>>,
+}
+
+impl MatrixHandle {
+    pub fn new(env: Env, matrix: Matrix) -> Self {
+        let weight = Weight::new(env, matrix.bytes());
+        Self { matrix: Held::new(Arc::new(matrix), Some(weight)) }
+    }
+}
+
+#[napi(catch_unwind)]
+pub fn arrange<'env>(env: &'env Env, job: &JobHandle, ratings: &RatingsHandle, range: Option<Bounds>) -> Promise<'env> {
+    let ratings = ratings.ratings.clone();
+    job.spawn_then(env, move |_| Ok(Matrix::of(&ratings, range.map(to_range))), MatrixHandle::new)
+}
+
+#[napi]
+impl MatrixHandle {
+    #[napi(getter)]
+    pub fn pairs(&self) -> napi::Result<f64> {
+        Ok(self.matrix.get()?.by_item.columns.len() as f64)
+    }
+
+    /// Trains by `options`, which are JSON. An `ials` model starts from the ranker of `earlier`.
+    #[napi(catch_unwind)]
+    pub fn train<'env>(
+        &self,
+        env: &'env Env,
+        job: &JobHandle,
+        options: String,
+        earlier: Option<&SnapshotHandle>,
+    ) -> Promise<'env> {
+        let (matrix, earlier) = (self.matrix.get()?.clone(), earlier.map(SnapshotHandle::get).transpose()?.cloned());
+        let method: Method = serde_json::from_str(&options).map_err(|error| Failure::new(Code::BadOption, error))?;
+        let work = move |job: &_| {
+            let training = Training { matrix: &matrix, simd: InstructionSet::active(), job };
+            let model = match method {
+                Method::Als { rank, regularization, iterations, seed, blocks, nonnegative, implicit, alpha } => {
+                    let alpha = implicit.then_some(alpha);
+                    spark::train(
+                        training,
+                        &spark::Options { rank, regularization, iterations, seed, blocks, nonnegative, alpha },
+                    )
+                }
+                Method::Bayesian { rank, iterations, seed } => {
+                    bayesian::train(training, &bayesian::Options { rank, iterations, seed: seed as u64 })
+                }
+                Method::Ials { rank, regularization, unobserved, iterations, seed } => {
+                    let start = earlier.and_then(|earlier| earlier.vectors_for(Role::Ranker, &matrix));
+                    ials::train(
+                        training,
+                        &ials::Options { rank, regularization, unobserved, iterations, seed: seed as u64 },
+                        start,
+                    )
+                }
+            };
+            Ok((model?, Sides { users: matrix.users.clone(), items: matrix.items.clone() }))
+        };
+        job.spawn_then(env, work, |env, (model, ids)| {
+            let weight = Weight::new(env, model.bytes());
+            ModelHandle { model: Held::new(Arc::new(model), Some(weight)), ids }
+        })
+    }
+
+    #[napi(catch_unwind)]
+    pub fn train_baseline<'env>(&self, env: &'env Env, job: &JobHandle, range: Bounds) -> Promise<'env> {
+        let matrix = self.matrix.get()?.clone();
+        job.spawn(env, move |_| {
+            let (baseline, means) = Baseline::train(&matrix, to_range(range));
+            Ok(BaselineHandle {
+                baseline,
+                means,
+                ids: Sides { users: matrix.users.clone(), items: matrix.items.clone() },
+            })
+        })
+    }
+
+    #[napi]
+    pub fn release(&mut self) {
+        self.matrix.release();
+    }
+}
+
+#[napi]
+pub struct ModelHandle {
+    pub(crate) model: Held<Arc<FactorModel>>,
+    ids: Sides<Arc<Ids>>,
+}
+
+impl ModelHandle {
+    fn vector(&self, side: Side, id: &str) -> Option<&[f32]> {
+        self.model.get().ok()?.vectors[side].get(self.ids[side].find(id)?)
+    }
+}
+
+#[napi]
+impl ModelHandle {
+    /// The regularisation of an `ials` model, as a decimal that gives the same model when passed back.
+    #[napi(getter)]
+    pub fn regularization(&self) -> napi::Result<Option<f64>> {
+        Ok(if let Rule::Ials(rule) = &self.model.get()?.rule {
+            Some(matinee_core::data::as_typed(rule.regularization))
+        } else {
+            None
+        })
+    }
+
+    #[napi(catch_unwind)]
+    pub fn predict(&self, user: String, items: Vec<String>) -> Vec<Option<f64>> {
+        let user = self.vector(Side::Users, &user);
+        items.iter().map(|item| Some(matinee_core::als::dot(user?, self.vector(Side::Items, item)?))).collect()
+    }
+
+    #[napi(catch_unwind)]
+    pub fn factors(&self, of_user: bool, id: String) -> Option<Vec<f64>> {
+        Some(
+            self.vector(if of_user { Side::Users } else { Side::Items }, &id)?
+                .iter()
+                .map(|&factor| factor.into())
+                .collect(),
+        )
+    }
+
+    #[napi]
+    pub fn release(&mut self) {
+        self.model.release();
+    }
+}
+
+#[napi]
+pub struct BaselineHandle {
+    baseline: Baseline,
+    means: Vec<Option<f64>>,
+    ids: Sides<Arc<Ids>>,
+}
+
+#[napi]
+impl BaselineHandle {
+    /// `None` for a user with no rating.
+    #[napi(catch_unwind)]
+    pub fn predict(&self, user: String, items: Vec<String>) -> Option<Vec<f64>> {
+        let mean = self.means[self.ids.users.find(&user)? as usize]?;
+        Some(items.iter().map(|item| self.baseline.predict(mean, self.ids.items.find(item))).collect())
+    }
+}

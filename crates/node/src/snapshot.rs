@@ -1,0 +1,170 @@
+//! A recommender's state: making it, reading it, and measuring it.
+
+use matinee_core::als::Side;
+use matinee_core::data::as_typed;
+use matinee_core::serving::{self, Judging, Role, Roles, Snapshot};
+use napi::Env;
+use napi::bindgen_prelude::Float64Array;
+use napi_derive::napi;
+
+use crate::catalog::CatalogHandle;
+use crate::failure::Failure;
+use crate::job::{JobHandle, Promise};
+use crate::memory::{Held, Weight};
+use crate::models::{MatrixHandle, ModelHandle};
+use crate::ratings::{Bounds, Events, RatingsHandle, Spread, to_milliseconds, to_range};
+
+#[napi(object)]
+pub struct Ranges {
+    pub stated: Option<(f64, f64)>,
+    pub baseline: Option<(f64, f64)>,
+}
+
+#[napi(object, use_nullable = true)]
+pub struct Metrics {
+    pub rmse: Option<f64>,
+    pub mae: Option<f64>,
+    pub precision: Option<f64>,
+    pub recall: Option<f64>,
+    pub ndcg: Option<f64>,
+    pub map: Option<f64>,
+    pub coverage: Option<f64>,
+}
+
+impl From<serving::Metrics> for Metrics {
+    fn from(serving::Metrics { errors, lists, coverage }: serving::Metrics) -> Self {
+        let (rmse, mae) = errors.unzip();
+        let (precision, recall) = lists.map(|lists| (lists.precision, lists.recall)).unzip();
+        let (ndcg, map) = lists.map(|lists| (lists.ndcg, lists.average_precision)).unzip();
+        Self { rmse, mae, precision, recall, ndcg, map, coverage }
+    }
+}
+
+#[napi]
+pub struct SnapshotHandle {
+    snapshot: Held<Snapshot>,
+}
+
+impl SnapshotHandle {
+    /// The handle of a snapshot with a base of its own.
+    pub fn new(env: Env, snapshot: Snapshot) -> Self {
+        let weight = Weight::new(env, snapshot.base.bytes());
+        Self { snapshot: Held::new(snapshot, Some(weight)) }
+    }
+
+    /// The handle of a snapshot whose base another handle accounts for.
+    pub fn sharing(_: Env, snapshot: Snapshot) -> Self {
+        Self { snapshot: Held::new(snapshot, None) }
+    }
+
+    pub fn get(&self) -> Result<&Snapshot, Failure> {
+        self.snapshot.get()
+    }
+}
+
+#[napi(catch_unwind)]
+pub fn assemble<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    matrix: &MatrixHandle,
+    predictor: Option<&ModelHandle>,
+    ranker: Option<&ModelHandle>,
+    catalog: Option<&CatalogHandle>,
+    ranges: Ranges,
+) -> Promise<'env> {
+    let (matrix, catalog) = (matrix.matrix.get()?.clone(), CatalogHandle::or_empty(catalog));
+    let models =
+        Roles::from_fn(|role| if role == Role::Predictor { predictor } else { ranker }?.model.get().ok().cloned());
+    let range = |bounds: Option<Bounds>| bounds.map(to_range);
+    let work =
+        move |_: &_| Ok(Snapshot::trained(&matrix, range(ranges.stated), &models, catalog, range(ranges.baseline)));
+    job.spawn_then(env, work, SnapshotHandle::new)
+}
+
+#[napi]
+impl SnapshotHandle {
+    /// A handle that keeps this state while this one moves on.
+    #[napi(catch_unwind)]
+    pub fn pin(&self, env: Env) -> napi::Result<SnapshotHandle> {
+        Ok(Self::sharing(env, self.get()?.clone()))
+    }
+
+    /// Moves on to the state of `next`, which is released.
+    #[napi(catch_unwind)]
+    pub fn advance(&mut self, next: &mut SnapshotHandle) {
+        self.snapshot.take_from(&mut next.snapshot);
+    }
+
+    #[napi(catch_unwind)]
+    pub fn release(&mut self) {
+        self.snapshot.release();
+    }
+
+    #[napi(catch_unwind)]
+    pub fn catalog(&self, env: Env) -> napi::Result<CatalogHandle> {
+        Ok(CatalogHandle::new(env, self.get()?.shared_catalog().clone()))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn has_history(&self) -> napi::Result<bool> {
+        Ok(self.get()?.base.history.is_some())
+    }
+
+    #[napi(catch_unwind)]
+    pub fn spread(&self) -> napi::Result<Spread> {
+        let Snapshot { base, tally, counts, .. } = self.get()?;
+        Ok(Spread::new(base.kind, base.stated, [counts.pairs, counts.users, counts.items], tally))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn find_item(&self, id: String) -> napi::Result<Option<u32>> {
+        Ok(self.get()?.find(Side::Items, &id))
+    }
+
+    /// An item's id, and its position in the catalogue.
+    #[napi(catch_unwind)]
+    pub fn item(&self, index: u32) -> napi::Result<(&str, Option<u32>)> {
+        let snapshot = self.get()?;
+        Ok((snapshot.id(Side::Items, index), snapshot.position(index)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn history(&self, user: String) -> napi::Result<Events> {
+        let snapshot = self.get()?;
+        let entries = snapshot.history(&user);
+        let numbers =
+            entries.iter().flat_map(|(_, cell)| [as_typed(cell.value), to_milliseconds(Some(&cell.time)), f64::NAN]);
+        let items = entries.iter().map(|&(item, _)| item.into()).collect();
+        Ok(Events { users: vec![user; entries.len()], items, numbers: Float64Array::new(numbers.collect()) })
+    }
+
+    #[napi(catch_unwind)]
+    pub fn predict(&self, user: String, item: String) -> napi::Result<Option<f64>> {
+        let snapshot = self.get()?;
+        Ok(snapshot.predict(&snapshot.person(snapshot.index(Side::Users, &user)), snapshot.index(Side::Items, &item)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn matrix<'env>(&self, env: &'env Env, job: &JobHandle) -> Promise<'env> {
+        let snapshot = self.get()?.clone();
+        job.spawn_then(env, move |job| Ok(snapshot.matrix(job)?), MatrixHandle::new)
+    }
+
+    /// The recommender's metrics, the baseline's, and the number of cold pairs.
+    #[napi(catch_unwind)]
+    pub fn evaluate<'env>(
+        &self,
+        env: &'env Env,
+        job: &JobHandle,
+        test: &RatingsHandle,
+        limit: u32,
+        liked: Option<f64>,
+        drop_cold: bool,
+    ) -> Promise<'env> {
+        let (snapshot, test) = (self.get()?.clone(), test.ratings.clone());
+        job.spawn(env, move |job| {
+            let found = snapshot.evaluate(&test, Judging { limit: limit as usize, liked, drop_cold }, job)?;
+            Ok((Metrics::from(found.model), Metrics::from(found.baseline), found.cold_pairs as f64))
+        })
+    }
+}
