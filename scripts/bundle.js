@@ -13,7 +13,7 @@ export async function bundle() {
   }
   await build({
     absWorkingDir: ROOT,
-    entryPoints: { index: 'ts/index.ts' },
+    entryPoints: { index: 'ts/index.ts', cli: 'ts/cli/main.ts' },
     outdir: dist,
     bundle: true,
     splitting: true,

@@ -25,3 +25,30 @@ export type {
 } from './loaders/options.js'
 export { loadRatings } from './loaders/ratings.js'
 export { instructionSet } from './native.js'
+
+export { Aggregator } from './stats/aggregator.js'
+export { SimpleAnalytics, type GenreWins } from './stats/analytics.js'
+export type { GenreStats, ItemStats, ReadonlyAggregator, TopRatedOptions } from './stats/averages.js'
+export { LSHIndex, NNLookup, type LSHOptions } from './lsh/buckets.js'
+export { MinHash } from './lsh/minhash.js'
+export { SimilarityIndex, type SimilarityOptions } from './lsh/similarity.js'
+
+export { BaselinePredictor, type BaselineOptions } from './models/baseline.js'
+export { CollaborativeFiltering } from './models/collaborative.js'
+export type {
+  AlsOptions,
+  BayesianOptions,
+  FactorOptions,
+  Filled,
+  IalsOptions,
+  Role,
+  TrainedOptions,
+} from './models/options.js'
+
+export type { Reason, Recommendation, RecommendedUser, SimilarItem, UserRecommendations } from './recommender/lists.js'
+export type { RecommenderOptions, TrainOptions } from './recommender/options.js'
+export type { ItemFilters, Page, Query, SimilarQuery, UsersQuery } from './recommender/query.js'
+export { Recommender } from './recommender/recommender.js'
+
+export { evaluate, type EvaluateOptions, type Evaluation, type Metrics } from './evaluation/evaluate.js'
+export { tune, type Grid, type Trial, type TuneOptions, type Tuning } from './evaluation/tune.js'

@@ -56,7 +56,7 @@ export interface CatalogHandle {
   havingAny(genres: string[]): number[]
 }
 
-interface Addon {
+export interface Addon {
   instructionSet(): 'scalar' | 'avx2' | 'avx512' | 'neon'
   JobHandle: new (threads: number) => JobHandle
   RatingsBuilder: new () => RatingsBuilder

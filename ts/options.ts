@@ -21,9 +21,8 @@ export function badArgument(name: string, expected: string, value: unknown): Mat
 }
 
 /** Checks an options object. An option that is `undefined` counts as not given. */
-export function readOptions<S extends Shape>(options: unknown, shape: S, prefix = ''): Given<S> {
-  if (options === undefined) return {}
-  if (!isRecord(options)) throw badOption(prefix.slice(0, -1) || 'options', 'an object', options)
+export function readOptions<S extends Shape>(value: unknown, shape: S, prefix = ''): Given<S> {
+  const options = optionsObject(value, prefix)
   const given: Record<string, unknown> = {}
   for (const name of Object.keys(options)) {
     const check = Object.hasOwn(shape, name) ? shape[name] : undefined
@@ -31,6 +30,11 @@ export function readOptions<S extends Shape>(options: unknown, shape: S, prefix 
     if (options[name] !== undefined) given[name] = check(options[name], prefix + name)
   }
   return given as Given<S>
+}
+
+export function optionsObject(value: unknown, prefix = ''): Record<string, unknown> {
+  if (value === undefined || isRecord(value)) return value ?? {}
+  throw badOption(prefix.slice(0, -1) || 'options', 'an object', value)
 }
 
 function unknownOption(prefix: string, name: string, known: string[]): MatineeError {

@@ -1,4 +1,4 @@
-import { describe } from '../errors.js'
+import { describe, MatineeError } from '../errors.js'
 import { native, type CatalogHandle } from '../native.js'
 import { badArgument, count, isIterable, readOptions } from '../options.js'
 import { toRow } from './events.js'
@@ -121,4 +121,10 @@ export function toKeywords(keywords: unknown, name: string): string[] {
   const list = isIterable(keywords) ? [...keywords] : undefined
   if (!list?.every((keyword) => typeof keyword === 'string')) throw badArgument(name, 'a list of strings', keywords)
   return list
+}
+
+/** The catalogue, for a call that cannot do without one. */
+export function needCatalog(catalog: Catalog | undefined, purpose: string): Catalog {
+  if (catalog) return catalog
+  throw new MatineeError('UNSUPPORTED', `${purpose} needs a catalogue, and none was given. Pass one as \`catalog\`.`)
 }

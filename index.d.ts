@@ -1,0 +1,928 @@
+/**
+ * A recommender for Node services: ratings in, recommendations out, in one process.
+ *
+ * @packageDocumentation
+ */
+
+/** The items' average ratings, kept current by batches of changes. It holds sums, and no ratings. */
+export declare class Aggregator extends ReadonlyAggregator {
+    #private;
+    /** What building it noticed, such as rated items that the catalogue lacks. */
+    readonly notes: readonly string[];
+    private constructor();
+    /** Sums the latest rating of each pair. */
+    static build(ratings: Ratings, catalog?: Catalog, options?: JobOptions): Promise<Aggregator>;
+    /**
+     * Adds new ratings, and replaces those that state a `previous`, which is trusted. It costs what the batch
+     * costs. A batch with a bad row is `BAD_INPUT`, and changes nothing.
+     */
+    updateResult(delta: Iterable<RatingInput>): void;
+}
+
+/** Spark MLlib's ALS, with the same results. */
+export declare interface AlsOptions {
+    /** The default method. */
+    method?: 'als' | undefined;
+    /** Factors for each user and item, up to 1,024. More fit finer tastes, and need more data and time. Default: 10. */
+    rank?: number | undefined;
+    /** Spark's `regParam`. Too little fits noise; too much predicts too low. Default: 0.1. */
+    regularization?: number | undefined;
+    /** Spark's `maxIter`. Default: 10. */
+    iterations?: number | undefined;
+    /** Decides the starting point. Default: 0. */
+    seed?: number | undefined;
+    /** Spark's number of user blocks, which here only decides the starting point. Default: 10. */
+    blocks?: number | undefined;
+    /** Keeps every factor at 0 or above. Default: false. */
+    nonnegative?: boolean | undefined;
+    /** Spark's `implicitPrefs`: learn what people choose, and not how they rate it. Default: false. */
+    implicit?: boolean | undefined;
+    /** With `implicit`, the confidence that each unit of a rating adds. Default: 1. */
+    alpha?: number | undefined;
+}
+
+/** Options of {@link BaselinePredictor.train}. */
+export declare interface BaselineOptions extends JobOptions {
+    /** The scale that deviations are measured on. It may be narrower than the data. Default: the ratings' range. */
+    range?: readonly [number, number] | undefined;
+}
+
+/** The course's baseline: a user's mean, moved by how far others' ratings of the item lie from their own means. */
+export declare class BaselinePredictor {
+    #private;
+    private constructor();
+    /** Finds the users' means and the items' deviations. Counts, or rows with no rating among them, are `UNSUPPORTED`. */
+    static train(ratings: Ratings, options?: BaselineOptions): Promise<BaselinePredictor>;
+    /** The predicted rating, unclamped. An unknown item gives the user's mean, and an unknown user the overall mean. */
+    predict(user: Id, item: Id): number;
+    /** {@link BaselinePredictor.predict} for each of `items`. */
+    predictMany(user: Id, items: Iterable<Id>): number[];
+}
+
+/** A predictor that learns its own regularisation. */
+export declare interface BayesianOptions {
+    /** Variational Bayesian factorisation. */
+    method: 'bayesian';
+    /** The most factors. Those that the data does not support fade, so too many cost only time. Default: 15. */
+    rank?: number | undefined;
+    /** Fewer are quicker and less accurate. Default: 30. */
+    iterations?: number | undefined;
+    /** Decides the starting point. Default: 0. */
+    seed?: number | undefined;
+}
+
+/** The items' titles and genres. Immutable. Get one from `loadCatalog` or `Catalog.from`. */
+export declare class Catalog implements Iterable<Item> {
+    #private;
+    /** How many items there are. */
+    readonly size: number;
+    /** What the loader found. */
+    readonly report: Report_2;
+    private constructor();
+    /** Collects items. Of a repeated id the first is kept, with a note in `report`. A bad item is `BAD_INPUT`. */
+    static from(items: Iterable<ItemInput>): Catalog;
+    /** Every item, in the order given. */
+    [Symbol.iterator](): IterableIterator<Item>;
+    /** The item with this id, if there is one. */
+    get(id: Id): Item | undefined;
+    /**
+     * The items whose titles match `text`, the closest first. Case, accents, punctuation, a year and
+     * a moved article do not matter: "the matrix" finds "Matrix, The (1999)".
+     */
+    search(text: string, options?: LimitOptions): Item[];
+}
+
+/** Where the parts of a catalogue's entry are. A role that is left out is detected. */
+export declare interface CatalogColumns {
+    /** The id that the ratings use. */
+    id?: Column | undefined;
+    /** The name to show. */
+    title?: Column | undefined;
+    /** The list of genres, or `false` to read none. */
+    genres?: Column | false | undefined;
+}
+
+/** One factor model, bare: no filters, no fallbacks and no updates. For those, use {@link Recommender}. */
+export declare class CollaborativeFiltering {
+    #private;
+    /** Its options, with every default and every picked value filled in. */
+    readonly options: TrainedOptions;
+    private constructor();
+    /** Trains a model; by default, Spark's explicit ALS. Predicting counts is `UNSUPPORTED`. */
+    static train(ratings: Ratings, options?: FactorOptions & JobOptions): Promise<CollaborativeFiltering>;
+    /** The dot product of the two vectors, unclamped, or `null` if either id is unknown. */
+    predict(user: Id, item: Id): number | null;
+    /** {@link CollaborativeFiltering.predict} for each of `items`. */
+    predictMany(user: Id, items: Iterable<Id>): (number | null)[];
+    /** A user's vector, or `null` if they are unknown. With `bayesian`, its last two numbers carry the biases. */
+    userFactors(user: Id): number[] | null;
+    /** An item's vector, or `null` if it is unknown. */
+    itemFactors(item: Id): number[] | null;
+}
+
+/** A column, by its name in any letter case or by its position from 0. */
+export declare type Column = string | number;
+
+/** A data set on disk. */
+export declare interface Dataset {
+    /** Its folder, which `loadRatings` and `loadCatalog` take. */
+    folder: string;
+    /** The file that holds its terms of use. */
+    license: string;
+    /** `false` if it was there already. */
+    downloaded: boolean;
+}
+
+/** The MovieLens data sets that {@link downloadDataset} fetches. */
+export declare type DatasetName = 'ml-100k' | 'ml-1m' | 'ml-latest-small' | 'ml-32m';
+
+/**
+ * Fetches a MovieLens data set, checks it against its published MD5, and unpacks it into a folder of its name. The folder
+ * appears whole or not at all, and one that is already there is not fetched again.
+ *
+ * Rejects with `IO` if the network, the checksum or the disk fails; `BAD_INPUT` or `LIMIT` for an archive that is not
+ * safe to unpack; or `BAD_OPTION`.
+ */
+export declare function downloadDataset(name: DatasetName, options?: DownloadOptions): Promise<Dataset>;
+
+/** Options of {@link downloadDataset}. */
+export declare interface DownloadOptions extends JobOptions {
+    /** The folder in which the data set's own folder is made. Default: the current one. */
+    folder?: string | undefined;
+    /** The address under which a mirror has `<name>.zip` and `<name>.zip.md5`. Default: `MATINEE_DATA_URL`, or the publisher's. */
+    mirror?: string | undefined;
+    /** Seconds of silence after which an attempt is given up. Default: 30. */
+    timeout?: number | undefined;
+}
+
+/**
+ * Why a call failed. The codes are stable, and the messages are for people.
+ *
+ * - `FILE_NOT_FOUND`: a path does not exist.
+ * - `BAD_INPUT`: a file, a row or an argument is wrong.
+ * - `AMBIGUOUS_INPUT`: a file can be read in more than one way. The message names the option that settles it.
+ * - `BAD_OPTION`: an option's name or value is wrong.
+ * - `UNKNOWN_ID`: `similar` or `recommendUsers` was given an item that does not exist.
+ * - `BAD_MODEL`: a model is damaged, is another program's file, or comes from a newer Matinee.
+ * - `MODEL_LOCKED`: another writer holds the model file open.
+ * - `LIMIT`: the input passes a stated limit.
+ * - `UNSUPPORTED`: this model, data or platform cannot do that.
+ * - `CLOSED`: the recommender was closed.
+ * - `IO`: the disk or the network failed.
+ * - `INTERNAL`: a bug in Matinee.
+ */
+export declare type ErrorCode = 'FILE_NOT_FOUND' | 'BAD_INPUT' | 'AMBIGUOUS_INPUT' | 'BAD_OPTION' | 'UNKNOWN_ID' | 'BAD_MODEL' | 'MODEL_LOCKED' | 'LIMIT' | 'UNSUPPORTED' | 'CLOSED' | 'IO' | 'INTERNAL';
+
+/** Where a failure lies, and what led to it. */
+export declare interface ErrorDetails {
+    /** The file at fault. */
+    file?: string | undefined;
+    /** The line, counted from 1. */
+    line?: number | undefined;
+    /** The column, counted from 1. */
+    column?: number | undefined;
+    /** The underlying error. */
+    cause?: unknown;
+}
+
+/**
+ * Measures a recommender on ratings that it was not trained on. Lists are judged for the users who have both
+ * a rating in the recommender and a relevant item in `test`.
+ */
+export declare function evaluate(recommender: Recommender, test: Ratings, options?: EvaluateOptions): Promise<Evaluation>;
+
+/** Options of {@link evaluate}. */
+export declare interface EvaluateOptions extends JobOptions {
+    /** The length of the lists. Default: 10. */
+    limit?: number | undefined;
+    /** The lowest relevant rating. Default: where the top quarter of the range begins. On counts, every pair is relevant. */
+    liked?: number | undefined;
+    /** `'fallback'`, the default, scores cold rows by what `predict` says. `'drop'` leaves them out, as Spark does. */
+    cold?: 'fallback' | 'drop' | undefined;
+}
+
+/** The result of {@link evaluate}. */
+export declare interface Evaluation extends Metrics {
+    /** Test pairs whose user or item the recommender has no rating for. */
+    coldRows: number;
+    /** The same figures for predicting the mean and listing what is popular. */
+    baseline: Metrics;
+}
+
+/** How to train a factor model. */
+export declare type FactorOptions = AlsOptions | BayesianOptions | IalsOptions;
+
+/** Options with a value for each. */
+export declare type Filled<Options> = {
+    readonly [Name in keyof Options]-?: Exclude<Options[Name], undefined>;
+};
+
+/** Options of {@link Ratings.filter}. */
+export declare interface FilterOptions extends JobOptions {
+    /** Drops items with fewer users. Default: 0. */
+    minPerItem?: number | undefined;
+    /** Drops users with fewer items. Default: 0. */
+    minPerUser?: number | undefined;
+    /** Drops lower ratings, and unrated pairs. Default: no bound. */
+    minRating?: number | undefined;
+    /** Drops higher ratings, and unrated pairs. Default: no bound. */
+    maxRating?: number | undefined;
+}
+
+/** The ratings of the items that have one genre. */
+export declare interface GenreStats {
+    /** The genre. */
+    genre: string;
+    /** How many items have it. */
+    items: number;
+    /** How many ratings they have. */
+    count: number;
+    /** The mean of those, or `null` if there are none. */
+    average: number | null;
+}
+
+/** A genre, and in how many years the most rated item had it. */
+export declare interface GenreWins {
+    /** The genre. */
+    genre: string;
+    /** The number of years. */
+    count: number;
+}
+
+/** The values to try, for any of the method's options. Every combination is a trial. */
+export declare type Grid = {
+    [Name in Exclude<keyof AlsOptions | keyof IalsOptions, 'method'>]?: readonly NonNullable<(Omit<AlsOptions, 'method'> & Omit<IalsOptions, 'method'>)[Name]>[] | undefined;
+};
+
+/** A ranker that picks its own regularisation. */
+export declare interface IalsOptions {
+    /** Implicit ALS with weighted ratings. */
+    method: 'ials';
+    /** Factors for each user and item. More help large catalogues, and cost time and memory. Default: 64. */
+    rank?: number | undefined;
+    /** Too little fits noise; too much lists what is popular. Default: picked on a tenth of the training pairs. */
+    regularization?: number | undefined;
+    /** How hard every pair pulls its score towards 0. Less favours popular items. Default: 0.3. */
+    unobserved?: number | undefined;
+    /** Default: 10. */
+    iterations?: number | undefined;
+    /** Decides the starting point, and the pairs that the regularisation is picked on. Default: 0. */
+    seed?: number | undefined;
+}
+
+/** A user or an item. `7`, `7n` and `'7'` are one id, and `'007'` is another. Ids always come out as strings. */
+export declare type Id = string | number | bigint;
+
+/**
+ * The vector instructions that Matinee uses: the CPU's best, or those that `MATINEE_SIMD` names.
+ * Throws `BAD_OPTION` if the CPU lacks the named ones.
+ */
+export declare function instructionSet(): 'scalar' | 'avx2' | 'avx512' | 'neon';
+
+/** An entry of a catalogue. */
+export declare interface Item {
+    /** The id that the ratings use. */
+    id: string;
+    /** The name to show. */
+    title: string;
+    /** Its keywords. */
+    genres: readonly string[];
+}
+
+/** Which items a list may hold. The filters compose, and an unknown id or genre matches nothing. */
+export declare interface ItemFilters extends Page {
+    /** Genres that an item must all have. */
+    allGenres?: readonly string[] | undefined;
+    /** Genres that an item must have at least one of. An empty list does not filter. */
+    anyGenre?: readonly string[] | undefined;
+    /** The only items allowed, such as those in stock. */
+    only?: Iterable<Id> | undefined;
+    /** Items to leave out. */
+    exclude?: Iterable<Id> | undefined;
+    /** The fewest people who must have rated or seen an item. Default: 0. */
+    minCount?: number | undefined;
+}
+
+/** An entry of a catalogue, as you give it. */
+export declare interface ItemInput {
+    /** The id that the ratings use. */
+    id: Id;
+    /** The name to show. */
+    title: string;
+    /** Any keywords. Default: none. */
+    genres?: readonly string[] | undefined;
+}
+
+/** An item's ratings. */
+export declare interface ItemStats {
+    /** Its id. */
+    item: string;
+    /** Absent if the catalogue lacks it. */
+    title?: string;
+    /** Its mean rating, or `null` if it has none. */
+    average: number | null;
+    /** How many ratings it has. */
+    count: number;
+}
+
+/** What every long call takes. */
+export declare interface JobOptions {
+    /** Stops the call, which then rejects with the signal's reason. */
+    signal?: AbortSignal | undefined;
+    /** Hears of progress, up to 20 times a second. What it throws is ignored. */
+    onProgress?: ((progress: Progress) => void) | undefined;
+    /** Threads to use. Results do not depend on it. Default: the available cores. */
+    threads?: number | undefined;
+}
+
+/**
+ * What the numbers mean. With `'ratings'`, the latest of a pair counts. With `'counts'` (plays, clicks,
+ * purchases), a pair's numbers add up, and there is no rating to predict.
+ */
+export declare type Kind = 'ratings' | 'counts';
+
+/** An option that bounds a list. */
+export declare interface LimitOptions {
+    /** The most entries to return. Default: 10. */
+    limit?: number | undefined;
+}
+
+/**
+ * Reads the items' titles and genres, from the same formats as {@link loadRatings}. In a folder or an archive, it finds
+ * them by the file's name. Of the rows that share an id the first is kept, and `report` lists the others.
+ *
+ * Rejects as `loadRatings` does, and with `FILE_NOT_FOUND` for a folder or an archive that holds no catalogue.
+ */
+export declare function loadCatalog(source: LoadSource, options?: LoadCatalogOptions): Promise<Catalog>;
+
+/** Options of {@link loadCatalog}. */
+export declare interface LoadCatalogOptions extends LoadOptions {
+    /** Which column is which. Default: by their names, or without a header in the order id, title, genres. */
+    columns?: CatalogColumns | undefined;
+}
+
+/** What both loaders take. Each option overrides what would be detected. */
+export declare interface LoadOptions extends JobOptions {
+    /** What separates the cells. `' '` stands for any run of spaces and tabs. */
+    delimiter?: string | undefined;
+    /** The text's encoding, such as `'utf-8'`, `'utf-16le'` or `'windows-1251'`. A byte-order mark outranks it. */
+    encoding?: string | undefined;
+    /** Whether the first row of the table names its columns. */
+    header?: boolean | undefined;
+    /** `'error'`, the default, stops at the first bad row. `'skip'` leaves such rows out, and counts them in `report`. */
+    onBadRow?: 'error' | 'skip' | undefined;
+}
+
+/**
+ * Reads ratings from delimited text, JSON or Parquet, plain or in gzip or zip. In a folder or an archive, it finds
+ * them by the file's name. The encoding, the delimiter and the columns are detected, and `report` says what was found.
+ *
+ * Rejects with `FILE_NOT_FOUND`; `BAD_INPUT` for an empty file or a bad row, with its `line`; `AMBIGUOUS_INPUT`,
+ * naming the option that settles it; `UNSUPPORTED` for a format such as a spreadsheet; `LIMIT`; `BAD_OPTION`; or `IO`.
+ */
+export declare function loadRatings(source: LoadSource, options?: LoadRatingsOptions): Promise<Ratings>;
+
+/** Options of {@link loadRatings}. */
+export declare interface LoadRatingsOptions extends LoadOptions {
+    /** Which column is which. Default: by their names, or without a header in the order user, item, rating, time. */
+    columns?: RatingColumns | undefined;
+    /** The order of `01/02/2024`. Default: what the whole column shows. */
+    dateOrder?: 'dmy' | 'mdy' | 'ymd' | undefined;
+    /** The decimal mark, which settles `1,234` and `1.234`. Default: what the first rows show. */
+    decimal?: '.' | ',' | undefined;
+    /** What the numbers mean. Default: `'counts'` for bare pairs or a column such as `plays`, otherwise `'ratings'`. */
+    kind?: Kind | undefined;
+    /** `[lowest, highest]`. A rating outside it is a bad row. Default: that of a known data set, or none. */
+    range?: readonly [number, number] | undefined;
+    /** The value that means seen but not rated, or `false` if none does. Default: that of a known data set, or none. */
+    unrated?: number | false | undefined;
+}
+
+/**
+ * What to load: the path or `file:` URL of a file, a folder or a zip archive; or the bytes of a file, whole or
+ * as a stream such as `process.stdin`.
+ */
+export declare type LoadSource = string | URL | Uint8Array | AsyncIterable<Uint8Array | string>;
+
+/** The course's LSH: items share a bucket if their genres have the same whole signature. */
+export declare class LSHIndex {
+    #private;
+    private constructor();
+    /** Hashes every item's genres. */
+    static build(catalog: Catalog, options?: LSHOptions): Promise<LSHIndex>;
+    /** The signature of some keywords. */
+    hash(keywords: Iterable<string>): number[];
+    /** Every bucket, by ascending signature. */
+    getBuckets(): {
+        signature: number[];
+        items: Item[];
+    }[];
+    /** The items with this signature, in natural order. A miss is an empty list. */
+    lookup(signature: readonly number[]): Item[];
+}
+
+/** Options of {@link LSHIndex.build}. */
+export declare interface LSHOptions extends JobOptions {
+    /** The min-hash's seeds. More of them make smaller buckets. Default: 0 to 11. */
+    seeds?: readonly number[] | undefined;
+}
+
+/** Every failure of Matinee's. An aborted call rejects with its signal's reason instead. */
+export declare class MatineeError extends Error {
+    readonly name = "MatineeError";
+    /** The kind of failure, for programs to test. */
+    readonly code: ErrorCode;
+    /** The file at fault, where there is one. */
+    readonly file?: string;
+    /** The line at fault, counted from 1, where there is one. */
+    readonly line?: number;
+    /** The column at fault, counted from 1, where there is one. */
+    readonly column?: number;
+    constructor(code: ErrorCode, message: string, { file, line, column, cause }?: ErrorDetails);
+}
+
+/** How well something did. A figure is `null` where there was nothing to measure it on. */
+export declare interface Metrics {
+    /** The root mean squared error of the predicted ratings. */
+    rmse: number | null;
+    /** Their mean absolute error. */
+    mae: number | null;
+    /** The share of a list's places that hold a relevant item. This and the next three are means over the users. */
+    precision: number | null;
+    /** The share of the relevant items that are listed. */
+    recall: number | null;
+    /** Normalised discounted cumulative gain, with binary gains. */
+    ndcg: number | null;
+    /** Mean average precision. */
+    map: number | null;
+    /** The share of the items that are on somebody's list. */
+    coverage: number | null;
+}
+
+/** The course's min-hash, bit for bit. It is weak: to find similar sets, use {@link SimilarityIndex}. */
+export declare class MinHash {
+    #private;
+    /** Takes a 32-bit seed for each number of a signature. Default: 0 to 11. */
+    constructor(hashSeeds?: readonly number[]);
+    /** For each seed, the least hash of any keyword. */
+    hash(keywords: Iterable<string>): number[];
+}
+
+/** Looks keywords up in an {@link LSHIndex}. */
+export declare class NNLookup {
+    #private;
+    constructor(index: LSHIndex);
+    /** The items in the bucket of `keywords`, in natural order. */
+    lookup(keywords: Iterable<string>): Item[];
+}
+
+/** Which page of a list is wanted. */
+export declare interface Page extends LimitOptions {
+    /** Entries to skip. Default: 0. */
+    offset?: number | undefined;
+}
+
+/** How far a long call has come. */
+export declare interface Progress {
+    /** What is being done, such as `reading` or `training the ranker`. */
+    stage: string;
+    /** Steps finished in this stage. */
+    done: number;
+    /** Steps in this stage, or `null` if that is not known. */
+    total: number | null;
+}
+
+/** What to recommend. */
+export declare interface Query extends ItemFilters {
+    /** Whether the person's own items may be listed. Default: false. */
+    includeSeen?: boolean | undefined;
+    /** How many reasons to give with each entry. `UNSUPPORTED` where `bayesian` or a non-negative model orders. Default: 0. */
+    explain?: number | undefined;
+}
+
+/** An event, as you get it back. */
+export declare interface Rating {
+    /** Who. */
+    user: string;
+    /** What. */
+    item: string;
+    /** Absent if the item was seen but not rated. */
+    rating?: number;
+    /** Unix seconds. */
+    time?: number;
+    /** The same user's rating of the same item before this one. */
+    previous?: number;
+}
+
+/** Where the parts of a rating are. A role that is left out is detected. */
+export declare interface RatingColumns {
+    /** Who. */
+    user?: Column | undefined;
+    /** What. */
+    item?: Column | undefined;
+    /** The rating or the count, or `false` to count each row as 1. */
+    rating?: Column | false | undefined;
+    /** When, or `false` to read no times. Naming it makes a time that cannot be read a bad row. */
+    time?: Column | false | undefined;
+    /** The rating that the row replaces, or `false` to work that out from the other rows. */
+    previous?: Column | false | undefined;
+}
+
+/** An event, as you give it. Other properties are ignored. */
+export declare interface RatingInput {
+    /** Who. */
+    user: Id;
+    /** What. */
+    item: Id;
+    /** Absent or `null` means seen but not rated, or a count of 1. */
+    rating?: number | null | undefined;
+    /** Unix seconds or a date, kept to the millisecond. */
+    time?: number | Date | null | undefined;
+    /** The rating that this one replaces, or `null` for none. Only `Aggregator.updateResult` needs it. */
+    previous?: number | null | undefined;
+}
+
+/** Who rated what. Immutable, and held outside the JavaScript heap. Get one from `loadRatings` or `Ratings.from`. */
+export declare class Ratings implements Iterable<Rating> {
+    #private;
+    /** How many events there are. */
+    readonly size: number;
+    /** What the numbers mean. */
+    readonly kind: Kind;
+    /** What the loader found. */
+    readonly report: Report_2;
+    private constructor();
+    /** Collects rows from an array, a generator or a database cursor. A bad row rejects with `BAD_INPUT`, by its index. */
+    static from(rows: Iterable<RatingInput> | AsyncIterable<RatingInput>, options?: RatingsOptions): Promise<Ratings>;
+    /** Every event, in the order given, with `previous` filled in. */
+    [Symbol.iterator](): IterableIterator<Rating>;
+    /** Counts, the range, the mean, a histogram and the activity per year. */
+    summary(): Summary;
+    /** The pairs that pass. Dropping users can leave items short, so it repeats until both least counts hold. */
+    filter(options?: FilterOptions): Promise<Ratings>;
+    /**
+     * Divides the ratings in `shares` that add up to 1, such as `[0.8, 0.2]`. A pair's events stay together.
+     * Splitting by time without times is `UNSUPPORTED`.
+     */
+    split<const Shares extends readonly number[]>(shares: Shares, options?: SplitOptions): Promise<{
+        -readonly [Part in keyof Shares]: Ratings;
+    }>;
+}
+
+/** Options of {@link Ratings.from}. */
+export declare interface RatingsOptions extends JobOptions {
+    /** What the numbers mean. Default: `'ratings'`. */
+    kind?: Kind | undefined;
+    /** `[lowest, highest]`. A rating outside it is refused, now and in updates. Default: the data's, not enforced. */
+    range?: readonly [number, number] | undefined;
+}
+
+/** The items' average ratings. A call that needs genres is `UNSUPPORTED` without a catalogue. */
+export declare class ReadonlyAggregator {
+    #private;
+    /** Every item that is rated or catalogued, in natural order. As in the course, an unrated item's average is 0. */
+    getResult(): (ItemStats & {
+        average: number;
+    })[];
+    /** The mean of the averages of the items that have all of `keywords`: 0 if none is rated, and -1 if there is none. */
+    getKeywordQueryResult(keywords: Iterable<string>): number;
+    /** The best averages first. */
+    getTopRated(options?: TopRatedOptions): ItemStats[];
+    /** One item's average, or `undefined` if it is neither rated nor catalogued. */
+    get(item: Id): ItemStats | undefined;
+    /** Every genre, the most rated first. */
+    getGenres(): GenreStats[];
+}
+
+/** One of a person's own items, and its part in a recommendation's score. */
+export declare interface Reason {
+    /** Its id. */
+    item: string;
+    /** Absent if the catalogue lacks it. */
+    title?: string;
+    /** The person's rating or count. Absent if they only saw it. */
+    rating?: number;
+    /** Its term of the score. The terms of all the person's items add up to the score. */
+    contribution: number;
+}
+
+/** One entry of a list. */
+export declare interface Recommendation {
+    /** The item's id. */
+    item: string;
+    /** Absent if the catalogue lacks the item. */
+    title?: string;
+    /** Absent if the catalogue lacks the item. */
+    genres?: readonly string[];
+    /** What orders this list. It is not comparable between lists. */
+    score: number;
+    /** The predicted rating, within the range. Absent without a predictor. */
+    rating?: number;
+    /** Whether the entry comes from this person's taste, or from what is popular. */
+    source: 'personal' | 'popular';
+    /** With `explain`, the largest terms of the score. A popular entry has none. */
+    because?: Reason[];
+}
+
+/** A user for an item. */
+export declare interface RecommendedUser {
+    /** The user's id. */
+    user: string;
+    /** What orders this list. */
+    score: number;
+    /** The predicted rating. Absent without a predictor. */
+    rating?: number;
+}
+
+/**
+ * Recommends from ratings, and follows new ones at once. A ranker orders the lists and a predictor estimates the
+ * ratings. A query for one person is synchronous, and never waits for training. After `close`, every call is `CLOSED`.
+ */
+export declare class Recommender {
+    #private;
+    /** The items' average ratings, always current. */
+    readonly aggregator: ReadonlyAggregator;
+    /** What training noticed, such as rated items that the catalogue lacks. They are not saved. */
+    readonly notes: readonly string[];
+    private constructor();
+    /** Trains on `ratings`, which may be empty. There is nothing that must be tuned. A rating outside `range` is `BAD_INPUT`. */
+    static train(ratings: Ratings, options?: TrainOptions): Promise<Recommender>;
+    /**
+     * Reads a model file into memory, with all its committed changes. It takes no lock, and later changes stay in
+     * memory. Rejects with `FILE_NOT_FOUND` or `BAD_MODEL`. Default path: `model.matinee`.
+     */
+    static load(path?: string, options?: JobOptions): Promise<Recommender>;
+    /**
+     * Like {@link Recommender.load}, but keeps the file: every change is on disk before its promise resolves.
+     * A second writer gets `MODEL_LOCKED`.
+     */
+    static open(path?: string, options?: JobOptions): Promise<Recommender>;
+    /** Its options, with every default and every picked value filled in. */
+    get options(): RecommenderOptions;
+    /** The current catalogue, if there is one. */
+    get catalog(): Catalog | undefined;
+    /** The best items that a user does not have yet. An unknown user gets what is popular. */
+    recommend(user: Id, query?: Query): Recommendation[];
+    /** The best items for a visitor with these ratings. Nothing is stored, and an unknown item is ignored. */
+    recommendForRatings(ratings: Iterable<Pick<RatingInput, 'item' | 'rating'>>, query?: Query): Recommendation[];
+    /** Every user's list, in natural order and in bounded memory, as of the moment that iterating starts. */
+    recommendAll(query?: Query & JobOptions): AsyncIterable<UserRecommendations>;
+    /** The users most likely to want an item. One that nobody has rated gets the most active. Rejects with `UNKNOWN_ID`. */
+    recommendUsers(item: Id, query?: UsersQuery): Promise<RecommendedUser[]>;
+    /**
+     * The course's list: the `k` best of the bucket of `genres`, scored by the baseline's unclamped prediction.
+     * `UNSUPPORTED` on counts, or without a catalogue. Default `k`: 10.
+     */
+    recommendBaseline(user: Id, genres: Iterable<string>, k?: number): Recommendation[];
+    /** Like {@link Recommender.recommendBaseline}, scored by the predictor. It leaves out items that the predictor never saw. */
+    recommendCollaborative(user: Id, genres: Iterable<string>, k?: number): Recommendation[];
+    /** The rating that a user would give, within the range. An unknown id gets a fallback. `UNSUPPORTED` without a predictor. */
+    predict(user: Id, item: Id): number;
+    /** The items most like one. An item that nobody has rated is compared by genres. Throws `UNKNOWN_ID`. */
+    similar(item: Id, query?: SimilarQuery): SimilarItem[];
+    /** A user's current rating of each of their items, the oldest first. An unknown user has none. */
+    history(user: Id): Rating[];
+    /** The current ratings at a glance. */
+    summary(): Summary;
+    /**
+     * Adds or replaces ratings, of new users and items too. No time means now, and an older event does not replace a
+     * newer one. Averages, history and the users' vectors follow at once; known items' vectors wait for `retrain`.
+     * A batch with a bad row is `BAD_INPUT`, and changes nothing.
+     */
+    update(ratings: Iterable<RatingInput>, options?: JobOptions): Promise<void>;
+    /** Takes pairs away. A pair that does not exist is ignored. */
+    remove(pairs: Iterable<Pick<RatingInput, 'user' | 'item'>>, options?: JobOptions): Promise<void>;
+    /** Erases a user's id, ratings and vectors, from an open file's bytes too. That rewrites the file. */
+    forget(user: Id, options?: JobOptions): Promise<void>;
+    /** Adds items to the catalogue, or replaces the entries with their ids. It costs a copy of the catalogue, so send batches. */
+    updateCatalog(items: Iterable<ItemInput>, options?: JobOptions): Promise<void>;
+    /** Trains again on the current ratings, with the same options. Queries and updates go on meanwhile, and none is lost. */
+    retrain(options?: JobOptions): Promise<void>;
+    /**
+     * Writes a model file, replacing any other atomically. Rejects with `MODEL_LOCKED` if another writer holds it
+     * open, or with `IO`. Default path: `model.matinee`.
+     */
+    save(path?: string, options?: JobOptions): Promise<void>;
+    /** Finishes the changes under way, stops any retraining, and frees the memory and the file. Calling it again is harmless. */
+    close(): Promise<void>;
+}
+
+/** A recommender's options, with every default and every picked value filled in. */
+export declare interface RecommenderOptions {
+    /** What estimates ratings. */
+    readonly predictor: TrainedOptions | false;
+    /** What orders lists. */
+    readonly ranker: TrainedOptions | false;
+    /** The range that is enforced, or `null` if none was stated. */
+    readonly range: readonly [number, number] | null;
+    /** The seeds of the course's buckets. */
+    readonly lshSeeds: readonly number[];
+    /** The preset, if one was used. */
+    readonly preset?: 'course';
+}
+
+/** What a loader found in a file, and what it made of it. */
+declare interface Report_2 {
+    /** The kind of source, such as `delimited`, `json` or `parquet`; `rows` for what a program gave. */
+    format: string;
+    /** The text encoding, or `null` if the source is not text. */
+    encoding: string | null;
+    /** What separates the columns, or `null` if nothing does. */
+    delimiter: string | null;
+    /** For each role, such as `user`, the name or the 0-based position of the column that was read. */
+    columns: Record<string, string | number>;
+    /** How many rows were left out. */
+    skipped: number;
+    /** The first few rows that were left out, and why. */
+    problems: {
+        line: number;
+        message: string;
+    }[];
+    /** Anything else that was decided, in sentences. */
+    notes: string[];
+}
+export { Report_2 as Report }
+
+/** A predictor estimates ratings, and a ranker orders lists. */
+export declare type Role = 'predictor' | 'ranker';
+
+/** An item that is like another. */
+export declare interface SimilarItem extends ItemStats {
+    /** Its genres; empty if the catalogue lacks it. */
+    genres: readonly string[];
+    /** How alike the two are, up to 1. */
+    score: number;
+}
+
+/** Nearest neighbours among keyword sets: banded min-hashes propose, and the exact Jaccard similarity decides. */
+export declare class SimilarityIndex {
+    #private;
+    private constructor();
+    /** Indexes the items' genres. */
+    static build(catalog: Catalog, options?: SimilarityOptions): Promise<SimilarityIndex>;
+    /** The items most like `keywords`. Among more than 2,048 distinct sets, one near the threshold can be missed. */
+    query(keywords: Iterable<string>, options?: LimitOptions): {
+        item: string;
+        title: string;
+        similarity: number;
+    }[];
+}
+
+/** Options of {@link SimilarityIndex.build}. */
+export declare interface SimilarityOptions extends JobOptions {
+    /** The least Jaccard similarity to return, from 0.001 to 1. A lower one finds more, more slowly. Default: 0.5. */
+    threshold?: number | undefined;
+}
+
+/** Options of {@link Recommender.similar}. */
+export declare interface SimilarQuery extends ItemFilters {
+    /** `'taste'`, the default: the same people like them. `'genres'`: they share genres, the better-rated first among equals. */
+    by?: 'taste' | 'genres' | undefined;
+}
+
+/**
+ * What was rated in each year, in UTC. Every event counts, a repeated rating too. A call is `UNSUPPORTED`
+ * if it needs times or a catalogue that are not there.
+ */
+export declare class SimpleAnalytics {
+    #private;
+    private constructor();
+    /** Counts the events of each year and item. */
+    static build(ratings: Ratings, catalog?: Catalog, options?: JobOptions): Promise<SimpleAnalytics>;
+    /** How many distinct items were rated in each year. */
+    getNumberOfMoviesRatedEachYear(): {
+        year: number;
+        count: number;
+    }[];
+    /** Each year's most rated item. The greatest id wins a tie. */
+    getMostRatedMovieEachYear(): {
+        year: number;
+        item: string;
+        title?: string;
+    }[];
+    /** The genres of each year's most rated item. */
+    getMostRatedGenreEachYear(): {
+        year: number;
+        genres: readonly string[];
+    }[];
+    /** The genres that the years' most rated items had least and most often. The alphabetically first wins a tie. */
+    getMostAndLeastRatedGenreAllTime(): {
+        least: GenreWins;
+        most: GenreWins;
+    };
+    /** The titles of the items that have any of `genres`, in the catalogue's order. */
+    getAllMoviesByGenre(genres: Iterable<string>): string[];
+}
+
+/** Options of {@link Ratings.split}. */
+export declare interface SplitOptions extends JobOptions {
+    /** Default: 0. */
+    seed?: number | undefined;
+    /** `'random'`, the default; `'user'`, which divides each user's pairs; or `'time'`, the oldest first. */
+    by?: 'random' | 'user' | 'time' | undefined;
+}
+
+/** Ratings at a glance. */
+export declare interface Summary {
+    /** What the numbers mean. */
+    kind: Kind;
+    /** How many rows there are. A recommender holds one for each pair of a user and an item. */
+    ratings: number;
+    /** How many users have a row. */
+    users: number;
+    /** How many items have a row. */
+    items: number;
+    /** The stated range, or else the lowest and the highest rating; `null` if there is neither. */
+    range: [number, number] | null;
+    /** The mean of the pairs' ratings; `null` if nothing is rated. */
+    mean: number | null;
+    /** How many pairs have each rating, rounded to three digits, ascending. */
+    histogram: {
+        rating: number;
+        count: number;
+    }[];
+    /** How many rows each year has, in UTC; empty without times. */
+    perYear: {
+        year: number;
+        count: number;
+    }[];
+}
+
+/** Options of {@link ReadonlyAggregator.getTopRated}. */
+export declare interface TopRatedOptions extends LimitOptions {
+    /** The fewest ratings that an item may have. A low value puts obscure items first. Default: 1. */
+    minCount?: number | undefined;
+    /** Genres that an item must all have. Default: none. */
+    allGenres?: readonly string[] | undefined;
+}
+
+/** A trained model's options, with every default and every picked value filled in. */
+export declare type TrainedOptions = Filled<AlsOptions> | Filled<BayesianOptions> | Filled<IalsOptions>;
+
+/** Options of {@link Recommender.train}. */
+export declare interface TrainOptions extends JobOptions {
+    /** Titles and genres. Without one, lists hold bare ids, and a genre filter is `UNSUPPORTED`. */
+    catalog?: Catalog | undefined;
+    /** What estimates ratings: `bayesian`, explicit `als`, or `false`. Default: `bayesian`, or none where nothing is rated. */
+    predictor?: FactorOptions | false | undefined;
+    /** What orders lists: `ials`, implicit `als`, or `false` to order by predicted rating. Default: `ials`. */
+    ranker?: FactorOptions | false | undefined;
+    /** `[lowest, highest]`. A rating outside it is refused. Default: the data's, which widens with updates. */
+    range?: readonly [number, number] | null | undefined;
+    /** The min-hash seeds of `recommendBaseline` and `recommendCollaborative`. Default: 0 to 11. */
+    lshSeeds?: readonly number[] | undefined;
+    /** `'course'`: the course's ALS as the predictor, no ranker, and 1 to 5 as the baseline's range. */
+    preset?: 'course' | undefined;
+}
+
+/** One point of a grid. */
+export declare interface Trial {
+    /** What was trained. */
+    options: TrainedOptions;
+    /** On the validation ratings; `null` for a ranker. */
+    rmse: number | null;
+    /** On the validation ratings; `null` if none of them is relevant. */
+    ndcg: number | null;
+    /** How long training and measuring took. */
+    seconds: number;
+}
+
+/**
+ * Trains on `train` at each point of a grid, and picks the best on `validation`. Rejects with `BAD_OPTION` for
+ * a ranker judged by RMSE, and `BAD_INPUT` if `validation` has nothing to judge by.
+ */
+export declare function tune(train: Ratings, validation: Ratings, options?: TuneOptions): Promise<Tuning>;
+
+/** Options of {@link tune}. */
+export declare interface TuneOptions extends EvaluateOptions {
+    /** Default: `'als'`, or `'ials'` on counts. */
+    method?: 'als' | 'bayesian' | 'ials' | undefined;
+    /** Default: a few ranks and, for `als`, a few regularisations. */
+    grid?: Grid | undefined;
+    /** What picks the best. Default: `'rmse'` for a predictor, and `'ndcg'` for a ranker. */
+    metric?: 'rmse' | 'ndcg' | undefined;
+}
+
+/** The result of {@link tune}. */
+export declare interface Tuning {
+    /** The winner, ready to be a `predictor` or a `ranker`. */
+    best: TrainedOptions;
+    /** Every trial, in the grid's order. */
+    trials: Trial[];
+}
+
+/** One user's list. */
+export declare interface UserRecommendations {
+    /** The user's id. */
+    user: string;
+    /** Their list. */
+    recommendations: Recommendation[];
+}
+
+/** Options of {@link Recommender.recommendUsers}. */
+export declare interface UsersQuery extends Page, JobOptions {
+    /** Whether users who already have the item may be listed. Default: false. */
+    includeSeen?: boolean | undefined;
+}
+
+export { }

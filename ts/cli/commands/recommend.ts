@@ -1,0 +1,134 @@
+import { Option, type Command } from 'commander'
+
+import { Recommender, type Query, type Recommendation, type UserRecommendations } from '../../index.js'
+import { usageError } from '../failure.js'
+import {
+  examples,
+  formatFlag,
+  genreFlag,
+  jobOptions,
+  limitFlag,
+  modelFlag,
+  numeric,
+  threadsFlag,
+  type CommonFlags,
+} from '../flags.js'
+import { findGenres, findItem } from '../lookup.js'
+import { csvLines, print, toJson, write, type Format } from '../output.js'
+import { bold, clearBar, note, printable } from '../terminal.js'
+import { RECOMMENDATION_COLUMNS, recommendationsView, usersView } from '../views.js'
+
+interface Flags extends CommonFlags {
+  user?: string
+  U?: string
+  item?: string
+  M?: string
+  like?: string[]
+  all?: boolean
+  explain?: boolean
+  by?: 'baseline' | 'collaborative'
+  minCount?: number
+  includeSeen?: boolean
+}
+
+const REASONS = 2
+
+export function recommend(program: Command): void {
+  program
+    .command('recommend')
+    .description('List items for a user, a visitor or everyone; or users for an item')
+    .option('--user <id>', 'items for this user (also --U)')
+    .option('--item <id>', 'users for this item (also --M)')
+    .addOption(new Option('--U <id>').hideHelp().conflicts('user'))
+    .addOption(new Option('--M <id>').hideHelp().conflicts('item'))
+    .option('--like <title...>', 'items for someone who loves these titles')
+    .option('--all', 'items for every user')
+    .addOption(genreFlag().conflicts(['item', 'M']))
+    .addOption(limitFlag())
+    .addOption(numeric('--min-count <n>', 'only items that this many people have').conflicts(['item', 'M', 'by']))
+    .addOption(new Option('--include-seen', 'list what the user already has, too').conflicts('by'))
+    .addOption(new Option('--explain', "name the person's own items behind each entry").conflicts(['item', 'M', 'by']))
+    .addOption(
+      new Option('--by <predictor>', "the course's list, over the bucket of --genre")
+        .choices(['baseline', 'collaborative'])
+        .conflicts(['item', 'M', 'like', 'all']),
+    )
+    .addOption(modelFlag())
+    .addOption(formatFlag())
+    .addOption(threadsFlag())
+    .addHelpText(
+      'after',
+      examples(
+        'recommend --user 13 --genre Comedy --limit 5',
+        'recommend --like "Toy Story" --like Alien --explain',
+        'recommend --all --format csv > lists.csv',
+      ),
+    )
+    .action(run)
+}
+
+async function run(flags: Flags): Promise<void> {
+  const { user = flags.U, item = flags.M, like, all, by, limit, minCount, includeSeen, format } = flags
+  if ([user, item, like, all].filter((target) => target !== undefined).length !== 1) {
+    throw usageError('Say who the list is for, with one of --user, --item, --like and --all.')
+  }
+  if (by && !flags.genre) throw usageError('--by needs --genre, to say which bucket to list.')
+  const recommender = await Recommender.load(flags.model, jobOptions(flags))
+  if (item !== undefined) {
+    return print(
+      format,
+      usersView(await recommender.recommendUsers(item, { limit, includeSeen, ...jobOptions(flags) })),
+    )
+  }
+  const allGenres = findGenres(recommender.aggregator, flags.genre)
+  const query: Query = { limit, allGenres, minCount, includeSeen, explain: flags.explain ? REASONS : 0 }
+  if (all) return printAll(format, recommender.recommendAll({ ...query, ...jobOptions(flags) }))
+
+  let list: Recommendation[]
+  if (user === undefined) list = forVisitor(recommender, like ?? [], query)
+  else if (by === 'baseline') list = recommender.recommendBaseline(user, allGenres, limit)
+  else if (by === 'collaborative') list = recommender.recommendCollaborative(user, allGenres, limit)
+  else list = recommender.recommend(user, query)
+  if (list.length === 0) note('Nothing is left to list.')
+  else if (list[0]?.source === 'popular')
+    note(
+      `This list is not personal: the model knows nothing of ${user === undefined ? 'those titles' : `user ${user}`}.`,
+    )
+  await print(format, recommendationsView(list))
+}
+
+function forVisitor(recommender: Recommender, titles: string[], query: Query): Recommendation[] {
+  const { kind, range, mean } = recommender.summary()
+  const rating = kind === 'counts' ? mean : range?.[1]
+  const items = titles.map((title) => findItem(recommender, title, 'title'))
+  note(`For someone who loves ${items.map((item) => recommender.catalog?.get(item)?.title ?? item).join(' and ')}:`)
+  return recommender.recommendForRatings(
+    items.map((item) => ({ item, rating })),
+    query,
+  )
+}
+
+const CHUNK_LENGTH = 1 << 16
+
+async function printAll(format: Format, lists: AsyncIterable<UserRecommendations>): Promise<void> {
+  let text = { table: '', json: '[', jsonl: '', csv: csvLines([['user', ...RECOMMENDATION_COLUMNS]]) }[format]
+  let isFirst = true
+  for await (const list of lists) {
+    const view = recommendationsView(list.recommendations)
+    if (format === 'table') text += `${isFirst ? '' : '\n'}${bold(`user ${printable(list.user)}`)}\n${view.table()}`
+    else if (format === 'csv')
+      text += csvLines(
+        view
+          .csv()
+          .slice(1)
+          .map((row) => [list.user, ...row]),
+      )
+    else text += format === 'json' ? `${isFirst ? '' : ','}\n${toJson(list)}` : `${toJson(list)}\n`
+    isFirst = false
+    if (text.length < CHUNK_LENGTH) continue
+    await write(text)
+    text = ''
+  }
+  clearBar()
+  await write(format === 'json' ? `${text}\n]\n` : text)
+}

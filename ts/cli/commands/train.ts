@@ -1,0 +1,34 @@
+import type { Command } from 'commander'
+
+import { instructionSet, Recommender } from '../../index.js'
+import { examples, jobOptions, modelFlag, type CommonFlags } from '../flags.js'
+import { addInputFlags, readInput, type InputFlags } from '../input.js'
+import { addMethodFlags, trainOptions, type MethodFlags } from '../method-flags.js'
+import { duration, note } from '../terminal.js'
+
+export function train(program: Command): void {
+  addMethodFlags(addInputFlags(program.command('train').addOption(modelFlag())))
+    .description('Train on ratings, and save the model')
+    .addHelpText(
+      'after',
+      examples(
+        'train ratings.csv --catalog movies.csv',
+        'train ml-1m --min-per-item 10',
+        'train u.data --method als --no-ranker --rank 5',
+      ),
+    )
+    .action(async (path: string, flags: CommonFlags & InputFlags & MethodFlags, command: Command) => {
+      const options = trainOptions(flags)
+      const { ratings, catalog } = await readInput(path, flags, command)
+      const start = performance.now()
+      const recommender = await Recommender.train(ratings, { ...options, catalog, ...jobOptions(flags) })
+      const seconds = (performance.now() - start) / 1000
+      recommender.notes.forEach(note)
+      await recommender.save(flags.model, jobOptions(flags))
+      const models = (['predictor', 'ranker'] as const).flatMap((role) => {
+        const model = recommender.options[role]
+        return model ? [`the ${role} (${model.method}, rank ${model.rank})`] : []
+      })
+      note(`Trained ${models.join(' and ')} in ${duration(seconds)} with ${instructionSet()}. Saved ${flags.model}.`)
+    })
+}

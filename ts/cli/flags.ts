@@ -1,0 +1,42 @@
+// Flags that several commands share. The API checks their values.
+import { InvalidArgumentError, Option } from 'commander'
+
+import type { JobOptions } from '../index.js'
+import { FORMATS, type Format } from './output.js'
+import { onProgress } from './terminal.js'
+
+export interface CommonFlags {
+  model: string
+  format: Format
+  threads?: number
+  limit?: number
+  genre?: string[]
+}
+
+export function toNumber(text: string): number {
+  if (!/^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i.test(text.trim()))
+    throw new InvalidArgumentError('It must be a number.')
+  return Number(text)
+}
+
+export function toNumbers(text: string): number[] {
+  return text.split(',').map(toNumber)
+}
+
+export const numeric = (flags: string, description: string): Option =>
+  new Option(flags, description).argParser(toNumber)
+
+export const modelFlag = (): Option => new Option('--model <file>', 'the model file').default('model.matinee')
+export const formatFlag = (): Option =>
+  new Option('--format <format>', 'how to print the result').choices(FORMATS).default('table')
+export const threadsFlag = (): Option => numeric('--threads <n>', 'threads to use (default: all cores)')
+export const limitFlag = (): Option => numeric('--limit <n>', 'the length of a list (default: 10)')
+export const genreFlag = (): Option => new Option('--genre <genre...>', 'only items that have all of these genres')
+
+export function jobOptions({ threads }: { threads?: number }): JobOptions {
+  return { threads, onProgress }
+}
+
+export function examples(...commands: string[]): string {
+  return `\nExamples:\n${commands.map((command) => `  matinee ${command}`).join('\n')}`
+}

@@ -1,0 +1,43 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module'
+
+import { Command } from 'commander'
+
+import { download } from './commands/download.js'
+import { evaluate } from './commands/evaluate.js'
+import { predict } from './commands/predict.js'
+import { recommend } from './commands/recommend.js'
+import { retrain } from './commands/retrain.js'
+import { similar } from './commands/similar.js'
+import { stats } from './commands/stats.js'
+import { top } from './commands/top.js'
+import { train } from './commands/train.js'
+import { tune } from './commands/tune.js'
+import { update } from './commands/update.js'
+import { fail } from './failure.js'
+import { examples } from './flags.js'
+import { printable } from './terminal.js'
+
+const { version } = createRequire(import.meta.url)('../package.json') as { version: string }
+
+const program = new Command('matinee')
+  .description('Ratings in, recommendations out.')
+  .version(version)
+  .exitOverride()
+  .configureOutput({ outputError: (message, write) => write(message.split('\n').map(printable).join('\n')) })
+  .showHelpAfterError('Add --help to see the flags, and examples.')
+  .addHelpText(
+    'after',
+    examples('download ml-1m', 'train ml-1m', 'recommend --user 13', 'recommend --like "Toy Story" --explain'),
+  )
+
+for (const add of [train, recommend, predict, similar, update, retrain, stats, top, evaluate, tune, download])
+  add(program)
+
+// A reader that has had enough, such as `head`, is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : fail(error)))
+process.stderr.on('error', () => undefined)
+
+let running = program
+program.hook('preAction', (_, command) => void (running = command))
+program.parseAsync().catch((error: unknown) => (process.exitCode = fail(error, running)))

@@ -1,0 +1,63 @@
+// Standard error, and what only a terminal gets: colour and a progress bar.
+import type { Progress } from '../index.js'
+
+/** Control characters, and the marks that reorder text, could rewrite what a terminal shows. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, (character) => {
+    return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
+  })
+}
+
+export const hasColour = Boolean(process.stdout.isTTY) && !process.env.NO_COLOR && process.env.TERM !== 'dumb'
+
+/** Text for standard output, in an ANSI style if that is a terminal. */
+export function styled(code: string, text: string): string {
+  return hasColour ? `\u001b[${code}m${text}\u001b[0m` : text
+}
+
+export const bold = (text: string): string => styled('1', text)
+
+/** A count with its noun, such as "1,682 items". */
+export function counted(count: number, noun: string): string {
+  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`
+}
+
+export function grouped(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',')
+}
+
+let barIsShown = false
+
+export function clearBar(): void {
+  if (barIsShown) process.stderr.write('\r\u001b[K')
+  barIsShown = false
+}
+
+export function note(message: string): void {
+  clearBar()
+  process.stderr.write(`${printable(message)}\n`)
+}
+
+const BAR_WIDTH = 24
+let current = { stage: '', since: 0, done: 0 }
+
+/** Draws a bar with the time left, if standard error is a terminal. */
+export function onProgress({ stage, done, total }: Progress): void {
+  if (!process.stderr.isTTY || process.env.TERM === 'dumb') return
+  const now = performance.now()
+  if (stage !== current.stage || done < current.done) current = { stage, since: now, done }
+  let line = `${stage}…`
+  if (total) {
+    const filled = Math.round((BAR_WIDTH * Math.min(done, total)) / total)
+    const secondsLeft = ((now - current.since) / 1000 / (done - current.done)) * (total - done)
+    const left = Number.isFinite(secondsLeft) ? `, ${duration(secondsLeft)} left` : ''
+    line = `${stage} ${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)} ${Math.floor((100 * done) / total)}%${left}`
+  }
+  process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\u001b[K`)
+  barIsShown = true
+}
+
+export function duration(seconds: number): string {
+  if (seconds < 100) return `${seconds.toFixed(seconds < 1 ? 2 : 1)} s`
+  return `${Math.round(seconds / 60)} min`
+}

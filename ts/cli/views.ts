@@ -1,0 +1,115 @@
+// How each kind of result looks as a table and as CSV.
+import type { ItemStats, Metrics, Recommendation, RecommendedUser, SimilarItem } from '../index.js'
+import type { View } from './output.js'
+import { figure, table } from './table.js'
+
+export const RECOMMENDATION_COLUMNS = ['item', 'title', 'genres', 'score', 'rating', 'source', 'because']
+
+/** A dislike can lift a score too, but "because you disliked" helps nobody. */
+function reasonsOf({ because = [] }: Recommendation): string {
+  return because
+    .filter((reason) => reason.contribution > 0)
+    .map((reason) => reason.title ?? reason.item)
+    .join('; ')
+}
+
+export function recommendationsView(list: Recommendation[]): View {
+  const cells = (entry: Recommendation) => [
+    entry.item,
+    entry.title,
+    figure(entry.rating, 2),
+    figure(entry.score, 3),
+    entry.because ? reasonsOf(entry) : entry.genres?.join(', '),
+  ]
+  return {
+    data: list,
+    table: () =>
+      table(['item', 'title', 'rating', 'score', list[0]?.because ? 'because of' : 'genres'], list.map(cells)),
+    csv: () => [
+      RECOMMENDATION_COLUMNS,
+      ...list.map((entry) => [
+        entry.item,
+        entry.title,
+        entry.genres?.join('|'),
+        entry.score,
+        entry.rating,
+        entry.source,
+        reasonsOf(entry),
+      ]),
+    ],
+  }
+}
+
+export function usersView(list: RecommendedUser[]): View {
+  return {
+    data: list,
+    table: () =>
+      table(
+        ['user', 'rating', 'score'],
+        list.map(({ user, rating, score }) => [user, figure(rating, 2), figure(score, 3)]),
+      ),
+    csv: () => [['user', 'score', 'rating'], ...list.map(({ user, score, rating }) => [user, score, rating])],
+  }
+}
+
+export function averagesView(list: ItemStats[]): View {
+  return {
+    data: list,
+    table: () =>
+      table(
+        ['item', 'title', 'average', 'count'],
+        list.map(({ item, title, average, count }) => [item, title, figure(average, 4), figure(count)]),
+      ),
+    csv: () => [
+      ['item', 'title', 'average', 'count'],
+      ...list.map(({ item, title, average, count }) => [item, title, average, count]),
+    ],
+  }
+}
+
+export function similarView(list: SimilarItem[]): View {
+  const columns = ['item', 'title', 'score', 'average', 'count', 'genres']
+  return {
+    data: list,
+    table: () =>
+      table(
+        columns,
+        list.map(({ item, title, score, average, count, genres }) => [
+          item,
+          title,
+          figure(score, 3),
+          figure(average, 2),
+          figure(count),
+          genres.join(', '),
+        ]),
+      ),
+    csv: () => [
+      columns,
+      ...list.map(({ item, title, score, average, count, genres }) => [
+        item,
+        title,
+        score,
+        average,
+        count,
+        genres.join('|'),
+      ]),
+    ],
+  }
+}
+
+const METRICS = ['rmse', 'mae', 'precision', 'recall', 'ndcg', 'map', 'coverage'] as const
+
+export function metricsView(data: unknown, rows: [name: string, metrics: Metrics][]): View {
+  return {
+    data,
+    table: () =>
+      table(
+        ['', ...METRICS],
+        rows.map(([name, metrics]) => [name, ...METRICS.map((metric) => figure(metrics[metric], 4))]),
+      ),
+    csv: () => [
+      ['model', ...METRICS],
+      ...rows.map(([name, metrics]) => [name, ...METRICS.map((metric) => metrics[metric])]),
+    ],
+  }
+}

@@ -1,0 +1,50 @@
+import { toId, toIds, type Id } from '../data/ids.js'
+import { Ratings } from '../data/ratings.js'
+import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
+import { optionsObject, readOptions } from '../options.js'
+import type { ModelHandle } from './native.js'
+import { checkSuits, toRecipe, type FactorOptions, type TrainedOptions } from './options.js'
+import { trainModel, withMatrix, type TrainedModel } from './training.js'
+
+/** One factor model, bare: no filters, no fallbacks and no updates. For those, use {@link Recommender}. */
+export class CollaborativeFiltering {
+  readonly #handle: ModelHandle
+  /** Its options, with every default and every picked value filled in. */
+  readonly options: TrainedOptions
+
+  private constructor({ handle, options }: TrainedModel) {
+    this.#handle = handle
+    this.options = options
+  }
+
+  /** Trains a model; by default, Spark's explicit ALS. Predicting counts is `UNSUPPORTED`. */
+  static async train(ratings: Ratings, options: FactorOptions & JobOptions = {}): Promise<CollaborativeFiltering> {
+    Ratings.handleOf(ratings)
+    const { signal, onProgress, threads, ...factorOptions } = optionsObject(options)
+    const [recipe, jobOptions] = [toRecipe(factorOptions), readOptions({ signal, onProgress, threads }, JOB_OPTIONS)]
+    checkSuits(recipe, ratings.kind)
+    return new CollaborativeFiltering(
+      await withMatrix(ratings, undefined, jobOptions, (matrix) => trainModel(matrix, recipe, jobOptions)),
+    )
+  }
+
+  /** The dot product of the two vectors, unclamped, or `null` if either id is unknown. */
+  predict(user: Id, item: Id): number | null {
+    return this.#handle.predict(toId(user, 'user'), [toId(item, 'item')])[0] ?? null
+  }
+
+  /** {@link CollaborativeFiltering.predict} for each of `items`. */
+  predictMany(user: Id, items: Iterable<Id>): (number | null)[] {
+    return this.#handle.predict(toId(user, 'user'), toIds(items, 'items'))
+  }
+
+  /** A user's vector, or `null` if they are unknown. With `bayesian`, its last two numbers carry the biases. */
+  userFactors(user: Id): number[] | null {
+    return this.#handle.factors(true, toId(user, 'user'))
+  }
+
+  /** An item's vector, or `null` if it is unknown. */
+  itemFactors(item: Id): number[] | null {
+    return this.#handle.factors(false, toId(item, 'item'))
+  }
+}

@@ -1,0 +1,133 @@
+// Turns the addon's packed lists into objects.
+import type { Catalog } from '../data/catalog.js'
+import type { ItemStats } from '../stats/averages.js'
+import type { Packed, SnapshotHandle } from './native.js'
+
+/** One of a person's own items, and its part in a recommendation's score. */
+export interface Reason {
+  /** Its id. */
+  item: string
+  /** Absent if the catalogue lacks it. */
+  title?: string
+  /** The person's rating or count. Absent if they only saw it. */
+  rating?: number
+  /** Its term of the score. The terms of all the person's items add up to the score. */
+  contribution: number
+}
+
+/** One entry of a list. */
+export interface Recommendation {
+  /** The item's id. */
+  item: string
+  /** Absent if the catalogue lacks the item. */
+  title?: string
+  /** Absent if the catalogue lacks the item. */
+  genres?: readonly string[]
+  /** What orders this list. It is not comparable between lists. */
+  score: number
+  /** The predicted rating, within the range. Absent without a predictor. */
+  rating?: number
+  /** Whether the entry comes from this person's taste, or from what is popular. */
+  source: 'personal' | 'popular'
+  /** With `explain`, the largest terms of the score. A popular entry has none. */
+  because?: Reason[]
+}
+
+/** One user's list. */
+export interface UserRecommendations {
+  /** The user's id. */
+  user: string
+  /** Their list. */
+  recommendations: Recommendation[]
+}
+
+/** A user for an item. */
+export interface RecommendedUser {
+  /** The user's id. */
+  user: string
+  /** What orders this list. */
+  score: number
+  /** The predicted rating. Absent without a predictor. */
+  rating?: number
+}
+
+/** An item that is like another. */
+export interface SimilarItem extends ItemStats {
+  /** Its genres; empty if the catalogue lacks it. */
+  genres: readonly string[]
+  /** How alike the two are, up to 1. */
+  score: number
+}
+
+interface Name {
+  id: string
+  title?: string
+  genres?: readonly string[]
+}
+
+/** Reads the lists of one snapshot, and of those that follow it until the next training or change of catalogue. */
+export class ListReader {
+  readonly #snapshot: SnapshotHandle
+  readonly #catalog: Catalog | undefined
+  readonly #names = new Map<number, Name>()
+  #numbers: Packed = []
+  #at = 0
+
+  constructor(snapshot: SnapshotHandle, catalog: Catalog | undefined) {
+    this.#snapshot = snapshot
+    this.#catalog = catalog
+  }
+
+  /** The first list in `numbers`. */
+  first(numbers: Packed, explained: boolean): Recommendation[] {
+    this.#numbers = numbers
+    this.#at = 0
+    return this.following(explained)
+  }
+
+  /** The list after the last one read. */
+  following(explained: boolean): Recommendation[] {
+    const list: Recommendation[] = []
+    for (let left = this.#take(); left > 0; left--) list.push(this.#entry(explained))
+    return list
+  }
+
+  #entry(explained: boolean): Recommendation {
+    const { id: item, title, genres } = this.#name(this.#take())
+    const score = this.#take()
+    const rating = this.#take()
+    const source = this.#take() ? 'personal' : 'popular'
+    const reasons = this.#take()
+    // Whole literals: adding properties one by one would double the time of `recommendAll`.
+    let entry: Recommendation
+    if (Number.isNaN(rating)) entry = genres ? { item, title, genres, score, source } : { item, score, source }
+    else entry = genres ? { item, title, genres, score, rating, source } : { item, score, rating, source }
+    if (explained) entry.because = Array.from({ length: reasons }, () => this.#reason())
+    return entry
+  }
+
+  #reason(): Reason {
+    const { id: item, title } = this.#name(this.#take())
+    const rating = this.#take()
+    return {
+      item,
+      ...(title !== undefined && { title }),
+      ...(!Number.isNaN(rating) && { rating }),
+      contribution: this.#take(),
+    }
+  }
+
+  #take(): number {
+    return this.#numbers[this.#at++]!
+  }
+
+  #name(index: number): Name {
+    let name = this.#names.get(index)
+    if (!name) {
+      const [id, position] = this.#snapshot.item(index)
+      name = position === null || !this.#catalog ? { id } : this.#catalog.at(position)
+      this.#names.set(index, name)
+    }
+    return name
+  }
+}

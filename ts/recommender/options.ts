@@ -1,0 +1,122 @@
+import { Catalog } from '../data/catalog.js'
+import { MatineeError } from '../errors.js'
+import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
+import { DEFAULT_SEEDS, seeds } from '../lsh/minhash.js'
+import {
+  checkSuits,
+  roleOf,
+  toRecipe,
+  type FactorOptions,
+  type Recipe,
+  type Role,
+  type TrainedOptions,
+} from '../models/options.js'
+import type { Spread } from '../native.js'
+import { oneOf, range, readOptions, rule, type Check } from '../options.js'
+
+/** Options of {@link Recommender.train}. */
+export interface TrainOptions extends JobOptions {
+  /** Titles and genres. Without one, lists hold bare ids, and a genre filter is `UNSUPPORTED`. */
+  catalog?: Catalog | undefined
+  /** What estimates ratings: `bayesian`, explicit `als`, or `false`. Default: `bayesian`, or none where nothing is rated. */
+  predictor?: FactorOptions | false | undefined
+  /** What orders lists: `ials`, implicit `als`, or `false` to order by predicted rating. Default: `ials`. */
+  ranker?: FactorOptions | false | undefined
+  /** `[lowest, highest]`. A rating outside it is refused. Default: the data's, which widens with updates. */
+  range?: readonly [number, number] | null | undefined
+  /** The min-hash seeds of `recommendBaseline` and `recommendCollaborative`. Default: 0 to 11. */
+  lshSeeds?: readonly number[] | undefined
+  /** `'course'`: the course's ALS as the predictor, no ranker, and 1 to 5 as the baseline's range. */
+  preset?: 'course' | undefined
+}
+
+/** A recommender's options, with every default and every picked value filled in. */
+export interface RecommenderOptions {
+  /** What estimates ratings. */
+  readonly predictor: TrainedOptions | false
+  /** What orders lists. */
+  readonly ranker: TrainedOptions | false
+  /** The range that is enforced, or `null` if none was stated. */
+  readonly range: readonly [number, number] | null
+  /** The seeds of the course's buckets. */
+  readonly lshSeeds: readonly number[]
+  /** The preset, if one was used. */
+  readonly preset?: 'course'
+}
+
+/** What to train. */
+export interface Plan extends Omit<RecommenderOptions, Role> {
+  readonly predictor: Recipe | false
+  readonly ranker: Recipe | false
+}
+
+/** What a model file keeps beside the native state. */
+export interface Settings {
+  options: RecommenderOptions
+  /** How many pairs there were when the ranker's regularisation was picked. Absent if the caller chose it. */
+  pickedAt?: number | undefined
+  hasCatalog: boolean
+}
+
+const COURSE_ALS = { method: 'als', rank: 10, regularization: 0.1, seed: 0, blocks: 4, iterations: 20 }
+export const COURSE_RANGE = [1, 5] as const
+
+const METHODS_OF = { predictor: "'bayesian', or 'als' without `implicit`", ranker: "'ials', or 'als' with `implicit`" }
+
+function model(role: Role): Check<Recipe | false> {
+  return (value) => {
+    const recipe = value !== false && toRecipe(value, `${role}.`)
+    if (!recipe || roleOf(recipe) === role) return recipe
+    throw new MatineeError('BAD_OPTION', `The \`method\` of a \`${role}\` must be ${METHODS_OF[role]}.`)
+  }
+}
+
+const TRAIN_OPTIONS = {
+  ...JOB_OPTIONS,
+  catalog: rule<Catalog>('a Catalog, from `loadCatalog` or `Catalog.from`', (value) => value instanceof Catalog),
+  predictor: model('predictor'),
+  ranker: model('ranker'),
+  range: (value: unknown, name: string) => (value === null ? undefined : range(value, name)),
+  lshSeeds: seeds,
+  preset: oneOf('course'),
+}
+
+export function readTrainOptions(
+  options: unknown,
+  data: Spread,
+): { plan: Plan; catalog: Catalog | undefined; jobOptions: JobOptions } {
+  const { signal, onProgress, threads, catalog, preset, ...given } = readOptions(options, TRAIN_OPTIONS)
+  const stated = given.range ?? data.stated ?? null
+  if (stated && data.observed && (data.observed[0] < stated[0] || data.observed[1] > stated[1])) {
+    const spans = `The ratings run from ${data.observed.join(' to ')}, which is outside \`range\`, ${stated.join(' to ')}`
+    throw new MatineeError('BAD_INPUT', `${spans}. Widen it, or filter the ratings.`)
+  }
+  const canBeRated = data.kind === 'ratings' && (data.ratings === 0 || data.mean !== undefined || stated !== null)
+  const predictor = given.predictor ?? (preset ? toRecipe(COURSE_ALS) : canBeRated && toRecipe({ method: 'bayesian' }))
+  const ranker = given.ranker ?? (!preset && toRecipe({ method: 'ials' }))
+  if (predictor) checkSuits(predictor, data.kind)
+  if (!predictor && !ranker) {
+    throw new MatineeError(
+      'BAD_OPTION',
+      'With no `predictor` and no `ranker` there is nothing to train. Keep the ranker.',
+    )
+  }
+  const plan = {
+    predictor,
+    ranker,
+    range: stated,
+    lshSeeds: given.lshSeeds ?? DEFAULT_SEEDS,
+    ...(preset && { preset }),
+  }
+  return { plan, catalog, jobOptions: { signal, onProgress, threads } }
+}
+
+/** How far the data may grow or shrink before the ranker's regularisation is picked again. */
+const REPICK_SHARE = 0.2
+
+/** The plan that trains a recommender again, now that it has `pairs` pairs. */
+export function replan({ options, pickedAt }: Settings, pairs: number): Plan {
+  const isStale = pickedAt !== undefined && Math.abs(pairs - pickedAt) > REPICK_SHARE * pickedAt
+  if (!isStale || !options.ranker || options.ranker.method !== 'ials') return options
+  return { ...options, ranker: { ...options.ranker, regularization: undefined } }
+}

@@ -1,0 +1,284 @@
+import { needCatalog, toItems, type Catalog, type ItemInput } from '../data/catalog.js'
+import { coverageNotes } from '../data/coverage.js'
+import { unpackEvents, type Rating, type RatingInput } from '../data/events.js'
+import { toId, type Id } from '../data/ids.js'
+import { Ratings } from '../data/ratings.js'
+import { toSummary, type Summary } from '../data/summary.js'
+import { callNative, describe, MatineeError } from '../errors.js'
+import { JOB_OPTIONS, runJob, runToTheEnd, type JobOptions } from '../jobs.js'
+import { withMatrix } from '../models/training.js'
+import { badArgument, count, isIterable, readOptions, toPath } from '../options.js'
+import { ReadonlyAggregator, toItemStats } from '../stats/averages.js'
+import { listsOfAllUsers } from './all-users.js'
+import type { Recommendation, RecommendedUser, SimilarItem, UserRecommendations } from './lists.js'
+import { addon, type FileHandle } from './native.js'
+import { readTrainOptions, type RecommenderOptions, type Settings, type TrainOptions } from './options.js'
+import {
+  ALL_QUERY,
+  completeQuery,
+  QUERY,
+  SIMILAR_QUERY,
+  USERS_QUERY,
+  type Query,
+  type SimilarQuery,
+  type UsersQuery,
+} from './query.js'
+import { State } from './state.js'
+import { trainSnapshot } from './training.js'
+import { ratingReader, removalReader, visitorRatings } from './updates.js'
+import { Writer } from './writer.js'
+
+const DEFAULT_PATH = 'model.matinee'
+
+/**
+ * Recommends from ratings, and follows new ones at once. A ranker orders the lists and a predictor estimates the
+ * ratings. A query for one person is synchronous, and never waits for training. After `close`, every call is `CLOSED`.
+ */
+export class Recommender {
+  readonly #state: State
+  readonly #writer: Writer
+  #closed: Promise<void> | undefined
+  /** The items' average ratings, always current. */
+  readonly aggregator: ReadonlyAggregator = new ReadonlyAggregator(() => this.#open())
+  /** What training noticed, such as rated items that the catalogue lacks. They are not saved. */
+  readonly notes: readonly string[]
+
+  private constructor(state: State, notes: string[], file?: FileHandle) {
+    this.#state = state
+    this.#writer = new Writer(state, file)
+    this.notes = notes
+  }
+
+  /** @internal */
+  static wrap(state: State, notes: string[]): Recommender {
+    return new Recommender(state, notes)
+  }
+
+  /** @internal */
+  static stateOf(value: unknown): State {
+    if (typeof value === 'object' && value !== null && #state in value) return value.#open()
+    throw badArgument('recommender', 'a Recommender', value)
+  }
+
+  /** Trains on `ratings`, which may be empty. There is nothing that must be tuned. A rating outside `range` is `BAD_INPUT`. */
+  static async train(ratings: Ratings, options?: TrainOptions): Promise<Recommender> {
+    const { plan, catalog, jobOptions } = readTrainOptions(options, Ratings.handleOf(ratings).spread())
+    const { handle, settings } = await withMatrix(ratings, plan.range ?? undefined, jobOptions, (matrix) =>
+      trainSnapshot(matrix, plan, catalog, jobOptions),
+    )
+    return new Recommender(new State(handle, settings, catalog), coverageNotes(ratings, catalog))
+  }
+
+  /**
+   * Reads a model file into memory, with all its committed changes. It takes no lock, and later changes stay in
+   * memory. Rejects with `FILE_NOT_FOUND` or `BAD_MODEL`. Default path: `model.matinee`.
+   */
+  static async load(path: string = DEFAULT_PATH, options?: JobOptions): Promise<Recommender> {
+    const [handle, settings] = await runJob(readOptions(options, JOB_OPTIONS), (job) =>
+      addon().loadModel(job, toPath(path, 'path')),
+    )
+    return new Recommender(new State(handle, JSON.parse(settings) as Settings), [])
+  }
+
+  /**
+   * Like {@link Recommender.load}, but keeps the file: every change is on disk before its promise resolves.
+   * A second writer gets `MODEL_LOCKED`.
+   */
+  static async open(path: string = DEFAULT_PATH, options?: JobOptions): Promise<Recommender> {
+    const [handle, settings, file] = await runToTheEnd(readOptions(options, JOB_OPTIONS), (job) =>
+      addon().openModel(job, toPath(path, 'path')),
+    )
+    return new Recommender(new State(handle, JSON.parse(settings) as Settings), [], file)
+  }
+
+  /** Its options, with every default and every picked value filled in. */
+  get options(): RecommenderOptions {
+    return this.#open().settings.options
+  }
+
+  /** The current catalogue, if there is one. */
+  get catalog(): Catalog | undefined {
+    return this.#open().catalog
+  }
+
+  /** The best items that a user does not have yet. An unknown user gets what is popular. */
+  recommend(user: Id, query?: Query): Recommendation[] {
+    const { handle, catalog, lists } = this.#open()
+    const checked = completeQuery(readOptions(query, QUERY), catalog)
+    return lists.first(
+      callNative(() => addon().recommend(handle, toId(user, 'user'), checked)),
+      Boolean(checked.explain),
+    )
+  }
+
+  /** The best items for a visitor with these ratings. Nothing is stored, and an unknown item is ignored. */
+  recommendForRatings(ratings: Iterable<Pick<RatingInput, 'item' | 'rating'>>, query?: Query): Recommendation[] {
+    const { handle, catalog, lists, scale } = this.#open()
+    const [checked, values] = [completeQuery(readOptions(query, QUERY), catalog), visitorRatings(ratings, scale)]
+    return lists.first(
+      callNative(() => addon().recommendVisitor(handle, [...values.keys()], [...values.values()], checked)),
+      Boolean(checked.explain),
+    )
+  }
+
+  /** Every user's list, in natural order and in bounded memory, as of the moment that iterating starts. */
+  recommendAll(query?: Query & JobOptions): AsyncIterable<UserRecommendations> {
+    const checked = completeQuery(readOptions(query, ALL_QUERY), this.#open().catalog)
+    return { [Symbol.asyncIterator]: () => listsOfAllUsers(() => this.#open(), checked) }
+  }
+
+  /** The users most likely to want an item. One that nobody has rated gets the most active. Rejects with `UNKNOWN_ID`. */
+  async recommendUsers(item: Id, query?: UsersQuery): Promise<RecommendedUser[]> {
+    const [given, index] = [readOptions(query, USERS_QUERY), this.#findItem(item)]
+    const users = await runJob(given, (job) =>
+      addon().recommendUsers(job, this.#state.handle, index, completeQuery(given, undefined)),
+    )
+    return users.map(([user, score, rating]) => (rating === null ? { user, score } : { user, score, rating }))
+  }
+
+  /**
+   * The course's list: the `k` best of the bucket of `genres`, scored by the baseline's unclamped prediction.
+   * `UNSUPPORTED` on counts, or without a catalogue. Default `k`: 10.
+   */
+  recommendBaseline(user: Id, genres: Iterable<string>, k?: number): Recommendation[] {
+    if (this.#open().scale.kind === 'counts')
+      throw new MatineeError('UNSUPPORTED', 'The baseline needs ratings, and these are counts.')
+    return this.#recommendFromBucket(user, genres, k, true)
+  }
+
+  /** Like {@link Recommender.recommendBaseline}, scored by the predictor. It leaves out items that the predictor never saw. */
+  recommendCollaborative(user: Id, genres: Iterable<string>, k?: number): Recommendation[] {
+    this.#needPredictor()
+    return this.#recommendFromBucket(user, genres, k, false)
+  }
+
+  /** The rating that a user would give, within the range. An unknown id gets a fallback. `UNSUPPORTED` without a predictor. */
+  predict(user: Id, item: Id): number {
+    const rating = this.#needPredictor().handle.predict(toId(user, 'user'), toId(item, 'item'))
+    if (rating !== null) return rating
+    throw new MatineeError('UNSUPPORTED', 'There is no rating yet to predict from. Add some, or train with a `range`.')
+  }
+
+  /** The items most like one. An item that nobody has rated is compared by genres. Throws `UNKNOWN_ID`. */
+  similar(item: Id, query?: SimilarQuery): SimilarItem[] {
+    const { handle, catalog } = this.#open()
+    const [{ by, ...filters }, index] = [readOptions(query, SIMILAR_QUERY), this.#findItem(item)]
+    if (by === 'genres') needCatalog(catalog, 'Comparing genres')
+    return callNative(() => addon().similar(handle, index, by === 'genres', completeQuery(filters, catalog))).map(
+      ([found, score]) => {
+        const genres = found.position === undefined ? undefined : catalog?.at(found.position).genres
+        return { ...toItemStats(found, catalog), genres: genres ?? [], score }
+      },
+    )
+  }
+
+  /** A user's current rating of each of their items, the oldest first. An unknown user has none. */
+  history(user: Id): Rating[] {
+    return unpackEvents(this.#open().handle.history(toId(user, 'user')))
+  }
+
+  /** The current ratings at a glance. */
+  summary(): Summary {
+    return toSummary(this.#open().handle.spread())
+  }
+
+  /**
+   * Adds or replaces ratings, of new users and items too. No time means now, and an older event does not replace a
+   * newer one. Averages, history and the users' vectors follow at once; known items' vectors wait for `retrain`.
+   * A batch with a bad row is `BAD_INPUT`, and changes nothing.
+   */
+  async update(ratings: Iterable<RatingInput>, options?: JobOptions): Promise<void> {
+    const { scale } = this.#needHistory()
+    if (!isIterable(ratings)) throw badArgument('ratings', 'a list of `{ user, item, rating }`', ratings)
+    if (ratings instanceof Ratings && ratings.kind !== scale.kind) {
+      throw new MatineeError(
+        'BAD_INPUT',
+        `This recommender takes ${scale.kind}, and these are ${ratings.kind}. Load them with \`kind\` set to '${scale.kind}'.`,
+      )
+    }
+    return this.#writer.write(ratings, ratingReader(scale), readOptions(options, JOB_OPTIONS))
+  }
+
+  /** Takes pairs away. A pair that does not exist is ignored. */
+  async remove(pairs: Iterable<Pick<RatingInput, 'user' | 'item'>>, options?: JobOptions): Promise<void> {
+    this.#needHistory()
+    if (!isIterable(pairs)) throw badArgument('pairs', 'a list of `{ user, item }`', pairs)
+    return this.#writer.write(pairs, removalReader, readOptions(options, JOB_OPTIONS))
+  }
+
+  /** Erases a user's id, ratings and vectors, from an open file's bytes too. That rewrites the file. */
+  async forget(user: Id, options?: JobOptions): Promise<void> {
+    this.#open()
+    return this.#writer.forget(toId(user, 'user'), readOptions(options, JOB_OPTIONS))
+  }
+
+  /** Adds items to the catalogue, or replaces the entries with their ids. It costs a copy of the catalogue, so send batches. */
+  async updateCatalog(items: Iterable<ItemInput>, options?: JobOptions): Promise<void> {
+    this.#open()
+    return this.#writer.updateCatalog(toItems(items), readOptions(options, JOB_OPTIONS))
+  }
+
+  /** Trains again on the current ratings, with the same options. Queries and updates go on meanwhile, and none is lost. */
+  async retrain(options?: JobOptions): Promise<void> {
+    this.#needHistory()
+    return this.#writer.retrain(readOptions(options, JOB_OPTIONS))
+  }
+
+  /**
+   * Writes a model file, replacing any other atomically. Rejects with `MODEL_LOCKED` if another writer holds it
+   * open, or with `IO`. Default path: `model.matinee`.
+   */
+  async save(path: string = DEFAULT_PATH, options?: JobOptions): Promise<void> {
+    this.#open()
+    return this.#writer.save(toPath(path, 'path'), readOptions(options, JOB_OPTIONS))
+  }
+
+  /** Finishes the changes under way, stops any retraining, and frees the memory and the file. Calling it again is harmless. */
+  close(): Promise<void> {
+    return (this.#closed ??= this.#writer.close(closedError()))
+  }
+
+  #open(): State {
+    if (this.#closed) throw closedError()
+    return this.#state
+  }
+
+  #needPredictor(): State {
+    if (this.options.predictor) return this.#state
+    const reason = this.#state.scale.kind === 'counts' ? 'it was trained on counts' : 'train it with a `predictor`'
+    throw new MatineeError('UNSUPPORTED', `This recommender cannot predict ratings: ${reason}.`)
+  }
+
+  #needHistory(): State {
+    if (this.#open().handle.hasHistory()) return this.#state
+    throw new MatineeError(
+      'UNSUPPORTED',
+      'This model was imported without its ratings, so it cannot learn. Import it with `ratings`.',
+    )
+  }
+
+  #findItem(item: Id): number {
+    const index = this.#open().handle.findItem(toId(item, 'item'))
+    if (index !== null) return index
+    throw new MatineeError(
+      'UNKNOWN_ID',
+      `There is no item ${describe(String(item))}: it is neither rated nor in the catalogue.`,
+    )
+  }
+
+  #recommendFromBucket(
+    user: Id,
+    genres: Iterable<string>,
+    k: number | undefined,
+    byBaseline: boolean,
+  ): Recommendation[] {
+    const { handle, buckets, lists } = this.#open()
+    const { limit } = completeQuery(k === undefined ? {} : { limit: count(k, 'k') }, undefined)
+    const positions = buckets.positions(buckets.hash(genres))
+    return lists.first(addon().recommendAmong(handle, toId(user, 'user'), positions, limit, byBaseline), false)
+  }
+}
+
+function closedError(): MatineeError {
+  return new MatineeError('CLOSED', 'This recommender is closed. Load or open its model again.')
+}
