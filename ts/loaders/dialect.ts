@@ -30,7 +30,10 @@ export interface Layout {
 
 const firstCell = (row: HeadRow): string => row.cells[0] ?? ''
 const filled = (row: HeadRow): string[] => row.cells.filter((cell) => cell !== '')
-const isComment = (row: HeadRow): boolean => /^(?:#(?!\d)|%|\/\/|```|sep=)/i.test(firstCell(row))
+/** `#1024` and `#N/A` are cells. */
+const isComment = (row: HeadRow): boolean =>
+  /^(?:[#%](?:$|[\s#%])|\/\/|```|sep=)/i.test(firstCell(row)) ||
+  (row.cells.length === 1 && /^[#%]/.test(firstCell(row)))
 const isFigure = (cell: string): boolean => isNumber(cell) || isDate(cell)
 
 /** The delimiter that a first line such as `sep=;` declares to Excel. */

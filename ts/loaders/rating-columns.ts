@@ -37,6 +37,11 @@ export function findRatingColumns(preview: Preview, chosen: RatingColumns = {}):
       first.line,
     )
   }
+  const rounded = [user, item]
+    .flatMap((position) => preview.cells(position))
+    .find((id) => /^\d[.,]\d+e\+\d+$/i.test(id))
+  if (rounded)
+    preview.notes.push(`The id '${rounded}' may be a number that a spreadsheet has rounded. Ids are read as written.`)
   if (positions.rating === undefined && chosen.rating !== false) checkBarePairs(preview, positions)
   return { ...positions, user, item }
 }

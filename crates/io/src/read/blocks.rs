@@ -23,14 +23,20 @@ pub(super) struct Block {
     pub bytes: Vec<u8>,
     /// The line that it starts on.
     pub line: u64,
+    pub line_ends: u64,
     pub is_last: bool,
 }
 
 impl Block {
+    /// The start of a row that the next block goes on with.
+    pub fn unfinished(bytes: &[u8], line: u64) -> Self {
+        Self { bytes: bytes.into(), line, line_ends: count_line_ends(bytes), is_last: false }
+    }
+
     /// Puts what the block before left unfinished in front of this one.
     pub fn after(&self, mut unfinished: Self) -> Self {
         unfinished.bytes.extend_from_slice(&self.bytes);
-        Self { is_last: self.is_last, ..unfinished }
+        Self { line_ends: unfinished.line_ends + self.line_ends, is_last: self.is_last, ..unfinished }
     }
 }
 
@@ -87,9 +93,9 @@ impl<R: Read> Blocks<R> {
             self.line += 1;
         }
         bytes.drain(..start);
-        let line = self.line;
-        self.line += count_line_ends(&bytes);
-        Ok(Some(Block { bytes, line, is_last: self.has_ended }))
+        let (line, line_ends) = (self.line, count_line_ends(&bytes));
+        self.line += line_ends;
+        Ok(Some(Block { bytes, line, line_ends, is_last: self.has_ended }))
     }
 
     fn last_cut(&self, bytes: &[u8]) -> Option<usize> {

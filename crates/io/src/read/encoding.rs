@@ -13,17 +13,27 @@ use super::source::{Meter, Source, take_up_to};
 
 const CHUNK: usize = 1 << 16;
 
+/// Why an encoding is used.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Basis {
+    /// The caller named it.
+    Stated,
+    /// The first bytes suggest it, and a later one may refute it.
+    Assumed,
+    /// It suits the whole source best.
+    Guessed,
+}
+
 /// How a source is decoded.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Decoding {
     pub encoding: &'static Encoding,
-    /// Whether the caller or a byte-order mark named the encoding.
-    pub is_stated: bool,
+    basis: Basis,
 }
 
 impl Decoding {
     /// Runs `attempt` with the encoding that `label` or the first bytes give, which is UTF-8 when they give none.
-    /// If that turns out wrong, however late, it runs again with the code page that suits the whole source.
+    /// If that turns out wrong, however late, it runs again with the one that suits the whole source.
     pub fn settle<T>(
         source: &Source,
         label: Option<&str>,
@@ -34,8 +44,8 @@ impl Decoding {
         let first = Self::from_start(&start, label)?;
         match attempt(first) {
             Err(error) if matches!(*error.fault, Fault::NotUtf8 { .. }) => {
-                let Some(encoding) = guess_code_page(source, job)? else { return Err(error) };
-                let guessed = Self { encoding, is_stated: false };
+                let Some(encoding) = guess_encoding(source, job)? else { return Err(error) };
+                let guessed = Self { encoding, basis: Basis::Guessed };
                 Ok((attempt(guessed)?, guessed))
             }
             result => Ok((result?, first)),
@@ -49,8 +59,9 @@ impl Decoding {
                 find(label).or_else(|| find(&label.replace('-', ""))).or_else(|| find(&label.replace("16", "-16")));
             found.ok_or_else(|| Fault::UnknownEncoding(label.into()))
         });
-        if let Some(encoding) = Encoding::for_bom(start).map(|(encoding, _)| encoding).or(named.transpose()?) {
-            return Ok(Self { encoding, is_stated: true });
+        let marked = Encoding::for_bom(start).map(|(encoding, _)| encoding);
+        if let Some(named) = named.transpose()? {
+            return Ok(Self { encoding: marked.unwrap_or(named), basis: Basis::Stated });
         }
         // Digits and separators in UTF-16 have a zero in every other byte.
         let zeros_from = |first| start.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
@@ -60,12 +71,21 @@ impl Decoding {
             (even, odd) if mostly(even, odd) => UTF_16BE,
             _ => UTF_8,
         };
-        Ok(Self { encoding, is_stated: false })
+        Ok(Self { encoding: marked.unwrap_or(encoding), basis: Basis::Assumed })
     }
 
-    /// Whether the encoding is a code page chosen by the look of the text.
-    pub fn is_guess(self) -> bool {
-        !self.is_stated && ![UTF_8, UTF_16LE, UTF_16BE].contains(&self.encoding)
+    /// The encoding's name, as the `encoding` option takes it.
+    pub fn name(self) -> String {
+        self.encoding.name().to_lowercase()
+    }
+
+    /// What the caller should know of an encoding that was chosen by the look of the text.
+    pub fn note(self) -> Option<String> {
+        (self.basis == Basis::Guessed).then(|| {
+            let reading =
+                if self.encoding == UTF_8 { "UTF-8, and its stray bytes as windows-1252".into() } else { self.name() };
+            format!("The text was read as {reading}. If letters look wrong, set `encoding`.")
+        })
     }
 
     /// The text after any byte-order mark. UTF-8 passes unchecked, so that threads can [check](Self::check) it.
@@ -84,7 +104,7 @@ impl Decoding {
     pub fn check(self, bytes: &[u8], line: u64) -> Result<Cow<'_, str>> {
         match std::str::from_utf8(bytes) {
             Ok(text) => Ok(text.into()),
-            Err(_) if self.is_stated => {
+            Err(_) if self.basis != Basis::Assumed => {
                 let mut text = String::with_capacity(bytes.len());
                 for chunk in bytes.utf8_chunks() {
                     text.push_str(chunk.valid());
@@ -100,18 +120,23 @@ impl Decoding {
     }
 }
 
-/// The likeliest code page, or `None` if the source has as much sound UTF-8 as not.
-fn guess_code_page(source: &Source, job: &Job) -> Result<Option<&'static Encoding>> {
+/// The likeliest code page. A source that is mostly sound UTF-8 stays UTF-8 if its stray bytes stand alone, as accented
+/// letters do. If they make up whole words, nothing suits it.
+fn guess_encoding(source: &Source, job: &Job) -> Result<Option<&'static Encoding>> {
     const ENOUGH: usize = 1 << 18;
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    let (mut sound, mut stray, mut fed) = (0, 0, 0);
+    let (mut sound, mut stray, mut fed, mut in_words) = (0, 0, 0, 0);
     source.read(&Meter::silent(job), |bytes| {
         let mut blocks = Blocks::new(bytes, Cut::Anywhere);
         while (fed < ENOUGH || stray == 0)
             && let Some(block) = blocks.next(Vec::new())?
         {
             for line in block.bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()) {
+                let mut run = 0;
                 for chunk in line.utf8_chunks() {
+                    run = chunk.invalid().len()
+                        + if chunk.valid().is_ascii() && !chunk.valid().is_empty() { 0 } else { run };
+                    in_words += usize::from(run > 2 && !chunk.invalid().is_empty());
                     sound += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
                     stray += usize::from(!chunk.invalid().is_empty());
                 }
@@ -123,7 +148,11 @@ fn guess_code_page(source: &Source, job: &Job) -> Result<Option<&'static Encodin
         }
         Ok(())
     })?;
-    Ok((stray > sound).then(|| detector.guess(None, Utf8Detection::Deny)))
+    Ok(if stray > sound {
+        Some(detector.guess(None, Utf8Detection::Deny))
+    } else {
+        (4 * in_words < stray).then_some(UTF_8)
+    })
 }
 
 struct Transcoder<R> {

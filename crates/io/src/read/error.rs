@@ -23,8 +23,8 @@ pub enum Fault {
     #[error("`encoding` is '{0}', which is not an encoding's name. Try 'utf-8', 'utf-16le' or 'windows-1252'.")]
     UnknownEncoding(String),
     #[error(
-        "The text is UTF-8, except for some bytes such as 0x{byte:02X} here. Set `encoding` to 'utf-8' to read those \
-         as Windows-1252 letters, or to the code page of the whole file."
+        "The text mixes UTF-8 with another encoding, as at the byte 0x{byte:02X} here. Save it in one, or set \
+         `encoding` to the one that matters most."
     )]
     NotUtf8 { byte: u8 },
     #[error("The text is not valid {0}. Set `encoding` to the one that the file was saved in.")]
@@ -37,7 +37,7 @@ pub enum Fault {
     TooDeep,
     #[error("The file unpacks to more than its limit of {} MiB. If it is sound, unpack it first.", .limit >> 20)]
     UnpacksTooLarge { limit: u64 },
-    #[error("This is not a JSON object for one row: {0}.")]
+    #[error("The row is not a valid JSON object: {0}.")]
     Json(String),
     #[error("The row has {found} {}, where the table has {expected}.", if *.found == 1 { "column" } else { "columns" })]
     Width { expected: usize, found: usize },

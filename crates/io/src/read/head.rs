@@ -85,7 +85,7 @@ pub fn read_head(source: &Source, encoding: Option<&str>, delimiters: &[String],
     let read = || {
         let start = source.read(&meter, |bytes| Ok(take_up_to(bytes, 512)?))?;
         if start.starts_with(b"PAR1") {
-            return parquet_head(&ParquetFile::open(source, &meter)?);
+            return ParquetFile::with_opener(source, job, |open| parquet_head(&open()?));
         }
         refuse_foreign(&start)?;
         let attempt = |decoding: Decoding| source.read(&meter, |bytes| first_text(decoding.reader(bytes)?, decoding));
@@ -199,9 +199,13 @@ fn json_content(objects: &[(&str, u64)]) -> Result<Content> {
 
 fn parquet_head(file: &ParquetFile) -> Result<Head> {
     let (names, mut rows) = (file.names(), Vec::new());
-    file.for_each_row(&names, MOST_ROWS, |cells, row| {
-        rows.push(HeadRow::new(cells, row, row + 1));
-        Ok(())
-    })?;
+    for group in 0..file.groups() {
+        if rows.len() < MOST_ROWS {
+            file.for_each_row(group, &names, MOST_ROWS - rows.len(), |cells, row| {
+                rows.push(HeadRow::new(cells, row, row + 1));
+                Ok(())
+            })?;
+        }
+    }
     Ok(Head::Parquet(Content { names, rows }))
 }

@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 
 use super::blocks::{Block, Blocks, Cut, count_line_ends, line_at};
 use super::encoding::Decoding;
-use super::error::{Fault, Result};
+use super::error::{Excerpt, Fault, Result};
 use super::limits::{DEEPEST_NESTING, LONGEST_LINE, MOST_COLUMNS};
 use super::table::{Batch, Collector, trim};
 
@@ -39,7 +39,7 @@ impl<'t> Visitor<'t> for Record<'t> {
 
 impl<'t> Record<'t> {
     pub fn parse(object: &'t str) -> Result<Self> {
-        let record: Self = serde_json::from_str(object).map_err(|error| syntax_fault(&error))?;
+        let record: Self = serde_json::from_str(object).map_err(|error| syntax_fault(&error, object))?;
         if record.0.len() > MOST_COLUMNS {
             return Err(Fault::TooManyColumns.into());
         }
@@ -71,14 +71,17 @@ fn text_of(value: &RawValue) -> Result<Cow<'_, str>> {
         "null" => "".into(),
         raw if !raw.starts_with('"') => raw.into(),
         raw if !raw.contains('\\') => trim(&raw[1..raw.len() - 1]).into(),
-        raw => trim(&serde_json::from_str::<String>(raw).map_err(|error| syntax_fault(&error))?).to_owned().into(),
+        raw => trim(&serde_json::from_str::<String>(raw).map_err(|error| syntax_fault(&error, raw))?).to_owned().into(),
     })
 }
 
-fn syntax_fault(error: &serde_json::Error) -> Fault {
-    // serde_json counts lines from the start of the record, which would mislead.
+fn syntax_fault(error: &serde_json::Error, json: &str) -> Fault {
+    // serde_json counts lines from the start of the record, which would mislead. The text shows the place instead.
     let message = error.to_string();
-    Fault::Json(message.rsplit_once(" at line ").map_or(&*message, |(reason, _)| reason).into())
+    let reason = message.rsplit_once(" at line ").map_or(&*message, |(reason, _)| reason);
+    let line = json.lines().nth(error.line().saturating_sub(1)).unwrap_or(json);
+    let start = (0..=error.column().saturating_sub(30)).rfind(|&at| line.is_char_boundary(at)).unwrap_or(0);
+    Fault::Json(format!("{reason}, near {}", Excerpt::from(line[start..].trim())))
 }
 
 /// The length of the object or array that `bytes` starts with, or `None` if it does not close.
@@ -191,7 +194,7 @@ impl Document {
                     None => break,
                 },
                 _ => {
-                    let found = super::error::Excerpt::from(&rest[..line_at(rest.as_bytes(), 0).0]);
+                    let found = Excerpt::from(&rest[..line_at(rest.as_bytes(), 0).0]);
                     return Err(Fault::Json(format!("found {found}")).on_line(line));
                 }
             };
@@ -225,14 +228,14 @@ pub(super) fn collect_document<C: Collector>(
     mut batch: Batch<C>,
 ) -> Result<Batch<C>> {
     let (mut blocks, mut document) = (Blocks::new(text, Cut::Anywhere), Document::default());
-    let mut unfinished = Block { bytes: Vec::new(), line: 1, is_last: false };
+    let mut unfinished = Block::unfinished(&[], 1);
     while let Some(block) = blocks.next(Vec::new())? {
-        let Block { bytes, line, is_last } = block.after(unfinished);
+        let Block { bytes, line, is_last, .. } = block.after(unfinished);
         let text = decoding.check(&bytes, line)?;
         let length =
             document.scan(&text, line, is_last, |object, line| take_object(object, line, names, &mut batch))?;
         let (finished, rest) = text.as_bytes().split_at(length);
-        unfinished = Block { bytes: rest.into(), line: line + count_line_ends(finished), is_last };
+        unfinished = Block::unfinished(rest, line + count_line_ends(finished));
     }
     Ok(batch)
 }

@@ -6,11 +6,14 @@ use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use chrono::DateTime;
+use matinee_core::Job;
 use parquet::basic::{LogicalType, TimeUnit};
 use parquet::errors::ParquetError;
+use parquet::file::metadata::RowGroupMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::Field;
 use parquet::schema::types::{Type, TypePtr};
+use rayon::prelude::*;
 
 use super::error::{Fault, Result};
 use super::limits::MOST_COLUMNS;
@@ -31,10 +34,23 @@ impl From<ParquetError> for Fault {
 pub(super) struct ParquetFile(SerializedFileReader<File>);
 
 impl ParquetFile {
-    pub fn open(source: &Source, meter: &Meter) -> Result<Self> {
-        let file = source.seekable(meter.job)?;
-        let opened = Self(without_panics(|| Ok(SerializedFileReader::new(file)?))?);
-        if opened.fields().len() > MOST_COLUMNS { Err(Fault::TooManyColumns.into()) } else { Ok(opened) }
+    /// Calls `read` with a way to open `source`. Each thread needs a file of its own, as reading moves its position.
+    pub fn with_opener<T>(
+        source: &Source,
+        job: &Job,
+        read: impl FnOnce(&dyn Fn() -> Result<Self>) -> Result<T>,
+    ) -> Result<T> {
+        let copy = source.unpacked_copy(job)?;
+        read(&|| {
+            let file = File::open(copy.as_ref().map_or(&*source.path, |copy| copy.path()))?;
+            let opened = Self(without_panics(|| Ok(SerializedFileReader::new(file)?))?);
+            if opened.fields().len() > MOST_COLUMNS { Err(Fault::TooManyColumns.into()) } else { Ok(opened) }
+        })
+    }
+
+    /// How many row groups there are.
+    pub fn groups(&self) -> usize {
+        self.0.num_row_groups()
     }
 
     fn schema(&self) -> &Type {
@@ -49,9 +65,10 @@ impl ParquetFile {
         self.fields().iter().map(|field| field.name().into()).collect()
     }
 
-    /// Calls `visit` with the cells of the columns called `names`, for each of the first `most` rows.
+    /// Calls `visit` with the cells of the columns called `names`, for each of a row group's first `most` rows.
     pub fn for_each_row(
         &self,
+        group: usize,
         names: &[String],
         most: usize,
         mut visit: impl FnMut(&[Cow<str>], u64) -> Result<()>,
@@ -65,7 +82,9 @@ impl ParquetFile {
         let projection = Type::group_type_builder(self.schema().name()).with_fields(fields).build()?;
         let mut cells = vec![Cow::Borrowed(""); names.len()];
         without_panics(|| {
-            for (number, row) in (1..).zip(self.0.get_row_iter(Some(projection))?.take(most)) {
+            let before: i64 = self.0.metadata().row_groups()[..group].iter().map(RowGroupMetaData::num_rows).sum();
+            let rows = self.0.get_row_group(group)?;
+            for (number, row) in (before.unsigned_abs() + 1..).zip(rows.get_row_iter(Some(projection))?.take(most)) {
                 for ((cell, (_, field)), &nanoseconds) in
                     cells.iter_mut().zip(row?.get_column_iter()).zip(&in_nanoseconds)
                 {
@@ -98,6 +117,8 @@ fn write_field(field: &Field, text: &mut String) {
         Field::Null => {}
         Field::Str(value) => text.push_str(trim(value)),
         Field::Bytes(value) => text.push_str(trim(&String::from_utf8_lossy(value.data()))),
+        Field::Int(value) => append(text, value),
+        Field::Long(value) => append(text, value),
         Field::Float(value) => append(text, value),
         Field::Double(value) => append(text, value),
         Field::Date(days) => write_time(i64::from(*days) * 86_400_000, text),
@@ -127,22 +148,37 @@ fn append(text: &mut String, value: &impl std::fmt::Display) {
     write!(text, "{value}").expect("a String takes any text");
 }
 
+/// Collects the row groups, as many at a time as there are threads.
 pub(super) fn collect<C: Collector>(
     source: &Source,
     names: &[String],
     meter: &Meter,
-    new_batch: &impl Fn() -> Batch<C>,
+    new_batch: &(impl Fn() -> Batch<C> + Sync),
 ) -> Result<Batch<C>> {
-    const ROWS_PER_REPORT: u64 = 1 << 13;
-    let (file, size, mut batch) = (ParquetFile::open(source, meter)?, source.size()?, new_batch());
-    let reports = file.0.metadata().file_metadata().num_rows().unsigned_abs() / ROWS_PER_REPORT;
-    let step = size / (reports + 1);
-    file.for_each_row(names, usize::MAX, |cells, row| {
-        if row % ROWS_PER_REPORT == 0 {
-            meter.advance(step)?;
+    let (job, size) = (meter.job, source.size()?);
+    let collect_group = |(file, group): (&ParquetFile, usize)| {
+        let mut batch = new_batch();
+        file.for_each_row(group, names, usize::MAX, |cells, row| {
+            job.check()?;
+            batch.take(cells, row)
+        })?;
+        Ok(batch)
+    };
+    ParquetFile::with_opener(source, job, |open| {
+        let mut files = vec![open()?];
+        let groups = files[0].groups();
+        for _ in 1..groups.min(rayon::current_num_threads()) {
+            files.push(open()?);
         }
-        batch.take(cells, row)
-    })?;
-    meter.advance(size - step * reports)?;
-    Ok(batch)
+        let (mut all, step) = (new_batch(), size / groups.max(1) as u64);
+        for first in (0..groups).step_by(files.len()) {
+            let batches: Vec<Result<_>> = files.par_iter().zip(first..groups).map(collect_group).collect();
+            for batch in batches {
+                all.append(batch?);
+                meter.advance(step)?;
+            }
+        }
+        meter.advance(size - step * groups as u64)?;
+        Ok(all)
+    })
 }

@@ -10,6 +10,9 @@ use super::time::{FARTHEST, TimeUnit};
 /// Wider tables spend their time in the columns that are not read.
 const WIDEST: usize = 16;
 
+/// More than the longest line that [`PlainLines::take_usual_line`] reads, and the eight bytes after it.
+const WINDOW: usize = 64;
+
 const POWERS: [u64; 9] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,7 +32,7 @@ enum Id {
 }
 
 /// Reads the plain lines of one table.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug)]
 pub(super) struct PlainLines<'p> {
     plan: &'p RatingsPlan,
     dialect: &'p Dialect,
@@ -37,6 +40,8 @@ pub(super) struct PlainLines<'p> {
     separator: u8,
     is_doubled: bool,
     milliseconds_per_unit: u64,
+    /// What to store for each rating from 0.0 to 9.9.
+    by_tenths: [Option<f32>; 100],
 }
 
 impl<'p> PlainLines<'p> {
@@ -60,16 +65,71 @@ impl<'p> PlainLines<'p> {
                 *roles.get_mut(..dialect.width)?.get_mut(position).filter(|role| **role == Role::Other)? = role;
             }
         }
-        plan.previous.is_none().then_some(Self { plan, dialect, roles, separator, is_doubled, milliseconds_per_unit })
+        let by_tenths = std::array::from_fn(|tenths| plan.stored(tenths as f64 / 10.0));
+        let lines = Self { plan, dialect, roles, separator, is_doubled, milliseconds_per_unit, by_tenths };
+        plan.previous.is_none().then_some(lines)
     }
 
     /// Adds the plain lines at the start of `text`. Gives their length and their number.
     pub fn take(&self, text: &str, columns: &mut Columns) -> (usize, u64) {
-        let (mut at, before) = (0, columns.value.len());
-        while let Some(next) = self.take_line(text, at, columns) {
-            at = next;
+        let before = columns.value.len();
+        let length = match (&self.roles[..self.dialect.width], self.is_doubled) {
+            ([Role::User, Role::Item, Role::Rating, Role::Time], false) => self.take_usual::<1, true>(text, columns),
+            ([Role::User, Role::Item, Role::Rating, Role::Time], true) => self.take_usual::<2, true>(text, columns),
+            ([Role::User, Role::Item, Role::Rating], false) => self.take_usual::<1, false>(text, columns),
+            ([Role::User, Role::Item, Role::Rating], true) => self.take_usual::<2, false>(text, columns),
+            _ => std::iter::successors(Some(0), |&at| self.take_line(text, at, columns)).last().unwrap_or(0),
+        };
+        (length, (columns.value.len() - before) as u64)
+    }
+
+    /// Reads a table in the usual order, whose separator is `GAP` bytes long.
+    fn take_usual<const GAP: usize, const TIMED: bool>(&self, text: &str, columns: &mut Columns) -> usize {
+        let mut at = 0;
+        loop {
+            if !TIMED || columns.time.len() == columns.value.len() {
+                while let Some(window) = text.as_bytes()[at..].first_chunk()
+                    && let Some(length) = self.take_usual_line::<GAP, TIMED>(window, columns)
+                {
+                    at += length;
+                }
+            }
+            match self.take_line(text, at, columns) {
+                Some(next) => at = next,
+                None => return at,
+            }
         }
-        (at, (columns.value.len() - before) as u64)
+    }
+
+    /// Reads a line such as `7,260,4.5,964982703`. A window of fixed size spares it every bounds check.
+    #[inline(always)]
+    fn take_usual_line<const GAP: usize, const TIMED: bool>(
+        &self,
+        line: &[u8; WINDOW],
+        columns: &mut Columns,
+    ) -> Option<usize> {
+        let next_cell =
+            |at: usize| (line[at] == self.separator && line[at + GAP - 1] == self.separator).then_some(at + GAP);
+        let is_number = |at: usize, length: usize| length > usize::from(line[at] == b'0');
+        let (user, length) = digits(line, 0).filter(|&(_, length)| is_number(0, length))?;
+        let at = next_cell(length)?;
+        let (item, length) = digits(line, at).filter(|&(_, length)| is_number(at, length))?;
+        let at = next_cell(at + length)?;
+        let digit = |at: usize| Some(usize::from(line[at].wrapping_sub(b'0'))).filter(|&digit| digit < 10);
+        let (tenth, length) = if line[at + 1] == b'.' { (digit(at + 2)?, 3) } else { (0, 1) };
+        let value = self.by_tenths[10 * digit(at)? + tenth]?;
+        let (time, end) = if TIMED { self.time(line, next_cell(at + length)?)? } else { (NO_TIME, at + length) };
+        let end = end + usize::from(line[end] == b'\r');
+        if line[end] != b'\n' {
+            return None;
+        }
+        columns.user.push_number(user);
+        columns.item.push_number(item);
+        columns.value.push(value);
+        if TIMED {
+            columns.time.push(time);
+        }
+        Some(end + 1)
     }
 
     #[inline(always)]

@@ -27,14 +27,13 @@ pub(super) enum Quoted<'t> {
 
 pub(super) struct QuotedFields<'s> {
     separator: Separator<'s>,
-    doubling: Reader,
-    backslash: Reader,
+    /// One for each [`Escape`]. They take long to build, and most blocks need neither.
+    readers: [Option<Reader>; 2],
 }
 
 impl<'s> QuotedFields<'s> {
     pub fn new(separator: Separator<'s>) -> Self {
-        let reader = |escape| ReaderBuilder::new().delimiter(separator.first_byte()).escape(escape).build();
-        Self { separator, doubling: reader(None), backslash: reader(Some(b'\\')) }
+        Self { separator, readers: [None, None] }
     }
 
     /// Reads the field at the start of `text` by the first of `escapes` that closes it properly.
@@ -65,7 +64,10 @@ impl<'s> QuotedFields<'s> {
     }
 
     fn unescape<'t>(&mut self, text: &'t str, escape: Escape) -> Quoted<'t> {
-        let reader = if escape == Escape::Doubling { &mut self.doubling } else { &mut self.backslash };
+        let reader = self.readers[escape as usize].get_or_insert_with(|| {
+            let backslash = (escape == Escape::Backslash).then_some(b'\\');
+            ReaderBuilder::new().delimiter(self.separator.first_byte()).escape(backslash).build()
+        });
         reader.reset();
         let (mut value, mut read, mut written) = (vec![0; 128], 0, 0);
         let has_ended = loop {

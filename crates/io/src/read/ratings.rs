@@ -77,7 +77,9 @@ pub(super) fn cell_at<'c>(cells: &'c [Cow<str>], position: usize) -> &'c str {
 
 pub(super) fn id_at<'c>(cells: &'c [Cow<str>], position: usize, role: &'static str) -> Result<&'c str> {
     match cell_at(cells, position) {
-        "" | "\\N" | "NULL" | "#N/A" | "#REF!" => Err(Fault::MissingId(role).in_column(position)),
+        "" | "\\N" | "NULL" | "#N/A" | "#REF!" | "#VALUE!" | "#NAME?" | "#NUM!" | "#DIV/0!" => {
+            Err(Fault::MissingId(role).in_column(position))
+        }
         id => Ok(id),
     }
 }
@@ -92,7 +94,7 @@ pub(super) fn without_zero_fraction(id: &str) -> Option<&str> {
 
 struct RatingRows<'p> {
     plan: &'p RatingsPlan,
-    fast_path: Option<PlainLines<'p>>,
+    fast_path: Option<&'p PlainLines<'p>>,
     columns: Columns,
     times: TimeEvidence,
 }
@@ -112,7 +114,14 @@ impl Collector for RatingRows<'_> {
     }
 
     fn take_plain_lines(&mut self, text: &str) -> (usize, u64) {
-        self.fast_path.as_ref().map_or((0, 0), |lines| lines.take(text, &mut self.columns))
+        self.fast_path.map_or((0, 0), |lines| lines.take(text, &mut self.columns))
+    }
+
+    fn reserve(&mut self, rows: usize) {
+        self.columns.user.reserve(rows);
+        self.columns.item.reserve(rows);
+        self.columns.value.reserve(rows);
+        self.columns.time.reserve(if self.plan.time.is_some() { rows } else { 0 });
     }
 
     fn append(&mut self, later: Self) {
@@ -127,6 +136,7 @@ impl Collector for RatingRows<'_> {
 /// not require them, a fault in them is only noted.
 pub fn read_ratings(table: &Table, plan: &RatingsPlan, job: &Job) -> Result<(Ratings, Outcome)> {
     let fast_path = if let Format::Delimited(dialect) = &table.format { PlainLines::new(plan, dialect) } else { None };
+    let fast_path = fast_path.as_ref();
     let new_rows = || RatingRows { plan, fast_path, columns: Columns::default(), times: TimeEvidence::default() };
     let (RatingRows { mut columns, mut times, .. }, mut outcome) = table.collect(job, new_rows)?;
     columns.user.respell_all(without_zero_fraction);

@@ -2,12 +2,13 @@
 
 use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek};
+use std::io::{self, Cursor, Read};
 use std::path::PathBuf;
 
 use flate2::read::MultiGzDecoder;
 use matinee_core::Job;
 use serde::Deserialize;
+use tempfile::NamedTempFile;
 
 use super::archive::open_archive;
 use super::error::{Fault, Result};
@@ -80,15 +81,14 @@ impl Source {
         unpack(&mut bounded(entry, limit))
     }
 
-    /// The unpacked bytes as a file that can be read in any order.
-    pub(super) fn seekable(&self, job: &Job) -> Result<File> {
-        let mut file = File::open(&self.path)?;
-        if self.entry.is_some() || take_up_to(&mut file, GZIP.len())? == GZIP {
-            file = tempfile::tempfile()?;
-            self.read(&Meter::silent(job), |bytes| Ok(io::copy(bytes, &mut file)?))?;
+    /// A temporary file of the unpacked bytes, for reading in any order, unless the source is such a file already.
+    pub(super) fn unpacked_copy(&self, job: &Job) -> Result<Option<NamedTempFile>> {
+        if self.entry.is_none() && take_up_to(&mut File::open(&self.path)?, GZIP.len())? != GZIP {
+            return Ok(None);
         }
-        file.rewind()?;
-        Ok(file)
+        let mut copy = NamedTempFile::new()?;
+        self.read(&Meter::silent(job), |bytes| Ok(io::copy(bytes, copy.as_file_mut())?))?;
+        Ok(Some(copy))
     }
 }
 

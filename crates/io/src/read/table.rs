@@ -96,6 +96,9 @@ pub(super) trait Collector: Send + Sized {
         (0, 0)
     }
 
+    /// Makes room for `rows` rows.
+    fn reserve(&mut self, _rows: usize) {}
+
     /// Adds rows that come after these.
     fn append(&mut self, later: Self);
 }
@@ -155,8 +158,9 @@ impl Table {
                     })
                 };
                 Decoding::settle(source, self.encoding.as_deref(), job, attempt).map(|(batch, decoding)| {
-                    guess = decoding.is_guess().then(|| decoding.encoding.name().to_lowercase()).or(guess.take());
-                    all.log.encoding = guess.clone().or_else(|| Some(decoding.encoding.name().to_lowercase()));
+                    if guess.is_none() {
+                        (all.log.encoding, guess) = (Some(decoding.name()), decoding.note());
+                    }
                     batch
                 })
             };
@@ -172,9 +176,7 @@ impl Table {
             }
         }
         let Batch { rows, mut log, .. } = all;
-        log.notes.extend(guess.map(|name| {
-            format!("The text is not UTF-8, and was read as {name}. If letters look wrong, set `encoding`.")
-        }));
+        log.notes.extend(guess);
         log.notes.extend(log.total_line.map(|line| format!("The row of totals on line {line} was left out.")));
         Ok((rows, log))
     }
@@ -193,13 +195,13 @@ impl Table {
         };
         let parse = |block: &Block| {
             let (text, mut batch) = (decoding.check(&block.bytes, block.line)?, new_batch());
+            batch.rows.reserve(block.line_ends as usize + 1);
             let length = match &self.format {
                 Format::Delimited(dialect) => dialect.parse(&text, block.line, block.is_last, &mut batch)?,
                 _ => json::parse_lines(&text, block.line, names, &mut batch).map(|()| text.len())?,
             };
             let (finished, rest) = text.as_bytes().split_at(length);
-            let unfinished =
-                || Block { bytes: rest.into(), line: block.line + count_line_ends(finished), is_last: false };
+            let unfinished = || Block::unfinished(rest, block.line + count_line_ends(finished));
             Ok((batch, (!rest.is_empty()).then(unfinished)))
         };
         parse_in_waves(Blocks::new(text, Cut::AtLineEnd).skipping(skipped), new_batch(), parse)

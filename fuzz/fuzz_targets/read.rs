@@ -1,0 +1,84 @@
+//! Reads any bytes as ratings and as a catalogue. Nothing may panic, and the fast path must agree with the general one.
+//!
+//! The first two bytes choose the plan, and the rest are the file.
+
+#![no_main]
+
+use std::sync::LazyLock;
+
+use matinee_core::Job;
+use matinee_io::read::{
+    CatalogPlan, DecimalMark, Dialect, Format, Genres, RatingsPlan, Source, Table, TimePlan, TimeUnit, read_catalog,
+    read_head, read_ratings,
+};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use tempfile::NamedTempFile;
+
+const DELIMITERS: [&str; 6] = [",", ";", "\t", "|", "::", " "];
+const UNITS: [TimeUnit; 4] = [TimeUnit::Seconds, TimeUnit::Milliseconds, TimeUnit::Days, TimeUnit::Digits];
+
+static FILE: LazyLock<NamedTempFile> = LazyLock::new(|| NamedTempFile::new().unwrap());
+static POOL: LazyLock<ThreadPool> =
+    LazyLock::new(|| ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().unwrap());
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    // The parquet crate panics on some damage. Matinee catches that, but libFuzzer stops at any panic.
+    if let [layout, switches, content @ ..] = input
+        && !content.starts_with(b"PAR1")
+    {
+        std::fs::write(FILE.path(), content).unwrap();
+        POOL.install(|| read(usize::from(*layout), |bit| switches >> bit & 1 == 1));
+    }
+});
+
+fn read(layout: usize, is_on: impl Fn(u8) -> bool) {
+    let job = Job::default();
+    let source = Source { path: FILE.path().into(), entry: None, name: "input".into() };
+    let width = if is_on(0) { 3 } else { 4 };
+    let names: Vec<String> = ["user", "item", "rating", "time"][..width].iter().map(|&name| name.into()).collect();
+    let format = match DELIMITERS.get(layout % 8) {
+        Some(&delimiter) => {
+            drop(read_head(&source, None, &[delimiter.into()], &job));
+            let (skip_lines, starts_with_number) = (u64::from(is_on(1)), is_on(2));
+            let delimiter = delimiter.into();
+            Format::Delimited(Dialect {
+                delimiter,
+                skip_lines,
+                header: names,
+                width,
+                is_ragged: false,
+                starts_with_number,
+            })
+        }
+        None if layout % 8 == 6 => Format::Jsonl { names },
+        None => Format::Json { names },
+    };
+    let table = Table { sources: vec![source], format, encoding: None, skips_bad_rows: !is_on(3) };
+    let time = TimePlan { position: 3, unit: UNITS[layout / 8 % 4], order: None, is_required: false };
+    let plan = RatingsPlan {
+        user: usize::from(is_on(4)),
+        item: usize::from(!is_on(4)),
+        rating: Some(2),
+        time: (width == 4).then_some(time),
+        previous: None,
+        no_previous: None,
+        is_counts: is_on(5),
+        range: is_on(6).then_some([1.0, 5.0]),
+        unrated: is_on(6).then_some(0.0),
+        decimal: is_on(7).then_some(DecimalMark::Comma),
+    };
+    // A column of previous ratings, even one that no row reaches, turns the fast path off.
+    let general = RatingsPlan { previous: Some(usize::MAX), ..plan.clone() };
+    assert_eq!(outcome(&table, &plan, &job), outcome(&table, &general, &job));
+    drop(read_catalog(&table, &CatalogPlan { id: 0, title: 1, genres: Some(Genres::Rest { position: 2 }) }, &job));
+}
+
+fn outcome(table: &Table, plan: &RatingsPlan, job: &Job) -> String {
+    match read_ratings(table, plan, job) {
+        Ok((ratings, outcome)) => {
+            let ids = (ratings.users.iter().collect::<Vec<_>>(), ratings.items.iter().collect::<Vec<_>>());
+            format!("{:?}", (ids, &ratings.user, &ratings.item, &ratings.value, &ratings.time, outcome))
+        }
+        Err(error) => format!("{error:?}"),
+    }
+}
