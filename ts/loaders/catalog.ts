@@ -23,10 +23,8 @@ export async function loadCatalog(source: LoadSource, options?: LoadCatalogOptio
     const preview = await Preview.of(sources, given)
     const chosen = given.columns ?? {}
     if (chosen.title === undefined && holdsRatings(preview)) {
-      // An archive's only file is taken whatever its name, so this may be all that shows the lack of a catalogue.
-      const wasFound = sources[0]!.entry !== undefined || (typeof source === 'string' && sources[0]!.name !== source)
       throw preview.error(
-        wasFound ? 'FILE_NOT_FOUND' : 'BAD_INPUT',
+        'BAD_INPUT',
         `This looks like ratings, not a catalogue. ${preview.listing} If it holds titles, set \`columns\`.`,
       )
     }

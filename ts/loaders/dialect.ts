@@ -47,10 +47,10 @@ export function detectLayout(splits: Split[], rules: HeaderRules): Layout {
     const header = split.rows.slice(0, MOST_TITLE_ROWS).findIndex((row, index) => {
       // A comment may list the columns in prose, above a table that is separated in another way.
       const below = split.rows.slice(index + 1).filter((other) => !isComment(other))
-      const fitsBelow = below.length === 0 || usualWidth(below) > 1
-      const isProse =
-        (isComment(row) || split.delimiter === ' ') && below.length > 0 && usualWidth(below) !== row.cells.length
-      return rules.recognizes(row.cells) && fitsBelow && !isProse
+      if (below.length === 0) return rules.recognizes(row.cells)
+      const width = usualWidth(below)
+      const isProse = (isComment(row) || split.delimiter === ' ') && ![0, 1].includes(width - row.cells.length)
+      return width > 1 && !isProse && rules.recognizes(row.cells)
     })
     if (header >= 0) return layoutFrom(split, header, true)
   }
@@ -110,6 +110,7 @@ function layoutFrom({ delimiter, rows: all }: Split, start: number, hasHeader: b
   const rows = all
     .slice(start + (header ? 1 : 0) + (trim ? 1 : 0))
     .filter((row) => row.cells.length > 1 || !isComment(row))
+    .filter((row) => row.cells.join() !== header?.cells.join())
   let names = header?.cells
   // R writes row names with no heading above them.
   if (

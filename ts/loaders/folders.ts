@@ -1,5 +1,5 @@
 // Finds the ratings or the catalogue among the files of a folder or an archive, by name.
-import { posix } from 'node:path'
+import { basename, posix } from 'node:path'
 
 import { describe } from '../errors.js'
 import { fileError } from './failure.js'
@@ -24,6 +24,8 @@ const FILE_NAMES: Record<Wanted, RegExp[]> = {
 const EXTENSIONS = /(?:\.(?:csv|tsv|psv|tab|dat|txt|json|jsonl|ndjson|parquet|pq|snappy|zstd?|gz|zip|xlsx))+$/
 const DOCUMENT = /^(?:readme|licen[cs]e|description|citation)|\.(?:md|rst|html|pdf|md5)$/
 const PART = /^part[-_.]?(?:[mr]-)?\d/
+/** Stands for the path of part files that lie in the folder itself. */
+const LOOSE_PARTS = 'part files'
 
 /** Whether a file is the bookkeeping of Spark or of an operating system. */
 export function isHidden(name: string): boolean {
@@ -38,19 +40,20 @@ const listed = (files: string[]): string => files.slice(0, 6).map(describe).join
 export function chooseFiles(files: string[], wanted: Wanted, place: string): string[] {
   const tables = groupParts(files.filter((file) => !DOCUMENT.test(baseName(file))))
   const paths = [...tables.keys()]
-  const named = (what: Wanted): string[] => {
-    const isData = (path: string): boolean => EXTENSIONS.test(baseName(path)) || /^u\.|^[^.]*$/.test(baseName(path))
-    const ranks = FILE_NAMES[what].map((pattern) =>
-      paths.filter((path) => isData(path) && pattern.test(stem(baseName(path)))),
-    )
-    return ranks.find((matches) => matches.length > 0) ?? []
-  }
-  const matches = named(wanted)
+  const data = paths.filter((path) => EXTENSIONS.test(baseName(path)) || /^u\.|^[^.]*$/.test(baseName(path)))
+  const ranks = FILE_NAMES[wanted].map((pattern) => data.filter((path) => pattern.test(stem(baseName(path)))))
+  const matches = ranks.find((rank) => rank.length > 0) ?? []
   if (matches.length > 1) {
     throw fileError('AMBIGUOUS_INPUT', place, `The ${wanted} could be any of ${listed(matches)}. Pass the path of one.`)
   }
-  const isOnlyTable = paths.length === 1 && (wanted === 'ratings' || named('ratings').length === 0)
-  const parts = tables.get(matches[0] ?? (isOnlyTable ? paths[0]! : '/'))
+  // The only table is taken for the ratings whatever its name, so it cannot also be the catalogue.
+  const isOnlyTable = paths.length === 1 && wanted === 'ratings'
+  const isNamedFolder =
+    paths[0] === LOOSE_PARTS &&
+    paths.length === 1 &&
+    FILE_NAMES[wanted].some((pattern) => pattern.test(stem(basename(place).toLowerCase())))
+  const path = matches[0] ?? (isOnlyTable || isNamedFolder ? paths[0] : undefined)
+  const parts = path === undefined ? undefined : tables.get(path)
   if (!parts) {
     const usual = wanted === 'ratings' ? 'ratings.csv' : 'movies.csv or items.csv'
     const held = paths.length > 0 ? `It holds ${listed(paths)}. Pass the path of the right one.` : 'It holds no data.'
@@ -66,7 +69,7 @@ function groupParts(files: string[]): Map<string, string[]> {
   for (const file of files.toSorted(new Intl.Collator('en', { numeric: true }).compare)) {
     const folders = file.split('/').slice(0, -1)
     const isPart = PART.test(baseName(file)) || folders.some((folder) => folder.includes('='))
-    const path = isPart ? folders.filter((folder) => !folder.includes('=')).join('/') || 'part files' : file
+    const path = isPart ? folders.filter((folder) => !folder.includes('=')).join('/') || LOOSE_PARTS : file
     const parts = tables.get(path) ?? []
     parts.push(file)
     tables.set(path, parts)

@@ -51,6 +51,12 @@ export class Preview {
     return new Preview(sources, dialect, names, rows, notes)
   }
 
+  /** The same rows, with one more named column, which is empty in all of them. */
+  withColumn(name: string): Preview {
+    const names = [...(this.names ?? []), name]
+    return new Preview(this.sources, { ...this.format, names } as Format, names, this.rows, [])
+  }
+
   get width(): number {
     return this.format.format === 'delimited' ? this.format.width : this.format.names.length
   }

@@ -27,32 +27,45 @@ export async function loadRatings(source: LoadSource, options?: LoadRatingsOptio
   return withSources(source, 'ratings', given, async (sources) => {
     const preview = await Preview.of(sources, given)
     const positions = findRatingColumns(preview, given.columns)
-    const { mayAskAboutZeros, ...meaning } = meaningOf(preview, positions, given)
-    const [table, { user, item, rating, time, previous }] = preview.select(positions, given)
-    const plan: RatingsPlan = {
-      ...meaning,
-      user,
-      item,
-      rating,
-      previous,
-      noPrevious: isCourseUpdates(preview) ? COURSE_UPDATES.noPrevious : undefined,
-      time: time === undefined ? undefined : { position: time, ...timesOf(preview, positions.time!, given) },
-      decimal: given.decimal ?? decimalOf(preview, positions, meaning.isCounts),
+    if (
+      positions.rating === undefined &&
+      given.columns?.rating === undefined &&
+      preview.format.format.startsWith('json')
+    ) {
+      // Writers leave out a key whose value is null, so the first rating may come after the first rows.
+      const rated = await read(preview.withColumn('rating'), { ...positions, rating: preview.width }, given)
+      if (rated.summary().mean !== null) return rated
     }
-    const [handle, outcome] = await readRatings(table, plan, given)
-    const ratings = Ratings.wrap(handle, preview.report(positions, outcome))
-    preview.requireRows(ratings.size, outcome)
-
-    const summary = ratings.summary()
-    if (mayAskAboutZeros) refuseDoubtfulZeros(preview, summary)
-    const highest = summary.range?.[1] ?? 0
-    if (!given.kind && !plan.isCounts && !plan.range && highest > HIGHEST_SCALE) {
-      ratings.report.notes.push(
-        `The ratings go up to ${highest}. If they are plays, clicks or purchases, set \`kind\` to 'counts'.`,
-      )
-    }
-    return ratings
+    return read(preview, positions, given)
   })
+}
+
+async function read(preview: Preview, positions: RatingPositions, given: LoadRatingsOptions): Promise<Ratings> {
+  const { mayAskAboutZeros, ...meaning } = meaningOf(preview, positions, given)
+  const [table, { user, item, rating, time, previous }] = preview.select(positions, given)
+  const plan: RatingsPlan = {
+    ...meaning,
+    user,
+    item,
+    rating,
+    previous,
+    noPrevious: isCourseUpdates(preview) ? COURSE_UPDATES.noPrevious : undefined,
+    time: time === undefined ? undefined : { position: time, ...timesOf(preview, positions.time!, given) },
+    decimal: given.decimal ?? decimalOf(preview, positions, meaning.isCounts),
+  }
+  const [handle, outcome] = await readRatings(table, plan, given)
+  const ratings = Ratings.wrap(handle, preview.report(positions, outcome))
+  preview.requireRows(ratings.size, outcome)
+
+  const summary = ratings.summary()
+  if (mayAskAboutZeros) refuseDoubtfulZeros(preview, summary)
+  const highest = summary.range?.[1] ?? 0
+  if (!given.kind && !plan.isCounts && !plan.range && highest > HIGHEST_SCALE) {
+    ratings.report.notes.push(
+      `The ratings go up to ${highest}. If they are plays, clicks or purchases, set \`kind\` to 'counts'.`,
+    )
+  }
+  return ratings
 }
 
 function meaningOf(preview: Preview, { rating }: RatingPositions, given: LoadRatingsOptions): Meaning {

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::blocks::{count_line_ends, line_at};
 use super::error::{Fault, Result};
 use super::limits::{LONGEST_LINE, MOST_COLUMNS};
-use super::quoted::{Escape, Quoted, QuotedFields};
+use super::quoted::{Quoted, QuotedFields};
 use super::table::{Batch, Collector, trim};
 
 /// How a delimited file is laid out.
@@ -74,6 +74,14 @@ impl<'s> Separator<'s> {
     }
 }
 
+/// The ways to read a row's quotes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Quotes {
+    LikelierEscape,
+    OtherEscape,
+    Literal,
+}
+
 /// Splits one text, row by row.
 pub(super) struct Splitter<'t> {
     separator: Separator<'t>,
@@ -98,21 +106,20 @@ impl<'t> Splitter<'t> {
     /// Reads a row and gives its line, or `None` if the text holds no further whole row.
     /// Where quotes can be read in several ways, the first reading whose cells `fit` is taken.
     pub fn next_row(&mut self, fits: impl Fn(&[Cow<str>]) -> bool) -> Result<Option<u64>> {
-        const USUAL: &[Escape] = &[Escape::Doubling, Escape::Backslash];
         if self.at == self.text.len() {
             return Ok(None);
         }
         let bytes = self.text.as_bytes();
         let (first_end, second_line) = line_at(bytes, self.at);
-        let Some(mut end) = self.split(self.at, USUAL)? else { return Ok(None) };
+        let Some(mut end) = self.split(self.at, Quotes::LikelierEscape)? else { return Ok(None) };
         if end > first_end && self.swallows_rows(end)? {
-            end = self.split(self.at, &[])?.unwrap_or(first_end);
+            end = self.split(self.at, Quotes::Literal)?.unwrap_or(first_end);
         } else if !fits(&self.cells) && memchr(b'"', &bytes[self.at..first_end]).is_some() {
-            for escapes in [&[Escape::Backslash, Escape::Doubling], &[][..], USUAL] {
-                let Some(other_end) = self.split(self.at, escapes)? else { return Ok(None) };
+            for quotes in [Quotes::OtherEscape, Quotes::Literal, Quotes::LikelierEscape] {
+                let Some(other_end) = self.split(self.at, quotes)? else { return Ok(None) };
                 end = other_end;
                 // Without its quotes, a short row such as `1,"Heat, The"` would seem to fit.
-                let tears_a_cell = escapes.is_empty() && self.tears_a_quoted_cell();
+                let tears_a_cell = quotes == Quotes::Literal && self.tears_a_quoted_cell();
                 if fits(&self.cells) && !tears_a_cell {
                     break;
                 }
@@ -140,7 +147,7 @@ impl<'t> Splitter<'t> {
         let (mut at, mut alike) = (self.at, joined.len() > 1);
         while alike && at < end {
             let (line_end, next) = line_at(self.text.as_bytes(), at);
-            alike = self.split(at, &[]).is_ok() && self.cells.len() == joined.len() && line_end <= end;
+            alike = self.split(at, Quotes::Literal).is_ok() && self.cells.len() == joined.len() && line_end <= end;
             let (id, first_id) = (&self.cells[0], &joined[0]);
             alike &= if is_number(first_id) { is_number(id) } else { id.len() == first_id.len() && !id.contains(' ') };
             at = next;
@@ -149,14 +156,18 @@ impl<'t> Splitter<'t> {
         if end - self.at > LONGEST_LINE && !alike { Err(Fault::LineTooLong.on_line(self.line)) } else { Ok(alike) }
     }
 
-    /// Fills `cells` with the row at `start`, and gives its end. With no `escapes`, quotes are ordinary characters.
-    fn split(&mut self, start: usize, escapes: &[Escape]) -> Result<Option<usize>> {
+    /// Fills `cells` with the row at `start`, and gives its end.
+    fn split(&mut self, start: usize, quotes: Quotes) -> Result<Option<usize>> {
         self.cells.clear();
         let mut rest = &self.text[start..];
         loop {
             rest = self.separator.skip_padding(rest);
-            let is_quoted = rest.starts_with('"') && !escapes.is_empty();
-            let (cell, length) = match if is_quoted { self.quoted.read(rest, escapes) } else { Quoted::Stray } {
+            let is_quoted = rest.starts_with('"') && quotes != Quotes::Literal;
+            let (cell, length) = match if is_quoted {
+                self.quoted.read(rest, quotes == Quotes::LikelierEscape)
+            } else {
+                Quoted::Stray
+            } {
                 Quoted::Field(Cow::Borrowed(cell), length) => (trim(cell).into(), length),
                 Quoted::Field(Cow::Owned(cell), length) => (trim(&cell).to_owned().into(), length),
                 Quoted::Unclosed if !self.is_whole && self.text.len() - start <= LONGEST_LINE => return Ok(None),
@@ -195,9 +206,12 @@ impl Dialect {
             let cells = &splitter.cells[..];
             if self.is_total(cells) {
                 batch.log.total_line = Some(line);
-            } else if self.is_decoration(cells) {
-                // Neither a row nor a fault.
-            } else if self.fits(cells) {
+                continue;
+            }
+            if self.is_decoration(cells) {
+                continue;
+            }
+            if self.fits(cells) {
                 batch.take(cells, line)?;
             } else {
                 batch.refuse(Fault::Width { expected: self.width, found: cells.len() }.into(), line)?;

@@ -110,10 +110,9 @@ impl<'p> PlainLines<'p> {
     ) -> Option<usize> {
         let next_cell =
             |at: usize| (line[at] == self.separator && line[at + GAP - 1] == self.separator).then_some(at + GAP);
-        let is_number = |at: usize, length: usize| length > usize::from(line[at] == b'0');
-        let (user, length) = digits(line, 0).filter(|&(_, length)| is_number(0, length))?;
+        let (user, length) = digits(line, 0).filter(|&(_, length)| is_plain_number(line[0], length))?;
         let at = next_cell(length)?;
-        let (item, length) = digits(line, at).filter(|&(_, length)| is_number(at, length))?;
+        let (item, length) = digits(line, at).filter(|&(_, length)| is_plain_number(line[at], length))?;
         let at = next_cell(at + length)?;
         let digit = |at: usize| Some(usize::from(line[at].wrapping_sub(b'0'))).filter(|&digit| digit < 10);
         let (tenth, length) = if line[at + 1] == b'.' { (digit(at + 2)?, 3) } else { (0, 1) };
@@ -177,7 +176,7 @@ impl<'p> PlainLines<'p> {
     fn id(&self, bytes: &[u8], at: usize, position: usize) -> Option<(Id, usize)> {
         let (number, length) = digits(bytes, at)?;
         let ends_there = bytes.get(at + length).is_some_and(|&next| next == self.separator || next <= b'\r');
-        if ends_there && (length == 1 || length > 1 && bytes[at] != b'0') {
+        if ends_there && is_plain_number(bytes[at], length) {
             return Some((Id::Number(number), at + length));
         }
         // Headers, totals, comments and nulls have no digit, or start with a sign.
@@ -221,6 +220,12 @@ impl<'p> PlainLines<'p> {
         let time = number * self.milliseconds_per_unit;
         (time <= FARTHEST as u64).then_some((time as i64, at + length))
     }
+}
+
+/// Whether `length` digits that start with `first` are the one spelling of their number. `007` is not.
+#[inline(always)]
+fn is_plain_number(first: u8, length: usize) -> bool {
+    length == 1 || length > 1 && first != b'0'
 }
 
 /// The value and the number of the digits at `at`, up to eight, found with no branch on how many there are.

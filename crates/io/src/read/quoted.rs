@@ -11,7 +11,7 @@ use super::limits::LONGEST_LINE;
 
 /// How a quote is written inside quotes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Escape {
+enum Escape {
     Doubling,
     Backslash,
 }
@@ -36,16 +36,20 @@ impl<'s> QuotedFields<'s> {
         Self { separator, readers: [None, None] }
     }
 
-    /// Reads the field at the start of `text` by the first of `escapes` that closes it properly.
-    pub fn read<'t>(&mut self, text: &'t str, escapes: &[Escape]) -> Quoted<'t> {
-        if let Some(close) = memchr(b'"', &text.as_bytes()[1..]).map(|length| length + 1)
-            && text.as_bytes()[close - 1] != b'\\'
-            && let Some(length) = self.end_after(text, close)
-        {
-            return Quoted::Field(text[1..close].into(), length);
+    /// Reads the field at the start of `text` by the first escape that closes it properly.
+    /// The backslash is the likelier one if it stands before the field's next quote.
+    pub fn read<'t>(&mut self, text: &'t str, likelier_first: bool) -> Quoted<'t> {
+        let Some(next) = memchr(b'"', &text.as_bytes()[1..]).map(|length| length + 1) else { return Quoted::Unclosed };
+        let follows_backslash = text.as_bytes()[next - 1] == b'\\';
+        if !follows_backslash && let Some(length) = self.end_after(text, next) {
+            return Quoted::Field(text[1..next].into(), length);
+        }
+        let mut escapes = [Escape::Doubling, Escape::Backslash];
+        if follows_backslash == likelier_first {
+            escapes.reverse();
         }
         let mut is_unclosed = false;
-        for &escape in escapes {
+        for escape in escapes {
             match self.unescape(text, escape) {
                 Quoted::Stray => {}
                 Quoted::Unclosed => is_unclosed = true,
