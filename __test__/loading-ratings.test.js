@@ -9,6 +9,7 @@ const READINGS = {
   'a sep= line names any delimiter': ['sep=~\nuser~item~rating\n1~2~3\n', ['1 2 3']],
   'a header may be a comment': ['# item\tuser\trating\n1\t2\t3\n', ['2 1 3']],
   'a comment that lists the columns is no header': ['# user item rating\n1,2,3\n4,5,1\n', ['1 2 3', '4 5 1']],
+  'a decimal comma between spaces is no delimiter': ['ann a7 4,5\nbo b8 3,5\n', ['ann a7 4.5', 'bo b8 3.5']],
   'a Markdown table is a table': ['| user | item | rating |\n|---|---|---|\n| 1 | 2 | 3 |\n', ['1 2 3']],
   "R's row names need no heading": ['"user" "item" "rating"\n"1" 7 8 3\n"2" 7 9 4\n', ['7 8 3', '7 9 4']],
   "Spark's made-up names are no names": ['_c0,_c1,_c2\n1,2,3\n', ['1 2 3']],

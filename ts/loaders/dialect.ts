@@ -71,7 +71,7 @@ function plausibility({ rows }: Split): number {
   const divided = rows.filter((row) => row.cells.length > 1 && !isComment(row))
   const width = usualWidth(divided)
   const even = divided.filter((row) => row.cells.length === width)
-  const clean = divided.filter((row) => !/::|[\t;|,"]|^\d+ +\d+ /.test(firstCell(row)))
+  const clean = divided.filter((row) => !/::|[\t;|,"]|^\d+ +\d+ |^\S+ +\S+ +-?\d+$/.test(firstCell(row)))
   return (even.length + 2 * clean.length) / Math.max(rows.length, 1)
 }
 
