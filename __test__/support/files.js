@@ -8,7 +8,9 @@ import test from 'ava'
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 
 /** A test that needs the real data sets. Without MATINEE_TEST_DATA it is reported as skipped. */
-export const withData = process.env.MATINEE_TEST_DATA ? test : test.skip
+export const withData = process.env.MATINEE_TEST_DATA
+  ? test
+  : Object.assign((...args) => test.skip(...args), { serial: test.skip })
 
 /** A path under MATINEE_TEST_DATA, such as `real('data/ml-100k/u.data')`. */
 export const real = (path) => resolve(ROOT, process.env.MATINEE_TEST_DATA ?? '', path)
