@@ -3,7 +3,7 @@ import { Readable } from 'node:stream'
 import { gzipSync } from 'node:zlib'
 
 import test from 'ava'
-import fc from 'fast-check'
+import * as fc from 'fast-check'
 import { loadRatings } from 'matinee'
 
 import { zip } from './support/zip.js'

@@ -21,6 +21,7 @@ const READINGS = {
   'an id may start with #': ['#1001,a,3\n#1002,b,4\n', ['#1001 a 3', '#1002 b 4']],
   'ids are never retyped': ['user,item,rating\n007,1e3,3\n7,1.50,4\n7.0,+1,5\n', ['007 1e3 3', '7 1.50 4', '7.0 +1 5']],
   'a column wholly of 7.0 means 7': ['user,item,rating\n7.0,1.0,3\n12.0,1.5,4\n', ['7 1.0 3', '12 1.5 4']],
+  'a JSON line may start with a list': ['{"tags":[{}],"user":1,"item":2}\n{"user":1,"item":3}', ['1 2 1', '1 3 1']],
   'a long JSON number loses no digit': [
     '{"user":12345678901234567891,"item":2,"rating":3}',
     ['12345678901234567891 2 3'],
@@ -62,6 +63,9 @@ const REFUSALS = {
   'nested ids': ['{"user":{"id":1},"item":2}', 'UNSUPPORTED', /nested/],
   'unknown names': ['wer,was,note\n1,2,3\n', 'AMBIGUOUS_INPUT', /`columns.user` and `columns.item`/],
   'an unknown column of numbers': ['user,item,note\n1,2,3\n', 'AMBIGUOUS_INPUT', /"note".*`columns.rating`/],
+  'a column of yes and no': ['user,item,liked\n1,2,no\n', 'AMBIGUOUS_INPUT', /"liked".*`columns.rating`/],
+  'a matrix of users by items': ['user,1,2,3\nann,5,,3\nbo,1,2,\n', 'AMBIGUOUS_INPUT', /`columns.item`/],
+  'a Git LFS pointer': ['version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 9\n', 'UNSUPPORTED', /LFS/],
   'two likely columns': ['user,item,stars,score\n1,2,3,4\n', 'AMBIGUOUS_INPUT', /"stars" or "score"/],
   'an index with no header': ['0,7,31,4\n1,7,45,5\n2,8,31,3\n', 'AMBIGUOUS_INPUT', /`columns.user`/],
   'a count of 1.234': ['user\titem\tplays\n1\t2\t1.234\n', 'AMBIGUOUS_INPUT', /`decimal`/, 2],

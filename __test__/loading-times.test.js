@@ -18,6 +18,16 @@ test('numbers are read in the unit that their size shows', async (t) => {
   }
 })
 
+test('a column may change between seconds and milliseconds', async (t) => {
+  const [seconds, milliseconds] = [Array(300).fill('1706726700'), Array(300).fill('1706726700000')]
+  for (const times of [
+    [...seconds, ...milliseconds],
+    [...milliseconds, ...seconds],
+  ]) {
+    t.deepEqual([...new Set(days(await ratingsIn(t, dated(...times))))], ['2024-01-31'])
+  }
+})
+
 test('one late date settles the order of the whole column', async (t) => {
   const doubtful = Array(50_000).fill('01/02/2024')
   t.deepEqual([...new Set(days(await ratingsIn(t, dated(...doubtful, '13/02/2024'))))], ['2024-02-01', '2024-02-13'])

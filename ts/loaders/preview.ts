@@ -199,6 +199,8 @@ function headerRules({ header, columns = {} }: PreviewOptions): HeaderRules {
     const hasBoth = (one: Names, other: Names): boolean => has(one) >= 0 && has(other, has(one)) >= 0
     if (chosen.length > 0 && cells.length > 1 && chosen.every((name) => cells.some((cell) => fold(cell) === name)))
       return true
+    // A matrix has a row for each user, and items' ids for its other headings.
+    if (cells.length > 3 && has(user) === 0 && cells.slice(1).every((cell) => /^\d+$/.test(cell))) return true
     // A film called "Title" in the genre "Film" still has a number for an id.
     if (cells.some((cell) => /^\d+$/.test(cell))) return false
     return hasBoth(user, item) || hasBoth(user, rating) || hasBoth(id, title) || hasBoth(id, genres)

@@ -118,8 +118,12 @@ function checkBarePairs(preview: Preview, positions: Positions<Role>): void {
       !(preview.isNamed && isKeyName(preview.names![position]!)) &&
       !preview.cells(position).every(isAbsent),
   )
-  const isValue = (cell: string): boolean => (isNumber(cell) && !isTime(cell)) || /^(?:true|false)$/i.test(cell)
-  const suspect = unused.find((position) => mostly(preview.cells(position), isValue))
+  const isValue = (cell: string): boolean =>
+    (isNumber(cell) && !isTime(cell)) || /^(?:true|false|yes|no|(?:dis)?liked?)$/i.test(cell)
+  const suspect = unused.find(
+    (position) =>
+      /rating|stars|score/i.test(preview.names?.[position] ?? '') || mostly(preview.cells(position), isValue),
+  )
   if (suspect !== undefined) {
     throw preview.error(
       'AMBIGUOUS_INPUT',
@@ -127,4 +131,9 @@ function checkBarePairs(preview: Preview, positions: Positions<Role>): void {
     )
   }
   preview.notes.push('No column holds ratings, so each row counts as 1.')
+  // With no numbers below it, a header of unknown names looks like any other row.
+  const first = preview.rows[0]!.cells.slice(0, preview.width)
+  if (!preview.names && !first.some((cell) => /\d/.test(cell))) {
+    preview.notes.push('The first row was read as data. If it is a header, set `header` and `columns`.')
+  }
 }

@@ -20,7 +20,7 @@ const MOST_ROWS: usize = 250;
 const LONGEST_CELL: usize = 200;
 
 /// The marks of files that are often offered and cannot be read: where each starts, its bytes, and what it is.
-const FOREIGN: [(usize, &[u8], &str); 9] = [
+const FOREIGN: [(usize, &[u8], &str); 14] = [
     (0, b"PK\x03\x04", "an archive inside an archive"),
     (0, b"BZh91AY", "a bzip2 archive"),
     (0, b"\xfd7zXZ\0", "an xz archive"),
@@ -30,6 +30,11 @@ const FOREIGN: [(usize, &[u8], &str); 9] = [
     (0, b"SQLite format 3", "a database or a model"),
     (0, b"ARROW1", "an Arrow file"),
     (0, b"%PDF-", "a PDF"),
+    (0, b"<!DOCTYPE", "a web page"),
+    (0, b"<!doctype", "a web page"),
+    (0, b"version https://git-lfs", "a Git LFS pointer in place of the data"),
+    (0, b"%%MatrixMarket", "a Matrix Market file"),
+    (0, b"1:\n", "the Netflix Prize's layout of one block for each film"),
 ];
 
 /// One of the first rows.
@@ -136,8 +141,10 @@ fn text_head(text: &str, is_whole: bool, delimiters: &[String]) -> Result<Head> 
     };
     if is_list || is_object {
         let first_line = &body.as_bytes()[..line_at(body.as_bytes(), 0).0];
-        let fills_line = |length: usize| !first_line[length..].contains(&b'{');
-        if !is_list && value_length(first_line).is_ok_and(|length| length.is_some_and(fills_line)) {
+        // A lone object that starts with a list of objects wraps the rows. With another after it, it is a row.
+        let is_row =
+            |length: usize| !first_line[length..].contains(&b'{') && (!is_list || starts_with(&body[length..], &['{']));
+        if is_object && value_length(first_line).is_ok_and(|length| length.is_some_and(is_row)) {
             for_each_line(whole_lines, 1, keep)?;
             return json_content(&objects).map(Head::Jsonl);
         }

@@ -5,7 +5,7 @@ use matinee_core::data::{Columns, IdColumn, NO_TIME, UNRATED};
 
 use super::delimited::Dialect;
 use super::ratings::RatingsPlan;
-use super::time::{FARTHEST, TimeUnit};
+use super::time::{FARTHEST, SURELY_SECONDS, TimeUnit};
 
 /// Wider tables spend their time in the columns that are not read.
 const WIDEST: usize = 16;
@@ -218,7 +218,7 @@ impl<'p> PlainLines<'p> {
             (number, length) = (number * POWERS[more] + low, 8 + more);
         }
         let time = number * self.milliseconds_per_unit;
-        (time <= FARTHEST as u64).then_some((time as i64, at + length))
+        (time <= FARTHEST as u64 && !SURELY_SECONDS.contains(&(time as i64))).then_some((time as i64, at + length))
     }
 }
 

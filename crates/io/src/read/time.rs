@@ -1,5 +1,7 @@
 //! Reads one time, as Unix milliseconds. A time without a zone is in UTC, so that no result depends on the machine.
 
+use std::ops::Range;
+
 use chrono::NaiveDate;
 use serde::Deserialize;
 
@@ -9,6 +11,9 @@ pub(super) const DAY: i64 = 86_400_000;
 
 /// Times lie within this many milliseconds of 1970, which reaches the year 5138.
 pub(super) const FARTHEST: i64 = 100_000_000_000_000;
+
+/// As seconds these are 1973 to 2286, and as milliseconds only the first months of 1970.
+pub(super) const SURELY_SECONDS: Range<i64> = 100_000_000..10_000_000_000;
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -86,8 +91,10 @@ pub(super) fn parse_time(cell: &str, unit: TimeUnit, order: Option<DateOrder>) -
 fn from_number(whole: i64, fraction: f64, unit: TimeUnit) -> Option<Reading> {
     let scaled = |scale: i64| whole.checked_mul(scale)?.checked_add((fraction * scale as f64).round() as i64);
     let time = match unit {
-        TimeUnit::Seconds => scaled(1000)?,
-        TimeUnit::Milliseconds => scaled(1)?,
+        // A log may change from one of these units to the other, and then a value's size gives it away.
+        TimeUnit::Seconds if whole > FARTHEST / 1000 => scaled(1)?,
+        TimeUnit::Milliseconds if !SURELY_SECONDS.contains(&whole) => scaled(1)?,
+        TimeUnit::Seconds | TimeUnit::Milliseconds => scaled(1000)?,
         TimeUnit::Microseconds => whole.div_euclid(1000),
         TimeUnit::Nanoseconds => whole.div_euclid(1_000_000),
         // Spreadsheets print too few decimals of a day for milliseconds to mean anything.
@@ -270,7 +277,7 @@ mod tests {
 
     #[test]
     fn impossible_dates_and_unknown_zones_are_refused() {
-        for text in ["2023-02-29", "13/13/2024", "2024-01-31 25:00", "2024-01-31 10:00 EST", "soon", "1706726700000"] {
+        for text in ["2023-02-29", "13/13/2024", "2024-01-31 25:00", "2024-01-31 10:00 EST", "soon", "1e15"] {
             assert_eq!(parse_time(text, TimeUnit::Seconds, None), None, "{text}");
         }
     }
