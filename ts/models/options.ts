@@ -28,9 +28,9 @@ export interface AlsOptions {
 export interface BayesianOptions {
   /** Variational Bayesian factorisation. */
   method: 'bayesian'
-  /** The most factors. Those that the data does not support fade, so too many cost only time. Default: 15. */
+  /** The most factors. Those that the data does not support fade, so too many cost only time. Default: 23. */
   rank?: number | undefined
-  /** Fewer are quicker and less accurate. Default: 30. */
+  /** Fewer are quicker and less accurate. Default: 16. */
   iterations?: number | undefined
   /** Decides the starting point. Default: 0. */
   seed?: number | undefined
@@ -95,7 +95,7 @@ const DEFAULTS = {
     implicit: false,
     alpha: 1,
   },
-  bayesian: { rank: 15, iterations: 30, seed: 0 },
+  bayesian: { rank: 23, iterations: 16, seed: 0 },
   ials: { rank: 64, unobserved: 0.3, iterations: 10, seed: 0 },
 }
 

@@ -13,6 +13,7 @@
 
 use rayon::prelude::*;
 
+use super::axes::align;
 use super::kernels::{Solution, solve_direct};
 use super::prior::{HYPERPRIOR_ROWS, Prior, PriorLearner};
 use super::system::{Objective, Systems, Terms};
@@ -20,9 +21,6 @@ use super::{FactorModel, Factors, Side, Sides, Training, Vectors, alternate, ran
 use crate::Result;
 use crate::data::{Row, SparseRows};
 use crate::simd::{Aligned, InstructionSet, add_weighted_rows, dispatch, dot_padded};
-
-/// Rounds before anything is learned from the vectors, which are noise at first.
-const WARM_UP: u32 = 3;
 
 /// What little there is to choose.
 #[derive(Debug, Clone, Copy)]
@@ -196,19 +194,20 @@ pub fn train(training: Training, options: &Options) -> Result<FactorModel> {
 
     alternate(job, "training", options.iterations, |side, iteration| {
         let ((own, other), (own_variances, other_variances)) = (means.facing(side), variances.facing(side));
-        let (learner, other) = (&mut learners[side], &Seen::new(other.clone(), other_variances));
+        let (learner, other) = (&learners[side], &Seen::new(other.clone(), other_variances));
         let posterior = Posterior { noise, other, precisions: &learner.precisions, prior_means: &learner.means, simd };
         let systems = Systems { rows: rows[side], other: &other.vectors, shared: None, objective: &posterior, simd };
         solve_direct(&systems, own, Solution::WithInverseDiagonal(own_variances), job)?;
         own_variances.numbers_mut().iter_mut().for_each(|variance| *variance /= noise.precision);
 
         // Nothing is learned after the last solve, so that folding a user in gives their trained vector.
-        if iteration + 1 >= WARM_UP && iteration + 1 < options.iterations {
-            if side == Side::Users {
-                let error = posterior.expected_error(rows.users, own, own_variances);
-                noise.precision = ((matrix.tally.rated as f64 + HYPERPRIOR_ROWS) / (error + HYPERPRIOR_ROWS)) as f32;
+        if side == Side::Users && iteration + 1 < options.iterations {
+            let error = posterior.expected_error(rows.users, own, own_variances);
+            noise.precision = ((matrix.tally.rated as f64 + HYPERPRIOR_ROWS) / (error + HYPERPRIOR_ROWS)) as f32;
+            align(simd, &mut means, &mut variances);
+            for side in [Side::Users, Side::Items] {
+                learners[side].learn(simd, &means[side], &variances[side]);
             }
-            learner.learn(simd, own, own_variances);
         }
         Ok(())
     })?;

@@ -21,6 +21,9 @@ const ROUGH: Effort = Effort { steps: 2, tolerance: 1e-2 };
 /// The last solve is close enough that folding a user in gives their trained vector.
 const CLOSE: Effort = Effort { steps: 24, tolerance: 2e-4 };
 
+/// For a user with only dislikes, how much more the typical item pulls than they push.
+const TYPICAL_PULL: f32 = 3.0;
+
 /// What there is to choose.
 #[derive(Debug, Clone, Copy)]
 pub struct Options {
@@ -66,8 +69,9 @@ impl Objective for Preferences<'_> {
         terms.diagonal.fill(regularization * (weight + unobserved * sizes[self.side.other()] as f32));
         // Dislikes alone would rank the obscure first. So such a user starts as if they liked the typical item.
         if self.side == Side::Users && terms.targets.iter().all(|&target| target <= 0.0) {
+            let strength = -TYPICAL_PULL * terms.targets.iter().sum::<f32>();
             for (pull, typical) in terms.pull.iter_mut().zip(typical_item) {
-                *pull = weight * typical;
+                *pull = strength * typical;
             }
         }
     }

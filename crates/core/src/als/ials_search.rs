@@ -1,8 +1,8 @@
 //! Picks the ranker's regularisation, to which its quality is sharply sensitive, by nDCG on a tenth of
 //! the training pairs.
 //!
-//! λ acts as a threshold `λ·unobserved·√(users·items)` on the singular values of the ratings. The search
-//! measures it against the largest singular value that noise alone would have, which carries over
+//! The penalty acts as a threshold on the singular values of the ratings. The search
+//! measures that against the largest singular value that noise alone would have, which carries over
 //! between data sets and from a sample to the whole.
 
 use rayon::prelude::*;
@@ -10,10 +10,10 @@ use rayon::prelude::*;
 use super::ials::{Fit, Options};
 use super::weighting::Weighting;
 use super::{Side, Sides, Training};
-use crate::Result;
 use crate::data::SparseRows;
 use crate::random::{mix, mix_pair};
 use crate::rank::{Blocked, ListScore, Panels, Search, Top, by_index};
+use crate::{Job, Result};
 
 /// Larger data is searched on a sample of its users.
 const SAMPLED_PAIRS: usize = 2_000_000;
@@ -23,8 +23,8 @@ const FEWEST_JUDGED_USERS: usize = 30;
 const LIST_LENGTH: usize = 10;
 
 /// Thresholds, as shares of the noise level.
-const FIRST_SHARE: f64 = 0.35;
-const UNSEARCHED_SHARE: f64 = 1.0;
+const FIRST_SHARE: f64 = 0.4;
+const UNSEARCHED_SHARE: f64 = 0.8;
 const STEP: f64 = std::f64::consts::SQRT_2;
 const MOST_STEPS: u64 = 12;
 
@@ -33,25 +33,43 @@ const LATER_ITERATIONS: u32 = 3;
 
 pub(super) fn pick_regularization(training: Training, weighting: Weighting, options: &Options) -> Result<f32> {
     let Training { matrix, simd, job } = training;
-    let regularization = |share: f64, rows: &SparseRows| {
-        let (pairs, users, items) =
-            (rows.columns.len().max(1) as f64, rows.len().max(1) as f64, matrix.items.len().max(1) as f64);
-        let noise = (pairs / users).sqrt() + (pairs / items).sqrt();
-        (share * noise / (f64::from(options.unobserved) * (users * items).sqrt())) as f32
-    };
+    let whole = at_noise_level(&Sides::from_fn(|side| training.rows(side)), options.unobserved);
     let trial = HoldOut::of(matrix.by_user(), weighting, options.seed);
     if trial.liked.len() < FEWEST_JUDGED_USERS {
-        return Ok(regularization(UNSEARCHED_SHARE, matrix.by_user()));
+        return Ok((UNSEARCHED_SHARE * whole) as f32);
     }
     let by_item = trial.kept.transposed(matrix.items.len());
-    let mut fit = Fit::new(Sides { users: &trial.kept, items: &by_item }, weighting, options, simd);
+    let rows = Sides { users: &trial.kept, items: &by_item };
+    let unit = at_noise_level(&rows, options.unobserved);
+    let climb_from = |share: f64| {
+        let steps = climb(Fit::new(rows.clone(), weighting, options, simd), &trial, share * unit, job)?;
+        Ok(share * STEP.powf(steps))
+    };
+    let share: Result<f64> = climb_from(FIRST_SHARE);
+    // A peak at the very start may lie lower still.
+    let share = if share == Ok(FIRST_SHARE) { climb_from(FIRST_SHARE / STEP.powi(3)) } else { share };
+    Ok((share? * whole) as f32)
+}
 
-    // Going up lets each trial start from the last. Going down would not, as faded factors are slow to return.
-    let mut scores: Vec<f64> = Vec::new();
-    let mut best = 0;
+/// The λ whose threshold is the largest singular value of a random matrix of this shape.
+fn at_noise_level(rows: &Sides<&SparseRows>, unobserved: f32) -> f64 {
+    let pairs = rows.users.columns.len().max(1) as f64;
+    let size = |side: Side| rows[side].len().max(1) as f64;
+    let penalty = |side: Side| {
+        let typical_length = rows[side].rows().map(|row| (row.len() as f64).powi(2)).sum::<f64>() / pairs;
+        typical_length + f64::from(unobserved) * size(side.other())
+    };
+    let noise = (pairs / size(Side::Users)).sqrt() + (pairs / size(Side::Items)).sqrt();
+    noise / (penalty(Side::Users) * penalty(Side::Items)).sqrt()
+}
+
+/// Raises λ from `first` until the lists get worse, and returns after how many steps they were best.
+/// Going up lets each trial start from the last. Going down would not, as faded factors are slow to return.
+fn climb(mut fit: Fit, trial: &HoldOut, first: f64, job: &Job) -> Result<f64> {
+    let (mut scores, mut best) = (Vec::new(), 0);
     for step in 0..MOST_STEPS {
         job.report("picking the regularization", step, None)?;
-        fit.rule.regularization = regularization(FIRST_SHARE * STEP.powi(step as i32), &trial.kept);
+        fit.rule.regularization = (first * STEP.powi(step as i32)) as f32;
         for _ in 0..if step == 0 { FIRST_ITERATIONS } else { LATER_ITERATIONS } {
             fit.improve(Side::Items, job)?;
             fit.improve(Side::Users, job)?;
@@ -60,11 +78,11 @@ pub(super) fn pick_regularization(training: Training, weighting: Weighting, opti
         scores.push(score);
         if score > scores[best] {
             best = scores.len() - 1;
-        } else if score < 0.97 * scores[best] || scores.len() > best + 2 {
+        } else if score < 0.98 * scores[best] || scores.len() > best + 2 {
             break;
         }
     }
-    Ok(regularization(FIRST_SHARE * STEP.powf(peak(&scores, best)), matrix.by_user()))
+    Ok(peak(&scores, best))
 }
 
 /// The top of the parabola through the best score and its neighbours.

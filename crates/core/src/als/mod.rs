@@ -3,6 +3,7 @@
 //! Every method is [`alternate`]: hold the users' vectors and solve each item's, then the reverse. They
 //! differ in the terms of the [`system`] that a row solves. The loops that solve it are in `kernels`.
 
+mod axes;
 pub mod bayesian;
 mod coordinates;
 mod factors;

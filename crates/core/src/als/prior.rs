@@ -9,7 +9,7 @@ use super::{Factors, Side, Training};
 use crate::Result;
 use crate::simd::InstructionSet;
 
-const COORDINATES: usize = 48;
+const COORDINATES: usize = 64;
 const RIDGE: f64 = 100.0;
 /// How many rows' worth of belief holds the precisions near their first values. It matters only on tiny data.
 pub(super) const HYPERPRIOR_ROWS: f64 = 4.0;

@@ -8,13 +8,16 @@ use crate::data::{Kind, Matrix};
 /// A pair that was seen but not rated shows interest, but less than an average rating does.
 const UNRATED_WEIGHT: f32 = 0.5;
 
+/// Fewer stars push an item's neighbours down. Three or more pull them up fully, and differ only in weight.
+const NEUTRAL_STARS: f32 = 2.25;
+
 /// Most counts are small, and a logarithm costs more than the rest of their work.
 static SMALL_LOGS: LazyLock<[f32; 256]> = LazyLock::new(|| std::array::from_fn(|count| (count as f32).ln_1p()));
 
 /// The scale of the training data.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Weighting {
-    /// A rating becomes 1 to 5 stars. Its weight is `(stars / mean stars)²`, and its target `stars − 2`, cut to ±1.
+    /// A rating becomes 1 to 5 stars. Its weight is `(stars / mean stars)²`, and its target runs from −1 to 1.
     Ratings {
         /// The rating that has five stars.
         highest: f32,
@@ -54,7 +57,13 @@ impl Weighting {
                 let weight =
                     |&value: &f32| if value.is_nan() { UNRATED_WEIGHT } else { (stars(value) * per_mean).powi(2) };
                 terms.weights.extend(values.iter().map(weight));
-                let target = |value: f32| if value.is_nan() || stars(value) > 3.0 { 1.0 } else { stars(value) - 2.0 };
+                let target = |value: f32| {
+                    if value.is_nan() {
+                        1.0
+                    } else {
+                        ((stars(value) - NEUTRAL_STARS) / (3.0 - NEUTRAL_STARS)).clamp(-1.0, 1.0)
+                    }
+                };
                 terms.targets.extend(values.iter().zip(&terms.weights).map(|(&value, weight)| weight * target(value)));
             }
             Self::Counts { mean_log } => {

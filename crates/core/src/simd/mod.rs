@@ -16,6 +16,9 @@ use crate::{Error, Result};
 pub enum InstructionSet {
     /// One number at a time.
     Scalar,
+    /// AVX-512's sixteen lanes in plain code, so that tests cover its shapes on any CPU.
+    #[cfg(test)]
+    Sixteen,
     /// AVX2 with FMA.
     #[cfg(target_arch = "x86_64")]
     Avx2(pulp::x86::V3),
@@ -41,6 +44,8 @@ impl InstructionSet {
     /// Every set that this CPU has, the slowest first.
     pub fn offered() -> Vec<Self> {
         let mut sets = vec![Self::Scalar];
+        #[cfg(test)]
+        sets.push(Self::Sixteen);
         #[cfg(target_arch = "x86_64")]
         sets.extend(pulp::x86::V3::try_new().map(Self::Avx2));
         #[cfg(target_arch = "x86_64")]
@@ -64,6 +69,8 @@ impl InstructionSet {
     pub fn name(self) -> &'static str {
         match self {
             Self::Scalar => "scalar",
+            #[cfg(test)]
+            Self::Sixteen => "sixteen",
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => "avx2",
             #[cfg(target_arch = "x86_64")]
@@ -75,16 +82,20 @@ impl InstructionSet {
 }
 
 /// Evaluates `$body`, compiled for the instruction set `$set`, with `$simd` bound to its token.
+#[macro_export]
 macro_rules! dispatch {
     ($set:expr, |$simd:ident| $body:expr) => {
         match $set {
-            $crate::simd::InstructionSet::Scalar => $crate::simd::dispatch!(@on pulp::Scalar, $simd, $body),
+            $crate::simd::InstructionSet::Scalar => $crate::dispatch!(@on pulp::Scalar, $simd, $body),
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::InstructionSet::Avx2(token) => $crate::simd::dispatch!(@on token, $simd, $body),
+            $crate::simd::InstructionSet::Avx2(token) => $crate::dispatch!(@on token, $simd, $body),
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::InstructionSet::Avx512(token) => $crate::simd::dispatch!(@on token, $simd, $body),
+            $crate::simd::InstructionSet::Avx512(token) => $crate::dispatch!(@on token, $simd, $body),
             #[cfg(target_arch = "aarch64")]
-            $crate::simd::InstructionSet::Neon(token) => $crate::simd::dispatch!(@on token, $simd, $body),
+            $crate::simd::InstructionSet::Neon(token) => $crate::dispatch!(@on token, $simd, $body),
+            #[cfg(test)]
+            #[allow(unreachable_patterns, reason = "benchmarks are test builds too, but lack the sixteen-lane stand-in")]
+            _ => $crate::dispatch!(@on pulp::Scalar512b, $simd, $body),
         }
     };
     (@on $token:expr, $simd:ident, $body:expr) => {{
@@ -92,4 +103,4 @@ macro_rules! dispatch {
         pulp::Simd::vectorize($simd, #[inline(always)] || $body)
     }};
 }
-pub(crate) use dispatch;
+pub(crate) use crate::dispatch;

@@ -19,7 +19,8 @@ impl Equations {
     /// A row's system, written out as [`crate::als::system`] states it.
     pub fn of(terms: &Terms, columns: &[u32], other: &Factors, shared: Option<&Factors>) -> Self {
         let width = other.width();
-        let vector = |numbers: &[f32]| DVector::from_iterator(width, numbers[..width].iter().map(|&number| f64::from(number)));
+        let vector =
+            |numbers: &[f32]| DVector::from_iterator(width, numbers[..width].iter().map(|&number| f64::from(number)));
         let mut matrix = shared.map_or_else(|| DMatrix::zeros(width, width), to_matrix);
         matrix += DMatrix::from_diagonal(&vector(&terms.diagonal));
         let mut right = vector(&terms.pull);

@@ -1,0 +1,27 @@
+import type { Ratio } from './measure.js'
+
+const [WIDTH, LEFT, ROW, DECADE] = [860, 400, 24, 150]
+
+/** The ratios as an SVG bar chart, on a logarithmic axis that starts at equal speed. */
+export function chart(ratios: Ratio[]): string {
+  const height = ROW * ratios.length + 40
+  const x = (times: number): number => Math.round(LEFT + DECADE * Math.log10(Math.max(times, 1)))
+  const grid = [1, 10, 100].map(
+    (times) =>
+      `<path d="M${x(times)} 4V${height - 30}" stroke="#d4d4d8"/><text x="${x(times)}" y="${height - 14}" text-anchor="middle">${times}×</text>`,
+  )
+  const bars = ratios.map(({ work, peer, times }, at) => {
+    const y = 8 + ROW * at
+    const label = `<text x="${LEFT - 10}" y="${y + 13}" text-anchor="end">${work} <tspan fill="#71717a">· ${peer}</tspan></text>`
+    return `${label}<rect x="${LEFT}" y="${y}" width="${x(times) - LEFT + 1}" height="17" fill="#b4232f"/><text x="${x(times) + 7}" y="${y + 13}">${times.toFixed(times < 10 ? 1 : 0)}×</text>`
+  })
+  const frame = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${height}" font-family="sans-serif" font-size="13" fill="#18181b">`
+  return [
+    frame,
+    '<title>How many times faster Matinee is than each peer</title>',
+    '<rect width="100%" height="100%" fill="#fff"/>',
+    ...grid,
+    ...bars,
+    '</svg>\n',
+  ].join('\n')
+}

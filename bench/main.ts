@@ -1,0 +1,48 @@
+// `npm run bench -- [suite...] [--chart]`. MATINEE_TEST_DATA names the real data; without it, synthetic sets stand in.
+import { writeFileSync } from 'node:fs'
+import { cpus } from 'node:os'
+import { join } from 'node:path'
+
+import { instructionSet } from 'matinee'
+
+import { chart } from './chart.js'
+import { ratios, ROOT, THREADS } from './measure.js'
+import { accuracy } from './suites/accuracy.js'
+import { als } from './suites/als.js'
+import { foldIn } from './suites/fold-in.js'
+import { ials, ialsLarge } from './suites/ials.js'
+import { endurance, live } from './suites/live.js'
+import { huge, kernels, scale, start } from './suites/processes.js'
+import { quality } from './suites/quality.js'
+import { similarity } from './suites/similarity.js'
+import { tables } from './suites/tables.js'
+
+const USUAL = {
+  start,
+  als,
+  ials,
+  'ials-large': ialsLarge,
+  accuracy,
+  tables,
+  similarity,
+  kernels,
+  scale,
+  live,
+  'fold-in': foldIn,
+  quality,
+}
+const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge }
+
+const named = process.argv.slice(2).filter((argument) => argument !== '--chart')
+const unknown = named.find((name) => !Object.hasOwn(SUITES, name))
+if (unknown) {
+  console.error(`There is no suite ${unknown}. The suites are ${Object.keys(SUITES).join(', ')}.`)
+  process.exit(2)
+}
+
+console.log(`${cpus()[0]?.model}, ${THREADS} threads, ${instructionSet()}, Node ${process.versions.node}`)
+for (const name of named.length > 0 ? named : Object.keys(USUAL)) {
+  console.log(name)
+  await SUITES[name]?.()
+}
+if (process.argv.includes('--chart')) writeFileSync(join(ROOT, 'docs', 'images', 'speed.svg'), chart(ratios))

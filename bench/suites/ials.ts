@@ -1,0 +1,64 @@
+import { CollaborativeFiltering, evaluate, Recommender } from 'matinee'
+
+import { check, compare, median, quickest, THREADS } from '../measure.js'
+import { peer } from '../peers.js'
+import { SHAPES } from '../synthetic.js'
+import { dense, sparse, syntheticWorkload, type Workload } from '../workloads.js'
+
+interface Implicit {
+  seconds: number
+  ndcg: number
+  all: number
+  one: number
+}
+
+async function beside({ name, train, test, liked, files }: Workload, runs: number, withLists: boolean): Promise<void> {
+  const { options } = await CollaborativeFiltering.train(train, { method: 'ials', iterations: 1 })
+  const regularization = options.method === 'ials' ? options.regularization : 0
+  for (const rank of [64, 128]) {
+    const [ranker, lists] = [{ method: 'ials', rank, regularization } as const, withLists && rank === 64]
+    const implicit = peer<Implicit>('implicit_als', { ...files, liked, rank, regularization, runs, lists })
+    const { seconds, result: recommender } = await quickest(runs, () =>
+      Recommender.train(train, { predictor: false, ranker, threads: THREADS }),
+    )
+    const ndcg = (await evaluate(recommender, test, { liked })).ndcg!
+    check(ndcg > 0.97 * implicit.ndcg, "the lists are as good as implicit's")
+    compare(
+      `ials, rank ${rank}, ${name}`,
+      seconds,
+      'implicit',
+      implicit.seconds,
+      `nDCG@10 ${ndcg.toFixed(4)} and ${implicit.ndcg.toFixed(4)}`,
+    )
+    if (lists) await compareLists(name, recommender, implicit)
+    await recommender.close()
+  }
+}
+
+async function compareLists(name: string, recommender: Recommender, implicit: Implicit): Promise<void> {
+  const { seconds, result: users } = await quickest(15, async () => {
+    const listed: string[] = []
+    for await (const { user, recommendations } of recommender.recommendAll({ threads: THREADS }))
+      if (recommendations.length === 10) listed.push(user)
+    return listed
+  })
+  check(users.length === recommender.summary().users, 'every user has ten entries')
+  compare(`top 10 for every user, ${name}`, seconds, 'implicit', implicit.all)
+  compare(
+    `top 10 for one user, ${name}`,
+    await median(20_000, (at) => recommender.recommend(users[at % 3000]!)),
+    'implicit',
+    implicit.one,
+  )
+}
+
+/** The ranker and its lists beside implicit, on dense and on sparse data. */
+export async function ials(): Promise<void> {
+  await beside(await dense(), 3, true)
+  await beside(await sparse(), 1, false)
+}
+
+/** The same on 20 million ratings. */
+export async function ialsLarge(): Promise<void> {
+  await beside(await syntheticWorkload('20m', SHAPES['20m']), 1, false)
+}

@@ -1,0 +1,64 @@
+// What only a fresh process can show: its start, and its peak memory.
+import { execFileSync } from 'node:child_process'
+import { join } from 'node:path'
+
+import { Recommender } from 'matinee'
+
+import { median, report, ROOT, THREADS, time, WORK } from '../measure.js'
+import { SHAPES, synthetic, type Shape } from '../synthetic.js'
+import { dense } from '../workloads.js'
+
+function node(...args: string[]): string {
+  return String(execFileSync(process.execPath, args, { cwd: ROOT, stdio: 'pipe' }))
+}
+
+const script = (source: string): string => node('--input-type=module', '-e', source)
+
+export async function start(): Promise<void> {
+  const bare = await median(21, () => script(''))
+  report("import 'matinee' adds", time((await median(21, () => script("import 'matinee'"))) - bare))
+  report(
+    'and with the addon loaded',
+    time((await median(21, () => script("import { instructionSet } from 'matinee'; instructionSet()"))) - bare),
+  )
+  const [{ name, train }, path] = [await dense(), join(WORK, 'start.matinee')]
+  await (await Recommender.train(train)).save(path)
+  report(
+    `matinee recommend, ${name}`,
+    time(await median(11, () => node('dist/cli.js', 'recommend', '--user', '1', '--model', path))),
+  )
+}
+
+function loadAndTrain(shape: Shape): void {
+  const output = script(`import { instructionSet, loadRatings, Recommender } from 'matinee'
+    instructionSet()
+    const [before, start] = [process.memoryUsage.rss(), performance.now()]
+    const ratings = await loadRatings(${JSON.stringify(synthetic(shape).train)}, { threads: ${THREADS} })
+    const loaded = performance.now()
+    const { options } = await Recommender.train(ratings, { threads: ${THREADS} })
+    const { users, items } = ratings.summary()
+    const factors = 4 * (users + items) * (options.ranker.rank + options.predictor.rank + 2)
+    console.log(JSON.stringify([loaded - start, performance.now() - loaded, 1024 * process.resourceUsage().maxRSS - before, factors, ratings.size]))`)
+  const [loading, training, bytes, factors, size] = JSON.parse(output) as [number, number, number, number, number]
+  const memory = `${Math.round(bytes / 2 ** 20)} MB: ${Math.round((bytes - factors) / size)} bytes a rating, plus the factors`
+  report(
+    `${shape.ratings / 1e6} million ratings`,
+    `loading ${time(loading / 1000)}, training ${time(training / 1000)}, ${memory}`,
+  )
+}
+
+export function scale(): void {
+  for (const shape of [SHAPES['1m'], SHAPES['10m']]) loadAndTrain(shape)
+}
+
+export function huge(): void {
+  loadAndTrain(SHAPES['100m'])
+}
+
+/** The Rust kernels, as shares of the CPU's peak. */
+export function kernels(): void {
+  execFileSync('cargo', ['bench', '--quiet', '--package', 'matinee-core', '--bench', 'kernels'], {
+    cwd: ROOT,
+    stdio: 'inherit',
+  })
+}
