@@ -24,7 +24,8 @@ def run(
 
     def fit() -> AlternatingLeastSquares:
         # implicit does not scale its penalty, so this is the one that a typical row has in Matinee.
-        penalty = regularization * (np.sqrt(len(users) * len(items)) + len(rows) / np.sqrt(len(users) * len(items)))
+        size = np.sqrt(len(users) * len(items))
+        penalty = regularization * (size + len(rows) / size / UNOBSERVED)
         model = AlternatingLeastSquares(rank, penalty, iterations=10, num_threads=threads, random_state=0)
         model.fit(matrix, show_progress=False)
         return model

@@ -11,6 +11,8 @@ CHECKED_IDS = 50
 
 def run(threads: int, train: str, fits: list[dict[str, int]]) -> list[dict[str, object]]:
     builder = SparkSession.builder.master(f"local[{threads}]").config("spark.driver.memory", "6g")
+    # Without checkpoints, which would cost time, twenty iterations overflow the usual stack.
+    builder = builder.config("spark.driver.extraJavaOptions", "-Xss32m")
     spark = builder.config("spark.ui.enabled", "false").config("spark.ui.showConsoleProgress", "false").getOrCreate()
     frame = spark.read.csv(train, header=True, inferSchema=True).repartition(threads).cache()
     frame.count()

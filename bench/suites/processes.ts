@@ -4,7 +4,7 @@ import { join } from 'node:path'
 
 import { Recommender } from 'matinee'
 
-import { median, report, ROOT, THREADS, time, WORK } from '../measure.js'
+import { median, quantile, report, ROOT, THREADS, time, WORK } from '../measure.js'
 import { SHAPES, synthetic, type Shape } from '../synthetic.js'
 import { dense } from '../workloads.js'
 
@@ -15,12 +15,12 @@ function node(...args: string[]): string {
 const script = (source: string): string => node('--input-type=module', '-e', source)
 
 export async function start(): Promise<void> {
-  const bare = await median(21, () => script(''))
-  report("import 'matinee' adds", time((await median(21, () => script("import 'matinee'"))) - bare))
-  report(
-    'and with the addon loaded',
-    time((await median(21, () => script("import { instructionSet } from 'matinee'; instructionSet()"))) - bare),
-  )
+  const timed = (body: string): number => {
+    const source = `const start = performance.now(); ${body}; console.log((performance.now() - start) / 1000)`
+    return quantile(Array.from({ length: 21 }, () => Number(script(source))), 0.5)
+  }
+  report("import 'matinee'", time(timed("await import('matinee')")))
+  report('and loading the addon too', time(timed("(await import('matinee')).instructionSet()")))
   const [{ name, train }, path] = [await dense(), join(WORK, 'start.matinee')]
   await (await Recommender.train(train)).save(path)
   report(

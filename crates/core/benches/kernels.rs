@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-use matinee_core::als::kernels::{Solution, normal_equations, solve_direct};
+use matinee_core::als::kernels::{NormalMatrix, Solution, solve_direct};
 use matinee_core::als::system::{Objective, Systems, Terms};
 use matinee_core::als::{Factors, dot};
 use matinee_core::data::{Row, SparseRows};
@@ -57,15 +57,15 @@ fn peak(set: InstructionSet) -> f64 {
 
 /// Products a second, counting only the lower triangle that is needed.
 fn gram_rate(set: InstructionSet) -> f64 {
-    let (other, mut matrix, mut terms) = (unit_rows(ITEMS, 1), Factors::zeros(RANK, RANK), Terms::new(RANK));
+    let (other, mut matrix, mut terms) = (unit_rows(ITEMS, 1), NormalMatrix::new(RANK), Terms::new(RANK));
     let columns: Vec<u32> = (0..ITEMS as u32).step_by(16).collect();
     terms.targets = vec![1.0; columns.len()];
     let seconds = quickest(|| {
         dispatch!(set, |simd| for _ in 0..500 {
-            normal_equations(simd, &mut matrix, &mut terms, black_box(&columns), &other, None);
+            matrix.build(simd, &mut terms, black_box(&columns), &other, None);
         });
     });
-    assert_eq!(matrix.row(3)[3], columns.len() as f32 / 64.0);
+    assert_eq!(matrix.lower.row(3)[3], columns.len() as f32 / 64.0);
     (500 * columns.len() * RANK * (RANK + 3) / 2) as f64 / seconds
 }
 
@@ -104,7 +104,8 @@ fn solving_gain(first_row: usize) -> f64 {
     let mut on = |threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads");
         quickest(|| {
-            pool.install(|| solve_direct(&systems, &mut vectors, Solution::Plain, &Job::default())).expect("a solution")
+            pool.install(|| solve_direct(&systems, &mut vectors, Solution::Plain, &Job::default()))
+                .expect("a solution");
         })
     };
     on(1) / on(2)

@@ -24,6 +24,14 @@ use napi_derive::napi;
 
 use crate::failure::Failure;
 
+/// A panic becomes an error for the caller, so it should not also be printed into the host's log.
+#[napi_derive::module_init]
+fn quiet_panics() {
+    if std::env::var_os("MATINEE_BACKTRACE").is_none() {
+        std::panic::set_hook(Box::new(|_| {}));
+    }
+}
+
 #[napi(catch_unwind)]
 pub fn instruction_set() -> napi::Result<&'static str> {
     Ok(InstructionSet::chosen().map_err(Failure::from)?.name())

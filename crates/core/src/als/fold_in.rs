@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::bayesian::{Posterior, Seen};
 use super::ials::Preferences;
-use super::kernels::{Equations, normal_equations};
+use super::kernels::{Equations, NormalMatrix};
 use super::system::Terms;
 use super::{FactorModel, Factors, Rule, Side};
 use crate::data::Row;
@@ -32,7 +32,7 @@ impl<'a> RowSystem<'a> {
     ) -> Option<Self> {
         let takes_unrated = model.shared(side).is_some();
         let usable = row.entries().filter(|(_, value)| takes_unrated || !value.is_nan());
-        let (columns, (values, vectors)): (Vec<u32>, (Vec<f32>, Vec<&[f32]>)) =
+        let (columns, (values, vectors)): (Vec<_>, (Vec<_>, Vec<_>)) =
             usable.filter_map(|(column, value)| Some((column, (value, vector_of(column)?)))).unzip();
         // The Bayesian prior says something even of a row that has only unrated entries.
         if row.is_empty() || (columns.is_empty() && !matches!(model.rule, Rule::Bayesian(_))) {
@@ -61,9 +61,10 @@ impl<'a> RowSystem<'a> {
         }
 
         let (width, pull) = (other.width(), terms.pull.to_vec());
-        let mut lower = Factors::zeros(width, width);
-        dispatch!(simd, |simd| normal_equations(simd, &mut lower, &mut terms, &places, &other, model.shared(side)));
-        let matrix = DMatrix::from_fn(width, width, |row, column| lower.row(row.max(column))[row.min(column)].into());
+        let mut normal = NormalMatrix::new(width);
+        dispatch!(simd, |simd| normal.build(simd, &mut terms, &places, &other, model.shared(side)));
+        let matrix =
+            DMatrix::from_fn(width, width, |row, column| normal.lower.row(row.max(column))[row.min(column)].into());
         let equations = Equations { matrix, right: to_vector(&terms.pull[..width]) };
         Some(Self { model, side, columns, other, targets: terms.targets, pull, equations })
     }

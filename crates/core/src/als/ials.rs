@@ -107,8 +107,10 @@ impl<'a> Fit<'a> {
 
     fn rotate(&mut self, side: Side) -> Result<()> {
         let (own, other) = self.factors.facing(side);
+        // From zero, conjugate gradients solve a row exactly in as many steps as it has entries.
+        let needs_start = |row: usize| self.rows[side].span(row).len() > ROUGH.steps;
         self.rule.grams[side.other()] =
-            from_matrix(&(diagonalise(self.simd, other, own)? * f64::from(self.rule.unobserved)));
+            from_matrix(&(diagonalise(self.simd, other, own, needs_start)? * f64::from(self.rule.unobserved)));
         Ok(())
     }
 
@@ -130,10 +132,10 @@ impl<'a> Fit<'a> {
     fn typical_item(&self) -> Vec<f32> {
         let (mut sum, mut likes) = (vec![0.0; self.factors.items.width()], 0.0);
         for (row, vector) in self.rows.items.rows().zip(self.factors.items.rows()) {
-            let liked = self.rule.weighting.likes(row.values) as f64;
-            likes += liked;
+            let count = self.rule.weighting.likes(row.values) as f64;
+            likes += count;
             for (sum, &factor) in sum.iter_mut().zip(vector) {
-                *sum += liked * f64::from(factor);
+                *sum += count * f64::from(factor);
             }
         }
         sum.iter().map(|sum| (sum / f64::max(likes, 1.0)) as f32).collect()

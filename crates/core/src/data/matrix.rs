@@ -33,8 +33,8 @@ impl History {
         let standing = ratings.standing();
         let columns = events.par_iter().map(|event| event.item()).collect();
         let values = events.par_iter().map(|event| standing[event.row()]).collect();
-        let timed = if ratings.time.is_empty() { &[] } else { &events[..] };
-        let times = timed.par_iter().map(|event| ratings.time[event.row()]).collect();
+        let dated = if ratings.time.is_empty() { &[] } else { &events[..] };
+        let times = dated.par_iter().map(|event| ratings.time[event.row()]).collect();
         Self { rows: SparseRows { starts, columns, values }, times }
     }
 }

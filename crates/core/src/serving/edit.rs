@@ -137,9 +137,9 @@ impl Snapshot {
         tally.add_time(cell.time, change as i64);
         self.counts.items -= usize::from(total.seen > 0);
         if change > 0 {
-            total.add(cell.value)
+            total.add(cell.value);
         } else {
-            total.remove(cell.value)
+            total.remove(cell.value);
         }
         self.counts.items += usize::from(total.seen > 0);
         self.counts.pairs = self.counts.pairs.saturating_add_signed(change);

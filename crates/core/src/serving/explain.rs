@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Entry, Person, Snapshot};
-use crate::als::Side;
+use crate::als::{RowSystem, Side};
 
 /// How far, relative to its size, a stored vector may lie from the solution of its system.
 const TOLERANCE: f32 = 2e-3;
@@ -41,7 +41,7 @@ impl Snapshot {
     pub fn explain(&self, person: &Person, list: &[Entry], count: usize) -> Vec<Vec<Reason>> {
         let (role, row) = (self.base.ordering_role(), person.row());
         let system = self.system(role, Side::Users, row);
-        let terms_of = system.as_ref().map(|system| system.terms_of_scores());
+        let terms_of = system.as_ref().map(RowSystem::terms_of_scores);
         let reasons = |entry: &Entry| {
             let mut terms =
                 terms_of.as_ref().filter(|_| entry.personal)?(self.vector(role, Side::Items, entry.item)?);

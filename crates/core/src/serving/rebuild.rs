@@ -20,10 +20,10 @@ impl Snapshot {
             renumbered[item as usize] = place;
         }
 
-        let (mut history, timed) = (History::default(), !self.tally.years.is_empty());
+        let (mut history, has_times) = (History::default(), !self.tally.years.is_empty());
         history.rows.columns.reserve_exact(self.counts.pairs);
         history.rows.values.reserve_exact(self.counts.pairs);
-        history.times.reserve_exact(if timed { self.counts.pairs } else { 0 });
+        history.times.reserve_exact(if has_times { self.counts.pairs } else { 0 });
         let mut order = Vec::new();
         for &user in &users {
             job.check()?;
@@ -34,7 +34,7 @@ impl Snapshot {
             history.rows.push(order.iter().map(|&(item, at)| (item, row.values[at])));
             history
                 .times
-                .extend(order.iter().filter(|_| timed).map(|&(_, at)| times.get(at).copied().unwrap_or(NO_TIME)));
+                .extend(order.iter().filter(|_| has_times).map(|&(_, at)| times.get(at).copied().unwrap_or(NO_TIME)));
         }
 
         let ids =

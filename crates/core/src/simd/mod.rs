@@ -100,7 +100,14 @@ macro_rules! dispatch {
     };
     (@on $token:expr, $simd:ident, $body:expr) => {{
         let $simd = $token;
-        pulp::Simd::vectorize($simd, #[inline(always)] || $body)
+        $crate::simd::compiled_for($simd, #[inline(always)] || $body)
     }};
 }
 pub(crate) use crate::dispatch;
+
+/// Runs `kernel` with the instructions of `simd`. The bound matters: a closure that could be called twice
+/// would be entered through a shim that does not always inline, and would then run a hundred times slower.
+#[inline(always)]
+pub fn compiled_for<S: pulp::Simd, R>(simd: S, kernel: impl FnOnce() -> R) -> R {
+    simd.vectorize(kernel)
+}

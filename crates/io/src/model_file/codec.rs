@@ -14,16 +14,19 @@ compile_error!("The model file is little-endian, and arrays are copied as they l
 /// The size of every part of a section but its last.
 pub(super) const PART: usize = 1 << 20;
 
+type Sink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
+type Refill<'a> = Box<dyn FnMut(&mut Vec<u8>) -> Result<()> + 'a>;
+
 /// Collects bytes, and hands each full part to its sink. A sink's failure is kept for [`Self::finish`].
 #[derive(Default)]
 pub(super) struct Encoder<'a> {
     bytes: Vec<u8>,
-    sink: Option<&'a mut dyn FnMut(&[u8]) -> Result<()>>,
+    sink: Option<Sink<'a>>,
     failure: Option<Error>,
 }
 
 impl<'a> Encoder<'a> {
-    pub fn into_parts(sink: &'a mut dyn FnMut(&[u8]) -> Result<()>) -> Self {
+    pub fn into_parts(sink: Sink<'a>) -> Self {
         Self { sink: Some(sink), ..Self::default() }
     }
 
@@ -101,7 +104,7 @@ pub(super) struct Decoder<'a> {
     part: Vec<u8>,
     at: usize,
     left: usize,
-    refill: Box<dyn FnMut(&mut Vec<u8>) -> Result<()> + 'a>,
+    refill: Refill<'a>,
 }
 
 impl<'a> Decoder<'a> {

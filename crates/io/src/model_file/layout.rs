@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use matinee_core::Job;
 use matinee_core::als::{Side, Sides};
-use matinee_core::data::{Catalog, History, Kind, NO_TIME, SparseRows};
+use matinee_core::data::{Catalog, History, Kind, NO_TIME, Row, SparseRows};
 use matinee_core::serving::{Base, Role, Roles, Snapshot, Touched};
 use matinee_core::stats::{Baseline, ItemTotals, Total};
 use rusqlite::Connection;
@@ -66,7 +66,7 @@ pub(super) fn write_options_and_catalog(connection: &Connection, snapshot: &Snap
 
 pub(super) fn read(connection: &Connection, job: &Job) -> Result<Stored> {
     job.report("loading", 0, STEPS)?;
-    let options = sections::read(connection, "options", |decoder| decoder.text())?;
+    let options = sections::read(connection, "options", Decoder::text)?;
     let catalog = sections::read(connection, "catalog", get_catalog)?;
     let ids = sections::read(connection, "ids", |decoder| Sides::try_from_fn(|_| decoder.ids().map(Arc::new)))?;
     let sizes = Sides::from_fn(|side| ids[side].len());
@@ -101,7 +101,7 @@ pub(super) fn read(connection: &Connection, job: &Job) -> Result<Stored> {
 
 fn put_history(encoder: &mut Encoder, snapshot: &Snapshot, users: &[u32]) {
     let rows = || users.iter().map(|&user| snapshot.row(user));
-    let pairs = rows().map(|row| row.len()).sum();
+    let pairs = rows().map(Row::len).sum();
     encoder.list(rows(), |encoder, row| encoder.number(row.len() as u32));
     encoder.length(pairs);
     rows().for_each(|row| encoder.raw(row.columns));

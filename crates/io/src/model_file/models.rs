@@ -22,9 +22,9 @@ pub(super) fn put(encoder: &mut Encoder, snapshot: &Snapshot, role: Role, users:
         encoder.list(items.known.iter().copied(), Encoder::flag);
         encoder.factors(&items.factors);
         match &model.rule {
-            Rule::Spark(rule) => put_spark(encoder, rule),
-            Rule::Bayesian(rule) => put_bayesian(encoder, rule, users),
-            Rule::Ials(rule) => put_ials(encoder, rule),
+            Rule::Spark(spark) => put_spark(encoder, spark),
+            Rule::Bayesian(bayesian) => put_bayesian(encoder, bayesian, users),
+            Rule::Ials(ials) => put_ials(encoder, ials),
         }
     });
 }

@@ -32,17 +32,17 @@ pub(super) fn write(connection: &Connection, name: &str, fill: impl FnOnce(&mut 
 }
 
 /// Decodes the whole of a section.
-pub(super) fn read<T>(
-    connection: &Connection,
-    name: &str,
-    decode: impl FnOnce(&mut Decoder) -> Result<T>,
+pub(super) fn read<'a, T>(
+    connection: &'a Connection,
+    name: &'a str,
+    decode: impl FnOnce(&mut Decoder<'a>) -> Result<T>,
 ) -> Result<T> {
     let mut size = connection.prepare_cached("SELECT total(length(bytes)), page_count * page_size FROM sections, pragma_page_count, pragma_page_size WHERE name = ?")?;
     let (size, file_size): (f64, Option<f64>) = size.query_row([name], |row| row.try_into())?;
     ensure(size <= file_size.unwrap_or(0.0), "a section is larger than the file")?;
     let mut select = connection.prepare_cached("SELECT checksum, bytes FROM sections WHERE name = ? AND part = ?")?;
     let mut part = 0u32;
-    let mut decoder = Decoder::of_parts(size as usize, |bytes| {
+    let mut decoder = Decoder::of_parts(size as usize, move |bytes| {
         let stored: u32 = select.query_row(params![name, part], |row| {
             bytes.clear();
             bytes.extend_from_slice(row.get_ref(1)?.as_blob()?);

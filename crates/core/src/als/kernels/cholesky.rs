@@ -45,24 +45,12 @@ impl<S: Simd> Batch<S> {
     pub fn solve(&mut self, simd: S) {
         let (size, one) = (self.size, simd.splat_f32s(1.0));
         self.least_pivot_share = one;
-        for column in 0..size {
-            let (above, below) = self.packed.split_at_mut(row_start(column + 1));
-            let (pivot_row, diagonal) = above[row_start(column)..].split_at_mut(column);
-            let mut pivot = diagonal[0];
-            for &entry in pivot_row.iter() {
-                pivot = simd.negate_mul_add_e_f32s(entry, entry, pivot);
-            }
-            self.least_pivot_share = simd.min_f32s(self.least_pivot_share, simd.div_f32s(pivot, diagonal[0]));
-            diagonal[0] = simd.div_f32s(one, simd.sqrt_f32s(pivot));
-            let mut row = column + 1;
-            while row <= size {
-                let rows = &mut below[row_start(row) - row_start(column + 1)..];
-                row += match size + 1 - row {
-                    6.. => eliminate::<S, 6>(simd, rows, row, pivot_row, diagonal[0]),
-                    3.. => eliminate::<S, 3>(simd, rows, row, pivot_row, diagonal[0]),
-                    _ => eliminate::<S, 1>(simd, rows, row, pivot_row, diagonal[0]),
-                };
-            }
+        // Two columns at a time share their loads, which are what bounds this. An odd size starts with one.
+        if size % 2 == 1 {
+            self.factor_columns::<1>(simd, 0);
+        }
+        for column in (size % 2..size).step_by(2) {
+            self.factor_columns::<2>(simd, column);
         }
         self.solution.copy_from_slice(&self.packed[row_start(size)..]);
         for row in (0..size).rev() {
@@ -72,6 +60,33 @@ impl<S: Simd> Batch<S> {
             for (earlier, &entry) in self.solution[..row].iter_mut().zip(factor) {
                 *earlier = simd.negate_mul_add_e_f32s(entry, value, *earlier);
             }
+        }
+    }
+
+    /// Finishes `WIDE` columns of the factor, from `first` on.
+    #[inline(always)]
+    fn factor_columns<const WIDE: usize>(&mut self, simd: S, first: usize) {
+        for row in first..first + WIDE {
+            let (above, rest) = self.packed.split_at_mut(row_start(row));
+            if row > first {
+                eliminate::<S, 1, 1>(simd, rest, row, first, &above[row_start(first)..]);
+            }
+            let mut pivot = rest[row];
+            for &entry in &rest[..row] {
+                pivot = simd.negate_mul_add_e_f32s(entry, entry, pivot);
+            }
+            self.least_pivot_share = simd.min_f32s(self.least_pivot_share, simd.div_f32s(pivot, rest[row]));
+            rest[row] = simd.div_f32s(simd.splat_f32s(1.0), simd.sqrt_f32s(pivot));
+        }
+        let (above, below) = self.packed.split_at_mut(row_start(first + WIDE));
+        let mut row = first + WIDE;
+        while row <= self.size {
+            let (rows, pivots) = (&mut below[row_start(row) - row_start(first + WIDE)..], &above[row_start(first)..]);
+            row += match self.size + 1 - row {
+                5.. => eliminate::<S, 5, WIDE>(simd, rows, row, first, pivots),
+                2.. => eliminate::<S, 2, WIDE>(simd, rows, row, first, pivots),
+                _ => eliminate::<S, 1, WIDE>(simd, rows, row, first, pivots),
+            };
         }
     }
 
@@ -104,30 +119,43 @@ impl<S: Simd> Batch<S> {
     }
 }
 
-/// Finishes the pivot's column in `ROWS` rows, starting with row `first`, which begins `packed`.
+/// Finishes `WIDE` columns from `column` on, in `TALL` rows from `top` on. `packed` starts with row `top`,
+/// and `pivots` with row `column`, which is finished.
 #[inline(always)]
-fn eliminate<S: Simd, const ROWS: usize>(
+fn eliminate<S: Simd, const TALL: usize, const WIDE: usize>(
     simd: S,
     packed: &mut [S::f32s],
-    first: usize,
-    pivot_row: &[S::f32s],
-    inverse_pivot: S::f32s,
+    top: usize,
+    column: usize,
+    pivots: &[S::f32s],
 ) -> usize {
-    let column = pivot_row.len();
-    let start = |line: usize| row_start(first + line) - row_start(first);
-    let (mut rows, mut sums) = ([pivot_row; ROWS], [inverse_pivot; ROWS]);
-    for line in 0..ROWS {
-        (rows[line], sums[line]) = (&packed[start(line)..][..column], packed[start(line) + column]);
+    let start = |first: usize, line: usize| row_start(first + line) - row_start(first);
+    let (mut rows, mut across, mut sums) = ([pivots; TALL], [pivots; WIDE], [[pivots[0]; WIDE]; TALL]);
+    for line in 0..TALL {
+        rows[line] = &packed[start(top, line)..][..column];
+        sums[line].copy_from_slice(&packed[start(top, line) + column..][..WIDE]);
     }
-    for (at, &entry) in pivot_row.iter().enumerate() {
-        for line in 0..ROWS {
-            sums[line] = simd.negate_mul_add_e_f32s(rows[line][at], entry, sums[line]);
+    for part in 0..WIDE {
+        across[part] = &pivots[start(column, part)..][..column];
+    }
+    for at in 0..column {
+        for line in 0..TALL {
+            for part in 0..WIDE {
+                sums[line][part] = simd.negate_mul_add_e_f32s(rows[line][at], across[part][at], sums[line][part]);
+            }
         }
     }
-    for line in 0..ROWS {
-        packed[start(line) + column] = simd.mul_f32s(sums[line], inverse_pivot);
+    for (line, mut sums) in sums.into_iter().enumerate() {
+        for part in 0..WIDE {
+            let corner = &pivots[start(column, part) + column..][..=part];
+            for earlier in 0..part {
+                sums[part] = simd.negate_mul_add_e_f32s(sums[earlier], corner[earlier], sums[part]);
+            }
+            sums[part] = simd.mul_f32s(sums[part], corner[part]);
+        }
+        packed[start(top, line) + column..][..WIDE].copy_from_slice(&sums);
     }
-    ROWS
+    TALL
 }
 
 /// Copies one lane of `vectors` out.

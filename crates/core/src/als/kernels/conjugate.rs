@@ -6,6 +6,7 @@
 use nalgebra::DMatrix;
 use pulp::Simd;
 
+use super::dense::multiply_or_zero;
 use super::{flush, from_matrix, gram_of, longest_first, multiply, tasks};
 use crate::als::Factors;
 use crate::als::system::{Systems, Terms};
@@ -22,13 +23,19 @@ pub struct Effort {
     pub tolerance: f32,
 }
 
-/// Rotates both sides so that `fixedᵀ · fixed` is diagonal, and returns that matrix. No score changes.
-pub fn diagonalise(set: InstructionSet, fixed: &mut Factors, moving: &mut Factors) -> Result<DMatrix<f64>> {
+/// Rotates both sides so that `fixedᵀ · fixed` is diagonal, and returns that matrix. No score changes, except
+/// that the `moving` rows that need no start become zero, which saves rotating them.
+pub fn diagonalise(
+    set: InstructionSet,
+    fixed: &mut Factors,
+    moving: &mut Factors,
+    needs_start: impl Fn(usize) -> bool + Sync,
+) -> Result<DMatrix<f64>> {
     let width = fixed.width();
     let eigen = gram_of(set, fixed).try_symmetric_eigen(1e-8, 100 * width).ok_or(Error::Diverged)?;
     let rotation = from_matrix(&eigen.eigenvectors);
     multiply(set, fixed, &rotation);
-    multiply(set, moving, &rotation);
+    multiply_or_zero(set, moving, &rotation, needs_start);
     Ok(DMatrix::from_diagonal(&eigen.eigenvalues.map(|value| value.max(0.0))))
 }
 
@@ -77,7 +84,7 @@ fn improve<S: Simd>(simd: S, vector: &mut [f32], entries: &Entries, work: &mut [
     let (diagonal, preconditioner) = (&diagonal[..length], &mut preconditioner[..length]);
 
     // The residual is kept negated, as matrix·x − right, so that one routine gives it and the products.
-    multiply_row::<S, true>(simd, residual, x, entries);
+    multiply_row::<S, RESIDUAL>(simd, residual, x, entries);
     let mut size = simd.splat_f32s(0.0);
     for at in 0..length {
         residual[at] = simd.sub_f32s(residual[at], lanes::<S>(&entries.terms.pull)[at]);
@@ -87,12 +94,18 @@ fn improve<S: Simd>(simd: S, vector: &mut [f32], entries: &Entries, work: &mut [
     }
     let mut error = dot(simd, residual, direction);
     let enough = (effort.tolerance.powi(2) * simd.reduce_sum_f32s(size).max(error)).max(1e-30);
-    for _ in 0..effort.steps {
+    for taken in 1..=effort.steps {
         if error <= enough {
             break;
         }
-        multiply_row::<S, false>(simd, product, direction, entries);
-        let curvature = dot(simd, direction, product);
+        // The last step needs no new residual, which spares half of its work.
+        let is_last = taken == effort.steps;
+        let curvature = if is_last {
+            multiply_row::<S, CURVATURE>(simd, product, direction, entries)
+        } else {
+            multiply_row::<S, PRODUCT>(simd, product, direction, entries)
+        };
+        let curvature = curvature + dot(simd, direction, product);
         if curvature <= 0.0 {
             break;
         }
@@ -113,44 +126,95 @@ fn improve<S: Simd>(simd: S, vector: &mut [f32], entries: &Entries, work: &mut [
     }
 }
 
-/// `product = matrix · by`, less the right-hand side if `LESS_RIGHT`.
+/// `product = matrix · by`.
+const PRODUCT: u8 = 0;
+/// `product = matrix · by − Σ target·y`.
+const RESIDUAL: u8 = 1;
+/// `product` gets only the diagonal's part, and the entries' part of `byᵀ · matrix · by` is returned.
+const CURVATURE: u8 = 2;
+
+/// One pass over a row's entries, for one of the three purposes above.
 #[inline(always)]
-fn multiply_row<S: Simd, const LESS_RIGHT: bool>(simd: S, product: &mut [S::f32s], by: &[S::f32s], entries: &Entries) {
+fn multiply_row<S: Simd, const FOR: u8>(simd: S, product: &mut [S::f32s], by: &[S::f32s], entries: &Entries) -> f32 {
     for ((product, &by), &diagonal) in product.iter_mut().zip(by).zip(lanes::<S>(&entries.terms.diagonal)) {
         *product = simd.mul_f32s(by, diagonal);
     }
+    // With the length known, the loops unroll, and short vectors stay in registers for the whole row.
     match by.len() {
-        2 => add_entries_in_registers::<S, 2, LESS_RIGHT>(simd, product, by, entries),
-        4 => add_entries_in_registers::<S, 4, LESS_RIGHT>(simd, product, by, entries),
-        8 => add_entries_in_registers::<S, 8, LESS_RIGHT>(simd, product, by, entries),
-        _ => add_entries::<S, LESS_RIGHT>(simd, product, by, entries),
+        4 => add_entries_of_length::<S, 4, FOR>(simd, product, by, entries),
+        8 => add_entries_of_length::<S, 8, FOR>(simd, product, by, entries),
+        _ => add_entries::<S, FOR>(simd, product, by, entries),
     }
 }
 
-/// With the length known, both vectors stay in registers for the whole row.
 #[inline(always)]
-fn add_entries_in_registers<S: Simd, const LENGTH: usize, const LESS_RIGHT: bool>(
+fn add_entries_of_length<S: Simd, const LENGTH: usize, const FOR: u8>(
     simd: S,
     product: &mut [S::f32s],
     by: &[S::f32s],
     entries: &Entries,
-) {
+) -> f32 {
     let fixed = |vectors: &[S::f32s]| *vectors.first_chunk::<LENGTH>().expect("vectors of that length");
     let mut sum = fixed(product);
-    add_entries::<S, LESS_RIGHT>(simd, &mut sum, &fixed(by), entries);
+    let curvature = add_entries::<S, FOR>(simd, &mut sum, &fixed(by), entries);
     product.copy_from_slice(&sum);
+    curvature
 }
 
 #[inline(always)]
-fn add_entries<S: Simd, const LESS_RIGHT: bool>(simd: S, sum: &mut [S::f32s], by: &[S::f32s], entries: &Entries) {
+fn add_entries<S: Simd, const FOR: u8>(simd: S, sum: &mut [S::f32s], by: &[S::f32s], entries: &Entries) -> f32 {
+    let (mut first, mut curvature) = (0, 0.0);
+    while first + 4 <= entries.columns.len() {
+        curvature += add_group::<S, 4, FOR>(simd, sum, by, entries, first);
+        first += 4;
+    }
+    for first in first..entries.columns.len() {
+        curvature += add_group::<S, 1, FOR>(simd, sum, by, entries, first);
+    }
+    curvature
+}
+
+/// Takes `GROUP` entries at once, so that their dot products overlap, and they share each load and store.
+#[inline(always)]
+fn add_group<S: Simd, const GROUP: usize, const FOR: u8>(
+    simd: S,
+    sum: &mut [S::f32s],
+    by: &[S::f32s],
+    entries: &Entries,
+    first: usize,
+) -> f32 {
     let (other, length) = (lanes::<S>(entries.other.numbers()), by.len());
-    for ((&column, &weight), &target) in entries.columns.iter().zip(&entries.terms.weights).zip(&entries.terms.targets)
-    {
-        let y = &other[column as usize * length..][..length];
-        let share = weight * dot(simd, y, by);
-        let share = simd.splat_f32s(if LESS_RIGHT { share - target } else { share });
-        for (total, &part) in sum.iter_mut().zip(y) {
-            *total = simd.mul_add_e_f32s(share, part, *total);
+    let (columns, weights, targets) = (
+        &entries.columns[first..][..GROUP],
+        &entries.terms.weights[first..][..GROUP],
+        &entries.terms.targets[first..][..GROUP],
+    );
+    let (mut vectors, mut shares) = ([by; GROUP], [simd.splat_f32s(0.0); GROUP]);
+    for entry in 0..GROUP {
+        vectors[entry] = &other[columns[entry] as usize * length..][..length];
+    }
+    for at in 0..length {
+        for entry in 0..GROUP {
+            shares[entry] = simd.mul_add_e_f32s(vectors[entry][at], by[at], shares[entry]);
         }
     }
+    let mut curvature = 0.0;
+    for entry in 0..GROUP {
+        let score = simd.reduce_sum_f32s(shares[entry]);
+        curvature += weights[entry] * score * score;
+        shares[entry] = simd.splat_f32s(if FOR == RESIDUAL {
+            weights[entry] * score - targets[entry]
+        } else {
+            weights[entry] * score
+        });
+    }
+    if FOR == CURVATURE {
+        return curvature;
+    }
+    for (at, total) in sum[..length].iter_mut().enumerate() {
+        for entry in 0..GROUP {
+            *total = simd.mul_add_e_f32s(shares[entry], vectors[entry][at], *total);
+        }
+    }
+    0.0
 }

@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 use pulp::Simd;
 use rayon::prelude::*;
 
-use super::gram::{Pairs, add_outer_products};
+use super::gram::{Pairs, add_outer_products, chunk_rows};
 use crate::als::Factors;
 use crate::simd::{Aligned, InstructionSet, dispatch, lanes, lanes_mut};
 
@@ -20,15 +20,28 @@ pub fn cross_product(set: InstructionSet, left: &Factors, right: &Factors) -> DM
     sum_outer_products(set, left, right, false)
 }
 
-fn sum_outer_products(set: InstructionSet, left: &Factors, right: &Factors, lower_only: bool) -> DMatrix<f64> {
-    const CHUNK: usize = 64;
+fn sum_outer_products<'a>(
+    set: InstructionSet,
+    left: &'a Factors,
+    right: &'a Factors,
+    lower_only: bool,
+) -> DMatrix<f64> {
     // The blocks depend on the size alone, and are added in order, in f64.
     let block = left.len().div_ceil(32).max(512);
     let blocks = (0..left.len()).into_par_iter().step_by(block).map(|first| {
         let mut sum = Factors::zeros(left.width(), right.width());
-        let rows: Vec<u32> = (first as u32..(first + block).min(left.len()) as u32).collect();
-        dispatch!(set, |simd| for rows in rows.chunks(CHUNK) {
-            add_outer_products::<_, false>(simd, &mut sum, Pairs { left, right, rows, weights: &[] }, lower_only);
+        let (rows, chunk) = (first..(first + block).min(left.len()), chunk_rows(left.stride().max(right.stride())));
+        let chunks = |factors: &'a Factors| {
+            factors.numbers()[rows.start * factors.stride()..rows.end * factors.stride()]
+                .chunks(chunk * factors.stride())
+        };
+        dispatch!(set, |simd| for (down, across) in chunks(left).zip(chunks(right)) {
+            add_outer_products(
+                simd,
+                &mut sum,
+                Pairs { count: down.len() / left.stride(), down, down_stride: left.stride(), across },
+                lower_only,
+            );
         });
         sum
     });
@@ -38,21 +51,44 @@ fn sum_outer_products(set: InstructionSet, left: &Factors, right: &Factors, lowe
 
 /// Replaces `factors` with `factors · by`.
 pub fn multiply(set: InstructionSet, factors: &mut Factors, by: &Factors) {
-    let (depth, stride) = (factors.width(), factors.stride());
-    if depth == by.width() {
-        let blocks = factors.numbers_mut().par_chunks_mut(stride * BLOCK);
-        blocks.for_each_init(
-            || Aligned::zeros(stride * BLOCK),
-            |copy, block| {
-                copy[..block.len()].copy_from_slice(block);
-                dispatch!(set, |simd| multiply_block(simd, block, copy, stride, by));
-            },
-        );
-    } else {
-        let mut product = Factors::zeros(factors.len(), by.width());
-        multiply_into(set, &mut product, factors, by);
-        *factors = product;
+    if factors.width() == by.width() {
+        return multiply_or_zero(set, factors, by, |_| true);
     }
+    let mut product = Factors::zeros(factors.len(), by.width());
+    multiply_into(set, &mut product, factors, by);
+    *factors = product;
+}
+
+/// Multiplies the rows that are `wanted` by a square matrix, and zeroes the others.
+pub(super) fn multiply_or_zero(
+    set: InstructionSet,
+    factors: &mut Factors,
+    by: &Factors,
+    wanted: impl Fn(usize) -> bool + Sync,
+) {
+    let stride = factors.stride();
+    let scratch = || (Aligned::zeros(stride * BLOCK), Aligned::zeros(stride * BLOCK));
+    factors.numbers_mut().par_chunks_mut(stride * BLOCK).enumerate().for_each_init(
+        scratch,
+        |(rows, product), (at, block)| {
+            let mut length = 0;
+            for (_, row) in (at * BLOCK..).zip(block.chunks_exact(stride)).filter(|&(index, _)| wanted(index)) {
+                rows[length..][..stride].copy_from_slice(row);
+                length += stride;
+            }
+            if length == block.len() {
+                return multiply_block(set, block, rows, stride, by);
+            }
+            multiply_block(set, &mut product[..length], rows, stride, by);
+            let mut products = product.chunks_exact(stride);
+            for (index, row) in (at * BLOCK..).zip(block.chunks_exact_mut(stride)) {
+                match wanted(index).then(|| products.next()).flatten() {
+                    Some(product) => row.copy_from_slice(product),
+                    None => row.fill(0.0),
+                }
+            }
+        },
+    );
 }
 
 /// `product = factors · by`.
@@ -60,13 +96,17 @@ pub fn multiply_into(set: InstructionSet, product: &mut Factors, factors: &Facto
     let stride = factors.stride();
     let blocks =
         product.numbers_mut().par_chunks_mut(by.stride() * BLOCK).zip(factors.numbers().par_chunks(stride * BLOCK));
-    blocks.for_each(|(block, rows)| dispatch!(set, |simd| multiply_block(simd, block, rows, stride, by)));
+    blocks.for_each(|(block, rows)| multiply_block(set, block, rows, stride, by));
 }
 
-const BLOCK: usize = 48;
+const BLOCK: usize = 96;
+
+fn multiply_block(set: InstructionSet, product: &mut [f32], rows: &[f32], stride: usize, by: &Factors) {
+    dispatch!(set, |simd| multiply_strips(simd, product, rows, stride, by));
+}
 
 #[inline(always)]
-fn multiply_block<S: Simd>(simd: S, product: &mut [f32], rows: &[f32], stride: usize, by: &Factors) {
+fn multiply_strips<S: Simd>(simd: S, product: &mut [f32], rows: &[f32], stride: usize, by: &Factors) {
     let (product, vectors) = (lanes_mut::<S>(product), by.stride() / S::F32_LANES);
     let mut left = 0;
     while left < vectors {
@@ -89,12 +129,17 @@ fn multiply_columns<S: Simd, const TALL: usize, const WIDE: usize>(
 ) -> usize {
     let vectors = by.stride() / S::F32_LANES;
     let height = product.len() / vectors;
+    // Where they lie, these vectors are a power of two apart, and would push each other out of the cache.
+    let strip: Vec<[S::f32s; WIDE]> = lanes::<S>(by.numbers())
+        .chunks_exact(vectors)
+        .map(|row| *row[left..].first_chunk().expect("a part of a row"))
+        .collect();
     for top in (0..height).step_by(TALL) {
         let mut lines = [&rows[..0]; TALL];
         for (line, numbers) in lines.iter_mut().enumerate() {
             *numbers = &rows[(top + line).min(height - 1) * stride..];
         }
-        let tile = product_tile::<S, TALL, WIDE>(simd, lines, by.len(), &lanes::<S>(by.numbers())[left..], vectors);
+        let tile = product_tile::<S, TALL, WIDE>(simd, lines, by.len(), strip.as_flattened(), WIDE);
         for (line, parts) in tile.into_iter().enumerate() {
             if top + line < height {
                 product[(top + line) * vectors + left..][..WIDE].copy_from_slice(&parts);

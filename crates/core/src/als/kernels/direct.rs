@@ -6,11 +6,11 @@ use pulp::Simd;
 
 use super::cholesky::{Batch, read_lane};
 use super::nonnegative::Pivoting;
-use super::{Equations, longest_first, normal_equations, tasks};
+use super::{Equations, NormalMatrix, longest_first, tasks};
 use crate::als::Factors;
 use crate::als::system::{Systems, Terms};
 use crate::parallel::{drain, pieces};
-use crate::simd::dispatch;
+use crate::simd::{compiled_for, dispatch};
 use crate::{Error, Job, Result};
 
 /// What is wanted of each row.
@@ -64,7 +64,8 @@ fn solve_tasks<S: Simd>(
                 let vectors = output.vectors.split_off_mut(..rows.len() * stride).unwrap_or_default();
                 let inverse_diagonals =
                     output.inverse_diagonals.split_off_mut(..rows.len() * stride).unwrap_or_default();
-                simd.vectorize(
+                compiled_for(
+                    simd,
                     #[inline(always)]
                     || solver.solve_batch(simd, systems, rows, Output { vectors, inverse_diagonals }),
                 )?;
@@ -77,7 +78,7 @@ fn solve_tasks<S: Simd>(
 /// One thread's working memory.
 struct Solver<S: Simd> {
     terms: Terms,
-    matrix: Factors,
+    matrix: NormalMatrix,
     batch: Batch<S>,
     pivoting: Option<Pivoting<S>>,
     inverse_diagonal: Vec<S::f32s>,
@@ -88,7 +89,7 @@ impl<S: Simd> Solver<S> {
     fn new(width: usize, nonnegative: bool) -> Self {
         Self {
             terms: Terms::new(width),
-            matrix: Factors::zeros(width, width),
+            matrix: NormalMatrix::new(width),
             batch: Batch::new(width),
             pivoting: nonnegative.then(Pivoting::new),
             inverse_diagonal: bytemuck::zeroed_vec(width),
@@ -103,8 +104,8 @@ impl<S: Simd> Solver<S> {
         for (lane, index) in rows.clone().enumerate() {
             let row = systems.rows.row(index);
             self.terms.set(systems.objective, index, row);
-            normal_equations(simd, &mut self.matrix, &mut self.terms, row.columns, systems.other, systems.shared);
-            self.batch.load(lane, &self.matrix, &self.terms.pull);
+            self.matrix.build(simd, &mut self.terms, row.columns, systems.other, systems.shared);
+            self.batch.load(lane, &self.matrix.lower, &self.terms.pull);
         }
         match &mut self.pivoting {
             Some(pivoting) => pivoting.solve(simd, &mut self.batch, vectors, rows.len()),

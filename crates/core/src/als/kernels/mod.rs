@@ -8,6 +8,7 @@ mod conjugate;
 mod dense;
 mod direct;
 mod gram;
+mod narrow;
 mod nonnegative;
 mod reference;
 #[cfg(test)]
@@ -20,7 +21,7 @@ pub use conjugate::{Effort, diagonalise, solve_conjugate};
 pub(crate) use dense::product_tile;
 pub use dense::{cross_product, from_matrix, gram_of, multiply, multiply_into, to_matrix};
 pub use direct::{Solution, solve_direct};
-pub use gram::normal_equations;
+pub use gram::NormalMatrix;
 pub use reference::Equations;
 
 use super::system::Systems;

@@ -44,7 +44,8 @@ fn for_each_case(objective: &Ridge, check: impl Fn(&Systems)) {
     let rows = random_rows();
     for (simd, width) in InstructionSet::offered().into_iter().flat_map(|set| WIDTHS.map(|width| (set, width))) {
         let mut other = random_factors(OTHERS, width, 2);
-        let shared = objective.weighted.then(|| diagonalise(simd, &mut other, &mut Factors::zeros(1, width)).unwrap());
+        let shared =
+            objective.weighted.then(|| diagonalise(simd, &mut other, &mut Factors::zeros(1, width), |_| true).unwrap());
         let shared = shared.map(|gram| from_matrix(&(gram * 0.3)));
         check(&Systems { rows: &rows, other: &other, shared: shared.as_ref(), objective, simd });
     }
@@ -127,10 +128,11 @@ fn dense_products_are_those_of_nalgebra() {
 }
 
 #[test]
-fn rotating_both_sides_changes_no_score() {
+fn rotating_both_sides_changes_no_score_of_a_row_that_is_kept() {
     let (mut users, mut items) = (random_factors(50, 24, 7), random_factors(90, 24, 8));
-    let before = to_matrix(&users) * to_matrix(&items).transpose();
-    let gram = diagonalise(InstructionSet::active(), &mut items, &mut users).unwrap();
+    let mut before = to_matrix(&users) * to_matrix(&items).transpose();
+    (0..50).step_by(3).for_each(|user| before.row_mut(user).fill(0.0));
+    let gram = diagonalise(InstructionSet::active(), &mut items, &mut users, |user| user % 3 > 0).unwrap();
     assert!((to_matrix(&users) * to_matrix(&items).transpose() - before).amax() < 1e-5);
     assert!((gram_of(InstructionSet::active(), &items) - gram).amax() < 1e-4);
 }
