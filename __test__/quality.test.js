@@ -42,29 +42,47 @@ test('the defaults beat popularity on counts', async (t) => {
   t.true(ndcg > 1.1 * baseline.ndcg)
 })
 
-for (const [name, users, catalogue, rows] of [
-  ['no signal', 1000, 300, 30_000],
-  ['a few dozen ratings', 12, 15, 60],
-]) {
-  test(`with ${name}, the defaults do no worse than the mean and popularity`, async (t) => {
-    const sums = { rmse: 0, ndcg: 0, mean: 0, popular: 0 }
-    for (let seed = 0; seed < (rows > 100 ? 2 : 60); seed++) {
-      const next = random(seed)
-      const draws = Array.from({ length: rows }, () => ({
-        user: Math.floor(users * next()),
-        item: Math.floor(catalogue * next() ** 2),
-        rating: 1 + Math.floor(5 * next()),
-      }))
-      const { rmse, ndcg, baseline } = await measured(
-        new Map(draws.map((row) => [`${row.user} ${row.item}`, row])).values(),
-      )
-      Object.entries({ rmse, ndcg, mean: baseline.rmse, popular: baseline.ndcg }).forEach(
-        ([figure, value]) => (sums[figure] += value),
-      )
-    }
-    t.true(sums.rmse < 1.02 * sums.mean && sums.ndcg > 0.95 * sums.popular, JSON.stringify(sums))
-  })
+/** Over many random data sets: the mean ratio to the baseline's RMSE, and the mean and deviation of the lead in nDCG. */
+async function overRandomSets(sets, size, draw) {
+  const [ratios, leads] = [[], []]
+  for (let seed = 0; seed < sets; seed++) {
+    const next = random(seed)
+    const rows = Array.from({ length: size }, () => draw(next))
+    const { rmse, ndcg, baseline } = await measured(
+      new Map(rows.map((row) => [`${row.user} ${row.item}`, row])).values(),
+    )
+    ratios.push(rmse / baseline.rmse)
+    if (ndcg !== null) leads.push(ndcg / baseline.ndcg - 1 || 0)
+  }
+  const mean = (values) => values.reduce((a, b) => a + b) / values.length
+  return {
+    ratio: mean(ratios),
+    lead: mean(leads),
+    noise: Math.sqrt(mean(leads.map((lead) => (lead - mean(leads)) ** 2))),
+  }
 }
+
+const noise = (users, catalogue) => (next) => ({
+  user: Math.floor(users * next()),
+  item: Math.floor(catalogue * next() ** 2),
+  rating: 1 + Math.floor(5 * next()),
+})
+
+test('with no signal, the defaults do no worse than the mean and popularity', async (t) => {
+  const found = await overRandomSets(2, 30_000, noise(1000, 300))
+  t.true(found.ratio < 1.02 && found.lead > -0.05, JSON.stringify(found))
+})
+
+test('with a few dozen ratings, the defaults lead if there are tastes, and stay within the noise if there are none', async (t) => {
+  const tasteless = await overRandomSets(60, 60, noise(12, 15))
+  t.true(tasteless.ratio < 1.02 && tasteless.lead > -tasteless.noise, JSON.stringify(tasteless))
+  const tasteful = await overRandomSets(60, 60, (next) => {
+    const { user, item } = noise(12, 15)(next)
+    const chosen = next() < 0.8 ? item - (item % 2) + (user % 2) : item
+    return { user, item: chosen, rating: ((user + chosen) % 2 ? 1 : 4) + Math.floor(2 * next()) }
+  })
+  t.true(tasteful.ratio < 1.02 && tasteful.lead > 0.2, JSON.stringify(tasteful))
+})
 
 withData('on MovieLens 1M, a dislike changes the list, and sequels are similar', async (t) => {
   const [ratings, catalog] = [

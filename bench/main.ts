@@ -10,6 +10,7 @@ import { ratios, ROOT, THREADS } from './measure.js'
 import { accuracy } from './suites/accuracy.js'
 import { als } from './suites/als.js'
 import { foldIn } from './suites/fold-in.js'
+import { http } from './suites/http.js'
 import { ials, ialsLarge } from './suites/ials.js'
 import { endurance, live } from './suites/live.js'
 import { huge, kernels, scale, start } from './suites/processes.js'
@@ -28,6 +29,7 @@ const USUAL = {
   kernels,
   scale,
   live,
+  http,
   'fold-in': foldIn,
   quality,
 }

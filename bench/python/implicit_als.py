@@ -41,7 +41,9 @@ def run(
         listed, _ = model.recommend(indexes, matrix[indexes], N=10)
         discounts = 1 / np.log2(np.arange(10) + 2)
         pairs = zip(items[listed], judged["movieId"].to_list(), strict=True)
-        result["ndcg"] = statistics.fmean(np.isin(top, good) @ discounts / discounts[: len(good)].sum() for top, good in pairs)
+        result["ndcg"] = statistics.fmean(
+            np.isin(top, good) @ discounts / discounts[: len(good)].sum() for top, good in pairs
+        )
         if lists:
             result["all"], _ = quickest(5, lambda: model.recommend(np.arange(len(users)), matrix, N=10))
             calls = [partial(model.recommend, user, matrix[user], N=10) for user in range(min(len(users), 3000))]

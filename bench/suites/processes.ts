@@ -17,7 +17,10 @@ const script = (source: string): string => node('--input-type=module', '-e', sou
 export async function start(): Promise<void> {
   const timed = (body: string): number => {
     const source = `const start = performance.now(); ${body}; console.log((performance.now() - start) / 1000)`
-    return quantile(Array.from({ length: 21 }, () => Number(script(source))), 0.5)
+    return quantile(
+      Array.from({ length: 21 }, () => Number(script(source))),
+      0.5,
+    )
   }
   report("import 'matinee'", time(timed("await import('matinee')")))
   report('and loading the addon too', time(timed("(await import('matinee')).instructionSet()")))

@@ -3,3 +3,4 @@
 pub mod read;
 
 pub mod model_file;
+pub mod spark;

@@ -16,6 +16,7 @@ pub mod model_file;
 pub mod models;
 pub mod ratings;
 pub mod snapshot;
+pub mod spark;
 pub mod stats;
 pub mod updates;
 

@@ -104,6 +104,8 @@ struct HoldOut {
 impl HoldOut {
     fn of(rows: &SparseRows, weighting: Weighting, seed: u64) -> Self {
         let (mut kept, mut liked) = (SparseRows::default(), Vec::new());
+        kept.columns.reserve(rows.columns.len().min(SAMPLED_PAIRS));
+        kept.values.reserve(rows.columns.len().min(SAMPLED_PAIRS));
         let seed = mix(seed, 1);
         let is_sampled = |user: u32| mix(seed, user.into()) % (rows.columns.len().max(1) as u64) < SAMPLED_PAIRS as u64;
         for (user, row) in (0..).zip(rows.rows()).filter(|&(user, _)| is_sampled(user)) {

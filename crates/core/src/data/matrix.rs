@@ -15,7 +15,7 @@ pub struct History {
     /// A row for each user.
     pub rows: SparseRows,
     /// The time of each entry; empty if none has one.
-    pub times: Vec<i64>,
+    pub times: Arc<Vec<i64>>,
 }
 
 impl History {
@@ -23,9 +23,8 @@ impl History {
     pub fn of(ratings: &Ratings) -> Self {
         if is_sorted(ratings) {
             let starts = starts_of(&ratings.user, ratings.users.len());
-            let copy_rows = || SparseRows { starts, columns: ratings.item.clone(), values: ratings.value.clone() };
-            let (rows, times) = rayon::join(copy_rows, || ratings.time.clone());
-            return Self { rows, times };
+            let (columns, values) = rayon::join(|| ratings.item.clone(), || ratings.value.clone());
+            return Self { rows: SparseRows { starts, columns, values }, times: ratings.time.clone() };
         }
         let mut by_user = ByUser::of(ratings, |row| ratings.speaks(row));
         by_user.par_users().for_each(<[_]>::sort_unstable);
@@ -35,7 +34,7 @@ impl History {
         let values = events.par_iter().map(|event| standing[event.row()]).collect();
         let dated = if ratings.time.is_empty() { &[] } else { &events[..] };
         let times = dated.par_iter().map(|event| ratings.time[event.row()]).collect();
-        Self { rows: SparseRows { starts, columns, values }, times }
+        Self { rows: SparseRows { starts, columns, values }, times: Arc::new(times) }
     }
 }
 

@@ -85,7 +85,20 @@ impl Columns {
         }
         let ((users, user), (items, item)) = rayon::join(|| user.finish(), || item.finish());
         let (users, items, tally) = (Arc::new(users), Arc::new(items), Tally::default());
-        Ok(Ratings { kind, stated, users, items, user, item, value, time, previous, repeats: None, tally }.settled())
+        Ok(Ratings {
+            kind,
+            stated,
+            users,
+            items,
+            user,
+            item,
+            value,
+            time: Arc::new(time),
+            previous,
+            repeats: None,
+            tally,
+        }
+        .settled())
     }
 }
 
@@ -106,8 +119,8 @@ pub struct Ratings {
     pub item: Vec<u32>,
     /// Each event's value.
     pub value: Vec<f32>,
-    /// Each event's time; empty if none has one.
-    pub time: Vec<i64>,
+    /// Each event's time; empty if none has one. A history of rows that are already sorted shares it.
+    pub time: Arc<Vec<i64>>,
     /// The rating that each event replaced; empty if none replaced any.
     pub previous: Vec<f32>,
     /// How the standing ratings and the events' years are spread.
@@ -189,7 +202,8 @@ impl Ratings {
         let (value, time, previous) =
             (select(&self.value, &keep), select(&self.time, &keep), select(&self.previous, &keep));
         let (kind, stated, tally) = (self.kind, self.stated, Tally::default());
-        Self { kind, stated, users, items, user, item, value, time, previous, repeats: None, tally }.settled()
+        Self { kind, stated, users, items, user, item, value, time: Arc::new(time), previous, repeats: None, tally }
+            .settled()
     }
 
     /// The memory held.

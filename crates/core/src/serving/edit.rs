@@ -215,6 +215,9 @@ impl Snapshot {
         let has_fresh = items.clone().any(|item| view.base.is_fresh(item));
         let is_counted = |&item: &u32| view.base.history.is_none() || view.total(item).seen > 0;
         self.counts = Counts { pairs: 0, users: 0, items: items.filter(is_counted).count() };
+        if view.base.history.is_none() {
+            self.counts.pairs = (0..view.indexes(Side::Items)).map(|item| view.total(item).seen as usize).sum();
+        }
         for user in (0..view.indexes(Side::Users)).filter(|&user| view.exists(Side::Users, user)) {
             self.counts.users += 1;
             self.counts.pairs += view.row(user).len();

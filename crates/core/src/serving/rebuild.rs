@@ -23,7 +23,7 @@ impl Snapshot {
         let (mut history, has_times) = (History::default(), !self.tally.years.is_empty());
         history.rows.columns.reserve_exact(self.counts.pairs);
         history.rows.values.reserve_exact(self.counts.pairs);
-        history.times.reserve_exact(if has_times { self.counts.pairs } else { 0 });
+        let mut all_times = Vec::with_capacity(if has_times { self.counts.pairs } else { 0 });
         let mut order = Vec::new();
         for &user in &users {
             job.check()?;
@@ -32,11 +32,11 @@ impl Snapshot {
             order.extend(row.columns.iter().enumerate().map(|(at, &item)| (renumbered[item as usize], at)));
             order.sort_unstable();
             history.rows.push(order.iter().map(|&(item, at)| (item, row.values[at])));
-            history
-                .times
+            all_times
                 .extend(order.iter().filter(|_| has_times).map(|&(_, at)| times.get(at).copied().unwrap_or(NO_TIME)));
         }
 
+        history.times = Arc::new(all_times);
         let ids =
             |side: Side, indexes: &[u32]| Arc::new(indexes.iter().map(|&index| self.id(side, index)).collect::<Ids>());
         let tally = Tally::of(&history.rows.values, &history.times);

@@ -123,7 +123,7 @@ fn get_history(decoder: &mut Decoder, sizes: &Sides<usize>) -> Result<History> {
     let pairs = starts[starts.len() - 1];
     let history = History {
         rows: SparseRows { starts, columns: decoder.numbers()?, values: decoder.numbers()? },
-        times: decoder.numbers()?,
+        times: Arc::new(decoder.numbers()?),
     };
     let History { rows, times } = &history;
     let fits = rows.len() == sizes.users

@@ -7,8 +7,8 @@ use crate::als::Factors;
 use crate::als::system::Terms;
 use crate::simd::{Aligned, lanes, lanes_mut};
 
-/// Numbers to work on at a time: 16 KiB, which stays in L1 while each tile passes over it.
-const CHUNK_NUMBERS: usize = 4096;
+/// Numbers to work on at a time: 24 KiB, which stays in L1 while each tile passes over it.
+const CHUNK_NUMBERS: usize = 6144;
 
 /// How many rows with this stride to work on at a time.
 pub(super) fn chunk_rows(stride: usize) -> usize {
