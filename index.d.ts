@@ -63,9 +63,9 @@ export declare class BaselinePredictor {
 export declare interface BayesianOptions {
     /** Variational Bayesian factorisation. */
     method: 'bayesian';
-    /** The most factors. Those that the data does not support fade, so too many cost only time. Default: 15. */
+    /** The most factors. Those that the data does not support fade, so too many cost only time. Default: 23. */
     rank?: number | undefined;
-    /** Fewer are quicker and less accurate. Default: 30. */
+    /** Fewer are quicker and less accurate. Default: 16. */
     iterations?: number | undefined;
     /** Decides the starting point. Default: 0. */
     seed?: number | undefined;
@@ -122,6 +122,12 @@ export declare class CollaborativeFiltering {
 
 /** A column, by its name in any letter case or by its position from 0. */
 export declare type Column = string | number;
+
+/**
+ * The routes and the page of `matinee serve`, as a function from a standard `Request` to a `Response`, for a
+ * service to mount. It does not check the Host header, which is the mounting server's to do.
+ */
+export declare function createHandler(recommender: Recommender, options?: HandlerOptions): Promise<(request: Request) => Promise<Response>>;
 
 /** A data set on disk. */
 export declare interface Dataset {
@@ -209,6 +215,13 @@ export declare interface Evaluation extends Metrics {
     baseline: Metrics;
 }
 
+/**
+ * Writes a model's current vectors as a folder that Spark 3 and 4 load, with the same unclamped predictions. Biases
+ * become two more factors. Ids that are not 32-bit integers are numbered, and named in the tables `userIds` and
+ * `itemIds`. Rejects with `UNSUPPORTED` if there is no such model, `BAD_INPUT` if the folder is in use, or `IO`.
+ */
+export declare function exportSparkModel(recommender: Recommender, folder: string, options?: SparkExportOptions): Promise<void>;
+
 /** How to train a factor model. */
 export declare type FactorOptions = AlsOptions | BayesianOptions | IalsOptions;
 
@@ -254,6 +267,14 @@ export declare type Grid = {
     [Name in Exclude<keyof AlsOptions | keyof IalsOptions, 'method'>]?: readonly NonNullable<(Omit<AlsOptions, 'method'> & Omit<IalsOptions, 'method'>)[Name]>[] | undefined;
 };
 
+/** Options of {@link createHandler}. */
+export declare interface HandlerOptions {
+    /** Requests must carry it as `Authorization: Bearer <token>`, except for `/health` and the page's files. Default: none. */
+    token?: string | undefined;
+    /** Refuses every route that would change the recommender. Default: false. */
+    readOnly?: boolean | undefined;
+}
+
 /** A ranker that picks its own regularisation. */
 export declare interface IalsOptions {
     /** Implicit ALS with weighted ratings. */
@@ -272,6 +293,12 @@ export declare interface IalsOptions {
 
 /** A user or an item. `7`, `7n` and `'7'` are one id, and `'007'` is another. Ids always come out as strings. */
 export declare type Id = string | number | bigint;
+
+/**
+ * Serves a local folder that Spark 3 or 4 saved, from `ml` or `mllib`, or that `matinee spark train` wrote. It needs no JVM.
+ * Rejects with `FILE_NOT_FOUND`, or `BAD_MODEL` if a part is missing or damaged.
+ */
+export declare function importSparkModel(folder: string, options?: SparkImportOptions): Promise<Recommender>;
 
 /**
  * The vector instructions that Matinee uses: the CPU's best, or those that `MATINEE_SIMD` names.
@@ -812,6 +839,30 @@ export declare class SimpleAnalytics {
     };
     /** The titles of the items that have any of `genres`, in the catalogue's order. */
     getAllMoviesByGenre(genres: Iterable<string>): string[];
+}
+
+/** Options of {@link exportSparkModel}. */
+export declare interface SparkExportOptions extends JobOptions {
+    /** Which model. Default: the predictor, if there is one. */
+    role?: Role | undefined;
+    /** `'ml'`, the default, for `ALSModel`; `'mllib'` for `MatrixFactorizationModel`. */
+    format?: 'ml' | 'mllib' | undefined;
+    /** Whether to replace a Spark model that is in the folder. Nothing else is ever replaced. Default: false. */
+    overwrite?: boolean | undefined;
+}
+
+/** Options of {@link importSparkModel}. Spark saves neither its regularisation nor its alpha, so visitors and updates need them from you. */
+export declare interface SparkImportOptions extends JobOptions {
+    /** `'predictor'`, the default, for an explicit model, and `'ranker'` for an implicit one. The cluster job's output has both. */
+    role?: Role | undefined;
+    /** What the model was trained on. Without them, lists hold what was seen, and `update` and `retrain` are `UNSUPPORTED`. */
+    ratings?: Ratings | undefined;
+    /** Titles and genres. */
+    catalog?: Catalog | undefined;
+    /** Spark's `regParam`. Default: 0.1, or 0.01 for `mllib`. */
+    regularization?: number | undefined;
+    /** Spark's `alpha`, for a ranker. Default: 1. */
+    alpha?: number | undefined;
 }
 
 /** Options of {@link Ratings.split}. */

@@ -1,5 +1,5 @@
 // Bundles the TypeScript into a few files, because loading many small modules would slow Node's start.
-import { readdirSync, rmSync } from 'node:fs'
+import { cpSync, mkdirSync, readdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 
 import { build } from 'esbuild'
@@ -8,6 +8,7 @@ import { ROOT } from './commands.js'
 
 export async function bundle() {
   const dist = join(ROOT, 'dist')
+  mkdirSync(dist, { recursive: true })
   for (const name of readdirSync(dist).filter((name) => !name.endsWith('.node'))) {
     rmSync(join(dist, name), { recursive: true })
   }
@@ -22,5 +23,20 @@ export async function bundle() {
     target: 'node20.19',
     packages: 'external',
     logLevel: 'warning',
+  })
+  await build({
+    absWorkingDir: ROOT,
+    entryPoints: ['ts/page/page.tsx', 'ts/page/page.css', 'ts/page/index.html'],
+    outdir: join(dist, 'page'),
+    loader: { '.html': 'copy' },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    target: 'es2023',
+    logLevel: 'warning',
+  })
+  cpSync(join(ROOT, 'ts/spark/jobs'), join(dist, 'spark'), {
+    recursive: true,
+    filter: (path) => !path.includes('__pycache__'),
   })
 }

@@ -52,3 +52,7 @@ export { Recommender } from './recommender/recommender.js'
 
 export { evaluate, type EvaluateOptions, type Evaluation, type Metrics } from './evaluation/evaluate.js'
 export { tune, type Grid, type Trial, type TuneOptions, type Tuning } from './evaluation/tune.js'
+
+export { createHandler, type HandlerOptions } from './server/handler.js'
+export { exportSparkModel, type SparkExportOptions } from './spark/export.js'
+export { importSparkModel, type SparkImportOptions } from './spark/import.js'

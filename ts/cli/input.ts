@@ -42,8 +42,11 @@ function toColumns(text: string, earlier: Columns | undefined): Columns {
 }
 
 export function addInputFlags(command: Command): Command {
+  return addReadingFlags(command.argument('<ratings>', "a file, - for standard input, or a data set's folder or zip"))
+}
+
+export function addReadingFlags(command: Command): Command {
   return command
-    .argument('<ratings>', "a file, - for standard input, or a data set's folder or zip")
     .option('--catalog <file>', "titles and genres (default: those in a data set's folder)")
     .addOption(threadsFlag())
     .optionsGroup(READING)
@@ -109,7 +112,11 @@ async function filtered(ratings: Ratings, flags: InputFlags): Promise<Ratings> {
   return kept
 }
 
-async function readCatalog(ratingsPath: string, flags: InputFlags, command: Command): Promise<Catalog | undefined> {
+export async function readCatalog(
+  ratingsPath: string,
+  flags: InputFlags,
+  command: Command,
+): Promise<Catalog | undefined> {
   const isDataSet = /\.zip$/i.test(ratingsPath) || statSync(ratingsPath, { throwIfNoEntry: false })?.isDirectory()
   if (flags.catalog === undefined && !isDataSet) return undefined
   const {

@@ -8,7 +8,9 @@ import { evaluate } from './commands/evaluate.js'
 import { predict } from './commands/predict.js'
 import { recommend } from './commands/recommend.js'
 import { retrain } from './commands/retrain.js'
+import { serve } from './commands/serve.js'
 import { similar } from './commands/similar.js'
+import { spark } from './commands/spark.js'
 import { stats } from './commands/stats.js'
 import { top } from './commands/top.js'
 import { train } from './commands/train.js'
@@ -31,7 +33,21 @@ const program = new Command('matinee')
     examples('download ml-1m', 'train ml-1m', 'recommend --user 13', 'recommend --like "Toy Story" --explain'),
   )
 
-for (const add of [train, recommend, predict, similar, update, retrain, stats, top, evaluate, tune, download])
+for (const add of [
+  train,
+  recommend,
+  predict,
+  similar,
+  update,
+  retrain,
+  stats,
+  top,
+  evaluate,
+  tune,
+  download,
+  serve,
+  spark,
+])
   add(program)
 
 // A reader that has had enough, such as `head`, is no failure.

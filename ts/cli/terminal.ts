@@ -61,3 +61,12 @@ export function duration(seconds: number): string {
   if (seconds < 100) return `${seconds.toFixed(seconds < 1 ? 2 : 1)} s`
   return `${Math.round(seconds / 60)} min`
 }
+
+/** Arguments as a line that a POSIX shell reads back as they are. */
+export function shellLine(args: string[]): string {
+  const quoted = (argument: string): string => {
+    const literal = `'${argument.replaceAll("'", "'\\''")}'`
+    return /^[\w@%+=:,./-]+$/.test(argument) ? argument : literal.split('\t').map(printable).join('\t')
+  }
+  return args.map(quoted).join(' ')
+}

@@ -14,7 +14,7 @@ import { addInputFlags, FILTERING, READING, readInput, type InputFlags } from '.
 import { factorFlags, METHODS, roleOf, type MethodFlags } from '../method-flags.js'
 import { print } from '../output.js'
 import { table, type Figure } from '../table.js'
-import { hasColour, printable, styled } from '../terminal.js'
+import { hasColour, shellLine, styled } from '../terminal.js'
 
 type Metric = 'rmse' | 'ndcg'
 
@@ -83,7 +83,7 @@ async function run(path: string, flags: CommonFlags & InputFlags & Flags, comman
       `Validation ${metric}; * marks the best.`,
       gridTable(trials, best, metric, axes.some(([name]) => name === 'regularization') || method === 'als'),
       `Test ${metric}: ${tuned[metric]?.toFixed(4)} for the best, ${standard[metric]?.toFixed(4)} for the default model.`,
-      `To train the best:\n  matinee train ${printable(repeat.map(quoted).join(' '))}\n`,
+      `To train the best:\n  matinee train ${shellLine(repeat)}\n`,
     ].join('\n')
   }
   await print(flags.format, {
@@ -149,9 +149,4 @@ function modelArguments(options: TrainedOptions): string[] {
     ([name, value]) => value !== false && (name !== 'alpha' || roleOf(options) === 'ranker'),
   )
   return stated.flatMap(([name, value]) => (value === true ? [`--${name}`] : [`--${name}`, String(value)]))
-}
-
-/** One argument, as a POSIX shell reads it back. */
-function quoted(argument: string): string {
-  return /^[\w@%+=:,./-]+$/.test(argument) ? argument : `'${argument.replaceAll("'", "'\\''")}'`
 }

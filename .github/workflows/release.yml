@@ -1,0 +1,97 @@
+name: Build and release
+
+on:
+  push:
+    branches: [main]
+    tags: ['v*']
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  native:
+    name: ${{ matrix.platform }}
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { platform: darwin-x64, runner: macos-15-intel }
+          - { platform: darwin-arm64, runner: macos-15 }
+          - { platform: win32-x64-msvc, runner: windows-2022, rustflags: -C target-feature=+crt-static }
+    runs-on: ${{ matrix.runner }}
+    env:
+      MACOSX_DEPLOYMENT_TARGET: '11.0'
+      RUSTFLAGS: ${{ matrix.rustflags }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
+      - run: rustup update stable
+      - run: npm test
+      - uses: actions/upload-artifact@v4
+        with:
+          name: ${{ matrix.platform }}
+          path: dist/matinee.${{ matrix.platform }}.node
+          if-no-files-found: error
+
+  linux:
+    name: ${{ matrix.platform }}
+    strategy:
+      fail-fast: false
+      matrix:
+        # The image sets the oldest C library that the binary runs on.
+        include:
+          - { platform: linux-x64-gnu, runner: ubuntu-24.04, image: 'node:20-bullseye' }
+          - { platform: linux-arm64-gnu, runner: ubuntu-24.04-arm, image: 'node:20-bullseye' }
+          - { platform: linux-x64-musl, runner: ubuntu-24.04, image: 'node:20-alpine' }
+          - { platform: linux-arm64-musl, runner: ubuntu-24.04-arm, image: 'node:20-alpine' }
+    runs-on: ${{ matrix.runner }}
+    steps:
+      - uses: actions/checkout@v4
+      - name: Build and test
+        env:
+          IMAGE: ${{ matrix.image }}
+        run: |
+          docker run --rm --volume "$PWD:/matinee" --workdir /matinee "$IMAGE" sh -ec '
+            if command -v apk; then
+              apk add build-base curl
+              export RUSTFLAGS="-C target-feature=-crt-static"
+            fi
+            curl --proto =https --tlsv1.2 -sSf https://sh.rustup.rs | sh -s -- -y --profile minimal
+            . ~/.cargo/env
+            npm test'
+      - uses: actions/upload-artifact@v4
+        with:
+          name: ${{ matrix.platform }}
+          path: dist/matinee.${{ matrix.platform }}.node
+          if-no-files-found: error
+
+  pack:
+    needs: [native, linux]
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
+      - uses: actions/download-artifact@v4
+        with:
+          path: .cache/binaries
+          merge-multiple: true
+      - run: npm ci --ignore-scripts
+      - run: node scripts/pack.js .cache/binaries .cache/tarballs
+      - name: Publish
+        if: startsWith(github.ref, 'refs/tags/v')
+        env:
+          NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
+        # The platforms go first, so that the main package never names one that is missing.
+        run: |
+          version="$(node --print "require('./package.json').version")"
+          test "v$version" = "$GITHUB_REF_NAME"
+          registry="$(npm config get registry)"
+          npm config set "${registry#https:}:_authToken" "$NPM_TOKEN"
+          for tarball in .cache/tarballs/matinee-[a-z]*.tgz ".cache/tarballs/matinee-$version.tgz"; do
+            npm publish --access public "./$tarball"
+          done

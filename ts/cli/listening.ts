@@ -1,0 +1,82 @@
+// The life of `matinee serve`: its socket, its Host check and its signals.
+import { once } from 'node:events'
+import { createServer, type ServerResponse } from 'node:http'
+import type { AddressInfo } from 'node:net'
+
+import { getRequestListener } from '@hono/node-server'
+
+import { createHandler, MatineeError, Recommender } from '../index.js'
+import { usageError } from './failure.js'
+import { note } from './terminal.js'
+
+const LOOPBACK = /^(?:localhost|127(?:\.\d{1,3}){3}|::1|\[::1\])$/i
+/** How long a stop waits for clients that never finish their requests. */
+const GRACE_MILLISECONDS = 30_000
+
+interface Settings {
+  model: string
+  port: number
+  host: string
+  readOnly?: boolean
+}
+
+export async function listen({ model, port, host, readOnly = false }: Settings): Promise<void> {
+  const token = process.env.MATINEE_TOKEN || undefined
+  if (!token && !LOOPBACK.test(host))
+    throw usageError(`Others could reach ${host}, so set MATINEE_TOKEN to a long random secret first.`)
+  const start = async (): Promise<{ recommender: Recommender; handle: (request: Request) => Promise<Response> }> => {
+    const recommender = await (readOnly ? Recommender.load(model) : Recommender.open(model))
+    return { recommender, handle: await createHandler(recommender, { token, readOnly }) }
+  }
+
+  let current = await start()
+  let stopping = false
+  const listener = getRequestListener((request) => current.handle(request))
+  const server = createServer((request, response) => {
+    // A web page can point its own name at 127.0.0.1, but cannot change the name in its requests.
+    if (!token && !LOOPBACK.test(request.headers.host?.replace(/:\d+$/, '') ?? '')) return refuseHost(response)
+    void listener(request, response).finally(() => stopping && setImmediate(() => server.closeIdleConnections()))
+  })
+
+  try {
+    await once(server.listen(port, host), 'listening').catch((error: NodeJS.ErrnoException) => {
+      const problem =
+        error.code === 'EADDRINUSE'
+          ? `Port ${port} is in use. Choose another with --port.`
+          : `Could not listen on ${host}: ${error.message}`
+      throw new MatineeError('IO', problem)
+    })
+    let reloads = Promise.resolve()
+    // Requests in flight keep the old model, which the collector frees after them.
+    const reload = async (): Promise<void> => {
+      current = await start()
+      note(`Reloaded ${model}.`)
+    }
+    const stopped = new Promise((stop) => {
+      process.once('SIGTERM', stop).once('SIGINT', stop)
+      process.on(
+        'SIGHUP',
+        readOnly
+          ? () => (reloads = reloads.then(reload).catch((error: Error) => note(`Kept the old model: ${error.message}`)))
+          : stop,
+      )
+    })
+    note(
+      `Serving ${model}${readOnly ? ', read-only,' : ''} at http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}/`,
+    )
+
+    await stopped
+    stopping = true
+    setTimeout(() => server.closeAllConnections(), GRACE_MILLISECONDS).unref()
+    await once(server.close(), 'close')
+  } finally {
+    await current.recommender.close()
+  }
+}
+
+function refuseHost(response: ServerResponse): void {
+  const detail =
+    'The Host header must be localhost or a loopback address. To serve under another name, set MATINEE_TOKEN.'
+  response.writeHead(403, { 'content-type': 'application/problem+json' })
+  response.end(JSON.stringify({ type: 'about:blank', title: 'Forbidden', status: 403, code: 'BAD_INPUT', detail }))
+}

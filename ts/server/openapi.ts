@@ -1,0 +1,55 @@
+import { PARAMETERS, type ParameterName } from './requests.js'
+import { ROUTES, type Route } from './routes.js'
+import { list, SCHEMAS, type SchemaName } from './schemas.js'
+
+function content(schema: SchemaName | [SchemaName], type = 'application/json'): object {
+  const reference = { $ref: `#/components/schemas/${String(schema)}` }
+  return { content: { [type]: { schema: Array.isArray(schema) ? list(reference) : reference } } }
+}
+
+function queryParameter(name: ParameterName): object {
+  const { description, ...schema } = PARAMETERS[name]
+  return { name, in: 'query', description, schema: schema.type === 'array' ? list({ type: 'string' }) : schema }
+}
+
+function operation({ path, name, summary, query = [], body, result }: Omit<Route, 'run' | 'method'>): object {
+  const inPath = Array.from(path.matchAll(/:(\w+)/g), (match) => ({
+    name: match[1],
+    in: 'path',
+    required: true,
+    schema: { type: 'string' },
+  }))
+  return {
+    operationId: name,
+    summary,
+    parameters: [...inPath, ...query.map(queryParameter)],
+    ...(body && { requestBody: { required: true, ...content(body) } }),
+    responses: {
+      ...(result
+        ? { 200: { description: 'The answer.', ...content(result) } }
+        : { 204: { description: 'The change is stored.' } }),
+      default: { description: 'A failure.', ...content('Problem', 'application/problem+json') },
+    },
+  }
+}
+
+export function openApiDocument(needsToken: boolean): object {
+  const health = operation({
+    path: '/health',
+    name: 'health',
+    summary: 'Whether the server can answer.',
+    result: 'Health',
+  })
+  const paths: Record<string, object> = { '/health': { get: { ...health, security: [] } } }
+  for (const route of ROUTES) {
+    const path = route.path.replace(/:(\w+)/g, '{$1}')
+    paths[path] = { ...paths[path], [route.method.toLowerCase()]: operation(route) }
+  }
+  return {
+    openapi: '3.1.0',
+    info: { title: 'Matinee', version: '1' },
+    security: needsToken ? [{ token: [] }] : [],
+    paths,
+    components: { schemas: SCHEMAS, securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
+  }
+}

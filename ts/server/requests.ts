@@ -1,0 +1,98 @@
+// Reads a request's parameters and body, within the stated caps.
+import { MatineeError } from '../errors.js'
+import type { Recommender } from '../recommender/recommender.js'
+import { Refusal } from './problems.js'
+
+export const MOST_BODY_BYTES = 2 ** 20
+
+interface Parameter {
+  type: 'integer' | 'boolean' | 'string' | 'array'
+  description: string
+  maximum?: number
+}
+
+export const PARAMETERS = {
+  limit: { type: 'integer', maximum: 1000, description: 'The most entries. Default: 10.' },
+  offset: { type: 'integer', maximum: 100_000, description: 'Entries to skip.' },
+  minCount: { type: 'integer', description: 'The fewest people who must have an item.' },
+  explain: { type: 'integer', maximum: 20, description: 'How many reasons to give with each entry.' },
+  includeSeen: { type: 'boolean', description: 'Whether pairs that exist already may be listed.' },
+  allGenres: { type: 'array', description: 'Genres that an item must all have.' },
+  anyGenre: { type: 'array', description: 'Genres that an item must have one of.' },
+  only: { type: 'array', description: 'The only items allowed.' },
+  exclude: { type: 'array', description: 'Items to leave out.' },
+  by: { type: 'string', description: '`taste`, the default, or `genres`.' },
+  q: { type: 'string', description: 'Words of a title.' },
+} satisfies Record<string, Parameter>
+
+export type ParameterName = keyof typeof PARAMETERS
+export type Values = Record<string, unknown>
+
+/** The query string, as the API's options. The API checks what is left as text. */
+export function readParameters(
+  given: Record<string, string[]>,
+  allowed: readonly ParameterName[],
+  recommender: Recommender,
+): Values {
+  const values: Values = {}
+  for (const [key, texts] of Object.entries(given)) {
+    const name = allowed.find((known) => known === key)
+    if (!name)
+      throw new MatineeError(
+        'BAD_OPTION',
+        `There is no parameter ${JSON.stringify(key)}. This route takes ${allowed.join(', ') || 'none'}.`,
+      )
+    const [{ type }, text = ''] = [PARAMETERS[name], texts[0]]
+    if (type === 'array') values[name] = texts.flatMap((entry) => splitList(entry, name, recommender))
+    else if (texts.length > 1) throw new MatineeError('BAD_OPTION', `\`${name}\` is given more than once.`)
+    else if (type === 'integer') values[name] = /^-?\d+$/.test(text) ? Number(text) : text
+    else values[name] = type === 'boolean' && /^(?:true|false)$/.test(text) ? text === 'true' : text
+  }
+  return capped(values)
+}
+
+/** A comma separates, unless it is part of an id or a genre that exists. */
+function splitList(text: string, name: ParameterName, recommender: Recommender): string[] {
+  if (!text.includes(',')) return text === '' ? [] : [text]
+  const { aggregator } = recommender
+  const isOne =
+    name === 'only' || name === 'exclude'
+      ? aggregator.get(text)
+      : aggregator.getGenres().some(({ genre }) => genre === text)
+  return isOne ? [text] : text.split(',')
+}
+
+export function capped(values: Values): Values {
+  for (const name of ['limit', 'offset', 'explain'] as const) {
+    const [value, { maximum }] = [values[name], PARAMETERS[name]]
+    if (typeof value === 'number' && value > maximum)
+      throw new MatineeError('LIMIT', `\`${name}\` may be at most ${maximum}.`)
+  }
+  return values
+}
+
+export function isJson(request: Request): boolean {
+  return /^application\/json\s*(?:;|$)/i.test(request.headers.get('content-type') ?? '')
+}
+
+export async function readBody(request: Request): Promise<unknown> {
+  if (!isJson(request))
+    throw new Refusal(415, 'BAD_INPUT', 'Send the body as JSON, with Content-Type: application/json.')
+  const tooLarge = (): Refusal =>
+    new Refusal(413, 'LIMIT', `A body may have at most ${MOST_BODY_BYTES} bytes. Send smaller batches.`)
+  if (Number(request.headers.get('content-length')) > MOST_BODY_BYTES) throw tooLarge()
+  const chunks: Uint8Array[] = []
+  let size = 0
+  try {
+    for await (const chunk of request.body ?? []) {
+      size += (chunk as Uint8Array).length
+      if (size > MOST_BODY_BYTES) break
+      chunks.push(chunk as Uint8Array)
+    }
+    if (size <= MOST_BODY_BYTES)
+      return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(Buffer.concat(chunks)))
+  } catch (error) {
+    throw new MatineeError('BAD_INPUT', `The body is not JSON in UTF-8: ${(error as Error).message}`)
+  }
+  throw tooLarge()
+}

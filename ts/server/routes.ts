@@ -1,0 +1,192 @@
+// Every route, once: the app and the OpenAPI document are both made from this table.
+import { availableParallelism } from 'node:os'
+
+import { DEFAULT_LIMIT, needCatalog, type ItemInput, type LimitOptions } from '../data/catalog.js'
+import type { RatingInput } from '../data/events.js'
+import { MatineeError } from '../errors.js'
+import { badArgument, count, isRecord } from '../options.js'
+import type { Recommender } from '../recommender/recommender.js'
+import { capped, type ParameterName, type Values } from './requests.js'
+import type { SchemaName } from './schemas.js'
+
+interface Call {
+  recommender: Recommender
+  id: string
+  item: string
+  query: Values
+  body: unknown
+}
+
+export interface Route {
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE'
+  path: string
+  name: string
+  summary: string
+  query?: readonly ParameterName[]
+  /** A name in brackets is a list of that schema. */
+  body?: SchemaName | [SchemaName]
+  /** A route with no result changes the recommender, and answers 204 once that is stored. */
+  result?: SchemaName | [SchemaName]
+  run(call: Call): unknown
+}
+
+const FILTERS = ['limit', 'offset', 'allGenres', 'anyGenre', 'only', 'exclude', 'minCount'] as const
+const QUERY = [...FILTERS, 'includeSeen', 'explain'] as const
+
+export const ROUTES: Route[] = [
+  {
+    method: 'GET',
+    path: '/users/:id/recommendations',
+    name: 'recommend',
+    summary: "A user's list. An unknown user gets what is popular.",
+    query: QUERY,
+    result: ['Recommendation'],
+    run: ({ recommender, id, query }) => recommender.recommend(id, query),
+  },
+  {
+    method: 'GET',
+    path: '/users/:id/ratings',
+    name: 'history',
+    summary: "A user's ratings, the oldest first.",
+    result: ['Rating'],
+    run: ({ recommender, id }) => recommender.history(id),
+  },
+  {
+    method: 'GET',
+    path: '/users/:id/predictions/:item',
+    name: 'predict',
+    summary: 'The rating that a user would give an item.',
+    result: 'Prediction',
+    run: ({ recommender, id, item }) => ({ user: id, item, rating: recommender.predict(id, item) }),
+  },
+  {
+    method: 'GET',
+    path: '/items',
+    name: 'search',
+    summary: 'The items whose titles match, or without `q` the first ones.',
+    query: ['q', 'limit'],
+    result: ['Item'],
+    run: search,
+  },
+  {
+    method: 'GET',
+    path: '/items/:id',
+    name: 'item',
+    summary: "An item's title, genres, average and count.",
+    result: 'ItemDetails',
+    run: itemDetails,
+  },
+  {
+    method: 'GET',
+    path: '/items/:id/similar',
+    name: 'similar',
+    summary: 'The items most like one.',
+    query: [...FILTERS, 'by'],
+    result: ['SimilarItem'],
+    run: ({ recommender, id, query }) => recommender.similar(id, query),
+  },
+  {
+    method: 'GET',
+    path: '/items/:id/users',
+    name: 'recommendUsers',
+    summary: 'The users most likely to want an item.',
+    query: ['limit', 'offset', 'includeSeen'],
+    result: ['RecommendedUser'],
+    run: ({ recommender, id, query }) => recommender.recommendUsers(id, query),
+  },
+  {
+    method: 'GET',
+    path: '/top',
+    name: 'top',
+    summary: 'The best averages.',
+    query: ['limit', 'minCount', 'allGenres'],
+    result: ['ItemStats'],
+    run: ({ recommender, query }) => recommender.aggregator.getTopRated(query),
+  },
+  {
+    method: 'GET',
+    path: '/stats',
+    name: 'stats',
+    summary: "The ratings at a glance, the genres and the model's options.",
+    result: 'Stats',
+    run: stats,
+  },
+  {
+    method: 'POST',
+    path: '/recommendations',
+    name: 'recommendForRatings',
+    summary: "A visitor's list. Nothing is stored.",
+    query: QUERY,
+    body: 'Visitor',
+    result: ['Recommendation'],
+    run: forVisitor,
+  },
+  {
+    method: 'POST',
+    path: '/ratings',
+    name: 'update',
+    summary: 'Adds or replaces ratings, all or none.',
+    body: ['RatingInput'],
+    run: ({ recommender, body }) => recommender.update(body as RatingInput[]),
+  },
+  {
+    method: 'PUT',
+    path: '/items',
+    name: 'updateCatalog',
+    summary: 'Adds or replaces entries of the catalogue.',
+    body: ['ItemInput'],
+    run: ({ recommender, body }) => recommender.updateCatalog(body as ItemInput[]),
+  },
+  {
+    method: 'DELETE',
+    path: '/users/:id',
+    name: 'forget',
+    summary: 'Erases a user.',
+    run: ({ recommender, id }) => recommender.forget(id),
+  },
+  {
+    method: 'DELETE',
+    path: '/users/:id/ratings/:item',
+    name: 'remove',
+    summary: 'Takes one rating away.',
+    run: ({ recommender, id, item }) => recommender.remove([{ user: id, item }]),
+  },
+  {
+    method: 'POST',
+    path: '/retrain',
+    name: 'retrain',
+    summary: 'Trains again, and answers when the new model serves.',
+    // One core stays free for the requests that go on meanwhile.
+    run: ({ recommender }) => recommender.retrain({ threads: Math.max(1, availableParallelism() - 1) }),
+  },
+]
+
+function search({ recommender, query: { q, ...options } }: Call): unknown {
+  const catalog = needCatalog(recommender.catalog, 'Searching titles')
+  if (q) return catalog.search(q as string, options as LimitOptions)
+  return Array.from({ length: Math.min(catalog.size, count(options.limit ?? DEFAULT_LIMIT, 'limit')) }, (_, position) =>
+    catalog.at(position),
+  )
+}
+
+function itemDetails({ recommender, id }: Call): unknown {
+  const found = recommender.aggregator.get(id)
+  if (!found) throw new MatineeError('UNKNOWN_ID', `There is no item ${JSON.stringify(id)}.`)
+  return { ...found, genres: recommender.catalog?.get(id)?.genres ?? [] }
+}
+
+function stats({ recommender }: Call): unknown {
+  const { catalog, aggregator, options } = recommender
+  return {
+    ...recommender.summary(),
+    titles: catalog?.size ?? null,
+    genres: catalog ? aggregator.getGenres() : [],
+    options,
+  }
+}
+
+function forVisitor({ recommender, query, body }: Call): unknown {
+  if (!isRecord(body)) throw badArgument('body', 'an object with `ratings`', body)
+  const { ratings, ...more } = body
+  return recommender.recommendForRatings(ratings as RatingInput[], capped({ ...query, ...more }))
+}

@@ -1,0 +1,65 @@
+// The JSON Schemas of the bodies and the answers.
+import { ERROR_CODES } from './problems.js'
+
+type Schema = Record<string, unknown>
+
+const [text, number, integer] = [{ type: 'string' }, { type: 'number' }, { type: 'integer' }]
+const numberOrNull = { type: ['number', 'null'] }
+const id = { type: ['string', 'integer'] }
+
+export const list = (items: Schema): Schema => ({ type: 'array', items })
+
+/** A property whose name ends in `?` is optional. */
+function object(properties: Record<string, Schema>, additionalProperties = false): Schema {
+  const named = Object.entries(properties).map(([name, schema]) => [name.replace('?', ''), schema])
+  return {
+    type: 'object',
+    properties: Object.fromEntries(named),
+    required: Object.keys(properties).filter((name) => !name.endsWith('?')),
+    additionalProperties,
+  }
+}
+
+const itemStats = { item: text, 'title?': text, average: numberOrNull, count: integer }
+
+export const SCHEMAS = {
+  Recommendation: object({
+    item: text,
+    'title?': text,
+    'genres?': list(text),
+    score: number,
+    'rating?': number,
+    source: { enum: ['personal', 'popular'] },
+    'because?': list(object({ item: text, 'title?': text, 'rating?': number, contribution: number })),
+  }),
+  RecommendedUser: object({ user: text, score: number, 'rating?': number }),
+  Rating: object({ user: text, item: text, 'rating?': number, 'time?': number }),
+  Prediction: object({ user: text, item: text, rating: number }),
+  Item: object({ id: text, title: text, genres: list(text) }),
+  ItemStats: object(itemStats),
+  ItemDetails: object({ ...itemStats, genres: list(text) }),
+  SimilarItem: object({ ...itemStats, genres: list(text), score: number }),
+  Stats: object({
+    kind: { enum: ['ratings', 'counts'] },
+    ratings: integer,
+    users: integer,
+    items: integer,
+    range: { type: ['array', 'null'], items: number },
+    mean: numberOrNull,
+    histogram: list(object({ rating: number, count: integer })),
+    perYear: list(object({ year: integer, count: integer })),
+    titles: { type: ['integer', 'null'] },
+    genres: list(object({ genre: text, items: integer, count: integer, average: numberOrNull })),
+    options: { type: 'object' },
+  }),
+  Health: object({ status: { const: 'ok' } }),
+  Visitor: object({ ratings: list(object({ item: id, 'rating?': numberOrNull }, true)) }, true),
+  RatingInput: object(
+    { user: id, item: id, 'rating?': numberOrNull, 'time?': { ...numberOrNull, description: 'Unix seconds' } },
+    true,
+  ),
+  ItemInput: object({ id, title: text, 'genres?': list(text) }, true),
+  Problem: object({ type: text, title: text, status: integer, code: { enum: ERROR_CODES }, detail: text }),
+}
+
+export type SchemaName = keyof typeof SCHEMAS

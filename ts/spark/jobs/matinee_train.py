@@ -1,0 +1,111 @@
+"""Trains a predictor and a ranker with MLlib, and writes a folder that `matinee spark import` reads."""
+
+import json
+from argparse import ArgumentParser, Namespace
+
+from matinee_job import JobError, output, run, tell
+from matinee_ratings import read_pairs
+from pyspark.ml.recommendation import ALS
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import functions as F
+
+INTEGER = "^(0|-?[1-9][0-9]*)$"
+# `monotonically_increasing_id` keeps the partition above this many bits, and the row below.
+ROW_BITS = 33
+ALS_NAMES = {
+    "rank": "rank",
+    "regularization": "regParam",
+    "iterations": "maxIter",
+    "seed": "seed",
+    "blocks": "numUserBlocks",
+    "nonnegative": "nonnegative",
+    "implicit": "implicitPrefs",
+    "alpha": "alpha",
+}
+
+
+def assignments(text: str) -> dict[str, str]:
+    return dict(entry.split("=", 1) for entry in text.split(","))
+
+
+def arguments() -> Namespace:
+    parser = ArgumentParser(description=__doc__)
+    for name in ("ratings", "out"):
+        parser.add_argument(f"--{name}", required=True)
+    for name in ("delimiter", "header", "kind", "unrated", "on-bad-row"):
+        parser.add_argument(f"--{name}")
+    for name in ("columns", "predictor", "ranker"):
+        parser.add_argument(f"--{name}", type=assignments, default={})
+    parser.add_argument("--overwrite", action="store_true")
+    return parser.parse_args()
+
+
+def numbered(spark: SparkSession, pairs: DataFrame, side: str) -> DataFrame | None:
+    """A table of `id` and `name` in Matinee's natural order, or None if the ids are 32-bit integers already."""
+    names = pairs.select(F.col(side).alias("name")).distinct()
+    is_integer = F.col("name").rlike(INTEGER)
+    if names.where(~is_integer | F.expr("try_cast(name AS int) IS NULL")).isEmpty():
+        return None
+    value = F.when(is_integer, F.expr("try_cast(name AS decimal(38, 0))"))
+    order = names.orderBy(~is_integer, value.asc_nulls_last(), "name")
+    # The checkpoint fixes the numbers, which a lost executor would otherwise draw again.
+    keyed = order.withColumn("key", F.monotonically_increasing_id()).checkpoint()
+    keyed = keyed.withColumn("part", F.shiftright("key", ROW_BITS))
+    starts, start = [], 0
+    for part, size in sorted(keyed.groupBy("part").count().collect()):
+        starts.append(f"({part}L, {start}L)")
+        start += size
+    offsets = spark.sql(f"SELECT * FROM VALUES {', '.join(starts)} AS offsets(part, start)")
+    number = F.col("start") + F.col("key") % (1 << ROW_BITS)
+    return keyed.join(F.broadcast(offsets), "part").select(number.cast("int").alias("id"), "name")
+
+
+def train(spark: SparkSession, args: Namespace, out: str) -> None:
+    tell(stage="Reading the ratings")
+    pairs, kind, skipped = read_pairs(spark, args)
+    pairs, tables = pairs.checkpoint(), []
+    for side in ("user", "item"):
+        ids = numbered(spark, pairs, side)
+        if ids is None:
+            pairs = pairs.withColumn(side, F.col(side).cast("int"))
+            continue
+        tell(stage=f"Numbering the {side}s")
+        ids.write.parquet(f"{out}/{side}Ids")
+        tables.append(f"{side}Ids")
+        pairs = pairs.join(ids, F.col(side) == F.col("name")).drop(side, "name").withColumnRenamed("id", side)
+    pairs.select("user", "item", "rating").write.parquet(f"{out}/pairs")
+    pairs = spark.read.parquet(f"{out}/pairs")
+
+    figures = (F.count("*").alias("seen"), F.count("rating").alias("count"), F.avg("rating").alias("average"))
+    pairs.groupBy(F.col("item").alias("id")).agg(*figures).write.parquet(f"{out}/itemStats")
+    size, mean, low, high = pairs.agg(F.count("*"), F.avg("rating"), F.min("rating"), F.max("rating")).collect()[0]
+    tell(stage=f"Found {size:,} pairs of {kind}" + (f", and skipped {skipped:,} rows" if skipped else ""))
+
+    models = {role: getattr(args, role) for role in ("predictor", "ranker") if getattr(args, role)}
+    if kind == "counts" or mean is None:
+        models.pop("predictor", None)
+    if not models:
+        raise JobError("These rows have no ratings to predict, so they need a ranker.")
+    manifest = {"version": 1, "kind": kind, "range": None if mean is None else [low, high], "names": tables}
+    for role, texts in models.items():
+        tell(stage=f"Training the {role}")
+        options = manifest[role] = {name: json.loads(text) for name, text in texts.items()}
+        als = ALS(
+            numItemBlocks=options["blocks"],
+            checkpointInterval=5,
+            **{ALS_NAMES[name]: value for name, value in options.items()},
+        )
+        # As on one machine, a pair that was only seen counts as an average rating to the ranker.
+        rows = pairs.fillna(mean if mean and mean > 0 else 1.0, "rating") if role == "ranker" else pairs.dropna()
+        als.fit(rows).save(f"{out}/{role}")
+    spark.range(1, numPartitions=1).select(F.lit(json.dumps(manifest))).write.text(f"{out}/matinee")
+
+
+def main(spark: SparkSession) -> None:
+    args = arguments()
+    with output(spark, args.out, args.overwrite, mark="matinee") as out:
+        train(spark, args, out)
+
+
+if __name__ == "__main__":
+    run("matinee train", main)
