@@ -40,3 +40,11 @@ export function jobOptions({ threads }: { threads?: number }): JobOptions {
 export function examples(...commands: string[]): string {
   return `\nExamples:\n${commands.map((command) => `  matinee ${command}`).join('\n')}`
 }
+
+/** Runs work that has files to remove if it is stopped: Ctrl-C then aborts it, and does not kill the process. */
+export async function interruptibly<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const interrupt = new AbortController()
+  const abort = (): void => interrupt.abort(new Error('Interrupted.'))
+  process.once('SIGINT', abort)
+  return work(interrupt.signal).finally(() => process.off('SIGINT', abort))
+}

@@ -15,7 +15,7 @@ import {
   type Report,
 } from '../index.js'
 import { withFlags } from './failure.js'
-import { jobOptions, numeric, threadsFlag, toNumber, toNumbers } from './flags.js'
+import { interruptibly, jobOptions, numeric, threadsFlag, toNumber, toNumbers } from './flags.js'
 import { counted, note } from './terminal.js'
 
 type Columns = Record<string, Column | false>
@@ -97,7 +97,9 @@ export async function readInput(
 export async function readRatings(path: string, flags: InputFlags, command: Command): Promise<Ratings> {
   const { columns, delimiter, encoding, header, dateOrder, decimal, kind, range, unrated, onBadRow } = flags
   const options = { columns, delimiter, encoding, header, dateOrder, decimal, kind, range, unrated, onBadRow }
-  const ratings = await loadRatings(path === '-' ? process.stdin : path, { ...options, ...jobOptions(flags) })
+  const ratings = await interruptibly((signal) =>
+    loadRatings(path === '-' ? process.stdin : path, { ...options, ...jobOptions(flags), signal }),
+  )
   tell(`Read ${describeRatings(ratings)}`, ratings.report, (message) => withFlags(message, command))
   return ratings
 }

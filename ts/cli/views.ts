@@ -5,10 +5,10 @@ import { figure, table } from './table.js'
 
 export const RECOMMENDATION_COLUMNS = ['item', 'title', 'genres', 'score', 'rating', 'source', 'because']
 
-/** A dislike can lift a score too, but "because you disliked" helps nobody. */
+/** A term far below the largest is no reason worth telling. */
 function reasonsOf({ because = [] }: Recommendation): string {
   return because
-    .filter((reason) => reason.contribution > 0)
+    .filter((reason) => reason.contribution > Math.max(0, because[0]!.contribution) / 4)
     .map((reason) => reason.title ?? reason.item)
     .join('; ')
 }

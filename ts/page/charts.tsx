@@ -8,6 +8,7 @@ export interface Bar {
 }
 
 const LABEL_WIDTH = 44
+const compact = (count: number): string => count.toLocaleString('en', { notation: 'compact' })
 
 function options(bars: Bar[], sideways: boolean, width: number): PlotOptions {
   const [domain, title] = [
@@ -16,7 +17,7 @@ function options(bars: Bar[], sideways: boolean, width: number): PlotOptions {
   ]
   const [shared, counts] = [
     { width, style: { fontSize: '12px' } },
-    { label: null, tickFormat: '~s', tickSize: 0, ticks: 5 },
+    { label: null, tickFormat: compact, tickSize: 0, ticks: 5 },
   ]
   if (sideways) {
     const marks = [barX(bars, { x: 'count', y: 'label', title, fill: 'var(--accent)', rx: 2 })]

@@ -70,13 +70,16 @@ export function Row({
   )
 }
 
-/** Only a term that lifts the score and that the person liked is a reason worth telling. */
+/** A reason worth telling is an item that the person liked, with a term not far below the largest. */
 function because(
   { because: reasons = [], genres }: Recommendation,
   lowestLiked: number,
   who: string,
 ): ComponentChildren {
-  const liked = reasons.filter(({ contribution, rating = lowestLiked }) => contribution > 0 && rating >= lowestLiked)
+  const least = Math.max(0, reasons[0]?.contribution ?? 0) / 4
+  const liked = reasons.filter(
+    ({ contribution, rating = lowestLiked }) => contribution > least && rating >= lowestLiked,
+  )
   if (liked.length === 0) return genres?.join(' · ')
   return (
     <>

@@ -1,7 +1,7 @@
 import { Argument, type Command } from 'commander'
 
 import { downloadDataset, type DatasetName } from '../../index.js'
-import { examples } from '../flags.js'
+import { examples, interruptibly } from '../flags.js'
 import { note, onProgress } from '../terminal.js'
 
 const NAMES: DatasetName[] = ['ml-100k', 'ml-1m', 'ml-latest-small', 'ml-32m']
@@ -14,14 +14,9 @@ export function download(program: Command): void {
     .argument('[folder]', "where to make the data set's own folder", '.')
     .addHelpText('after', examples('download ml-1m', 'download ml-latest-small datasets'))
     .action(async (name: DatasetName, parent: string) => {
-      // Aborting, unlike dying, removes what was half fetched.
-      const interrupt = new AbortController()
-      process.once('SIGINT', () => interrupt.abort(new Error('The download was interrupted.')))
-      const { folder, license, downloaded } = await downloadDataset(name, {
-        folder: parent,
-        onProgress,
-        signal: interrupt.signal,
-      })
+      const { folder, license, downloaded } = await interruptibly((signal) =>
+        downloadDataset(name, { folder: parent, onProgress, signal }),
+      )
       note(
         `${downloaded ? `Downloaded ${name} to` : `${name} is already in`} ${folder}. Its terms of use are in ${license}.`,
       )

@@ -49,7 +49,8 @@ class Saved:
         """For each of `owners`, the best of the other side that they have not met."""
         other = "item" if side == "user" else "user"
         recommend = self.model.recommendForUserSubset if side == "user" else self.model.recommendForItemSubset
-        # MLlib cannot leave pairs out, so it is asked for enough spares. Grouping keeps a few heavy owners from costing everyone.
+        # MLlib cannot leave pairs out, so it is asked for enough spares.
+        # Grouping keeps a few heavy owners from costing everyone.
         sizes = owners.join(self.seen.groupBy(side).count(), side, "left").fillna(1, "count")
         spares = F.pow(4, F.greatest(F.lit(3), F.ceil(F.log(4.0, "count") + 1e-9))).cast("long")
         groups = sizes.select(side, spares.alias("spares")).cache()
