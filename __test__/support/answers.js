@@ -1,9 +1,8 @@
-import { collect } from './data.js'
-
 /** Answers that between them depend on every part of a model file. */
 export async function answersOf(recommender) {
   const { options, catalog } = recommender
-  const lists = await collect(recommender.recommendAll({ limit: 3 }))
+  const lists = []
+  for await (const list of recommender.recommendAll({ limit: 3 })) lists.push(list)
   const answers = {
     options,
     summary: recommender.summary(),
