@@ -317,7 +317,7 @@ export declare interface Item {
 }
 
 /** Which items a list may hold. The filters compose, and an unknown id or genre matches nothing. */
-export declare interface ItemFilters extends Page {
+export declare interface ItemFilters extends PageOptions {
     /** Genres that an item must all have. */
     allGenres?: readonly string[] | undefined;
     /** Genres that an item must have at least one of. An empty list does not filter. */
@@ -504,7 +504,7 @@ export declare class NNLookup {
 }
 
 /** Which page of a list is wanted. */
-export declare interface Page extends LimitOptions {
+export declare interface PageOptions extends LimitOptions {
     /** Entries to skip. Default: 0. */
     offset?: number | undefined;
 }
@@ -726,8 +726,8 @@ export declare class Recommender {
     /** Trains again on the current ratings, with the same options. Queries and updates go on meanwhile, and none is lost. */
     retrain(options?: JobOptions): Promise<void>;
     /**
-     * Writes a model file, replacing any other atomically. Rejects with `MODEL_LOCKED` if another writer holds it
-     * open, or with `IO`. Default path: `model.matinee`.
+     * Writes a model file, replacing an earlier one atomically. Rejects with `MODEL_LOCKED` if another writer holds it
+     * open, `BAD_MODEL` if the path holds some other file, or `IO`. Default path: `model.matinee`.
      */
     save(path?: string, options?: JobOptions): Promise<void>;
     /** Finishes the changes under way, stops any retraining, and frees the memory and the file. Calling it again is harmless. */
@@ -971,7 +971,7 @@ export declare interface UserRecommendations {
 }
 
 /** Options of {@link Recommender.recommendUsers}. */
-export declare interface UsersQuery extends Page, JobOptions {
+export declare interface UsersQuery extends PageOptions, JobOptions {
     /** Whether users who already have the item may be listed. Default: false. */
     includeSeen?: boolean | undefined;
 }

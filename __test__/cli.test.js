@@ -43,7 +43,7 @@ test.serial('JSON is what the matching call returns', async (t) => {
     ),
   )
   t.deepEqual(await json('similar', 'toy story', '--by', 'genres'), recommender.similar(1, { by: 'genres' }))
-  t.is(await json('predict', '--user', '1', '--item', '2'), recommender.predict(1, 2))
+  t.is(await json('predict', '--user', '1', '--item', 'Toy Story 2'), recommender.predict(1, 2))
   t.deepEqual(await json('top', SAMPLE, '--min-count', '100'), recommender.aggregator.getTopRated({ minCount: 100 }))
   t.deepEqual(await json('stats', SAMPLE), (await sample()).ratings.summary())
 })
@@ -66,6 +66,9 @@ test.serial('wrong usage exits with 2 and a failure with 1, each in plain words'
     [2, /unknown option/, 'recommend', '--usr', '1'],
     [1, /none\.csv/, 'train', 'none.csv'],
     [1, /line 3.*--on-bad-row/s, 'train', file(t, 'bad.csv', 'user,item,rating\n1,1,5\n1,2,five\n')],
+    [1, /--columns user=<column>/, 'train', file(t, 'odd.csv', 'who,item,rating,shop\na,1,5,x\nb,2,4,y\n')],
+    [1, /not replaced/, 'train', SAMPLE, '--model', file(t, 'mine.csv', 'user,item\n')],
+    [1, /these are counts.*--kind/, 'update', file(t, 'day.csv', 'user,item,quantity\n1,1,3\n')],
     [1, /Train a model first/, 'predict', '--user', '1', '--item', '1', '--model', 'none'],
     [1, /Toy Story \(1995\).*Toy Story 2.*could be any/s, 'similar', 'toy'],
   ]

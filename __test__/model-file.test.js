@@ -1,4 +1,4 @@
-import { copyFileSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
+import { copyFileSync, readdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 
 import test from 'ava'
@@ -51,7 +51,8 @@ for (const [name, options] of Object.entries({
 }
 
 test('a file that is missing, foreign, cut short or newer is refused and left untouched', async (t) => {
-  const bytes = readFileSync((await saved(t)).path)
+  const { path: sound, recommender } = await saved(t)
+  const bytes = readFileSync(sound)
   const patched = (offset, value) => Buffer.from(bytes).fill(value, offset, offset + 1)
   const wrong = [
     ['', /not a Matinee/],
@@ -64,6 +65,8 @@ test('a file that is missing, foreign, cut short or newer is refused and left un
     const path = file(t, 'model.matinee', content)
     for (const method of ['load', 'open'])
       t.is((await t.throwsAsync(Recommender[method](path), { code: 'BAD_MODEL', message })).file, path)
+    if (content.length > 0 && !/damaged/.test(message))
+      await t.throwsAsync(recommender.save(path), { code: 'BAD_MODEL' })
     t.deepEqual([readFileSync(path), readdirSync(dirname(path))], [Buffer.from(content), ['model.matinee']])
   }
   await t.throwsAsync(Recommender.open(join(folder(t), 'none')), { code: 'FILE_NOT_FOUND' })
@@ -127,8 +130,8 @@ onPosix('a link shares the lock of its file', async (t) => {
 })
 
 test('forget takes a user out of the bytes of the file and its journal', async (t) => {
-  const secret = Buffer.from(Float32Array.of(3.14159).buffer)
-  const { path } = await saved(t, {}, [...twoCamps(), { user: 'trained@example.com', item: 1, rating: 3.14159 }])
+  const secret = Buffer.from(Float32Array.of(3.87654).buffer)
+  const { path } = await saved(t, {}, [...twoCamps(), { user: 'trained@example.com', item: 1, rating: 3.87654 }])
   const holds = (needle) =>
     readdirSync(dirname(path)).some(
       (name) =>
@@ -136,7 +139,7 @@ test('forget takes a user out of the bytes of the file and its journal', async (
     )
   const recommender = await Recommender.open(path)
   await recommender.update([
-    { user: 'later@example.com', item: 2, rating: 3.14159 },
+    { user: 'later@example.com', item: 2, rating: 3.87654 },
     { user: 'removed@example.com', item: 2, rating: 1 },
   ])
   await recommender.remove([{ user: 'removed@example.com', item: 2 }])
@@ -171,4 +174,17 @@ onPosix('a full disk rejects the call, and leaves memory and file in agreement',
   ])
   t.is(stdout + stderr, 'IO,41,IO\n')
   t.deepEqual([(await Recommender.load(path)).summary().users, readdirSync(dirname(path))], [41, ['model.matinee']])
+})
+
+onPosix('a change is refused once the open file has been replaced', async (t) => {
+  const { path, recommender } = await saved(t)
+  await recommender.save(`${path}-new`)
+  const writer = await Recommender.open(path)
+  renameSync(`${path}-new`, path)
+  await t.throwsAsync(writer.update([{ user: 'ada', item: 1, rating: 5 }]), {
+    code: 'IO',
+    message: /replaced while it was open/,
+  })
+  t.deepEqual(writer.history('ada'), [])
+  await writer.close().catch(() => {})
 })

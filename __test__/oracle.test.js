@@ -2,7 +2,7 @@
 import { join } from 'node:path'
 
 import test from 'ava'
-import fc from 'fast-check'
+import * as fc from 'fast-check'
 import { Ratings, Recommender } from 'matinee'
 
 import { items, near } from './support/data.js'

@@ -80,8 +80,8 @@ test('a filter repeats until both least counts hold', async (t) => {
     [4, 4, 1],
     [4, 1, 1],
   ])
-  t.deepEqual([...(await ratings.filter({ minPerItem: 2, minPerUser: 2 }))], [...ratings].slice(0, 4))
-  t.deepEqual([...(await ratings.filter({ minRating: 3, maxRating: 4 }))], [...ratings].slice(1, 3))
+  t.deepEqual(Array.from(await ratings.filter({ minPerItem: 2, minPerUser: 2 })), [...ratings].slice(0, 4))
+  t.deepEqual(Array.from(await ratings.filter({ minRating: 3, maxRating: 4 })), [...ratings].slice(1, 3))
 })
 
 test('a split keeps every event, and the events of a pair together', async (t) => {

@@ -98,7 +98,7 @@ test('every route answers as the API does, and as the OpenAPI document says', as
 test('a wrong request gets a problem document with a fitting status', async (t) => {
   const recommender = await Recommender.train(await ratingsOf([[1, 1, 3]], { kind: 'counts' }))
   const { call } = await client(t, recommender)
-  const large = JSON.stringify(Array(40_000).fill({ user: 'someone', item: 'something' }))
+  const large = JSON.stringify(Array.from({ length: 40_000 }, () => ({ user: 'someone', item: 'something' })))
   const cases = [
     ['400 BAD_OPTION', '/users/1/recommendations?limit=-1'],
     ['400 BAD_OPTION', '/users/1/recommendations?limit='],

@@ -1,5 +1,5 @@
 import test from 'ava'
-import fc from 'fast-check'
+import * as fc from 'fast-check'
 import { Aggregator, BaselinePredictor, Ratings, Recommender, SimpleAnalytics } from 'matinee'
 
 import { catalogOf, items, near, random, ratingsOf } from './support/data.js'

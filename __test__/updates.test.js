@@ -109,11 +109,12 @@ test('retraining als equals training on the current ratings', async (t) => {
 
 test('changes made during a retraining are all there after it', async (t) => {
   const recommender = await trainedOnSample({ predictor: { method: 'bayesian', iterations: 200 } })
-  let [sent, training] = [0, true]
-  const retrained = recommender.retrain().finally(() => (training = false))
+  let sent = 0
+  const training = { done: false }
+  const retrained = recommender.retrain().finally(() => (training.done = true))
   await recommender.forget(1)
   await recommender.updateCatalog([{ id: 'late', title: 'Late', genres: ['New'] }])
-  for (; sent === 0 || training; sent++) await recommender.update([{ user: `u${sent}`, item: 'late', rating: 4 }])
+  for (; sent === 0 || !training.done; sent++) await recommender.update([{ user: `u${sent}`, item: 'late', rating: 4 }])
   await retrained
   t.deepEqual(recommender.aggregator.get('late'), { item: 'late', title: 'Late', average: 4, count: sent })
   t.like(recommender.recommend(2, { allGenres: ['New'] }), [{ title: 'Late' }])
@@ -170,4 +171,41 @@ test('close finishes the changes under way, stops a retraining, and refuses late
     t.throws(call, { code: 'CLOSED' })
   for (const call of [recommender.update([]), recommender.save('x'), recommender.forget(1)])
     await t.throwsAsync(call, { code: 'CLOSED' })
+})
+
+test('a batch is taken at the call, so its collection can be used again at once', async (t) => {
+  const [recommender, row] = [await camps(), { user: 'ada', item: 1, rating: 5 }]
+  const buffer = new Set([row])
+  const updates = [recommender.update(buffer.values()), recommender.update([row], { threads: 1 })]
+  buffer.clear()
+  row.item = 2
+  await Promise.all(updates)
+  t.deepEqual(items(recommender.history('ada')), ['1'])
+})
+
+test('a retraining on rows that are only seen leaves predictions to the ratings that follow', async (t) => {
+  const recommender = await Recommender.train(
+    await ratingsOf(
+      [
+        [1, 1],
+        [2, 2],
+      ],
+      { range: [1, 5] },
+    ),
+  )
+  await recommender.update([{ user: 1, item: 1, rating: 4 }])
+  t.is(recommender.predict(1, 2), 4)
+})
+
+test('asking for reasons changes no list, even while a new item moves', async (t) => {
+  const recommender = await trainedOnSample()
+  for (let user = 1; user <= 30; user++) await recommender.update([{ user, item: 'new', rating: 5 }])
+  for (let user = 1; user <= 30; user++)
+    t.deepEqual(items(recommender.recommend(user, { explain: 1 })), items(recommender.recommend(user)))
+})
+
+test('closing during a retraining that nobody awaits is no unhandled rejection', async (t) => {
+  const recommender = await camps()
+  void recommender.retrain()
+  await t.notThrowsAsync(recommender.close())
 })

@@ -53,7 +53,8 @@ if [ ! -d "$hadoop" ]; then
 fi
 java -cp "$hadoop/*" -Dtest.build.data="$work/hdfs" org.apache.hadoop.test.MiniDFSClusterManager -format -nnport 19000 -writeDetails hdfs.json >hdfs.log 2>&1 &
 until_logged namenode_port hdfs.json
-hdfs() { java -cp "$hadoop/*" org.apache.hadoop.fs.FsShell -fs hdfs://localhost:19000 "$@"; }
+echo '<configuration/>' >core-site.xml
+hdfs() { java -cp "$hadoop/*:$work" org.apache.hadoop.fs.FsShell -fs hdfs://localhost:19000 "$@"; }
 sed -E 's/^([0-9]+)::([0-9]+)/user-\1::item-\2/' "$ratings" >strings.dat
 hdfs -put strings.dat /ratings.dat
 train hdfs://localhost:19000/ratings.dat hdfs://localhost:19000/strings

@@ -47,7 +47,7 @@ export type {
 
 export type { Reason, Recommendation, RecommendedUser, SimilarItem, UserRecommendations } from './recommender/lists.js'
 export type { RecommenderOptions, TrainOptions } from './recommender/options.js'
-export type { ItemFilters, Page, Query, SimilarQuery, UsersQuery } from './recommender/query.js'
+export type { ItemFilters, PageOptions, Query, SimilarQuery, UsersQuery } from './recommender/query.js'
 export { Recommender } from './recommender/recommender.js'
 
 export { evaluate, type EvaluateOptions, type Evaluation, type Metrics } from './evaluation/evaluate.js'

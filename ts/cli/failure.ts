@@ -21,7 +21,8 @@ export function fail(error: unknown, command?: Command): number {
 /** Rewrites the API's option names in a message as the command's flags: `onBadRow: 'skip'` as --on-bad-row skip. */
 export function withFlags(message: string, command: Command, prefix = ''): string {
   const flags = new Set(command.options.map((option) => option.long))
-  return message.replace(
+  const spelled = message.replace(/`columns\.(\w+)`/g, '`columns: $1=<column>`')
+  return spelled.replace(
     /`(?:(?:predictor|ranker|grid)\.)?([a-zA-Z]+)(?:\[\d+\])?(?:: ([^`]+))?`/g,
     (whole, name: string, value?: string) => {
       const kebab = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)

@@ -33,3 +33,9 @@ export function findGenres(aggregator: ReadonlyAggregator, typed: string[] | und
     return match ?? name
   })
 }
+
+/** Like `findItem`, for a flag that takes an id: digits are never a title, and what matches nothing stays an id. */
+export function idOrTitle(recommender: Recommender, text: string): string {
+  const mayBeTitle = /\p{L}/u.test(text) && recommender.catalog?.search(text, { limit: 1 }).length
+  return mayBeTitle ? findItem(recommender, text, 'id') : text
+}

@@ -71,11 +71,22 @@ export function toEvent(input: unknown, name: string, scale: Scale): RatingEvent
 }
 
 /** A rating under another name would otherwise pass as "seen but not rated". */
-const RATING_LOOKALIKES = ['Rating', 'ratings', 'score', 'stars', 'value', 'count']
+const RATING_LOOKALIKES = [
+  'Rating',
+  'ratings',
+  'score',
+  'stars',
+  'value',
+  'count',
+  'quantity',
+  'qty',
+  'plays',
+  'weight',
+]
 
 export function toRating(row: Record<string, unknown>, name: string, { kind, range }: Scale): number {
   if (!('rating' in row)) {
-    const lookalike = RATING_LOOKALIKES.find((property) => typeof row[property] === 'number')
+    const lookalike = RATING_LOOKALIKES.find((property) => row[property] !== undefined)
     if (lookalike)
       throw badArgument(`${name}.rating`, `given (as null, if \`${lookalike}\` is not the rating)`, undefined)
   }

@@ -24,7 +24,7 @@ export const RATING_NAMES = {
     'users?',
     PERSON,
     `(?:${PERSON})name|authorid`,
-    'sessionid|session|email',
+    `sessionid|session|(?:${PERSON})?email(?:address)?`,
   ),
   item: anyOf(...ITEM_IDS, ...ITEM_CODES, 'items?', THING, ...TITLES),
   rating: anyOf(

@@ -11,7 +11,7 @@ import {
 } from '../native.js'
 import type { Average } from '../stats/native.js'
 
-export type Measured = Record<'rmse' | 'mae' | 'precision' | 'recall' | 'ndcg' | 'map' | 'coverage', number | null>
+type Measured = Record<'rmse' | 'mae' | 'precision' | 'recall' | 'ndcg' | 'map' | 'coverage', number | null>
 
 /** A recommender's state at one moment. A change gives a new one, which `advance` moves on to. */
 export interface SnapshotHandle {
@@ -25,7 +25,6 @@ export interface SnapshotHandle {
   item(index: number): [id: string, position: number | null]
   history(user: string): Events
   predict(user: string, item: string): number | null
-  matrix(job: JobHandle): Promise<MatrixHandle>
   evaluate(
     job: JobHandle,
     test: RatingsHandle,
@@ -59,6 +58,7 @@ export type Packed = ArrayLike<number>
 type File = FileHandle | undefined
 
 export const addon = native<{
+  matrixOf(job: JobHandle, snapshot: SnapshotHandle): Promise<MatrixHandle>
   assemble(
     job: JobHandle,
     matrix: MatrixHandle,

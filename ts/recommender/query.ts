@@ -5,13 +5,13 @@ import { count, flag, listOf, oneOf, text } from '../options.js'
 import type { CheckedQuery } from './native.js'
 
 /** Which page of a list is wanted. */
-export interface Page extends LimitOptions {
+export interface PageOptions extends LimitOptions {
   /** Entries to skip. Default: 0. */
   offset?: number | undefined
 }
 
 /** Which items a list may hold. The filters compose, and an unknown id or genre matches nothing. */
-export interface ItemFilters extends Page {
+export interface ItemFilters extends PageOptions {
   /** Genres that an item must all have. */
   allGenres?: readonly string[] | undefined
   /** Genres that an item must have at least one of. An empty list does not filter. */
@@ -39,7 +39,7 @@ export interface SimilarQuery extends ItemFilters {
 }
 
 /** Options of {@link Recommender.recommendUsers}. */
-export interface UsersQuery extends Page, JobOptions {
+export interface UsersQuery extends PageOptions, JobOptions {
   /** Whether users who already have the item may be listed. Default: false. */
   includeSeen?: boolean | undefined
 }

@@ -219,14 +219,22 @@ export class Recommender {
   }
 
   /** Trains again on the current ratings, with the same options. Queries and updates go on meanwhile, and none is lost. */
-  async retrain(options?: JobOptions): Promise<void> {
-    this.#needHistory()
-    return this.#writer.retrain(readOptions(options, JOB_OPTIONS))
+  retrain(options?: JobOptions): Promise<void> {
+    const start = async (): Promise<void> => {
+      this.#needHistory()
+      return this.#writer.retrain(readOptions(options, JOB_OPTIONS))
+    }
+    const done: Promise<void> = start().catch((error: unknown) => {
+      // Closing during a retraining that nobody awaits must not end the process.
+      if (this.#closed) done.catch(() => undefined)
+      throw error
+    })
+    return done
   }
 
   /**
-   * Writes a model file, replacing any other atomically. Rejects with `MODEL_LOCKED` if another writer holds it
-   * open, or with `IO`. Default path: `model.matinee`.
+   * Writes a model file, replacing an earlier one atomically. Rejects with `MODEL_LOCKED` if another writer holds it
+   * open, `BAD_MODEL` if the path holds some other file, or `IO`. Default path: `model.matinee`.
    */
   async save(path: string = DEFAULT_PATH, options?: JobOptions): Promise<void> {
     this.#open()

@@ -1,5 +1,6 @@
 import type { Item } from '../data/catalog.js'
 import { packEvents, type RatingEvent } from '../data/events.js'
+import { Ratings } from '../data/ratings.js'
 import { runJob, runToTheEnd, type JobOptions } from '../jobs.js'
 import type { JobHandle } from '../native.js'
 import { Backlog } from './backlog.js'
@@ -23,6 +24,7 @@ export class Writer {
   readonly #closing = new AbortController()
   /** While a training runs, the changes that it has not seen. */
   #backlog: Backlog | undefined
+  #waiting: Promise<void> | undefined
 
   constructor(state: State, file?: FileHandle) {
     this.#state = state
@@ -31,11 +33,11 @@ export class Writer {
 
   /** Applies a batch of rows, wholly or not at all. */
   write(rows: Iterable<unknown>, read: RowReader, jobOptions: JobOptions): Promise<void> {
-    if (Array.isArray(rows) && rows.length <= ROWS_AT_ONCE && Object.keys(jobOptions).length === 0) {
-      return this.#changes.join(Array.from(rows, read))
-    }
-    const kept: Iterable<unknown> = Array.isArray(rows) ? [...rows] : rows
-    return this.#changes.run(async () => this.#apply(await readRows(kept, read, jobOptions), jobOptions))
+    // The caller may reuse its collection as soon as this returns. Only `Ratings` cannot change.
+    const kept = rows instanceof Ratings ? rows : [...rows]
+    const events = Array.isArray(kept) && kept.length <= ROWS_AT_ONCE ? kept.map(read) : undefined
+    if (events && Object.keys(jobOptions).length === 0) return this.#changes.join(events)
+    return this.#changes.run(async () => this.#apply(events ?? (await readRows(kept, read, jobOptions)), jobOptions))
   }
 
   async #apply(events: RatingEvent[], jobOptions: JobOptions): Promise<void> {
@@ -71,7 +73,11 @@ export class Writer {
   retrain(options: JobOptions): Promise<void> {
     const { signal: closing } = this.#closing
     const jobOptions = { ...options, signal: options.signal ? AbortSignal.any([options.signal, closing]) : closing }
-    return this.#trainings.run(async () => {
+    // A training that has not begun will see all that a later caller wants it to.
+    const mayShare = !options.signal && !options.onProgress
+    if (mayShare && this.#waiting) return this.#waiting
+    const done: Promise<void> = this.#trainings.run(async () => {
+      if (this.#waiting === done) this.#waiting = undefined
       const backlog = new Backlog()
       const { earlier, settings, catalog } = await this.#changes.run(() => {
         this.#backlog = backlog
@@ -79,7 +85,7 @@ export class Writer {
       })
       let trained: Trained | undefined
       try {
-        const matrix = await runJob(jobOptions, (job) => earlier.matrix(job))
+        const matrix = await runJob(jobOptions, (job) => addon().matrixOf(job, earlier))
         trained = await trainSnapshot(matrix, replan(settings, matrix.pairs), catalog, jobOptions, earlier).finally(
           () => matrix.release(),
         )
@@ -92,6 +98,8 @@ export class Writer {
         earlier.release()
       }
     })
+    if (mayShare) this.#waiting = done
+    return done
   }
 
   async #swapIn({ handle, settings: trained }: Trained, backlog: Backlog, jobOptions: JobOptions): Promise<void> {

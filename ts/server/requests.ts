@@ -3,7 +3,7 @@ import { MatineeError } from '../errors.js'
 import type { Recommender } from '../recommender/recommender.js'
 import { Refusal } from './problems.js'
 
-export const MOST_BODY_BYTES = 2 ** 20
+const MOST_BODY_BYTES = 2 ** 20
 
 interface Parameter {
   type: 'integer' | 'boolean' | 'string' | 'array'

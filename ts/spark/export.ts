@@ -1,4 +1,5 @@
-import { mkdir, mkdtemp, readdir, rename, rm, writeFile } from 'node:fs/promises'
+import { existsSync } from 'node:fs'
+import { mkdir, mkdtemp, readdir, rename, rm, rmdir, writeFile } from 'node:fs/promises'
 import { dirname, join, resolve } from 'node:path'
 
 import { MatineeError } from '../errors.js'
@@ -38,7 +39,7 @@ export async function exportSparkModel(
   })
   const { role = settings.options.predictor ? 'predictor' : 'ranker', format = 'ml', overwrite = false } = given
   const target = resolve(toPath(folder, 'folder'))
-  await checkReplaceable(folder, overwrite)
+  const replaces = await checkReplaceable(folder, overwrite)
 
   let scratch: string | undefined
   try {
@@ -59,7 +60,9 @@ export async function exportSparkModel(
     await mkdir(join(draft, 'metadata'))
     await writeFile(join(draft, 'metadata', 'part-00000'), metadataLine(format, rank))
     await writeFile(join(draft, 'metadata', '_SUCCESS'), '')
-    await rm(target, { recursive: true, force: true })
+    // The folder may have been filled since the check. Unless it held a model then, only an empty one is removed.
+    if (replaces) await rename(target, join(scratch, 'old'))
+    else if (existsSync(target)) await rmdir(target)
     await rename(draft, target)
   } catch (error) {
     if (!(error instanceof Error && 'syscall' in error)) throw error
@@ -69,16 +72,17 @@ export async function exportSparkModel(
   }
 }
 
-async function checkReplaceable(folder: string, overwrite: boolean): Promise<void> {
-  const isFree = await readdir(folder).then(
-    (names) => names.length === 0,
-    (error: NodeJS.ErrnoException) => error.code === 'ENOENT',
-  )
-  if (isFree) return
-  const isModel = await readMetadata(folder).then(Boolean, () => false)
-  if (isModel && overwrite) return
+const MODEL_PARTS = ['metadata', 'userFactors', 'itemFactors', 'data', 'userIds', 'itemIds']
+
+/** Says whether there is a model to replace, and fails if the folder holds anything that may not be replaced. */
+async function checkReplaceable(folder: string, overwrite: boolean): Promise<boolean> {
+  const names = existsSync(folder) ? await readdir(folder).catch(() => undefined) : []
+  if (names?.length === 0) return false
+  const isModel =
+    names?.every((name) => MODEL_PARTS.includes(name)) && (await readMetadata(folder).then(Boolean, () => false))
+  if (isModel && overwrite) return true
   const problem = isModel
     ? 'already holds a model. Set `overwrite` to replace it'
-    : 'is in use, and not by a Spark model. Give a new folder'
+    : 'holds more than a Spark model. Give a new folder'
   throw new MatineeError('BAD_INPUT', `${folder} ${problem}.`, { file: folder })
 }

@@ -7,15 +7,7 @@ import { Ratings } from '../data/ratings.js'
 import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { DEFAULT_SEEDS } from '../lsh/minhash.js'
-import {
-  checkSuits,
-  METHOD_OPTIONS,
-  roleOf,
-  toRecipe,
-  type AlsOptions,
-  type Filled,
-  type Role,
-} from '../models/options.js'
+import { METHOD_OPTIONS, roleOf, toRecipe, type AlsOptions, type Filled, type Role } from '../models/options.js'
 import { listOf, oneOf, rating, readOptions, rule, toPath } from '../options.js'
 import { Recommender } from '../recommender/recommender.js'
 import { State } from '../recommender/state.js'
@@ -73,7 +65,9 @@ export async function importSparkModel(folder: string, options?: SparkImportOpti
     ? await jobOutput(folder, role, stated)
     : { models: [await savedModel(folder, { ...stated, implicit: role === 'ranker' })] }
   const kind = ratings?.kind ?? saved.kind ?? 'ratings'
-  for (const model of saved.models) checkSuits(model.options, kind)
+  if (kind === 'counts' && saved.models.some((model) => !model.options.implicit)) {
+    throw new MatineeError('UNSUPPORTED', "These are counts, so the model cannot be a predictor. Set `role: 'ranker'`.")
+  }
 
   const source = {
     models: saved.models.map(({ factors, options: trained }) => ({ factors, ...trained })),

@@ -5,6 +5,7 @@
 #![allow(missing_docs, reason = "napi generates undocumented public items")]
 #![allow(clippy::needless_pass_by_value, reason = "napi hands over owned arguments")]
 
+pub mod assembly;
 pub mod catalog;
 pub mod failure;
 pub mod job;

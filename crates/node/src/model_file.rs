@@ -15,9 +15,11 @@ fn failure(path: &str, error: Error) -> Failure {
     let code = match error {
         Error::Core(error) => return error.into(),
         Error::NotFound | Error::NoFolder => Code::FileNotFound,
-        Error::NotAFile | Error::NotAModel | Error::Newer(_) | Error::Damaged(_) => Code::BadModel,
+        Error::NotAFile | Error::NotAModel | Error::NotReplaceable | Error::Newer(_) | Error::Damaged(_) => {
+            Code::BadModel
+        }
         Error::Locked => Code::ModelLocked,
-        Error::Busy | Error::Io(_) => Code::Io,
+        Error::Moved | Error::Busy | Error::Io(_) => Code::Io,
     };
     Failure::new(code, format!("{path} {error}")).in_file(path)
 }

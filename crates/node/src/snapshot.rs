@@ -2,7 +2,7 @@
 
 use matinee_core::als::Side;
 use matinee_core::data::as_typed;
-use matinee_core::serving::{self, Judging, Role, Roles, Snapshot};
+use matinee_core::serving::{self, Judging, Snapshot};
 use napi::Env;
 use napi::bindgen_prelude::Float64Array;
 use napi_derive::napi;
@@ -11,14 +11,7 @@ use crate::catalog::CatalogHandle;
 use crate::failure::Failure;
 use crate::job::{JobHandle, Promise};
 use crate::memory::{Held, Weight};
-use crate::models::{MatrixHandle, ModelHandle};
-use crate::ratings::{Bounds, Events, RatingsHandle, Spread, to_milliseconds, to_range};
-
-#[napi(object)]
-pub struct Ranges {
-    pub stated: Option<(f64, f64)>,
-    pub baseline: Option<(f64, f64)>,
-}
+use crate::ratings::{Events, RatingsHandle, Spread, to_milliseconds};
 
 #[napi(object, use_nullable = true)]
 pub struct Metrics {
@@ -60,25 +53,6 @@ impl SnapshotHandle {
     pub fn get(&self) -> Result<&Snapshot, Failure> {
         self.snapshot.get()
     }
-}
-
-#[napi(catch_unwind)]
-pub fn assemble<'env>(
-    env: &'env Env,
-    job: &JobHandle,
-    matrix: &MatrixHandle,
-    predictor: Option<&ModelHandle>,
-    ranker: Option<&ModelHandle>,
-    catalog: Option<&CatalogHandle>,
-    ranges: Ranges,
-) -> Promise<'env> {
-    let (matrix, catalog) = (matrix.matrix.get()?.clone(), CatalogHandle::or_empty(catalog));
-    let models =
-        Roles::from_fn(|role| if role == Role::Predictor { predictor } else { ranker }?.model.get().ok().cloned());
-    let range = |bounds: Option<Bounds>| bounds.map(to_range);
-    let work =
-        move |_: &_| Ok(Snapshot::trained(&matrix, range(ranges.stated), &models, catalog, range(ranges.baseline)));
-    job.spawn_then(env, work, SnapshotHandle::new)
 }
 
 #[napi]
@@ -142,12 +116,6 @@ impl SnapshotHandle {
     pub fn predict(&self, user: String, item: String) -> napi::Result<Option<f64>> {
         let snapshot = self.get()?;
         Ok(snapshot.predict(&snapshot.person(snapshot.index(Side::Users, &user)), snapshot.index(Side::Items, &item)))
-    }
-
-    #[napi(catch_unwind)]
-    pub fn matrix<'env>(&self, env: &'env Env, job: &JobHandle) -> Promise<'env> {
-        let snapshot = self.get()?.clone();
-        job.spawn_then(env, move |job| Ok(snapshot.matrix(job)?), MatrixHandle::new)
     }
 
     /// The recommender's metrics, the baseline's, and the number of cold pairs.

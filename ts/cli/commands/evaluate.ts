@@ -35,7 +35,7 @@ export function evaluate(program: Command): void {
       const recommender = await Recommender.train(train, { ...options, catalog, ...jobOptions(flags) })
       const result = await measure(recommender, test, { limit, liked, cold, ...jobOptions(flags) })
       note(
-        `Trained on ${counted(train.size, 'row')} and tested on ${counted(test.size, 'row')}, with ${counted(result.coldRows, 'cold row')}.`,
+        `Trained on ${counted(train.size, 'row')} and tested on ${counted(test.size, 'row')}, with ${counted(result.coldRows, 'cold row')}. Lists have ${limit ?? 10} entries.`,
       )
       await print(
         flags.format,

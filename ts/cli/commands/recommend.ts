@@ -13,7 +13,7 @@ import {
   threadsFlag,
   type CommonFlags,
 } from '../flags.js'
-import { findGenres, findItem } from '../lookup.js'
+import { findGenres, findItem, idOrTitle } from '../lookup.js'
 import { csvLines, print, toJson, write, type Format } from '../output.js'
 import { bold, clearBar, note, printable } from '../terminal.js'
 import { RECOMMENDATION_COLUMNS, recommendationsView, usersView } from '../views.js'
@@ -38,7 +38,7 @@ export function recommend(program: Command): void {
     .command('recommend')
     .description('List items for a user, a visitor or everyone; or users for an item')
     .option('--user <id>', 'items for this user (also --U)')
-    .option('--item <id>', 'users for this item (also --M)')
+    .option('--item <id>', 'users for this item, by id or title (also --M)')
     .addOption(new Option('--U <id>').hideHelp().conflicts('user'))
     .addOption(new Option('--M <id>').hideHelp().conflicts('item'))
     .option('--like <title...>', 'items for someone who loves these titles')
@@ -77,7 +77,9 @@ async function run(flags: Flags): Promise<void> {
   if (item !== undefined) {
     return print(
       format,
-      usersView(await recommender.recommendUsers(item, { limit, includeSeen, ...jobOptions(flags) })),
+      usersView(
+        await recommender.recommendUsers(idOrTitle(recommender, item), { limit, includeSeen, ...jobOptions(flags) }),
+      ),
     )
   }
   const allGenres = findGenres(recommender.aggregator, flags.genre)

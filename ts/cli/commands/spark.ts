@@ -83,7 +83,7 @@ function sparkExport(parent: Command): void {
     .command('export')
     .description('Write a model as a folder that Spark loads')
     .argument('<folder>', 'where to write it')
-    .addOption(roleFlag('which model (default: the predictor)'))
+    .addOption(roleFlag('which model (default: the predictor, if there is one)'))
     .addOption(
       new Option('--format <format>', 'ALSModel, or MatrixFactorizationModel').choices(['ml', 'mllib']).default('ml'),
     )
@@ -92,7 +92,9 @@ function sparkExport(parent: Command): void {
     .addHelpText('after', examples('spark export als-model --role ranker'))
     .action(async (folder: string, { model, role, format, overwrite }: SparkExportOptions & { model: string }) => {
       const path = local(folder, 'to')
-      await exportSparkModel(await Recommender.load(model), path, { role, format, overwrite })
-      note(`Wrote ${folder}.`)
+      const recommender = await Recommender.load(model)
+      await exportSparkModel(recommender, path, { role, format, overwrite })
+      const written = role ?? (recommender.options.predictor ? 'predictor' : 'ranker')
+      note(`Wrote the ${written} to ${folder}. Spark does not save its role: import it with --role ${written}.`)
     })
 }

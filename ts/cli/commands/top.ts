@@ -8,6 +8,8 @@ import { print } from '../output.js'
 import { note } from '../terminal.js'
 import { averagesView } from '../views.js'
 
+const FEW = 5
+
 export function top(program: Command): void {
   addInputFlags(program.command('top'))
     .description('List the best average ratings')
@@ -26,6 +28,8 @@ export function top(program: Command): void {
         allGenres: findGenres(aggregator, flags.genre),
       })
       if (list.length === 0) note('No item passes. Lower --min-count, or ask for fewer genres.')
+      if (flags.minCount === 1 && list.some(({ count }) => count < FEW))
+        note('Some of these rest on very few ratings. Add --min-count, such as --min-count 20.')
       await print(flags.format, averagesView(list))
     })
 }

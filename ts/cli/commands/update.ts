@@ -13,11 +13,21 @@ export function update(program: Command): void {
       const recommender = await Recommender.open(flags.model, jobOptions(flags))
       try {
         // With the model's range, a rating outside it is reported by its line.
-        const scale = { kind: recommender.summary().kind, range: recommender.options.range ?? undefined }
+        const before = recommender.summary()
+        const scale = {
+          kind: before.kind === 'counts' ? before.kind : undefined,
+          range: recommender.options.range ?? undefined,
+        }
         const { ratings, catalog } = await readInput(path, { ...scale, ...flags }, command)
         await recommender.update(ratings, jobOptions(flags))
         if (catalog) await recommender.updateCatalog(catalog)
-        const { ratings: pairs, users } = recommender.summary()
+        const { ratings: pairs, users, range } = recommender.summary()
+        if (before.kind === 'ratings' && before.range && String(range) !== String(before.range)) {
+          const widened = `The range widened from ${before.range.join(' to ')} to ${range?.join(' to ')}`
+          note(
+            `${widened}. If that is a mistake, mend the rating and retrain; train with --range to refuse such ratings.`,
+          )
+        }
         note(`Updated ${flags.model}, which now holds ${counted(pairs, 'pair')} from ${counted(users, 'user')}.`)
       } finally {
         await recommender.close()

@@ -187,7 +187,7 @@ pub fn train(training: Training, options: &Options) -> Result<FactorModel> {
     let rated = training.without_unrated();
     let rows = Sides::from_fn(|side| rated.as_ref().map_or(training.rows(side), |rated| &rated[side]));
     let mut noise = standardise(&rows.users.values);
-    let mut learners = Sides::try_from_fn(|side| PriorLearner::new(training, side, options))?;
+    let mut learners = Sides::try_from_fn(|side| PriorLearner::new(training, side, width, options.seed))?;
     let mut means = Sides::from_fn(|side| random_factors(rows[side].len(), width, 0.3, options.seed));
     (0..matrix.users.len()).for_each(|user| means.users.row_mut(user)[options.rank] = 0.0);
     let mut variances = Sides::from_fn(|side| Factors::zeros(rows[side].len(), width));

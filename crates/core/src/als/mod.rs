@@ -9,20 +9,17 @@ mod coordinates;
 mod factors;
 mod fold_in;
 pub mod ials;
-mod ials_search;
 pub mod kernels;
 mod model;
 mod prior;
 pub mod spark;
 mod spark_start;
 pub mod system;
-mod weighting;
 
 pub use factors::Factors;
 pub use fold_in::RowSystem;
 pub use model::{FactorModel, Rule, Vectors, dot};
 pub use prior::Prior;
-pub use weighting::Weighting;
 
 use crate::data::{Matrix, SparseRows};
 use crate::random::{centred, mix, mix_pair};

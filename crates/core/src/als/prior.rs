@@ -2,7 +2,6 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::bayesian::Options;
 use super::coordinates::{Coordinates, coordinates};
 use super::kernels::{Equations, cross_product, from_matrix, gram_of, multiply, multiply_into};
 use super::{Factors, Side, Training};
@@ -40,9 +39,9 @@ pub(super) struct PriorLearner {
 }
 
 impl PriorLearner {
-    pub fn new(training: Training, side: Side, options: &Options) -> Result<Self> {
-        let (rows, width) = (training.rows(side), options.rank + 1);
-        let Coordinates { of_rows, projection } = coordinates(training, side, COORDINATES - 2, options.seed)?;
+    pub fn new(training: Training, side: Side, width: usize, seed: u64) -> Result<Self> {
+        let rows = training.rows(side);
+        let Coordinates { of_rows, projection } = coordinates(training, side, COORDINATES - 2, seed)?;
         let mean_log_count =
             (rows.rows().map(|row| f64::from(log_count(row.len()))).sum::<f64>() / rows.len().max(1) as f64) as f32;
         let features = Factors::from_fn(rows.len(), COORDINATES, |index, features| {

@@ -70,7 +70,10 @@ impl Snapshot {
         let Some(user) = user else { return Person::default() };
         let vectors = Roles::from_fn(|role| self.vector(role, Side::Users, user).map(Cow::Borrowed));
         let Row { columns, values } = self.row(user);
-        Person { items: columns.into(), values: values.into(), vectors }
+        let person = Person { items: columns.into(), values: values.into(), vectors };
+        // A new item's vector moves with each rater, and that of a user who has it follows. New items come last in a row.
+        let has_new_item = columns.last().is_some_and(|item| self.fresh_items.contains_key(item));
+        if has_new_item && self.can_explain() { self.explainable(person) } else { person }
     }
 
     /// Someone with these ratings of distinct items, who is not stored.

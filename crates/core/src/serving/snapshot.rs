@@ -81,7 +81,10 @@ impl Snapshot {
     ) -> Self {
         let range = baseline_range.or(matrix.range).filter(|_| matrix.kind == Kind::Ratings);
         let baseline = range.map(|range| Baseline::train(matrix, range).0);
-        let base = Base::new(matrix.kind, stated, Some(matrix.history.clone()), models, baseline);
+        // A predictor that has seen no rating knows less than the fallbacks, which follow updates.
+        let models =
+            Roles::from_fn(|role| models.get(role).filter(|_| role == Role::Ranker || matrix.tally.rated > 0).cloned());
+        let base = Base::new(matrix.kind, stated, Some(matrix.history.clone()), &models, baseline);
         let ids = Sides { users: matrix.users.clone(), items: matrix.items.clone() };
         Self::new(base, ids, &totals_of_rows(&matrix.by_item), matrix.tally.clone(), catalog).recounted()
     }

@@ -63,7 +63,10 @@ pub(super) fn check_format(connection: &Connection) -> Result<()> {
     if version > FORMAT_VERSION {
         return Err(Error::Newer(version));
     }
-    let mut schema = connection.prepare("SELECT sql FROM sqlite_schema WHERE sql IS NOT NULL ORDER BY rowid")?;
+    // Other tables are left alone, since backup tools add their own.
+    let mut schema = connection.prepare(
+        "SELECT sql FROM sqlite_schema WHERE name IN ('sections', 'changes') OR type = 'trigger' ORDER BY name DESC",
+    )?;
     let tables: Vec<String> = schema.query_map([], |row| row.get(0))?.collect::<rusqlite::Result<_>>()?;
     ensure(version == FORMAT_VERSION && tables == TABLES, "its version or its tables are wrong")
 }

@@ -15,6 +15,9 @@ pub enum Error {
     /// It is some other program's.
     #[error("is not a Matinee model.")]
     NotAModel,
+    /// Saving would destroy some other program's file.
+    #[error("is not a Matinee model, so it was not replaced. Save under another name, or remove it first.")]
+    NotReplaceable,
     /// A later release wrote it.
     #[error("has format version {0}, which this Matinee is too old to read. Upgrade Matinee.")]
     Newer(i32),
@@ -24,6 +27,9 @@ pub enum Error {
     /// Another writer holds it.
     #[error("is held open by another writer. Close that one first, or only read the model.")]
     Locked,
+    /// Its name no longer leads to it.
+    #[error("was moved, removed or replaced while it was open. Save this model under another name, or open that one.")]
+    Moved,
     /// A reader would not let go.
     #[error("is being read, so its journal could not be emptied. Try again.")]
     Busy,

@@ -17,7 +17,7 @@ impl Lock {
         loop {
             let file = File::options().write(true).create(true).truncate(false).open(&path)?;
             match file.try_lock() {
-                Ok(()) if is_still_at(&file, &path)? => return Ok(Self { path, _file: file }),
+                Ok(()) if Identity::of(&file.metadata()?).is_at(&path) => return Ok(Self { path, _file: file }),
                 // Its last holder removed it between our opening and our locking.
                 Ok(()) => {}
                 Err(TryLockError::WouldBlock) => return Err(Error::Locked),
@@ -34,10 +34,19 @@ impl Drop for Lock {
     }
 }
 
-fn is_still_at(file: &File, path: &Path) -> Result<bool> {
-    let (held, Ok(named)) = (file.metadata()?, path.metadata()) else { return Ok(false) };
-    #[cfg(unix)]
-    return Ok(std::os::unix::fs::MetadataExt::ino(&held) == std::os::unix::fs::MetadataExt::ino(&named));
-    #[cfg(not(unix))]
-    return Ok(held.created().ok() == named.created().ok());
+/// What tells a file from another that later takes its name.
+#[derive(PartialEq, Eq)]
+pub(super) struct Identity(#[cfg(unix)] (u64, u64), #[cfg(not(unix))] Option<std::time::SystemTime>);
+
+impl Identity {
+    pub fn of(file: &fs::Metadata) -> Self {
+        #[cfg(unix)]
+        return Self((std::os::unix::fs::MetadataExt::dev(file), std::os::unix::fs::MetadataExt::ino(file)));
+        #[cfg(not(unix))]
+        return Self(file.created().ok());
+    }
+
+    pub fn is_at(&self, path: &Path) -> bool {
+        path.metadata().is_ok_and(|named| Self::of(&named) == *self)
+    }
 }

@@ -14,10 +14,10 @@ use std::path::{Path, PathBuf};
 
 use matinee_core::Job;
 use matinee_core::serving::{Snapshot, Touched};
-use rusqlite::Connection;
+use rusqlite::{Connection, Transaction};
 
 pub use error::{Error, Result};
-use lock::Lock;
+use lock::{Identity, Lock};
 
 /// Everything that a file holds.
 #[derive(Debug, Clone)]
@@ -36,10 +36,11 @@ pub fn load(path: &Path, job: &Job) -> Result<Stored> {
     layout::read(&transaction, job)
 }
 
-/// Replaces the file at `path` atomically, or creates it.
+/// Replaces the model at `path` atomically, or creates it. Another program's file, or a newer model, is left untouched.
 pub fn save(path: &Path, stored: &Stored, job: &Job) -> Result<()> {
     let path = destination(path)?;
     let _lock = Lock::take(&path)?;
+    check_replaceable(&path)?;
     let draft = beside(&path, DRAFT);
     let saved = write_draft(&draft, &path, stored, job).and_then(|()| {
         job.check()?;
@@ -57,6 +58,7 @@ pub fn save(path: &Path, stored: &Stored, job: &Job) -> Result<()> {
 /// A file that is held open for writing. Each method commits, and syncs, before it returns.
 pub struct ModelFile {
     path: PathBuf,
+    identity: Identity,
     connection: Connection,
     _lock: Lock,
 }
@@ -68,24 +70,37 @@ impl ModelFile {
         let lock = Lock::take(&path)?;
         let stored = load(&path, job)?;
         remove_if_present(&beside(&path, DRAFT))?;
-        Ok((Self { connection: database::open_to_write(&path)?, path, _lock: lock }, stored))
+        Ok((
+            Self {
+                connection: database::open_to_write(&path)?,
+                identity: Identity::of(&path.metadata()?),
+                path,
+                _lock: lock,
+            },
+            stored,
+        ))
     }
 
     /// Whether `path` is this file.
     pub fn is_at(&self, path: &Path) -> bool {
-        path.canonicalize().is_ok_and(|path| path == self.path)
+        self.identity.is_at(path)
+    }
+
+    /// A file that has lost its name would take commits that nobody could ever read.
+    fn begin(&mut self) -> Result<Transaction<'_>> {
+        if self.is_at(&self.path) { Ok(self.connection.transaction()?) } else { Err(Error::Moved) }
     }
 
     /// Stores the new state of the `touched` users and items.
     pub fn commit(&mut self, snapshot: &Snapshot, touched: &Touched) -> Result<()> {
-        let transaction = self.connection.transaction()?;
+        let transaction = self.begin()?;
         changes::write(&transaction, snapshot, touched)?;
         Ok(transaction.commit()?)
     }
 
     /// Stores a new catalogue, and the items that it `added`.
     pub fn commit_catalog(&mut self, snapshot: &Snapshot, added: std::ops::Range<u32>, options: &str) -> Result<()> {
-        let transaction = self.connection.transaction()?;
+        let transaction = self.begin()?;
         layout::write_options_and_catalog(&transaction, snapshot, options)?;
         changes::write(&transaction, snapshot, &Touched { users: Vec::new(), items: added.collect() })?;
         Ok(transaction.commit()?)
@@ -93,7 +108,7 @@ impl ModelFile {
 
     /// Replaces all that the file holds, in one transaction.
     pub fn rewrite(&mut self, stored: &Stored, job: &Job) -> Result<()> {
-        let transaction = self.connection.transaction()?;
+        let transaction = self.begin()?;
         layout::write(&transaction, stored, job)?;
         Ok(transaction.commit()?)
     }
@@ -109,7 +124,18 @@ impl ModelFile {
     }
 }
 
-const DRAFT: &str = "-new";
+const DRAFT: &str = ".matinee-draft";
+
+fn check_replaceable(path: &Path) -> Result<()> {
+    if path.metadata().map_or(true, |file| file.len() == 0) {
+        return Ok(());
+    }
+    match database::open_to_read(path).and_then(|connection| database::check_format(&connection)) {
+        Err(Error::NotAModel) => Err(Error::NotReplaceable),
+        Err(Error::Newer(version)) => Err(Error::Newer(version)),
+        _ => Ok(()),
+    }
+}
 
 fn write_draft(draft: &Path, path: &Path, stored: &Stored, job: &Job) -> Result<()> {
     remove_if_present(draft)?;

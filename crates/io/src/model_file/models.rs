@@ -1,6 +1,7 @@
 //! A model's section: its vectors, then its method's number, then that method's rule.
 
-use matinee_core::als::{FactorModel, Factors, Prior, Rule, Side, Sides, Vectors, Weighting, bayesian, ials, spark};
+use matinee_core::als::ials::Weighting;
+use matinee_core::als::{FactorModel, Factors, Prior, Rule, Side, Sides, Vectors, bayesian, ials, spark};
 use matinee_core::serving::{Role, Snapshot};
 
 use super::codec::{Decoder, Encoder};

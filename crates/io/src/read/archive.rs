@@ -10,7 +10,7 @@ use zip::result::ZipError;
 
 use super::error::{Fault, Result};
 use super::limits::largest_unpacked;
-use super::source::Watched;
+use super::watched::Watched;
 
 impl From<ZipError> for Fault {
     fn from(error: ZipError) -> Self {

@@ -8,10 +8,12 @@ use serde::Deserialize;
 use serde_json::Value;
 use unicode_normalization::UnicodeNormalization;
 
+use super::collector::{Collector, Outcome, trim};
 use super::error::{Fault, Result};
 use super::number::is_absent;
-use super::ratings::{cell_at, id_at, without_zero_fraction};
-use super::table::{Collector, Outcome, Table, trim};
+use super::plan::cell_at;
+use super::ratings::{id_at, without_zero_fraction};
+use super::table::Table;
 
 /// Where an item's genres are.
 #[derive(Debug, Clone, Deserialize)]

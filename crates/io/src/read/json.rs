@@ -8,10 +8,10 @@ use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::blocks::{Block, Blocks, Cut, count_line_ends, line_at};
+use super::collector::{Batch, Collector, trim};
 use super::encoding::Decoding;
 use super::error::{Excerpt, Fault, Result};
 use super::limits::{DEEPEST_NESTING, LONGEST_LINE, MOST_COLUMNS};
-use super::table::{Batch, Collector, trim};
 
 /// An object's keys and unparsed values.
 pub(super) struct Record<'t>(Vec<(&'t RawValue, &'t RawValue)>);

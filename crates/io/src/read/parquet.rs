@@ -15,10 +15,10 @@ use parquet::record::Field;
 use parquet::schema::types::{Type, TypePtr};
 use rayon::prelude::*;
 
+use super::collector::{Batch, Collector, trim};
 use super::error::{Fault, Result};
 use super::limits::MOST_COLUMNS;
 use super::source::{Meter, Source};
-use super::table::{Batch, Collector, trim};
 
 impl From<ParquetError> for Fault {
     fn from(error: ParquetError) -> Self {

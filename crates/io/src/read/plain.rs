@@ -4,7 +4,7 @@
 use matinee_core::data::{Columns, IdColumn, NO_TIME, UNRATED};
 
 use super::delimited::Dialect;
-use super::ratings::RatingsPlan;
+use super::plan::RatingsPlan;
 use super::time::{FARTHEST, SURELY_SECONDS, TimeUnit};
 
 /// Wider tables spend their time in the columns that are not read.

@@ -6,8 +6,8 @@ use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 use memchr::{memchr, memchr_iter};
 
 use super::blocks::line_at;
-use super::delimited::Separator;
 use super::limits::LONGEST_LINE;
+use super::separator::Separator;
 
 /// How a quote is written inside quotes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -13,6 +13,7 @@ use tempfile::NamedTempFile;
 use super::archive::open_archive;
 use super::error::{Fault, Result};
 use super::limits::largest_unpacked;
+use super::watched::Watched;
 
 const GZIP: &[u8] = b"\x1f\x8b";
 
@@ -107,18 +108,4 @@ fn bounded(inner: impl Read, limit: u64) -> impl Read {
         if total > limit { Err(Fault::UnpacksTooLarge { limit }) } else { Ok(()) }
     };
     Watched { inner, watch }
-}
-
-/// A reader that tells `watch` the size of each read, and stops if that fails.
-pub(super) struct Watched<R, W> {
-    pub inner: R,
-    pub watch: W,
-}
-
-impl<R: Read, W: FnMut(u64) -> std::result::Result<(), Fault>> Read for Watched<R, W> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.inner.read(buffer)?;
-        (self.watch)(count as u64).map_err(io::Error::other)?;
-        Ok(count)
-    }
 }

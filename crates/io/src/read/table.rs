@@ -1,22 +1,19 @@
 //! Takes the rows of a table, whatever its format, to a collector.
 
-use std::borrow::Cow;
 use std::io::Read;
 use std::mem::take;
 
 use matinee_core::Job;
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::blocks::{Block, Blocks, Cut, count_line_ends};
+use super::collector::{Batch, Collector, Outcome};
 use super::delimited::Dialect;
 use super::encoding::Decoding;
-use super::error::{Category, ReadError, Result};
+use super::error::Result;
 use super::source::{Meter, Source};
 use super::{json, parquet};
-
-/// How many problems are described. The rest are only counted.
-const MOST_PROBLEMS: usize = 10;
 
 /// How rows are written. Where columns go by name, a plan's positions count along `names`.
 #[derive(Debug, Clone, Deserialize)]
@@ -45,100 +42,6 @@ pub struct Table {
     pub encoding: Option<String>,
     /// Whether a bad row is counted and left out, rather than an error.
     pub skips_bad_rows: bool,
-}
-
-/// A row that was left out.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-pub struct Problem {
-    /// Its line.
-    pub line: u64,
-    /// Why.
-    pub message: String,
-}
-
-/// What a reader has to tell, besides the data.
-#[derive(Debug, Default, Serialize)]
-pub struct Outcome {
-    /// The encoding of the text, in lower case.
-    pub encoding: Option<String>,
-    /// How many rows were left out.
-    pub skipped: u64,
-    /// The first of them.
-    pub problems: Vec<Problem>,
-    /// Anything else that the caller may not expect.
-    pub notes: Vec<String>,
-    #[serde(skip)]
-    pub(super) total_line: Option<u64>,
-}
-
-impl Outcome {
-    pub(super) fn skip(&mut self, line: u64, reason: &impl ToString) {
-        self.skipped += 1;
-        if self.problems.len() < MOST_PROBLEMS {
-            self.problems.push(Problem { line, message: reason.to_string() });
-        }
-    }
-
-    fn append(&mut self, other: Self) {
-        self.skipped += other.skipped;
-        self.problems.extend(other.problems.into_iter().take(MOST_PROBLEMS - self.problems.len()));
-        self.total_line = other.total_line.or(self.total_line);
-    }
-}
-
-/// Turns rows of text into data.
-pub(super) trait Collector: Send + Sized {
-    /// Adds a row, or fails having added nothing.
-    fn take(&mut self, cells: &[Cow<str>], line: u64) -> Result<()>;
-
-    /// Adds as many of the first lines of `text` as need no care. Gives their length and their number.
-    fn take_plain_lines(&mut self, _text: &str) -> (usize, u64) {
-        (0, 0)
-    }
-
-    /// Makes room for `rows` rows.
-    fn reserve(&mut self, _rows: usize) {}
-
-    /// Adds rows that come after these.
-    fn append(&mut self, later: Self);
-}
-
-/// Some rows, and what went wrong among them.
-pub(super) struct Batch<C> {
-    pub rows: C,
-    pub log: Outcome,
-    skips_bad_rows: bool,
-}
-
-impl<C: Collector> Batch<C> {
-    pub fn new(rows: C, skips_bad_rows: bool) -> Self {
-        Self { rows, log: Outcome::default(), skips_bad_rows }
-    }
-
-    pub fn take(&mut self, cells: &[Cow<str>], line: u64) -> Result<()> {
-        self.rows.take(cells, line).or_else(|error| self.refuse(error, line))
-    }
-
-    /// Skips a bad row or fails on it. A row that is only ambiguous, or over a limit, is never skipped.
-    pub fn refuse(&mut self, error: ReadError, line: u64) -> Result<()> {
-        let skippable = error.fault.category() == Category::BadInput;
-        if !(skippable && self.skips_bad_rows) {
-            return Err(ReadError { line: Some(line), skippable, ..error });
-        }
-        self.log.skip(line, &error.fault);
-        Ok(())
-    }
-
-    pub fn append(&mut self, later: Self) {
-        self.rows.append(later.rows);
-        self.log.append(later.log);
-    }
-}
-
-/// A cell without the spaces, control characters and byte-order marks around it.
-#[inline]
-pub(super) fn trim(cell: &str) -> &str {
-    cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\0' | '\x1a' | '\u{feff}'))
 }
 
 impl Table {

@@ -103,7 +103,7 @@ fn factors_of(part: &Part, rank: usize) -> Decoded<(Vec<i32>, Vec<f32>)> {
         column.read_records(rows, Some(definitions), None, &mut ids)?;
         match group.get_column_reader(1)? {
             ColumnReader::FloatColumnReader(mut column) => {
-                _ = column.read_records(rows, Some(definitions), Some(&mut repetitions), &mut numbers)?
+                column.read_records(rows, Some(definitions), Some(&mut repetitions), &mut numbers)?;
             }
             ColumnReader::DoubleColumnReader(mut column) => {
                 let mut doubles = Vec::new();

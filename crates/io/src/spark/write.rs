@@ -69,18 +69,18 @@ fn write_table(
         let schema = parse_message_type(&format!("message spark_schema {{ required int32 id; {column} }}"))?;
         let properties =
             WriterProperties::builder().set_compression(Compression::SNAPPY).set_dictionary_enabled(false).build();
-        let mut file = SerializedFileWriter::new(
+        let mut part = SerializedFileWriter::new(
             File::create(folder.join("part-00000.snappy.parquet"))?,
             Arc::new(schema),
             Arc::new(properties),
         )?;
         for (first, ids) in (0..).step_by(GROUP_ROWS).zip(ids.chunks(GROUP_ROWS)) {
-            let mut group = file.next_row_group()?;
+            let mut group = part.next_row_group()?;
             write_column::<Int32Type>(&mut group, ids, None)?;
             fill(&mut group, first..first + ids.len())?;
             group.close()?;
         }
-        file.close()?;
+        part.close()?;
         Ok(fs::write(folder.join("_SUCCESS"), "")?)
     };
     write().map_err(|error| Error::Unwritable { path: folder.into(), problem: error.to_string() })

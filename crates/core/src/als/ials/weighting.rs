@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::system::Terms;
+use crate::als::system::Terms;
 use crate::data::{Kind, Matrix};
 
 /// A pair that was seen but not rated shows interest, but less than an average rating does.

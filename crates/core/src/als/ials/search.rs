@@ -7,9 +7,10 @@
 
 use rayon::prelude::*;
 
-use super::ials::{Fit, Options};
+use super::fit::Fit;
+use super::rule::Options;
 use super::weighting::Weighting;
-use super::{Side, Sides, Training};
+use crate::als::{Side, Sides, Training};
 use crate::data::SparseRows;
 use crate::random::{mix, mix_pair};
 use crate::rank::{Blocked, ListScore, Panels, Search, Top, by_index};

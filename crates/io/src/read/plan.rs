@@ -1,0 +1,73 @@
+//! What the caller decided that the columns of a table of ratings mean.
+
+use std::borrow::Cow;
+
+use matinee_core::data::{LARGEST_RATING, UNRATED};
+use serde::Deserialize;
+
+use super::error::{Fault, Result};
+use super::number::{DecimalMark, NumberError, is_absent, parse_number};
+use super::time_column::TimePlan;
+
+/// What the columns of a table of ratings mean. Positions count from 0.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct RatingsPlan {
+    /// The users' column.
+    pub user: usize,
+    /// The items' column.
+    pub item: usize,
+    /// The column of ratings or counts.
+    pub rating: Option<usize>,
+    /// The times.
+    pub time: Option<TimePlan>,
+    /// The column of ratings that the rows replace.
+    pub previous: Option<usize>,
+    /// The value in that column which means that there was none.
+    pub no_previous: Option<f64>,
+    /// Whether the values are counts.
+    pub is_counts: bool,
+    /// The lowest and highest value allowed.
+    pub range: Option<[f64; 2]>,
+    /// The value that means seen but not rated.
+    pub unrated: Option<f64>,
+    /// The decimal mark, if it is known.
+    pub decimal: Option<DecimalMark>,
+}
+
+impl RatingsPlan {
+    /// What to store for `number`, or `None` if it is not allowed.
+    #[inline(always)]
+    pub(super) fn stored(&self, number: f64) -> Option<f32> {
+        if self.unrated == Some(number) {
+            return Some(UNRATED);
+        }
+        let [low, high] = self.range.unwrap_or([if self.is_counts { 0.0 } else { -LARGEST_RATING }, LARGEST_RATING]);
+        (low <= number && number <= high).then_some(number as f32 + 0.0)
+    }
+
+    /// The value in the column at `position`, where `none` is one more way to have no value.
+    pub(super) fn value(&self, cells: &[Cow<str>], position: usize, none: Option<f64>) -> Result<f32> {
+        let cell = cell_at(cells, position);
+        if is_absent(cell) {
+            return Ok(UNRATED);
+        }
+        let role = if self.is_counts { "count" } else { "rating" };
+        let fault = match (parse_number(cell, self.decimal), self.range) {
+            (Ok(number), _) if none == Some(number) => return Ok(UNRATED),
+            (Ok(number), range) => match (self.stored(number), range) {
+                (Some(value), _) => return Ok(value),
+                (None, Some([low, high])) => Fault::OutOfRange { value: cell.into(), low, high },
+                (None, None) if number.abs() > LARGEST_RATING => Fault::TooLarge(cell.into()),
+                (None, None) => Fault::NegativeCount(cell.into()),
+            },
+            (Err(NumberError::Invalid), _) => Fault::NotANumber { role, value: cell.into() },
+            (Err(NumberError::Ambiguous), _) => Fault::AmbiguousNumber(cell.into()),
+        };
+        Err(fault.in_column(position))
+    }
+}
+
+pub(super) fn cell_at<'c>(cells: &'c [Cow<str>], position: usize) -> &'c str {
+    cells.get(position).map_or("", |cell| cell)
+}
