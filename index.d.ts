@@ -607,6 +607,8 @@ export declare interface RatingsOptions extends JobOptions {
 /** The items' average ratings. A call that needs genres is `UNSUPPORTED` without a catalogue. */
 export declare class ReadonlyAggregator {
     #private;
+    /** Get one from `Aggregator.build` or `recommender.aggregator`. */
+    protected constructor(source: unknown);
     /** Every item that is rated or catalogued, in natural order. As in the course, an unrated item's average is 0. */
     getResult(): (ItemStats & {
         average: number;

@@ -14,6 +14,7 @@ cd "$work"
 # shellcheck disable=SC2046 # each process id is an argument
 trap 'kill $(jobs -p) 2>/dev/null; wait; rm -rf "$work"' EXIT
 matinee() { node "$root/dist/cli.js" "$@"; }
+# shellcheck disable=SC2016 # the inner shell expands them
 until_logged() { timeout 300 sh -c 'until grep -q "$0" "$1" 2>/dev/null; do sleep 1; done' "$@"; }
 
 # Fails unless the folder's predictions are the local engine's on the same ratings.

@@ -28,7 +28,7 @@ export { instructionSet } from './native.js'
 
 export { Aggregator } from './stats/aggregator.js'
 export { SimpleAnalytics, type GenreWins } from './stats/analytics.js'
-export type { GenreStats, ItemStats, ReadonlyAggregator, TopRatedOptions } from './stats/averages.js'
+export { ReadonlyAggregator, type GenreStats, type ItemStats, type TopRatedOptions } from './stats/averages.js'
 export { LSHIndex, NNLookup, type LSHOptions } from './lsh/buckets.js'
 export { MinHash } from './lsh/minhash.js'
 export { SimilarityIndex, type SimilarityOptions } from './lsh/similarity.js'

@@ -39,7 +39,7 @@ export class Recommender {
   readonly #writer: Writer
   #closed: Promise<void> | undefined
   /** The items' average ratings, always current. */
-  readonly aggregator: ReadonlyAggregator = new ReadonlyAggregator(() => this.#open())
+  readonly aggregator: ReadonlyAggregator = ReadonlyAggregator.over(() => this.#open())
   /** What training noticed, such as rated items that the catalogue lacks. They are not saved. */
   readonly notes: readonly string[]
 

@@ -35,16 +35,21 @@ export interface TopRatedOptions extends LimitOptions {
   allGenres?: readonly string[] | undefined
 }
 
-/** @internal Where the totals are now. A recommender's catalogue changes, and it can be closed. */
-export type TotalsSource = () => { handle: Totals; catalog: Catalog | undefined }
+/** Where the totals are now. A recommender's catalogue changes, and it can be closed. */
+type TotalsSource = () => { handle: Totals; catalog: Catalog | undefined }
 
 /** The items' average ratings. A call that needs genres is `UNSUPPORTED` without a catalogue. */
 export class ReadonlyAggregator {
   readonly #source: TotalsSource
 
+  /** Get one from `Aggregator.build` or `recommender.aggregator`. */
+  protected constructor(source: unknown) {
+    this.#source = source as TotalsSource
+  }
+
   /** @internal */
-  constructor(source: TotalsSource) {
-    this.#source = source
+  static over(source: TotalsSource): ReadonlyAggregator {
+    return new ReadonlyAggregator(source)
   }
 
   /** Every item that is rated or catalogued, in natural order. As in the course, an unrated item's average is 0. */
