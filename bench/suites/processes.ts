@@ -41,7 +41,10 @@ function loadAndTrain(shape: Shape): void {
     const { options } = await Recommender.train(ratings, { threads: ${THREADS} })
     const { users, items } = ratings.summary()
     const factors = 4 * (users + items) * (options.ranker.rank + options.predictor.rank + 2)
-    console.log(JSON.stringify([loaded - start, performance.now() - loaded, 1024 * process.resourceUsage().maxRSS - before, factors, ratings.size]))`)
+    // On Linux, maxRSS starts at the size of the process that started this one.
+    const status = process.platform === 'linux' && (await import('node:fs')).readFileSync('/proc/self/status', 'utf8')
+    const peak = status ? /VmHWM:[^0-9]*([0-9]+)/.exec(status)[1] : process.resourceUsage().maxRSS
+    console.log(JSON.stringify([loaded - start, performance.now() - loaded, 1024 * peak - before, factors, ratings.size]))`)
   const [loading, training, bytes, factors, size] = JSON.parse(output) as [number, number, number, number, number]
   const memory = `${Math.round(bytes / 2 ** 20)} MB: ${Math.round((bytes - factors) / size)} bytes a rating, plus the factors`
   report(

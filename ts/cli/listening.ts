@@ -1,6 +1,6 @@
 // The life of `matinee serve`: its socket, its Host check and its signals.
 import { once } from 'node:events'
-import { createServer, type ServerResponse } from 'node:http'
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http'
 import type { AddressInfo } from 'node:net'
 
 import { getRequestListener } from '@hono/node-server'
@@ -32,10 +32,17 @@ export async function listen({ model, port, host, readOnly = false }: Settings):
   let current = await start()
   let stopping = false
   const listener = getRequestListener((request) => current.handle(request))
+  const answer = (request: IncomingMessage, response: ServerResponse): void => {
+    void listener(request, response).finally(() => stopping && setImmediate(() => server.closeIdleConnections()))
+  }
+  // The reads of one turn are answered together, while the model is in the CPU's cache. Writes start at once.
+  const reads: Parameters<typeof answer>[] = []
+  const answerReads = (): void => reads.splice(0).forEach((read) => answer(...read))
   const server = createServer((request, response) => {
     // A web page can point its own name at 127.0.0.1, but cannot change the name in its requests.
     if (!token && !LOOPBACK.test(request.headers.host?.replace(/:\d+$/, '') ?? '')) return refuseHost(response)
-    void listener(request, response).finally(() => stopping && setImmediate(() => server.closeIdleConnections()))
+    if (request.method !== 'GET') answer(request, response)
+    else if (reads.push([request, response]) === 1) setImmediate(answerReads)
   })
 
   try {
