@@ -120,7 +120,7 @@ async function* checkedChunks(
 ): AsyncGenerator<Uint8Array | string> {
   const REPORT_BYTES = 2 ** 24
   let [done, reported] = [0, 0]
-  for await (const chunk of stream) {
+  for await (const chunk of abortable(stream, options.signal)) {
     if (typeof chunk !== 'string' && !(chunk instanceof Uint8Array)) {
       throw badArgument('source', 'a stream of bytes (for rows, use `Ratings.from` or `Catalog.from`)', chunk)
     }
@@ -129,4 +129,22 @@ async function* checkedChunks(
       reportProgress(options, { stage: 'receiving', done: (reported = done), total: null })
     yield chunk
   }
+}
+
+/** A pipeline waits for its source to end even after an abort, so the wait for a stalled stream must end by itself. */
+function abortable(stream: AsyncIterable<unknown>, signal: AbortSignal | undefined): AsyncIterable<unknown> {
+  if (!signal) return stream
+  const chunks = stream[Symbol.asyncIterator]()
+  const next = (): Promise<IteratorResult<unknown>> =>
+    new Promise((settle, reject) => {
+      signal.throwIfAborted()
+      const abort = (): void => reject(signal.reason)
+      signal.addEventListener('abort', abort)
+      void Promise.resolve(chunks.next())
+        .then(settle, reject)
+        .finally(() => signal.removeEventListener('abort', abort))
+    })
+  const end = async (): Promise<IteratorResult<unknown>> =>
+    (await chunks.return?.()) ?? { done: true, value: undefined }
+  return { [Symbol.asyncIterator]: () => ({ next, return: end }) }
 }
