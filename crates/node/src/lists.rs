@@ -30,14 +30,14 @@ pub struct Query {
 }
 
 impl Query {
-    /// The query by index, and how many reasons it wants.
-    fn resolve(self, snapshot: &Snapshot) -> Result<(serving::Query, usize), Failure> {
+    /// The query by index.
+    fn resolve(self, snapshot: &Snapshot) -> Result<serving::Query, Failure> {
         let reasons = self.explain.unwrap_or(0) as usize;
         if reasons > 0 && !snapshot.can_explain() {
             let message = "This model's scores are not sums over a person's items, so `explain` cannot split them. Train with a ranker, and without `nonnegative`.";
             return Err(Failure::new(Code::Unsupported, message));
         }
-        let query = serving::Query {
+        Ok(serving::Query {
             limit: self.limit as usize,
             offset: self.offset.unwrap_or(0) as usize,
             all_genres: self.all_genres.unwrap_or_default(),
@@ -46,8 +46,8 @@ impl Query {
             exclude: snapshot.item_set(&self.exclude.unwrap_or_default()),
             min_count: self.min_count.unwrap_or(0),
             include_seen: self.include_seen.unwrap_or(false),
-        };
-        Ok((query, reasons))
+            reasons,
+        })
     }
 }
 
@@ -67,16 +67,15 @@ fn pack(snapshot: &Snapshot, person: &Person, list: &[Entry], reasons: usize) ->
     numbers
 }
 
-fn list_for(snapshot: &Snapshot, person: Person, query: &serving::Query, reasons: usize) -> Vec<f64> {
-    let person = if reasons > 0 { snapshot.explainable(person) } else { person };
-    pack(snapshot, &person, &snapshot.recommend(std::slice::from_ref(&person), query)[0], reasons)
+fn list_for(snapshot: &Snapshot, person: &Person, query: &serving::Query) -> Vec<f64> {
+    pack(snapshot, person, &snapshot.recommend(std::slice::from_ref(person), query)[0], query.reasons)
 }
 
 #[napi(catch_unwind)]
 pub fn recommend(handle: &SnapshotHandle, user: String, query: Query) -> napi::Result<Vec<f64>> {
     let snapshot = handle.get()?;
-    let (query, reasons) = query.resolve(snapshot)?;
-    Ok(list_for(snapshot, snapshot.person(snapshot.index(Side::Users, &user)), &query, reasons))
+    let query = query.resolve(snapshot)?;
+    Ok(list_for(snapshot, &snapshot.person_for(snapshot.index(Side::Users, &user), &query), &query))
 }
 
 #[napi(catch_unwind)]
@@ -87,13 +86,13 @@ pub fn recommend_visitor(
     query: Query,
 ) -> napi::Result<Vec<f64>> {
     let snapshot = handle.get()?;
-    let (query, reasons) = query.resolve(snapshot)?;
+    let query = query.resolve(snapshot)?;
     let ratings =
         items.iter().zip(values).filter_map(|(item, value)| Some((snapshot.find(Side::Items, item)?, value as f32)));
-    Ok(list_for(snapshot, snapshot.visitor(ratings.collect()), &query, reasons))
+    Ok(list_for(snapshot, &snapshot.visitor(ratings.collect()), &query))
 }
 
-/// The best of `items` by the baseline's prediction, or by the predictor's.
+/// The best of the catalogue `positions` by the baseline's prediction, or by the predictor's.
 #[napi(catch_unwind)]
 pub fn recommend_among(
     handle: &SnapshotHandle,
@@ -125,11 +124,9 @@ pub fn recommend_many<'env>(
 ) -> Promise<'env> {
     let (snapshot, users) = (handle.get()?.clone(), users.to_vec());
     let work = move |job: &_| {
-        let (query, reasons) = query.resolve(&snapshot)?;
-        let lists = snapshot.recommend_many(&users, &query, job, |_, person, list| match reasons {
-            0 => pack(&snapshot, person, &list, 0),
-            _ => list_for(&snapshot, person.clone(), &query, reasons),
-        })?;
+        let query = query.resolve(&snapshot)?;
+        let lists = snapshot
+            .recommend_many(&users, &query, job, |_, person, list| pack(&snapshot, person, &list, query.reasons))?;
         Ok((users.iter().map(|&user| snapshot.id(Side::Users, user).to_owned()).collect::<Vec<_>>(), lists.concat()))
     };
     job.spawn_then(env, work, |_, (ids, numbers)| (ids, Float64Array::new(numbers)))
@@ -146,7 +143,7 @@ pub fn recommend_users<'env>(
 ) -> Promise<'env> {
     let snapshot = handle.get()?.clone();
     job.spawn(env, move |job| {
-        let users = snapshot.recommend_users(item, &query.resolve(&snapshot)?.0, job)?.into_iter().map(|entry| {
+        let users = snapshot.recommend_users(item, &query.resolve(&snapshot)?, job)?.into_iter().map(|entry| {
             let rating = snapshot
                 .base
                 .models
@@ -162,6 +159,6 @@ pub fn recommend_users<'env>(
 pub fn similar(handle: &SnapshotHandle, item: u32, by_genres: bool, query: Query) -> napi::Result<Vec<(Average, f64)>> {
     let snapshot = handle.get()?;
     let found =
-        snapshot.similar(item, if by_genres { Likeness::Genres } else { Likeness::Taste }, &query.resolve(snapshot)?.0);
+        snapshot.similar(item, if by_genres { Likeness::Genres } else { Likeness::Taste }, &query.resolve(snapshot)?);
     Ok(found.into_iter().map(|(item, score)| (snapshot.item_total(item).into(), score)).collect())
 }

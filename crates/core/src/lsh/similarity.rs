@@ -104,11 +104,6 @@ impl SimilarityIndex {
         found
     }
 
-    /// Like [`Self::query`] for distinct `keywords`, but compares with every set. Tests and benchmarks measure against it.
-    pub fn scan(&self, catalog: &Catalog, keywords: &[&str]) -> Vec<(f64, &[u32])> {
-        self.compare(catalog, keywords, self.entries.iter())
-    }
-
     fn compare<'a>(
         &self,
         catalog: &Catalog,

@@ -27,7 +27,7 @@ impl Snapshot {
 
     /// The same person, with a vector that their terms add up to. That is the stored one, unless it
     /// was imported or a new item of theirs has moved since it was solved.
-    pub fn explainable<'a>(&self, mut person: Person<'a>) -> Person<'a> {
+    pub(super) fn explainable<'a>(&self, mut person: Person<'a>) -> Person<'a> {
         let role = self.base.ordering_role();
         let Some(solved) = self.fold_in(role, Side::Users, person.row()) else { return person };
         let slack = TOLERANCE * solved.iter().fold(0.0, |largest, factor| factor.abs().max(largest));

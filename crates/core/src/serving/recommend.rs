@@ -30,6 +30,8 @@ pub struct Query {
     pub min_count: u32,
     /// Whether the person's own items are allowed.
     pub include_seen: bool,
+    /// How many reasons to give with each entry.
+    pub reasons: usize,
 }
 
 impl Query {
@@ -67,13 +69,18 @@ impl Person<'_> {
 impl Snapshot {
     /// The user at an index, or a stranger.
     pub fn person(&self, user: Option<u32>) -> Person<'_> {
+        self.person_for(user, &Query::default())
+    }
+
+    /// Like [`Self::person`], with a vector that the reasons add up to if `query` wants any.
+    pub fn person_for(&self, user: Option<u32>, query: &Query) -> Person<'_> {
         let Some(user) = user else { return Person::default() };
         let vectors = Roles::from_fn(|role| self.vector(role, Side::Users, user).map(Cow::Borrowed));
         let Row { columns, values } = self.row(user);
         let person = Person { items: columns.into(), values: values.into(), vectors };
         // A new item's vector moves with each rater, and that of a user who has it follows. New items come last in a row.
         let has_new_item = columns.last().is_some_and(|item| self.fresh_items.contains_key(item));
-        if has_new_item && self.can_explain() { self.explainable(person) } else { person }
+        if (has_new_item || query.reasons > 0) && self.can_explain() { self.explainable(person) } else { person }
     }
 
     /// Someone with these ratings of distinct items, who is not stored.
@@ -146,7 +153,7 @@ impl Snapshot {
     ) -> Result<Vec<T>> {
         let groups = users.par_chunks(Panels::GROUP).enumerate().map(|(group, users)| {
             job.check()?;
-            let people: Vec<Person> = users.iter().map(|&user| self.person(Some(user))).collect();
+            let people: Vec<Person> = users.iter().map(|&user| self.person_for(Some(user), query)).collect();
             let lists = (group * Panels::GROUP..).zip(&people).zip(self.recommend(&people, query));
             Ok(lists.map(|((place, person), list)| finish(place, person, list)).collect())
         });
