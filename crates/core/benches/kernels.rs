@@ -3,13 +3,13 @@
 use std::hint::black_box;
 use std::time::Instant;
 
+use matinee_core::als::dot;
 use matinee_core::als::kernels::{NormalMatrix, Solution, solve_direct};
 use matinee_core::als::system::{Objective, Systems, Terms};
-use matinee_core::als::{Factors, dot};
 use matinee_core::data::{Row, SparseRows};
 use matinee_core::random::{centred, mix_pair};
 use matinee_core::rank::{Blocked, Panels, Search, Top, by_index};
-use matinee_core::simd::InstructionSet;
+use matinee_core::simd::{Factors, InstructionSet};
 use matinee_core::{Job, dispatch};
 use pulp::Simd;
 

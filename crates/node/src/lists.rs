@@ -4,8 +4,7 @@
 //! entry its item, score, predicted rating, whether it is personal, and its number of reasons, then for
 //! each reason its item, rating and contribution. `ts/recommender/lists.ts` reads them.
 
-use matinee_core::als::Side;
-use matinee_core::data::as_typed;
+use matinee_core::data::{Side, as_typed};
 use matinee_core::serving::{self, Entry, Likeness, Person, Role, Snapshot};
 use napi::Env;
 use napi::bindgen_prelude::{Float64Array, Uint32Array};

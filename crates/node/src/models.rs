@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use matinee_core::als::{FactorModel, Rule, Side, Sides, Training, bayesian, ials, spark};
-use matinee_core::data::{Ids, Matrix};
+use matinee_core::als::{FactorModel, Rule, Training, bayesian, ials, spark};
+use matinee_core::data::{Ids, Matrix, Side, Sides};
 use matinee_core::serving::Role;
 use matinee_core::simd::InstructionSet;
 use matinee_core::stats::Baseline;

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use matinee_core::data::{Columns, Kind, NO_TIME, Range, RatingFilter, Ratings, SplitBy, as_typed};
-use matinee_core::stats::Tally;
+use matinee_core::data::{Columns, Kind, NO_TIME, Range, RatingFilter, Ratings, SplitBy, Tally, as_typed};
 use napi::Env;
 use napi::bindgen_prelude::Float64Array;
 use napi_derive::napi;

@@ -1,7 +1,6 @@
 //! A recommender's state: making it, reading it, and measuring it.
 
-use matinee_core::als::Side;
-use matinee_core::data::as_typed;
+use matinee_core::data::{Side, as_typed};
 use matinee_core::serving::{self, Judging, Snapshot};
 use napi::Env;
 use napi::bindgen_prelude::Float64Array;

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use matinee_core::als::{Side, Sides, spark};
-use matinee_core::data::{Kind, Matrix, natural_order};
+use matinee_core::als::spark;
+use matinee_core::data::{Kind, Matrix, Side, Sides, natural_order};
 use matinee_core::serving::{Provenance, Role, Roles, Snapshot};
 use matinee_io::spark::{Error, Names, Precision, read_factors, read_totals, write_side};
 use napi::Env;

@@ -1,7 +1,6 @@
 //! Changes to a recommender. Each gives a new snapshot, once the model file, if there is one, has it on disk.
 
-use matinee_core::als::Side;
-use matinee_core::data::{self, as_typed};
+use matinee_core::data::{self, Side, as_typed};
 use matinee_core::serving::{Cell, Edit};
 use matinee_io::model_file::Stored;
 use napi::Env;

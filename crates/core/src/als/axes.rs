@@ -7,8 +7,8 @@
 use nalgebra::DMatrix;
 
 use super::kernels::{from_matrix, gram_of, multiply};
-use super::{Factors, Side, Sides};
-use crate::simd::InstructionSet;
+use crate::data::{Side, Sides};
+use crate::simd::{Factors, InstructionSet};
 
 /// Takes rows of the form `[factors, bias]`, and leaves the biases as they are.
 pub(super) fn align(simd: InstructionSet, means: &mut Sides<Factors>, variances: &mut Sides<Factors>) {

@@ -17,10 +17,10 @@ use super::axes::align;
 use super::kernels::{Solution, solve_direct};
 use super::prior::{HYPERPRIOR_ROWS, Prior, PriorLearner};
 use super::system::{Objective, Systems, Terms};
-use super::{FactorModel, Factors, Side, Sides, Training, Vectors, alternate, random_factors};
+use super::{FactorModel, Training, Vectors, alternate, random_factors};
 use crate::Result;
-use crate::data::{Row, SparseRows};
-use crate::simd::{Aligned, InstructionSet, add_weighted_rows, dispatch, dot_padded};
+use crate::data::{Row, Side, Sides, SparseRows};
+use crate::simd::{Aligned, Factors, InstructionSet, add_weighted_rows, dispatch, dot_padded};
 
 /// What little there is to choose.
 #[derive(Debug, Clone, Copy)]

@@ -5,9 +5,9 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::kernels::{from_matrix, gram_of, multiply};
-use super::{Factors, Side, Training, random_factors};
-use crate::data::SparseRows;
-use crate::simd::{InstructionSet, add_weighted_rows, dispatch};
+use super::{Training, random_factors};
+use crate::data::{Side, SparseRows};
+use crate::simd::{Factors, InstructionSet, add_weighted_rows, dispatch};
 use crate::{Error, Result};
 
 const POWER_ITERATIONS: usize = 3;

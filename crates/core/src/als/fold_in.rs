@@ -6,9 +6,9 @@ use super::bayesian::{Posterior, Seen};
 use super::ials::Preferences;
 use super::kernels::{Equations, NormalMatrix};
 use super::system::Terms;
-use super::{FactorModel, Factors, Rule, Side};
-use crate::data::Row;
-use crate::simd::{InstructionSet, dispatch};
+use super::{FactorModel, Rule};
+use crate::data::{Row, Side};
+use crate::simd::{Factors, InstructionSet, dispatch};
 
 /// One row's system, with the vectors of the other side that enter it.
 pub struct RowSystem<'a> {

@@ -6,7 +6,6 @@
 mod axes;
 pub mod bayesian;
 mod coordinates;
-mod factors;
 mod fold_in;
 pub mod ials;
 pub mod kernels;
@@ -16,72 +15,14 @@ pub mod spark;
 mod spark_start;
 pub mod system;
 
-pub use factors::Factors;
 pub use fold_in::RowSystem;
 pub use model::{FactorModel, Rule, Vectors, dot};
 pub use prior::Prior;
 
-use crate::data::{Matrix, SparseRows};
+use crate::data::{Matrix, Side, Sides, SparseRows};
 use crate::random::{centred, mix, mix_pair};
-use crate::simd::InstructionSet;
+use crate::simd::{Factors, InstructionSet};
 use crate::{Job, Result};
-
-/// The users or the items.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Side {
-    /// The users.
-    Users,
-    /// The items.
-    Items,
-}
-
-impl Side {
-    /// The other one.
-    #[must_use]
-    pub fn other(self) -> Self {
-        if self == Self::Users { Self::Items } else { Self::Users }
-    }
-}
-
-/// Something that each side has one of.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Sides<T> {
-    /// The users'.
-    pub users: T,
-    /// The items'.
-    pub items: T,
-}
-
-impl<T> Sides<T> {
-    /// Makes one for each side.
-    pub fn from_fn(mut make: impl FnMut(Side) -> T) -> Self {
-        Self { users: make(Side::Users), items: make(Side::Items) }
-    }
-
-    /// Makes one for each side, unless that fails.
-    pub fn try_from_fn<E>(mut make: impl FnMut(Side) -> std::result::Result<T, E>) -> std::result::Result<Self, E> {
-        Ok(Self { users: make(Side::Users)?, items: make(Side::Items)? })
-    }
-
-    /// That of `side`, and then the other's.
-    pub fn facing(&mut self, side: Side) -> (&mut T, &mut T) {
-        if side == Side::Users { (&mut self.users, &mut self.items) } else { (&mut self.items, &mut self.users) }
-    }
-}
-
-impl<T> std::ops::Index<Side> for Sides<T> {
-    type Output = T;
-
-    fn index(&self, side: Side) -> &T {
-        if side == Side::Users { &self.users } else { &self.items }
-    }
-}
-
-impl<T> std::ops::IndexMut<Side> for Sides<T> {
-    fn index_mut(&mut self, side: Side) -> &mut T {
-        self.facing(side).0
-    }
-}
 
 /// The data to train on, and the means to do it.
 #[derive(Clone, Copy)]

@@ -1,7 +1,8 @@
 //! A trained model: a vector for each user and item, and the rule that made them.
 
-use super::{Factors, Side, Sides, bayesian, ials, spark};
-use crate::data::SparseRows;
+use super::{bayesian, ials, spark};
+use crate::data::{Side, Sides, SparseRows};
+use crate::simd::Factors;
 
 /// One side's vectors.
 #[derive(Debug, Clone, Default)]

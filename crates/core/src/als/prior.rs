@@ -2,11 +2,12 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::Training;
 use super::coordinates::{Coordinates, coordinates};
 use super::kernels::{Equations, cross_product, from_matrix, gram_of, multiply, multiply_into};
-use super::{Factors, Side, Training};
 use crate::Result;
-use crate::simd::InstructionSet;
+use crate::data::Side;
+use crate::simd::{Factors, InstructionSet};
 
 const COORDINATES: usize = 64;
 const RIDGE: f64 = 100.0;

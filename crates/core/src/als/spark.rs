@@ -7,10 +7,10 @@
 use super::kernels::{Solution, from_matrix, gram_of, solve_direct};
 use super::spark_start::starting_users;
 use super::system::{Objective, Systems, Terms};
-use super::{FactorModel, Factors, Side, Sides, Training, Vectors, alternate};
+use super::{FactorModel, Training, Vectors, alternate};
 use crate::Result;
-use crate::data::Row;
-use crate::simd::InstructionSet;
+use crate::data::{Row, Side, Sides};
+use crate::simd::{Factors, InstructionSet};
 
 /// Spark's parameters.
 #[derive(Debug, Clone, Copy)]

@@ -1,7 +1,7 @@
 //! The vectors that Spark's ALS starts from. The same start is what makes the results equal.
 
-use super::Factors;
 use crate::data::{Ids, SparseRows};
+use crate::simd::Factors;
 
 /// A unit vector for each user who has a row. Ids that are not all 32-bit integers count from 0 instead.
 pub fn starting_users(users: &Ids, rows: &SparseRows, rank: usize, seed: i64, blocks: u32) -> Factors {

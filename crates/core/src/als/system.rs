@@ -8,9 +8,8 @@
 //!
 //! A method is a choice of those terms, and a kernel is a way to solve for `x`.
 
-use super::Factors;
 use crate::data::{Row, SparseRows};
-use crate::simd::{Aligned, InstructionSet};
+use crate::simd::{Aligned, Factors, InstructionSet};
 
 /// One row's part of the system. It is reused from row to row.
 #[derive(Debug)]

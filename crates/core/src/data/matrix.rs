@@ -6,8 +6,7 @@ use rayon::prelude::*;
 
 use super::pairs::{ByUser, is_sorted};
 use super::rows::starts_of;
-use super::{Ids, Kind, Range, Ratings, SparseRows};
-use crate::stats::Tally;
+use super::{Ids, Kind, Range, Ratings, SparseRows, Tally};
 
 /// What each user has seen, and when.
 #[derive(Debug, Default)]

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use super::pairs::{Repeats, settle_repeats};
-use super::{IdColumn, Ids, NO_TIME, Range, UNSTATED};
-use crate::stats::Tally;
+use super::{IdColumn, Ids, NO_TIME, Range, Tally, UNSTATED};
 use crate::{Error, Result};
 
 /// The most events that one [`Ratings`] holds: rows and id keys are u32.

@@ -9,9 +9,7 @@ use std::cmp::Ordering;
 use pulp::Simd;
 
 use super::Top;
-use crate::als::Factors;
-use crate::als::kernels::product_tile;
-use crate::simd::{Aligned, InstructionSet, dispatch, lanes, lanes_mut};
+use crate::simd::{Aligned, Factors, InstructionSet, dispatch, lanes, lanes_mut, product_tile};
 
 const PANEL: usize = 64;
 /// Users scored at once: with four vectors each, they fill 24 of AVX-512's 32 registers.

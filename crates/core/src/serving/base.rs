@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::als::{FactorModel, Sides};
-use crate::data::{History, Kind, Range};
+use crate::als::FactorModel;
+use crate::data::{History, Kind, Range, Sides};
 use crate::rank::Panels;
 use crate::stats::Baseline;
 

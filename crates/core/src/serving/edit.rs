@@ -6,8 +6,8 @@ use rayon::prelude::*;
 
 use super::snapshot::FreshItem;
 use super::{Counts, ItemState, Role, Roles, Snapshot, UserState};
-use crate::als::{RowSystem, Side, Sides};
-use crate::data::{NO_TIME, Row, natural_order};
+use crate::als::RowSystem;
+use crate::data::{NO_TIME, Row, Side, Sides, natural_order};
 use crate::{Job, Result};
 
 /// A new item is solved from at most this many raters, so that rating a hit costs no more than rating any other.

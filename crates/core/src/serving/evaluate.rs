@@ -5,8 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rayon::prelude::*;
 
 use super::{Query, Snapshot};
-use crate::als::Side;
-use crate::data::{History, Kind, Ratings, Row, as_typed};
+use crate::data::{History, Kind, Ratings, Row, Side, as_typed};
 use crate::rank::ListScore;
 use crate::{Job, Result};
 

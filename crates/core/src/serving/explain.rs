@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use super::{Entry, Person, Snapshot};
-use crate::als::{RowSystem, Side};
+use crate::als::RowSystem;
+use crate::data::Side;
 
 /// How far, relative to its size, a stored vector may lie from the solution of its system.
 const TOLERANCE: f32 = 2e-3;

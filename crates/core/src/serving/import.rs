@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::{Base, Roles, Snapshot};
-use crate::als::{Factors, Side, Sides, Vectors, spark};
-use crate::data::{Catalog, Ids, Kind, Matrix, Range};
-use crate::stats::{Baseline, Tally, Total, totals_of_rows};
+use crate::als::{Vectors, spark};
+use crate::data::{Catalog, Ids, Kind, Matrix, Range, Side, Sides, Tally};
+use crate::simd::Factors;
+use crate::stats::{Baseline, Total, totals_of_rows};
 
 /// One side's vectors, in any order.
 #[derive(Debug, Default)]

@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 
 use super::{Query, Snapshot};
-use crate::als::{Side, dot};
+use crate::als::dot;
+use crate::data::Side;
 use crate::rank::{Scored, Top};
 use crate::{Job, Result};
 

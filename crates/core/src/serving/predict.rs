@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use super::{Entry, Person, Role, Snapshot};
-use crate::als::{Side, dot};
+use crate::als::dot;
+use crate::data::Side;
 use crate::stats::Total;
 
 /// An average counts as if it also had this many ratings at the overall mean.

@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use super::{Role, Snapshot};
-use crate::als::{Factors, Side, Sides};
-use crate::data::{History, Ids, Matrix, NO_TIME};
-use crate::stats::Tally;
+use crate::data::{History, Ids, Matrix, NO_TIME, Side, Sides, Tally};
+use crate::simd::Factors;
 use crate::{Job, Result};
 
 impl Snapshot {

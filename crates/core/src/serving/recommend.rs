@@ -6,8 +6,8 @@ use std::cmp::Ordering;
 use rayon::prelude::*;
 
 use super::{Roles, Snapshot};
-use crate::als::{Side, dot};
-use crate::data::Row;
+use crate::als::dot;
+use crate::data::{Row, Side};
 use crate::rank::{Blocked, Panels, Scored, Search, Top};
 use crate::{Job, Result};
 

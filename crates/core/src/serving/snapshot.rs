@@ -8,9 +8,9 @@ use rpds::HashTrieMapSync;
 use super::growing::{GrowingIds, GrowingTotals};
 use super::shelf::Shelf;
 use super::{Base, Role, Roles};
-use crate::als::{FactorModel, Side, Sides};
-use crate::data::{Catalog, Ids, Item, Kind, Matrix, Range, Row, natural_order};
-use crate::stats::{Baseline, ItemTotal, ItemTotals, Tally, Total, totals_of_rows};
+use crate::als::FactorModel;
+use crate::data::{Catalog, Ids, Item, Kind, Matrix, Range, Row, Side, Sides, Tally, natural_order};
+use crate::stats::{Baseline, ItemTotal, ItemTotals, Total, totals_of_rows};
 
 /// A user whose ratings have changed since the base was made.
 #[derive(Debug, Clone, Default, PartialEq)]

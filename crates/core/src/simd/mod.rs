@@ -3,11 +3,15 @@
 //! A kernel is a function generic over [`pulp::Simd`], marked `#[inline(always)]` and entered through
 //! `dispatch!`. A function or closure that is not inlined into the dispatch loses the instruction set.
 
+mod factors;
 mod vectors;
 
 use std::sync::LazyLock;
 
-pub(crate) use vectors::{Aligned, LINE, add_weighted_rows, dot, dot_padded, lanes, lanes_mut, scalars, scalars_mut};
+pub use factors::Factors;
+pub(crate) use vectors::{
+    Aligned, LINE, add_weighted_rows, dot, dot_padded, lanes, lanes_mut, product_tile, scalars, scalars_mut,
+};
 
 use crate::{Error, Result};
 

@@ -128,3 +128,29 @@ fn add_columns<S: Simd, const WIDE: usize, const CHAINS: usize>(
 pub fn dot_padded<S: Simd>(simd: S, left: &[f32], right: &[f32]) -> f32 {
     dot(simd, lanes::<S>(left), lanes::<S>(right))
 }
+
+/// `TALL` rows of `depth` numbers, times `WIDE` vectors of the `depth` rows that lie `stride` vectors apart in `by`.
+/// Each result is summed in the order of depth, so the tile's shape does not change it.
+#[inline(always)]
+pub fn product_tile<S: Simd, const TALL: usize, const WIDE: usize>(
+    simd: S,
+    mut rows: [&[f32]; TALL],
+    depth: usize,
+    by: &[S::f32s],
+    stride: usize,
+) -> [[S::f32s; WIDE]; TALL] {
+    for row in &mut rows {
+        *row = &row[..depth];
+    }
+    let mut tile = [[simd.splat_f32s(0.0); WIDE]; TALL];
+    for step in 0..depth {
+        let across = &by[step * stride..][..WIDE];
+        for line in 0..TALL {
+            let down = simd.splat_f32s(rows[line][step]);
+            for column in 0..WIDE {
+                tile[line][column] = simd.mul_add_e_f32s(down, across[column], tile[line][column]);
+            }
+        }
+    }
+    tile
+}

@@ -3,13 +3,11 @@
 mod aggregator;
 mod averages;
 mod baseline;
-mod tally;
 mod totals;
 mod years;
 
 pub use aggregator::{Aggregator, Rerating};
 pub use averages::{GenreTotal, ItemTotal, ItemTotals};
 pub use baseline::Baseline;
-pub use tally::Tally;
 pub use totals::{Total, item_totals, totals_of_rows};
 pub use years::{YearActivity, activity_per_year};

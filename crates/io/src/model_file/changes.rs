@@ -6,9 +6,8 @@
 
 use std::sync::Arc;
 
-use matinee_core::als::Side;
+use matinee_core::data::{Side, Tally};
 use matinee_core::serving::{ItemState, Role, Roles, Snapshot, Touched, UserState};
-use matinee_core::stats::Tally;
 use rusqlite::{Connection, OptionalExtension, params};
 
 use super::Result;

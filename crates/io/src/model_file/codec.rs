@@ -2,8 +2,8 @@
 //! value starts with a byte that says whether it is there.
 
 use bytemuck::Pod;
-use matinee_core::als::Factors;
 use matinee_core::data::{Ids, Range};
+use matinee_core::simd::Factors;
 
 use super::error::ensure;
 use super::{Error, Result};

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use matinee_core::Job;
-use matinee_core::als::{Side, Sides};
-use matinee_core::data::{Catalog, History, Kind, NO_TIME, Row, SparseRows};
+use matinee_core::data::{Catalog, History, Kind, NO_TIME, Row, Side, Sides, SparseRows};
 use matinee_core::serving::{Base, Role, Roles, Snapshot, Touched};
 use matinee_core::stats::{Baseline, ItemTotals, Total};
 use rusqlite::Connection;
@@ -93,7 +92,7 @@ pub(super) fn read(connection: &Connection, job: &Job) -> Result<Stored> {
     let mut base = Base::new(kind, stated, history.map(Arc::new), &models, baseline);
     base.imported = imported;
     // Changed items get their indexes back before the catalogue can hand out any.
-    let mut snapshot = Snapshot::new(base, ids, &totals, matinee_core::stats::Tally::default(), Arc::default());
+    let mut snapshot = Snapshot::new(base, ids, &totals, matinee_core::data::Tally::default(), Arc::default());
     changes::read(connection, &mut snapshot)?;
     job.report("loading", 3, STEPS)?;
     Ok(Stored { snapshot: snapshot.with_catalog(Arc::new(catalog)).recounted(), options })

@@ -1,8 +1,10 @@
 //! A model's section: its vectors, then its method's number, then that method's rule.
 
 use matinee_core::als::ials::Weighting;
-use matinee_core::als::{FactorModel, Factors, Prior, Rule, Side, Sides, Vectors, bayesian, ials, spark};
+use matinee_core::als::{FactorModel, Prior, Rule, Vectors, bayesian, ials, spark};
+use matinee_core::data::{Side, Sides};
 use matinee_core::serving::{Role, Snapshot};
+use matinee_core::simd::Factors;
 
 use super::codec::{Decoder, Encoder};
 use super::error::ensure;

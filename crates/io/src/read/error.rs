@@ -6,7 +6,6 @@ use super::limits::{DEEPEST_NESTING, LONGEST_LINE, MOST_COLUMNS};
 
 /// What is wrong.
 #[derive(Debug, thiserror::Error)]
-#[allow(missing_docs, reason = "each message documents its variant and its fields")]
 pub enum Fault {
     #[error(transparent)]
     Core(#[from] matinee_core::Error),

@@ -18,7 +18,6 @@ use super::{json, parquet};
 /// How rows are written. Where columns go by name, a plan's positions count along `names`.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(tag = "format", rename_all = "lowercase")]
-#[allow(missing_docs, reason = "the only field is described above")]
 pub enum Format {
     /// Lines of separated cells.
     Delimited(Dialect),

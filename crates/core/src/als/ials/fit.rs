@@ -3,10 +3,10 @@
 use super::rule::{Options, Preferences, Rule};
 use super::weighting::Weighting;
 use crate::als::kernels::{Effort, diagonalise, from_matrix, gram_of, solve_conjugate};
+use crate::als::random_factors;
 use crate::als::system::Systems;
-use crate::als::{Factors, Side, Sides, random_factors};
-use crate::data::SparseRows;
-use crate::simd::InstructionSet;
+use crate::data::{Side, Sides, SparseRows};
+use crate::simd::{Factors, InstructionSet};
 use crate::{Job, Result};
 
 /// A row moves again in the next round, so it need not be solved well in this one.

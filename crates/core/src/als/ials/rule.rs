@@ -2,8 +2,8 @@
 
 use super::weighting::Weighting;
 use crate::als::system::{Objective, Terms};
-use crate::als::{Factors, Side, Sides};
-use crate::data::Row;
+use crate::data::{Row, Side, Sides};
+use crate::simd::Factors;
 
 /// For a user with only dislikes, how much more the typical item pulls than they push.
 const TYPICAL_PULL: f32 = 3.0;

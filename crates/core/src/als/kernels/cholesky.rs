@@ -2,8 +2,7 @@
 
 use pulp::Simd;
 
-use crate::als::Factors;
-use crate::simd::{scalars, scalars_mut};
+use crate::simd::{Factors, scalars, scalars_mut};
 
 /// A pivot that has shrunk below this share of its diagonal entry has lost too many of f32's digits.
 const LEAST_PIVOT_SHARE: f32 = 2e-4;

@@ -8,10 +8,9 @@ use pulp::Simd;
 
 use super::dense::multiply_or_zero;
 use super::{flush, from_matrix, gram_of, longest_first, multiply, tasks};
-use crate::als::Factors;
 use crate::als::system::{Systems, Terms};
 use crate::parallel::{drain, pieces};
-use crate::simd::{Aligned, InstructionSet, dispatch, dot, lanes, lanes_mut};
+use crate::simd::{Aligned, Factors, InstructionSet, dispatch, dot, lanes, lanes_mut};
 use crate::{Error, Job, Result};
 
 /// When to stop improving a row.

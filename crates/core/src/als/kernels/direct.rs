@@ -7,10 +7,9 @@ use pulp::Simd;
 use super::cholesky::{Batch, read_lane};
 use super::nonnegative::Pivoting;
 use super::{Equations, NormalMatrix, longest_first, tasks};
-use crate::als::Factors;
 use crate::als::system::{Systems, Terms};
 use crate::parallel::{drain, pieces};
-use crate::simd::{compiled_for, dispatch};
+use crate::simd::{Factors, compiled_for, dispatch};
 use crate::{Error, Job, Result};
 
 /// What is wanted of each row.

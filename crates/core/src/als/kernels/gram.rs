@@ -3,9 +3,8 @@
 use pulp::Simd;
 
 use super::narrow::add_if_narrow;
-use crate::als::Factors;
 use crate::als::system::Terms;
-use crate::simd::{Aligned, lanes, lanes_mut};
+use crate::simd::{Aligned, Factors, lanes, lanes_mut};
 
 /// Numbers to work on at a time: 24 KiB, which stays in L1 while each tile passes over it.
 const CHUNK_NUMBERS: usize = 6144;

@@ -18,7 +18,6 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 pub use conjugate::{Effort, diagonalise, solve_conjugate};
-pub(crate) use dense::product_tile;
 pub use dense::{cross_product, from_matrix, gram_of, multiply, multiply_into, to_matrix};
 pub use direct::{Solution, solve_direct};
 pub use gram::NormalMatrix;

@@ -2,9 +2,8 @@
 
 use pulp::Simd;
 
-use crate::als::Factors;
 use crate::als::system::Terms;
-use crate::simd::{LINE, lanes, lanes_mut};
+use crate::simd::{Factors, LINE, lanes, lanes_mut};
 
 /// Entries whose vectors stay in L1 between the two strips.
 const CHUNK: usize = 256;

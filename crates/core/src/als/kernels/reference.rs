@@ -3,8 +3,8 @@
 use nalgebra::{Cholesky, DMatrix, DVector};
 
 use super::to_matrix;
-use crate::als::Factors;
 use crate::als::system::Terms;
+use crate::simd::Factors;
 
 /// `matrix · x = right`, with a symmetric matrix that has no negative eigenvalue.
 #[derive(Debug, Clone)]

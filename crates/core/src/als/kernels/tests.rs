@@ -4,11 +4,10 @@ use nalgebra::DVector;
 
 use super::*;
 use crate::Job;
-use crate::als::Factors;
 use crate::als::system::{Objective, Terms};
 use crate::data::{Row, SparseRows};
 use crate::random::{centred, mix, mix_pair};
-use crate::simd::InstructionSet;
+use crate::simd::{Factors, InstructionSet};
 
 const WIDTHS: [usize; 12] = [1, 3, 8, 10, 12, 16, 17, 31, 48, 64, 100, 128];
 const OTHERS: usize = 250;

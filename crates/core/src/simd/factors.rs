@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::simd::{Aligned, LINE};
+use super::{Aligned, LINE};
 
 /// One vector for each user or item. Every row starts on a cache line and is padded with zeros.
 #[derive(Debug, Clone, Default, PartialEq)]

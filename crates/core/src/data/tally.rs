@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use crate::data::{DAY, NO_TIME, Range, as_typed, is_binary_fraction, year_of};
+use super::value::{DAY, NO_TIME, Range, as_typed, is_binary_fraction, year_of};
 
 const CHUNK: usize = 1 << 18;
 
