@@ -1,20 +1,12 @@
 // Installs, compiles and bundles into dist/. Each step is skipped while its inputs stay the same.
+import { spawnSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
-import {
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs'
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 
-import { requireRust, ROOT, run } from './commands.js'
-import { hostPlatform } from './platforms.js'
+import { ROOT, run, rustEnvironment } from './commands.js'
 
+const NAPI = 'node_modules/@napi-rs/cli/dist/cli.js'
 const STAMPS = join(ROOT, '.cache', 'stamps')
 /** @type {import('node:child_process').SpawnSyncOptions} Standard output is for the data that `npm start` prints. */
 const TO_STDERR = { stdio: ['ignore', 2, 2] }
@@ -36,52 +28,44 @@ function fingerprint(inputs) {
 /**
  * @param {string} name
  * @param {string[]} inputs
- * @param {string} output
+ * @param {() => boolean} hasOutput
  * @param {() => void | Promise<void>} make
  */
-async function step(name, inputs, output, make) {
+async function step(name, inputs, hasOutput, make) {
   const [stamp, current] = [join(STAMPS, name), fingerprint(inputs)]
-  if (existsSync(join(ROOT, output)) && existsSync(stamp) && readFileSync(stamp, 'utf8') === current) return
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === current && hasOutput()) return
   await make()
   mkdirSync(STAMPS, { recursive: true })
   writeFileSync(stamp, current)
 }
 
-const addon = `dist/matinee.${hostPlatform()}.node`
+const hasPackages = () => existsSync(join(ROOT, NAPI))
+// Only the loader knows which binary this machine needs.
+const hasAddon = () => spawnSync(process.execPath, [join(ROOT, 'dist/binding.cjs')]).status === 0
+const hasBundle = () => existsSync(join(ROOT, 'dist/index.js'))
 
-await step('addon', ['crates', 'Cargo.toml', 'Cargo.lock'], addon, () => {
-  requireRust()
-  console.error('Compiling Matinee. The first time takes a few minutes.')
-  const args = [
-    'build',
-    '--release',
-    '--locked',
-    '--package',
-    'matinee-node',
-    '--message-format=json-render-diagnostics',
-  ]
-  const messages = run('cargo', args, { stdio: ['ignore', 'pipe', 2], maxBuffer: 2 ** 28 })
-    .trim()
-    .split('\n')
-  const library = messages
-    .map((line) => JSON.parse(line))
-    .findLast((message) => message.target?.kind.includes('cdylib'))
-  mkdirSync(join(ROOT, 'dist'), { recursive: true })
-  // Writing over a library crashes any process that has it loaded.
-  rmSync(join(ROOT, addon), { force: true })
-  copyFileSync(library.filenames[0], join(ROOT, addon))
-})
-
-await step('packages', ['package-lock.json'], 'node_modules/esbuild', () => {
-  const npmJustInstalled =
-    process.env.npm_lifecycle_event === 'prepare' && existsSync(join(ROOT, 'node_modules/esbuild'))
+await step('packages', ['package-lock.json'], hasPackages, () => {
+  const npmJustInstalled = process.env.npm_lifecycle_event === 'prepare' && hasPackages()
   if (npmJustInstalled) return
   // `npm pack --dry-run` and `npm install --global` pass their flags down.
   const local = ['--no-dry-run', '--no-global', '--include=dev']
-  run('npm', ['ci', ...local, '--ignore-scripts', '--no-audit', '--no-fund'], TO_STDERR)
+  // On Node 20, npm would warn about the `engines` of parts of napi that this build never uses.
+  run('npm', ['ci', ...local, '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'], TO_STDERR)
 })
 
-await step('bundle', ['ts', 'package.json', 'package-lock.json', 'scripts/bundle.js'], 'dist/index.js', async () => {
+await step('addon', ['crates', 'Cargo.toml', 'Cargo.lock', 'package.json', 'package-lock.json'], hasAddon, () => {
+  const env = rustEnvironment()
+  console.error('Compiling Matinee. The first time takes a few minutes.')
+  const crate = ['--manifest-path', 'crates/node/Cargo.toml', '--package', 'matinee-node']
+  // napi renames each output into place. Writing over a library would crash any process that has it loaded.
+  const outputs = ['--output-dir', 'dist', '--js', 'binding.cjs', '--dts', '../ts/binding.d.ts']
+  run(process.execPath, [NAPI, 'build', '--platform', '--release', ...crate, ...outputs, '--', '--locked'], {
+    ...TO_STDERR,
+    env,
+  })
+})
+
+await step('bundle', ['ts', 'package.json', 'package-lock.json', 'scripts/bundle.js'], hasBundle, async () => {
   const { bundle } = await import('./bundle.js')
   await bundle()
 })

@@ -9,7 +9,8 @@ import { ROOT } from './commands.js'
 export async function bundle() {
   const dist = join(ROOT, 'dist')
   mkdirSync(dist, { recursive: true })
-  for (const name of readdirSync(dist).filter((name) => !name.endsWith('.node'))) {
+  // The binary and its loader come from napi, and stay.
+  for (const name of readdirSync(dist).filter((name) => !name.endsWith('.node') && name !== 'binding.cjs')) {
     rmSync(join(dist, name), { recursive: true })
   }
   await build({

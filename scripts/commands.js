@@ -21,9 +21,20 @@ export function run(program, args, options = {}) {
   return String(stdout ?? '')
 }
 
-/** Ends this process with one line if Rust is missing. */
-export function requireRust() {
-  if (spawnSync('cargo', ['--version']).status === 0) return
-  console.error('Matinee needs Rust to build: install it from https://rustup.rs, then run this again.')
-  process.exit(1)
+/**
+ * The environment to compile in. napi always names a target, and cargo keeps each target's output apart, so the tests
+ * must name the same one to share the addon's compiled dependencies. Ends this process with one line if Rust is missing.
+ */
+export function rustEnvironment() {
+  const { status, stdout } = spawnSync('rustc', ['-vV'], { encoding: 'utf8' })
+  if (status !== 0) {
+    console.error('Matinee needs Rust to build: install it from https://rustup.rs, then run this again.')
+    process.exit(1)
+  }
+  return {
+    CARGO_BUILD_TARGET: /^host: (\S+)/m.exec(stdout)?.[1],
+    // For this target napi would otherwise ask for a cross-compiler, even on the target itself.
+    CARGO_TARGET_AARCH64_UNKNOWN_LINUX_MUSL_LINKER: 'cc',
+    ...process.env,
+  }
 }

@@ -1,35 +1,60 @@
-// Finds the compiled addon: beside this file, as a build or a local tarball has it, or in its platform's package.
-import { existsSync, readFileSync } from 'node:fs'
+// Loads the compiled addon. The build generates both its loader, dist/binding.cjs, and its types, binding.d.ts.
 import { createRequire } from 'node:module'
-import { fileURLToPath } from 'node:url'
 
-import { MatineeError } from './errors.js'
+import type * as Binding from './binding.js'
+import { callNative, MatineeError } from './errors.js'
 
 const HOW_TO_BUILD =
   'To build it here, install Rust from https://rustup.rs, then install Matinee from its git repository.'
 
-/** The names to look under, in napi-rs's spelling. Telling glibc from musl is slow, so the likelier is tried first. */
-function platformNames(): string[] {
-  const base = `${process.platform}-${process.arch}`
-  if (process.platform !== 'linux') return [process.platform === 'win32' ? `${base}-msvc` : base]
-  const musl = existsSync('/usr/bin/ldd') && readFileSync('/usr/bin/ldd', 'latin1').includes('musl')
-  return musl ? [`${base}-musl`, `${base}-gnu`] : [`${base}-gnu`, `${base}-musl`]
+/** How the loader reports a binary that is absent, or a platform that it has no name for. */
+const NOT_INSTALLED = /^(?:Cannot find module '(?:\.\/)?matinee|Unsupported (?:OS|architecture))/
+
+let binding: typeof Binding | undefined
+
+/** What crates/node exports, loaded on first use. None of it is public. */
+export function addon(): typeof Binding {
+  return (binding ??= load())
 }
 
-export function loadAddon(): unknown {
+/**
+ * The vector instructions that Matinee uses: the CPU's best, or those that `MATINEE_SIMD` names.
+ * Throws `BAD_OPTION` if the CPU lacks the named ones.
+ */
+export function instructionSet(): 'scalar' | 'avx2' | 'avx512' | 'neon' {
+  return addon().instructionSet()
+}
+
+function load(): typeof Binding {
   const require = createRequire(import.meta.url)
-  const names = platformNames()
-  let failure: Error | undefined
-  for (const name of names) {
-    const sibling = fileURLToPath(new URL(`matinee.${name}.node`, import.meta.url))
-    try {
-      return require(existsSync(sibling) ? sibling : `matinee-${name}`)
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'MODULE_NOT_FOUND') failure ??= error as Error
-    }
+  let loaded: typeof Binding
+  try {
+    loaded = require('./binding.cjs')
+  } catch (error) {
+    throw explainLoadFailure(error as Error)
   }
+  // A wrong `MATINEE_SIMD` should fail here, and not in the middle of a job.
+  callNative(loaded.instructionSet)
+  return loaded
+}
+
+/**
+ * The loader's own message blames npm whatever went wrong. The truth is in its chain of causes, which has one
+ * error for each place that it tried, and keeps only their messages.
+ */
+function explainLoadFailure(error: Error): MatineeError {
+  const attempts: Error[] = []
+  for (let link = (error.cause ?? error) as Error | undefined; link; link = link.cause as Error | undefined) {
+    attempts.push(link)
+  }
+  // On Linux and Windows the loader adds the C library to the name, as in `linux-x64-musl`.
+  const base = `${process.platform}-${process.arch}`
+  const fullName = new RegExp(`'(?:\\./matinee\\.|matinee-)(${base}[\\w-]*)`)
+  const platform = fullName.exec(attempts.map(({ message }) => message).join('\n'))?.[1] ?? base
+
+  const failure = attempts.findLast(({ message }) => !NOT_INSTALLED.test(message))
   const problem = failure
-    ? `Matinee's binary for ${names[0]} does not load: ${failure.message}.`
-    : `Matinee has no binary for ${names[0]} installed.`
-  throw new MatineeError('UNSUPPORTED', `${problem} ${HOW_TO_BUILD}`, { cause: failure })
+    ? `Matinee's binary for ${platform} does not load: ${failure.message}.`
+    : `Matinee has no binary for ${platform} installed.`
+  return new MatineeError('UNSUPPORTED', `${problem} ${HOW_TO_BUILD}`, { cause: failure })
 }

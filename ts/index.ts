@@ -24,7 +24,7 @@ export type {
   RatingColumns,
 } from './loaders/options.js'
 export { loadRatings } from './loaders/ratings.js'
-export { instructionSet } from './native.js'
+export { instructionSet } from './addon.js'
 
 export { Aggregator } from './stats/aggregator.js'
 export { SimpleAnalytics, type GenreWins } from './stats/analytics.js'

@@ -1,7 +1,8 @@
 import { availableParallelism } from 'node:os'
 
+import { addon } from './addon.js'
+import type { JobHandle } from './binding.js'
 import { fromNative } from './errors.js'
-import { native, type JobHandle } from './native.js'
 import { integer, rule } from './options.js'
 
 /** How far a long call has come. */
@@ -53,7 +54,7 @@ export async function runToTheEnd<T>(
 ): Promise<T> {
   const { signal, onProgress, threads = (cores ??= availableParallelism()) } = options
   signal?.throwIfAborted()
-  const job = new (native().JobHandle)(threads)
+  const job = new (addon().JobHandle)(threads)
   const cancel = (): void => job.cancel()
   // Polling means that no native thread ever holds a JavaScript function.
   const poll = (): void => {

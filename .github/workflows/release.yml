@@ -67,6 +67,13 @@ jobs:
           name: ${{ matrix.platform }}
           path: dist/matinee.${{ matrix.platform }}.node
           if-no-files-found: error
+      # napi generates the same loader on every platform, so one copy is enough.
+      - uses: actions/upload-artifact@v4
+        if: matrix.platform == 'linux-x64-gnu'
+        with:
+          name: loader
+          path: dist/binding.cjs
+          if-no-files-found: error
 
   pack:
     needs: [native, linux]

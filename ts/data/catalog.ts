@@ -1,5 +1,6 @@
+import { addon } from '../addon.js'
+import type { CatalogHandle, Item as AddonItem } from '../binding.js'
 import { describe, MatineeError } from '../errors.js'
-import { native, type CatalogHandle } from '../native.js'
 import { badArgument, count, isIterable, readOptions } from '../options.js'
 import { toRow } from './events.js'
 import { toId, type Id } from './ids.js'
@@ -64,7 +65,7 @@ export class Catalog implements Iterable<Item> {
   /** Collects items. Of a repeated id the first is kept, with a note in `report`. A bad item is `BAD_INPUT`. */
   static from(items: Iterable<ItemInput>): Catalog {
     const entries = toItems(items)
-    const handle = native().CatalogHandle.of(entries)
+    const handle = addon().CatalogHandle.of(entries)
     const repeats = entries.length - handle.size
     const first = repeats > 0 ? entries.find((entry, index) => handle.find(entry.id) !== index) : undefined
     const notes = first && [
@@ -107,7 +108,7 @@ export class Catalog implements Iterable<Item> {
   }
 }
 
-export function toItems(items: unknown): Item[] {
+export function toItems(items: unknown): AddonItem[] {
   if (!isIterable(items)) throw badArgument('items', 'an iterable of items', items)
   return Array.from(items, (input, index) => {
     const name = `items[${index}]`

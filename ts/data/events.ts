@@ -1,5 +1,5 @@
 // One rating event: as callers write it, as they get it back, and as the addon takes it.
-import type { Bounds, Events } from '../native.js'
+import type { Bounds, Events } from '../binding.js'
 import { badArgument, isRecord, LARGEST_RATING } from '../options.js'
 import { toId, type Id } from './ids.js'
 
@@ -49,7 +49,7 @@ export interface RatingEvent {
 /** What a rating must fit. */
 export interface Scale {
   kind: Kind
-  range?: Bounds | null | undefined
+  range?: Readonly<Bounds> | null | undefined
 }
 
 const LATEST_SECONDS = 1e11

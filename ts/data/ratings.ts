@@ -1,6 +1,7 @@
+import { addon } from '../addon.js'
+import type { RatingsHandle } from '../binding.js'
 import { MatineeError } from '../errors.js'
 import { breathe, JOB_OPTIONS, reportProgress, runJob, type JobOptions } from '../jobs.js'
-import { native, type RatingsHandle } from '../native.js'
 import {
   badArgument,
   badOption,
@@ -93,7 +94,7 @@ export class Ratings implements Iterable<Rating> {
   ): Promise<Ratings> {
     const given = readOptions(options, { ...JOB_OPTIONS, kind: oneOf('ratings', 'counts'), range })
     const scale = { kind: given.kind ?? 'ratings', range: given.range }
-    const builder = new (native().RatingsBuilder)()
+    const builder = new (addon().RatingsBuilder)()
     let batch: RatingEvent[] = []
     let done = 0
     const isFullAfter = (row: unknown): boolean => batch.push(toEvent(row, `rows[${done++}]`, scale)) === BATCH_ROWS

@@ -1,4 +1,4 @@
-import type { Spread } from '../native.js'
+import type { Spread } from '../binding.js'
 import type { Kind } from './events.js'
 
 /** Ratings at a glance. */

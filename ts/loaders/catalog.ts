@@ -1,10 +1,11 @@
+import type { Genres, Table } from '../binding.js'
 import { Catalog } from '../data/catalog.js'
 import { isDate, isNumber, mostly } from './cells.js'
 import { MOVIELENS_100K } from './layouts.js'
 import { CATALOG_NAMES, RATING_NAMES } from './names.js'
-import { readCatalog, type Genres, type Table } from './native.js'
 import { readCatalogOptions, type CatalogColumns, type LoadCatalogOptions, type LoadSource } from './options.js'
 import { Preview, type Positions } from './preview.js'
+import { readCatalog } from './readers.js'
 import { withSources } from './sources.js'
 
 const ROLES = ['id', 'title', 'genres'] as const

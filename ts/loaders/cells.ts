@@ -1,5 +1,5 @@
 // What the cells of a column look like. These only guide detection: the native reader has the last word on each cell.
-import type { TimeUnit } from './native.js'
+import type { TimeUnit } from '../binding.js'
 
 export const isAbsent = (cell: string): boolean => /^(?:|null|\\N)$/i.test(cell)
 

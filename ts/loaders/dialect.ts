@@ -1,12 +1,14 @@
 // Works out, from the first rows of delimited text, what separates its cells and where its table starts.
+import type { Format, HeadRow } from '../binding.js'
 import { isCounter, isDate, isNumber, mostly } from './cells.js'
-import type { Dialect, HeadRow } from './native.js'
 
 /** In the order that settles a tie. */
 export const DELIMITERS = ['::', '\t', ';', '|', ',', ' ']
 
 /** How many rows may stand above a header. */
 const MOST_TITLE_ROWS = 40
+
+type Dialect = Extract<Format, { format: 'delimited' }>
 
 /** The first rows as one delimiter splits them. */
 export interface Split {

@@ -8,7 +8,7 @@ import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, reportProgress, type JobOptions } from '../jobs.js'
 import { badOption, decimal, oneOf, readOptions, toPath } from '../options.js'
 import { fileError, fromSystem } from './failure.js'
-import { unpackArchive } from './native.js'
+import { unpackArchive } from './readers.js'
 import { Setback, transfer, type TransferOptions } from './transfer.js'
 
 /** The MovieLens data sets that {@link downloadDataset} fetches. */

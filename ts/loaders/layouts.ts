@@ -1,6 +1,6 @@
 // What public data sets mean but their files do not say.
+import type { Bounds } from '../binding.js'
 import type { Kind } from '../data/events.js'
-import type { Bounds } from '../native.js'
 import { fold } from './names.js'
 
 export interface KnownLayout {

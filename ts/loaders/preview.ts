@@ -1,11 +1,12 @@
 // The first rows of a table, with its columns, whatever its format.
+import type { Format, HeadRow, Outcome, Source, Table } from '../binding.js'
 import type { Report } from '../data/report.js'
 import { describe, type ErrorCode, type MatineeError } from '../errors.js'
 import { declaredDelimiter, DELIMITERS, detectLayout, type HeaderRules } from './dialect.js'
 import { fileError } from './failure.js'
 import { CATALOG_NAMES, fold, isPlaceholder, rankOf, RATING_NAMES, type Names } from './names.js'
-import { readHead, type Format, type HeadRow, type Outcome, type Source, type Table } from './native.js'
 import type { Column, LoadOptions } from './options.js'
+import { readHead } from './readers.js'
 
 /** Each role's column, counted from 0. */
 export type Positions<Role extends string> = Partial<Record<Role, number>>

@@ -1,13 +1,14 @@
+import type { RatingsPlan } from '../binding.js'
 import { Ratings } from '../data/ratings.js'
 import type { Summary } from '../data/summary.js'
 import { describe } from '../errors.js'
 import { decimalMarkOf, hasDoubtfulMark, timeUnitOf } from './cells.js'
 import { COURSE_UPDATES, knownLayout } from './layouts.js'
 import { isCountName } from './names.js'
-import { readRatings, type RatingsPlan } from './native.js'
 import { readRatingsOptions, type LoadRatingsOptions, type LoadSource } from './options.js'
 import { Preview } from './preview.js'
 import { findRatingColumns, isCourseUpdates, type RatingPositions } from './rating-columns.js'
+import { readRatings } from './readers.js'
 import { withSources } from './sources.js'
 
 type Meaning = Pick<RatingsPlan, 'isCounts' | 'range' | 'unrated'> & { mayAskAboutZeros: boolean }
@@ -80,7 +81,12 @@ function meaningOf(preview: Preview, { rating }: RatingPositions, given: LoadRat
     preview.notes.push(`This is ${known.name}'s layout, in which ${known.unrated} means seen but not rated.`)
   }
   const mayAskAboutZeros = kind === 'ratings' && unrated === undefined && range === undefined
-  return { isCounts: kind === 'counts', range, unrated: unrated === false ? undefined : unrated, mayAskAboutZeros }
+  return {
+    isCounts: kind === 'counts',
+    range: range && [...range],
+    unrated: unrated === false ? undefined : unrated,
+    mayAskAboutZeros,
+  }
 }
 
 function timesOf(

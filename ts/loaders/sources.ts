@@ -7,11 +7,12 @@ import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { fileURLToPath } from 'node:url'
 
+import type { Source } from '../binding.js'
 import { reportProgress, type JobOptions } from '../jobs.js'
 import { badArgument, toPath } from '../options.js'
 import { fromSystem } from './failure.js'
 import { chooseFiles, isHidden, type Wanted } from './folders.js'
-import { listArchive, type Source } from './native.js'
+import { listArchive } from './readers.js'
 
 type Use<T> = (sources: Source[]) => Promise<T>
 

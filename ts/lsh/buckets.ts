@@ -1,8 +1,9 @@
+import { addon } from '../addon.js'
+import type { BucketsHandle } from '../binding.js'
 import { Catalog, type Item } from '../data/catalog.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { badArgument, readOptions } from '../options.js'
 import { DEFAULT_SEEDS, int32s, MinHash, seeds } from './minhash.js'
-import { addon, type BucketsHandle } from './native.js'
 
 /** Options of {@link LSHIndex.build}. */
 export interface LSHOptions extends JobOptions {
@@ -26,12 +27,16 @@ export class LSHIndex {
   static async build(catalog: Catalog, options?: LSHOptions): Promise<LSHIndex> {
     const given = readOptions(options, { ...JOB_OPTIONS, seeds })
     const [handle, hashSeeds] = [Catalog.handleOf(catalog), given.seeds ?? DEFAULT_SEEDS]
-    return new LSHIndex(await runJob(given, (job) => addon().buildBuckets(job, handle, hashSeeds)), catalog, hashSeeds)
+    return new LSHIndex(
+      await runJob(given, (job) => addon().buildBuckets(job, handle, [...hashSeeds])),
+      catalog,
+      hashSeeds,
+    )
   }
 
   /** @internal For a synchronous query that finds no index yet. */
   static buildNow(catalog: Catalog, hashSeeds: readonly number[]): LSHIndex {
-    return new LSHIndex(addon().BucketsHandle.now(Catalog.handleOf(catalog), hashSeeds), catalog, hashSeeds)
+    return new LSHIndex(addon().BucketsHandle.now(Catalog.handleOf(catalog), [...hashSeeds]), catalog, hashSeeds)
   }
 
   /** The signature of some keywords. */
@@ -50,7 +55,7 @@ export class LSHIndex {
   }
 
   /** @internal */
-  positions(signature: readonly number[]): number[] {
+  positions(signature: number[]): number[] {
     return this.#handle.lookup(signature)
   }
 

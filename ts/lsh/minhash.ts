@@ -1,6 +1,6 @@
+import { addon } from '../addon.js'
 import { toKeywords } from '../data/catalog.js'
 import { badOption, integer, listOf, type Check } from '../options.js'
-import { addon } from './native.js'
 
 export const DEFAULT_SEEDS: readonly number[] = Array.from({ length: 12 }, (_, seed) => seed)
 const MOST_SEEDS = 4096
@@ -16,7 +16,7 @@ export const seeds: Check<number[]> = (value, name) => {
 
 /** The course's min-hash, bit for bit. It is weak: to find similar sets, use {@link SimilarityIndex}. */
 export class MinHash {
-  readonly #seeds: readonly number[]
+  readonly #seeds: number[]
 
   /** Takes a 32-bit seed for each number of a signature. Default: 0 to 11. */
   constructor(hashSeeds: readonly number[] = DEFAULT_SEEDS) {

@@ -1,7 +1,8 @@
+import { addon } from '../addon.js'
+import type { SimilarityHandle } from '../binding.js'
 import { Catalog, DEFAULT_LIMIT, toKeywords, type LimitOptions } from '../data/catalog.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { count, decimal, readOptions } from '../options.js'
-import { addon, type SimilarityHandle } from './native.js'
 
 /** Options of {@link SimilarityIndex.build}. */
 export interface SimilarityOptions extends JobOptions {

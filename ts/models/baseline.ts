@@ -1,9 +1,9 @@
+import type { BaselineHandle } from '../binding.js'
 import { toId, toIds, type Id } from '../data/ids.js'
 import { Ratings } from '../data/ratings.js'
 import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { range, readOptions } from '../options.js'
-import type { BaselineHandle } from './native.js'
 import { withMatrix } from './training.js'
 
 /** Options of {@link BaselinePredictor.train}. */

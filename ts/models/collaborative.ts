@@ -1,8 +1,8 @@
+import type { ModelHandle } from '../binding.js'
 import { toId, toIds, type Id } from '../data/ids.js'
 import { Ratings } from '../data/ratings.js'
 import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
 import { optionsObject, readOptions } from '../options.js'
-import type { ModelHandle } from './native.js'
 import { checkSuits, toRecipe, type FactorOptions, type TrainedOptions } from './options.js'
 import { trainModel, withMatrix, type TrainedModel } from './training.js'
 
@@ -35,7 +35,7 @@ export class CollaborativeFiltering {
 
   /** {@link CollaborativeFiltering.predict} for each of `items`. */
   predictMany(user: Id, items: Iterable<Id>): (number | null)[] {
-    return this.#handle.predict(toId(user, 'user'), toIds(items, 'items'))
+    return this.#handle.predict(toId(user, 'user'), toIds(items, 'items')).map((prediction) => prediction ?? null)
   }
 
   /** A user's vector, or `null` if they are unknown. With `bayesian`, its last two numbers carry the biases. */

@@ -1,7 +1,7 @@
+import { addon } from '../addon.js'
+import type { Bounds, MatrixHandle, ModelHandle, SnapshotHandle } from '../binding.js'
 import { Ratings } from '../data/ratings.js'
 import { runJob, type JobOptions } from '../jobs.js'
-import type { Bounds } from '../native.js'
-import { addon, type MatrixHandle, type ModelHandle } from './native.js'
 import { roleOf, type Recipe, type TrainedOptions } from './options.js'
 
 export interface TrainedModel {
@@ -12,12 +12,12 @@ export interface TrainedModel {
 /** Arranges `ratings` for training, and frees that copy as soon as `use` is done. */
 export async function withMatrix<T>(
   ratings: Ratings,
-  range: Bounds | undefined,
+  range: Readonly<Bounds> | undefined,
   jobOptions: JobOptions,
   use: (matrix: MatrixHandle) => Promise<T>,
 ): Promise<T> {
   const handle = Ratings.handleOf(ratings)
-  const matrix = await runJob(jobOptions, (job) => addon().arrange(job, handle, range))
+  const matrix = await runJob(jobOptions, (job) => addon().arrange(job, handle, range && [...range]))
   try {
     return await use(matrix)
   } finally {
@@ -30,10 +30,10 @@ export async function trainModel(
   matrix: MatrixHandle,
   recipe: Recipe,
   jobOptions: JobOptions,
-  earlier?: object,
+  earlier?: SnapshotHandle,
 ): Promise<TrainedModel> {
   const stage = `training the ${roleOf(recipe)}`
-  const handle = await runJob(jobOptions, (job) => matrix.train(job, JSON.stringify(recipe), earlier), stage)
+  const handle = await runJob(jobOptions, (job) => matrix.train(job, recipe, earlier), stage)
   const picked = recipe.method === 'ials' && { regularization: recipe.regularization ?? handle.regularization }
   return { handle, options: Object.freeze({ ...recipe, ...picked }) as TrainedOptions }
 }

@@ -1,7 +1,8 @@
+import { addon } from '../addon.js'
+import type { Query as CheckedQuery, SnapshotHandle } from '../binding.js'
 import type { Catalog } from '../data/catalog.js'
 import { reportProgress, runJob, type JobOptions } from '../jobs.js'
 import { ListReader, type UserRecommendations } from './lists.js'
-import { addon, type CheckedQuery, type Packed, type SnapshotHandle } from './native.js'
 
 /** About how many entries and reasons one batch holds. Two batches exist at a time. */
 const BATCH_ENTRIES = 8192
@@ -16,7 +17,7 @@ export async function* listsOfAllUsers(
     const reader = new ListReader(snapshot, current().catalog)
     const users = await runJob(query, (job) => addon().allUsers(job, snapshot))
     const size = Math.ceil(BATCH_ENTRIES / (Math.max(query.limit, 1) * (1 + (query.explain ?? 0))))
-    const batchAt = (first: number): Promise<[string[], Packed]> => {
+    const batchAt = (first: number): Promise<[string[], Float64Array]> => {
       const batch = runJob(query, (job) =>
         addon().recommendMany(job, snapshot, users.subarray(first, first + size), query),
       )

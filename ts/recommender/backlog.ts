@@ -1,8 +1,7 @@
-import type { Item } from '../data/catalog.js'
+import { addon } from '../addon.js'
+import type { Item, JobHandle, SnapshotHandle } from '../binding.js'
 import { packEvents, type RatingEvent } from '../data/events.js'
 import { runJob, type JobOptions } from '../jobs.js'
-import type { JobHandle } from '../native.js'
-import { addon, type SnapshotHandle } from './native.js'
 
 type Change = { edits: RatingEvent[] } | { items: Item[] } | { forgotten: string }
 

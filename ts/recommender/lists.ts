@@ -1,7 +1,7 @@
-// Turns the addon's packed lists into objects.
+// Turns the addon's packed lists into objects. crates/node/src/lists.rs gives the order of their numbers.
+import type { SnapshotHandle } from '../binding.js'
 import type { Catalog } from '../data/catalog.js'
 import type { ItemStats } from '../stats/averages.js'
-import type { Packed, SnapshotHandle } from './native.js'
 
 /** One of a person's own items, and its part in a recommendation's score. */
 export interface Reason {
@@ -70,7 +70,7 @@ export class ListReader {
   readonly #snapshot: SnapshotHandle
   readonly #catalog: Catalog | undefined
   readonly #names = new Map<number, Name>()
-  #numbers: Packed = []
+  #numbers: ArrayLike<number> = []
   #at = 0
 
   constructor(snapshot: SnapshotHandle, catalog: Catalog | undefined) {
@@ -79,7 +79,7 @@ export class ListReader {
   }
 
   /** The first list in `numbers`. */
-  first(numbers: Packed, explained: boolean): Recommendation[] {
+  first(numbers: ArrayLike<number>, explained: boolean): Recommendation[] {
     this.#numbers = numbers
     this.#at = 0
     return this.following(explained)
@@ -125,7 +125,7 @@ export class ListReader {
     let name = this.#names.get(index)
     if (!name) {
       const [id, position] = this.#snapshot.item(index)
-      name = position === null || !this.#catalog ? { id } : this.#catalog.at(position)
+      name = typeof position === 'number' && this.#catalog ? this.#catalog.at(position) : { id }
       this.#names.set(index, name)
     }
     return name

@@ -1,3 +1,4 @@
+import type { Bounds, Spread } from '../binding.js'
 import { Catalog } from '../data/catalog.js'
 import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
@@ -11,7 +12,6 @@ import {
   type Role,
   type TrainedOptions,
 } from '../models/options.js'
-import type { Spread } from '../native.js'
 import { oneOf, range, readOptions, rule, type Check } from '../options.js'
 
 /** Options of {@link Recommender.train}. */
@@ -59,7 +59,7 @@ export interface Settings {
 }
 
 const COURSE_ALS = { method: 'als', rank: 10, regularization: 0.1, seed: 0, blocks: 4, iterations: 20 }
-export const COURSE_RANGE = [1, 5] as const
+export const COURSE_RANGE: Bounds = [1, 5]
 
 const METHODS_OF = { predictor: "'bayesian', or 'als' without `implicit`", ranker: "'ials', or 'als' with `implicit`" }
 

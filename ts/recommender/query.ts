@@ -1,8 +1,8 @@
+import type { Query as CheckedQuery } from '../binding.js'
 import { DEFAULT_LIMIT, needCatalog, type Catalog, type LimitOptions } from '../data/catalog.js'
 import { toId, type Id } from '../data/ids.js'
 import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
 import { count, flag, listOf, oneOf, text } from '../options.js'
-import type { CheckedQuery } from './native.js'
 
 /** Which page of a list is wanted. */
 export interface PageOptions extends LimitOptions {

@@ -1,3 +1,5 @@
+import { addon } from '../addon.js'
+import type { FileHandle } from '../binding.js'
 import { needCatalog, toItems, type Catalog, type ItemInput } from '../data/catalog.js'
 import { coverageNotes } from '../data/coverage.js'
 import { unpackEvents, type Rating, type RatingInput } from '../data/events.js'
@@ -11,7 +13,6 @@ import { badArgument, count, isIterable, readOptions, toPath } from '../options.
 import { ReadonlyAggregator, toItemStats } from '../stats/averages.js'
 import { listsOfAllUsers } from './all-users.js'
 import type { Recommendation, RecommendedUser, SimilarItem, UserRecommendations } from './lists.js'
-import { addon, type FileHandle } from './native.js'
 import { readTrainOptions, type RecommenderOptions, type Settings, type TrainOptions } from './options.js'
 import {
   ALL_QUERY,

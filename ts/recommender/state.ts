@@ -1,9 +1,9 @@
+import type { SnapshotHandle } from '../binding.js'
 import { Catalog, needCatalog } from '../data/catalog.js'
 import type { Scale } from '../data/events.js'
 import { rowsReport } from '../data/report.js'
 import { LSHIndex } from '../lsh/buckets.js'
 import { ListReader } from './lists.js'
-import type { SnapshotHandle } from './native.js'
 import type { Settings } from './options.js'
 
 /** What queries read. Only the writer changes it, and always in one step. */

@@ -1,8 +1,8 @@
+import { addon } from '../addon.js'
+import type { MatrixHandle, Ranges, SnapshotHandle } from '../binding.js'
 import { Catalog } from '../data/catalog.js'
 import { runJob, type JobOptions } from '../jobs.js'
-import type { MatrixHandle } from '../models/native.js'
 import { trainModel, type TrainedModel } from '../models/training.js'
-import { addon, type SnapshotHandle } from './native.js'
 import { COURSE_RANGE, type Plan, type Settings } from './options.js'
 
 export interface Trained {
@@ -23,7 +23,7 @@ export async function trainSnapshot(
   try {
     if (plan.predictor) predictor = await trainModel(matrix, plan.predictor, jobOptions)
     if (plan.ranker) ranker = await trainModel(matrix, plan.ranker, jobOptions, earlier)
-    const ranges = { stated: plan.range ?? undefined, baseline: plan.preset && COURSE_RANGE }
+    const ranges: Ranges = { stated: plan.range ? [...plan.range] : undefined, baseline: plan.preset && COURSE_RANGE }
     const handle = await runJob(jobOptions, (job) =>
       addon().assemble(job, matrix, predictor?.handle, ranker?.handle, catalog && Catalog.handleOf(catalog), ranges),
     )

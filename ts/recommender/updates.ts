@@ -1,9 +1,10 @@
 // What an event does to the pair that it names.
+import { addon } from '../addon.js'
+import type { SnapshotHandle } from '../binding.js'
 import { toEvent, toRating, toRow, type Kind, type RatingEvent, type Scale } from '../data/events.js'
 import { toId } from '../data/ids.js'
 import { breathe, type JobOptions } from '../jobs.js'
 import { badArgument, isIterable, LARGEST_RATING } from '../options.js'
-import { addon, type SnapshotHandle } from './native.js'
 
 /** The value of an event that takes its pair away. The addon reads it the same way. */
 const REMOVED = Infinity

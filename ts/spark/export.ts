@@ -2,13 +2,13 @@ import { existsSync } from 'node:fs'
 import { mkdir, mkdtemp, readdir, rename, rm, rmdir, writeFile } from 'node:fs/promises'
 import { dirname, join, resolve } from 'node:path'
 
+import { addon } from '../addon.js'
 import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import type { Role } from '../models/options.js'
 import { flag, oneOf, readOptions, toPath } from '../options.js'
 import { Recommender } from '../recommender/recommender.js'
 import { factorTables, metadataLine, nameTables, readMetadata } from './layout.js'
-import { addon } from './native.js'
 
 /** Options of {@link exportSparkModel}. */
 export interface SparkExportOptions extends JobOptions {
@@ -56,7 +56,8 @@ export async function exportSparkModel(
         nameTables(draft),
       ),
     )
-    if (rank === null) throw new MatineeError('UNSUPPORTED', `This recommender has no trained ${role} to export.`)
+    if (typeof rank !== 'number')
+      throw new MatineeError('UNSUPPORTED', `This recommender has no trained ${role} to export.`)
     await mkdir(join(draft, 'metadata'))
     await writeFile(join(draft, 'metadata', 'part-00000'), metadataLine(format, rank))
     await writeFile(join(draft, 'metadata', '_SUCCESS'), '')

@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 
+import { addon } from '../addon.js'
+import type { Tables } from '../binding.js'
 import { Catalog } from '../data/catalog.js'
 import { coverageNotes } from '../data/coverage.js'
 import { Ratings } from '../data/ratings.js'
@@ -12,7 +14,6 @@ import { listOf, oneOf, rating, readOptions, rule, toPath } from '../options.js'
 import { Recommender } from '../recommender/recommender.js'
 import { State } from '../recommender/state.js'
 import { badModel, factorTables, FORMATS, nameTables, readJsonTable, readMetadata } from './layout.js'
-import { addon, type Tables } from './native.js'
 
 /** Options of {@link importSparkModel}. Spark saves neither its regularisation nor its alpha, so visitors and updates need them from you. */
 export interface SparkImportOptions extends JobOptions {

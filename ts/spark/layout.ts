@@ -2,9 +2,9 @@
 import { readdir, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 
+import type { Tables } from '../binding.js'
 import { MatineeError } from '../errors.js'
 import { isRecord } from '../options.js'
-import type { Tables } from './native.js'
 
 export const FORMATS = {
   ml: {

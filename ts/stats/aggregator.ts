@@ -1,3 +1,5 @@
+import { addon } from '../addon.js'
+import type { AggregatorHandle } from '../binding.js'
 import { Catalog } from '../data/catalog.js'
 import { coverageNotes } from '../data/coverage.js'
 import { packEvents, toEvent, type Kind, type RatingInput } from '../data/events.js'
@@ -6,7 +8,6 @@ import { describe, MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { badArgument, isIterable, readOptions } from '../options.js'
 import { ReadonlyAggregator } from './averages.js'
-import { addon, type AggregatorHandle } from './native.js'
 
 /** The items' average ratings, kept current by batches of changes. It holds sums, and no ratings. */
 export class Aggregator extends ReadonlyAggregator {

@@ -1,9 +1,10 @@
+import { addon } from '../addon.js'
+import type { Year } from '../binding.js'
 import { Catalog, needCatalog, toKeywords } from '../data/catalog.js'
 import { Ratings } from '../data/ratings.js'
 import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { readOptions } from '../options.js'
-import { addon, type Year } from './native.js'
 
 /** A genre, and in how many years the most rated item had it. */
 export interface GenreWins {

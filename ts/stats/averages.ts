@@ -1,7 +1,8 @@
+import { addon } from '../addon.js'
+import type { Average, Totals } from '../binding.js'
 import { DEFAULT_LIMIT, needCatalog, toKeywords, type Catalog, type LimitOptions } from '../data/catalog.js'
 import { toId, type Id } from '../data/ids.js'
 import { count, listOf, readOptions, text } from '../options.js'
-import { addon, type Average, type Totals } from './native.js'
 
 /** An item's ratings. */
 export interface ItemStats {

@@ -2,18 +2,19 @@
 
 use matinee_core::serving::{Role, Roles, Snapshot};
 use napi::Env;
+use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
 use crate::catalog::CatalogHandle;
-use crate::job::{JobHandle, Promise};
+use crate::job::JobHandle;
 use crate::models::{MatrixHandle, ModelHandle};
 use crate::ratings::{Bounds, to_range};
 use crate::snapshot::SnapshotHandle;
 
 #[napi(object)]
 pub struct Ranges {
-    pub stated: Option<(f64, f64)>,
-    pub baseline: Option<(f64, f64)>,
+    pub stated: Option<Bounds>,
+    pub baseline: Option<Bounds>,
 }
 
 #[napi(catch_unwind)]
@@ -25,7 +26,7 @@ pub fn assemble<'env>(
     ranker: Option<&ModelHandle>,
     catalog: Option<&CatalogHandle>,
     ranges: Ranges,
-) -> Promise<'env> {
+) -> napi::Result<PromiseRaw<'env, SnapshotHandle>> {
     let (matrix, catalog) = (matrix.matrix.get()?.clone(), CatalogHandle::or_empty(catalog));
     let models =
         Roles::from_fn(|role| if role == Role::Predictor { predictor } else { ranker }?.model.get().ok().cloned());
@@ -36,7 +37,11 @@ pub fn assemble<'env>(
 }
 
 #[napi(catch_unwind)]
-pub fn matrix_of<'env>(env: &'env Env, job: &JobHandle, handle: &SnapshotHandle) -> Promise<'env> {
+pub fn matrix_of<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    handle: &SnapshotHandle,
+) -> napi::Result<PromiseRaw<'env, MatrixHandle>> {
     let snapshot = handle.get()?.clone();
     job.spawn_then(env, move |job| Ok(snapshot.matrix(job)?), MatrixHandle::new)
 }

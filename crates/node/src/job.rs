@@ -8,8 +8,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use matinee_core::Job;
-use napi::Env;
-use napi::bindgen_prelude::{Object, ToNapiValue};
+use napi::bindgen_prelude::{PromiseRaw, ToNapiValue};
+use napi::{Env, JsValue};
 use napi_derive::napi;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -18,9 +18,6 @@ use crate::failure::{Code, Failure};
 /// Pools are kept for the next job, because starting threads costs more than a small update does.
 static IDLE_POOLS: Mutex<Vec<Arc<ThreadPool>>> = Mutex::new(Vec::new());
 const MOST_IDLE_POOLS: usize = 4;
-
-/// A JavaScript promise.
-pub type Promise<'env> = napi::Result<Object<'env>>;
 
 #[napi(object)]
 pub struct Progress {
@@ -68,11 +65,14 @@ impl Drop for JobHandle {
 
 impl JobHandle {
     /// A promise of what `work` returns.
+    ///
+    /// An exported function must spell this return type out: napi writes its declaration from the type's name, and
+    /// does not see through an alias.
     pub fn spawn<'env, T: ToNapiValue + Send + 'static>(
         &self,
         env: &'env Env,
         work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
-    ) -> Promise<'env> {
+    ) -> napi::Result<PromiseRaw<'env, T>> {
         self.spawn_then(env, work, |_, result| result)
     }
 
@@ -82,7 +82,7 @@ impl JobHandle {
         env: &'env Env,
         work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
         finish: impl FnOnce(Env, T) -> U + Send + 'static,
-    ) -> Promise<'env> {
+    ) -> napi::Result<PromiseRaw<'env, U>> {
         let (pool, job) = (take_pool(self.threads)?, self.job.clone());
         let (deferred, promise) = env.create_deferred()?;
         pool.clone().spawn(move || {
@@ -90,7 +90,7 @@ impl JobHandle {
             return_pool(pool);
             deferred.resolve(move |env| Ok(finish(env, result?)));
         });
-        Ok(promise)
+        Ok(PromiseRaw::new(env.raw(), promise.raw()))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Matinee's Node addon: it converts values and runs jobs, and holds no algorithm.
 //!
-//! TypeScript validates every argument first. `ts/native.ts` declares what is exported here.
+//! TypeScript validates every argument first. The build declares what is exported here in `ts/binding.d.ts`.
 
 #![allow(missing_docs, reason = "napi generates undocumented public items")]
 #![allow(clippy::needless_pass_by_value, reason = "napi hands over owned arguments")]
@@ -11,6 +11,7 @@ pub mod failure;
 pub mod job;
 pub mod lists;
 pub mod load;
+pub mod load_types;
 pub mod lsh;
 pub mod memory;
 pub mod model_file;
@@ -34,7 +35,20 @@ fn quiet_panics() {
     }
 }
 
+#[napi(string_enum = "lowercase")]
+pub enum InstructionSetName {
+    Scalar,
+    Avx2,
+    Avx512,
+    Neon,
+}
+
 #[napi(catch_unwind)]
-pub fn instruction_set() -> napi::Result<&'static str> {
-    Ok(InstructionSet::chosen().map_err(Failure::from)?.name())
+pub fn instruction_set() -> napi::Result<InstructionSetName> {
+    Ok(match InstructionSet::chosen().map_err(Failure::from)?.name() {
+        "avx2" => InstructionSetName::Avx2,
+        "avx512" => InstructionSetName::Avx512,
+        "neon" => InstructionSetName::Neon,
+        _ => InstructionSetName::Scalar,
+    })
 }

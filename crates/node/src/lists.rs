@@ -7,11 +7,11 @@
 use matinee_core::data::{Side, as_typed};
 use matinee_core::serving::{self, Entry, Likeness, Person, Role, Snapshot};
 use napi::Env;
-use napi::bindgen_prelude::{Float64Array, Uint32Array};
+use napi::bindgen_prelude::{Float64Array, PromiseRaw, Uint32Array};
 use napi_derive::napi;
 
 use crate::failure::{Code, Failure};
-use crate::job::{JobHandle, Promise};
+use crate::job::JobHandle;
 use crate::snapshot::SnapshotHandle;
 use crate::stats::Average;
 
@@ -107,7 +107,11 @@ pub fn recommend_among(
 
 /// The indexes of the users, in natural order.
 #[napi(catch_unwind)]
-pub fn all_users<'env>(env: &'env Env, job: &JobHandle, handle: &SnapshotHandle) -> Promise<'env> {
+pub fn all_users<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    handle: &SnapshotHandle,
+) -> napi::Result<PromiseRaw<'env, Uint32Array>> {
     let snapshot = handle.get()?.clone();
     job.spawn_then(env, move |_| Ok(snapshot.users()), |_, users| Uint32Array::new(users))
 }
@@ -120,7 +124,7 @@ pub fn recommend_many<'env>(
     handle: &SnapshotHandle,
     users: &[u32],
     query: Query,
-) -> Promise<'env> {
+) -> napi::Result<PromiseRaw<'env, (Vec<String>, Float64Array)>> {
     let (snapshot, users) = (handle.get()?.clone(), users.to_vec());
     let work = move |job: &_| {
         let query = query.resolve(&snapshot)?;
@@ -139,7 +143,7 @@ pub fn recommend_users<'env>(
     handle: &SnapshotHandle,
     item: u32,
     query: Query,
-) -> Promise<'env> {
+) -> napi::Result<PromiseRaw<'env, Vec<(String, f64, Option<f64>)>>> {
     let snapshot = handle.get()?.clone();
     job.spawn(env, move |job| {
         let users = snapshot.recommend_users(item, &query.resolve(&snapshot)?, job)?.into_iter().map(|entry| {

@@ -1,17 +1,17 @@
-//! Reading files. Sources, plans and reports are nested plain data, so they cross as JSON.
+//! Reading files.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use matinee_io::read::{self, Category, Fault, ReadError};
 use napi::Env;
+use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 
 use crate::catalog::CatalogHandle;
 use crate::failure::{Code, Failure};
-use crate::job::{JobHandle, Promise};
+use crate::job::JobHandle;
+use crate::load_types::{CatalogPlan, Head, Outcome, RatingsPlan, Source, Table};
 use crate::ratings::RatingsHandle;
 
 impl From<ReadError> for Failure {
@@ -37,45 +37,52 @@ impl From<ReadError> for Failure {
     }
 }
 
-fn from_json<T: DeserializeOwned>(json: &str) -> Result<T, Failure> {
-    serde_json::from_str(json).map_err(|error| Failure::new(Code::Internal, error))
-}
-
-fn to_json(value: &impl Serialize) -> Result<String, Failure> {
-    serde_json::to_string(value).map_err(|error| Failure::new(Code::Internal, error))
-}
-
 #[napi(catch_unwind)]
 pub fn read_head<'env>(
     env: &'env Env,
     job: &JobHandle,
-    source: String,
+    source: Source,
     encoding: Option<String>,
     delimiters: Vec<String>,
-) -> Promise<'env> {
-    job.spawn(env, move |job| to_json(&read::read_head(&from_json(&source)?, encoding.as_deref(), &delimiters, job)?))
+) -> napi::Result<PromiseRaw<'env, Head>> {
+    job.spawn(env, move |job| Ok(read::read_head(&source.into(), encoding.as_deref(), &delimiters, job)?.into()))
 }
 
 #[napi(catch_unwind)]
-pub fn read_ratings<'env>(env: &'env Env, job: &JobHandle, table: String, plan: String) -> Promise<'env> {
+pub fn read_ratings<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    table: Table,
+    plan: RatingsPlan,
+) -> napi::Result<PromiseRaw<'env, (RatingsHandle, Outcome)>> {
     let work = move |job: &_| {
-        let (ratings, outcome) = read::read_ratings(&from_json(&table)?, &from_json(&plan)?, job)?;
-        Ok((ratings, to_json(&outcome)?))
+        let (ratings, outcome) = read::read_ratings(&table.into(), &plan.into(), job)?;
+        Ok((ratings, Outcome::from(outcome)))
     };
     job.spawn_then(env, work, |env, (ratings, outcome)| (RatingsHandle::new(env, ratings), outcome))
 }
 
 #[napi(catch_unwind)]
-pub fn read_catalog<'env>(env: &'env Env, job: &JobHandle, table: String, plan: String) -> Promise<'env> {
+pub fn read_catalog<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    table: Table,
+    plan: CatalogPlan,
+) -> napi::Result<PromiseRaw<'env, (CatalogHandle, Outcome)>> {
     let work = move |job: &_| {
-        let (catalog, outcome) = read::read_catalog(&from_json(&table)?, &from_json(&plan)?, job)?;
-        Ok((Arc::new(catalog), to_json(&outcome)?))
+        let (catalog, outcome) = read::read_catalog(&table.into(), &plan.into(), job)?;
+        Ok((Arc::new(catalog), Outcome::from(outcome)))
     };
     job.spawn_then(env, work, |env, (catalog, outcome)| (CatalogHandle::new(env, catalog), outcome))
 }
 
 #[napi(catch_unwind)]
-pub fn list_archive<'env>(env: &'env Env, job: &JobHandle, path: String, name: String) -> Promise<'env> {
+pub fn list_archive<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    path: String,
+    name: String,
+) -> napi::Result<PromiseRaw<'env, Vec<String>>> {
     job.spawn(env, move |_| Ok(read::list_archive(Path::new(&path)).map_err(|error| error.in_file(&name))?))
 }
 
@@ -86,7 +93,7 @@ pub fn unpack_archive<'env>(
     path: String,
     name: String,
     folder: String,
-) -> Promise<'env> {
+) -> napi::Result<PromiseRaw<'env, ()>> {
     job.spawn(env, move |job| {
         Ok(read::unpack_archive(Path::new(&path), Path::new(&folder), job).map_err(|error| error.in_file(&name))?)
     })

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use matinee_core::data::Catalog;
 use matinee_core::lsh::{self, Buckets, SimilarityIndex};
 use napi::Env;
+use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
 use crate::catalog::CatalogHandle;
-use crate::job::{JobHandle, Promise};
+use crate::job::JobHandle;
 use crate::memory::Weight;
 
 #[napi(catch_unwind)]
@@ -40,7 +41,12 @@ impl BucketsHandle {
 }
 
 #[napi(catch_unwind)]
-pub fn build_buckets<'env>(env: &'env Env, job: &JobHandle, catalog: &CatalogHandle, seeds: Vec<i32>) -> Promise<'env> {
+pub fn build_buckets<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    catalog: &CatalogHandle,
+    seeds: Vec<i32>,
+) -> napi::Result<PromiseRaw<'env, BucketsHandle>> {
     let catalog = catalog.catalog.clone();
     job.spawn(env, move |_| Ok(BucketsHandle { buckets: Buckets::build(&catalog, &seeds) }))
 }
@@ -67,7 +73,7 @@ pub fn build_similarity<'env>(
     job: &JobHandle,
     catalog: &CatalogHandle,
     threshold: f64,
-) -> Promise<'env> {
+) -> napi::Result<PromiseRaw<'env, SimilarityHandle>> {
     let catalog = catalog.catalog.clone();
     job.spawn_then(
         env,

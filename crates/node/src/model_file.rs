@@ -5,10 +5,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use matinee_io::model_file::{self, Error, ModelFile, Stored};
 use napi::Env;
+use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
 use crate::failure::{Code, Failure};
-use crate::job::{JobHandle, Promise};
+use crate::job::JobHandle;
 use crate::snapshot::SnapshotHandle;
 
 fn failure(path: &str, error: Error) -> Failure {
@@ -26,14 +27,22 @@ fn failure(path: &str, error: Error) -> Failure {
 
 /// The snapshot and its options.
 #[napi(catch_unwind)]
-pub fn load_model<'env>(env: &'env Env, job: &JobHandle, path: String) -> Promise<'env> {
+pub fn load_model<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    path: String,
+) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, String)>> {
     let work = move |job: &_| model_file::load(Path::new(&path), job).map_err(|error| failure(&path, error));
     job.spawn_then(env, work, |env, Stored { snapshot, options }| (SnapshotHandle::new(env, snapshot), options))
 }
 
 /// The snapshot, its options and the open file.
 #[napi(catch_unwind)]
-pub fn open_model<'env>(env: &'env Env, job: &JobHandle, path: String) -> Promise<'env> {
+pub fn open_model<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    path: String,
+) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, String, FileHandle)>> {
     let work = move |job: &_| {
         let (file, stored) = ModelFile::open(Path::new(&path), job).map_err(|error| failure(&path, error))?;
         Ok((stored, FileHandle { path: path.into(), file: Arc::new(Mutex::new(Some(file))) }))
@@ -52,7 +61,7 @@ pub fn save_model<'env>(
     handle: &SnapshotHandle,
     options: String,
     held: Option<&FileHandle>,
-) -> Promise<'env> {
+) -> napi::Result<PromiseRaw<'env, ()>> {
     let (stored, held) = (Stored { snapshot: handle.get()?.clone(), options }, held.cloned());
     job.spawn(env, move |job| {
         if held.map(|held| held.with(|file| Ok(file.is_at(Path::new(&path))))).transpose()? == Some(true) {
@@ -86,19 +95,19 @@ impl FileHandle {
         job: &JobHandle,
         handle: &SnapshotHandle,
         options: String,
-    ) -> Promise<'env> {
+    ) -> napi::Result<PromiseRaw<'env, ()>> {
         let (this, stored) = (self.clone(), Stored { snapshot: handle.get()?.clone(), options });
         job.spawn(env, move |job| this.with(|file| file.rewrite(&stored, job)))
     }
 
     #[napi(catch_unwind)]
-    pub fn purge<'env>(&self, env: &'env Env, job: &JobHandle) -> Promise<'env> {
+    pub fn purge<'env>(&self, env: &'env Env, job: &JobHandle) -> napi::Result<PromiseRaw<'env, ()>> {
         let this = self.clone();
         job.spawn(env, move |_| this.with(|file| file.purge()))
     }
 
     #[napi(catch_unwind)]
-    pub fn close<'env>(&self, env: &'env Env, job: &JobHandle) -> Promise<'env> {
+    pub fn close<'env>(&self, env: &'env Env, job: &JobHandle) -> napi::Result<PromiseRaw<'env, ()>> {
         let this = self.clone();
         job.spawn(env, move |_| {
             let file = this.file.lock().unwrap_or_else(PoisonError::into_inner).take();

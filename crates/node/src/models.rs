@@ -8,38 +8,36 @@ use matinee_core::serving::Role;
 use matinee_core::simd::InstructionSet;
 use matinee_core::stats::Baseline;
 use napi::Env;
+use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
-use serde::Deserialize;
 
-use crate::failure::{Code, Failure};
-use crate::job::{JobHandle, Promise};
+use crate::job::JobHandle;
 use crate::memory::{Held, Weight};
 use crate::ratings::{Bounds, RatingsHandle, to_range};
 use crate::snapshot::SnapshotHandle;
 
 /// `FactorOptions` with its defaults filled in.
-#[derive(Deserialize)]
-#[serde(tag = "method", rename_all = "lowercase")]
-enum Method {
+#[napi(discriminant = "method", discriminant_case = "lowercase", object_to_js = false)]
+pub enum Method {
     Als {
-        rank: usize,
-        regularization: f32,
+        rank: u32,
+        regularization: f64,
         iterations: u32,
         seed: i64,
         blocks: u32,
         nonnegative: bool,
         implicit: bool,
-        alpha: f32,
+        alpha: f64,
     },
     Bayesian {
-        rank: usize,
+        rank: u32,
         iterations: u32,
         seed: i64,
     },
     Ials {
-        rank: usize,
-        regularization: Option<f32>,
-        unobserved: f32,
+        rank: u32,
+        regularization: Option<f64>,
+        unobserved: f64,
         iterations: u32,
         seed: i64,
     },
@@ -58,7 +56,12 @@ impl MatrixHandle {
 }
 
 #[napi(catch_unwind)]
-pub fn arrange<'env>(env: &'env Env, job: &JobHandle, ratings: &RatingsHandle, range: Option<Bounds>) -> Promise<'env> {
+pub fn arrange<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    ratings: &RatingsHandle,
+    range: Option<Bounds>,
+) -> napi::Result<PromiseRaw<'env, MatrixHandle>> {
     let ratings = ratings.ratings.clone();
     job.spawn_then(env, move |_| Ok(Matrix::of(&ratings, range.map(to_range))), MatrixHandle::new)
 }
@@ -70,37 +73,44 @@ impl MatrixHandle {
         Ok(self.matrix.get()?.by_item.columns.len() as f64)
     }
 
-    /// Trains by `options`, which are JSON. An `ials` model starts from the ranker of `earlier`.
+    /// Trains a factor model. An `ials` model starts from the ranker of `earlier`.
     #[napi(catch_unwind)]
     pub fn train<'env>(
         &self,
         env: &'env Env,
         job: &JobHandle,
-        options: String,
+        method: Method,
         earlier: Option<&SnapshotHandle>,
-    ) -> Promise<'env> {
+    ) -> napi::Result<PromiseRaw<'env, ModelHandle>> {
         let (matrix, earlier) = (self.matrix.get()?.clone(), earlier.map(SnapshotHandle::get).transpose()?.cloned());
-        let method: Method = serde_json::from_str(&options).map_err(|error| Failure::new(Code::BadOption, error))?;
         let work = move |job: &_| {
             let training = Training { matrix: &matrix, simd: InstructionSet::active(), job };
             let model = match method {
                 Method::Als { rank, regularization, iterations, seed, blocks, nonnegative, implicit, alpha } => {
-                    let alpha = implicit.then_some(alpha);
-                    spark::train(
-                        training,
-                        &spark::Options { rank, regularization, iterations, seed, blocks, nonnegative, alpha },
-                    )
+                    let options = spark::Options {
+                        rank: rank as usize,
+                        regularization: regularization as f32,
+                        iterations,
+                        seed,
+                        blocks,
+                        nonnegative,
+                        alpha: implicit.then_some(alpha as f32),
+                    };
+                    spark::train(training, &options)
                 }
                 Method::Bayesian { rank, iterations, seed } => {
-                    bayesian::train(training, &bayesian::Options { rank, iterations, seed: seed as u64 })
+                    bayesian::train(training, &bayesian::Options { rank: rank as usize, iterations, seed: seed as u64 })
                 }
                 Method::Ials { rank, regularization, unobserved, iterations, seed } => {
+                    let options = ials::Options {
+                        rank: rank as usize,
+                        regularization: regularization.map(|value| value as f32),
+                        unobserved: unobserved as f32,
+                        iterations,
+                        seed: seed as u64,
+                    };
                     let start = earlier.and_then(|earlier| earlier.vectors_for(Role::Ranker, &matrix));
-                    ials::train(
-                        training,
-                        &ials::Options { rank, regularization, unobserved, iterations, seed: seed as u64 },
-                        start,
-                    )
+                    ials::train(training, &options, start)
                 }
             };
             Ok((model?, Sides { users: matrix.users.clone(), items: matrix.items.clone() }))
@@ -112,7 +122,12 @@ impl MatrixHandle {
     }
 
     #[napi(catch_unwind)]
-    pub fn train_baseline<'env>(&self, env: &'env Env, job: &JobHandle, range: Bounds) -> Promise<'env> {
+    pub fn train_baseline<'env>(
+        &self,
+        env: &'env Env,
+        job: &JobHandle,
+        range: Bounds,
+    ) -> napi::Result<PromiseRaw<'env, BaselineHandle>> {
         let matrix = self.matrix.get()?.clone();
         job.spawn(env, move |_| {
             let (baseline, means) = Baseline::train(&matrix, to_range(range));

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use matinee_core::data::{Columns, Kind, NO_TIME, Range, RatingFilter, Ratings, SplitBy, Tally, as_typed};
 use napi::Env;
-use napi::bindgen_prelude::Float64Array;
+use napi::bindgen_prelude::{Float64Array, PromiseRaw};
 use napi_derive::napi;
 
 use crate::catalog::CatalogHandle;
-use crate::job::{JobHandle, Promise};
+use crate::job::JobHandle;
 use crate::memory::Weight;
 
 #[napi(string_enum = "lowercase")]
@@ -44,14 +44,15 @@ pub enum SplitName {
 }
 
 /// A range as JavaScript has it: `[lowest, highest]`.
+#[napi]
 pub type Bounds = (f64, f64);
 
 pub fn to_range((low, high): Bounds) -> Range {
     Range { low, high }
 }
 
-pub fn to_bounds(range: Range) -> Vec<f64> {
-    vec![range.low, range.high]
+pub fn to_bounds(range: Range) -> Bounds {
+    (range.low, range.high)
 }
 
 /// Milliseconds as stored. NaN is no time.
@@ -84,11 +85,13 @@ pub struct Spread {
     pub ratings: f64,
     pub users: u32,
     pub items: u32,
-    pub stated: Option<Vec<f64>>,
-    pub observed: Option<Vec<f64>>,
+    pub stated: Option<Bounds>,
+    pub observed: Option<Bounds>,
     pub mean: Option<f64>,
-    pub histogram: Vec<Vec<f64>>,
-    pub years: Vec<Vec<f64>>,
+    /// Each rating, with its number of pairs.
+    pub histogram: Vec<(f64, f64)>,
+    /// Each year, with its number of rows.
+    pub years: Vec<(i32, f64)>,
 }
 
 impl Spread {
@@ -101,8 +104,8 @@ impl Spread {
             stated: stated.map(to_bounds),
             observed: tally.range.map(to_bounds),
             mean: tally.mean(),
-            histogram: tally.histogram.iter().map(|&(rating, count)| vec![rating, count as f64]).collect(),
-            years: tally.years.iter().map(|&(year, count)| vec![year.into(), count as f64]).collect(),
+            histogram: tally.histogram.iter().map(|&(rating, count)| (rating, count as f64)).collect(),
+            years: tally.years.iter().map(|&(year, count)| (year, count as f64)).collect(),
         }
     }
 }
@@ -143,7 +146,7 @@ impl RatingsBuilder {
         job: &JobHandle,
         kind: KindName,
         range: Option<Bounds>,
-    ) -> Promise<'env> {
+    ) -> napi::Result<PromiseRaw<'env, RatingsHandle>> {
         let columns = std::mem::take(&mut self.columns);
         job.spawn_then(env, move |_| Ok(columns.finish(kind.into(), range.map(to_range))?), RatingsHandle::new)
     }
@@ -192,7 +195,12 @@ impl RatingsHandle {
     }
 
     #[napi(catch_unwind)]
-    pub fn filter<'env>(&self, env: &'env Env, job: &JobHandle, filter: Filter) -> Promise<'env> {
+    pub fn filter<'env>(
+        &self,
+        env: &'env Env,
+        job: &JobHandle,
+        filter: Filter,
+    ) -> napi::Result<PromiseRaw<'env, RatingsHandle>> {
         let (ratings, Filter { min_per_item, min_per_user, min_rating, max_rating }) = (self.ratings.clone(), filter);
         let (min_per_item, min_per_user) = (min_per_item.unwrap_or(0), min_per_user.unwrap_or(0));
         let filter = RatingFilter { min_per_item, min_per_user, min_rating, max_rating };
@@ -207,7 +215,7 @@ impl RatingsHandle {
         shares: Vec<f64>,
         by: SplitName,
         seed: i64,
-    ) -> Promise<'env> {
+    ) -> napi::Result<PromiseRaw<'env, Vec<RatingsHandle>>> {
         let ratings = self.ratings.clone();
         let by = match by {
             SplitName::Random => SplitBy::Random,

@@ -3,12 +3,12 @@
 use matinee_core::data::{Side, as_typed};
 use matinee_core::serving::{self, Judging, Snapshot};
 use napi::Env;
-use napi::bindgen_prelude::Float64Array;
+use napi::bindgen_prelude::{Float64Array, PromiseRaw};
 use napi_derive::napi;
 
 use crate::catalog::CatalogHandle;
 use crate::failure::Failure;
-use crate::job::{JobHandle, Promise};
+use crate::job::JobHandle;
 use crate::memory::{Held, Weight};
 use crate::ratings::{Events, RatingsHandle, Spread, to_milliseconds};
 
@@ -127,7 +127,7 @@ impl SnapshotHandle {
         limit: u32,
         liked: Option<f64>,
         drop_cold: bool,
-    ) -> Promise<'env> {
+    ) -> napi::Result<PromiseRaw<'env, (Metrics, Metrics, f64)>> {
         let (snapshot, test) = (self.get()?.clone(), test.ratings.clone());
         job.spawn(env, move |job| {
             let found = snapshot.evaluate(&test, Judging { limit: limit as usize, liked, drop_cold }, job)?;

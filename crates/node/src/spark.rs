@@ -7,12 +7,13 @@ use matinee_core::data::{Kind, Matrix, Side, Sides, natural_order};
 use matinee_core::serving::{Provenance, Role, Roles, Snapshot};
 use matinee_io::spark::{Error, Names, Precision, read_factors, read_totals, write_side};
 use napi::Env;
+use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
 use crate::catalog::CatalogHandle;
 use crate::failure::{Code, Failure};
-use crate::job::{JobHandle, Promise};
-use crate::ratings::{KindName, RatingsHandle, to_range};
+use crate::job::JobHandle;
+use crate::ratings::{Bounds, KindName, RatingsHandle, to_range};
 use crate::snapshot::SnapshotHandle;
 
 impl From<Error> for Failure {
@@ -54,7 +55,7 @@ pub struct SparkSource {
     pub names: Tables,
     pub totals: Option<String>,
     pub kind: KindName,
-    pub range: Option<(f64, f64)>,
+    pub range: Option<Bounds>,
 }
 
 #[napi(catch_unwind)]
@@ -64,7 +65,7 @@ pub fn import_spark<'env>(
     source: SparkSource,
     ratings: Option<&RatingsHandle>,
     catalog: Option<&CatalogHandle>,
-) -> Promise<'env> {
+) -> napi::Result<PromiseRaw<'env, SnapshotHandle>> {
     let (ratings, catalog) = (ratings.map(|handle| handle.ratings.clone()), CatalogHandle::or_empty(catalog));
     let work = move |job: &_| {
         let names = Sides::try_from_fn(|side| Names::read(source.names.of(side), job))?;
@@ -102,7 +103,7 @@ pub fn export_spark<'env>(
     doubles: bool,
     factors: Tables,
     names: Tables,
-) -> Promise<'env> {
+) -> napi::Result<PromiseRaw<'env, Option<u32>>> {
     let (snapshot, role) = (handle.get()?.clone(), if ranker { Role::Ranker } else { Role::Predictor });
     job.spawn(env, move |job| {
         let Some(model) = snapshot.base.models.get(role) else { return Ok(None) };

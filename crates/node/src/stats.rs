@@ -1,11 +1,12 @@
 //! Averages and yearly activity.
 
 use matinee_core::stats::{Aggregator, ItemTotal, ItemTotals, Rerating, activity_per_year};
+use napi::bindgen_prelude::PromiseRaw;
 use napi::{Either, Env};
 use napi_derive::napi;
 
 use crate::catalog::CatalogHandle;
-use crate::job::{JobHandle, Promise};
+use crate::job::JobHandle;
 use crate::memory::Weight;
 use crate::ratings::{Events, RatingsHandle};
 use crate::snapshot::SnapshotHandle;
@@ -65,16 +66,18 @@ pub fn aggregate<'env>(
     job: &JobHandle,
     ratings: &RatingsHandle,
     catalog: Option<&CatalogHandle>,
-) -> Promise<'env> {
+) -> napi::Result<PromiseRaw<'env, AggregatorHandle>> {
     let (ratings, catalog) = (ratings.ratings.clone(), CatalogHandle::or_empty(catalog));
     let wrap =
         |env, aggregator: Aggregator| AggregatorHandle { _weight: Weight::new(env, aggregator.bytes()), aggregator };
     job.spawn_then(env, move |_| Ok(Aggregator::build(&ratings, catalog)), wrap)
 }
 
-type Source<'a> = Either<&'a AggregatorHandle, &'a SnapshotHandle>;
+/// Either of the handles that keep a total for each item.
+#[napi]
+pub type Totals<'a> = Either<&'a AggregatorHandle, &'a SnapshotHandle>;
 
-fn totals<'a>(source: &Source<'a>) -> napi::Result<&'a dyn ItemTotals> {
+fn totals<'a>(source: &Totals<'a>) -> napi::Result<&'a dyn ItemTotals> {
     Ok(match *source {
         Either::A(handle) => &handle.aggregator,
         Either::B(handle) => handle.get()?,
@@ -82,29 +85,29 @@ fn totals<'a>(source: &Source<'a>) -> napi::Result<&'a dyn ItemTotals> {
 }
 
 #[napi(catch_unwind)]
-pub fn average_of(source: Source, item: String) -> napi::Result<Option<Average>> {
+pub fn average_of(source: Totals, item: String) -> napi::Result<Option<Average>> {
     let totals = totals(&source)?;
     Ok(totals.get(&item).map(|total| ItemTotal { id: &item, position: totals.catalog().ids.find(&item), total }.into()))
 }
 
 #[napi(catch_unwind)]
-pub fn all_averages(source: Source) -> napi::Result<Vec<Average>> {
+pub fn all_averages(source: Totals) -> napi::Result<Vec<Average>> {
     Ok(totals(&source)?.in_order().into_iter().map(Into::into).collect())
 }
 
 #[napi(catch_unwind)]
-pub fn mean_of_averages(source: Source, genres: Vec<String>) -> napi::Result<(u32, Option<f64>)> {
+pub fn mean_of_averages(source: Totals, genres: Vec<String>) -> napi::Result<(u32, Option<f64>)> {
     let (items, mean) = totals(&source)?.mean_of_averages(&genres);
     Ok((items as u32, mean))
 }
 
 #[napi(catch_unwind)]
-pub fn top_rated(source: Source, limit: u32, min_count: u32, genres: Vec<String>) -> napi::Result<Vec<Average>> {
+pub fn top_rated(source: Totals, limit: u32, min_count: u32, genres: Vec<String>) -> napi::Result<Vec<Average>> {
     Ok(totals(&source)?.top_rated(limit as usize, min_count, &genres).into_iter().map(Into::into).collect())
 }
 
 #[napi(catch_unwind)]
-pub fn genre_averages(source: Source) -> napi::Result<Vec<GenreAverage>> {
+pub fn genre_averages(source: Totals) -> napi::Result<Vec<GenreAverage>> {
     let genres = totals(&source)?.genres().into_iter().map(|(genre, total)| GenreAverage {
         genre: genre.into(),
         items: total.items,
@@ -115,7 +118,11 @@ pub fn genre_averages(source: Source) -> napi::Result<Vec<GenreAverage>> {
 }
 
 #[napi(catch_unwind)]
-pub fn activity<'env>(env: &'env Env, job: &JobHandle, ratings: &RatingsHandle) -> Promise<'env> {
+pub fn activity<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    ratings: &RatingsHandle,
+) -> napi::Result<PromiseRaw<'env, Vec<Year>>> {
     let ratings = ratings.ratings.clone();
     job.spawn(env, move |_| {
         let years = activity_per_year(&ratings).into_iter();

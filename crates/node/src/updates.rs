@@ -4,10 +4,11 @@ use matinee_core::data::{self, Side, as_typed};
 use matinee_core::serving::{Cell, Edit};
 use matinee_io::model_file::Stored;
 use napi::Env;
+use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
 use crate::catalog::Item;
-use crate::job::{JobHandle, Promise};
+use crate::job::JobHandle;
 use crate::model_file::FileHandle;
 use crate::ratings::{Events, to_milliseconds, to_time};
 use crate::snapshot::SnapshotHandle;
@@ -26,7 +27,7 @@ pub fn edit<'env>(
     handle: &SnapshotHandle,
     file: Option<&FileHandle>,
     events: Events,
-) -> Promise<'env> {
+) -> napi::Result<PromiseRaw<'env, SnapshotHandle>> {
     let (snapshot, file) = (handle.get()?.clone(), file.cloned());
     let cell = |(_, _, [value, time, _]): (_, _, [f64; 3])| {
         (!value.is_infinite()).then(|| Cell { value: value as f32, time: to_time(time) })
@@ -51,7 +52,7 @@ pub fn edit_catalog<'env>(
     file: Option<&FileHandle>,
     items: Vec<Item>,
     options: String,
-) -> Promise<'env> {
+) -> napi::Result<PromiseRaw<'env, SnapshotHandle>> {
     let (snapshot, file) = (handle.get()?.clone(), file.cloned());
     let work = move |_: &_| {
         let next = snapshot.with_items(&items.into_iter().map(Into::into).collect::<Vec<data::Item>>());
@@ -70,7 +71,7 @@ pub fn forget<'env>(
     file: Option<&FileHandle>,
     user: String,
     options: String,
-) -> Promise<'env> {
+) -> napi::Result<PromiseRaw<'env, SnapshotHandle>> {
     let (snapshot, file) = (handle.get()?.clone(), file.cloned());
     let work = move |job: &_| {
         let stored = Stored { snapshot: snapshot.without_user(&user, job)?, options };
