@@ -1,0 +1,75 @@
+//! Collections that are cheap to copy and then change.
+
+use std::sync::Arc;
+
+use rpds::{HashTrieMapSync, VectorSync};
+
+use crate::data::Ids;
+use crate::stats::Total;
+
+/// Ids that later ones can be added to.
+#[derive(Debug, Clone)]
+pub(super) struct GrowingIds {
+    first: Arc<Ids>,
+    later: VectorSync<Arc<str>>,
+    lookup: HashTrieMapSync<Arc<str>, u32>,
+}
+
+impl GrowingIds {
+    pub fn new(first: Arc<Ids>) -> Self {
+        Self { first, later: VectorSync::new_sync(), lookup: HashTrieMapSync::new_sync() }
+    }
+
+    pub fn len(&self) -> u32 {
+        (self.first.len() + self.later.len()) as u32
+    }
+
+    #[inline]
+    pub fn find(&self, id: &str) -> Option<u32> {
+        self.first.find(id).or_else(|| self.lookup.get(id).copied())
+    }
+
+    #[inline]
+    pub fn get(&self, index: u32) -> &str {
+        (index as usize).checked_sub(self.first.len()).map_or_else(|| self.first.get(index), |later| &self.later[later])
+    }
+
+    pub fn intern(&mut self, id: &str) -> u32 {
+        self.find(id).unwrap_or_else(|| {
+            let (index, id) = (self.len(), Arc::<str>::from(id));
+            self.later.push_back_mut(id.clone());
+            self.lookup.insert_mut(id, index);
+            index
+        })
+    }
+}
+
+const CHUNK: usize = 32;
+
+/// A total for each item, in chunks: a change copies one, and a scan is nearly as quick as an array's.
+#[derive(Debug, Clone)]
+pub(super) struct GrowingTotals(VectorSync<[Total; CHUNK]>);
+
+impl GrowingTotals {
+    pub fn new(totals: &[Total]) -> Self {
+        let padded = |chunk: &[Total]| std::array::from_fn(|at| chunk.get(at).copied().unwrap_or_default());
+        Self(totals.chunks(CHUNK).map(padded).collect())
+    }
+
+    #[inline]
+    pub fn get(&self, item: u32) -> Total {
+        self.0.get(item as usize / CHUNK).map_or_else(Total::default, |chunk| chunk[item as usize % CHUNK])
+    }
+
+    pub fn get_mut(&mut self, item: u32) -> &mut Total {
+        while self.0.len() <= item as usize / CHUNK {
+            self.0.push_back_mut([Total::default(); CHUNK]);
+        }
+        &mut self.0[item as usize / CHUNK][item as usize % CHUNK]
+    }
+
+    /// The first `items` totals, with their indexes.
+    pub fn iter(&self, items: u32) -> impl Iterator<Item = (u32, Total)> {
+        (0..items).zip(self.0.iter().flatten().copied().chain(std::iter::repeat(Total::default())))
+    }
+}

@@ -1,0 +1,323 @@
+//! Who did what and when, and what the items are. The store knows nothing of models.
+//!
+//! It is a large shared [`Base`] with a small persistent overlay of what has changed since, so a copy is cheap.
+
+mod catalog_index;
+mod edit;
+mod growing;
+mod rebuild;
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use rpds::HashTrieMapSync;
+
+pub use catalog_index::CatalogIndex;
+pub use edit::{Action, Batch, Edit};
+use growing::{GrowingIds, GrowingTotals};
+
+use crate::data::{
+    Catalog, Cell, History, Ids, Kind, Liked, Matrix, Range, Side, Sides, Tally, UserHistory, natural_order,
+};
+use crate::stats::{ItemTotal, ItemTotals, Total, totals_of_rows};
+
+/// An average counts as if the item also had this many ratings at the overall mean.
+const PRIOR_RATINGS: f64 = 5.0;
+
+/// What a store holds before any change.
+#[derive(Debug)]
+pub struct Base {
+    pub kind: Kind,
+    /// The range that ratings must lie in, if one was stated.
+    pub stated: Option<Range>,
+    pub ids: Sides<Arc<Ids>>,
+    /// `None` for a model that was imported without its ratings.
+    pub history: Option<Arc<History>>,
+    /// Each item's ratings.
+    pub totals: Vec<Total>,
+    pub tally: Tally,
+    pub catalog: Arc<Catalog>,
+    /// For an imported model, the users and items that it was trained on. They exist even without events here.
+    pub imported: Option<Sides<Vec<bool>>>,
+}
+
+impl Base {
+    pub fn of(matrix: &Matrix, catalog: Arc<Catalog>) -> Self {
+        Self {
+            kind: matrix.kind,
+            stated: matrix.stated,
+            ids: Sides { users: matrix.users.clone(), items: matrix.items.clone() },
+            history: Some(matrix.history.clone()),
+            totals: totals_of_rows(&matrix.by_item),
+            tally: matrix.tally.clone(),
+            catalog,
+            imported: None,
+        }
+    }
+}
+
+/// The new state of one part of a store.
+#[derive(Debug, Clone)]
+pub enum Record {
+    /// An item gets the next index.
+    NewItem(String),
+    /// All of a user's pairs, as a history with one row.
+    History {
+        user: String,
+        history: Arc<History>,
+    },
+    Total {
+        item: u32,
+        total: Total,
+    },
+    Tally(Arc<Tally>),
+    Catalog(Arc<Catalog>),
+}
+
+/// How much a store holds.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Counts {
+    /// Pairs of a user and an item.
+    pub pairs: usize,
+    pub users: usize,
+    /// Items that somebody has rated or seen.
+    pub items: usize,
+}
+
+#[derive(Debug, Clone)]
+pub struct Store {
+    kind: Kind,
+    stated: Option<Range>,
+    /// An index stays valid even if its user or item is left with nothing.
+    ids: Sides<GrowingIds>,
+    base_history: Option<Arc<History>>,
+    changed_users: HashTrieMapSync<u32, Arc<History>>,
+    imported: Option<Arc<Sides<Vec<bool>>>>,
+    totals: GrowingTotals,
+    tally: Arc<Tally>,
+    counts: Counts,
+    catalog: Arc<CatalogIndex>,
+}
+
+impl Store {
+    pub fn new(base: Base) -> Self {
+        let mut ids = Sides::from_fn(|side| GrowingIds::new(base.ids[side].clone()));
+        let mut store = Self {
+            kind: base.kind,
+            stated: base.stated,
+            catalog: Arc::new(CatalogIndex::new(base.catalog, &mut ids.items)),
+            ids,
+            base_history: base.history,
+            changed_users: HashTrieMapSync::new_sync(),
+            imported: base.imported.map(Arc::new),
+            totals: GrowingTotals::new(&base.totals),
+            tally: Arc::new(base.tally),
+            counts: Counts::default(),
+        };
+        let has_raters =
+            |&item: &u32| if store.has_history() { store.total(item).seen > 0 } else { store.is_rated(item) };
+        store.counts = Counts {
+            pairs: match &store.base_history {
+                Some(history) => history.rows.columns.len(),
+                None => base.totals.iter().map(|total| total.seen as usize).sum(),
+            },
+            users: store.existing(Side::Users).count(),
+            items: (0..store.indexes(Side::Items)).filter(has_raters).count(),
+        };
+        store
+    }
+
+    /// Puts a record into the overlay. Only a snapshot calls this, so that the models follow.
+    pub(crate) fn apply(&mut self, record: &Record) {
+        match record {
+            Record::NewItem(id) => {
+                self.ids.items.intern(id);
+            }
+            Record::History { user, history } => {
+                let user = self.ids.users.intern(user);
+                self.counts.users -= usize::from(self.exists(Side::Users, user));
+                self.counts.pairs -= self.history(user).row.len();
+                self.changed_users.insert_mut(user, history.clone());
+                self.counts.users += usize::from(self.exists(Side::Users, user));
+                self.counts.pairs += self.history(user).row.len();
+            }
+            Record::Total { item, total } => {
+                let before = std::mem::replace(self.totals.get_mut(*item), *total);
+                self.counts.items = self.counts.items + usize::from(total.seen > 0) - usize::from(before.seen > 0);
+            }
+            Record::Tally(tally) => self.tally = tally.clone(),
+            Record::Catalog(catalog) => {
+                self.catalog = Arc::new(CatalogIndex::new(catalog.clone(), &mut self.ids.items))
+            }
+        }
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// The range that ratings must lie in, if one was stated.
+    pub fn stated(&self) -> Option<Range> {
+        self.stated
+    }
+
+    /// The stated range, or else the widest that the ratings have had since training.
+    pub fn range(&self) -> Option<Range> {
+        self.stated.or(self.tally.range)
+    }
+
+    pub fn liked(&self) -> Liked {
+        Liked::of(self.kind, self.stated, &self.tally)
+    }
+
+    pub fn tally(&self) -> &Tally {
+        &self.tally
+    }
+
+    pub fn counts(&self) -> Counts {
+        self.counts
+    }
+
+    pub fn catalog_index(&self) -> &CatalogIndex {
+        &self.catalog
+    }
+
+    pub fn is_imported(&self) -> bool {
+        self.imported.is_some()
+    }
+
+    /// False for a model that was imported without its ratings.
+    pub fn has_history(&self) -> bool {
+        self.base_history.is_some()
+    }
+
+    /// Whether the totals say how many people have each item. A bare imported model has none.
+    pub fn has_totals(&self) -> bool {
+        self.has_history() || self.tally.rated > 0
+    }
+
+    /// How many indexes a side has given out.
+    pub fn indexes(&self, side: Side) -> u32 {
+        self.ids[side].len()
+    }
+
+    #[inline]
+    pub fn id(&self, side: Side, index: u32) -> &str {
+        self.ids[side].get(index)
+    }
+
+    /// The index of an id, even if it has been left with nothing.
+    #[inline]
+    pub fn index(&self, side: Side, id: &str) -> Option<u32> {
+        self.ids[side].find(id)
+    }
+
+    /// The index of a user or an item that exists.
+    pub fn find(&self, side: Side, id: &str) -> Option<u32> {
+        self.index(side, id).filter(|&index| self.exists(side, index))
+    }
+
+    /// Whether a user has events, or an item has events or is in the catalogue.
+    pub fn exists(&self, side: Side, index: u32) -> bool {
+        match side {
+            Side::Users => {
+                !self.history(index).row.is_empty()
+                    || (self.was_imported(side, index) && !self.changed_users.contains_key(&index))
+            }
+            Side::Items => self.catalog.position(index).is_some() || self.is_rated(index),
+        }
+    }
+
+    /// The indexes of the users or items that exist, ascending.
+    pub fn existing(&self, side: Side) -> impl Iterator<Item = u32> {
+        (0..self.indexes(side)).filter(move |&index| self.exists(side, index))
+    }
+
+    /// Whether somebody has rated or seen an item, here or where an imported model was trained.
+    #[inline]
+    pub fn is_rated(&self, item: u32) -> bool {
+        self.total(item).seen > 0 || self.was_imported(Side::Items, item)
+    }
+
+    fn was_imported(&self, side: Side, index: u32) -> bool {
+        self.imported.as_ref().is_some_and(|imported| imported[side].get(index as usize) == Some(&true))
+    }
+
+    /// The users who exist, in natural order.
+    pub fn users(&self) -> Vec<u32> {
+        let mut users: Vec<u32> = self.existing(Side::Users).collect();
+        users.sort_by(|&a, &b| self.natural(Side::Users)(a, b));
+        users
+    }
+
+    /// Compares indexes by the natural order of their ids.
+    pub fn natural(&self, side: Side) -> impl Fn(u32, u32) -> Ordering + Copy {
+        move |left, right| natural_order(self.id(side, left), self.id(side, right))
+    }
+
+    #[inline]
+    pub fn history(&self, user: u32) -> UserHistory<'_> {
+        match (self.changed_users.get(&user), &self.base_history) {
+            (Some(changed), _) => changed.user(0),
+            (None, Some(base)) => base.user(user as usize),
+            (None, None) => UserHistory::default(),
+        }
+    }
+
+    /// The ids and cells of a user's items: the oldest first, and then in natural order.
+    pub fn history_by_time(&self, user: &str) -> Vec<(&str, Cell)> {
+        let history = self.index(Side::Users, user).map(|user| self.history(user)).unwrap_or_default();
+        let mut cells: Vec<_> = history.cells().map(|(item, cell)| (self.id(Side::Items, item), cell)).collect();
+        cells.sort_by(|a, b| a.1.time.cmp(&b.1.time).then_with(|| natural_order(a.0, b.0)));
+        cells
+    }
+
+    #[inline]
+    pub fn total(&self, item: u32) -> Total {
+        self.totals.get(item)
+    }
+
+    /// Every item index with its total. This is quicker than asking for each.
+    pub fn totals(&self) -> impl Iterator<Item = (u32, Total)> {
+        self.totals.iter(self.indexes(Side::Items))
+    }
+
+    /// An item's total, with its id and its place in the catalogue.
+    pub fn item_total(&self, item: u32) -> ItemTotal<'_> {
+        ItemTotal { id: self.id(Side::Items, item), position: self.catalog.position(item), total: self.total(item) }
+    }
+
+    /// The mean rating, or else the middle of the range.
+    pub fn mean(&self) -> Option<f64> {
+        self.tally.mean().or_else(|| self.range().map(|range| range.low.midpoint(range.high)))
+    }
+
+    /// An item's average, drawn towards the overall mean while it has few ratings.
+    pub fn shrunk_average(&self, total: Total) -> Option<f64> {
+        Some((total.sum + PRIOR_RATINGS * self.mean()?) / (f64::from(total.rated) + PRIOR_RATINGS))
+    }
+
+    /// The memory that the base's history holds.
+    pub fn bytes(&self) -> usize {
+        self.base_history.as_deref().map_or(0, History::bytes)
+    }
+}
+
+impl ItemTotals for Store {
+    fn catalog(&self) -> &Catalog {
+        &self.catalog.catalog
+    }
+
+    fn get(&self, item: &str) -> Option<Total> {
+        self.find(Side::Items, item).map(|item| self.total(item))
+    }
+
+    fn each(&self) -> Box<dyn Iterator<Item = ItemTotal<'_>> + '_> {
+        let items = self.totals().filter(|&(item, total)| total.seen > 0 || self.exists(Side::Items, item));
+        Box::new(items.map(|(item, total)| ItemTotal {
+            id: self.id(Side::Items, item),
+            position: self.catalog.position(item),
+            total,
+        }))
+    }
+}

@@ -1,0 +1,59 @@
+//! Folds a store's overlay into new arrays: to train on, or to be rid of a user.
+
+use std::sync::Arc;
+
+use super::{Base, Store};
+use crate::data::{History, Ids, Matrix, Side, Sides, Tally};
+use crate::{Job, Result};
+
+impl Store {
+    /// The current ratings, exactly as if they had been loaded afresh.
+    pub fn matrix(&self, job: &Job) -> Result<Matrix> {
+        let mut users = self.users();
+        users.retain(|&user| !self.history(user).row.is_empty());
+        let mut items: Vec<u32> = self.totals().filter(|(_, total)| total.seen > 0).map(|(item, _)| item).collect();
+        items.sort_by(|&a, &b| self.natural(Side::Items)(a, b));
+        let mut renumbered = vec![0; self.indexes(Side::Items) as usize];
+        for (place, &item) in (0..).zip(&items) {
+            renumbered[item as usize] = place;
+        }
+        let history = self.history_of(&users, |item| renumbered[item as usize], job)?;
+        let ids = Sides { users: self.ids_of(Side::Users, &users), items: self.ids_of(Side::Items, &items) };
+        Ok(Matrix::new(self.kind, self.stated, ids, history, None))
+    }
+
+    /// A base that holds only `users`, numbered in that order. The items keep their indexes.
+    pub(crate) fn base_of(&self, users: &[u32], job: &Job) -> Result<Base> {
+        let items: Vec<u32> = (0..self.indexes(Side::Items)).collect();
+        let history = self.has_history().then(|| self.history_of(users, |item| item, job)).transpose()?;
+        let recount = |history: &History| Tally::of(&history.rows.values, &history.times);
+        Ok(Base {
+            kind: self.kind,
+            stated: self.stated,
+            ids: Sides { users: self.ids_of(Side::Users, users), items: self.ids_of(Side::Items, &items) },
+            totals: self.totals().map(|(_, total)| total).collect(),
+            tally: history.as_ref().map_or_else(|| self.tally().clone(), recount),
+            history: history.map(Arc::new),
+            catalog: self.catalog.catalog.clone(),
+            imported: None,
+        })
+    }
+
+    fn history_of(&self, users: &[u32], renumber: impl Fn(u32) -> u32, job: &Job) -> Result<History> {
+        let mut history = History::with_capacity(self.counts.pairs, !self.tally.years.is_empty());
+        let mut order = Vec::new();
+        for &user in users {
+            job.check()?;
+            let own = self.history(user);
+            order.clear();
+            order.extend(own.row.columns.iter().enumerate().map(|(at, &item)| (renumber(item), at)));
+            order.sort_unstable();
+            history.push(order.iter().map(|&(item, at)| (item, own.cell(at))));
+        }
+        Ok(history)
+    }
+
+    fn ids_of(&self, side: Side, indexes: &[u32]) -> Arc<Ids> {
+        Arc::new(indexes.iter().map(|&index| self.id(side, index)).collect())
+    }
+}
