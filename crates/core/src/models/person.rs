@@ -1,0 +1,68 @@
+//! Someone to recommend to.
+
+use std::borrow::Cow;
+
+use super::{Models, Role, Roles};
+use crate::data::{History, Row, Side, UserHistory};
+use crate::store::Store;
+
+/// How far, relative to its size, a stored vector may lie from the solution of its system.
+const TOLERANCE: f32 = 2e-3;
+
+/// A user, a visitor, or by default a stranger.
+#[derive(Debug, Default)]
+pub struct Person<'a> {
+    stored: UserHistory<'a>,
+    visitor: Option<History>,
+    vectors: Roles<Cow<'a, [f32]>>,
+}
+
+impl<'a> Person<'a> {
+    /// The user at an index, or a stranger. If their scores are to be `explained`, they get a vector that the
+    /// reasons add up to.
+    pub fn user(store: &'a Store, models: &'a Models, user: Option<u32>, explained: bool) -> Self {
+        let Some(user) = user else { return Self::default() };
+        let vectors = Roles::from_fn(|role| models.vector(role, Side::Users, user).map(Cow::Borrowed));
+        let mut person = Self { stored: store.history(user), visitor: None, vectors };
+        // A new item's vector moves with each rater, so its users' vectors go stale. New items come last in a row.
+        let has_new_item = person.row().columns.last().is_some_and(|&item| models.raters.has(item));
+        if (has_new_item || explained) && models.can_explain() {
+            person.refresh(models);
+        }
+        person
+    }
+
+    /// Someone who is not stored, with a `history` of one row.
+    pub fn visitor(models: &Models, history: History) -> Self {
+        let solved = models.fold_in(Side::Users, history.user(0).row);
+        let vectors = Roles::from_fn(|role| solved.get(role).cloned().map(Cow::Owned));
+        Self { stored: UserHistory::default(), visitor: Some(history), vectors }
+    }
+
+    pub fn history(&self) -> UserHistory<'_> {
+        self.visitor.as_ref().map_or(self.stored, |history| history.user(0))
+    }
+
+    /// Their items and ratings.
+    pub fn row(&self) -> Row<'_> {
+        self.history().row
+    }
+
+    pub fn vector(&self, role: Role) -> Option<&[f32]> {
+        self.vectors.get(role).map(Cow::as_ref)
+    }
+
+    /// Solves the vector that orders their list again. The stored one stays if it is close, so that asking for reasons
+    /// changes no list.
+    fn refresh(&mut self, models: &Models) {
+        let role = models.ordering_role();
+        let Some(solved) = models.system(role, Side::Users, self.row()).and_then(|system| system.solve()) else {
+            return;
+        };
+        let slack = TOLERANCE * solved.iter().fold(0.0, |largest, factor| factor.abs().max(largest));
+        let is_close = |stored: &[f32]| stored.iter().zip(&solved).all(|(a, b)| (a - b).abs() <= slack);
+        if !self.vector(role).is_some_and(is_close) {
+            self.vectors.set(role, Some(Cow::Owned(solved)));
+        }
+    }
+}
