@@ -1,0 +1,42 @@
+//! The lists of the CS-460 course: the best predicted ratings within one bucket of genres.
+
+use super::{Entry, Lists};
+use crate::data::Side;
+use crate::models::{Person, Predictor, Role};
+use crate::signals::Sources;
+use crate::stats::Total;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum CoursePredictor {
+    /// For a stranger it predicts the overall mean.
+    Baseline,
+    /// The factor model. It leaves out the items that it has never seen.
+    Collaborative,
+}
+
+impl Lists<'_> {
+    /// Of the catalogue `positions` that the person lacks, the `limit` best by unclamped prediction.
+    pub fn best_predicted(self, person: &Person, positions: &[u32], limit: usize, by: CoursePredictor) -> Vec<Entry> {
+        let Sources { store, models } = self.sources;
+        let predictor = Predictor { store, models };
+        let mean = Total::of(person.row()).average();
+        let personal = match by {
+            CoursePredictor::Baseline => mean.is_some(),
+            CoursePredictor::Collaborative => person.vector(Role::Predictor).is_some(),
+        };
+        let score = |item: u32| match (by, mean.zip(models.baseline())) {
+            (CoursePredictor::Baseline, Some((mean, baseline))) => Some(baseline.predict(mean, Some(item))),
+            (CoursePredictor::Baseline, None) => mean.or(store.mean()),
+            (CoursePredictor::Collaborative, _) if personal => predictor.by_model(person, item),
+            (CoursePredictor::Collaborative, _) => {
+                models.vector(Role::Predictor, Side::Items, item).and_then(|_| predictor.fallback(person, Some(item)))
+            }
+        };
+        let items = positions.iter().map(|&position| store.catalog_index().item(position));
+        let unseen = items.filter(|&item| !person.row().has(item));
+        let mut list: Vec<Entry> = unseen.filter_map(|item| Some(Entry::new(item, score(item)?, personal))).collect();
+        list.sort_by(|a, b| b.score.total_cmp(&a.score).then_with(|| store.natural(Side::Items)(a.item, b.item)));
+        list.truncate(limit);
+        list
+    }
+}

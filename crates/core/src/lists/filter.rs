@@ -1,0 +1,61 @@
+//! Which items a list may hold, whoever it is for.
+
+use super::Query;
+use crate::data::{GenreTest, Side};
+use crate::stats::ItemTotals;
+use crate::store::Store;
+
+/// A query's conditions, with every id and genre looked up.
+#[derive(Debug)]
+pub(super) struct Filter {
+    /// The only items that pass, ascending. The other conditions have already been applied to them.
+    only: Option<Vec<u32>>,
+    /// Ascending.
+    exclude: Vec<u32>,
+    genres: Option<GenreTest>,
+    min_count: u32,
+    most_items: usize,
+}
+
+impl Filter {
+    pub fn compile(query: &Query, store: &Store) -> Self {
+        let indexes = |ids: &[String]| {
+            let mut items: Vec<u32> = ids.iter().filter_map(|id| store.find(Side::Items, id)).collect();
+            items.sort_unstable();
+            items.dedup();
+            items
+        };
+        let by_genre = !(query.all_genres.is_empty() && query.any_genre.is_empty());
+        let exclude = indexes(&query.exclude);
+        let mut filter = Self {
+            only: None,
+            most_items: store.indexes(Side::Items) as usize - exclude.len(),
+            exclude,
+            genres: by_genre.then(|| store.catalog().genre_test(&query.all_genres, &query.any_genre)),
+            min_count: query.min_count,
+        };
+        if let Some(mut only) = query.only.as_deref().map(indexes) {
+            only.retain(|&item| filter.passes(store, item));
+            filter.most_items = only.len();
+            filter.only = Some(only);
+        }
+        filter
+    }
+
+    #[inline]
+    pub fn passes(&self, store: &Store, item: u32) -> bool {
+        if let Some(only) = &self.only {
+            return only.binary_search(&item).is_ok();
+        }
+        let has_genres =
+            |test: &GenreTest| store.catalog_index().position(item).is_some_and(|at| test.passes(store.catalog(), at));
+        self.exclude.binary_search(&item).is_err()
+            && self.genres.as_ref().is_none_or(has_genres)
+            && (self.min_count == 0 || store.total(item).seen >= self.min_count)
+    }
+
+    /// How many items pass: exactly with `only`, and otherwise at most. A list that has them all needs no more search.
+    pub fn most_items(&self) -> usize {
+        self.most_items
+    }
+}

@@ -1,0 +1,55 @@
+//! What a caller asks of a list.
+
+use super::filter::Filter;
+use crate::store::Store;
+
+#[derive(Debug, Clone, Default)]
+pub struct Query {
+    /// The most entries.
+    pub limit: usize,
+    /// Entries to skip.
+    pub offset: usize,
+    /// Genres that an item must all have.
+    pub all_genres: Vec<String>,
+    /// Genres that an item must have one of. An empty list does not filter.
+    pub any_genre: Vec<String>,
+    /// The ids of the only items allowed.
+    pub only: Option<Vec<String>>,
+    /// The ids of items to leave out.
+    pub exclude: Vec<String>,
+    /// The fewest people who must have rated or seen an item.
+    pub min_count: u32,
+    /// Whether the person's own items are allowed.
+    pub include_seen: bool,
+    /// How many reasons to give with each entry.
+    pub reasons: usize,
+}
+
+/// A query with its filter compiled for one store. Any number of lists can share it.
+#[derive(Debug)]
+pub struct Request {
+    pub(super) query: Query,
+    pub(super) filter: Filter,
+}
+
+impl Query {
+    pub fn compile(self, store: &Store) -> Request {
+        Request { filter: Filter::compile(&self, store), query: self }
+    }
+}
+
+impl Request {
+    /// How many entries there can be up to the end of the page.
+    pub(super) fn length(&self) -> usize {
+        self.page_end().min(self.filter.most_items())
+    }
+
+    pub(super) fn page_end(&self) -> usize {
+        self.query.offset.saturating_add(self.query.limit)
+    }
+
+    pub(super) fn cut_to_page<T>(&self, list: &mut Vec<T>) {
+        list.truncate(self.page_end());
+        list.drain(..self.query.offset.min(list.len()));
+    }
+}

@@ -1,0 +1,43 @@
+//! The users for an item, by the factor model alone.
+
+use rayon::prelude::*;
+
+use super::{Lists, Request};
+use crate::als::dot;
+use crate::data::Side;
+use crate::rank::{Scored, Top};
+use crate::signals::Sources;
+use crate::{Job, Result};
+
+/// Users that one task scores.
+const BLOCK: u32 = 1 << 14;
+
+impl Lists<'_> {
+    /// The users who score `item` highest; if it has no vector, the most active. Only paging and `include_seen` apply.
+    pub fn recommend_users(self, item: u32, request: &Request, job: &Job) -> Result<Vec<Scored>> {
+        let Sources { store, models } = self.sources;
+        let role = models.ordering_role();
+        let item_vector = models.vector(role, Side::Items, item);
+        let score = |user: u32| match item_vector {
+            Some(item_vector) => models.vector(role, Side::Users, user).map(|vector| dot(item_vector, vector) as f32),
+            None => store.exists(Side::Users, user).then(|| store.history(user).row.len() as f32),
+        };
+        let new_top = || Top::new(request.page_end(), store.natural(Side::Users));
+        let users = store.indexes(Side::Users);
+        let blocks = (0..users).into_par_iter().step_by(BLOCK as usize).map(|first| {
+            job.check()?;
+            let mut top = new_top();
+            for (user, score) in (first..users).take(BLOCK as usize).filter_map(|user| Some((user, score(user)?))) {
+                top.offer(user, score, |user| request.query.include_seen || !store.history(user).row.has(item));
+            }
+            Ok(top.into_sorted())
+        });
+        let mut top = new_top();
+        for entry in blocks.collect::<Result<Vec<_>>>()?.into_iter().flatten() {
+            top.offer(entry.index, entry.score, |_| true);
+        }
+        let mut found = top.into_sorted();
+        request.cut_to_page(&mut found);
+        Ok(found)
+    }
+}
