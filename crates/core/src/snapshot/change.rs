@@ -1,0 +1,164 @@
+//! How a snapshot changes.
+//!
+//! A caller's [`Change`] is first worked out into [`Record`]s, each of which is the new state of one small part.
+//! [`Snapshot::apply`] puts a record in, and nothing else alters a snapshot. The model file stores the same records, so
+//! opening it solves nothing and gives the same bits.
+
+use std::sync::Arc;
+
+use super::Snapshot;
+use crate::data::{Item, Side, UserHistory};
+use crate::models::{Roles, Trained, Vectors};
+use crate::store::{self, Batch};
+use crate::{Job, Result};
+
+/// What a caller asks for.
+#[derive(Debug, Clone)]
+pub enum Change {
+    Edits(Batch),
+    /// Adds items to the catalogue, or replaces the entries with their ids.
+    Items(Vec<Item>),
+    /// Erases a user.
+    Forget(String),
+}
+
+/// The new state of one part of a snapshot. It replaces any earlier record of the same part.
+#[derive(Debug, Clone)]
+pub enum Record {
+    Store(store::Record),
+    /// The vectors of a user whose events changed, or of an item that came after training.
+    Vectors {
+        side: Side,
+        id: String,
+        vectors: Vectors,
+    },
+}
+
+/// How a changed snapshot differs from the one before.
+#[derive(Debug)]
+pub enum Effect {
+    Records(Vec<Record>),
+    /// It was built anew, and shares nothing with the one before.
+    Rebuilt,
+}
+
+impl Snapshot {
+    /// Puts in one record, whether it comes from an update or from a file.
+    pub fn apply(&mut self, record: &Record) {
+        match record {
+            Record::Store(record @ store::Record::History { user: id, history }) => {
+                let user = self.store.index(Side::Users, id);
+                let before = user.map_or_else(UserHistory::default, |user| self.store.history(user));
+                self.models.follow(
+                    user.unwrap_or(self.store.indexes(Side::Users)),
+                    id,
+                    before.row,
+                    history.user(0).row,
+                );
+                self.store.apply(record);
+            }
+            Record::Store(record) => self.store.apply(record),
+            Record::Vectors { side, id, vectors } => {
+                if let Some(index) = self.store.index(*side, id) {
+                    self.models.set_vectors(*side, index, vectors.clone());
+                }
+            }
+        }
+    }
+
+    /// The snapshot after `changes`. Neighbouring batches of edits are handled together, so each user is solved once.
+    pub fn changed(&self, changes: &[Change], job: &Job) -> Result<(Self, Effect)> {
+        let mut draft = Draft { snapshot: self.clone(), records: Vec::new(), job };
+        let mut is_rebuilt = false;
+        for group in changes.chunk_by(|a, b| matches!((a, b), (Change::Edits(_), Change::Edits(_)))) {
+            match &group[0] {
+                Change::Edits(_) => {
+                    let batches =
+                        group.iter().filter_map(|it| if let Change::Edits(batch) = it { Some(batch) } else { None });
+                    draft.edit(&batches.collect::<Vec<_>>())?;
+                }
+                Change::Items(items) => draft.put_in_store(draft.snapshot.store.records_for_items(items)),
+                Change::Forget(id) => is_rebuilt |= draft.forget(id)?,
+            }
+        }
+        Ok((draft.snapshot, if is_rebuilt { Effect::Rebuilt } else { Effect::Records(draft.records) }))
+    }
+
+    /// The records that a base made from this snapshot still needs: a base has no place for new items' vectors.
+    pub fn records_beyond_base(&self) -> Vec<Record> {
+        let mut items: Vec<_> = self.models.new_items().collect();
+        items.sort_unstable_by_key(|&(item, _)| item);
+        items.into_iter().map(|(item, vectors)| self.vectors_record(Side::Items, item, vectors.clone())).collect()
+    }
+
+    fn vectors_record(&self, side: Side, index: u32, vectors: Vectors) -> Record {
+        Record::Vectors { side, id: self.store.id(side, index).into(), vectors }
+    }
+}
+
+/// A snapshot that no query can see yet, and the records that it has been given.
+struct Draft<'a> {
+    snapshot: Snapshot,
+    records: Vec<Record>,
+    job: &'a Job,
+}
+
+impl Draft<'_> {
+    fn put(&mut self, record: Record) {
+        self.snapshot.apply(&record);
+        self.records.push(record);
+    }
+
+    fn put_in_store(&mut self, records: Vec<store::Record>) {
+        records.into_iter().for_each(|record| self.put(Record::Store(record)));
+    }
+
+    fn edit(&mut self, batches: &[&Batch]) -> Result<()> {
+        let first = self.records.len();
+        self.put_in_store(self.snapshot.store.records_for_edits(batches, self.job)?);
+        let Snapshot { store, models, .. } = &self.snapshot;
+        let mut users = Vec::new();
+        let mut new_items = Vec::new();
+        for record in &self.records[first..] {
+            match record {
+                Record::Store(store::Record::History { user, .. }) => users.extend(store.index(Side::Users, user)),
+                Record::Store(store::Record::Total { item, .. }) if models.is_new(*item) => new_items.push(*item),
+                _ => {}
+            }
+        }
+        // A new item is solved from its raters, and they are then solved again with it.
+        if !new_items.is_empty() {
+            let kept = self.records.len();
+            self.solve(Side::Users, &users)?;
+            self.records.truncate(kept);
+            self.solve(Side::Items, &new_items)?;
+        }
+        self.solve(Side::Users, &users)
+    }
+
+    fn solve(&mut self, side: Side, indexes: &[u32]) -> Result<()> {
+        let solved = self.snapshot.models.solve(&self.snapshot.store, side, indexes, self.job)?;
+        for (&index, vectors) in indexes.iter().zip(solved) {
+            self.put(self.snapshot.vectors_record(side, index, vectors));
+        }
+        Ok(())
+    }
+
+    /// Builds the snapshot anew without a user, because an overlay would only hide them. Returns whether they were there.
+    fn forget(&mut self, id: &str) -> Result<bool> {
+        let store = &self.snapshot.store;
+        let Some(user) = store.index(Side::Users, id) else { return Ok(false) };
+        let pairs = store.history(user).row.columns.iter().map(|&item| (id.into(), store.id(Side::Items, item).into()));
+        self.edit(&[&Batch::of_removals(pairs)])?;
+
+        let old = &self.snapshot;
+        let mut users = old.store.users();
+        users.retain(|&other| other != user);
+        let factors = Roles::from_fn(|role| old.models.for_users(role, &users).map(Arc::new));
+        let trained = Trained::new(&factors, old.models.baseline().cloned());
+        let mut rebuilt = Snapshot::new(old.store.base_of(&users, self.job)?, trained, old.origin());
+        old.records_beyond_base().iter().for_each(|record| rebuilt.apply(record));
+        self.snapshot = rebuilt;
+        Ok(true)
+    }
+}

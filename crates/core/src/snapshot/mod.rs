@@ -1,0 +1,92 @@
+//! One state of a recommender: a store, the models and the signals.
+//!
+//! A snapshot that queries can see never changes. An update makes a new one that shares nearly everything with the old.
+//! So a query takes no lock and sees a batch wholly or not at all, and an update that cannot be stored is dropped.
+
+mod change;
+mod import;
+
+use std::sync::Arc;
+
+pub use change::{Change, Effect, Record};
+pub use import::{FactorTable, Provenance};
+
+use crate::als::FactorModel;
+use crate::data::{Catalog, Matrix, Range, Sides};
+use crate::lists::Lists;
+use crate::models::{Models, Person, Predictor, Role, Roles, Trained};
+use crate::signals::{Signal, Signals, Sources};
+use crate::stats::Baseline;
+use crate::store::{Base, Store};
+
+/// Where the models were trained.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Here,
+    /// Elsewhere, so they may know users and items that the store has no events of.
+    Imported,
+}
+
+/// Everything that a recommender knows at one moment. A copy is cheap.
+#[derive(Debug, Clone)]
+pub struct Snapshot {
+    store: Store,
+    models: Models,
+    signals: Signals,
+}
+
+impl Snapshot {
+    /// A snapshot with no changes yet.
+    pub fn new(mut base: Base, trained: Trained, origin: Origin) -> Self {
+        base.imported =
+            (origin == Origin::Imported).then(|| Sides::from_fn(|side| trained.known(side, base.ids[side].len())));
+        let store = Store::new(base);
+        let models = Models::new(trained, &store);
+        let signals = Signals::build(Sources { store: &store, models: &models });
+        Self { store, models, signals }
+    }
+
+    /// Serves models that were trained on `matrix`. `baseline_range` replaces the data's for the baseline alone.
+    pub fn trained(
+        matrix: &Matrix,
+        models: &Roles<Arc<FactorModel>>,
+        catalog: Arc<Catalog>,
+        baseline_range: Option<Range>,
+    ) -> Self {
+        // A predictor that has seen no rating knows less than the fallbacks, which follow updates.
+        let is_useful = |role: Role| role == Role::Ranker || matrix.tally.rated > 0;
+        let models = Roles::from_fn(|role| models.get(role).filter(|_| is_useful(role)).cloned());
+        let trained = Trained::new(&models, Baseline::of(matrix, baseline_range));
+        Self::new(Base::of(matrix, catalog), trained, Origin::Here)
+    }
+
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
+    pub fn models(&self) -> &Models {
+        &self.models
+    }
+
+    pub fn origin(&self) -> Origin {
+        if self.store.is_imported() { Origin::Imported } else { Origin::Here }
+    }
+
+    pub fn lists(&self) -> Lists<'_> {
+        Lists { sources: Sources { store: &self.store, models: &self.models }, signals: &self.signals }
+    }
+
+    pub fn predictor(&self) -> Predictor<'_> {
+        Predictor { store: &self.store, models: &self.models }
+    }
+
+    /// The user at an index, or a stranger.
+    pub fn person(&self, user: Option<u32>) -> Person<'_> {
+        Person::user(&self.store, &self.models, user, false)
+    }
+
+    /// The memory held, apart from the overlays.
+    pub fn bytes(&self) -> usize {
+        self.store.bytes() + self.models.bytes() + self.signals.iter().map(Signal::bytes).sum::<usize>()
+    }
+}
