@@ -1,0 +1,69 @@
+//! Reads format 1. Its sections are today's at version 1, except for the tally, and its changes become today's records.
+
+use std::sync::Arc;
+
+use matinee_core::Job;
+use matinee_core::data::{History, Side, SparseRows};
+use matinee_core::snapshot::{Record, Snapshot};
+use matinee_core::store::Record as StoreRecord;
+use rusqlite::Connection;
+
+use super::codec::Decoder;
+use super::error::ensure;
+use super::sections::{self, checksum};
+use super::{Result, Stored, layout, values};
+
+pub(super) fn read(connection: &Connection, job: &Job) -> Result<Stored> {
+    let (checksums, tally) =
+        sections::read(connection, "tally", |decoder| Ok((decoder.number::<u64>()?, values::get_tally(decoder)?)))?;
+    let mut sections = layout::read_sections(connection, 1, tally, job)?;
+    // The changes give new items their indexes, so the catalogue must not hand out any before them.
+    let catalog = std::mem::take(&mut sections.base.catalog);
+    let mut stored = sections.into_stored();
+    replay(connection, &mut stored.snapshot, checksums)?;
+    stored.snapshot.apply(&Record::Store(StoreRecord::Catalog(catalog)));
+    Ok(stored)
+}
+
+/// Each row holds the whole state of one user or one item, in no order.
+fn replay(connection: &Connection, snapshot: &mut Snapshot, mut unread: u64) -> Result<()> {
+    let mut users = Vec::new();
+    let mut items = Vec::new();
+    let mut select = connection.prepare("SELECT side, id, checksum, bytes FROM changes")?;
+    let mut rows = select.query([])?;
+    while let Some(row) = rows.next()? {
+        let (side, id, expected, bytes): (String, String, u32, Vec<u8>) = row.try_into()?;
+        ensure(expected == checksum(&side, id.as_bytes(), &bytes), "a change fails its checksum")?;
+        unread = unread.wrapping_sub(expected.into());
+        let mut decoder = Decoder::of(bytes);
+        if side == "user" {
+            users.push((id, get_row(&mut decoder)?, values::get_vectors(&mut decoder)?));
+        } else {
+            items.push((decoder.number::<u32>()?, id, decoder.number()?, values::get_vectors(&mut decoder)?));
+        }
+        decoder.finish()?;
+    }
+    ensure(unread == 0, "a change is missing")?;
+
+    items.sort_unstable_by_key(|item| item.0);
+    for (item, id, total, vectors) in items {
+        snapshot.apply(&Record::Store(StoreRecord::NewItem(id.clone())));
+        ensure(snapshot.store().index(Side::Items, &id) == Some(item), "a new item is out of place")?;
+        snapshot.apply(&Record::Store(StoreRecord::Total { item, total }));
+        if vectors.iter().next().is_some() {
+            snapshot.apply(&Record::Vectors { side: Side::Items, id, vectors });
+        }
+    }
+    for (id, history, vectors) in users {
+        let history = Arc::new(values::checked(history, 1, snapshot.store().indexes(Side::Items) as usize)?);
+        snapshot.apply(&Record::Store(StoreRecord::History { user: id.clone(), history }));
+        snapshot.apply(&Record::Vectors { side: Side::Users, id, vectors });
+    }
+    Ok(())
+}
+
+fn get_row(decoder: &mut Decoder) -> Result<History> {
+    let columns: Vec<u32> = decoder.numbers()?;
+    let rows = SparseRows { starts: vec![0, columns.len()], columns, values: decoder.numbers()? };
+    Ok(History { rows, times: Arc::new(decoder.numbers()?), ..History::default() })
+}
