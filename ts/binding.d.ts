@@ -14,6 +14,14 @@ export declare class AggregatorHandle {
   update(events: Events): number | null
 }
 
+/** One query for all the users of one snapshot, which are in natural order. */
+export declare class AllUsersHandle {
+  get size(): number
+  /** The ids of `count` users from `first` on, and their lists end to end. */
+  lists(job: JobHandle, first: number, count: number): Promise<[Array<string>, Float64Array]>
+  release(): void
+}
+
 export declare class BaselineHandle {
   /** `None` for a user with no rating. */
   predict(user: string, items: Array<string>): Array<number> | null
@@ -110,12 +118,11 @@ export declare function aggregate(job: JobHandle, ratings: RatingsHandle, catalo
 
 export declare function allAverages(source: Totals): Array<Average>
 
-/** The indexes of the users, in natural order. */
-export declare function allUsers(job: JobHandle, handle: SnapshotHandle): Promise<Uint32Array>
+export declare function allUsers(job: JobHandle, handle: SnapshotHandle, query: Query): Promise<AllUsersHandle>
 
 export declare function arrange(job: JobHandle, ratings: RatingsHandle, range?: Bounds | undefined | null): Promise<MatrixHandle>
 
-export declare function assemble(job: JobHandle, matrix: MatrixHandle, predictor: ModelHandle | undefined | null, ranker: ModelHandle | undefined | null, catalog: CatalogHandle | undefined | null, ranges: Ranges): Promise<SnapshotHandle>
+export declare function assemble(job: JobHandle, matrix: MatrixHandle, predictor?: ModelHandle | undefined | null, ranker?: ModelHandle | undefined | null, catalog?: CatalogHandle | undefined | null, baselineRange?: Bounds | undefined | null): Promise<SnapshotHandle>
 
 export interface Average {
   item: string
@@ -139,14 +146,20 @@ export interface CatalogPlan {
   genres?: Genres
 }
 
+/** Makes `changes`, all or none. `options` are the recommender's after them, for the file. */
+export declare function change(job: JobHandle, handle: SnapshotHandle, changes: Array<Change>, file?: FileHandle | undefined | null, options?: string | undefined | null): Promise<SnapshotHandle>
+
+export type Change =
+  | { kind: 'events'; events: Events; now: number; stamp: number }
+  | { kind: 'removals'; users: Array<string>; items: Array<string> }
+  | { kind: 'items'; items: Array<Item> }
+  | { kind: 'forget'; user: string }
+
+export type CoursePredictorName = 'baseline' | 'collaborative'
+
 export type DateOrder = 'dmy' | 'mdy' | 'ymd'
 
 export type DecimalMark = '.' | ','
-
-/** Writes each event as its pair's content. An infinite value removes the pair. */
-export declare function edit(job: JobHandle, handle: SnapshotHandle, file: FileHandle | undefined | null, events: Events): Promise<SnapshotHandle>
-
-export declare function editCatalog(job: JobHandle, handle: SnapshotHandle, file: FileHandle | undefined | null, items: Array<Item>, options: string): Promise<SnapshotHandle>
 
 /** Events in columns. `numbers` holds each one's rating, milliseconds and previous rating, NaN where there is none. */
 export interface Events {
@@ -164,8 +177,6 @@ export interface Filter {
   minRating?: number
   maxRating?: number
 }
-
-export declare function forget(job: JobHandle, handle: SnapshotHandle, file: FileHandle | undefined | null, user: string, options: string): Promise<SnapshotHandle>
 
 export type Format =
   | { format: 'delimited'; delimiter: string; skipLines: number; header: Array<string>; width: number; isRagged: boolean; startsWithNumber: boolean }
@@ -199,9 +210,6 @@ export interface HeadRow {
   next: number
   cells: Array<string>
 }
-
-/** The value and the milliseconds that are held for a pair. */
-export declare function held(handle: SnapshotHandle, user: string, item: string): [number, number] | null
 
 export declare function importSpark(job: JobHandle, source: SparkSource, ratings?: RatingsHandle | undefined | null, catalog?: CatalogHandle | undefined | null): Promise<SnapshotHandle>
 
@@ -275,11 +283,6 @@ export interface Query {
   explain?: number
 }
 
-export interface Ranges {
-  stated?: Bounds
-  baseline?: Bounds
-}
-
 export interface RatingsPlan {
   user: number
   item: number
@@ -301,14 +304,16 @@ export declare function readRatings(job: JobHandle, table: Table, plan: RatingsP
 
 export declare function recommend(handle: SnapshotHandle, user: string, query: Query): Array<number>
 
-/** The best of the catalogue `positions` by the baseline's prediction, or by the predictor's. */
-export declare function recommendAmong(handle: SnapshotHandle, user: string, positions: Array<number>, limit: number, byBaseline: boolean): Array<number>
+/** The best of the catalogue `positions` by predicted rating. */
+export declare function recommendAmong(handle: SnapshotHandle, user: string, positions: Array<number>, limit: number, by: CoursePredictorName): Array<number>
 
-/** The users' ids, and their lists end to end. */
-export declare function recommendMany(job: JobHandle, handle: SnapshotHandle, users: Uint32Array, query: Query): Promise<[Array<string>, Float64Array]>
+export interface RecommendedUser {
+  user: string
+  score: number
+  rating?: number
+}
 
-/** Each user's id, score and predicted rating. */
-export declare function recommendUsers(job: JobHandle, handle: SnapshotHandle, item: number, query: Query): Promise<Array<[string, number, number | undefined | null]>>
+export declare function recommendUsers(job: JobHandle, handle: SnapshotHandle, item: number, query: Query): Promise<Array<RecommendedUser>>
 
 export declare function recommendVisitor(handle: SnapshotHandle, items: Array<string>, values: Array<number>, query: Query): Array<number>
 
@@ -326,7 +331,9 @@ export declare function saveModel(job: JobHandle, path: string, handle: Snapshot
 
 export declare function signature(seeds: Array<number>, keywords: Array<string>): Array<number>
 
-export declare function similar(handle: SnapshotHandle, item: number, byGenres: boolean, query: Query): Array<[Average, number]>
+export declare function similar(handle: SnapshotHandle, item: number, by: SimilarityName, query: Query): Array<[Average, number]>
+
+export type SimilarityName = 'taste' | 'genres'
 
 export interface Source {
   path: string

@@ -84,7 +84,7 @@ export function reportProgress({ onProgress }: JobOptions, progress: Progress): 
 }
 
 /** Lets the event loop run in the middle of a long loop in JavaScript. */
-export async function breathe({ signal }: JobOptions): Promise<void> {
+export async function yieldToEventLoop({ signal }: JobOptions): Promise<void> {
   await new Promise((resolve) => setImmediate(resolve))
   signal?.throwIfAborted()
 }

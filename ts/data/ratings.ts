@@ -1,7 +1,7 @@
 import { addon } from '../addon.js'
 import type { RatingsHandle } from '../binding.js'
 import { MatineeError } from '../errors.js'
-import { breathe, JOB_OPTIONS, reportProgress, runJob, type JobOptions } from '../jobs.js'
+import { JOB_OPTIONS, reportProgress, runJob, yieldToEventLoop, type JobOptions } from '../jobs.js'
 import {
   badArgument,
   badOption,
@@ -102,7 +102,7 @@ export class Ratings implements Iterable<Rating> {
       builder.add(packEvents(batch))
       batch = []
       reportProgress(given, { stage: 'reading', done, total: null })
-      await breathe(given)
+      await yieldToEventLoop(given)
     }
 
     if (isIterable(rows)) {
@@ -165,4 +165,13 @@ export class Ratings implements Iterable<Rating> {
     const parts = await runJob(given, (job) => this.#handle.split(job, sizes, given.by ?? 'random', given.seed ?? 0))
     return parts.map((part) => new Ratings(part, this.report)) as { -readonly [Part in keyof Shares]: Ratings }
   }
+}
+
+/** Refuses rows whose numbers mean something else than a recommender's. */
+export function checkKind(ratings: Ratings, kind: Kind): void {
+  if (ratings.kind === kind) return
+  throw new MatineeError(
+    'BAD_INPUT',
+    `This recommender takes ${kind}, and these are ${ratings.kind}. Load them with \`kind\` set to '${kind}'.`,
+  )
 }

@@ -1,5 +1,5 @@
 import { DEFAULT_LIMIT } from '../data/catalog.js'
-import { Ratings } from '../data/ratings.js'
+import { checkKind, Ratings } from '../data/ratings.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { integer, LARGEST_COUNT, oneOf, rating, readOptions } from '../options.js'
 import { Recommender } from '../recommender/recommender.js'
@@ -35,7 +35,10 @@ export interface Evaluation extends Metrics {
 export interface EvaluateOptions extends JobOptions {
   /** The length of the lists. Default: 10. */
   limit?: number | undefined
-  /** The lowest relevant rating. Default: where the top quarter of the range begins. On counts, every pair is relevant. */
+  /**
+   * The lowest relevant rating. By default, an item is relevant if it is rated in the top quarter of the scale, seen
+   * but not rated, or counted at all.
+   */
   liked?: number | undefined
   /** `'fallback'`, the default, scores cold rows by what `predict` says. `'drop'` leaves them out, as Spark does. */
   cold?: 'fallback' | 'drop' | undefined
@@ -50,7 +53,7 @@ export const EVALUATE_OPTIONS = {
 
 /**
  * Measures a recommender on ratings that it was not trained on. Lists are judged for the users who have both
- * a rating in the recommender and a relevant item in `test`.
+ * a rating in the recommender and a relevant item in `test`. A `test` of the other `kind` is `BAD_INPUT`.
  */
 export async function evaluate(
   recommender: Recommender,
@@ -67,6 +70,7 @@ export async function measure(
 ): Promise<Evaluation> {
   const { limit = DEFAULT_LIMIT, liked, cold } = options
   const heldOut = Ratings.handleOf(test, 'test')
+  if (test.size > 0) checkKind(test, handle.spread().kind)
   const [model, baseline, coldRows] = await runJob(options, (job) =>
     handle.evaluate(job, heldOut, limit, liked, cold === 'drop'),
   )

@@ -1,5 +1,5 @@
 import { addon } from '../addon.js'
-import type { Query as CheckedQuery, SnapshotHandle } from '../binding.js'
+import type { AllUsersHandle, Query as CheckedQuery, SnapshotHandle } from '../binding.js'
 import type { Catalog } from '../data/catalog.js'
 import { reportProgress, runJob, type JobOptions } from '../jobs.js'
 import { ListReader, type UserRecommendations } from './lists.js'
@@ -13,24 +13,24 @@ export async function* listsOfAllUsers(
   query: CheckedQuery & JobOptions,
 ): AsyncGenerator<UserRecommendations> {
   const snapshot = current().handle.pin()
+  let users: AllUsersHandle | undefined
   try {
     const reader = new ListReader(snapshot, current().catalog)
-    const users = await runJob(query, (job) => addon().allUsers(job, snapshot))
+    const all = (users = await runJob(query, (job) => addon().allUsers(job, snapshot, query)))
+    const total = all.size
     const size = Math.ceil(BATCH_ENTRIES / (Math.max(query.limit, 1) * (1 + (query.explain ?? 0))))
     const batchAt = (first: number): Promise<[string[], Float64Array]> => {
-      const batch = runJob(query, (job) =>
-        addon().recommendMany(job, snapshot, users.subarray(first, first + size), query),
-      )
+      const batch = runJob(query, (job) => all.lists(job, first, size))
       // A caller who stops early never awaits the last one.
       batch.catch(() => undefined)
       return batch
     }
 
     let coming = batchAt(0)
-    for (let first = 0; first < users.length; first += size) {
+    for (let first = 0; first < total; first += size) {
       const [ids, numbers] = await coming
       current()
-      if (first + size < users.length) coming = batchAt(first + size)
+      if (first + size < total) coming = batchAt(first + size)
       const explained = Boolean(query.explain)
       for (let at = 0; at < ids.length; at++) {
         query.signal?.throwIfAborted()
@@ -39,9 +39,10 @@ export async function* listsOfAllUsers(
           recommendations: at === 0 ? reader.first(numbers, explained) : reader.following(explained),
         }
       }
-      reportProgress(query, { stage: 'recommending', done: first + ids.length, total: users.length })
+      reportProgress(query, { stage: 'recommending', done: first + ids.length, total })
     }
   } finally {
+    users?.release()
     snapshot.release()
   }
 }

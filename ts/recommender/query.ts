@@ -2,7 +2,7 @@ import type { Query as CheckedQuery } from '../binding.js'
 import { DEFAULT_LIMIT, needCatalog, type Catalog, type LimitOptions } from '../data/catalog.js'
 import { toId, type Id } from '../data/ids.js'
 import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
-import { count, flag, listOf, oneOf, text } from '../options.js'
+import { count, flag, listOf, oneOf, text, type Check } from '../options.js'
 
 /** Which page of a list is wanted. */
 export interface PageOptions extends LimitOptions {
@@ -44,19 +44,53 @@ export interface UsersQuery extends PageOptions, JobOptions {
   includeSeen?: boolean | undefined
 }
 
-const PAGE = { limit: count, offset: count }
-const FILTERS = {
-  ...PAGE,
-  allGenres: listOf(text),
-  anyGenre: listOf(text),
-  only: listOf(toId),
-  exclude: listOf(toId),
-  minCount: count,
+/** How a query's field is checked, and how a query string spells and describes it. */
+export interface Field<T = unknown> {
+  check: Check<T>
+  type: 'integer' | 'boolean' | 'string' | 'array'
+  description: string
 }
-export const QUERY = { ...FILTERS, includeSeen: flag, explain: count }
+
+const whole = (description: string): Field<number> => ({ check: count, type: 'integer', description })
+const yesOrNo = (description: string): Field<boolean> => ({ check: flag, type: 'boolean', description })
+const list = (check: Check<string>, description: string): Field<string[]> => ({
+  check: listOf(check),
+  type: 'array',
+  description,
+})
+
+/** Every field of every query. The types above and the addon's must agree with it, and the server reads it. */
+export const FIELDS = {
+  limit: whole('The most entries. Default: 10.'),
+  offset: whole('Entries to skip.'),
+  allGenres: list(text, 'Genres that an item must all have.'),
+  anyGenre: list(text, 'Genres that an item must have one of.'),
+  only: list(toId, 'The only items allowed.'),
+  exclude: list(toId, 'Items to leave out.'),
+  minCount: whole('The fewest people who must have an item.'),
+  includeSeen: yesOrNo('Whether pairs that exist already may be listed.'),
+  explain: whole('How many reasons to give with each entry.'),
+  by: { check: oneOf('taste', 'genres'), type: 'string', description: '`taste`, the default, or `genres`.' },
+} satisfies Record<keyof Query | keyof SimilarQuery, Field> & Record<keyof CheckedQuery | 'by', Field>
+
+export type FieldName = keyof typeof FIELDS
+
+const PAGE_FIELDS = ['limit', 'offset'] as const
+const FILTER_FIELDS = [...PAGE_FIELDS, 'allGenres', 'anyGenre', 'only', 'exclude', 'minCount'] as const
+export const QUERY_FIELDS = [...FILTER_FIELDS, 'includeSeen', 'explain'] as const
+export const SIMILAR_FIELDS = [...FILTER_FIELDS, 'by'] as const
+export const USERS_FIELDS = [...PAGE_FIELDS, 'includeSeen'] as const
+
+type Checks<Name extends FieldName> = { [Key in Name]: (typeof FIELDS)[Key]['check'] }
+
+function checksOf<Name extends FieldName>(names: readonly Name[]): Checks<Name> {
+  return Object.fromEntries(names.map((name) => [name, FIELDS[name].check])) as Checks<Name>
+}
+
+export const QUERY = checksOf(QUERY_FIELDS)
 export const ALL_QUERY = { ...QUERY, ...JOB_OPTIONS }
-export const SIMILAR_QUERY = { ...FILTERS, by: oneOf('taste', 'genres') }
-export const USERS_QUERY = { ...PAGE, includeSeen: flag, ...JOB_OPTIONS }
+export const SIMILAR_QUERY = checksOf(SIMILAR_FIELDS)
+export const USERS_QUERY = { ...checksOf(USERS_FIELDS), ...JOB_OPTIONS }
 
 export function completeQuery(given: Partial<CheckedQuery>, catalog: Catalog | undefined): CheckedQuery {
   if (given.allGenres?.length || given.anyGenre?.length) needCatalog(catalog, 'A genre filter')

@@ -1,10 +1,10 @@
 import { addon } from '../addon.js'
-import type { FileHandle } from '../binding.js'
+import type { CoursePredictorName, FileHandle } from '../binding.js'
 import { needCatalog, toItems, type Catalog, type ItemInput } from '../data/catalog.js'
 import { coverageNotes } from '../data/coverage.js'
 import { unpackEvents, type Rating, type RatingInput } from '../data/events.js'
 import { toId, type Id } from '../data/ids.js'
-import { Ratings } from '../data/ratings.js'
+import { checkKind, Ratings } from '../data/ratings.js'
 import { toSummary, type Summary } from '../data/summary.js'
 import { callNative, describe, MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, runToTheEnd, type JobOptions } from '../jobs.js'
@@ -12,6 +12,7 @@ import { withMatrix } from '../models/training.js'
 import { badArgument, count, isIterable, readOptions, toPath } from '../options.js'
 import { ReadonlyAggregator, toItemStats } from '../stats/averages.js'
 import { listsOfAllUsers } from './all-users.js'
+import { eventsChange, ratingsChange, readVisitor, removalsChange } from './changes.js'
 import type { Recommendation, RecommendedUser, SimilarItem, UserRecommendations } from './lists.js'
 import { readTrainOptions, type RecommenderOptions, type Settings, type TrainOptions } from './options.js'
 import {
@@ -26,7 +27,6 @@ import {
 } from './query.js'
 import { State } from './state.js'
 import { trainSnapshot } from './training.js'
-import { ratingReader, removalReader, visitorRatings } from './updates.js'
 import { Writer } from './writer.js'
 
 const DEFAULT_PATH = 'model.matinee'
@@ -115,9 +115,10 @@ export class Recommender {
   /** The best items for a visitor with these ratings. Nothing is stored, and an unknown item is ignored. */
   recommendForRatings(ratings: Iterable<Pick<RatingInput, 'item' | 'rating'>>, query?: Query): Recommendation[] {
     const { handle, catalog, lists, scale } = this.#open()
-    const [checked, values] = [completeQuery(readOptions(query, QUERY), catalog), visitorRatings(ratings, scale)]
+    const checked = completeQuery(readOptions(query, QUERY), catalog)
+    const { items, values } = readVisitor(ratings, scale)
     return lists.first(
-      callNative(() => addon().recommendVisitor(handle, [...values.keys()], [...values.values()], checked)),
+      callNative(() => addon().recommendVisitor(handle, items, values, checked)),
       Boolean(checked.explain),
     )
   }
@@ -131,10 +132,9 @@ export class Recommender {
   /** The users most likely to want an item. One that nobody has rated gets the most active. Rejects with `UNKNOWN_ID`. */
   async recommendUsers(item: Id, query?: UsersQuery): Promise<RecommendedUser[]> {
     const [given, index] = [readOptions(query, USERS_QUERY), this.#findItem(item)]
-    const users = await runJob(given, (job) =>
+    return runJob(given, (job) =>
       addon().recommendUsers(job, this.#state.handle, index, completeQuery(given, undefined)),
     )
-    return users.map(([user, score, rating]) => (rating === null ? { user, score } : { user, score, rating }))
   }
 
   /**
@@ -144,13 +144,13 @@ export class Recommender {
   recommendBaseline(user: Id, genres: Iterable<string>, k?: number): Recommendation[] {
     if (this.#open().scale.kind === 'counts')
       throw new MatineeError('UNSUPPORTED', 'The baseline needs ratings, and these are counts.')
-    return this.#recommendFromBucket(user, genres, k, true)
+    return this.#recommendFromBucket(user, genres, k, 'baseline')
   }
 
   /** Like {@link Recommender.recommendBaseline}, scored by the predictor. It leaves out items that the predictor never saw. */
   recommendCollaborative(user: Id, genres: Iterable<string>, k?: number): Recommendation[] {
     this.#needPredictor()
-    return this.#recommendFromBucket(user, genres, k, false)
+    return this.#recommendFromBucket(user, genres, k, 'collaborative')
   }
 
   /** The rating that a user would give, within the range. An unknown id gets a fallback. `UNSUPPORTED` without a predictor. */
@@ -163,9 +163,9 @@ export class Recommender {
   /** The items most like one. An item that nobody has rated is compared by genres. Throws `UNKNOWN_ID`. */
   similar(item: Id, query?: SimilarQuery): SimilarItem[] {
     const { handle, catalog } = this.#open()
-    const [{ by, ...filters }, index] = [readOptions(query, SIMILAR_QUERY), this.#findItem(item)]
+    const [{ by = 'taste', ...filters }, index] = [readOptions(query, SIMILAR_QUERY), this.#findItem(item)]
     if (by === 'genres') needCatalog(catalog, 'Comparing genres')
-    return callNative(() => addon().similar(handle, index, by === 'genres', completeQuery(filters, catalog))).map(
+    return callNative(() => addon().similar(handle, index, by, completeQuery(filters, catalog))).map(
       ([found, score]) => {
         const genres = found.position === undefined ? undefined : catalog?.at(found.position).genres
         return { ...toItemStats(found, catalog), genres: genres ?? [], score }
@@ -185,38 +185,36 @@ export class Recommender {
 
   /**
    * Adds or replaces ratings, of new users and items too. No time means now, and an older event does not replace a
-   * newer one. Averages, history and the users' vectors follow at once; known items' vectors wait for `retrain`.
+   * newer one. A new rating changes that user's list at once. What it teaches about the item reaches other users after
+   * `retrain`.
    * A batch with a bad row is `BAD_INPUT`, and changes nothing.
    */
   async update(ratings: Iterable<RatingInput>, options?: JobOptions): Promise<void> {
     const { scale } = this.#needHistory()
     if (!isIterable(ratings)) throw badArgument('ratings', 'a list of `{ user, item, rating }`', ratings)
-    if (ratings instanceof Ratings && ratings.kind !== scale.kind) {
-      throw new MatineeError(
-        'BAD_INPUT',
-        `This recommender takes ${scale.kind}, and these are ${ratings.kind}. Load them with \`kind\` set to '${scale.kind}'.`,
-      )
-    }
-    return this.#writer.write(ratings, ratingReader(scale), readOptions(options, JOB_OPTIONS))
+    const jobOptions = readOptions(options, JOB_OPTIONS)
+    if (!(ratings instanceof Ratings)) return this.#writer.write(eventsChange(ratings, scale), jobOptions)
+    checkKind(ratings, scale.kind)
+    return this.#writer.write(() => ratingsChange(ratings, scale, jobOptions), jobOptions)
   }
 
   /** Takes pairs away. A pair that does not exist is ignored. */
   async remove(pairs: Iterable<Pick<RatingInput, 'user' | 'item'>>, options?: JobOptions): Promise<void> {
     this.#needHistory()
     if (!isIterable(pairs)) throw badArgument('pairs', 'a list of `{ user, item }`', pairs)
-    return this.#writer.write(pairs, removalReader, readOptions(options, JOB_OPTIONS))
+    return this.#writer.write(removalsChange(pairs), readOptions(options, JOB_OPTIONS))
   }
 
-  /** Erases a user's id, ratings and vectors, from an open file's bytes too. That rewrites the file. */
+  /** Erases a user's id, ratings and vectors, from memory and from an open file's bytes. It costs a copy of the model. */
   async forget(user: Id, options?: JobOptions): Promise<void> {
     this.#open()
-    return this.#writer.forget(toId(user, 'user'), readOptions(options, JOB_OPTIONS))
+    return this.#writer.write({ kind: 'forget', user: toId(user, 'user') }, readOptions(options, JOB_OPTIONS))
   }
 
   /** Adds items to the catalogue, or replaces the entries with their ids. It costs a copy of the catalogue, so send batches. */
   async updateCatalog(items: Iterable<ItemInput>, options?: JobOptions): Promise<void> {
     this.#open()
-    return this.#writer.updateCatalog(toItems(items), readOptions(options, JOB_OPTIONS))
+    return this.#writer.write({ kind: 'items', items: toItems(items) }, readOptions(options, JOB_OPTIONS))
   }
 
   /** Trains again on the current ratings, with the same options. Queries and updates go on meanwhile, and none is lost. */
@@ -279,12 +277,12 @@ export class Recommender {
     user: Id,
     genres: Iterable<string>,
     k: number | undefined,
-    byBaseline: boolean,
+    by: CoursePredictorName,
   ): Recommendation[] {
     const { handle, buckets, lists } = this.#open()
     const { limit } = completeQuery(k === undefined ? {} : { limit: count(k, 'k') }, undefined)
     const positions = buckets.positions(buckets.hash(genres))
-    return lists.first(addon().recommendAmong(handle, toId(user, 'user'), positions, limit, byBaseline), false)
+    return lists.first(addon().recommendAmong(handle, toId(user, 'user'), positions, limit, by), false)
   }
 }
 

@@ -1,5 +1,5 @@
 import { addon } from '../addon.js'
-import type { MatrixHandle, Ranges, SnapshotHandle } from '../binding.js'
+import type { MatrixHandle, SnapshotHandle } from '../binding.js'
 import { Catalog } from '../data/catalog.js'
 import { runJob, type JobOptions } from '../jobs.js'
 import { trainModel, type TrainedModel } from '../models/training.js'
@@ -23,9 +23,16 @@ export async function trainSnapshot(
   try {
     if (plan.predictor) predictor = await trainModel(matrix, plan.predictor, jobOptions)
     if (plan.ranker) ranker = await trainModel(matrix, plan.ranker, jobOptions, earlier)
-    const ranges: Ranges = { stated: plan.range ? [...plan.range] : undefined, baseline: plan.preset && COURSE_RANGE }
+    const baselineRange = plan.preset && COURSE_RANGE
     const handle = await runJob(jobOptions, (job) =>
-      addon().assemble(job, matrix, predictor?.handle, ranker?.handle, catalog && Catalog.handleOf(catalog), ranges),
+      addon().assemble(
+        job,
+        matrix,
+        predictor?.handle,
+        ranker?.handle,
+        catalog && Catalog.handleOf(catalog),
+        baselineRange,
+      ),
     )
     const picked = plan.ranker && plan.ranker.method === 'ials' && plan.ranker.regularization === undefined
     const options = { ...plan, predictor: predictor?.options ?? false, ranker: ranker?.options ?? false } as const

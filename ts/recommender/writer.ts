@@ -1,14 +1,10 @@
 import { addon } from '../addon.js'
-import type { FileHandle, Item, JobHandle, SnapshotHandle } from '../binding.js'
-import { packEvents, type RatingEvent } from '../data/events.js'
-import { Ratings } from '../data/ratings.js'
+import type { Change, FileHandle, JobHandle, SnapshotHandle } from '../binding.js'
 import { runJob, runToTheEnd, type JobOptions } from '../jobs.js'
-import { Backlog } from './backlog.js'
 import { replan } from './options.js'
 import { GroupingQueue, Queue } from './queue.js'
 import type { State } from './state.js'
 import { trainSnapshot, type Trained } from './training.js'
-import { readRows, ROWS_AT_ONCE, toEdits, type RowReader } from './updates.js'
 
 /**
  * Makes every change to a recommender, one at a time. A change is computed on a copy and committed to the
@@ -17,12 +13,12 @@ import { readRows, ROWS_AT_ONCE, toEdits, type RowReader } from './updates.js'
 export class Writer {
   readonly #state: State
   readonly #file: FileHandle | undefined
-  readonly #changes = new GroupingQueue<RatingEvent[]>((batches) => this.#apply(batches.flat(), {}))
+  readonly #changes = new GroupingQueue<Change>((changes) => this.#apply(changes, {}))
   readonly #trainings = new Queue()
   readonly #saves = new Queue()
   readonly #closing = new AbortController()
   /** While a training runs, the changes that it has not seen. */
-  #backlog: Backlog | undefined
+  #backlog: Change[] | undefined
   #waiting: Promise<void> | undefined
 
   constructor(state: State, file?: FileHandle) {
@@ -30,54 +26,37 @@ export class Writer {
     this.#file = file
   }
 
-  /** Applies a batch of rows, wholly or not at all. */
-  write(rows: Iterable<unknown>, read: RowReader, jobOptions: JobOptions): Promise<void> {
-    // The caller may reuse its collection as soon as this returns. Only `Ratings` cannot change.
-    const kept = rows instanceof Ratings ? rows : [...rows]
-    const events = Array.isArray(kept) && kept.length <= ROWS_AT_ONCE ? kept.map(read) : undefined
-    if (events && Object.keys(jobOptions).length === 0) return this.#changes.join(events)
-    return this.#changes.run(async () => this.#apply(events ?? (await readRows(kept, read, jobOptions)), jobOptions))
+  /** Makes a change, wholly or not at all. One that takes time to read is given as a function, and keeps its turn. */
+  write(change: Change | (() => Promise<Change>), jobOptions: JobOptions): Promise<void> {
+    if (typeof change === 'function') return this.#changes.run(async () => this.#apply([await change()], jobOptions))
+    const mayShareCommit =
+      (change.kind === 'events' || change.kind === 'removals') && Object.keys(jobOptions).length === 0
+    return mayShareCommit ? this.#changes.join(change) : this.#changes.run(() => this.#apply([change], jobOptions))
   }
 
-  async #apply(events: RatingEvent[], jobOptions: JobOptions): Promise<void> {
-    const { handle, scale } = this.#state
-    const edits = await toEdits(handle, events, scale.kind, jobOptions)
-    if (edits.length === 0) return
-    this.#state.edited(await runToTheEnd(jobOptions, (job) => addon().edit(job, handle, this.#file, packEvents(edits))))
-    this.#backlog?.add({ edits })
-  }
-
-  updateCatalog(items: Item[], jobOptions: JobOptions): Promise<void> {
-    return this.#changes.run(async () => {
-      const settings = { ...this.#state.settings, hasCatalog: true }
-      const next = await runToTheEnd(jobOptions, (job) =>
-        addon().editCatalog(job, this.#state.handle, this.#file, items, JSON.stringify(settings)),
-      )
-      this.#state.recatalogued(next, settings)
-      this.#backlog?.add({ items })
-    })
-  }
-
-  forget(user: string, jobOptions: JobOptions): Promise<void> {
-    return this.#changes.run(async () => {
-      const { handle, settings } = this.#state
-      this.#state.edited(
-        await runToTheEnd(jobOptions, (job) => addon().forget(job, handle, this.#file, user, JSON.stringify(settings))),
-      )
-      this.#backlog?.add({ forgotten: user })
-      await this.#onFile({}, (file, job) => file.purge(job))
-    })
+  async #apply(changes: Change[], jobOptions: JobOptions): Promise<void> {
+    const state = this.#state
+    const changesCatalog = changes.some(({ kind }) => kind === 'items')
+    const settings = changesCatalog ? { ...state.settings, hasCatalog: true } : state.settings
+    const next = await runToTheEnd(jobOptions, (job) =>
+      addon().change(job, state.handle, changes, this.#file, this.#file && JSON.stringify(settings)),
+    )
+    if (changesCatalog) state.recatalogued(next, settings)
+    else state.edited(next)
+    for (const change of changes) this.#backlog?.push(change)
+    // The file's journal still holds what was erased.
+    if (changes.some(({ kind }) => kind === 'forget')) await this.#onFile({}, (file, job) => file.purge(job))
   }
 
   retrain(options: JobOptions): Promise<void> {
     const { signal: closing } = this.#closing
     const jobOptions = { ...options, signal: options.signal ? AbortSignal.any([options.signal, closing]) : closing }
-    // A training that has not begun will see all that a later caller wants it to.
+    // If a retraining is queued but has not started, share it: it will include this caller's changes too.
     const mayShare = !options.signal && !options.onProgress
     if (mayShare && this.#waiting) return this.#waiting
     const done: Promise<void> = this.#trainings.run(async () => {
       if (this.#waiting === done) this.#waiting = undefined
-      const backlog = new Backlog()
+      const backlog: Change[] = []
       const { earlier, settings, catalog } = await this.#changes.run(() => {
         this.#backlog = backlog
         return { earlier: this.#state.handle.pin(), settings: this.#state.settings, catalog: this.#state.catalog }
@@ -89,7 +68,7 @@ export class Writer {
           () => matrix.release(),
         )
         // Catching up once beforehand leaves little to do while other changes wait.
-        await backlog.replay(trained.handle, jobOptions)
+        await catchUp(trained.handle, backlog, jobOptions)
         await this.#changes.run(this.#swapIn.bind(this, trained, backlog, jobOptions))
       } finally {
         this.#backlog = undefined
@@ -101,8 +80,8 @@ export class Writer {
     return done
   }
 
-  async #swapIn({ handle, settings: trained }: Trained, backlog: Backlog, jobOptions: JobOptions): Promise<void> {
-    await backlog.replay(handle, jobOptions)
+  async #swapIn({ handle, settings: trained }: Trained, backlog: Change[], jobOptions: JobOptions): Promise<void> {
+    await catchUp(handle, backlog, jobOptions)
     const { pickedAt, hasCatalog } = this.#state.settings
     const settings = { options: trained.options, pickedAt: trained.pickedAt ?? pickedAt, hasCatalog }
     await this.#onFile(jobOptions, (file, job) => file.rewrite(job, handle, JSON.stringify(settings)))
@@ -136,4 +115,10 @@ export class Writer {
     const file = this.#file
     if (file) await runToTheEnd(jobOptions, (job) => act(file, job))
   }
+}
+
+/** Takes the changes out of `backlog`, and makes them on a newly trained snapshot, in memory only. */
+async function catchUp(snapshot: SnapshotHandle, backlog: Change[], jobOptions: JobOptions): Promise<void> {
+  const changes = backlog.splice(0)
+  if (changes.length > 0) snapshot.advance(await runJob(jobOptions, (job) => addon().change(job, snapshot, changes)))
 }

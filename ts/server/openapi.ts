@@ -1,4 +1,4 @@
-import { PARAMETERS, type ParameterName } from './requests.js'
+import { CAPS, PARAMETERS, type ParameterName } from './requests.js'
 import { ROUTES, type Route } from './routes.js'
 import { list, SCHEMAS, type SchemaName } from './schemas.js'
 
@@ -8,8 +8,9 @@ function content(schema: SchemaName | [SchemaName], type = 'application/json'): 
 }
 
 function queryParameter(name: ParameterName): object {
-  const { description, ...schema } = PARAMETERS[name]
-  return { name, in: 'query', description, schema: schema.type === 'array' ? list({ type: 'string' }) : schema }
+  const { type, description } = PARAMETERS[name]
+  const schema = type === 'array' ? list({ type: 'string' }) : { type, maximum: CAPS[name] }
+  return { name, in: 'query', description, schema }
 }
 
 function operation({ path, name, summary, query = [], body, result }: Omit<Route, 'run' | 'method'>): object {

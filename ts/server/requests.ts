@@ -1,29 +1,15 @@
 // Reads a request's parameters and body, within the stated caps.
 import { MatineeError } from '../errors.js'
+import { FIELDS } from '../recommender/query.js'
 import type { Recommender } from '../recommender/recommender.js'
 import { Refusal } from './problems.js'
 
 const MOST_BODY_BYTES = 2 ** 20
 
-interface Parameter {
-  type: 'integer' | 'boolean' | 'string' | 'array'
-  description: string
-  maximum?: number
-}
+export const PARAMETERS = { ...FIELDS, q: { type: 'string', description: 'Words of a title.' } } as const
 
-export const PARAMETERS = {
-  limit: { type: 'integer', maximum: 1000, description: 'The most entries. Default: 10.' },
-  offset: { type: 'integer', maximum: 100_000, description: 'Entries to skip.' },
-  minCount: { type: 'integer', description: 'The fewest people who must have an item.' },
-  explain: { type: 'integer', maximum: 20, description: 'How many reasons to give with each entry.' },
-  includeSeen: { type: 'boolean', description: 'Whether pairs that exist already may be listed.' },
-  allGenres: { type: 'array', description: 'Genres that an item must all have.' },
-  anyGenre: { type: 'array', description: 'Genres that an item must have one of.' },
-  only: { type: 'array', description: 'The only items allowed.' },
-  exclude: { type: 'array', description: 'Items to leave out.' },
-  by: { type: 'string', description: '`taste`, the default, or `genres`.' },
-  q: { type: 'string', description: 'Words of a title.' },
-} satisfies Record<string, Parameter>
+/** The most that a request may ask for. */
+export const CAPS: Partial<Record<ParameterName, number>> = { limit: 1000, offset: 100_000, explain: 20 }
 
 export type ParameterName = keyof typeof PARAMETERS
 export type Values = Record<string, unknown>
@@ -63,8 +49,8 @@ function splitList(text: string, name: ParameterName, recommender: Recommender):
 }
 
 export function capped(values: Values): Values {
-  for (const name of ['limit', 'offset', 'explain'] as const) {
-    const [value, { maximum }] = [values[name], PARAMETERS[name]]
+  for (const [name, maximum] of Object.entries(CAPS)) {
+    const value = values[name]
     if (typeof value === 'number' && value > maximum)
       throw new MatineeError('LIMIT', `\`${name}\` may be at most ${maximum}.`)
   }

@@ -5,6 +5,7 @@ import { DEFAULT_LIMIT, needCatalog, type ItemInput, type LimitOptions } from '.
 import type { RatingInput } from '../data/events.js'
 import { MatineeError } from '../errors.js'
 import { badArgument, count, isRecord } from '../options.js'
+import { QUERY_FIELDS, SIMILAR_FIELDS, USERS_FIELDS } from '../recommender/query.js'
 import type { Recommender } from '../recommender/recommender.js'
 import { capped, type ParameterName, type Values } from './requests.js'
 import type { SchemaName } from './schemas.js'
@@ -30,16 +31,13 @@ export interface Route {
   run(call: Call): unknown
 }
 
-const FILTERS = ['limit', 'offset', 'allGenres', 'anyGenre', 'only', 'exclude', 'minCount'] as const
-const QUERY = [...FILTERS, 'includeSeen', 'explain'] as const
-
 export const ROUTES: Route[] = [
   {
     method: 'GET',
     path: '/users/:id/recommendations',
     name: 'recommend',
     summary: "A user's list. An unknown user gets what is popular.",
-    query: QUERY,
+    query: QUERY_FIELDS,
     result: ['Recommendation'],
     run: ({ recommender, id, query }) => recommender.recommend(id, query),
   },
@@ -81,7 +79,7 @@ export const ROUTES: Route[] = [
     path: '/items/:id/similar',
     name: 'similar',
     summary: 'The items most like one.',
-    query: [...FILTERS, 'by'],
+    query: SIMILAR_FIELDS,
     result: ['SimilarItem'],
     run: ({ recommender, id, query }) => recommender.similar(id, query),
   },
@@ -90,7 +88,7 @@ export const ROUTES: Route[] = [
     path: '/items/:id/users',
     name: 'recommendUsers',
     summary: 'The users most likely to want an item.',
-    query: ['limit', 'offset', 'includeSeen'],
+    query: USERS_FIELDS,
     result: ['RecommendedUser'],
     run: ({ recommender, id, query }) => recommender.recommendUsers(id, query),
   },
@@ -116,7 +114,7 @@ export const ROUTES: Route[] = [
     path: '/recommendations',
     name: 'recommendForRatings',
     summary: "A visitor's list. Nothing is stored.",
-    query: QUERY,
+    query: QUERY_FIELDS,
     body: 'Visitor',
     result: ['Recommendation'],
     run: forVisitor,

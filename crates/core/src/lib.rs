@@ -3,14 +3,19 @@
 pub mod als;
 pub mod data;
 mod error;
+pub mod evaluation;
 mod job;
+pub mod lists;
 pub mod lsh;
+pub mod models;
 pub mod parallel;
 pub mod random;
 pub mod rank;
-pub mod serving;
+pub mod signals;
 pub mod simd;
+pub mod snapshot;
 pub mod stats;
+pub mod store;
 
 pub use error::{Error, Result};
 pub use job::{Job, Progress};

@@ -28,3 +28,8 @@ pub fn permute(mut bits: u32) -> u32 {
     bits = (bits ^ bits >> 13).wrapping_mul(0xc2b2_ae35);
     bits ^ bits >> 16
 }
+
+/// A hash of some text that is the same in every process and release.
+pub fn hash_text(text: &str) -> u64 {
+    text.bytes().fold(0, |hash, byte| mix(hash, byte.into()))
+}

@@ -1,6 +1,7 @@
 //! Between training and serving: a snapshot of trained models, and the ratings of a snapshot to train on.
 
-use matinee_core::serving::{Role, Roles, Snapshot};
+use matinee_core::models::{Role, Roles};
+use matinee_core::snapshot::Snapshot;
 use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
@@ -11,12 +12,6 @@ use crate::models::{MatrixHandle, ModelHandle};
 use crate::ratings::{Bounds, to_range};
 use crate::snapshot::SnapshotHandle;
 
-#[napi(object)]
-pub struct Ranges {
-    pub stated: Option<Bounds>,
-    pub baseline: Option<Bounds>,
-}
-
 #[napi(catch_unwind)]
 pub fn assemble<'env>(
     env: &'env Env,
@@ -25,14 +20,12 @@ pub fn assemble<'env>(
     predictor: Option<&ModelHandle>,
     ranker: Option<&ModelHandle>,
     catalog: Option<&CatalogHandle>,
-    ranges: Ranges,
+    baseline_range: Option<Bounds>,
 ) -> napi::Result<PromiseRaw<'env, SnapshotHandle>> {
     let (matrix, catalog) = (matrix.matrix.get()?.clone(), CatalogHandle::or_empty(catalog));
     let models =
         Roles::from_fn(|role| if role == Role::Predictor { predictor } else { ranker }?.model.get().ok().cloned());
-    let range = |bounds: Option<Bounds>| bounds.map(to_range);
-    let work =
-        move |_: &_| Ok(Snapshot::trained(&matrix, range(ranges.stated), &models, catalog, range(ranges.baseline)));
+    let work = move |_: &_| Ok(Snapshot::trained(&matrix, &models, catalog, baseline_range.map(to_range)));
     job.spawn_then(env, work, SnapshotHandle::new)
 }
 
@@ -43,5 +36,5 @@ pub fn matrix_of<'env>(
     handle: &SnapshotHandle,
 ) -> napi::Result<PromiseRaw<'env, MatrixHandle>> {
     let snapshot = handle.get()?.clone();
-    job.spawn_then(env, move |job| Ok(snapshot.matrix(job)?), MatrixHandle::new)
+    job.spawn_then(env, move |job| Ok(snapshot.store().matrix(job)?), MatrixHandle::new)
 }

@@ -79,7 +79,7 @@ impl CatalogHandle {
     /// The positions of the items that have any of `genres`.
     #[napi(catch_unwind)]
     pub fn having_any(&self, genres: Vec<String>) -> Vec<u32> {
-        let passes = self.catalog.genre_test(&[], &genres);
-        (0..self.size()).filter(|&position| !genres.is_empty() && passes(position)).collect()
+        let test = self.catalog.genre_test(&[], &genres);
+        (0..self.size()).filter(|&position| !genres.is_empty() && test.passes(&self.catalog, position)).collect()
     }
 }

@@ -2,7 +2,6 @@
 //!
 //! TypeScript validates every argument first. The build declares what is exported here in `ts/binding.d.ts`.
 
-#![allow(missing_docs, reason = "napi generates undocumented public items")]
 #![allow(clippy::needless_pass_by_value, reason = "napi hands over owned arguments")]
 
 pub mod assembly;
@@ -16,6 +15,7 @@ pub mod lsh;
 pub mod memory;
 pub mod model_file;
 pub mod models;
+pub mod query;
 pub mod ratings;
 pub mod snapshot;
 pub mod spark;

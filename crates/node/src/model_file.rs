@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use matinee_core::snapshot::Effect;
 use matinee_io::model_file::{self, Error, ModelFile, Stored};
 use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
@@ -97,7 +98,7 @@ impl FileHandle {
         options: String,
     ) -> napi::Result<PromiseRaw<'env, ()>> {
         let (this, stored) = (self.clone(), Stored { snapshot: handle.get()?.clone(), options });
-        job.spawn(env, move |job| this.with(|file| file.rewrite(&stored, job)))
+        job.spawn(env, move |job| this.with(|file| file.commit(&stored, &Effect::Rebuilt, job)))
     }
 
     #[napi(catch_unwind)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use matinee_core::als::{FactorModel, Rule, Training, bayesian, ials, spark};
 use matinee_core::data::{Ids, Matrix, Side, Sides};
-use matinee_core::serving::Role;
+use matinee_core::models::Role;
 use matinee_core::simd::InstructionSet;
 use matinee_core::stats::Baseline;
 use napi::Env;
@@ -109,7 +109,8 @@ impl MatrixHandle {
                         iterations,
                         seed: seed as u64,
                     };
-                    let start = earlier.and_then(|earlier| earlier.vectors_for(Role::Ranker, &matrix));
+                    let start = earlier
+                        .and_then(|earlier| earlier.models().vectors_for(earlier.store(), Role::Ranker, &matrix));
                     ials::train(training, &options, start)
                 }
             };

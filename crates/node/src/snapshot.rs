@@ -1,7 +1,8 @@
 //! A recommender's state: making it, reading it, and measuring it.
 
-use matinee_core::data::{Side, as_typed};
-use matinee_core::serving::{self, Judging, Snapshot};
+use matinee_core::data::Side;
+use matinee_core::evaluation::{self, EvaluateOptions};
+use matinee_core::snapshot::Snapshot;
 use napi::Env;
 use napi::bindgen_prelude::{Float64Array, PromiseRaw};
 use napi_derive::napi;
@@ -23,8 +24,8 @@ pub struct Metrics {
     pub coverage: Option<f64>,
 }
 
-impl From<serving::Metrics> for Metrics {
-    fn from(serving::Metrics { errors, lists, coverage }: serving::Metrics) -> Self {
+impl From<evaluation::Metrics> for Metrics {
+    fn from(evaluation::Metrics { errors, lists, coverage }: evaluation::Metrics) -> Self {
         let (rmse, mae) = errors.unzip();
         let (precision, recall) = lists.map(|lists| (lists.precision, lists.recall)).unzip();
         let (ndcg, map) = lists.map(|lists| (lists.ndcg, lists.average_precision)).unzip();
@@ -40,7 +41,7 @@ pub struct SnapshotHandle {
 impl SnapshotHandle {
     /// The handle of a snapshot with a base of its own.
     pub fn new(env: Env, snapshot: Snapshot) -> Self {
-        let weight = Weight::new(env, snapshot.base.bytes());
+        let weight = Weight::new(env, snapshot.bytes());
         Self { snapshot: Held::new(snapshot, Some(weight)) }
     }
 
@@ -75,38 +76,37 @@ impl SnapshotHandle {
 
     #[napi(catch_unwind)]
     pub fn catalog(&self, env: Env) -> napi::Result<CatalogHandle> {
-        Ok(CatalogHandle::new(env, self.get()?.shared_catalog().clone()))
+        Ok(CatalogHandle::new(env, self.get()?.store().catalog_index().catalog.clone()))
     }
 
     #[napi(catch_unwind)]
     pub fn has_history(&self) -> napi::Result<bool> {
-        Ok(self.get()?.base.history.is_some())
+        Ok(self.get()?.store().has_history())
     }
 
     #[napi(catch_unwind)]
     pub fn spread(&self) -> napi::Result<Spread> {
-        let Snapshot { base, tally, counts, .. } = self.get()?;
-        Ok(Spread::new(base.kind, base.stated, [counts.pairs, counts.users, counts.items], tally))
+        let store = self.get()?.store();
+        let counts = store.counts();
+        Ok(Spread::new(store.kind(), store.stated(), [counts.pairs, counts.users, counts.items], store.tally()))
     }
 
     #[napi(catch_unwind)]
     pub fn find_item(&self, id: String) -> napi::Result<Option<u32>> {
-        Ok(self.get()?.find(Side::Items, &id))
+        Ok(self.get()?.store().find(Side::Items, &id))
     }
 
     /// An item's id, and its position in the catalogue.
     #[napi(catch_unwind)]
     pub fn item(&self, index: u32) -> napi::Result<(&str, Option<u32>)> {
-        let snapshot = self.get()?;
-        Ok((snapshot.id(Side::Items, index), snapshot.position(index)))
+        let store = self.get()?.store();
+        Ok((store.id(Side::Items, index), store.catalog_index().position(index)))
     }
 
     #[napi(catch_unwind)]
     pub fn history(&self, user: String) -> napi::Result<Events> {
-        let snapshot = self.get()?;
-        let entries = snapshot.history(&user);
-        let numbers =
-            entries.iter().flat_map(|(_, cell)| [as_typed(cell.value), to_milliseconds(Some(&cell.time)), f64::NAN]);
+        let entries = self.get()?.store().history_by_time(&user);
+        let numbers = entries.iter().flat_map(|(_, cell)| [cell.value, to_milliseconds(Some(&cell.time)), f64::NAN]);
         let items = entries.iter().map(|&(item, _)| item.into()).collect();
         Ok(Events { users: vec![user; entries.len()], items, numbers: Float64Array::new(numbers.collect()) })
     }
@@ -114,7 +114,8 @@ impl SnapshotHandle {
     #[napi(catch_unwind)]
     pub fn predict(&self, user: String, item: String) -> napi::Result<Option<f64>> {
         let snapshot = self.get()?;
-        Ok(snapshot.predict(&snapshot.person(snapshot.index(Side::Users, &user)), snapshot.index(Side::Items, &item)))
+        let person = snapshot.person(snapshot.store().index(Side::Users, &user));
+        Ok(snapshot.predictor().predict(&person, snapshot.store().index(Side::Items, &item)))
     }
 
     /// The recommender's metrics, the baseline's, and the number of cold pairs.
@@ -130,7 +131,12 @@ impl SnapshotHandle {
     ) -> napi::Result<PromiseRaw<'env, (Metrics, Metrics, f64)>> {
         let (snapshot, test) = (self.get()?.clone(), test.ratings.clone());
         job.spawn(env, move |job| {
-            let found = snapshot.evaluate(&test, Judging { limit: limit as usize, liked, drop_cold }, job)?;
+            let found = evaluation::evaluate(
+                &snapshot,
+                &test,
+                EvaluateOptions { limit: limit as usize, liked, drop_cold },
+                job,
+            )?;
             Ok((Metrics::from(found.model), Metrics::from(found.baseline), found.cold_pairs as f64))
         })
     }

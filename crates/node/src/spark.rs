@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use matinee_core::als::spark;
 use matinee_core::data::{Kind, Matrix, Side, Sides, natural_order};
-use matinee_core::serving::{Provenance, Role, Roles, Snapshot};
+use matinee_core::models::{Role, Roles};
+use matinee_core::snapshot::{Provenance, Snapshot};
 use matinee_io::spark::{Error, Names, Precision, read_factors, read_totals, write_side};
 use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
@@ -79,11 +80,7 @@ pub fn import_spark<'env>(
             tables.set(if implicit { Role::Ranker } else { Role::Predictor }, Some((sides, options)));
         }
         if let Some(ratings) = ratings {
-            return Ok(Snapshot::imported(
-                &tables,
-                &Provenance::Ratings(&Matrix::of(&ratings, None), ratings.stated),
-                catalog,
-            ));
+            return Ok(Snapshot::imported(&tables, &Provenance::Ratings(&Matrix::of(&ratings, None)), catalog));
         }
         let totals = source.totals.map(|folder| read_totals(&PathBuf::from(folder), &names.items, job)).transpose()?;
         let provenance =
@@ -106,13 +103,13 @@ pub fn export_spark<'env>(
 ) -> napi::Result<PromiseRaw<'env, Option<u32>>> {
     let (snapshot, role) = (handle.get()?.clone(), if ranker { Role::Ranker } else { Role::Predictor });
     job.spawn(env, move |job| {
-        let Some(model) = snapshot.base.models.get(role) else { return Ok(None) };
+        let (store, models) = (snapshot.store(), snapshot.models());
+        let Some(model) = models.get(role) else { return Ok(None) };
         for side in [Side::Users, Side::Items] {
             job.check()?;
-            let existing = (0..snapshot.indexes(side)).filter(|&index| snapshot.exists(side, index));
-            let mut rows: Vec<_> = existing
-                .filter_map(|index| Some((snapshot.id(side, index), snapshot.vector(role, side, index)?)))
-                .collect();
+            let existing = store.existing(side);
+            let mut rows: Vec<_> =
+                existing.filter_map(|index| Some((store.id(side, index), models.vector(role, side, index)?))).collect();
             rows.sort_by(|a, b| natural_order(a.0, b.0));
             write_side(
                 &rows,

@@ -80,7 +80,7 @@ pub type Totals<'a> = Either<&'a AggregatorHandle, &'a SnapshotHandle>;
 fn totals<'a>(source: &Totals<'a>) -> napi::Result<&'a dyn ItemTotals> {
     Ok(match *source {
         Either::A(handle) => &handle.aggregator,
-        Either::B(handle) => handle.get()?,
+        Either::B(handle) => handle.get()?.store(),
     })
 }
 

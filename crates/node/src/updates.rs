@@ -1,7 +1,7 @@
-//! Changes to a recommender. Each gives a new snapshot, once the model file, if there is one, has it on disk.
+//! Changes to a recommender. They give a new snapshot, once the model file, if there is one, has them on disk.
 
-use matinee_core::data::{self, Side, as_typed};
-use matinee_core::serving::{Cell, Edit};
+use matinee_core::snapshot::{self, Effect};
+use matinee_core::store::{Action, Batch, Edit};
 use matinee_io::model_file::Stored;
 use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
@@ -10,74 +10,66 @@ use napi_derive::napi;
 use crate::catalog::Item;
 use crate::job::JobHandle;
 use crate::model_file::FileHandle;
-use crate::ratings::{Events, to_milliseconds, to_time};
+use crate::ratings::{Events, to_time};
 use crate::snapshot::SnapshotHandle;
 
-/// The value and the milliseconds that are held for a pair.
-#[napi(catch_unwind)]
-pub fn held(handle: &SnapshotHandle, user: String, item: String) -> napi::Result<Option<(f64, f64)>> {
-    Ok(handle.get()?.cell(&user, &item).map(|cell| (as_typed(cell.value), to_milliseconds(Some(&cell.time)))))
+#[napi(discriminant = "kind", discriminant_case = "lowercase", object_to_js = false)]
+pub enum Change {
+    /// The events of one call. `now` is the wall clock, and `stamp` the time for events that have none.
+    Events {
+        events: Events,
+        now: i64,
+        stamp: i64,
+    },
+    Removals {
+        users: Vec<String>,
+        items: Vec<String>,
+    },
+    Items {
+        items: Vec<Item>,
+    },
+    Forget {
+        user: String,
+    },
 }
 
-/// Writes each event as its pair's content. An infinite value removes the pair.
+impl From<Change> for snapshot::Change {
+    fn from(change: Change) -> Self {
+        let edit = |((user, item), action)| Edit { user, item, action };
+        match change {
+            Change::Events { events: Events { users, items, numbers }, now, stamp } => {
+                let actions =
+                    numbers.as_chunks().0.iter().map(|&[value, time, _]| Action::Add { value, time: to_time(time) });
+                Self::Edits(Batch { edits: users.into_iter().zip(items).zip(actions).map(edit).collect(), now, stamp })
+            }
+            Change::Removals { users, items } => Self::Edits(Batch::of_removals(users.into_iter().zip(items))),
+            Change::Items { items } => Self::Items(items.into_iter().map(Into::into).collect()),
+            Change::Forget { user } => Self::Forget(user),
+        }
+    }
+}
+
+/// Makes `changes`, all or none. `options` are the recommender's after them, for the file.
 #[napi(catch_unwind)]
-pub fn edit<'env>(
+pub fn change<'env>(
     env: &'env Env,
     job: &JobHandle,
     handle: &SnapshotHandle,
+    changes: Vec<Change>,
     file: Option<&FileHandle>,
-    events: Events,
+    options: Option<String>,
 ) -> napi::Result<PromiseRaw<'env, SnapshotHandle>> {
-    let (snapshot, file) = (handle.get()?.clone(), file.cloned());
-    let cell = |(_, _, [value, time, _]): (_, _, [f64; 3])| {
-        (!value.is_infinite()).then(|| Cell { value: value as f32, time: to_time(time) })
-    };
-    let cells: Vec<_> = events.rows().map(cell).collect();
-    let Events { users, items, .. } = events;
+    let before = handle.get()?.clone();
+    let changes: Vec<snapshot::Change> = changes.into_iter().map(Into::into).collect();
+    let target = file.cloned().zip(options);
     let work = move |job: &_| {
-        let edits: Vec<_> =
-            users.iter().zip(&items).zip(cells).map(|((user, item), cell)| Edit { user, item, cell }).collect();
-        let (next, touched) = snapshot.edited(&edits, job)?;
-        file.map(|file| file.with(|file| file.commit(&next, &touched))).transpose()?;
-        Ok(next)
+        let (snapshot, effect) = before.changed(&changes, job)?;
+        if let Some((file, options)) = target {
+            file.with(|file| file.commit(&Stored { snapshot: snapshot.clone(), options }, &effect, job))?;
+        }
+        Ok((snapshot, matches!(effect, Effect::Rebuilt)))
     };
-    job.spawn_then(env, work, SnapshotHandle::sharing)
-}
-
-#[napi(catch_unwind)]
-pub fn edit_catalog<'env>(
-    env: &'env Env,
-    job: &JobHandle,
-    handle: &SnapshotHandle,
-    file: Option<&FileHandle>,
-    items: Vec<Item>,
-    options: String,
-) -> napi::Result<PromiseRaw<'env, SnapshotHandle>> {
-    let (snapshot, file) = (handle.get()?.clone(), file.cloned());
-    let work = move |_: &_| {
-        let next = snapshot.with_items(&items.into_iter().map(Into::into).collect::<Vec<data::Item>>());
-        let added = snapshot.indexes(Side::Items)..next.indexes(Side::Items);
-        file.map(|file| file.with(|file| file.commit_catalog(&next, added, &options))).transpose()?;
-        Ok(next)
-    };
-    job.spawn_then(env, work, SnapshotHandle::sharing)
-}
-
-#[napi(catch_unwind)]
-pub fn forget<'env>(
-    env: &'env Env,
-    job: &JobHandle,
-    handle: &SnapshotHandle,
-    file: Option<&FileHandle>,
-    user: String,
-    options: String,
-) -> napi::Result<PromiseRaw<'env, SnapshotHandle>> {
-    let (snapshot, file) = (handle.get()?.clone(), file.cloned());
-    let work = move |job: &_| {
-        let stored = Stored { snapshot: snapshot.without_user(&user, job)?, options };
-        let holding_the_id = file.filter(|_| snapshot.index(Side::Users, &user).is_some());
-        holding_the_id.map(|file| file.with(|file| file.rewrite(&stored, job))).transpose()?;
-        Ok(stored.snapshot)
-    };
-    job.spawn_then(env, work, SnapshotHandle::sharing)
+    job.spawn_then(env, work, |env, (snapshot, is_rebuilt)| {
+        if is_rebuilt { SnapshotHandle::new(env, snapshot) } else { SnapshotHandle::sharing(env, snapshot) }
+    })
 }

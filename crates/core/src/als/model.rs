@@ -60,6 +60,19 @@ impl FactorModel {
         self.vectors.items.factors.width()
     }
 
+    /// A copy that holds nothing of any user but `users`, who are numbered in that order and get `vector_of` each.
+    #[must_use]
+    pub fn for_users<'a>(&self, users: &[u32], vector_of: impl Fn(u32) -> Option<&'a [f32]> + Sync) -> Self {
+        let factors = Factors::from_some_rows(users.len(), self.width(), |place| vector_of(users[place]));
+        let known = users.iter().map(|&user| vector_of(user).is_some()).collect();
+        let mut rule = self.rule.clone();
+        if let Rule::Bayesian(rule) = &mut rule {
+            rule.variances.users = rule.variances.users.select(users);
+            rule.priors.items.influence = rule.priors.items.influence.select(users);
+        }
+        Self { vectors: Sides { users: Vectors { factors, known }, items: self.vectors.items.clone() }, rule }
+    }
+
     /// The vector to expect of a user or item with no ratings, if the method has a view on that.
     pub fn newcomer(&self, side: Side) -> Option<Vec<f32>> {
         match &self.rule {

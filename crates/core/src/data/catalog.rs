@@ -89,17 +89,28 @@ impl Catalog {
     }
 
     /// A test for the items that have `all` of some genres and, unless that list is empty, `any` of others.
-    pub fn genre_test(&self, all: &[String], any: &[String]) -> impl Fn(u32) -> bool + use<'_> {
+    pub fn genre_test(&self, all: &[String], any: &[String]) -> GenreTest {
         let find = |names: &[String]| names.iter().map(|name| self.genres.find(name).unwrap_or(u32::MAX)).collect();
-        let (all, any): (Vec<u32>, Vec<u32>) = (find(all), find(any));
-        move |position| {
-            let has = |genre| self.genres_of(position).contains(genre);
-            all.iter().all(has) && (any.is_empty() || any.iter().any(has))
-        }
+        GenreTest { all: find(all), any: find(any) }
     }
 
     /// The memory held.
     pub fn bytes(&self) -> usize {
         self.ids.bytes() + self.titles.bytes() + self.genres.bytes() + 8 * self.len() + 4 * self.genre_lists.len()
+    }
+}
+
+/// Conditions on genres, by their indexes in one catalogue. An unknown genre has an index that no item has.
+#[derive(Debug)]
+pub struct GenreTest {
+    all: Vec<u32>,
+    any: Vec<u32>,
+}
+
+impl GenreTest {
+    #[inline]
+    pub fn passes(&self, catalog: &Catalog, position: u32) -> bool {
+        let has = |genre| catalog.genres_of(position).contains(genre);
+        self.all.iter().all(has) && (self.any.is_empty() || self.any.iter().any(has))
     }
 }

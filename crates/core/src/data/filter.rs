@@ -19,13 +19,13 @@ pub struct RatingFilter {
 impl Ratings {
     /// The events of the pairs that pass. Dropping a user can leave an item short, so it repeats until none is.
     pub fn filter(&self, filter: RatingFilter, job: &Job) -> Result<Self> {
-        let standing = self.standing();
+        let current = self.current_values();
         let in_bounds = |row: usize| {
-            filter.min_rating.is_none_or(|low| as_typed(standing[row]) >= low)
-                && filter.max_rating.is_none_or(|high| as_typed(standing[row]) <= high)
+            filter.min_rating.is_none_or(|low| as_typed(current[row]) >= low)
+                && filter.max_rating.is_none_or(|high| as_typed(current[row]) <= high)
         };
         let mut pairs: Vec<u32> =
-            (0..self.len()).filter(|&row| self.speaks(row) && in_bounds(row)).map(|row| row as u32).collect();
+            (0..self.len()).filter(|&row| self.is_latest(row) && in_bounds(row)).map(|row| row as u32).collect();
         for round in 0.. {
             job.report("filtering", round, None)?;
             let (mut per_user, mut per_item) = (vec![0; self.users.len()], vec![0; self.items.len()]);

@@ -2,48 +2,15 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::pairs::{ByUser, is_sorted};
-use super::rows::starts_of;
-use super::{Ids, Kind, Range, Ratings, SparseRows, Tally};
-
-/// What each user has seen, and when.
-#[derive(Debug, Default)]
-pub struct History {
-    /// A row for each user.
-    pub rows: SparseRows,
-    /// The time of each entry; empty if none has one.
-    pub times: Arc<Vec<i64>>,
-}
-
-impl History {
-    /// The standing rating of every pair.
-    pub fn of(ratings: &Ratings) -> Self {
-        if is_sorted(ratings) {
-            let starts = starts_of(&ratings.user, ratings.users.len());
-            let (columns, values) = rayon::join(|| ratings.item.clone(), || ratings.value.clone());
-            return Self { rows: SparseRows { starts, columns, values }, times: ratings.time.clone() };
-        }
-        let mut by_user = ByUser::of(ratings, |row| ratings.speaks(row));
-        by_user.par_users().for_each(<[_]>::sort_unstable);
-        let ByUser { starts, events } = by_user;
-        let standing = ratings.standing();
-        let columns = events.par_iter().map(|event| event.item()).collect();
-        let values = events.par_iter().map(|event| standing[event.row()]).collect();
-        let dated = if ratings.time.is_empty() { &[] } else { &events[..] };
-        let times = dated.par_iter().map(|event| ratings.time[event.row()]).collect();
-        Self { rows: SparseRows { starts, columns, values }, times: Arc::new(times) }
-    }
-}
+use super::{History, Ids, Kind, Liked, Range, Ratings, Sides, SparseRows, Tally};
 
 /// The ratings by user and by item.
 #[derive(Debug)]
 pub struct Matrix {
     /// What the values mean.
     pub kind: Kind,
-    /// The rating scale; `None` if nothing is rated and none was stated.
-    pub range: Option<Range>,
+    /// The range that ratings must lie in, if one was stated.
+    pub stated: Option<Range>,
     /// The users, in natural order.
     pub users: Arc<Ids>,
     /// The items, in natural order.
@@ -57,22 +24,39 @@ pub struct Matrix {
 }
 
 impl Matrix {
-    /// Arranges `ratings`. A `range` replaces their own.
-    pub fn of(ratings: &Ratings, range: Option<Range>) -> Self {
-        let history = History::of(ratings);
-        let tally =
-            if ratings.has_repeats() { Tally::of(&history.rows.values, &history.times) } else { ratings.tally.clone() };
-        let by_item = history.rows.transposed(ratings.items.len());
-        let (users, items) = (ratings.users.clone(), ratings.items.clone());
+    /// Arranges `ratings`. A `stated` range replaces their own.
+    pub fn of(ratings: &Ratings, stated: Option<Range>) -> Self {
+        let ids = Sides { users: ratings.users.clone(), items: ratings.items.clone() };
+        let tally = (!ratings.has_repeats()).then(|| ratings.tally.clone());
+        Self::new(ratings.kind, stated.or(ratings.stated), ids, History::of(ratings), tally)
+    }
+
+    /// Arranges a `history` whose ids are in natural order. Its `tally` is counted unless the caller has it.
+    pub fn new(
+        kind: Kind,
+        stated: Option<Range>,
+        ids: Sides<Arc<Ids>>,
+        history: History,
+        tally: Option<Tally>,
+    ) -> Self {
         Self {
-            kind: ratings.kind,
-            range: range.or(ratings.range()),
-            users,
-            items,
+            kind,
+            stated,
+            tally: tally.unwrap_or_else(|| Tally::of(&history.rows.values, &history.times)),
+            by_item: history.rows.transposed(ids.items.len()),
+            users: ids.users,
+            items: ids.items,
             history: Arc::new(history),
-            by_item,
-            tally,
         }
+    }
+
+    /// The stated range, or else that of the ratings; `None` if nothing is rated either.
+    pub fn range(&self) -> Option<Range> {
+        self.stated.or(self.tally.range)
+    }
+
+    pub fn liked(&self) -> Liked {
+        Liked::of(self.kind, self.stated, &self.tally)
     }
 
     /// Each user's items.
@@ -87,6 +71,6 @@ impl Matrix {
 
     /// The memory held.
     pub fn bytes(&self) -> usize {
-        2 * self.by_item.bytes() + size_of_val(&self.history.times[..])
+        self.by_item.bytes() + self.history.bytes()
     }
 }

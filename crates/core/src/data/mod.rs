@@ -1,9 +1,12 @@
 //! Ids, ratings and catalogues, and the sparse rows that models train on.
 
 mod catalog;
+mod cell;
 mod filter;
+mod history;
 mod id_column;
 mod ids;
+mod liked;
 mod matrix;
 mod pairs;
 mod ratings;
@@ -14,11 +17,14 @@ mod tally;
 mod texts;
 mod value;
 
-pub use catalog::{Catalog, Item};
+pub use catalog::{Catalog, GenreTest, Item};
+pub use cell::Cell;
 pub use filter::RatingFilter;
+pub use history::{History, UserHistory};
 pub use id_column::IdColumn;
 pub use ids::{Ids, natural_order};
-pub use matrix::{History, Matrix};
+pub use liked::Liked;
+pub use matrix::Matrix;
 pub use ratings::{Columns, Kind, Ratings};
 pub use rows::{Row, SparseRows};
 pub use sides::{Side, Sides};

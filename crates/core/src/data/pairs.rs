@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::rows::starts_of;
-use super::{Kind, NO_TIME, Ratings, UNRATED, UNSTATED, as_typed};
+use super::{Cell, Kind, Ratings, UNRATED, UNSTATED, as_typed};
 use crate::parallel::{balanced, pieces, scanners};
 
 /// An event's item and its row in the ratings, packed so that sorting orders by both.
@@ -64,10 +64,10 @@ impl ByUser {
 /// What differs from the events themselves when some pair has more than one.
 #[derive(Debug)]
 pub(super) struct Repeats {
-    /// Whether another event speaks for this one's pair.
+    /// Whether a later event of the same pair replaced this one.
     pub superseded: Vec<bool>,
-    /// The pair's rating, on the event that speaks for it, and [`UNRATED`] on the others.
-    pub standing: Vec<f32>,
+    /// The pair's rating, on its latest event, and [`UNRATED`] on the others.
+    pub current: Vec<f32>,
 }
 
 /// Whether the rows ascend by user and then by item, as most exports do. No pair can then repeat.
@@ -83,7 +83,7 @@ pub(super) fn settle_repeats(ratings: &mut Ratings) {
     let repeated = if is_sorted(ratings) { Vec::new() } else { repeated_events(ratings) };
     if !repeated.is_empty() {
         ratings.previous.resize(ratings.len(), UNSTATED);
-        let mut repeats = Repeats { superseded: vec![false; ratings.len()], standing: ratings.value.clone() };
+        let mut repeats = Repeats { superseded: vec![false; ratings.len()], current: ratings.value.clone() };
         for events in &repeated {
             for pair in events.chunk_by(|a, b| a.item() == b.item()) {
                 settle_pair(ratings, &mut repeats, pair);
@@ -97,7 +97,7 @@ pub(super) fn settle_repeats(ratings: &mut Ratings) {
 /// For each user who repeats a pair, the events of such pairs, by item and then from old to new.
 fn repeated_events(ratings: &Ratings) -> Vec<Vec<Event>> {
     let mut by_user = ByUser::of(ratings, |_| true);
-    let time_of = |event: &Event| ratings.time.get(event.row()).copied().unwrap_or(NO_TIME);
+    let time_of = |event: &Event| ratings.time_of(event.row());
     let users = by_user.par_users().enumerate().with_min_len(ratings.users.len() / 64 + 1);
     let no_one_yet = || vec![u32::MAX; ratings.items.len()];
     let repeated = users.map_init(no_one_yet, |last_user, (user, events)| {
@@ -118,25 +118,20 @@ fn repeated_events(ratings: &Ratings) -> Vec<Vec<Event>> {
 }
 
 fn settle_pair(ratings: &mut Ratings, repeats: &mut Repeats, oldest_first: &[Event]) {
-    let (mut speaker, mut rating, mut total) = (oldest_first[0].row(), UNRATED, 0.0);
+    let mut merged: Option<Cell> = None;
+    let mut latest = oldest_first[0].row();
     for row in oldest_first.iter().map(|event| event.row()) {
-        (repeats.superseded[row], repeats.standing[row]) = (true, UNRATED);
-        let value = ratings.value[row];
-        match ratings.kind {
-            Kind::Counts => {
-                total += as_typed(value);
-                (speaker, rating) = (row, total as f32);
-            }
-            Kind::Ratings => {
-                if ratings.previous[row] == UNSTATED {
-                    ratings.previous[row] = rating;
-                }
-                // Seeing an item again never erases its rating.
-                if !value.is_nan() || rating.is_nan() {
-                    (speaker, rating) = (row, value);
-                }
-            }
+        repeats.superseded[row] = true;
+        repeats.current[row] = UNRATED;
+        if ratings.kind == Kind::Ratings && ratings.previous[row] == UNSTATED {
+            ratings.previous[row] = merged.map_or(UNRATED, |cell| cell.value as f32);
+        }
+        let event = Cell { value: as_typed(ratings.value[row]), time: ratings.time_of(row), stamped: false };
+        match &mut merged {
+            Some(cell) => latest = if cell.merge(event, ratings.kind, event.time) { row } else { latest },
+            None => merged = Some(event),
         }
     }
-    (repeats.superseded[speaker], repeats.standing[speaker]) = (false, rating);
+    repeats.superseded[latest] = false;
+    repeats.current[latest] = merged.map_or(UNRATED, |cell| cell.value as f32);
 }

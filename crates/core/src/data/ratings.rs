@@ -122,7 +122,7 @@ pub struct Ratings {
     pub time: Arc<Vec<i64>>,
     /// The rating that each event replaced; empty if none replaced any.
     pub previous: Vec<f32>,
-    /// How the standing ratings and the events' years are spread.
+    /// How the current ratings and the events' years are spread.
     pub tally: Tally,
     pub(super) repeats: Option<Repeats>,
 }
@@ -130,7 +130,7 @@ pub struct Ratings {
 impl Ratings {
     fn settled(mut self) -> Self {
         settle_repeats(&mut self);
-        self.tally = Tally::of(self.standing(), &self.time);
+        self.tally = Tally::of(self.current_values(), &self.time);
         self
     }
 
@@ -144,7 +144,13 @@ impl Ratings {
         self.value.is_empty()
     }
 
-    /// The stated range, or else that of the standing ratings.
+    /// The time of an event, or [`NO_TIME`].
+    #[inline]
+    pub fn time_of(&self, row: usize) -> i64 {
+        self.time.get(row).copied().unwrap_or(NO_TIME)
+    }
+
+    /// The stated range, or else that of the current ratings.
     pub fn range(&self) -> Option<Range> {
         self.stated.or(self.tally.range)
     }
@@ -154,28 +160,28 @@ impl Ratings {
         self.repeats.is_some()
     }
 
-    /// For each event, its pair's rating if the event [speaks](Self::speaks) for the pair, and NaN otherwise.
-    pub fn standing(&self) -> &[f32] {
-        self.repeats.as_ref().map_or(&self.value, |repeats| &repeats.standing)
+    /// For each event, its pair's value if the event [is the latest](Self::is_latest), and NaN otherwise.
+    pub fn current_values(&self) -> &[f32] {
+        self.repeats.as_ref().map_or(&self.value, |repeats| &repeats.current)
     }
 
-    /// Whether this is the one event that stands for its pair.
+    /// Whether this event holds the current value of its pair. Each pair has one such event.
     #[inline]
-    pub fn speaks(&self, row: usize) -> bool {
+    pub fn is_latest(&self, row: usize) -> bool {
         self.repeats.as_ref().is_none_or(|repeats| !repeats.superseded[row])
     }
 
-    /// For each event, the `verdict` on the event that speaks for its pair.
+    /// For each event, the `verdict` on the latest event of its pair.
     pub(super) fn by_pair<T: Copy>(&self, verdict: impl Fn(usize) -> T) -> Vec<T> {
         let pair = |row: usize| (self.user[row], self.item[row]);
-        let superseded = (0..self.len()).filter(|&row| !self.speaks(row));
-        let mut speakers: foldhash::HashMap<_, _> = superseded.map(|row| (pair(row), row)).collect();
-        if !speakers.is_empty() {
-            for row in (0..self.len()).filter(|&row| self.speaks(row)) {
-                speakers.entry(pair(row)).and_modify(|speaker| *speaker = row);
+        let superseded = (0..self.len()).filter(|&row| !self.is_latest(row));
+        let mut latest_rows: foldhash::HashMap<_, _> = superseded.map(|row| (pair(row), row)).collect();
+        if !latest_rows.is_empty() {
+            for row in (0..self.len()).filter(|&row| self.is_latest(row)) {
+                latest_rows.entry(pair(row)).and_modify(|latest| *latest = row);
             }
         }
-        (0..self.len()).map(|row| verdict(if self.speaks(row) { row } else { speakers[&pair(row)] })).collect()
+        (0..self.len()).map(|row| verdict(if self.is_latest(row) { row } else { latest_rows[&pair(row)] })).collect()
     }
 
     /// The events that `keep` accepts, without the ids that only the others have.

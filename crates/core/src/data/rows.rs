@@ -30,6 +30,12 @@ impl<'a> Row<'a> {
         self.columns.binary_search(&column).is_ok()
     }
 
+    /// The value at `column`, if it has an entry.
+    #[inline]
+    pub fn value_of(self, column: u32) -> Option<f32> {
+        self.columns.binary_search(&column).ok().map(|at| self.values[at])
+    }
+
     /// Every entry.
     pub fn entries(self) -> impl Iterator<Item = (u32, f32)> + Clone + 'a {
         self.columns.iter().copied().zip(self.values.iter().copied())

@@ -29,7 +29,7 @@ impl Ratings {
             };
             (group, mix_pair(seed, self.user[row], self.item[row]), row as u32)
         };
-        let mut order: Vec<_> = (0..self.len()).into_par_iter().filter(|&row| self.speaks(row)).map(key).collect();
+        let mut order: Vec<_> = (0..self.len()).into_par_iter().filter(|&row| self.is_latest(row)).map(key).collect();
         order.par_sort_unstable();
         job.check()?;
 

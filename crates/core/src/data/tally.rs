@@ -49,6 +49,52 @@ impl Tally {
         (self.rated > 0).then(|| self.sum / self.rated as f64)
     }
 
+    /// The range of the current ratings without strays, such as a 50 among stars. A stray is one of the outer
+    /// hundredth of the ratings, and lies further from the rest than the rest are wide.
+    pub fn usual_range(&self) -> Option<Range> {
+        let (Some(lowest), Some(highest)) = (self.histogram.first(), self.histogram.last()) else { return self.range };
+        let (low, high) = self.without_strays().unwrap_or((lowest.0, highest.0));
+        // The histogram is rounded, so take the exact ends where they are still the same ratings.
+        let exact = |end: f64, rounded: f64| if three_digits(end) == rounded { end } else { rounded };
+        self.range.map(|range| Range { low: exact(range.low, low), high: exact(range.high, high) })
+    }
+
+    /// `None` if nearly all ratings are the same, which says nothing of the scale.
+    fn without_strays(&self) -> Option<(f64, f64)> {
+        /// A rare low rating is usually real, so it must lie this many times further out to be a stray.
+        const LOW_MARGIN: f64 = 4.0;
+        let outer = (self.rated / 100).max(1);
+        let mut passed = [0, 0];
+        let mut is_inner = |end: usize, count: u64| {
+            passed[end] += count;
+            passed[end] > outer
+        };
+        let mut first = self.histogram.iter().position(|&(_, count)| is_inner(0, count))?;
+        let mut last =
+            self.histogram.iter().rposition(|&(_, count)| is_inner(1, count)).filter(|&last| last > first)?;
+        let rating = |at: usize| self.histogram[at].0;
+        loop {
+            // Ratings with only two or three values may be part of a five-point scale.
+            let step = (first..last).map(|at| rating(at + 1) - rating(at)).fold(f64::INFINITY, f64::min);
+            let width = (rating(last) - rating(first)).max(4.0 * step);
+            if last + 1 < self.histogram.len() && rating(last + 1) - rating(last) <= width {
+                last += 1;
+            } else if first > 0 && rating(first) - rating(first - 1) <= LOW_MARGIN * width {
+                first -= 1;
+            } else {
+                return Some((rating(first), rating(last)));
+            }
+        }
+    }
+
+    /// The mean rating, with each stray counted as the nearest end of the [usual range](Self::usual_range).
+    pub fn usual_mean(&self) -> Option<f64> {
+        let Some(usual) = self.usual_range().filter(|&usual| Some(usual) != self.range) else { return self.mean() };
+        let sum: f64 =
+            self.histogram.iter().map(|&(rating, count)| rating.clamp(usual.low, usual.high) * count as f64).sum();
+        (self.rated > 0).then(|| sum / self.rated as f64)
+    }
+
     /// Counts a rating `times` more times; a negative number takes it out.
     pub fn add_rating(&mut self, value: f32, times: i64) {
         if value.is_nan() {

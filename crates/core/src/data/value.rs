@@ -15,9 +15,7 @@ pub const LARGEST_RATING: f64 = 1e12;
 /// The lowest and the highest rating.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Range {
-    /// The lowest.
     pub low: f64,
-    /// The highest.
     pub high: f64,
 }
 
@@ -26,11 +24,6 @@ impl Range {
     pub fn widened(range: Option<Self>, rating: f64) -> Self {
         let Self { low, high } = range.unwrap_or(Self { low: rating, high: rating });
         Self { low: low.min(rating), high: high.max(rating) }
-    }
-
-    /// Where the top quarter begins: the lowest rating that counts as liking an item.
-    pub fn liked(self) -> f64 {
-        self.high - (self.high - self.low) / 4.0
     }
 }
 

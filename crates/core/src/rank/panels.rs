@@ -85,8 +85,12 @@ impl Panels {
         Self { width, numbers, items: order.iter().map(|entry| entry.1).collect(), slots, reach }
     }
 
-    /// Offers each search the items that it does not block and that `passes` accepts.
-    pub fn search<Tie: Fn(u32, u32) -> Ordering>(&self, searches: &mut [Search<Tie>], passes: impl Fn(u32) -> bool) {
+    /// Offers each search the items that it does not block and that `passes` accepts, given the search's place.
+    pub fn search<Tie: Fn(u32, u32) -> Ordering>(
+        &self,
+        searches: &mut [Search<Tie>],
+        passes: impl Fn(usize, u32) -> bool,
+    ) {
         self.search_on(InstructionSet::active(), searches, &passes);
     }
 
@@ -95,12 +99,13 @@ impl Panels {
         &self,
         set: InstructionSet,
         searches: &mut [Search<Tie>],
-        passes: &dyn Fn(u32) -> bool,
+        passes: &dyn Fn(usize, u32) -> bool,
     ) {
-        let mut open: Vec<_> = searches.iter_mut().map(|search| (length(search.vector), search)).collect();
+        let mut open: Vec<_> =
+            searches.iter_mut().enumerate().map(|(place, search)| (length(search.vector), search, place)).collect();
         let mut scores = Aligned::zeros(TALL * PANEL);
         dispatch!(set, |simd| for (panel, reach) in self.reach.iter().enumerate() {
-            open.retain(|(length, search)| length * reach >= search.top.threshold());
+            open.retain(|(length, search, _)| length * reach >= search.top.threshold());
             if open.is_empty() {
                 break;
             }
@@ -108,13 +113,13 @@ impl Panels {
             let (groups, rest) = open.as_chunks_mut::<TALL>();
             for group in groups {
                 score_panel(simd, &mut scores, std::array::from_fn::<_, TALL, _>(|line| group[line].1.vector), numbers);
-                for ((_, search), scores) in group.iter_mut().zip(scores.as_chunks().0) {
-                    self.offer(search, panel, scores, passes);
+                for ((_, search, place), scores) in group.iter_mut().zip(scores.as_chunks().0) {
+                    self.offer(search, panel, scores, |item| passes(*place, item));
                 }
             }
-            for (_, search) in rest {
+            for (_, search, place) in rest {
                 score_panel(simd, &mut scores, [search.vector], numbers);
-                self.offer(search, panel, &scores.as_chunks().0[0], passes);
+                self.offer(search, panel, &scores.as_chunks().0[0], |item| passes(*place, item));
             }
         });
     }
@@ -125,7 +130,7 @@ impl Panels {
         search: &mut Search<Tie>,
         panel: usize,
         scores: &[f32; PANEL],
-        passes: &dyn Fn(u32) -> bool,
+        passes: impl Fn(u32) -> bool,
     ) {
         let threshold = search.top.threshold();
         let mut high = 0u64;
@@ -136,7 +141,7 @@ impl Panels {
         while high != 0 {
             let slot = high.trailing_zeros() as usize;
             high &= high - 1;
-            search.top.offer(self.items[panel * PANEL + slot], scores[slot], passes);
+            search.top.offer(self.items[panel * PANEL + slot], scores[slot], &passes);
         }
     }
 
@@ -205,7 +210,7 @@ mod tests {
             blocked.add(&panels, (0..2000).step_by(3));
             let search = |vector| Search { vector, blocked: blocked.clone(), top: Top::new(length, by_index) };
             let mut searches: Vec<_> = users.rows().map(search).collect();
-            panels.search_on(set, &mut searches, &|item| item % 5 != 0);
+            panels.search_on(set, &mut searches, &|_, item| item % 5 != 0);
             for search in searches {
                 let score =
                     |index: u32| search.vector.iter().zip(items.row(index as usize)).map(|(a, b)| a * b).sum::<f32>();

@@ -25,6 +25,18 @@ impl Factors {
         factors
     }
 
+    /// A matrix of the rows that `row_at` gives, with zeros where it gives none.
+    pub fn from_some_rows<'a>(rows: usize, width: usize, row_at: impl Fn(usize) -> Option<&'a [f32]> + Sync) -> Self {
+        Self::from_fn(rows, width, |index, row| row_at(index).into_iter().for_each(|given| row.copy_from_slice(given)))
+    }
+
+    /// The rows at `indexes`, with zeros for an index past the end.
+    #[must_use]
+    pub fn select(&self, indexes: &[u32]) -> Self {
+        let row_at = |place: usize| Some(indexes[place] as usize).filter(|&at| at < self.rows).map(|at| self.row(at));
+        Self::from_some_rows(indexes.len(), self.width, row_at)
+    }
+
     /// A matrix of the given rows, made on this thread.
     pub fn from_rows<'a>(width: usize, rows: impl ExactSizeIterator<Item = &'a [f32]>) -> Self {
         let mut factors = Self::zeros(rows.len(), width);

@@ -27,7 +27,7 @@ pub struct Aggregator {
 }
 
 impl Aggregator {
-    /// Sums the standing ratings.
+    /// Sums the current ratings.
     pub fn build(ratings: &Ratings, catalog: Arc<Catalog>) -> Self {
         let mut aggregator = Self {
             kind: ratings.kind,

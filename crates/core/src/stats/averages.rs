@@ -38,8 +38,9 @@ pub trait ItemTotals {
 
     /// The items that have all of `genres`.
     fn having(&self, genres: &[String]) -> Vec<ItemTotal<'_>> {
-        let passes = self.catalog().genre_test(genres, &[]);
-        self.each().filter(|item| genres.is_empty() || item.position.is_some_and(&passes)).collect()
+        let test = self.catalog().genre_test(genres, &[]);
+        let passes = |position| test.passes(self.catalog(), position);
+        self.each().filter(|item| genres.is_empty() || item.position.is_some_and(passes)).collect()
     }
 
     /// Every item, in natural order.

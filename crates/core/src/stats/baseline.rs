@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::Total;
-use crate::data::{Matrix, Range, as_typed};
+use crate::data::{Kind, Matrix, Range, as_typed};
 
 /// Each item's mean deviation, on a scale where ±1 reaches an end of the range.
 #[derive(Debug, Clone, PartialEq)]
@@ -15,6 +15,11 @@ pub struct Baseline {
 }
 
 impl Baseline {
+    /// The baseline of `matrix`, if that has ratings. A `range` replaces the data's.
+    pub fn of(matrix: &Matrix, range: Option<Range>) -> Option<Self> {
+        range.or(matrix.range()).filter(|_| matrix.kind == Kind::Ratings).map(|range| Self::train(matrix, range).0)
+    }
+
     /// The baseline of `matrix`, and each user's mean.
     pub fn train(matrix: &Matrix, range: Range) -> (Self, Vec<Option<f64>>) {
         let means: Vec<_> = matrix.by_user().par_rows().map(|row| Total::of(row).average()).collect();

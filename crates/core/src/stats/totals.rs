@@ -56,7 +56,7 @@ pub fn totals_of_rows(rows: &SparseRows) -> Vec<Total> {
     rows.par_rows().map(Total::of).collect()
 }
 
-/// The total of each item's standing ratings, the same to the bit at any thread count and in any row order.
+/// The total of each item's current ratings, the same to the bit at any thread count and in any row order.
 pub fn item_totals(ratings: &Ratings) -> Vec<Total> {
     if ratings.tally.has_decimals {
         // These sums round, so they are made in the order of the users.
@@ -68,7 +68,7 @@ pub fn item_totals(ratings: &Ratings) -> Vec<Total> {
     }
     // These sums are exact, so any partition of the rows gives the same result.
     let partition = ratings.len().div_ceil(rayon::current_num_threads()).max(ratings.items.len()).max(1);
-    let partitions = ratings.item.par_chunks(partition).zip(ratings.standing().par_chunks(partition));
+    let partitions = ratings.item.par_chunks(partition).zip(ratings.current_values().par_chunks(partition));
     let partial: Vec<_> = partitions.map(|(items, values)| sum_and_count(items, values, ratings.items.len())).collect();
     let mut totals = vec![Total::default(); ratings.items.len()];
     for sums in partial {

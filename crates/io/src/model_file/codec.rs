@@ -87,15 +87,10 @@ impl<'a> Encoder<'a> {
         self.raw(&[range.low, range.high]);
     }
 
-    /// A matrix: its width, its height, and its rows. A row that is `None` is zeros.
-    pub fn rows<'r>(&mut self, width: usize, rows: impl ExactSizeIterator<Item = Option<&'r [f32]>>) {
-        let zeros = vec![0.0; width];
-        self.length(width);
-        self.list(rows, |encoder, row| encoder.raw(row.unwrap_or(&zeros)));
-    }
-
+    /// A matrix: its width, its height, and its rows.
     pub fn factors(&mut self, factors: &Factors) {
-        self.rows(factors.width(), factors.rows().map(Some));
+        self.length(factors.width());
+        self.list(factors.rows(), Self::raw);
     }
 }
 

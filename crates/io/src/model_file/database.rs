@@ -13,11 +13,12 @@ use super::{Error, Result};
 
 /// "Mtne".
 const APPLICATION_ID: i32 = 0x4d74_6e65;
-const FORMAT_VERSION: i32 = 1;
-const TABLES: [&str; 2] = [
-    "CREATE TABLE sections (name TEXT, part INTEGER, checksum INTEGER, bytes BLOB, PRIMARY KEY (name, part))",
-    "CREATE TABLE changes (side TEXT, id TEXT, checksum INTEGER, bytes BLOB, PRIMARY KEY (side, id))",
-];
+pub(super) const FORMAT: i32 = 2;
+const SECTIONS: &str =
+    "CREATE TABLE sections (name TEXT, part INTEGER, checksum INTEGER, bytes BLOB, PRIMARY KEY (name, part))";
+const CHANGES: &str = "CREATE TABLE changes (sequence INTEGER PRIMARY KEY, kind TEXT, key TEXT, checksum INTEGER, bytes BLOB, UNIQUE (kind, key))";
+const FORMAT_1_CHANGES: &str =
+    "CREATE TABLE changes (side TEXT, id TEXT, checksum INTEGER, bytes BLOB, PRIMARY KEY (side, id))";
 /// How long to wait for readers before giving up on emptying the journal.
 const PATIENCE: Duration = Duration::from_secs(30);
 
@@ -49,26 +50,33 @@ pub(super) fn create(path: &Path) -> Result<Connection> {
     let connection = connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
     connection.execute_batch("PRAGMA page_size = 8192; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")?;
     connection.pragma_update(None, "application_id", APPLICATION_ID)?;
-    connection.pragma_update(None, "user_version", FORMAT_VERSION)?;
-    connection.execute_batch(&TABLES.join(";"))?;
+    connection.execute_batch(SECTIONS)?;
     Ok(connection)
 }
 
-pub(super) fn check_format(connection: &Connection) -> Result<()> {
+/// Leaves empty tables of today's format. Inside a transaction, this is also what migrates an older file.
+pub(super) fn reset(connection: &Connection) -> Result<()> {
+    connection.execute_batch(&format!("DELETE FROM sections; DROP TABLE IF EXISTS changes; {CHANGES}"))?;
+    Ok(connection.pragma_update(None, "user_version", FORMAT)?)
+}
+
+/// The file's format, if it is a model that this release can read.
+pub(super) fn format(connection: &Connection) -> Result<i32> {
     let number = |pragma| connection.pragma_query_value(None, pragma, |row| row.get::<_, i32>(0));
     if number("application_id")? != APPLICATION_ID {
         return Err(Error::NotAModel);
     }
     let version = number("user_version")?;
-    if version > FORMAT_VERSION {
-        return Err(Error::Newer(version));
+    if version > FORMAT {
+        return Err(Error::Newer(format!("format version {version}")));
     }
     // Other tables are left alone, since backup tools add their own.
     let mut schema = connection.prepare(
         "SELECT sql FROM sqlite_schema WHERE name IN ('sections', 'changes') OR type = 'trigger' ORDER BY name DESC",
     )?;
     let tables: Vec<String> = schema.query_map([], |row| row.get(0))?.collect::<rusqlite::Result<_>>()?;
-    ensure(version == FORMAT_VERSION && tables == TABLES, "its version or its tables are wrong")
+    let changes = if version == 1 { FORMAT_1_CHANGES } else { CHANGES };
+    ensure(version >= 1 && tables == [SECTIONS, changes], "its version or its tables are wrong").map(|()| version)
 }
 
 pub(super) fn empty_journal(connection: &Connection) -> Result<()> {

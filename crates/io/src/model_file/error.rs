@@ -19,8 +19,8 @@ pub enum Error {
     #[error("is not a Matinee model, so it was not replaced. Save under another name, or remove it first.")]
     NotReplaceable,
     /// A later release wrote it.
-    #[error("has format version {0}, which this Matinee is too old to read. Upgrade Matinee.")]
-    Newer(i32),
+    #[error("has {0}, which this Matinee is too old to read. Upgrade Matinee.")]
+    Newer(String),
     /// A part of it fails its check.
     #[error("is damaged ({0}). Restore a backup, or train again.")]
     Damaged(String),

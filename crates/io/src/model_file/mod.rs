@@ -1,21 +1,26 @@
-//! The model file: one SQLite database. `docs/live-updates.md` describes the format.
+//! The model file: one SQLite database. `docs/model-file.md` describes the format.
 
 mod changes;
 mod codec;
 mod database;
 mod error;
+mod format_1;
 mod layout;
 mod lock;
+mod manifest;
 mod models;
+mod records;
 mod sections;
+mod values;
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use matinee_core::Job;
-use matinee_core::serving::{Snapshot, Touched};
+use matinee_core::snapshot::{Effect, Snapshot};
 use rusqlite::{Connection, Transaction};
 
+use changes::Head;
 pub use error::{Error, Result};
 use lock::{Identity, Lock};
 
@@ -32,17 +37,19 @@ pub struct Stored {
 pub fn load(path: &Path, job: &Job) -> Result<Stored> {
     let mut connection = database::open_to_read(&existing(path)?)?;
     let transaction = connection.transaction()?;
-    database::check_format(&transaction)?;
-    layout::read(&transaction, job)
+    match database::format(&transaction)? {
+        1 => format_1::read(&transaction, job),
+        _ => layout::read(&transaction, job),
+    }
 }
 
 /// Replaces the model at `path` atomically, or creates it. Another program's file, or a newer model, is left untouched.
 pub fn save(path: &Path, stored: &Stored, job: &Job) -> Result<()> {
     let path = destination(path)?;
     let _lock = Lock::take(&path)?;
-    check_replaceable(&path)?;
+    let head = head_to_replace(&path)?.next_generation();
     let draft = beside(&path, DRAFT);
-    let saved = write_draft(&draft, &path, stored, job).and_then(|()| {
+    let saved = write_draft(&draft, &path, stored, head, job).and_then(|()| {
         job.check()?;
         retire_journal(&path)?;
         fs::rename(&draft, &path)?;
@@ -60,6 +67,9 @@ pub struct ModelFile {
     path: PathBuf,
     identity: Identity,
     connection: Connection,
+    format: i32,
+    /// The options as last committed.
+    options: String,
     _lock: Lock,
 }
 
@@ -70,15 +80,16 @@ impl ModelFile {
         let lock = Lock::take(&path)?;
         let stored = load(&path, job)?;
         remove_if_present(&beside(&path, DRAFT))?;
-        Ok((
-            Self {
-                connection: database::open_to_write(&path)?,
-                identity: Identity::of(&path.metadata()?),
-                path,
-                _lock: lock,
-            },
-            stored,
-        ))
+        let connection = database::open_to_write(&path)?;
+        let file = Self {
+            format: database::format(&connection)?,
+            connection,
+            options: stored.options.clone(),
+            identity: Identity::of(&path.metadata()?),
+            path,
+            _lock: lock,
+        };
+        Ok((file, stored))
     }
 
     /// Whether `path` is this file.
@@ -91,26 +102,29 @@ impl ModelFile {
         if self.is_at(&self.path) { Ok(self.connection.transaction()?) } else { Err(Error::Moved) }
     }
 
-    /// Stores the new state of the `touched` users and items.
-    pub fn commit(&mut self, snapshot: &Snapshot, touched: &Touched) -> Result<()> {
+    /// Stores the `effect` of some changes, which led to `stored`. A file of an older format is migrated by this.
+    pub fn commit(&mut self, stored: &Stored, effect: &Effect, job: &Job) -> Result<()> {
+        let has_new_options = stored.options != self.options;
+        if matches!(effect, Effect::Records(records) if records.is_empty()) && !has_new_options {
+            return Ok(());
+        }
+        let format = self.format;
         let transaction = self.begin()?;
-        changes::write(&transaction, snapshot, touched)?;
-        Ok(transaction.commit()?)
-    }
-
-    /// Stores a new catalogue, and the items that it `added`.
-    pub fn commit_catalog(&mut self, snapshot: &Snapshot, added: std::ops::Range<u32>, options: &str) -> Result<()> {
-        let transaction = self.begin()?;
-        layout::write_options_and_catalog(&transaction, snapshot, options)?;
-        changes::write(&transaction, snapshot, &Touched { users: Vec::new(), items: added.collect() })?;
-        Ok(transaction.commit()?)
-    }
-
-    /// Replaces all that the file holds, in one transaction.
-    pub fn rewrite(&mut self, stored: &Stored, job: &Job) -> Result<()> {
-        let transaction = self.begin()?;
-        layout::write(&transaction, stored, job)?;
-        Ok(transaction.commit()?)
+        let head = if format == database::FORMAT { Head::read(&transaction)? } else { Head::default() };
+        match effect {
+            Effect::Records(records) if format == database::FORMAT => {
+                let options = has_new_options.then(|| records::encode_options(&stored.options));
+                head.append(
+                    &transaction,
+                    records.iter().map(|it| records::encode(&stored.snapshot, it)).chain(options),
+                )?;
+            }
+            _ => write_all(&transaction, stored, head.next_generation(), job)?,
+        }
+        transaction.commit()?;
+        self.format = database::FORMAT;
+        self.options.clone_from(&stored.options);
+        Ok(())
     }
 
     /// Empties the journal, which may still hold what has since been deleted.
@@ -126,18 +140,31 @@ impl ModelFile {
 
 const DRAFT: &str = ".matinee-draft";
 
-fn check_replaceable(path: &Path) -> Result<()> {
+/// The head of the model that a save would replace. Fails if the file may not be replaced.
+fn head_to_replace(path: &Path) -> Result<Head> {
     if path.metadata().map_or(true, |file| file.len() == 0) {
-        return Ok(());
+        return Ok(Head::default());
     }
-    match database::open_to_read(path).and_then(|connection| database::check_format(&connection)) {
+    let read = |connection: Connection| {
+        if database::format(&connection)? == 1 {
+            return Ok(Head::default());
+        }
+        layout::check_versions(&connection)?;
+        Head::read(&connection)
+    };
+    match database::open_to_read(path).and_then(read) {
         Err(Error::NotAModel) => Err(Error::NotReplaceable),
-        Err(Error::Newer(version)) => Err(Error::Newer(version)),
-        _ => Ok(()),
+        Err(newer @ Error::Newer(_)) => Err(newer),
+        head => Ok(head.unwrap_or_default()),
     }
 }
 
-fn write_draft(draft: &Path, path: &Path, stored: &Stored, job: &Job) -> Result<()> {
+fn write_all(transaction: &Transaction, stored: &Stored, head: Head, job: &Job) -> Result<()> {
+    database::reset(transaction)?;
+    layout::write(transaction, stored, head, job)
+}
+
+fn write_draft(draft: &Path, path: &Path, stored: &Stored, head: Head, job: &Job) -> Result<()> {
     remove_if_present(draft)?;
     let file = File::create_new(draft)?;
     let mut connection = database::create(draft)?;
@@ -145,7 +172,7 @@ fn write_draft(draft: &Path, path: &Path, stored: &Stored, job: &Job) -> Result<
         file.set_permissions(old.permissions())?;
     }
     let transaction = connection.transaction()?;
-    layout::write(&transaction, stored, job)?;
+    write_all(&transaction, stored, head, job)?;
     transaction.commit()?;
     connection.close().map_err(|(_, error)| error)?;
     Ok(file.sync_all()?)

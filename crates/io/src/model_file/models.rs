@@ -3,7 +3,6 @@
 use matinee_core::als::ials::Weighting;
 use matinee_core::als::{FactorModel, Prior, Rule, Vectors, bayesian, ials, spark};
 use matinee_core::data::{Side, Sides};
-use matinee_core::serving::{Role, Snapshot};
 use matinee_core::simd::Factors;
 
 use super::codec::{Decoder, Encoder};
@@ -15,40 +14,32 @@ const BAYESIAN: u8 = 2;
 const IALS: u8 = 3;
 const SIDES: [Side; 2] = [Side::Users, Side::Items];
 
-/// Writes a role's model, with the current vectors of `users` and the trained ones of the items.
-pub(super) fn put(encoder: &mut Encoder, snapshot: &Snapshot, role: Role, users: &[u32]) {
-    encoder.optional(snapshot.base.models.get(role), |encoder, model| {
-        let (user_vectors, items) =
-            (users.iter().map(|&user| snapshot.vector(role, Side::Users, user)), &model.vectors.items);
-        encoder.list(user_vectors.clone(), |encoder, vector| encoder.flag(vector.is_some()));
-        encoder.rows(model.width(), user_vectors);
-        encoder.list(items.known.iter().copied(), Encoder::flag);
-        encoder.factors(&items.factors);
-        match &model.rule {
-            Rule::Spark(spark) => put_spark(encoder, spark),
-            Rule::Bayesian(bayesian) => put_bayesian(encoder, bayesian, users),
-            Rule::Ials(ials) => put_ials(encoder, ials),
-        }
-    });
+pub(super) fn put(encoder: &mut Encoder, model: &FactorModel) {
+    for side in SIDES {
+        encoder.list(model.vectors[side].known.iter().copied(), Encoder::flag);
+        encoder.factors(&model.vectors[side].factors);
+    }
+    match &model.rule {
+        Rule::Spark(spark) => put_spark(encoder, spark),
+        Rule::Bayesian(bayesian) => put_bayesian(encoder, bayesian),
+        Rule::Ials(ials) => put_ials(encoder, ials),
+    }
 }
 
-pub(super) fn get(decoder: &mut Decoder, sizes: &Sides<usize>) -> Result<Option<FactorModel>> {
-    decoder.optional(|decoder| {
-        let vectors = Sides::try_from_fn(|side| {
-            let vectors = Vectors { known: decoder.list(Decoder::flag)?, factors: decoder.factors()? };
-            let rows = vectors.known.len();
-            ensure(rows == vectors.factors.len() && rows <= sizes[side], "its vectors do not fit its ids")
-                .map(|()| vectors)
-        })?;
-        ensure(vectors.users.factors.width() == vectors.items.factors.width(), "its vectors differ in width")?;
-        let rule = match decoder.number()? {
-            SPARK => Rule::Spark(get_spark(decoder)?),
-            BAYESIAN => Rule::Bayesian(Box::new(get_bayesian(decoder)?)),
-            IALS => Rule::Ials(get_ials(decoder)?),
-            other => return Err(Error::Damaged(format!("there is no method number {other}"))),
-        };
-        Ok(FactorModel { vectors, rule })
-    })
+pub(super) fn get(decoder: &mut Decoder, sizes: &Sides<usize>) -> Result<FactorModel> {
+    let vectors = Sides::try_from_fn(|side| {
+        let vectors = Vectors { known: decoder.list(Decoder::flag)?, factors: decoder.factors()? };
+        let rows = vectors.known.len();
+        ensure(rows == vectors.factors.len() && rows <= sizes[side], "its vectors do not fit its ids").map(|()| vectors)
+    })?;
+    ensure(vectors.users.factors.width() == vectors.items.factors.width(), "its vectors differ in width")?;
+    let rule = match decoder.number()? {
+        SPARK => Rule::Spark(get_spark(decoder)?),
+        BAYESIAN => Rule::Bayesian(Box::new(get_bayesian(decoder)?)),
+        IALS => Rule::Ials(get_ials(decoder)?),
+        other => return Err(Error::Damaged(format!("there is no method number {other}"))),
+    };
+    Ok(FactorModel { vectors, rule })
 }
 
 fn put_grams(encoder: &mut Encoder, grams: &Sides<Factors>) {
@@ -80,14 +71,7 @@ fn get_spark(decoder: &mut Decoder) -> Result<spark::Rule> {
     })
 }
 
-fn put_bayesian(encoder: &mut Encoder, bayesian::Rule { noise, priors, variances }: &bayesian::Rule, users: &[u32]) {
-    let put_rows_of = |encoder: &mut Encoder, side: Side, factors: &Factors| match side {
-        Side::Users => encoder.rows(
-            factors.width(),
-            users.iter().map(|&user| ((user as usize) < factors.len()).then(|| factors.row(user as usize))),
-        ),
-        Side::Items => encoder.factors(factors),
-    };
+fn put_bayesian(encoder: &mut Encoder, bayesian::Rule { noise, priors, variances }: &bayesian::Rule) {
     encoder.number(BAYESIAN);
     encoder.raw(&[noise.mean, noise.deviation, noise.precision]);
     for side in SIDES {
@@ -95,10 +79,10 @@ fn put_bayesian(encoder: &mut Encoder, bayesian::Rule { noise, priors, variances
         for numbers in [precisions, base, per_log_count] {
             encoder.numbers(numbers);
         }
-        put_rows_of(encoder, side.other(), influence);
+        encoder.factors(influence);
     }
     for side in SIDES {
-        put_rows_of(encoder, side, &variances[side]);
+        encoder.factors(&variances[side]);
     }
 }
 

@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use matinee_core::Job;
-use matinee_core::serving::FactorTable;
+use matinee_core::snapshot::FactorTable;
 use matinee_core::stats::Total;
 use parquet::column::reader::ColumnReader;
 use parquet::errors::ParquetError;

@@ -5,7 +5,7 @@ use super::weighting::Weighting;
 use crate::als::kernels::{Effort, diagonalise, from_matrix, gram_of, solve_conjugate};
 use crate::als::random_factors;
 use crate::als::system::Systems;
-use crate::data::{Side, Sides, SparseRows};
+use crate::data::{Liked, Side, Sides, SparseRows};
 use crate::simd::{Factors, InstructionSet};
 use crate::{Job, Result};
 
@@ -58,19 +58,19 @@ impl<'a> Fit<'a> {
     }
 
     /// Solves the users closely, and completes the rule.
-    pub fn finish_users(&mut self, job: &Job) -> Result<()> {
+    pub fn finish_users(&mut self, liked: Liked, job: &Job) -> Result<()> {
         self.rotate(Side::Users)?;
-        self.rule.typical_item = self.typical_item();
+        self.rule.typical_item = self.typical_item(liked);
         self.solve(Side::Users, CLOSE, job)?;
         self.rule.grams.users =
             from_matrix(&(gram_of(self.simd, &self.factors.users) * f64::from(self.rule.unobserved)));
         Ok(())
     }
 
-    fn typical_item(&self) -> Vec<f32> {
+    fn typical_item(&self, liked: Liked) -> Vec<f32> {
         let (mut sum, mut likes) = (vec![0.0; self.factors.items.width()], 0.0);
         for (row, vector) in self.rows.items.rows().zip(self.factors.items.rows()) {
-            let count = self.rule.weighting.likes(row.values) as f64;
+            let count = row.values.iter().filter(|&&value| liked.accepts(value)).count() as f64;
             likes += count;
             for (sum, &factor) in sum.iter_mut().zip(vector) {
                 *sum += count * f64::from(factor);

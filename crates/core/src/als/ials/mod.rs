@@ -7,6 +7,7 @@
 //! (unobserved·YᵀY + Σ w·yyᵀ + λ(Σ w + unobserved·N)·I) x = Σ w·target·y
 //! ```
 
+mod ceiling;
 mod fit;
 mod rule;
 mod search;
@@ -38,7 +39,11 @@ pub fn train(training: Training, options: &Options, start: Option<Sides<Factors>
         }
     }
     alternate(job, "training", iterations, |side, iteration| {
-        if side == Side::Users && iteration + 1 == iterations { fit.finish_users(job) } else { fit.improve(side, job) }
+        if side == Side::Users && iteration + 1 == iterations {
+            fit.finish_users(matrix.liked(), job)
+        } else {
+            fit.improve(side, job)
+        }
     })?;
     let vectors =
         Sides::from_fn(|side| Vectors::trained_on(std::mem::take(&mut fit.factors[side]), training.rows(side)));

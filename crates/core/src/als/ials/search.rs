@@ -7,11 +7,12 @@
 
 use rayon::prelude::*;
 
+use super::ceiling::capped;
 use super::fit::Fit;
 use super::rule::Options;
 use super::weighting::Weighting;
 use crate::als::Training;
-use crate::data::{Side, Sides, SparseRows};
+use crate::data::{Liked, Side, Sides, SparseRows};
 use crate::random::{mix, mix_pair};
 use crate::rank::{Blocked, ListScore, Panels, Search, Top, by_index};
 use crate::{Job, Result};
@@ -34,10 +35,12 @@ const LATER_ITERATIONS: u32 = 3;
 
 pub(super) fn pick_regularization(training: Training, weighting: Weighting, options: &Options) -> Result<f32> {
     let Training { matrix, simd, job } = training;
-    let whole = at_noise_level(&Sides::from_fn(|side| training.rows(side)), options.unobserved);
-    let trial = HoldOut::of(matrix.by_user(), weighting, options.seed);
+    let all_rows = Sides::from_fn(|side| training.rows(side));
+    let whole = at_noise_level(&all_rows, options.unobserved);
+    let at_share = |share: f64| capped(share * whole, &all_rows, weighting, options.unobserved) as f32;
+    let trial = HoldOut::of(matrix.by_user(), matrix.liked(), options.seed);
     if trial.liked.len() < FEWEST_JUDGED_USERS {
-        return Ok((UNSEARCHED_SHARE * whole) as f32);
+        return Ok(at_share(UNSEARCHED_SHARE));
     }
     let by_item = trial.kept.transposed(matrix.items.len());
     let rows = Sides { users: &trial.kept, items: &by_item };
@@ -49,7 +52,7 @@ pub(super) fn pick_regularization(training: Training, weighting: Weighting, opti
     let share: Result<f64> = climb_from(FIRST_SHARE);
     // A peak at the very start may lie lower still.
     let share = if share == Ok(FIRST_SHARE) { climb_from(FIRST_SHARE / STEP.powi(3)) } else { share };
-    Ok((share? * whole) as f32)
+    Ok(at_share(share?))
 }
 
 /// The λ whose threshold is the largest singular value of a random matrix of this shape.
@@ -103,7 +106,7 @@ struct HoldOut {
 }
 
 impl HoldOut {
-    fn of(rows: &SparseRows, weighting: Weighting, seed: u64) -> Self {
+    fn of(rows: &SparseRows, is_liked: Liked, seed: u64) -> Self {
         let (mut kept, mut liked) = (SparseRows::default(), Vec::new());
         kept.columns.reserve(rows.columns.len().min(SAMPLED_PAIRS));
         kept.values.reserve(rows.columns.len().min(SAMPLED_PAIRS));
@@ -111,7 +114,7 @@ impl HoldOut {
         let is_sampled = |user: u32| mix(seed, user.into()) % (rows.columns.len().max(1) as u64) < SAMPLED_PAIRS as u64;
         for (user, row) in (0..).zip(rows.rows()).filter(|&(user, _)| is_sampled(user)) {
             let is_held_out = |item: u32| mix_pair(!seed, user, item).is_multiple_of(10);
-            let held_out = row.entries().filter(|&(item, value)| is_held_out(item) && weighting.is_liked(value));
+            let held_out = row.entries().filter(|&(item, value)| is_held_out(item) && is_liked.accepts(value));
             let items: Vec<u32> = held_out.map(|(item, _)| item).collect();
             kept.push(row.entries().filter(|&(item, _)| !is_held_out(item)));
             if !items.is_empty() && !kept.span(kept.len() - 1).is_empty() {
@@ -131,7 +134,7 @@ impl HoldOut {
                 Search { vector: fit.factors.users.row(*user), blocked, top: Top::new(LIST_LENGTH, by_index) }
             });
             let mut searches: Vec<_> = searches.collect();
-            panels.search(&mut searches, |_| true);
+            panels.search(&mut searches, |_, _| true);
             let score = |(search, (_, liked)): (Search<_>, &(usize, Vec<u32>))| {
                 let hits = search.top.into_sorted().into_iter().map(|entry| liked.binary_search(&entry.index).is_ok());
                 ListScore::of(hits, liked.len(), LIST_LENGTH).ndcg

@@ -41,10 +41,10 @@ impl Weighting {
             return Self::Counts { mean_log: if logs > 0.0 { (logs / tally.rated as f64) as f32 } else { 1.0 } };
         }
         // A stated range may be far wider than what people use, and would then flatten every difference.
-        let range = tally.range.filter(|range| range.high > range.low).or(matrix.range);
+        let range = tally.usual_range().filter(|range| range.high > range.low).or(matrix.range());
         let (highest, span) = range.map_or((0.0, 0.0), |range| (range.high, range.high - range.low));
         let slope = if span > 1e-20 { 4.0 / span } else { 0.0 };
-        let mean_stars = 5.0 + slope * (tally.mean().unwrap_or(highest) - highest);
+        let mean_stars = 5.0 + slope * (tally.usual_mean().unwrap_or(highest) - highest);
         Self::Ratings { highest: highest as f32, slope: slope as f32, mean_stars: mean_stars as f32 }
     }
 
@@ -78,20 +78,6 @@ impl Weighting {
         let (groups, rest) = terms.weights.as_chunks::<8>();
         let sums = groups.iter().fold([0.0f32; 8], |sums, group| std::array::from_fn(|at| sums[at] + group[at]));
         sums.iter().chain(rest).sum()
-    }
-
-    /// Whether a list should hold an item with this value: one in the top quarter of the scale, or one that is unrated.
-    #[inline]
-    pub(super) fn is_liked(self, value: f32) -> bool {
-        match self {
-            Self::Ratings { highest, slope, .. } => value.is_nan() || stars(value, highest, slope) > 3.999,
-            Self::Counts { .. } => value > 0.0,
-        }
-    }
-
-    /// How many of `values` are liked.
-    pub(super) fn likes(self, values: &[f32]) -> usize {
-        values.iter().filter(|&&value| self.is_liked(value)).count()
     }
 }
 

@@ -1,0 +1,41 @@
+//! A query as JavaScript passes it.
+
+use matinee_core::lists::{self, Request};
+use matinee_core::snapshot::Snapshot;
+use napi_derive::napi;
+
+use crate::failure::{Code, Failure};
+
+#[napi(object)]
+pub struct Query {
+    pub limit: u32,
+    pub offset: Option<u32>,
+    pub all_genres: Option<Vec<String>>,
+    pub any_genre: Option<Vec<String>>,
+    pub only: Option<Vec<String>>,
+    pub exclude: Option<Vec<String>>,
+    pub min_count: Option<u32>,
+    pub include_seen: Option<bool>,
+    pub explain: Option<u32>,
+}
+
+impl Query {
+    pub fn compile(self, snapshot: &Snapshot) -> Result<Request, Failure> {
+        let query = lists::Query {
+            limit: self.limit as usize,
+            offset: self.offset.unwrap_or(0) as usize,
+            all_genres: self.all_genres.unwrap_or_default(),
+            any_genre: self.any_genre.unwrap_or_default(),
+            only: self.only,
+            exclude: self.exclude.unwrap_or_default(),
+            min_count: self.min_count.unwrap_or(0),
+            include_seen: self.include_seen.unwrap_or(false),
+            reasons: self.explain.unwrap_or(0) as usize,
+        };
+        if query.reasons > 0 && !snapshot.models().can_explain() {
+            let message = "This model's scores are not sums over a person's items, so `explain` cannot split them. Train with a ranker, and without `nonnegative`.";
+            return Err(Failure::new(Code::Unsupported, message));
+        }
+        Ok(query.compile(snapshot.store()))
+    }
+}
