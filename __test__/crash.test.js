@@ -13,9 +13,10 @@ import { folder, ROOT } from './support/files.js'
 const KILLS = Number(process.env.MATINEE_TEST_KILLS ?? 15)
 
 test(`a writer killed at ${KILLS} random moments leaves a file that holds every acknowledged change`, async (t) => {
-  const [path, next, acknowledged] = [join(folder(t), 'model.matinee'), random(2), []]
+  const [path, next] = [join(folder(t), 'model.matinee'), random(2)]
+  const acknowledged = { rated: [], forgot: [] }
   await (await Recommender.train(await Ratings.from(twoCamps()), { ranker: { method: 'ials', rank: 8 } })).save(path)
-  for (let round = 0; round < KILLS || acknowledged.length === 0; round++) {
+  for (let round = 0; round < KILLS || acknowledged.forgot.length === 0; round++) {
     const child = spawn(process.execPath, [join(ROOT, '__test__/support/crashing-writer.js'), path, round], {
       stdio: ['ignore', 'pipe', 'inherit'],
     })
@@ -29,15 +30,14 @@ test(`a writer killed at ${KILLS} random moments leaves a file that holds every 
     child.kill('SIGKILL')
     t.is((await closed)[1], 'SIGKILL')
 
-    acknowledged.push(
-      ...output
-        .split('\n')
-        .slice(1, -1)
-        .map((number) => `${round}-${number}`),
-    )
+    for (const [, change, user] of output.matchAll(/^(rated|forgot) (.*)\n/gm)) acknowledged[change].push(user)
     const recommender = await Recommender[round % 3 === 0 ? 'open' : 'load'](path)
     t.deepEqual(
-      acknowledged.filter((user) => recommender.history(user).length !== 2),
+      acknowledged.rated.filter((user) => recommender.history(user).length !== 2),
+      [],
+    )
+    t.deepEqual(
+      acknowledged.forgot.filter((user) => recommender.history(user).length > 0),
       [],
     )
     await recommender.close()

@@ -1,7 +1,7 @@
 import test from 'ava'
 import { evaluate, Ratings, Recommender, tune } from 'matinee'
 
-import { near, ratingsOf, sample, twoCamps } from './support/data.js'
+import { everyFifth, near, ratingsOf, sample, twoCamps } from './support/data.js'
 
 // By popularity the items are w (4 users), x (3), y (2), z (1). The mean is 3.
 const TRAIN = [
@@ -106,4 +106,36 @@ test('tune tries every point, and its winner trains to the same score', async (t
   ]) {
     await t.throwsAsync(tune(train, validation, wrong), { code: 'BAD_OPTION' })
   }
+})
+
+test('a row that was seen but not rated is relevant, with or without rated rows beside it', async (t) => {
+  const [train, held] = await everyFifth(twoCamps())
+  const recommender = await Recommender.train(train)
+  const seen = [...held].map(({ user, item }) => ({ user, item }))
+  const alone = await evaluate(recommender, await Ratings.from(seen))
+  const mixed = await evaluate(recommender, await Ratings.from([...seen, { user: 'stranger', item: 1, rating: 5 }]))
+  t.true(alone.ndcg > 0.3)
+  t.is(mixed.ndcg, alone.ndcg)
+})
+
+test('one mistyped rating changes neither what is relevant nor what is trained', async (t) => {
+  const [train, held] = await everyFifth(twoCamps())
+  const { ndcg } = await evaluate(await Recommender.train(train), held)
+  for (const rating of [50, 10, -50]) {
+    const recommender = await Recommender.train(train)
+    await recommender.update([{ user: 'typist', item: 1, rating }])
+    t.is((await evaluate(recommender, held)).ndcg, ndcg)
+    await recommender.retrain()
+    near(t, (await evaluate(recommender, held)).ndcg, ndcg, 0.03)
+    await recommender.forget('typist')
+    t.deepEqual(recommender.summary().range, [1, 5])
+  }
+})
+
+test('a test set of the other kind is refused', async (t) => {
+  const [ratings, counts] = [await ratingsOf(TRAIN), await ratingsOf(TEST, { kind: 'counts' })]
+  const refusal = { code: 'BAD_INPUT', message: /`kind`/ }
+  await t.throwsAsync(evaluate(await Recommender.train(ratings), counts), refusal)
+  await t.throwsAsync(evaluate(await Recommender.train(counts), ratings), refusal)
+  await t.throwsAsync(tune(ratings, counts), refusal)
 })

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path'
 import test from 'ava'
 import { Ratings, Recommender } from 'matinee'
 
-import { catalogOf, collect, random, twoCamps } from './support/data.js'
+import { catalogOf, collect, near, random, twoCamps } from './support/data.js'
 import { file, folder } from './support/files.js'
 import { execute, script } from './support/processes.js'
 
@@ -59,7 +59,7 @@ test('a file that is missing, foreign, cut short or newer is refused and left un
     ['user,item\n'.repeat(200), /not a Matinee/],
     [patched(70, 0), /not a Matinee/],
     [bytes.subarray(0, bytes.length / 2), /damaged/],
-    [patched(63, 2), /version 2.*Upgrade/],
+    [patched(63, 3), /version 3.*Upgrade/],
   ]
   for (const [content, message] of wrong) {
     const path = file(t, 'model.matinee', content)
@@ -187,4 +187,40 @@ onPosix('a change is refused once the open file has been replaced', async (t) =>
   })
   t.deepEqual(writer.history('ada'), [])
   await writer.close().catch(() => {})
+})
+
+test('a new item with thousands of raters gets the same vectors in any order, and after reopening', async (t) => {
+  const { path } = await saved(t, {}, twoCamps({ users: 4400, items: 20 }))
+  // The last users come first and love it. Sampling by arrival or by index would hear only one of the two halves.
+  const raters = Array.from({ length: 4300 }, (_, at) => 4299 - at)
+  const rows = raters.map((user) => ({ user, item: 'new', rating: user >= 2150 ? 5 : 1 }))
+  const live = await Recommender.open(path)
+  await live.update(rows.slice(0, 2150))
+  await live.update(rows.slice(2150))
+  const reopened = await Recommender.load(path)
+  const both = (call) => Promise.all([live, reopened].map(call))
+  await both((model) => model.update([{ user: 4300, item: 'new', rating: 3 }]))
+  t.is(live.predict(4399, 'new'), reopened.predict(4399, 'new'))
+  near(t, live.predict(4399, 'new'), 3, 0.5)
+
+  await both((model) => model.remove(rows.slice(0, 2150)))
+  t.is(live.predict(4399, 'new'), reopened.predict(4399, 'new'))
+  near(t, live.predict(4399, 'new'), 1, 0.5)
+  t.like(live.recommend(4399, { only: ['new'] }), [{ source: 'personal' }])
+  await live.close()
+})
+
+test('a forgotten user who comes back has nothing of their past, in memory or in a saved file', async (t) => {
+  const { path } = await saved(t)
+  const forgetful = await Recommender.load(path)
+  await forgetful.forget(39)
+  await forgetful.save(`${path}.without`)
+  // This twin has never held the user, so whatever the other one kept of them would show.
+  const twin = await Recommender.load(`${path}.without`)
+  for (const [name, model] of Object.entries({ forgetful, twin })) {
+    await model.update([{ user: 39, item: 'new', rating: 5, time: 1 }])
+    await model.save(`${path}.${name}`)
+  }
+  t.is(forgetful.predict(0, 'new'), twin.predict(0, 'new'))
+  t.true(readFileSync(`${path}.forgetful`).equals(readFileSync(`${path}.twin`)))
 })

@@ -38,7 +38,15 @@ for (const [name, options] of Object.entries(METHODS)) {
       [model.predict('003', 5), model.predict(3, 'x'), model.userFactors('x'), model.itemFactors('x')],
       [null, null, null, null],
     )
-    t.is((user.every((factor) => factor >= 0) && item.every((factor) => factor >= 0)) || !options.nonnegative, true)
+  })
+
+  test(`${name} has ${options.nonnegative ? 'no' : 'some'} negative factors`, async (t) => {
+    const model = await CollaborativeFiltering.train(await Ratings.from(twoCamps()), options)
+    const factors = Array.from({ length: 40 }, (_, id) => [...model.userFactors(id), ...model.itemFactors(id)]).flat()
+    t.is(
+      factors.some((factor) => factor < 0),
+      !options.nonnegative,
+    )
   })
 
   test(`${name} gives the same bits on any thread count, in any row order, and from its own options`, async (t) => {
@@ -86,6 +94,19 @@ for (const [name, options] of Object.entries(METHODS)) {
     }
   })
 }
+
+test('the search never picks a regularisation under which the factors fade away', async (t) => {
+  for (let seed = 0; seed < 40; seed++) {
+    for (const [rows, options] of [
+      [twoCamps({ seed }), {}],
+      [twoCamps(), { seed }],
+    ]) {
+      const model = await CollaborativeFiltering.train(await Ratings.from(rows), { method: 'ials', ...options })
+      const best = Math.max(...model.predictMany(0, [0, 2, 4, 6, 8]))
+      t.true(best > 0.05, `seed ${seed}: ${best}`)
+    }
+  }
+})
 
 test('no regularisation, and a rank far above the row count, give finite factors', async (t) => {
   const ratings = await ratingsOf([

@@ -12,6 +12,7 @@ const [USERS, ITEMS] = [
   ['1', '2', '3', 'ada', '10'],
   ['1', '2', '10', 'x', 'y', '-4'],
 ]
+const OPTIONS = { ranker: { method: 'ials', rank: 4 } }
 const pair = { user: fc.constantFrom(...USERS), item: fc.constantFrom(...ITEMS) }
 const events = fc.array(fc.record({ ...pair, rating: fc.constantFrom(1, 2.5, 4.1, 5, null), time: fc.nat(5) }), {
   maxLength: 8,
@@ -78,11 +79,13 @@ function compare(t, recommender, { pairs, titles }) {
 const answers = (recommender) => [
   recommender.summary(),
   recommender.options,
+  // Asking for reasons solves the user again, which would hide a vector that is missing or stale.
+  ...USERS.map((user) => recommender.recommend(user)),
   ...USERS.map((user) => recommender.recommend(user, { explain: 2 })),
 ]
 
 for (const kind of ['ratings', 'counts']) {
-  test(`random operations on ${kind} agree with an oracle, and reopening changes no answer`, async (t) => {
+  test(`random operations on ${kind} agree with an oracle, and a reopened twin gives the same answers`, async (t) => {
     const path = join(folder(t), 'model.matinee')
     const property = fc.asyncProperty(
       events,
@@ -90,10 +93,10 @@ for (const kind of ['ratings', 'counts']) {
       async (first, operations) => {
         const oracle = new Oracle(kind)
         oracle.update(first)
-        await (
-          await Recommender.train(await Ratings.from(first, { kind }), { ranker: { method: 'ials', rank: 4 } })
-        ).save(path)
+        await (await Recommender.train(await Ratings.from(first, { kind }), OPTIONS)).save(path)
         let recommender = await Recommender.open(path)
+        // This one never reads the file. It gets the same operations, so it shows what reopening loses.
+        const twin = await Recommender.train(await Ratings.from(first, { kind }), OPTIONS)
         try {
           for (const [name, argument] of operations) {
             if (name === 'reopen') {
@@ -103,8 +106,9 @@ for (const kind of ['ratings', 'counts']) {
               t.deepEqual(answers(recommender), before)
             } else {
               oracle[name](argument)
-              await recommender[name](argument)
+              await Promise.all([recommender[name](argument), twin[name](argument)])
             }
+            t.deepEqual(answers(recommender), answers(twin))
             compare(t, recommender, oracle)
           }
           t.deepEqual(answers(await Recommender.load(path)), answers(recommender))

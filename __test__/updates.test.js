@@ -209,3 +209,47 @@ test('closing during a retraining that nobody awaits is no unhandled rejection',
   void recommender.retrain()
   await t.notThrowsAsync(recommender.close())
 })
+
+test('each row is read when it is handed over', async (t) => {
+  const recommender = await camps()
+  function* reusing(row) {
+    for (const user of ['a', 'b', 'c']) yield Object.assign(row, { user })
+  }
+  await recommender.update(reusing({ item: 1, rating: 5 }))
+  const lengths = () => ['a', 'b', 'c'].map((user) => recommender.history(user).length)
+  t.deepEqual(lengths(), [1, 1, 1])
+  await recommender.remove(reusing({ item: 1 }))
+  t.deepEqual(lengths(), [0, 0, 0])
+
+  const counts = await Recommender.train(await Ratings.from([], { kind: 'counts' }))
+  const rows = Array.from({ length: 3000 }, (_, user) => ({ user, item: 'first' }))
+  const first = counts.update(rows)
+  for (const row of rows) row.item = 'second'
+  await Promise.all([first, counts.update(rows)])
+  t.deepEqual(counts.aggregator.getResult(), [
+    { item: 'first', average: 1, count: 3000 },
+    { item: 'second', average: 1, count: 3000 },
+  ])
+})
+
+test('a rating in whole seconds replaces an untimed one from the same second, but not from a later second', async (t) => {
+  const recommender = await camps()
+  const rate = async (rating, time) => {
+    await recommender.update([{ user: 'ada', item: 1, rating, time }])
+    return recommender.history('ada')[0]
+  }
+  const { time: stamp } = await rate(1)
+  t.like(await rate(2, Math.floor(stamp) - 5), { rating: 1 })
+  await recommender.retrain()
+  t.like(await rate(3, Math.floor(stamp)), { rating: 3, time: Math.floor(stamp) })
+  // Times that the caller gave are compared exactly.
+  await rate(4, 3e9 + 0.5)
+  t.like(await rate(5, 3e9), { rating: 4 })
+})
+
+test('an untimed rating replaces one from a clock that runs ahead', async (t) => {
+  const recommender = await camps()
+  await recommender.update([{ user: 'ada', item: 1, rating: 1, time: Date.now() / 1000 + 3600 }])
+  await recommender.update([{ user: 'ada', item: 1, rating: 5 }])
+  t.like(recommender.history('ada'), [{ rating: 5 }])
+})

@@ -46,8 +46,8 @@ export function random(seed) {
 }
 
 /** Even users choose and love the even items, and odd users the odd ones. `scale` maps stars to a rating. */
-export function twoCamps({ users = 200, items = 40, scale = (stars) => stars } = {}) {
-  const next = random(7)
+export function twoCamps({ users = 200, items = 40, scale = (stars) => stars, seed = 7 } = {}) {
+  const next = random(seed)
   const rows = []
   for (let user = 0; user < users; user++) {
     for (let item = 0; item < items; item++) {
