@@ -42,7 +42,7 @@ test('the defaults beat popularity on counts', async (t) => {
   t.true(ndcg > 1.1 * baseline.ndcg)
 })
 
-/** Over many random data sets: the mean ratio to the baseline's RMSE, and the mean and deviation of the lead in nDCG. */
+/** Over many random data sets: the mean ratio to the baseline's RMSE, and the mean lead in nDCG. */
 async function overRandomSets(sets, size, draw) {
   const [ratios, leads] = [[], []]
   for (let seed = 0; seed < sets; seed++) {
@@ -55,11 +55,7 @@ async function overRandomSets(sets, size, draw) {
     if (ndcg !== null) leads.push(ndcg / baseline.ndcg - 1 || 0)
   }
   const mean = (values) => values.reduce((a, b) => a + b) / values.length
-  return {
-    ratio: mean(ratios),
-    lead: mean(leads),
-    noise: Math.sqrt(mean(leads.map((lead) => (lead - mean(leads)) ** 2))),
-  }
+  return { ratio: mean(ratios), lead: mean(leads) }
 }
 
 const noise = (users, catalogue) => (next) => ({
@@ -73,9 +69,9 @@ test('with no signal, the defaults do no worse than the mean and popularity', as
   t.true(found.ratio < 1.02 && found.lead > -0.05, JSON.stringify(found))
 })
 
-test('with a few dozen ratings, the defaults lead if there are tastes, and stay within the noise if there are none', async (t) => {
+test('with a few dozen ratings, the defaults lead if there are tastes, and trail by less than a fifth if there are none', async (t) => {
   const tasteless = await overRandomSets(60, 60, noise(12, 15))
-  t.true(tasteless.ratio < 1.02 && tasteless.lead > -tasteless.noise, JSON.stringify(tasteless))
+  t.true(tasteless.ratio < 1.02 && tasteless.lead > -0.2, JSON.stringify(tasteless))
   const tasteful = await overRandomSets(60, 60, (next) => {
     const { user, item } = noise(12, 15)(next)
     const chosen = next() < 0.8 ? item - (item % 2) + (user % 2) : item
