@@ -4,7 +4,6 @@ use std::borrow::Cow;
 
 use matinee_core::Job;
 use matinee_core::data::{Catalog, Item};
-use serde::Deserialize;
 use serde_json::Value;
 use unicode_normalization::UnicodeNormalization;
 
@@ -16,8 +15,7 @@ use super::ratings::{id_at, without_zero_fraction};
 use super::table::Table;
 
 /// Where an item's genres are.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(tag = "layout", rename_all = "lowercase")]
+#[derive(Debug, Clone)]
 pub enum Genres {
     /// One cell lists them.
     List {
@@ -39,7 +37,7 @@ pub enum Genres {
 }
 
 /// What the columns of a catalogue mean. Positions count from 0.
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone)]
 pub struct CatalogPlan {
     /// The ids' column.
     pub id: usize,

@@ -2,15 +2,13 @@
 
 use std::borrow::Cow;
 
-use serde::Serialize;
-
 use super::error::{Category, ReadError, Result};
 
 /// How many problems are described. The rest are only counted.
 const MOST_PROBLEMS: usize = 10;
 
 /// A row that was left out.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Problem {
     /// Its line.
     pub line: u64,
@@ -19,7 +17,7 @@ pub struct Problem {
 }
 
 /// What a reader has to tell, besides the data.
-#[derive(Debug, Default, Serialize)]
+#[derive(Debug, Default)]
 pub struct Outcome {
     /// The encoding of the text, in lower case.
     pub encoding: Option<String>,
@@ -29,7 +27,6 @@ pub struct Outcome {
     pub problems: Vec<Problem>,
     /// Anything else that the caller may not expect.
     pub notes: Vec<String>,
-    #[serde(skip)]
     pub(super) total_line: Option<u64>,
 }
 

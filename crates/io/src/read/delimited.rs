@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use memchr::memchr;
-use serde::Deserialize;
 
 use super::blocks::{count_line_ends, line_at};
 use super::collector::{Batch, Collector, trim};
@@ -13,8 +12,7 @@ use super::quoted::{Quoted, QuotedFields};
 use super::separator::Separator;
 
 /// How a delimited file is laid out.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(rename_all = "camelCase")]
+#[derive(Debug, Clone)]
 pub struct Dialect {
     /// What separates the cells. A space stands for any run of spaces and tabs.
     pub delimiter: String,

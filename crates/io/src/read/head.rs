@@ -3,7 +3,6 @@
 use std::io::Read;
 
 use matinee_core::Job;
-use serde::Serialize;
 
 use super::blocks::{Blocks, Cut, count_line_ends, line_at};
 use super::delimited::Splitter;
@@ -38,7 +37,7 @@ const FOREIGN: [(usize, &[u8], &str); 14] = [
 ];
 
 /// One of the first rows.
-#[derive(Debug, Serialize)]
+#[derive(Debug)]
 pub struct HeadRow {
     /// The line that it starts on.
     pub line: u64,
@@ -59,7 +58,7 @@ impl HeadRow {
 }
 
 /// Rows whose columns have names.
-#[derive(Debug, Serialize)]
+#[derive(Debug)]
 pub struct Content {
     /// The names.
     pub names: Vec<String>,
@@ -68,8 +67,7 @@ pub struct Content {
 }
 
 /// How a source starts.
-#[derive(Debug, Serialize)]
-#[serde(tag = "format", rename_all = "lowercase")]
+#[derive(Debug)]
 pub enum Head {
     /// Text that is not JSON.
     Delimited {

@@ -1,15 +1,11 @@
 //! Numbers as programs and spreadsheets write them.
 
-use serde::Deserialize;
-
 /// What stands before a fraction. It settles only `1,234` and `1.234`; any other spelling speaks for itself.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum DecimalMark {
     /// `1.234` is a little over one.
-    #[serde(rename = ".")]
     Point,
     /// `1,234` is a little over one.
-    #[serde(rename = ",")]
     Comma,
 }
 

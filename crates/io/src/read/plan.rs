@@ -3,15 +3,13 @@
 use std::borrow::Cow;
 
 use matinee_core::data::{LARGEST_RATING, UNRATED};
-use serde::Deserialize;
 
 use super::error::{Fault, Result};
 use super::number::{DecimalMark, NumberError, is_absent, parse_number};
 use super::time_column::TimePlan;
 
 /// What the columns of a table of ratings mean. Positions count from 0.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(rename_all = "camelCase")]
+#[derive(Debug, Clone)]
 pub struct RatingsPlan {
     /// The users' column.
     pub user: usize,

@@ -7,7 +7,6 @@ use std::path::PathBuf;
 
 use flate2::read::MultiGzDecoder;
 use matinee_core::Job;
-use serde::Deserialize;
 use tempfile::NamedTempFile;
 
 use super::archive::open_archive;
@@ -18,7 +17,7 @@ use super::watched::Watched;
 const GZIP: &[u8] = b"\x1f\x8b";
 
 /// Where some bytes are.
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone)]
 pub struct Source {
     /// The file.
     pub path: PathBuf,

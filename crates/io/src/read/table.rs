@@ -5,7 +5,6 @@ use std::mem::take;
 
 use matinee_core::Job;
 use rayon::prelude::*;
-use serde::Deserialize;
 
 use super::blocks::{Block, Blocks, Cut, count_line_ends};
 use super::collector::{Batch, Collector, Outcome};
@@ -16,8 +15,7 @@ use super::source::{Meter, Source};
 use super::{json, parquet};
 
 /// How rows are written. Where columns go by name, a plan's positions count along `names`.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(tag = "format", rename_all = "lowercase")]
+#[derive(Debug, Clone)]
 pub enum Format {
     /// Lines of separated cells.
     Delimited(Dialect),
@@ -30,8 +28,7 @@ pub enum Format {
 }
 
 /// Rows in one or more sources.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(rename_all = "camelCase")]
+#[derive(Debug, Clone)]
 pub struct Table {
     /// The parts, in order.
     pub sources: Vec<Source>,

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use chrono::NaiveDate;
-use serde::Deserialize;
 
 use super::number::{DecimalMark, parse_number};
 
@@ -31,8 +30,7 @@ const MONTHS: [&str; 12] = [
 ];
 
 /// What a time that is a bare number counts.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TimeUnit {
     /// Unix seconds.
     Seconds,
@@ -49,8 +47,7 @@ pub enum TimeUnit {
 }
 
 /// Which part of `01/02/03` comes first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum DateOrder {
     /// The day.
     Dmy,

@@ -1,14 +1,12 @@
 //! What only a whole column of times can tell: whether the day or the month comes first.
 
 use matinee_core::data::NO_TIME;
-use serde::Deserialize;
 
 use super::error::{Excerpt, Fault, ReadError};
 use super::time::{DAY, DateOrder, Reading, TimeUnit, parse_time};
 
 /// How to read the times.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(rename_all = "camelCase")]
+#[derive(Debug, Clone)]
 pub struct TimePlan {
     /// The column.
     pub position: usize,
