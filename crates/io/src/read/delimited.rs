@@ -10,6 +10,7 @@ use super::error::{Fault, Result};
 use super::limits::{LONGEST_LINE, MOST_COLUMNS};
 use super::quoted::{Quoted, QuotedFields};
 use super::separator::Separator;
+use super::standard::StandardRows;
 
 /// How a delimited file is laid out.
 #[derive(Debug, Clone)]
@@ -39,6 +40,7 @@ enum Quotes {
 /// Splits one text, row by row.
 pub(super) struct Splitter<'t> {
     separator: Separator<'t>,
+    standard: Option<StandardRows>,
     quoted: QuotedFields<'t>,
     text: &'t str,
     is_whole: bool,
@@ -54,7 +56,17 @@ impl<'t> Splitter<'t> {
     /// `is_whole` says that no more text follows.
     pub fn new(delimiter: &'t str, text: &'t str, line: u64, is_whole: bool) -> Self {
         let separator = Separator::of(delimiter);
-        Self { separator, quoted: QuotedFields::new(separator), text, is_whole, at: 0, line, cells: Vec::new() }
+        let standard = StandardRows::new(delimiter);
+        Self {
+            separator,
+            standard,
+            quoted: QuotedFields::new(separator),
+            text,
+            is_whole,
+            at: 0,
+            line,
+            cells: Vec::new(),
+        }
     }
 
     /// Reads a row and gives its line, or `None` if the text holds no further whole row.
@@ -65,7 +77,7 @@ impl<'t> Splitter<'t> {
         }
         let bytes = self.text.as_bytes();
         let (first_end, second_line) = line_at(bytes, self.at);
-        let Some(mut end) = self.split(self.at, Quotes::LikelierEscape)? else { return Ok(None) };
+        let Some(mut end) = self.split_first_reading(first_end)? else { return Ok(None) };
         if end > first_end && self.swallows_rows(end)? {
             end = self.split(self.at, Quotes::Literal)?.unwrap_or(first_end);
         } else if !fits(&self.cells) && memchr(b'"', &bytes[self.at..first_end]).is_some() {
@@ -87,6 +99,16 @@ impl<'t> Splitter<'t> {
             self.at = line_at(bytes, end).1;
         }
         Ok(Some(line))
+    }
+
+    /// Fills `cells` with the likeliest reading of the next row, whose first line ends at `line_end`. Gives its end.
+    fn split_first_reading(&mut self, line_end: usize) -> Result<Option<usize>> {
+        if let Some(standard) = &mut self.standard
+            && let Some(length) = standard.read(&self.text[self.at..], line_end - self.at, &mut self.cells)
+        {
+            return Ok(Some(self.at + length));
+        }
+        self.split(self.at, Quotes::LikelierEscape)
     }
 
     fn tears_a_quoted_cell(&self) -> bool {

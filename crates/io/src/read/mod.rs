@@ -21,6 +21,7 @@ mod quoted;
 mod ratings;
 mod separator;
 mod source;
+mod standard;
 mod table;
 mod time;
 mod time_column;
