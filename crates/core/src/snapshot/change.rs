@@ -110,7 +110,9 @@ impl Draft<'_> {
     }
 
     fn put_in_store(&mut self, records: Vec<store::Record>) {
-        records.into_iter().for_each(|record| self.put(Record::Store(record)));
+        for record in records {
+            self.put(Record::Store(record));
+        }
     }
 
     fn edit(&mut self, batches: &[&Batch]) -> Result<()> {

@@ -147,7 +147,7 @@ impl Store {
             }
             Record::Tally(tally) => self.tally = tally.clone(),
             Record::Catalog(catalog) => {
-                self.catalog = Arc::new(CatalogIndex::new(catalog.clone(), &mut self.ids.items))
+                self.catalog = Arc::new(CatalogIndex::new(catalog.clone(), &mut self.ids.items));
             }
         }
     }
