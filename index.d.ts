@@ -193,7 +193,7 @@ export declare interface ErrorDetails {
 
 /**
  * Measures a recommender on ratings that it was not trained on. Lists are judged for the users who have both
- * a rating in the recommender and a relevant item in `test`.
+ * a rating in the recommender and a relevant item in `test`. A `test` of the other `kind` is `BAD_INPUT`.
  */
 export declare function evaluate(recommender: Recommender, test: Ratings, options?: EvaluateOptions): Promise<Evaluation>;
 
@@ -201,7 +201,10 @@ export declare function evaluate(recommender: Recommender, test: Ratings, option
 export declare interface EvaluateOptions extends JobOptions {
     /** The length of the lists. Default: 10. */
     limit?: number | undefined;
-    /** The lowest relevant rating. Default: where the top quarter of the range begins. On counts, every pair is relevant. */
+    /**
+     * The lowest relevant rating. By default, an item is relevant if it is rated in the top quarter of the scale, seen
+     * but not rated, or counted at all.
+     */
     liked?: number | undefined;
     /** `'fallback'`, the default, scores cold rows by what `predict` says. `'drop'` leaves them out, as Spark does. */
     cold?: 'fallback' | 'drop' | undefined;
@@ -715,13 +718,14 @@ export declare class Recommender {
     summary(): Summary;
     /**
      * Adds or replaces ratings, of new users and items too. No time means now, and an older event does not replace a
-     * newer one. Averages, history and the users' vectors follow at once; known items' vectors wait for `retrain`.
+     * newer one. A new rating changes that user's list at once. What it teaches about the item reaches other users after
+     * `retrain`.
      * A batch with a bad row is `BAD_INPUT`, and changes nothing.
      */
     update(ratings: Iterable<RatingInput>, options?: JobOptions): Promise<void>;
     /** Takes pairs away. A pair that does not exist is ignored. */
     remove(pairs: Iterable<Pick<RatingInput, 'user' | 'item'>>, options?: JobOptions): Promise<void>;
-    /** Erases a user's id, ratings and vectors, from an open file's bytes too. That rewrites the file. */
+    /** Erases a user's id, ratings and vectors, from memory and from an open file's bytes. It costs a copy of the model. */
     forget(user: Id, options?: JobOptions): Promise<void>;
     /** Adds items to the catalogue, or replaces the entries with their ids. It costs a copy of the catalogue, so send batches. */
     updateCatalog(items: Iterable<ItemInput>, options?: JobOptions): Promise<void>;
