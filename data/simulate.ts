@@ -7,6 +7,7 @@ const FEWEST_RATINGS = 10
 const MOST_RATINGS = 200
 const FIRST_TIME = Date.UTC(2012, 0, 1) / 1000
 const LAST_TIME = Date.UTC(2025, 0, 1) / 1000 - 1
+const DAY = 86_400
 
 interface Film {
   id: number
@@ -117,17 +118,42 @@ function watch(viewer: Viewer, films: Film[]): Map<Film, number> {
   return ratings
 }
 
+// A viewer goes through one circle at a time, in a burst, and through a series from its first film on.
+function inBursts(films: Film[]): Film[][] {
+  const runs = groupBy(films, (film) => film.series ?? film.title).map((run) => run.toSorted((a, b) => a.year - b.year))
+  return groupBy(runs, (run) => run[0]?.circles[0]).map((burst) => burst.flat())
+}
+
+function groupBy<T>(values: T[], keyOf: (value: T) => string | undefined): T[][] {
+  const groups = new Map<string | undefined, T[]>()
+  for (const value of values) groups.set(keyOf(value), [...(groups.get(keyOf(value)) ?? []), value])
+  return [...groups.values()]
+}
+
 function ratingRows(userId: number, ratings: Map<Film, number>): string[] {
-  const joined = FIRST_TIME + 0.9 * random() * (LAST_TIME - FIRST_TIME)
-  const left = joined + random() * (LAST_TIME - joined)
+  // A film takes less than two days, so everyone finishes in time.
+  const joined = FIRST_TIME + random() * (LAST_TIME - FIRST_TIME - 2 * DAY * ratings.size)
+  const left = joined + Math.sqrt(random()) * (LAST_TIME - 2 * DAY * ratings.size - joined)
+  const bursts = inBursts([...ratings.keys()])
+  const times = new Map<Film, number>()
+  const lastOfSeries = new Map<string | undefined, number>()
+  let now = joined
+  for (const burst of bursts) {
+    now += (left - joined) / bursts.length
+    for (const film of burst) {
+      const wait = random() ** 2
+      now += 600 + 1.9 * DAY * wait
+      // The service gets a film five years after the cinemas. Those who were waiting for it see it soon.
+      const released = Date.UTC(film.year + 5, film.id % 10, 1) / 1000
+      const afterEarlierPart = (film.series ? (lastOfSeries.get(film.series) ?? 0) : 0) + 600
+      const time = Math.floor(Math.max(afterEarlierPart, released > now ? released + 90 * DAY * wait : now))
+      times.set(film, time)
+      lastOfSeries.set(film.series, time)
+    }
+  }
   return [...ratings]
     .sort(([a], [b]) => a.id - b.id)
-    .map(([film, rating]) => {
-      // Only the year of release is known, so a film can be rated from the next January.
-      const earliest = Math.max(joined, Date.UTC(film.year + 1, 0, 1) / 1000)
-      const time = Math.min(LAST_TIME, Math.floor(earliest + random() * Math.max(left - earliest, 90 * 86_400)))
-      return `${userId},${film.id},${rating.toFixed(1)},${time}`
-    })
+    .map(([film, rating]) => `${userId},${film.id},${rating.toFixed(1)},${times.get(film)}`)
 }
 
 function quote(field: string): string {
