@@ -1,0 +1,118 @@
+//! The numbers with which signals describe candidates to a blend.
+
+use super::RECIPES;
+use crate::simd::{Aligned, LINE};
+
+#[derive(Debug, Clone, Copy)]
+pub struct Feature {
+    /// A model file knows a feature by its signal's name and this one, so a new meaning needs a new name.
+    pub name: &'static str,
+    /// Which of the signal's sums over the person's items it is made from. Without those items it would be 0.
+    pub sum: Option<usize>,
+    /// Whether a higher value may never lower a score. A dislike lowers such a feature, and must not lift anything by that.
+    pub only_raises: bool,
+}
+
+impl Feature {
+    pub(super) const fn of_sum(name: &'static str, sum: usize) -> Self {
+        Self { name, sum: Some(sum), only_raises: false }
+    }
+
+    /// A feature that no one item of the person's causes.
+    pub(super) const fn general(name: &'static str) -> Self {
+        Self { name, sum: None, only_raises: false }
+    }
+
+    pub(super) const fn only_raising(self) -> Self {
+        Self { only_raises: true, ..self }
+    }
+
+    /// Every feature of every recipe, in the order of a sheet's columns.
+    pub fn all() -> impl Iterator<Item = Self> {
+        RECIPES.iter().flat_map(|recipe| recipe.features).copied()
+    }
+
+    /// Their full names.
+    pub fn names() -> impl Iterator<Item = String> {
+        RECIPES
+            .iter()
+            .flat_map(|recipe| recipe.features.iter().map(|feature| format!("{}: {}", recipe.name, feature.name)))
+    }
+
+    /// The column of the first feature of the recipe at `place`.
+    pub fn first_column(place: usize) -> usize {
+        RECIPES[..place].iter().map(|recipe| recipe.features.len()).sum()
+    }
+}
+
+/// A column of numbers for each feature, with a row for each candidate. Columns are padded to whole vectors.
+#[derive(Debug, Clone)]
+pub struct Sheet {
+    numbers: Aligned,
+    rows: usize,
+}
+
+impl Sheet {
+    pub fn zeros(rows: usize, columns: usize) -> Self {
+        Self { numbers: Aligned::zeros(rows.next_multiple_of(LINE) * columns), rows }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// How many numbers a column has with its padding.
+    #[inline(always)]
+    pub fn stride(&self) -> usize {
+        self.rows.next_multiple_of(LINE)
+    }
+
+    #[inline(always)]
+    pub fn column(&self, index: usize) -> &[f32] {
+        &self.numbers[index * self.stride()..][..self.rows]
+    }
+
+    #[inline(always)]
+    pub fn column_mut(&mut self, index: usize) -> &mut [f32] {
+        let (stride, rows) = (self.stride(), self.rows);
+        &mut self.numbers[index * stride..][..rows]
+    }
+
+    /// All the columns with their padding.
+    #[inline(always)]
+    pub(crate) fn numbers(&self) -> &[f32] {
+        &self.numbers
+    }
+
+    /// All the columns with their padding.
+    #[inline(always)]
+    pub(crate) fn numbers_mut(&mut self) -> &mut [f32] {
+        &mut self.numbers
+    }
+
+    /// The columns of the recipe at `place`.
+    pub(crate) fn columns_of(&mut self, place: usize) -> Columns<'_> {
+        let stride = self.stride();
+        let numbers = &mut self.numbers[Feature::first_column(place) * stride..];
+        Columns { numbers: &mut numbers[..RECIPES[place].features.len() * stride], stride }
+    }
+}
+
+/// One signal's part of a sheet.
+pub struct Columns<'a> {
+    numbers: &'a mut [f32],
+    stride: usize,
+}
+
+impl Columns<'_> {
+    /// Writes the features of each item, in the order that the recipe lists them.
+    #[inline(always)]
+    pub(super) fn fill<const FEATURES: usize>(self, items: &[u32], mut features: impl FnMut(u32) -> [f32; FEATURES]) {
+        assert_eq!(self.numbers.len(), FEATURES * self.stride, "a signal writes the features that its recipe lists");
+        for (row, &item) in items.iter().enumerate() {
+            for (column, number) in features(item).into_iter().enumerate() {
+                self.numbers[column * self.stride + row] = number;
+            }
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! What the person has had already, how often and how lately. This is what makes "buy again" good.
+
+use super::table::{best, scored};
+use super::timeline::Interest;
+use super::{Allowed, Cause, Columns, Feature, Opinion, Proposes, Question, Recipe, Signal, Sources, Subject};
+use crate::rank::Scored;
+
+pub(super) const RECIPE: Recipe = Recipe {
+    name: "own items",
+    features: &[
+        Feature::of_sum("strength", 0),
+        Feature::of_sum("steps", 0),
+        Feature::of_sum("share of the steps", 0),
+        Feature::of_sum("decayed steps", 0),
+        Feature::of_sum("nearness in steps", 0),
+        Feature::general("number of items"),
+        Feature::general("number of steps"),
+        Feature::general("size of the last step"),
+    ],
+    proposes: Proposes::Own(60),
+    fills_lists: false,
+    learn: None,
+    open: |_, _| Box::new(OwnItems),
+};
+
+#[derive(Debug)]
+struct OwnItems;
+
+struct Habits<'a> {
+    subject: &'a Subject<'a>,
+}
+
+impl Signal for OwnItems {
+    fn consult<'a>(&'a self, _: Sources<'a>, subject: &'a Subject) -> Option<Box<dyn Opinion + 'a>> {
+        Some(Box::new(Habits { subject }))
+    }
+}
+
+impl Opinion for Habits<'_> {
+    fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
+        let is_next = self.subject.question == Some(Question::Next);
+        let score = |it: &Interest| if is_next { it.decayed_steps + 0.02 * it.strength } else { it.strength };
+        let interests = self.subject.interests().filter(|it| allowed.contains(it.item));
+        scored(best(interests.map(|it| (it.item, score(it))), count, &mut Vec::new()))
+    }
+
+    fn describe(&self, items: &[u32], columns: Columns) {
+        let Subject { ref chosen, steps, last_step_size, .. } = *self.subject;
+        let sizes = [chosen.len(), steps, last_step_size].map(|count| (1.0 + count as f32).ln());
+        columns.fill(items, |item| {
+            let own = self.subject.interest_in(item).copied().unwrap_or_default();
+            let share = own.steps / steps.max(1) as f32;
+            let nearness = if own.steps > 0.0 { (1.0 + own.steps_back).recip() } else { 0.0 };
+            [
+                own.strength.sqrt(),
+                own.steps.sqrt(),
+                share,
+                own.decayed_steps.sqrt(),
+                nearness,
+                sizes[0],
+                sizes[1],
+                sizes[2],
+            ]
+        });
+    }
+
+    fn knows(&self, item: u32) -> bool {
+        self.subject.interest_in(item).is_some_and(|it| it.strength > 0.0)
+    }
+
+    fn causes(&self, items: &[u32]) -> Vec<Vec<Cause>> {
+        let cause = |&item: &u32| self.knows(item).then_some(Cause { item, terms: [1.0, 0.0, 0.0, 0.0] });
+        items.iter().map(|item| cause(item).into_iter().collect()).collect()
+    }
+}

@@ -1,0 +1,162 @@
+//! A person as the signals see them: how much they care for each of their items, and how lately they chose it.
+//!
+//! A *step* is a person's events that share a time. Age is counted in steps, and dislikes are in none of them.
+
+use std::cmp::Reverse;
+
+use crate::data::Weighting;
+use crate::models::Person;
+use crate::random::permute;
+
+/// Only so many of a person's latest events have an age. The rest count as long ago.
+const MOST_EVENTS: usize = 1024;
+
+/// What each step leaves of the weight of the steps before it.
+const QUICK_DECAY: f32 = 0.75;
+const SLOW_DECAY: f32 = 0.95;
+const HABIT_DECAY: f32 = 0.9;
+
+/// What a list is for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Question {
+    /// What will this person choose next?
+    #[default]
+    Next,
+    /// What suits this person overall? Times are ignored.
+    Overall,
+}
+
+/// One of a person's items. Each weight is a sum over the item's events, in which a step shares out its worth.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Interest {
+    pub item: u32,
+    /// See [`Weighting::interest`].
+    pub strength: f32,
+    /// Its weight in the latest step, and in the one before.
+    pub last: f32,
+    pub before_last: f32,
+    /// Its weight with a quick decay, and with a slow one.
+    pub recency: f32,
+    pub slow_recency: f32,
+    /// How many steps it is in, plainly and with decay.
+    pub steps: f32,
+    pub decayed_steps: f32,
+    /// How many steps have followed its latest.
+    pub steps_back: f32,
+}
+
+pub struct Subject<'a> {
+    pub person: &'a Person<'a>,
+    /// `None` where there is no blend, and so no need of the rest.
+    pub question: Option<Question>,
+    /// One for each entry of the person's row.
+    interests: Vec<Interest>,
+    /// The places of the items that matter most: the latest first, or for the overall question the strongest.
+    order: Vec<u32>,
+    /// The items that the person has shown interest in, ascending.
+    pub(super) chosen: Vec<u32>,
+    /// How many steps have an age, and the size of the latest.
+    pub(super) steps: usize,
+    pub(super) last_step_size: usize,
+}
+
+impl<'a> Subject<'a> {
+    pub fn plain(person: &'a Person<'a>) -> Self {
+        Self {
+            person,
+            question: None,
+            interests: Vec::new(),
+            order: Vec::new(),
+            chosen: Vec::new(),
+            steps: 0,
+            last_step_size: 0,
+        }
+    }
+
+    pub fn of(person: &'a Person<'a>, question: Question, weighting: Weighting) -> Self {
+        let interest = |(item, value)| Interest { item, strength: weighting.interest(value), ..Interest::default() };
+        let interests: Vec<Interest> = person.row().entries().map(interest).collect();
+        let chosen =
+            interests.iter().filter(|interest| interest.strength > 0.0).map(|interest| interest.item).collect();
+        let mut subject = Self { question: Some(question), interests, chosen, ..Self::plain(person) };
+        match question {
+            Question::Next => subject.order_by_time(),
+            Question::Overall => subject.order_by_strength(),
+        }
+        subject
+    }
+
+    fn order_by_strength(&mut self) {
+        let chosen = (0..).zip(&self.interests).filter(|(_, interest)| interest.strength > 0.0);
+        let mut keys: Vec<_> = chosen.map(|(place, interest)| interest.key(place)).collect();
+        keep_first(&mut keys);
+        self.order = keys.iter().map(|key| key.1).collect();
+    }
+
+    fn order_by_time(&mut self) {
+        let mut events = Vec::with_capacity(self.chosen.len());
+        self.person.history().each_event(|place, event| {
+            let interest = &self.interests[place];
+            // A count of 0 is no event, but a rating of 0 may be a good one.
+            if interest.strength > 0.0 && (event.value != 0.0 || self.person.row().values[place] == 0.0) {
+                events.push((Reverse(event.time), interest.key(place as u32)));
+            }
+        });
+        keep_first(&mut events);
+        let (mut quick, mut habit, mut slow) = (1.0f32, 1.0f32, 1.0f32);
+        for (back, step) in events.chunk_by(|a, b| a.0 == b.0).enumerate() {
+            let share = (step.len() as f32).sqrt().recip();
+            self.steps += 1;
+            if back == 0 {
+                self.last_step_size = step.len();
+            }
+            for &(_, (_, place)) in step {
+                let interest = &mut self.interests[place as usize];
+                if interest.steps == 0.0 {
+                    self.order.push(place);
+                    interest.steps_back = back as f32;
+                }
+                interest.last += if back == 0 { share } else { 0.0 };
+                interest.before_last += if back == 1 { share } else { 0.0 };
+                interest.recency += quick * share;
+                interest.slow_recency += slow * share;
+                interest.steps += 1.0;
+                interest.decayed_steps += habit;
+            }
+            // Weights stop at 0 before they become denormal, which is slow.
+            quick = if quick > 1e-6 { quick * QUICK_DECAY } else { 0.0 };
+            habit = if habit > 1e-6 { habit * HABIT_DECAY } else { 0.0 };
+            slow = if slow > 1e-6 { slow * SLOW_DECAY } else { 0.0 };
+        }
+    }
+
+    /// Whether the person has no item at all, liked or not.
+    pub fn is_stranger(&self) -> bool {
+        self.person.row().is_empty()
+    }
+
+    /// The person's items that matter most, in that order.
+    pub(super) fn interests(&self) -> impl Iterator<Item = &Interest> + Clone {
+        self.order.iter().map(|&place| &self.interests[place as usize])
+    }
+
+    /// The person's interest in an item that they have.
+    pub(super) fn interest_in(&self, item: u32) -> Option<&Interest> {
+        self.person.row().columns.binary_search(&item).ok().map(|place| &self.interests[place])
+    }
+}
+
+impl Interest {
+    /// Sorts the strongest first. A hash settles ties, so that a cut favours no range of ids.
+    fn key(&self, place: u32) -> (Reverse<u64>, u32) {
+        (Reverse(u64::from(self.strength.to_bits()) << 32 | u64::from(permute(self.item))), place)
+    }
+}
+
+fn keep_first<T: Ord>(values: &mut Vec<T>) {
+    if values.len() > MOST_EVENTS {
+        values.select_nth_unstable(MOST_EVENTS);
+        values.truncate(MOST_EVENTS);
+    }
+    values.sort_unstable();
+}

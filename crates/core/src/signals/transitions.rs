@@ -1,0 +1,126 @@
+//! Items that people chose soon after, or soon before, another.
+//!
+//! Two items that lie `d` steps apart add `1 / (d · sqrt(size of one step · size of the other))` to their pair. With `n`
+//! the number of steps that an item is in, the pair from `i` to `j` is then divided by `(n_i + 5)^0.75 · (n_j + 5)^0.25`.
+
+use std::sync::Arc;
+
+use super::table::{self, row_of};
+use super::votes::{self, Sums, Vote, linear};
+use super::{
+    Allowed, Cause, Columns, Feature, Lesson, Opinion, Proposes, Question, Recipe, SUMS, Signal, Sources, Subject,
+    Tables,
+};
+use crate::Result;
+use crate::rank::Scored;
+
+pub(super) const RECIPE: Recipe = Recipe {
+    name: "transitions",
+    features: &[
+        Feature::of_sum("recent", RECENT),
+        Feature::of_sum("recent, of the best", RECENT),
+        Feature::of_sum("last", LAST),
+        Feature::of_sum("last, of the best", LAST),
+        Feature::of_sum("before last", BEFORE_LAST),
+        Feature::of_sum("backwards", BACKWARDS),
+        Feature::of_sum("backwards, of the best", BACKWARDS),
+    ],
+    proposes: Proposes::New(40),
+    fills_lists: false,
+    learn: Some((2, learn)),
+    open: |_, tables| Box::new(Transitions(tables)),
+};
+
+const RECENT: usize = 0;
+const LAST: usize = 1;
+const BEFORE_LAST: usize = 2;
+const BACKWARDS: usize = 3;
+
+/// The tables.
+const AFTER: usize = 0;
+const BEFORE: usize = 1;
+
+const ROW_LENGTH: usize = 100;
+/// The weight of a pair for each distance in steps.
+const NEARNESS: [f32; 8] = [1.0, 1.0 / 2.0, 1.0 / 3.0, 1.0 / 4.0, 1.0 / 5.0, 1.0 / 6.0, 1.0 / 7.0, 1.0 / 8.0];
+/// An event is paired with at most this many others in each direction.
+const MOST_PARTNERS: usize = 128;
+
+/// How far back a person's items vote, and how many of them.
+const RECENT_STEPS: f32 = 12.0;
+const MOST_VOTERS: usize = 48;
+
+fn learn(lesson: &Lesson) -> Result<Tables> {
+    let steps = &lesson.steps;
+    let sizes = (0..lesson.matrix.items.len() as u32).map(|item| steps.with(item).len() as f32 + 5.0);
+    let (from, to): (Vec<f32>, Vec<f32>) = sizes.map(|size| (size.powf(-0.75), size.powf(-0.25))).unzip();
+    let tables = table::build(
+        lesson,
+        [ROW_LENGTH; 2],
+        |item, counter| {
+            counter.expect(2 * NEARNESS.len() * steps.with(item).len());
+            for &position in steps.with(item) {
+                let [before, step, after] = steps.around(position);
+                let (own, share) = (step[0], steps.share(step[0]));
+                for &other in after.iter().take(MOST_PARTNERS) {
+                    let Some(nearness) = NEARNESS.get(own.steps_to(other) - 1) else { break };
+                    counter.add(other.item, [nearness * share * steps.share(other), 0.0]);
+                }
+                for &other in before.iter().rev().take(MOST_PARTNERS) {
+                    let Some(nearness) = NEARNESS.get(other.steps_to(own) - 1) else { break };
+                    counter.add(other.item, [0.0, nearness * share * steps.share(other)]);
+                }
+            }
+        },
+        |table, item, other, evidence| evidence[table] * from[item as usize] * to[other as usize],
+    )?;
+    Ok(tables.into())
+}
+
+#[derive(Debug)]
+struct Transitions(Arc<Tables>);
+
+struct Likely<'a> {
+    votes: Vec<Vote<'a>>,
+    sums: Sums,
+    largest: [f32; SUMS],
+}
+
+impl Signal for Transitions {
+    fn consult<'a>(&'a self, _: Sources<'a>, subject: &'a Subject) -> Option<Box<dyn Opinion + 'a>> {
+        if subject.question != Some(Question::Next) {
+            return None;
+        }
+        let mut votes = Vec::new();
+        for it in subject.interests().take_while(|it| it.steps_back < RECENT_STEPS).take(MOST_VOTERS) {
+            let vote = |table: usize, weights| Vote { voter: it.item, row: row_of(&self.0[table], it.item), weights };
+            votes.push(vote(AFTER, [it.recency, it.last, it.before_last, 0.0]));
+            votes.push(vote(BEFORE, [0.0, 0.0, 0.0, it.recency]));
+        }
+        let mut sums = Sums::of(&votes, self.0[AFTER].len(), linear);
+        let largest = sums.largest(&subject.chosen);
+        Some(Box::new(Likely { votes, sums, largest }))
+    }
+}
+
+impl Opinion for Likely<'_> {
+    fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
+        self.sums.best(count, allowed, |_, sums| sums[RECENT] + 0.5 * sums[LAST] + 0.3 * sums[BACKWARDS])
+    }
+
+    fn describe(&self, items: &[u32], columns: Columns) {
+        columns.fill(items, |item| {
+            let sums = self.sums.get(item);
+            let (root, share) = (|sum: usize| sums[sum].sqrt(), |sum: usize| sums[sum] / self.largest[sum]);
+            [root(RECENT), share(RECENT), root(LAST), share(LAST), root(BEFORE_LAST), root(BACKWARDS), share(BACKWARDS)]
+        });
+    }
+
+    fn knows(&self, item: u32) -> bool {
+        self.sums.get(item) != [0.0; SUMS]
+    }
+
+    fn causes(&self, items: &[u32]) -> Vec<Vec<Cause>> {
+        votes::causes(&self.votes, items, linear)
+    }
+}

@@ -1,0 +1,68 @@
+//! What everyone has been choosing lately. The counts are the store's, and move with each event.
+
+use super::{Allowed, Columns, Feature, Opinion, Proposes, Question, Recipe, Signal, Sources, Subject};
+use crate::data::Side;
+use crate::rank::Scored;
+use crate::store::Store;
+
+pub(super) const RECIPE: Recipe = Recipe {
+    name: "trends",
+    features: &[
+        Feature::general("choices"),
+        Feature::general("short half-life"),
+        Feature::general("middle half-life"),
+        Feature::general("long half-life"),
+        Feature::general("age"),
+    ],
+    proposes: Proposes::New(30),
+    fills_lists: false,
+    learn: None,
+    open: |_, _| Box::new(Trends),
+};
+
+/// A stranger has no other candidates, so they get this many times more of these.
+const FOR_A_STRANGER: usize = 4;
+
+#[derive(Debug)]
+struct Trends;
+
+struct Lately<'a> {
+    store: &'a Store,
+    is_for_stranger: bool,
+}
+
+impl Signal for Trends {
+    fn consult<'a>(&'a self, sources: Sources<'a>, subject: &'a Subject) -> Option<Box<dyn Opinion + 'a>> {
+        let lately = Lately { store: sources.store, is_for_stranger: subject.is_stranger() };
+        (subject.question == Some(Question::Next)).then(|| Box::new(lately) as _)
+    }
+}
+
+impl Opinion for Lately<'_> {
+    fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
+        let count = if self.is_for_stranger { FOR_A_STRANGER * count } else { count };
+        let found =
+            self.store.activity().trending(self.store.indexes(Side::Items), count, |item| allowed.contains(item));
+        found.iter().map(|&(index, score)| Scored { index, score: score as f32 }).collect()
+    }
+
+    fn describe(&self, items: &[u32], columns: Columns) {
+        let activity = self.store.activity();
+        let now = activity.clock().position() as f32;
+        columns.fill(items, |item| {
+            let item = activity.get(item);
+            let [short, middle, long] = activity.log_counts(&item).map(|log| (1.0 + log.max(-20.0).exp()).ln());
+            // The age is a share of all the choices, like the half-lives.
+            let age = (1.0 - item.first / now).max(0.0);
+            [(1.0 + item.choices).ln(), short, middle, long, (age + 1e-3).ln()]
+        });
+    }
+
+    fn knows(&self, item: u32) -> bool {
+        self.store.activity().get(item).choices > 0.0
+    }
+
+    fn is_personal(&self) -> bool {
+        false
+    }
+}
