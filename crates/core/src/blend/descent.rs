@@ -1,0 +1,216 @@
+//! Trains a mix: Adam (Kingma and Ba, 2015) on the softmax cross-entropy over each case's candidates.
+
+use pulp::Simd;
+use rayon::prelude::*;
+
+use super::cases::Case;
+use super::mix::{Input, Mix, TALL, standardised};
+use crate::random::{centred, mix, mix_pair};
+use crate::signals::{Feature, Sheet};
+use crate::simd::{Factors, InstructionSet, dispatch, dot_padded, lanes};
+use crate::{Job, Result};
+
+const HIDDEN: usize = 16;
+const EPOCHS: usize = 10;
+const FEWEST_BATCHES: usize = 100;
+const MOST_BATCHES: usize = 400;
+/// It falls to 0 in a straight line.
+const FIRST_RATE: f32 = 0.02;
+const WEIGHT_DECAY: f32 = 0.001;
+const BATCH: usize = 64;
+/// The cases of a batch that one task sums. It is fixed, so that the threads cannot change how sums round.
+const TASK: usize = 16;
+/// The column of the ranker's own score.
+pub(super) const RANKER_SCORE: usize = 0;
+
+/// Learns from `cases`, each of which has a hit.
+pub(super) fn train(mut cases: Vec<Case>, knows_strangers: bool, job: &Job) -> Result<Mix> {
+    let inputs = inputs_of(&cases);
+    cases.par_iter_mut().for_each(|case| case.features = standardised(&inputs, &case.features));
+    let mut model = starting_mix(inputs, knows_strangers);
+    let batches = (EPOCHS * cases.len() / BATCH).clamp(FEWEST_BATCHES, MOST_BATCHES);
+    let mut order = Vec::new();
+    let mut adam = Adam::new(&model);
+    for batch in 0..batches {
+        job.check()?;
+        if order.len() < BATCH {
+            order = (0..cases.len()).collect();
+            order.sort_by_cached_key(|&case| mix(batch as u64, case as u64));
+        }
+        let chosen = order.split_off(order.len().saturating_sub(BATCH));
+        let sum = |chosen: &[usize]| {
+            let mut gradient = Gradient::zeros(&model);
+            dispatch!(InstructionSet::active(), |simd| for &case in chosen {
+                gradient.add(simd, &model, &cases[case]);
+            });
+            gradient
+        };
+        let gradients: Vec<Gradient> = chosen.par_chunks(TASK).map(sum).collect();
+        adam.step(&mut model, &gradients, chosen.len(), FIRST_RATE * (1.0 - batch as f32 / batches as f32));
+        keep_monotone(&mut model);
+    }
+    centre(&mut model, &cases);
+    Ok(model)
+}
+
+/// The features that vary at all.
+fn inputs_of(cases: &[Case]) -> Vec<Input> {
+    let input = |column: usize| {
+        let (mut low, mut high) = (f32::INFINITY, f32::NEG_INFINITY);
+        let (mut count, mut sum, mut squares) = (0.0, 0.0, 0.0);
+        for &feature in cases.iter().flat_map(|case| case.features.column(column)) {
+            low = if feature < low { feature } else { low };
+            high = if feature > high { feature } else { high };
+            count += 1.0;
+            sum += f64::from(feature);
+            squares += f64::from(feature).powi(2);
+        }
+        let mean = sum / count;
+        let deviation = (squares / count - mean * mean).sqrt();
+        let varies = deviation > 1e-4 * mean.abs() + 1e-12;
+        varies.then(|| Input { column, low, high, mean: mean as f32, scale: deviation.recip() as f32 })
+    };
+    (0..Feature::all().count()).into_par_iter().filter_map(input).collect()
+}
+
+/// It orders lists as the ranker does, so that a mix with little to learn from stays near that.
+fn starting_mix(inputs: Vec<Input>, knows_strangers: bool) -> Mix {
+    let deviation = (inputs.len() as f32 + 1.0).sqrt().recip();
+    let weights = Factors::from_fn(HIDDEN + 1, inputs.len() + 1, |unit, weights| {
+        for (place, weight) in weights.iter_mut().enumerate() {
+            *weight = if unit < HIDDEN {
+                deviation * centred(mix_pair(0, unit as u32, place as u32))
+            } else {
+                inputs.get(place).is_some_and(|input| input.column == RANKER_SCORE).into()
+            };
+        }
+    });
+    Mix { inputs, weights, outputs: vec![0.0; HIDDEN], knows_strangers }
+}
+
+/// Takes away each weight through which a feature that [only raises](Feature::only_raises) could lower a score.
+fn keep_monotone(model: &mut Mix) {
+    let features: Vec<Feature> = Feature::all().collect();
+    for place in (0..model.inputs.len()).filter(|&place| features[model.inputs[place].column].only_raises) {
+        for (unit, output) in model.outputs.iter().chain([&1.0]).enumerate() {
+            let weight = &mut model.weights.row_mut(unit)[place];
+            *weight = if *weight * output < 0.0 { 0.0 } else { *weight };
+        }
+    }
+}
+
+/// A softmax ignores a constant. This picks the one that makes the log-odds about those of being chosen.
+fn centre(model: &mut Mix, cases: &[Case]) {
+    let sample = cases.iter().step_by(cases.len().div_ceil(256));
+    let log_total = |case: &Case| {
+        let mut units = Sheet::zeros(case.features.rows(), model.weights.len());
+        dispatch!(InstructionSet::active(), |simd| model.forward(simd, &case.features, &mut units));
+        units.column(model.outputs.len()).iter().map(|&logit| f64::from(logit).exp()).sum::<f64>().ln()
+    };
+    let mean = sample.clone().map(log_total).sum::<f64>() / sample.count() as f64;
+    model.weights.row_mut(model.outputs.len())[model.inputs.len()] -= mean as f32;
+}
+
+/// The slope of the loss in each weight of a mix, row by row, and then in each output.
+struct Gradient(Vec<f32>);
+
+impl Gradient {
+    fn zeros(model: &Mix) -> Self {
+        Self(vec![0.0; model.weights.len() * model.weights.width() + model.outputs.len()])
+    }
+
+    #[inline(always)]
+    fn add<S: Simd>(&mut self, simd: S, model: &Mix, case: &Case) {
+        let (hidden, width, stride) = (model.outputs.len(), model.weights.width(), case.features.stride());
+        let mut units = Sheet::zeros(case.features.rows(), hidden + 1);
+        model.forward(simd, &case.features, &mut units);
+
+        // Each column of `units` now becomes the slope of the loss in that unit's sum.
+        let (active, slopes) = units.numbers_mut().split_at_mut(hidden * stride);
+        to_slopes(slopes, case);
+        let (of_weights, of_outputs) = self.0.split_at_mut((hidden + 1) * width);
+        for (unit, active) in active.chunks_exact_mut(stride).enumerate() {
+            of_outputs[unit] += dot_padded(simd, active, slopes);
+            for (active, &slope) in active.iter_mut().zip(&*slopes) {
+                *active = if *active > 0.0 { slope * model.outputs[unit] } else { 0.0 };
+            }
+        }
+        let (of_hidden, of_linear) = of_weights.split_at_mut(hidden * width);
+        for (of_units, active) in of_hidden.chunks_exact_mut(TALL * width).zip(active.chunks_exact(TALL * stride)) {
+            add_products::<S, TALL>(simd, of_units, active, &case.features);
+        }
+        add_products::<S, 1>(simd, of_linear, slopes, &case.features);
+    }
+}
+
+/// Adds the dot product of each of `UNITS` columns of `slopes` with each column of `inputs` to `sums`.
+#[inline(always)]
+fn add_products<S: Simd, const UNITS: usize>(simd: S, sums: &mut [f32], slopes: &[f32], inputs: &Sheet) {
+    let (width, stride) = (sums.len() / UNITS, inputs.stride() / S::F32_LANES);
+    let slopes: [_; UNITS] = std::array::from_fn(|unit| &lanes::<S>(slopes)[unit * stride..][..stride]);
+    for (input, column) in lanes::<S>(inputs.numbers()).chunks_exact(stride).enumerate() {
+        let mut products = [simd.splat_f32s(0.0); UNITS];
+        for (at, &numbers) in column.iter().enumerate() {
+            for unit in 0..UNITS {
+                products[unit] = simd.mul_add_e_f32s(slopes[unit][at], numbers, products[unit]);
+            }
+        }
+        for (unit, product) in products.into_iter().enumerate() {
+            sums[unit * width + input] += simd.reduce_sum_f32s(product);
+        }
+    }
+}
+
+/// Replaces a case's log-odds with the slopes of its loss. Where own items are candidates, the loss has a second
+/// softmax without them, since most lists leave them out.
+fn to_slopes(logits: &mut [f32], case: &Case) {
+    let (logits, padding) = logits.split_at_mut(case.features.rows());
+    padding.fill(0.0);
+    let highest = logits.iter().copied().fold(f32::MIN, f32::max);
+    for logit in logits.iter_mut() {
+        *logit = (*logit - highest).max(-40.0).exp();
+    }
+    let new_hits = &case.hits[..case.hits.partition_point(|&row| row < case.new_rows)];
+    let has_second = case.new_rows < logits.len() && !new_hits.is_empty();
+    let of_all = logits.iter().sum::<f32>().recip();
+    let of_new = if has_second { logits[..case.new_rows].iter().sum::<f32>().recip() } else { 0.0 };
+    for (row, odds) in logits.iter_mut().enumerate() {
+        *odds *= of_all + if row < case.new_rows { of_new } else { 0.0 };
+    }
+    for hits in [&case.hits[..], if has_second { new_hits } else { &[] }] {
+        for &row in hits {
+            logits[row] -= (hits.len() as f32).recip();
+        }
+    }
+}
+
+struct Adam {
+    /// The running means of each slope and of its square.
+    moments: Vec<(f32, f32)>,
+    steps: i32,
+}
+
+impl Adam {
+    const MEMORY: (f32, f32) = (0.9, 0.99);
+
+    fn new(model: &Mix) -> Self {
+        Self { moments: vec![(0.0, 0.0); Gradient::zeros(model).0.len()], steps: 0 }
+    }
+
+    fn step(&mut self, model: &mut Mix, gradients: &[Gradient], cases: usize, rate: f32) {
+        self.steps += 1;
+        let (first, second) = Self::MEMORY;
+        let unbiased_rate = rate * (1.0 - second.powi(self.steps)).sqrt() / (1.0 - first.powi(self.steps));
+        let mut moments = self.moments.iter_mut().enumerate();
+        let mut update = |weights: &mut [f32]| {
+            for (weight, (at, (mean, square))) in weights.iter_mut().zip(&mut moments) {
+                let slope = gradients.iter().map(|it| it.0[at]).sum::<f32>() / cases as f32 + WEIGHT_DECAY * *weight;
+                *mean = first * *mean + (1.0 - first) * slope;
+                *square = second * *square + (1.0 - second) * slope * slope;
+                *weight -= unbiased_rate * *mean / (square.sqrt() + 1e-8);
+            }
+        };
+        (0..model.weights.len()).for_each(|unit| update(model.weights.row_mut(unit)));
+        update(&mut model.outputs);
+    }
+}

@@ -1,0 +1,98 @@
+//! Decides which events the signals must not see while the mixes learn.
+//!
+//! Two kinds are hidden at once, so that one set of signals serves both questions: everything from a cut in time on, and
+//! a random tenth of some users' earlier pairs.
+
+use rayon::prelude::*;
+
+use crate::data::{History, Matrix, NO_TIME, Sides};
+use crate::random::{mix, mix_pair};
+
+/// The share of the steps that lie after the cut, as nearly as their times allow. Counting steps and not events keeps
+/// one huge basket from filling it.
+const LATER_SHARE: f64 = 0.1;
+/// A cut that would hide more than this leaves too little to build on.
+const MOST_LATER_SHARE: f64 = 0.6;
+/// Where people have more of the items than this, hidden pairs would be a large part of what they lack. A mix would then
+/// learn to spot the gaps that hiding made, and not taste. So no pairs are hidden, and the ranker answers the overall question.
+const MOST_DENSITY: f64 = 1.0 / 3.0;
+/// A user counts for at most so many steps there, so that a bot cannot fill it either.
+const MOST_STEPS_OF_A_USER: usize = 1000;
+const SAMPLED_TIMES: usize = 1 << 16;
+/// See [`affordable`].
+const OVERALL_BUDGET: usize = 900_000;
+const SEED: u64 = 0x4d61_7469_6e65;
+
+pub(super) struct HoldOut {
+    /// What the signals may see. Users and items keep their indexes.
+    pub seen: Matrix,
+    /// Events from this time on are hidden. It is `i64::MAX` where the data has no order in time.
+    pub cut: i64,
+    /// The users who have pairs hidden at random, ascending.
+    pub sampled: Vec<u32>,
+}
+
+impl HoldOut {
+    pub fn of(matrix: &Matrix) -> Self {
+        let cut = cut_in_time(&matrix.history).unwrap_or(i64::MAX);
+        let earlier = |user: u32| matrix.history.user(user as usize).pairs().filter_map(move |pair| pair.before(cut));
+        let liked = matrix.liked();
+        let gives_a_case = |&user: &u32| {
+            earlier(user).any(|pair| Self::hides(user, pair.item) && liked.accepts(pair.cell.value as f32))
+                && earlier(user).any(|pair| !Self::hides(user, pair.item))
+        };
+        let is_dense =
+            matrix.by_item.columns.len() as f64 > MOST_DENSITY * matrix.users.len() as f64 * matrix.items.len() as f64;
+        let users = if is_dense { 0 } else { matrix.users.len() as u32 };
+        let mut sampled: Vec<u32> = (0..users).into_par_iter().filter(gives_a_case).collect();
+        sampled.par_sort_unstable_by_key(|&user| mix(SEED, user.into()));
+        sampled.truncate(affordable(matrix, sampled.iter().copied(), OVERALL_BUDGET));
+        sampled.sort_unstable();
+
+        let mut history = History::with_capacity(matrix.by_item.columns.len(), !matrix.history.times.is_empty());
+        for user in 0..matrix.users.len() as u32 {
+            let is_sampled = sampled.binary_search(&user).is_ok();
+            history.push(earlier(user).filter(|pair| !(is_sampled && Self::hides(user, pair.item))));
+        }
+        let ids = Sides { users: matrix.users.clone(), items: matrix.items.clone() };
+        Self { seen: Matrix::new(matrix.kind, matrix.stated, ids, history, None), cut, sampled }
+    }
+
+    /// Whether a pair is hidden, if its user is one of the sampled.
+    pub fn hides(user: u32, item: u32) -> bool {
+        mix_pair(SEED, user, item).is_multiple_of(10)
+    }
+}
+
+/// How many of the cases of `users` fit in a `budget`. A case costs its history, and as much again as 150 entries would.
+/// So sparse data, where fewer cases have their answer among the candidates, gets more of them.
+pub(super) fn affordable(matrix: &Matrix, users: impl Iterator<Item = u32>, budget: usize) -> usize {
+    let mut spent = 0;
+    let fits = |&user: &u32| {
+        spent += 150 + matrix.by_user().span(user as usize).len().min(1000);
+        spent <= budget
+    };
+    users.take_while(fits).count()
+}
+
+/// The time of the first hidden event. Events of one time are never parted.
+fn cut_in_time(history: &History) -> Option<i64> {
+    if history.times.is_empty() {
+        return None;
+    }
+    let stride = (history.times.len() + history.log.len()).div_ceil(SAMPLED_TIMES);
+    let sample_of = |user: usize| {
+        let mut times = Vec::new();
+        history.user(user).each_event(|_, event| times.extend((event.time != NO_TIME).then_some(event.time)));
+        times.sort_unstable();
+        times.dedup();
+        let stride = stride * times.len().div_ceil(MOST_STEPS_OF_A_USER).max(1);
+        times.into_iter().skip(mix(SEED, user as u64) as usize % stride).step_by(stride)
+    };
+    let mut times: Vec<i64> = (0..history.rows.len()).into_par_iter().flat_map_iter(sample_of).collect();
+    times.sort_unstable();
+    let wanted = *times.get(((1.0 - LATER_SHARE) * times.len() as f64) as usize)?;
+    let later_share = |cut: i64| 1.0 - times.partition_point(|&time| time < cut) as f64 / times.len() as f64;
+    let following = times.get(times.partition_point(|&time| time <= wanted)).copied();
+    [Some(wanted), following].into_iter().flatten().find(|&cut| later_share(cut) <= MOST_LATER_SHARE)
+}

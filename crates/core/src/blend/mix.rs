@@ -1,0 +1,87 @@
+//! A mix scores a candidate from its features: a linear term, plus one hidden layer of rectified units.
+
+use pulp::Simd;
+
+use crate::signals::Sheet;
+use crate::simd::{Factors, InstructionSet, dispatch, lanes, lanes_mut, product_tile};
+
+/// Hidden units that are computed together. A mix has a multiple of this many.
+pub(super) const TALL: usize = 8;
+
+/// How one feature enters a mix.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Input {
+    /// Its column in the signals' sheet.
+    pub column: usize,
+    /// It is kept within the range that it had in training, because the mix knows nothing of what lies outside.
+    pub low: f32,
+    pub high: f32,
+    pub mean: f32,
+    /// 1 over its deviation.
+    pub scale: f32,
+}
+
+#[derive(Debug, Clone)]
+pub struct Mix {
+    pub inputs: Vec<Input>,
+    /// A row for each hidden unit, and a last row for the linear term. A row has a weight for each input, and then a bias.
+    pub weights: Factors,
+    /// The weight of each hidden unit in the score.
+    pub outputs: Vec<f32>,
+    /// Whether it learned from enough people without a history to order their lists.
+    pub knows_strangers: bool,
+}
+
+impl Mix {
+    /// Whether the parts fit each other.
+    pub fn is_sound(&self) -> bool {
+        self.weights.len() == self.outputs.len() + 1
+            && self.weights.width() == self.inputs.len() + 1
+            && self.outputs.len().is_multiple_of(TALL)
+    }
+
+    /// The log-odds of each row of the signals' sheet. A row's result depends on that row alone.
+    pub fn logits(&self, features: &Sheet) -> Vec<f32> {
+        let mut units = Sheet::zeros(features.rows(), self.weights.len());
+        dispatch!(InstructionSet::active(), |simd| self.forward(
+            simd,
+            &standardised(&self.inputs, features),
+            &mut units
+        ));
+        units.column(self.outputs.len()).to_vec()
+    }
+
+    /// Fills `units` with a column for each hidden unit, and a last one of log-odds.
+    #[inline(always)]
+    pub(super) fn forward<S: Simd>(&self, simd: S, inputs: &Sheet, units: &mut Sheet) {
+        let (depth, stride, hidden) = (self.weights.width(), inputs.stride() / S::F32_LANES, self.outputs.len());
+        let (inputs, units) = (lanes::<S>(inputs.numbers()), lanes_mut::<S>(units.numbers_mut()));
+        for rows in 0..stride {
+            let [[mut logit]] =
+                product_tile::<S, 1, 1>(simd, [self.weights.row(hidden)], depth, &inputs[rows..], stride);
+            for first in (0..hidden).step_by(TALL) {
+                let weights = std::array::from_fn(|line| self.weights.row(first + line));
+                let tile = product_tile::<S, TALL, 1>(simd, weights, depth, &inputs[rows..], stride);
+                for (unit, [sum]) in (first..).zip(tile) {
+                    let active = simd.max_f32s(sum, simd.splat_f32s(0.0));
+                    units[unit * stride + rows] = active;
+                    logit = simd.mul_add_e_f32s(simd.splat_f32s(self.outputs[unit]), active, logit);
+                }
+            }
+            units[hidden * stride + rows] = logit;
+        }
+    }
+}
+
+/// A column for each input, with mean 0 and deviation 1, and a last column of ones for the biases.
+#[inline(always)]
+pub(super) fn standardised(inputs: &[Input], features: &Sheet) -> Sheet {
+    let mut sheet = Sheet::zeros(features.rows(), inputs.len() + 1);
+    for (place, input) in inputs.iter().enumerate() {
+        for (number, &feature) in sheet.column_mut(place).iter_mut().zip(features.column(input.column)) {
+            *number = (feature.max(input.low).min(input.high) - input.mean) * input.scale;
+        }
+    }
+    sheet.column_mut(inputs.len()).fill(1.0);
+    sheet
+}

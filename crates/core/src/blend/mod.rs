@@ -1,0 +1,44 @@
+//! The blend: it gathers candidates from every signal, and orders them by a small learned mix of the signals' features.
+//!
+//! Training hides some events, builds the signals without them, and learns each mix on how well those signals foresee
+//! what was hidden. It then builds the signals again on everything, and keeps the mixes.
+
+mod cases;
+mod descent;
+mod hold_out;
+mod learn;
+mod mix;
+mod opinions;
+#[cfg(test)]
+mod tests;
+
+pub use learn::{FitRanker, learn};
+pub use mix::{Input, Mix};
+pub use opinions::{Opinions, Scope};
+
+use crate::signals::Question;
+
+/// A mix for each question. One is absent where there was too little to learn from, or it did no better than the ranker.
+#[derive(Debug, Clone, Default)]
+pub struct Blend {
+    pub next: Option<Mix>,
+    pub overall: Option<Mix>,
+    pub held_out: Option<HeldOut>,
+}
+
+/// The nDCG@10 of three lists, on held-out events that no mix learned from.
+#[derive(Debug, Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct HeldOut {
+    pub blend: f64,
+    pub ranker: f64,
+    pub popular: f64,
+}
+
+impl Blend {
+    /// The mix for a question, and the question that it answers: without one for what comes next, the overall one serves.
+    pub fn mix_for(&self, question: Question) -> Option<(Question, &Mix)> {
+        let next = self.next.as_ref().filter(|_| question == Question::Next).map(|mix| (Question::Next, mix));
+        next.or_else(|| Some((Question::Overall, self.overall.as_ref()?)))
+    }
+}
