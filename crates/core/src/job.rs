@@ -1,7 +1,7 @@
 //! What long work shares with its caller: a way to stop it, and news of how far it is.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::{Error, Result};
 
@@ -19,7 +19,7 @@ pub struct Progress {
 /// The line between one piece of long work and its caller. Neither ever waits for the other.
 #[derive(Debug, Default)]
 pub struct Job {
-    cancelled: AtomicBool,
+    cancelled: Arc<AtomicBool>,
     unread: Mutex<Vec<Progress>>,
 }
 
@@ -27,6 +27,12 @@ impl Job {
     /// Asks the work to stop at its next check.
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// A job for a part of the work. It is cancelled with this one, and nobody reads its progress.
+    #[must_use]
+    pub fn quiet(&self) -> Self {
+        Self { cancelled: self.cancelled.clone(), unread: Mutex::default() }
     }
 
     /// Fails once the job is cancelled.

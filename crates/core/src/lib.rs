@@ -1,6 +1,7 @@
 //! Matinee's algorithms. Nothing here knows of Node or of files.
 
 pub mod als;
+pub mod blend;
 pub mod data;
 mod error;
 pub mod evaluation;

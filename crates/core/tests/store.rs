@@ -23,7 +23,7 @@ fn ratings(kind: Kind, events: &[Event]) -> Ratings {
 }
 
 fn snapshot(kind: Kind, events: &[Event]) -> Snapshot {
-    Snapshot::trained(&Matrix::of(&ratings(kind, events), None), &Roles::default(), Arc::default(), None)
+    Snapshot::trained(&Matrix::of(&ratings(kind, events), None), &Roles::default(), None, Arc::default(), None)
 }
 
 fn added(events: &[Event], now: i64) -> Change {
@@ -73,7 +73,7 @@ proptest! {
         prop_assert_eq!(&live.store().tally().histogram, &loaded.store().tally().histogram);
 
         let rebuilt = live.store().matrix(&Job::default()).unwrap();
-        prop_assert_eq!(pairs(&Snapshot::trained(&rebuilt, &Roles::default(), Arc::default(), None)), pairs(&loaded));
+        prop_assert_eq!(pairs(&Snapshot::trained(&rebuilt, &Roles::default(), None, Arc::default(), None)), pairs(&loaded));
     }
 
     #[test]

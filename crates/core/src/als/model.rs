@@ -1,8 +1,11 @@
 //! A trained model: a vector for each user and item, and the rule that made them.
 
+use super::kernels::{Solution, solve_direct};
+use super::system::{Objective, Systems};
 use super::{bayesian, ials, spark};
 use crate::data::{Side, Sides, SparseRows};
-use crate::simd::Factors;
+use crate::simd::{Factors, InstructionSet};
+use crate::{Job, Result};
 
 /// One side's vectors.
 #[derive(Debug, Clone, Default)]
@@ -71,6 +74,21 @@ impl FactorModel {
             rule.priors.items.influence = rule.priors.items.influence.select(users);
         }
         Self { vectors: Sides { users: Vectors { factors, known }, items: self.vectors.items.clone() }, rule }
+    }
+
+    /// A vector for each of `rows`, whose items all have one. This is far quicker than folding each in.
+    /// The model must be one that ranks.
+    pub fn solve_users(&self, rows: &SparseRows, job: &Job) -> Result<Factors> {
+        let (objective, nonnegative): (&dyn Objective, bool) = match &self.rule {
+            Rule::Spark(rule) => (rule, rule.nonnegative),
+            Rule::Ials(rule) => (&ials::Preferences { rule, side: Side::Users }, false),
+            Rule::Bayesian(_) => unreachable!("the Bayesian model is never a ranker"),
+        };
+        let (other, shared) = (&self.vectors.items.factors, self.shared(Side::Users));
+        let systems = Systems { rows, other, shared, objective, simd: InstructionSet::active() };
+        let mut vectors = Factors::zeros(rows.len(), self.width());
+        solve_direct(&systems, &mut vectors, if nonnegative { Solution::NonNegative } else { Solution::Plain }, job)?;
+        Ok(vectors)
     }
 
     /// The vector to expect of a user or item with no ratings, if the method has a view on that.

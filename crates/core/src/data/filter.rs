@@ -1,6 +1,6 @@
-//! Cuts ratings down to the users and items that have enough of them.
+//! Cuts ratings down to a span of time, and to the users and items that have enough of them.
 
-use super::{Ratings, as_typed};
+use super::{NO_TIME, Ratings, as_typed};
 use crate::{Job, Result};
 
 /// What a pair must meet to stay.
@@ -14,11 +14,19 @@ pub struct RatingFilter {
     pub min_rating: Option<f64>,
     /// The highest rating.
     pub max_rating: Option<f64>,
+    /// The earliest time of an event, and the first time that is too late. Either drops events without a time.
+    pub since: Option<i64>,
+    pub until: Option<i64>,
 }
 
 impl Ratings {
     /// The events of the pairs that pass. Dropping a user can leave an item short, so it repeats until none is.
     pub fn filter(&self, filter: RatingFilter, job: &Job) -> Result<Self> {
+        if filter.since.is_some() || filter.until.is_some() {
+            let times = filter.since.unwrap_or(NO_TIME + 1)..filter.until.unwrap_or(i64::MAX);
+            let within = self.subset(|row| times.contains(&self.time_of(row)));
+            return within.filter(RatingFilter { since: None, until: None, ..filter }, job);
+        }
         let current = self.current_values();
         let in_bounds = |row: usize| {
             filter.min_rating.is_none_or(|low| as_typed(current[row]) >= low)

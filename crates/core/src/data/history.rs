@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::pairs::{ByUser, is_sorted};
 use super::rows::starts_of;
-use super::{Cell, NO_TIME, Ratings, Row, SparseRows, as_typed};
+use super::{Cell, Event, Kind, NO_TIME, Pair, PairDraft, Ratings, Row, SparseRows, as_typed};
 
 /// One [`Cell`] for each pair of a user and an item, in columns.
 #[derive(Debug, Default)]
@@ -17,24 +17,32 @@ pub struct History {
     pub times: Arc<Vec<i64>>,
     /// Whether each entry's time is [a stamp](Cell::stamped). Entries past its end are not stamped.
     pub stamped: Vec<bool>,
+    /// The [logs](Pair::log) of all the pairs, end to end.
+    pub log: Vec<Event>,
+    /// Where each user's part of the log ends. Users past its end have no part.
+    pub log_ends: Vec<usize>,
 }
 
-/// One user's part of a [`History`]. The last two columns may be shorter than the row, as they are there.
+/// One user's part of a [`History`]. `times` and `stamped` may be shorter than the row, as they are there.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct UserHistory<'a> {
     pub row: Row<'a>,
     pub times: &'a [i64],
     pub stamped: &'a [bool],
+    pub log: &'a [Event],
 }
 
 impl History {
     /// The current value of every pair.
     pub fn of(ratings: &Ratings) -> Self {
         if is_sorted(ratings) {
-            let starts = starts_of(&ratings.user, ratings.users.len());
+            let starts = starts_of(ratings.user.iter().copied(), ratings.users.len());
             let (columns, values) = rayon::join(|| ratings.item.clone(), || ratings.value.clone());
             let rows = SparseRows { starts, columns, values };
             return Self { rows, times: ratings.time.clone(), ..Self::default() };
+        }
+        if ratings.kind == Kind::Counts && ratings.has_repeats() && !ratings.time.is_empty() {
+            return Self::with_logs(ratings);
         }
         let mut by_user = ByUser::of(ratings, |row| ratings.is_latest(row));
         by_user.par_users().for_each(<[_]>::sort_unstable);
@@ -47,6 +55,32 @@ impl History {
         Self { rows: SparseRows { starts, columns, values }, times: Arc::new(times), ..Self::default() }
     }
 
+    fn with_logs(ratings: &Ratings) -> Self {
+        let mut by_user = ByUser::of(ratings, |_| true);
+        let order = |row: usize| (ratings.item[row], ratings.time[row], ratings.value[row].to_bits());
+        by_user.par_users().for_each(|events| events.sort_unstable_by_key(|event| order(event.row())));
+        let pairs = (0..ratings.len()).filter(|&row| ratings.is_latest(row)).count();
+        let mut history = Self::with_capacity(pairs, true);
+        for span in by_user.starts.windows(2) {
+            let of_items = by_user.events[span[0]..span[1]].chunk_by(|a, b| a.item() == b.item());
+            let drafts = of_items.filter_map(|events| {
+                events.iter().fold(None, |draft, event| {
+                    let cell = ratings.cell(event.row());
+                    Some(PairDraft::with(draft, event.item(), cell, Kind::Counts, cell.time))
+                })
+            });
+            history.push(drafts.collect::<Vec<_>>().iter().map(PairDraft::pair));
+        }
+        history
+    }
+
+    /// The history of one user, whose `pairs` ascend by item.
+    pub fn of_one<'a>(pairs: impl Iterator<Item = Pair<'a>>) -> Self {
+        let mut history = Self::with_capacity(pairs.size_hint().0, true);
+        history.push(pairs);
+        history
+    }
+
     /// An empty history with room for `pairs` entries, and for their times if it will be `timed`.
     pub fn with_capacity(pairs: usize, timed: bool) -> Self {
         let mut history =
@@ -56,10 +90,12 @@ impl History {
         history
     }
 
-    /// Adds a user, whose `cells` ascend by item.
-    pub fn push(&mut self, cells: impl Iterator<Item = (u32, Cell)>) {
+    /// Adds a user, whose `pairs` ascend by item.
+    pub fn push<'a>(&mut self, pairs: impl Iterator<Item = Pair<'a>>) {
         let times = Arc::make_mut(&mut self.times);
-        for (item, Cell { value, time, stamped }) in cells {
+        let log_start = self.log.len();
+        for Pair { item, cell: Cell { value, time, stamped }, log } in pairs {
+            self.log.extend(log.iter().map(|&event| Event { item, ..event }));
             let entry = self.rows.columns.len();
             if time != NO_TIME {
                 times.resize(entry, NO_TIME);
@@ -72,6 +108,10 @@ impl History {
             self.rows.columns.push(item);
             self.rows.values.push(value as f32);
         }
+        if self.log.len() > log_start {
+            self.log_ends.resize(self.rows.len(), log_start);
+            self.log_ends.push(self.log.len());
+        }
         self.rows.starts.push(self.rows.columns.len());
     }
 
@@ -83,7 +123,9 @@ impl History {
         }
         let span = self.rows.span(index);
         let within = |length: usize| span.start.min(length)..span.end.min(length);
+        let log_start = self.log_ends.get(index.wrapping_sub(1)).copied().unwrap_or(0);
         UserHistory {
+            log: self.log_ends.get(index).map_or(&[], |&end| &self.log[log_start..end]),
             row: self.rows.row(index),
             times: &self.times[within(self.times.len())],
             stamped: &self.stamped[within(self.stamped.len())],
@@ -92,7 +134,7 @@ impl History {
 
     /// The memory held.
     pub fn bytes(&self) -> usize {
-        self.rows.bytes() + size_of_val(&self.times[..]) + self.stamped.len()
+        self.rows.bytes() + size_of_val(&self.times[..]) + self.stamped.len() + size_of_val(&self.log[..])
     }
 }
 
@@ -109,13 +151,35 @@ impl<'a> UserHistory<'a> {
         Cell { value: as_typed(self.row.values[at]), time: self.time(at), stamped: self.stamped.get(at) == Some(&true) }
     }
 
-    /// Every item with its cell, ascending.
-    pub fn cells(self) -> impl Iterator<Item = (u32, Cell)> + 'a {
-        self.row.columns.iter().enumerate().map(move |(at, &item)| (item, self.cell(at)))
+    /// Every pair, ascending by item.
+    #[inline]
+    pub fn pairs(self) -> impl ExactSizeIterator<Item = Pair<'a>> + Clone + 'a {
+        let mut rest = self.log;
+        self.row.columns.iter().enumerate().map(move |(at, &item)| {
+            let log;
+            (log, rest) = rest.split_at(rest.iter().take_while(|event| event.item == item).count());
+            Pair { item, cell: self.cell(at), log }
+        })
     }
 
-    /// The cell of `item`, if the user has it.
-    pub fn find(self, item: u32) -> Option<Cell> {
-        self.row.columns.binary_search(&item).ok().map(|at| self.cell(at))
+    /// The pair with `item`, if the user has it.
+    pub fn find(self, item: u32) -> Option<Pair<'a>> {
+        let cell = self.cell(self.row.columns.binary_search(&item).ok()?);
+        let rest = &self.log[self.log.partition_point(|event| event.item < item)..];
+        Some(Pair { item, cell, log: &rest[..rest.partition_point(|event| event.item == item)] })
+    }
+
+    /// Calls `visit` with each event and its pair's place in the row. This is quicker than going through the pairs.
+    #[inline]
+    pub fn each_event(self, mut visit: impl FnMut(usize, Event)) {
+        let mut log = self.log.iter().peekable();
+        for (at, (item, value)) in self.row.entries().enumerate() {
+            if log.peek().is_none_or(|event| event.item != item) {
+                visit(at, Event { time: self.time(at), item, value });
+            }
+            while let Some(&event) = log.next_if(|event| event.item == item) {
+                visit(at, event);
+            }
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{History, Ids, Kind, Liked, Range, Ratings, Sides, SparseRows, Tally};
+use super::{History, Ids, Kind, Liked, Range, Ratings, Sides, SparseRows, Tally, Weighting};
 
 /// The ratings by user and by item.
 #[derive(Debug)]
@@ -57,6 +57,10 @@ impl Matrix {
 
     pub fn liked(&self) -> Liked {
         Liked::of(self.kind, self.stated, &self.tally)
+    }
+
+    pub fn weighting(&self) -> Weighting {
+        Weighting::of(self.kind, self.stated, &self.tally)
     }
 
     /// Each user's items.

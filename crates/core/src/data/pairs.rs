@@ -3,14 +3,14 @@
 use rayon::prelude::*;
 
 use super::rows::starts_of;
-use super::{Cell, Kind, Ratings, UNRATED, UNSTATED, as_typed};
+use super::{Cell, Kind, Ratings, UNRATED, UNSTATED};
 use crate::parallel::{balanced, pieces, scanners};
 
 /// An event's item and its row in the ratings, packed so that sorting orders by both.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, bytemuck::Zeroable)]
-pub(super) struct Event(u64);
+pub(super) struct ItemRow(u64);
 
-impl Event {
+impl ItemRow {
     pub fn item(self) -> u32 {
         (self.0 >> 32) as u32
     }
@@ -23,13 +23,13 @@ impl Event {
 /// Events grouped by user.
 pub(super) struct ByUser {
     pub starts: Vec<usize>,
-    pub events: Vec<Event>,
+    pub events: Vec<ItemRow>,
 }
 
 impl ByUser {
     /// Groups the rows that `keep` accepts. Within a user they stay in the order given.
     pub fn of(ratings: &Ratings, keep: impl Fn(usize) -> bool + Sync) -> Self {
-        let mut starts = starts_of(&ratings.user, ratings.users.len());
+        let mut starts = starts_of(ratings.user.iter().copied(), ratings.users.len());
         let mut dropped = vec![0; starts.len()];
         (0..ratings.len()).filter(|&row| !keep(row)).for_each(|row| dropped[ratings.user[row] as usize + 1] += 1);
         let mut total = 0;
@@ -38,7 +38,7 @@ impl ByUser {
             *start -= total;
         }
 
-        let mut events: Vec<Event> = bytemuck::zeroed_vec(ratings.len() - total);
+        let mut events: Vec<ItemRow> = bytemuck::zeroed_vec(ratings.len() - total);
         let parts = balanced(&starts, scanners(), 0, 1);
         let lengths = parts.iter().map(|part| starts[part.end] - starts[part.start]);
         pieces(&mut events, lengths).into_par_iter().zip(&parts).for_each(|(events, part)| {
@@ -47,7 +47,7 @@ impl ByUser {
                 if let Some(slot) = next.get_mut((user as usize).wrapping_sub(part.start))
                     && keep(row)
                 {
-                    events[*slot] = Event(u64::from(item) << 32 | row as u64);
+                    events[*slot] = ItemRow(u64::from(item) << 32 | row as u64);
                     *slot += 1;
                 }
             }
@@ -56,7 +56,7 @@ impl ByUser {
     }
 
     /// Each user's events, for the threads to share.
-    pub fn par_users(&mut self) -> impl IndexedParallelIterator<Item = &mut [Event]> {
+    pub fn par_users(&mut self) -> impl IndexedParallelIterator<Item = &mut [ItemRow]> {
         pieces(&mut self.events, self.starts.windows(2).map(|span| span[1] - span[0])).into_par_iter()
     }
 }
@@ -95,14 +95,14 @@ pub(super) fn settle_repeats(ratings: &mut Ratings) {
 }
 
 /// For each user who repeats a pair, the events of such pairs, by item and then from old to new.
-fn repeated_events(ratings: &Ratings) -> Vec<Vec<Event>> {
+fn repeated_events(ratings: &Ratings) -> Vec<Vec<ItemRow>> {
     let mut by_user = ByUser::of(ratings, |_| true);
-    let time_of = |event: &Event| ratings.time_of(event.row());
+    let time_of = |event: &ItemRow| ratings.time_of(event.row());
     let users = by_user.par_users().enumerate().with_min_len(ratings.users.len() / 64 + 1);
     let no_one_yet = || vec![u32::MAX; ratings.items.len()];
     let repeated = users.map_init(no_one_yet, |last_user, (user, events)| {
         let mut seen_again =
-            |event: &Event| std::mem::replace(&mut last_user[event.item() as usize], user as u32) == user as u32;
+            |event: &ItemRow| std::mem::replace(&mut last_user[event.item() as usize], user as u32) == user as u32;
         if !events.iter().any(&mut seen_again) {
             return None;
         }
@@ -117,7 +117,7 @@ fn repeated_events(ratings: &Ratings) -> Vec<Vec<Event>> {
     repeated.flatten().collect()
 }
 
-fn settle_pair(ratings: &mut Ratings, repeats: &mut Repeats, oldest_first: &[Event]) {
+fn settle_pair(ratings: &mut Ratings, repeats: &mut Repeats, oldest_first: &[ItemRow]) {
     let mut merged: Option<Cell> = None;
     let mut latest = oldest_first[0].row();
     for row in oldest_first.iter().map(|event| event.row()) {
@@ -126,7 +126,7 @@ fn settle_pair(ratings: &mut Ratings, repeats: &mut Repeats, oldest_first: &[Eve
         if ratings.kind == Kind::Ratings && ratings.previous[row] == UNSTATED {
             ratings.previous[row] = merged.map_or(UNRATED, |cell| cell.value as f32);
         }
-        let event = Cell { value: as_typed(ratings.value[row]), time: ratings.time_of(row), stamped: false };
+        let event = ratings.cell(row);
         match &mut merged {
             Some(cell) => latest = if cell.merge(event, ratings.kind, event.time) { row } else { latest },
             None => merged = Some(event),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::pairs::{Repeats, settle_repeats};
-use super::{IdColumn, Ids, NO_TIME, Range, Tally, UNSTATED};
+use super::{Cell, IdColumn, Ids, NO_TIME, Range, Tally, UNSTATED, as_typed};
 use crate::{Error, Result};
 
 /// The most events that one [`Ratings`] holds: rows and id keys are u32.
@@ -148,6 +148,19 @@ impl Ratings {
     #[inline]
     pub fn time_of(&self, row: usize) -> i64 {
         self.time.get(row).copied().unwrap_or(NO_TIME)
+    }
+
+    /// The time of the event that has a `share` of the timed events before it.
+    pub fn time_at(&self, share: f64) -> Option<i64> {
+        let mut times: Vec<i64> = self.time.iter().copied().filter(|&time| time != NO_TIME).collect();
+        let place = ((share * times.len() as f64) as usize).min(times.len().checked_sub(1)?);
+        Some(*times.select_nth_unstable(place).1)
+    }
+
+    /// An event's value and time.
+    #[inline]
+    pub fn cell(&self, row: usize) -> Cell {
+        Cell { value: as_typed(self.value[row]), time: self.time_of(row), stamped: false }
     }
 
     /// The stated range, or else that of the current ratings.

@@ -118,7 +118,7 @@ impl SparseRows {
     /// The matrix by columns, of which there are `width`.
     #[must_use]
     pub fn transposed(&self, width: usize) -> Self {
-        let starts = starts_of(&self.columns, width);
+        let starts = starts_of(self.columns.iter().copied(), width);
         let (mut columns, mut values) = (vec![0; self.columns.len()], vec![0.0; self.columns.len()]);
         let parts = balanced(&starts, scanners(), 0, 1);
         let lengths = || parts.iter().map(|part| starts[part.end] - starts[part.start]);
@@ -144,9 +144,9 @@ impl SparseRows {
 }
 
 /// Where each of `groups` groups would begin if `keys` were sorted, and where the last would end.
-pub(crate) fn starts_of(keys: &[u32], groups: usize) -> Vec<usize> {
+pub(crate) fn starts_of(keys: impl Iterator<Item = u32>, groups: usize) -> Vec<usize> {
     let mut starts = vec![0; groups + 1];
-    for &key in keys {
+    for key in keys {
         starts[key as usize + 1] += 1;
     }
     for group in 0..groups {

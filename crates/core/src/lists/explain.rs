@@ -1,9 +1,9 @@
 //! Why an item is on a list: the parts that the person's own items have in its score.
 
 use super::{Entry, Lists};
+use crate::blend::{Mix, Opinions};
 use crate::data::{Side, UNRATED};
-use crate::models::Person;
-use crate::signals::Cause;
+use crate::signals::Subject;
 
 /// One of a person's own items, and its part of a score.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -15,29 +15,64 @@ pub struct Reason {
 }
 
 impl Lists<'_> {
-    /// Gives each personal entry the `count` largest parts of its score.
-    pub(super) fn explain(self, person: &Person, list: &mut [Entry], count: usize) {
+    /// Gives each personal entry the `count` largest terms of its score.
+    pub(super) fn explain_plain(self, subject: &Subject, list: &mut [Entry], count: usize) {
         if count == 0 {
             return;
         }
+        // Without a timeline, a signal's causes are just the terms of its score.
+        let subject = &Subject::plain(subject.person);
         let mut unexplained: Vec<&mut Entry> = list.iter_mut().filter(|entry| entry.personal).collect();
-        for opinion in self.signals.iter().filter_map(|signal| signal.consult(self.sources, person)) {
-            let scored: Vec<_> = unexplained.extract_if(.., |entry| opinion.score(entry.item).is_some()).collect();
+        for opinion in self.signals.fillers().filter_map(|signal| signal.consult(self.sources, subject)) {
+            let scored: Vec<_> = unexplained.extract_if(.., |entry| opinion.knows(entry.item)).collect();
             let causes = opinion.causes(&scored.iter().map(|entry| entry.item).collect::<Vec<_>>());
             for (entry, causes) in scored.into_iter().zip(causes) {
-                entry.reasons = self.largest(person, causes, count);
+                entry.reasons = self.largest(subject, causes.iter().map(|it| (it.item, it.terms[0])).collect(), count);
             }
         }
     }
 
-    fn largest(self, person: &Person, mut causes: Vec<Cause>, count: usize) -> Vec<Reason> {
-        let natural = self.sources.store.natural(Side::Items);
-        causes.sort_by(|a, b| b.part.total_cmp(&a.part).then_with(|| natural(a.item, b.item)));
-        let reason = |Cause { item, part }| Reason {
-            item,
-            value: person.row().value_of(item).unwrap_or(UNRATED),
-            contribution: part,
-        };
-        causes.into_iter().take(count).map(reason).collect()
+    /// Divides each personal entry's score among the person's items, and gives it the `count` largest shares.
+    pub(super) fn explain_mixed(
+        self,
+        subject: &Subject,
+        opinions: &Opinions,
+        mix: &Mix,
+        list: &mut [Entry],
+        count: usize,
+    ) {
+        if count == 0 {
+            return;
+        }
+        let personal: Vec<&mut Entry> = list.iter_mut().filter(|entry| entry.personal).collect();
+        let causes = opinions.causes(mix, &personal.iter().map(|entry| entry.item).collect::<Vec<_>>());
+        for (entry, parts) in personal.into_iter().zip(causes) {
+            entry.reasons = self.largest(subject, divide(entry.score, parts.into_iter().collect()), count);
+        }
     }
+
+    fn largest(self, subject: &Subject, mut parts: Vec<(u32, f64)>, count: usize) -> Vec<Reason> {
+        let natural = self.sources.store.natural(Side::Items);
+        parts.sort_by(|a, b| b.1.total_cmp(&a.1).then_with(|| natural(a.0, b.0)));
+        let value = |item: u32| subject.person.row().value_of(item).unwrap_or(UNRATED);
+        parts
+            .into_iter()
+            .take(count)
+            .map(|(item, contribution)| Reason { item, value: value(item), contribution })
+            .collect()
+    }
+}
+
+/// Scales `parts` so that they add up to a positive `score`. They keep their order, and their signs if any is positive.
+fn divide(score: f64, mut parts: Vec<(u32, f64)>) -> Vec<(u32, f64)> {
+    let raising: f64 = parts.iter().map(|part| part.1.max(0.0)).sum();
+    let lowering: f64 = parts.iter().map(|part| (-part.1).max(0.0)).sum();
+    let size = (raising + lowering).max(f64::MIN_POSITIVE);
+    // What the lowering parts take away is made up by the raising ones, or else by all alike.
+    let (to_make_up, count) = (1.0 + lowering / size, parts.len() as f64);
+    for (_, part) in &mut parts {
+        let share = if raising > 0.0 { part.max(0.0) / raising } else { count.recip() };
+        *part = score * (part.min(0.0) / size + to_make_up * share);
+    }
+    parts
 }

@@ -54,6 +54,11 @@ impl Filter {
             && (self.min_count == 0 || store.total(item).seen >= self.min_count)
     }
 
+    /// All the items that pass, ascending, if the query named them.
+    pub fn named(&self) -> Option<&[u32]> {
+        self.only.as_deref()
+    }
+
     /// How many items pass: exactly with `only`, and otherwise at most. A list that has them all needs no more search.
     pub fn most_items(&self) -> usize {
         self.most_items

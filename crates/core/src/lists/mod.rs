@@ -1,10 +1,11 @@
-//! Turns signals into lists, in stages: filter, candidates with their scores, page, explain. Each stage has a file.
+//! Turns signals into lists, in stages: filter, candidates, mix, page, explain. Each stage has a file.
 //! None of them knows how any signal works.
 
 mod candidates;
 mod course;
 mod explain;
 mod filter;
+mod mixed;
 mod query;
 mod similar;
 mod users;
@@ -16,9 +17,10 @@ pub use explain::Reason;
 pub use query::{Query, Request};
 pub use similar::SimilarityKind;
 
+use crate::blend::Blend;
 use crate::models::Person;
 use crate::rank::Panels;
-use crate::signals::{Signals, Sources};
+use crate::signals::{Signals, Sources, Subject};
 use crate::{Job, Result};
 
 /// One place in a list.
@@ -44,6 +46,7 @@ impl Entry {
 pub struct Lists<'a> {
     pub sources: Sources<'a>,
     pub signals: &'a Signals,
+    pub blend: Option<&'a Blend>,
 }
 
 impl<'a> Lists<'a> {
@@ -56,17 +59,18 @@ impl<'a> Lists<'a> {
         self.recommend_group(std::slice::from_ref(person), request).remove(0)
     }
 
-    /// What `finish` makes of the list of each of `users`, on all threads. It also gets the user's place in `users`.
+    /// What `finish` makes of the list of each of `users`, on all threads. `None` is a stranger.
+    /// It also gets the user's place in `users`.
     pub fn recommend_many<T: Send>(
         self,
-        users: &[u32],
+        users: &[Option<u32>],
         request: &Request,
         job: &Job,
         finish: impl Fn(usize, &Person, Vec<Entry>) -> T + Sync,
     ) -> Result<Vec<T>> {
         let groups = users.par_chunks(Panels::GROUP).enumerate().map(|(group, users)| {
             job.check()?;
-            let people: Vec<Person> = users.iter().map(|&user| self.person(Some(user), request)).collect();
+            let people: Vec<Person> = users.iter().map(|&user| self.person(user, request)).collect();
             let lists = (group * Panels::GROUP..).zip(&people).zip(self.recommend_group(&people, request));
             Ok(lists.map(|((place, person), list)| finish(place, person, list)).collect())
         });
@@ -75,10 +79,19 @@ impl<'a> Lists<'a> {
 
     /// A list for each person. A group is faster than its members one by one, and gives the same lists.
     fn recommend_group(self, people: &[Person], request: &Request) -> Vec<Vec<Entry>> {
-        let mut lists = self.candidates(people, request);
-        for (person, list) in people.iter().zip(&mut lists) {
+        let Some((question, mix)) = self.blend.and_then(|blend| blend.mix_for(request.query.question)) else {
+            return self.plain_pages(&people.iter().map(Subject::plain).collect::<Vec<_>>(), request);
+        };
+        let weighting = self.sources.models.weighting(self.sources.store);
+        let subjects: Vec<_> = people.iter().map(|person| Subject::of(person, question, weighting)).collect();
+        self.mixed_pages(&subjects, mix, request)
+    }
+
+    fn plain_pages(self, subjects: &[Subject], request: &Request) -> Vec<Vec<Entry>> {
+        let mut lists = self.plain_lists(subjects, request);
+        for (subject, list) in subjects.iter().zip(&mut lists) {
             request.cut_to_page(list);
-            self.explain(person, list, request.query.reasons);
+            self.explain_plain(subject, list, request.query.reasons);
         }
         lists
     }

@@ -1,6 +1,8 @@
 //! What a caller asks of a list.
 
 use super::filter::Filter;
+use crate::blend::Scope;
+use crate::signals::Question;
 use crate::store::Store;
 
 #[derive(Debug, Clone, Default)]
@@ -19,8 +21,8 @@ pub struct Query {
     pub exclude: Vec<String>,
     /// The fewest people who must have rated or seen an item.
     pub min_count: u32,
-    /// Whether the person's own items are allowed.
-    pub include_seen: bool,
+    pub scope: Scope,
+    pub question: Question,
     /// How many reasons to give with each entry.
     pub reasons: usize,
 }

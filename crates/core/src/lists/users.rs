@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::{Lists, Request};
 use crate::als::dot;
+use crate::blend::Scope;
 use crate::data::Side;
 use crate::rank::{Scored, Top};
 use crate::signals::Sources;
@@ -13,7 +14,7 @@ use crate::{Job, Result};
 const BLOCK: u32 = 1 << 14;
 
 impl Lists<'_> {
-    /// The users who score `item` highest; if it has no vector, the most active. Only paging and `include_seen` apply.
+    /// The users who score `item` highest; if it has no vector, the most active. Only paging and the scope apply.
     pub fn recommend_users(self, item: u32, request: &Request, job: &Job) -> Result<Vec<Scored>> {
         let Sources { store, models } = self.sources;
         let role = models.ordering_role();
@@ -28,7 +29,7 @@ impl Lists<'_> {
             job.check()?;
             let mut top = new_top();
             for (user, score) in (first..users).take(BLOCK as usize).filter_map(|user| Some((user, score(user)?))) {
-                top.offer(user, score, |user| request.query.include_seen || !store.history(user).row.has(item));
+                top.offer(user, score, |user| request.query.scope != Scope::New || !store.history(user).row.has(item));
             }
             Ok(top.into_sorted())
         });

@@ -16,8 +16,8 @@ pub use predict::Predictor;
 use raters::Raters;
 pub use roles::{Role, Roles};
 
-use crate::als::{FactorModel, RowSystem};
-use crate::data::{Matrix, Row, Side, Sides};
+use crate::als::{FactorModel, RowSystem, Rule};
+use crate::data::{Matrix, Row, Side, Sides, Weighting};
 use crate::simd::Factors;
 use crate::stats::Baseline;
 use crate::store::Store;
@@ -103,6 +103,14 @@ impl Models {
         if self.get(Role::Ranker).is_some() { Role::Ranker } else { Role::Predictor }
     }
 
+    /// The scale of the ratings as the ranker learned it, or else as it is now.
+    pub fn weighting(&self, store: &Store) -> Weighting {
+        match self.get(Role::Ranker).map(|ranker| &ranker.rule) {
+            Some(Rule::Ials(rule)) => rule.weighting,
+            _ => store.weighting(),
+        }
+    }
+
     /// Whether scores are sums over a person's items. Lists by popularity alone have nothing to explain, and pass.
     pub fn can_explain(&self) -> bool {
         self.get(self.ordering_role()).is_none_or(FactorModel::is_linear)
@@ -122,6 +130,11 @@ impl Models {
             return trained;
         }
         self.solved[side].get(&index).map_or(trained, |solved| solved.get(role).map(Vec::as_slice))
+    }
+
+    /// The vectors of a user or an item, if they were solved after training.
+    pub fn solved(&self, side: Side, index: u32) -> Option<&Vectors> {
+        self.solved[side].get(&index)
     }
 
     /// The items that came after training, with their vectors, in any order.

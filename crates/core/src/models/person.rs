@@ -39,6 +39,13 @@ impl<'a> Person<'a> {
         Self { stored: UserHistory::default(), visitor: Some(history), vectors }
     }
 
+    /// Someone with a `history` of one row, whose vector in the ranker has been solved already.
+    pub(crate) fn with_ranker_vector(history: History, vector: Option<Vec<f32>>) -> Self {
+        let mut vectors = Roles::default();
+        vectors.set(Role::Ranker, vector.map(Cow::Owned));
+        Self { stored: UserHistory::default(), visitor: Some(history), vectors }
+    }
+
     pub fn history(&self) -> UserHistory<'_> {
         self.visitor.as_ref().map_or(self.stored, |history| history.user(0))
     }

@@ -1,16 +1,44 @@
 //! The dot product of a person's vector and an item's, in the factor model that orders lists.
 
-use super::{Allowed, Cause, Opinion, Signal, Sources};
+use pulp::Simd;
+
+use super::timeline::Interest;
+use super::{Allowed, Cause, Columns, Feature, Opinion, Proposes, Recipe, Signal, Sources, Subject};
 use crate::als::{RowSystem, dot};
 use crate::data::Side;
-use crate::models::{Person, Role};
+use crate::models::Role;
 use crate::rank::{Blocked, Panels, Scored, Search, Top};
+use crate::simd::{InstructionSet, dispatch, dots};
+
+pub(super) const RECIPE: Recipe = Recipe {
+    name: "factors",
+    features: &[
+        Feature::of_sum("score", 0).only_raising(),
+        Feature::of_sum("cosine", 0).only_raising(),
+        Feature::of_sum("cosine with the last step", 1),
+        Feature::of_sum("cosine with the recent steps", 2),
+        Feature::of_sum("cosine with the slowly decayed steps", 3),
+        Feature::general("length"),
+    ],
+    proposes: Proposes::New(40),
+    fills_lists: true,
+    learn: None,
+    open: |sources, _| Box::new(FactorScores::build(sources)),
+};
+
+/// The weights with which a person's latest items add up to the three directions that candidates are compared with.
+fn weights(interest: &Interest) -> [f32; 3] {
+    [interest.last, interest.recency, interest.slow_recency]
+}
+
+/// How many items those directions are made from.
+const LATEST_ITEMS: usize = 64;
 
 /// In `similar`, an item with this many raters counts half: with fewer, its direction is mostly chance.
 const HALF_TRUSTED_RATERS: f64 = 20.0;
 
 #[derive(Debug)]
-pub(super) struct FactorScores {
+struct FactorScores {
     role: Role,
     /// The trained items; `None` if nothing was trained.
     panels: Option<Panels>,
@@ -19,24 +47,24 @@ pub(super) struct FactorScores {
 struct Taste<'a> {
     signal: &'a FactorScores,
     sources: Sources<'a>,
-    person: &'a Person<'a>,
+    subject: &'a Subject<'a>,
     vector: &'a [f32],
     is_personal: bool,
 }
 
 impl FactorScores {
-    pub fn build(Sources { models, .. }: Sources) -> Self {
+    fn build(Sources { models, .. }: Sources) -> Self {
         let role = models.ordering_role();
         let items = models.get(role).map(|model| &model.vectors.items);
         Self { role, panels: items.map(|items| Panels::of(&items.factors, |item| items.known[item])) }
     }
 
-    fn taste<'a>(&'a self, sources: Sources<'a>, person: &'a Person) -> Option<Taste<'a>> {
-        let own = person.vector(self.role).filter(|vector| vector.iter().any(|&factor| factor != 0.0));
+    fn taste<'a>(&'a self, sources: Sources<'a>, subject: &'a Subject) -> Option<Taste<'a>> {
+        let own = subject.person.vector(self.role).filter(|vector| vector.iter().any(|&factor| factor != 0.0));
         // A model that came without totals cannot say what is popular, but it can say what the average user likes.
         let average =
             || Some(&(!sources.store.has_totals()).then(|| sources.models.mean_vectors(self.role))??.users[..]);
-        Some(Taste { signal: self, sources, person, vector: own.or_else(average)?, is_personal: own.is_some() })
+        Some(Taste { signal: self, sources, subject, vector: own.or_else(average)?, is_personal: own.is_some() })
     }
 
     /// The best `count` items for each vector. Searching for several at once reuses each panel while it is cached.
@@ -63,15 +91,20 @@ impl FactorScores {
 }
 
 impl Signal for FactorScores {
-    fn consult<'a>(&'a self, sources: Sources<'a>, person: &'a Person) -> Option<Box<dyn Opinion + 'a>> {
-        Some(Box::new(self.taste(sources, person)?))
+    fn consult<'a>(&'a self, sources: Sources<'a>, subject: &'a Subject) -> Option<Box<dyn Opinion + 'a>> {
+        Some(Box::new(self.taste(sources, subject)?))
     }
 
-    fn propose_to_all(&self, sources: Sources, people: &[(&Person, Allowed)], count: usize) -> Vec<Vec<Scored>> {
+    fn propose_to_all(
+        &self,
+        sources: Sources,
+        people: &[(&Subject, Allowed)],
+        count: usize,
+    ) -> Option<Vec<Vec<Scored>>> {
         let queries: Vec<_> =
-            people.iter().map(|&(person, allowed)| Some((self.taste(sources, person)?.vector, allowed))).collect();
+            people.iter().map(|&(subject, allowed)| Some((self.taste(sources, subject)?.vector, allowed))).collect();
         let mut found = self.search(sources, &queries.iter().flatten().copied().collect::<Vec<_>>(), count).into_iter();
-        queries.iter().map(|query| query.and_then(|_| found.next()).unwrap_or_default()).collect()
+        Some(queries.iter().map(|query| query.and_then(|_| found.next()).unwrap_or_default()).collect())
     }
 
     /// The cosine of the two vectors, lowered for items with few raters.
@@ -106,28 +139,79 @@ impl Signal for FactorScores {
 
 impl Taste<'_> {
     fn item_vector(&self, item: u32) -> Option<&[f32]> {
-        self.sources.models.vector(self.signal.role, Side::Items, item).filter(|_| self.sources.store.is_rated(item))
+        self.sources.models.vector(self.signal.role, Side::Items, item)
+    }
+
+    /// The latest items that have a vector, each with its weights divided by the vector's length.
+    fn latest(&self) -> impl Iterator<Item = (u32, &[f32], [f32; 3])> {
+        let latest = self.subject.interests().take_while(|it| it.slow_recency > 0.0).take(LATEST_ITEMS);
+        latest.filter_map(|interest| {
+            let vector = self.item_vector(interest.item)?;
+            let length = (dot(vector, vector).sqrt() as f32).max(TINY);
+            Some((interest.item, vector, weights(interest).map(|weight| weight / length)))
+        })
+    }
+
+    #[inline(always)]
+    fn describe_on<S: Simd>(&self, simd: S, items: &[u32], columns: Columns) {
+        let mut directions = [(); 3].map(|()| vec![0.0; self.vector.len()]);
+        for (_, vector, weights) in self.latest() {
+            for (direction, weight) in directions.iter_mut().zip(weights).filter(|(_, weight)| *weight > 0.0) {
+                direction.iter_mut().zip(vector).for_each(|(sum, factor)| *sum += weight * factor);
+            }
+        }
+        let [last, recent, slow] = directions.each_ref().map(Vec::as_slice);
+        let scales =
+            [self.vector, last, recent, slow].map(|vector| (dot(vector, vector).sqrt() as f32).max(TINY).recip());
+        columns.fill(
+            items,
+            #[inline(always)]
+            |item| {
+                let Some(vector) = self.item_vector(item) else { return [0.0; 6] };
+                let products = dots(simd, vector, [self.vector, last, recent, slow, vector]);
+                let length = products[4].sqrt();
+                let cosine = |at: usize| products[at] * scales[at] / length.max(TINY);
+                [products[0], cosine(0), cosine(1), cosine(2), cosine(3), length]
+            },
+        );
     }
 }
 
-impl Opinion for Taste<'_> {
-    fn is_personal(&self) -> bool {
-        self.is_personal
-    }
+/// The least length that a vector is divided by.
+const TINY: f32 = 1e-12;
 
+impl Opinion for Taste<'_> {
     fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         self.signal.search(self.sources, &[(self.vector, allowed)], count).remove(0)
     }
 
-    fn score(&self, item: u32) -> Option<f32> {
-        Some(dot(self.vector, self.item_vector(item)?) as f32)
+    fn describe(&self, items: &[u32], columns: Columns) {
+        dispatch!(InstructionSet::active(), |simd| self.describe_on(simd, items, columns));
+    }
+
+    fn knows(&self, item: u32) -> bool {
+        self.item_vector(item).is_some() && self.sources.store.is_rated(item)
+    }
+
+    fn is_personal(&self) -> bool {
+        self.is_personal
     }
 
     fn causes(&self, items: &[u32]) -> Vec<Vec<Cause>> {
-        let system = self.sources.models.system(self.signal.role, Side::Users, self.person.row());
+        let system = self.sources.models.system(self.signal.role, Side::Users, self.subject.person.row());
         let terms_of = system.as_ref().map(RowSystem::terms_of_scores);
-        let terms = |item: u32| Some(terms_of.as_ref()?(self.item_vector(item)?));
-        let causes = |&item: &u32| terms(item).into_iter().flatten().map(|(item, part)| Cause { item, part }).collect();
-        items.iter().map(causes).collect()
+        let latest: Vec<_> = self.latest().collect();
+        let causes = |&item: &u32| {
+            let (vector, terms_of) = self.item_vector(item).zip(terms_of.as_ref())?;
+            let of_score =
+                terms_of(vector).into_iter().map(|(item, term)| Cause { item, terms: [term, 0.0, 0.0, 0.0] });
+            let of_directions = latest.iter().map(|&(item, own, weights)| {
+                let product = dot(own, vector);
+                let [last, recent, slow] = weights.map(|weight| f64::from(weight) * product);
+                Cause { item, terms: [0.0, last, recent, slow] }
+            });
+            Some(of_score.chain(of_directions).collect())
+        };
+        items.iter().map(|item| causes(item).unwrap_or_default()).collect()
     }
 }

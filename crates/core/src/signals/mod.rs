@@ -1,18 +1,86 @@
 //! Signals: the ways to tell which items suit a person. A signal knows nothing of the others, nor of filters or pages.
 //!
-//! To add one, write its file and give it a line in [`Signals::build`].
+//! To add one, write its file and give its [`Recipe`] a line in [`RECIPES`].
 
+mod baskets;
 mod factors;
+mod features;
+mod neighbours;
+mod own_items;
 mod popularity;
+mod steps;
+mod table;
+mod timeline;
+mod transitions;
+mod trends;
+mod votes;
 
+use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use crate::models::{Models, Person};
+pub use features::{Columns, Feature, Sheet};
+use steps::Steps;
+pub use timeline::{Question, Subject};
+
+use crate::data::{Matrix, SparseRows};
+use crate::models::Models;
 use crate::rank::Scored;
 use crate::store::Store;
+use crate::{Job, Result};
 
-/// What signals are built from, and what they read at each query.
+/// Every signal. Those that fill a list without a blend do so in this order.
+pub const RECIPES: &[Recipe] = &[
+    factors::RECIPE,
+    popularity::RECIPE,
+    neighbours::RECIPE,
+    transitions::RECIPE,
+    baskets::RECIPE,
+    trends::RECIPE,
+    own_items::RECIPE,
+];
+
+/// What a signal learns in training, and the model file keeps. Each table has a row for each item.
+pub type Tables = Vec<SparseRows>;
+
+/// The tables of each signal that has any, by its name.
+pub type Learned = BTreeMap<&'static str, Arc<Tables>>;
+
+/// How to make a signal, and what a blend can ask of it.
+pub struct Recipe {
+    pub name: &'static str,
+    /// What it tells a blend about each candidate.
+    pub features: &'static [Feature],
+    pub proposes: Proposes,
+    /// Whether it also fills lists that have no blend, and the depths of those that have one.
+    pub fills_lists: bool,
+    /// How many tables it learns, and how. Without them there is no such signal.
+    pub learn: Option<(usize, Learn)>,
+    open: fn(Sources, Arc<Tables>) -> Box<dyn Signal>,
+}
+
+type Learn = fn(&Lesson) -> Result<Tables>;
+
+/// The candidates that a signal gives a blend.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Proposes {
+    Nothing,
+    /// So many items that the person does not have.
+    New(usize),
+    /// So many of the person's own.
+    Own(usize),
+}
+
+/// What signals learn their tables from.
+pub struct Lesson<'a> {
+    matrix: &'a Matrix,
+    steps: Steps,
+    /// False for a hold-out, which needs no table that only `similar` reads.
+    is_for_serving: bool,
+    job: &'a Job,
+}
+
+/// What signals read at each query.
 #[derive(Clone, Copy)]
 pub struct Sources<'a> {
     pub store: &'a Store,
@@ -34,29 +102,38 @@ impl Allowed<'_> {
     }
 }
 
-/// One of a person's own items, and its part in a score.
+/// How many sums over a person's items a signal may make its features from.
+pub const SUMS: usize = 4;
+
+/// One of a person's own items, and its term in each of a signal's sums. The first sum is the signal's score.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Cause {
     pub item: u32,
-    pub part: f64,
+    pub terms: [f64; SUMS],
 }
 
 pub trait Signal: Debug + Send + Sync {
     /// What the signal makes of one person. `None` if it has nothing to say of them.
-    fn consult<'a>(&'a self, sources: Sources<'a>, person: &'a Person) -> Option<Box<dyn Opinion + 'a>>;
-
-    /// What [`Opinion::propose`] gives for each person. A signal that is faster on a group overrides this.
-    fn propose_to_all(&self, sources: Sources, people: &[(&Person, Allowed)], count: usize) -> Vec<Vec<Scored>> {
-        let propose = |&(person, allowed)| Some(self.consult(sources, person)?.propose(count, allowed));
-        people.iter().map(|person| propose(person).unwrap_or_default()).collect()
+    fn consult<'a>(&'a self, _sources: Sources<'a>, _subject: &'a Subject) -> Option<Box<dyn Opinion + 'a>> {
+        None
     }
 
-    /// The `count` items most like `item`. `None` if the signal cannot compare it.
+    /// What [`Opinion::propose`] gives for each person, from a signal that is faster on a group.
+    fn propose_to_all(&self, _: Sources, _people: &[(&Subject, Allowed)], _count: usize) -> Option<Vec<Vec<Scored>>> {
+        None
+    }
+
+    /// The `count` items most like `item` in taste. `None` if the signal cannot compare it.
     fn similar(&self, _sources: Sources, _item: u32, _count: usize, _allowed: Allowed) -> Option<Vec<Scored>> {
         None
     }
 
-    /// The memory held.
+    /// The items that two or more people chose with `item`, each with a score up to 1. `None` if the signal does not know.
+    fn together(&self, _item: u32) -> Option<Vec<Scored>> {
+        None
+    }
+
+    /// The memory held, apart from its tables.
     fn bytes(&self) -> usize {
         0
     }
@@ -64,31 +141,67 @@ pub trait Signal: Debug + Send + Sync {
 
 /// One signal's view of one person.
 pub trait Opinion {
-    /// Whether the scores come from this person's own events.
-    fn is_personal(&self) -> bool;
-
     /// The best `count` allowed items, the best first.
     fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored>;
 
-    /// An item's score. `None` for an item that the signal would never propose.
-    fn score(&self, item: u32) -> Option<f32>;
+    /// Writes the recipe's features of `items`.
+    fn describe(&self, items: &[u32], columns: Columns);
 
-    /// For each of `items`, the person's items that caused its score. Their parts add up to it.
+    /// Whether `propose` would ever give an item.
+    fn knows(&self, item: u32) -> bool;
+
+    /// Whether the scores come from this person's own events.
+    fn is_personal(&self) -> bool {
+        true
+    }
+
+    /// For each of `items`, the person's items that are in its sums.
     fn causes(&self, items: &[u32]) -> Vec<Vec<Cause>> {
         vec![Vec::new(); items.len()]
     }
 }
 
-/// A recommender's signals, in the order in which they fill a list.
+/// A recommender's signals. A copy is cheap.
 #[derive(Debug, Clone)]
-pub struct Signals(Arc<[Box<dyn Signal>]>);
+pub struct Signals {
+    /// One for each recipe, unless it lacks its tables.
+    signals: Arc<[Option<Box<dyn Signal>>]>,
+    learned: Arc<Learned>,
+}
 
 impl Signals {
-    pub(crate) fn build(sources: Sources) -> Self {
-        Self(Arc::new([Box::new(factors::FactorScores::build(sources)), Box::new(popularity::Popularity)]))
+    /// Learns every signal's tables.
+    pub(crate) fn learn(matrix: &Matrix, is_for_serving: bool, job: &Job) -> Result<Learned> {
+        let lesson = Lesson { matrix, steps: Steps::of(matrix), is_for_serving, job };
+        let learners = RECIPES.iter().filter_map(|recipe| Some((recipe.name, recipe.learn?.1)));
+        learners.map(|(name, learn)| Ok((name, Arc::new(learn(&lesson)?)))).collect()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &dyn Signal> {
-        self.0.iter().map(Box::as_ref)
+    pub(crate) fn open(sources: Sources, learned: Learned) -> Self {
+        let open = |recipe: &Recipe| {
+            let tables = if recipe.learn.is_some() { learned.get(recipe.name)?.clone() } else { Arc::default() };
+            Some((recipe.open)(sources, tables))
+        };
+        Self { signals: RECIPES.iter().map(open).collect(), learned: Arc::new(learned) }
+    }
+
+    pub fn learned(&self) -> &Learned {
+        &self.learned
+    }
+
+    /// Each signal that there is, after the place of its recipe.
+    pub fn iter(&self) -> impl Iterator<Item = (usize, &dyn Signal)> {
+        self.signals.iter().enumerate().filter_map(|(place, signal)| Some((place, signal.as_deref()?)))
+    }
+
+    /// The signals that fill lists, in order.
+    pub fn fillers(&self) -> impl Iterator<Item = &dyn Signal> {
+        self.iter().filter(|&(place, _)| RECIPES[place].fills_lists).map(|(_, signal)| signal)
+    }
+
+    /// The memory held.
+    pub fn bytes(&self) -> usize {
+        let tables = self.learned.values().flat_map(|tables| tables.iter().map(SparseRows::bytes));
+        tables.chain(self.iter().map(|(_, signal)| signal.bytes())).sum()
     }
 }

@@ -1,29 +1,36 @@
-//! How many people have each item. It scores every item for everyone, so it completes any list.
+//! How many people have each item, and how they rate it. It knows every item, so it completes any list.
 
-use super::{Allowed, Opinion, Signal, Sources};
+use super::{Allowed, Columns, Feature, Opinion, Proposes, Question, Recipe, Signal, Sources, Subject};
 use crate::data::Side;
-use crate::models::Person;
 use crate::rank::{Scored, Top};
 use crate::store::Store;
 
-#[derive(Debug)]
-pub(super) struct Popularity;
+pub(super) const RECIPE: Recipe = Recipe {
+    name: "popularity",
+    features: &[Feature::general("people"), Feature::general("average")],
+    proposes: Proposes::Nothing,
+    fills_lists: true,
+    learn: None,
+    open: |_, _| Box::new(Popularity),
+};
 
-struct Counts<'a>(&'a Store);
+#[derive(Debug)]
+struct Popularity;
+
+struct Counts<'a> {
+    store: &'a Store,
+    question: Option<Question>,
+}
 
 impl Signal for Popularity {
-    fn consult<'a>(&'a self, sources: Sources<'a>, _: &'a Person) -> Option<Box<dyn Opinion + 'a>> {
-        Some(Box::new(Counts(sources.store)))
+    fn consult<'a>(&'a self, sources: Sources<'a>, subject: &'a Subject) -> Option<Box<dyn Opinion + 'a>> {
+        Some(Box::new(Counts { store: sources.store, question: subject.question }))
     }
 }
 
 impl Opinion for Counts<'_> {
-    fn is_personal(&self) -> bool {
-        false
-    }
-
     fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
-        let store = self.0;
+        let store = self.store;
         let mut top = Top::new(count, store.natural(Side::Items));
         for (item, total) in store.totals() {
             top.offer(item, total.seen as f32, |item| allowed.contains(item) && store.exists(Side::Items, item));
@@ -31,7 +38,20 @@ impl Opinion for Counts<'_> {
         top.into_sorted()
     }
 
-    fn score(&self, item: u32) -> Option<f32> {
-        self.0.exists(Side::Items, item).then(|| self.0.total(item).seen as f32)
+    fn describe(&self, items: &[u32], columns: Columns) {
+        columns.fill(items, |item| {
+            let total = self.store.total(item);
+            // The cases for what comes next are scored with totals that stopped at the cut. Trends count for them instead.
+            let people = if self.question == Some(Question::Next) { 0.0 } else { (1.0 + total.seen as f32).ln() };
+            [people, self.store.shrunk_average(total).unwrap_or(0.0).asinh() as f32]
+        });
+    }
+
+    fn knows(&self, item: u32) -> bool {
+        self.store.exists(Side::Items, item)
+    }
+
+    fn is_personal(&self) -> bool {
+        false
     }
 }

@@ -10,7 +10,7 @@ use std::sync::LazyLock;
 
 pub use factors::Factors;
 pub(crate) use vectors::{
-    Aligned, LINE, add_weighted_rows, dot, dot_padded, lanes, lanes_mut, product_tile, scalars, scalars_mut,
+    Aligned, LINE, add_weighted_rows, dot, dot_padded, dots, lanes, lanes_mut, product_tile, scalars, scalars_mut,
 };
 
 use crate::{Error, Result};

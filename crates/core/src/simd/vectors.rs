@@ -73,6 +73,18 @@ pub fn dot<S: Simd>(simd: S, left: &[S::f32s], right: &[S::f32s]) -> f32 {
     simd.reduce_sum_f32s(sum)
 }
 
+/// The dot products of `vector` with each of `others`. None of them need be padded.
+#[inline(always)]
+pub fn dots<S: Simd, const COUNT: usize>(simd: S, vector: &[f32], others: [&[f32]; COUNT]) -> [f32; COUNT] {
+    let (head, tail) = S::as_simd_f32s(vector);
+    let mut products = [0.0; COUNT];
+    for (product, other) in products.iter_mut().zip(others) {
+        let (other_head, other_tail) = S::as_simd_f32s(other);
+        *product = tail.iter().zip(other_tail).fold(dot(simd, head, other_head), |sum, (a, b)| sum + a * b);
+    }
+    products
+}
+
 /// `sum += Σ weights[j] · matrix[rows[j]]`, where the rows of `matrix` are as long as `sum`.
 #[inline(always)]
 pub fn add_weighted_rows<S: Simd>(simd: S, sum: &mut [f32], matrix: &[f32], rows: &[u32], weights: &[f32]) {

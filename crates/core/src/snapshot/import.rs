@@ -44,7 +44,7 @@ impl Snapshot {
                 Sides::from_fn(|side: Side| arrange(&tables[side], options.rank, Arc::make_mut(&mut base.ids[side])));
             Some(Arc::new(spark::adopt(vectors, options, base.tally.mean())))
         });
-        Self::new(base, Trained::new(&models, baseline), Origin::Imported)
+        Self::new(base, Trained::new(&models, baseline), None, Origin::Imported)
     }
 }
 
@@ -59,6 +59,7 @@ fn base_of_totals(kind: Kind, range: Option<Range>, totals: &[(String, Total)], 
         history: None,
         totals,
         tally: Tally { rated, sum, range, ..Tally::default() },
+        activity: None,
         catalog,
         imported: None,
     }

@@ -1,4 +1,4 @@
-//! One state of a recommender: a store, the models and the signals.
+//! One state of a recommender: a store, the models, the signals and their blend.
 //!
 //! A snapshot that queries can see never changes. An update makes a new one that shares nearly everything with the old.
 //! So a query takes no lock and sees a batch wholly or not at all, and an update that cannot be stored is dropped.
@@ -12,12 +12,14 @@ pub use change::{Change, Effect, Record};
 pub use import::{FactorTable, Provenance};
 
 use crate::als::FactorModel;
+use crate::blend::Blend;
 use crate::data::{Catalog, Matrix, Range, Sides};
 use crate::lists::Lists;
 use crate::models::{Models, Person, Predictor, Role, Roles, Trained};
-use crate::signals::{Signal, Signals, Sources};
+use crate::signals::{Learned, Signals, Sources};
 use crate::stats::Baseline;
 use crate::store::{Base, Store};
+use crate::{Job, Result};
 
 /// Where the models were trained.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,23 +35,26 @@ pub struct Snapshot {
     store: Store,
     models: Models,
     signals: Signals,
+    blend: Option<Arc<Blend>>,
 }
 
 impl Snapshot {
     /// A snapshot with no changes yet.
-    pub fn new(mut base: Base, trained: Trained, origin: Origin) -> Self {
+    pub fn new(mut base: Base, trained: Trained, blend: Option<(Blend, Learned)>, origin: Origin) -> Self {
         base.imported =
             (origin == Origin::Imported).then(|| Sides::from_fn(|side| trained.known(side, base.ids[side].len())));
         let store = Store::new(base);
         let models = Models::new(trained, &store);
-        let signals = Signals::build(Sources { store: &store, models: &models });
-        Self { store, models, signals }
+        let (blend, learned) = blend.unzip();
+        let signals = Signals::open(Sources { store: &store, models: &models }, learned.unwrap_or_default());
+        Self { store, models, signals, blend: blend.map(Arc::new) }
     }
 
     /// Serves models that were trained on `matrix`. `baseline_range` replaces the data's for the baseline alone.
     pub fn trained(
         matrix: &Matrix,
         models: &Roles<Arc<FactorModel>>,
+        blend: Option<(Blend, Learned)>,
         catalog: Arc<Catalog>,
         baseline_range: Option<Range>,
     ) -> Self {
@@ -57,7 +62,13 @@ impl Snapshot {
         let is_useful = |role: Role| role == Role::Ranker || matrix.tally.rated > 0;
         let models = Roles::from_fn(|role| models.get(role).filter(|_| is_useful(role)).cloned());
         let trained = Trained::new(&models, Baseline::of(matrix, baseline_range));
-        Self::new(Base::of(matrix, catalog), trained, Origin::Here)
+        Self::new(Base::of(matrix, catalog), trained, blend, Origin::Here)
+    }
+
+    /// Counts the items' activity afresh. A file of format 1 needs this, because its changes did not record any.
+    pub fn count_activity(&mut self, job: &Job) -> Result<()> {
+        self.store = self.store.recounted(job)?;
+        Ok(())
     }
 
     pub fn store(&self) -> &Store {
@@ -68,12 +79,24 @@ impl Snapshot {
         &self.models
     }
 
+    pub fn blend(&self) -> Option<&Blend> {
+        self.blend.as_deref()
+    }
+
+    pub fn signals(&self) -> &Signals {
+        &self.signals
+    }
+
     pub fn origin(&self) -> Origin {
         if self.store.is_imported() { Origin::Imported } else { Origin::Here }
     }
 
     pub fn lists(&self) -> Lists<'_> {
-        Lists { sources: Sources { store: &self.store, models: &self.models }, signals: &self.signals }
+        Lists {
+            sources: Sources { store: &self.store, models: &self.models },
+            signals: &self.signals,
+            blend: self.blend(),
+        }
     }
 
     pub fn predictor(&self) -> Predictor<'_> {
@@ -87,6 +110,6 @@ impl Snapshot {
 
     /// The memory held, apart from the overlays.
     pub fn bytes(&self) -> usize {
-        self.store.bytes() + self.models.bytes() + self.signals.iter().map(Signal::bytes).sum::<usize>()
+        self.store.bytes() + self.models.bytes() + self.signals.bytes()
     }
 }

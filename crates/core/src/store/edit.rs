@@ -1,12 +1,15 @@
 //! Works out the records that some edits lead to. Nothing here changes the store.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::{Record, Store};
-use crate::data::{Cell, History, Ids, Item, Kind, NO_TIME, Side, Tally, UserHistory};
+use super::{Choice, Record, Store};
+use crate::data::{Cell, History, Ids, Item, Kind, NO_TIME, Pair, PairDraft, Side, Tally, UserHistory, Weighting};
 use crate::stats::Total;
 use crate::{Job, Result};
+
+/// The milliseconds between the events of a visitor who gives only their order.
+const VISITOR_SPACING: i64 = 60_000;
 
 /// What happens to a pair of a user and an item.
 #[derive(Debug, Clone, Copy)]
@@ -79,24 +82,42 @@ impl Store {
 
         let mut records: Vec<Record> = new_items.iter().map(|id| Record::NewItem(id.into())).collect();
         let mut sums = Sums { totals: BTreeMap::new(), tally: self.tally().clone() };
+        let mut changes = Vec::new();
         for edits in edits.chunk_by(|a, b| a.user == b.user) {
             job.check()?;
             let user = users.get(edits[0].user);
             let before = self.index(Side::Users, user).map(|user| self.history(user)).unwrap_or_default();
-            let changed = changed_cells(before, edits, batches, self.kind);
+            let changed = changed_pairs(before, edits, batches, self.kind);
             if changed.is_empty() {
                 continue;
             }
-            for (&item, &after) in &changed {
-                sums.replace(self, item, before.find(item), after);
+            for (&item, after) in &changed {
+                let (before, after) = (before.find(item), after.as_ref().map(PairDraft::pair));
+                sums.replace(self, item, before.map(|pair| pair.cell), after.map(|pair| pair.cell));
             }
             records.push(Record::History { user: user.into(), history: Arc::new(rewritten(before, &changed)) });
+            changes.push((before, changed));
         }
         if !sums.totals.is_empty() {
+            let weighting = Weighting::of(self.kind, self.stated, &sums.tally);
+            let pairs = changes.iter().flat_map(|(before, changed)| {
+                changed.values().flatten().map(|after| (before.find(after.pair().item), after.pair()))
+            });
+            let choices = pairs.flat_map(|(before, after)| new_choices(before, after, weighting)).collect();
             records.extend(sums.totals.into_iter().map(|(item, total)| Record::Total { item, total }));
             records.push(Record::Tally(Arc::new(sums.tally)));
+            records.extend(self.records_for_choices(choices));
         }
         Ok(records)
+    }
+
+    fn records_for_choices(&self, mut choices: Vec<Choice>) -> Vec<Record> {
+        choices.sort_unstable();
+        let mut activity = self.activity.clone();
+        activity.add(&choices);
+        let items: BTreeSet<u32> = choices.iter().map(|choice| choice.item).collect();
+        let clock = (!choices.is_empty()).then(|| Record::Clock(Box::new(*activity.clock())));
+        items.into_iter().map(|item| Record::Activity { item, activity: activity.get(item) }).chain(clock).collect()
     }
 
     /// The records that add `items` to the catalogue, or replace the entries with their ids.
@@ -107,66 +128,71 @@ impl Store {
         new_ids.iter().map(|id| Record::NewItem(id.into())).chain([catalog]).collect()
     }
 
-    /// The history of someone who is not stored, from their events in order. Unknown items are left out.
-    pub fn visitor_history<'a>(&self, events: impl Iterator<Item = (&'a str, Cell)>) -> History {
-        let mut cells = BTreeMap::new();
+    /// The history of someone who is not stored, from their `events` in order. Unknown items are left out.
+    ///
+    /// Events without a time are the latest of all: one step, or if they are `ordered` a step each.
+    pub fn visitor_history(&self, events: &[(&str, Cell)], ordered: bool) -> History {
+        let spacing = if ordered { VISITOR_SPACING } else { 0 };
+        let untimed = events.iter().filter(|event| event.1.time == NO_TIME).count() as i64;
+        let after_timed = events.iter().map(|event| event.1.time + 1).max().unwrap_or(0);
+        // The last of them is at the time of the store's latest step, since a query never reads the wall clock.
+        let mut next = (self.activity.clock().time().max(0) - spacing * (untimed - 1)).max(after_timed);
+        let events = events.iter().map(|&(item, event)| {
+            if event.time != NO_TIME {
+                return (item, event);
+            }
+            next += spacing;
+            (item, Cell { time: next - spacing, stamped: true, ..event })
+        });
+        let mut drafts = BTreeMap::new();
         for (item, event) in events.filter_map(|(item, event)| Some((self.find(Side::Items, item)?, event))) {
-            cells.insert(item, merged(cells.get(&item).copied(), event, self.kind, event.time));
+            let draft = PairDraft::with(drafts.remove(&item), item, event, self.kind, event.time);
+            drafts.insert(item, draft);
         }
-        let mut history = History::default();
-        history.push(cells.into_iter());
-        history
+        History::of_one(drafts.values().map(PairDraft::pair))
     }
 }
 
-fn merged(before: Option<Cell>, event: Cell, kind: Kind, now: i64) -> Cell {
-    let Some(mut cell) = before else { return event };
-    cell.merge(event, kind, now);
-    cell
-}
+/// A user's changed pairs, by item. A removed one is `None`.
+type Changed = BTreeMap<u32, Option<PairDraft>>;
 
-/// The cells that one user's `edits` change, by item. A removed one is `None`.
-fn changed_cells(
-    before: UserHistory,
-    edits: &[Numbered],
-    batches: &[&Batch],
-    kind: Kind,
-) -> BTreeMap<u32, Option<Cell>> {
+fn changed_pairs(before: UserHistory, edits: &[Numbered], batches: &[&Batch], kind: Kind) -> Changed {
     let stamps = before.times.iter().zip(before.stamped).filter(|(_, stamped)| **stamped);
     let mut last_stamp = stamps.map(|(&time, _)| time).max().unwrap_or(NO_TIME);
-    let mut cells = BTreeMap::new();
+    let mut pairs = Changed::new();
     for edits in edits.chunk_by(|a, b| a.batch == b.batch) {
         let batch = batches[edits[0].batch];
         // Each call is a later step for this user than the one before, even if the clock was set back.
         let stamp = batch.stamp.max(last_stamp + 1);
-        for edit in edits {
-            let cell = cells.entry(edit.item).or_insert_with(|| before.find(edit.item));
-            *cell = match edit.action {
+        for &Numbered { item, action, .. } in edits {
+            let pair = pairs.entry(item).or_insert_with(|| before.find(item).map(PairDraft::of));
+            let event = match action {
                 Action::Add { value, time: NO_TIME } => {
                     last_stamp = stamp;
-                    Some(merged(*cell, Cell { value, time: stamp, stamped: true }, kind, batch.now))
+                    Some(Cell { value, time: stamp, stamped: true })
                 }
-                Action::Add { value, time } => {
-                    Some(merged(*cell, Cell { value, time, stamped: false }, kind, batch.now))
-                }
+                Action::Add { value, time } => Some(Cell { value, time, stamped: false }),
                 Action::Remove => None,
             };
+            *pair = event.map(|event| PairDraft::with(pair.take(), item, event, kind, batch.now));
         }
     }
-    // Comparing bits makes two unrated cells equal.
-    let bits = |cell: Option<Cell>| cell.map(|cell| (cell.value.to_bits(), cell.time, cell.stamped));
-    cells.retain(|&item, after| bits(*after) != bits(before.find(item)));
-    cells
+    pairs.retain(|&item, after| after.as_ref().map(PairDraft::pair) != before.find(item));
+    pairs
 }
 
-fn rewritten(before: UserHistory, changed: &BTreeMap<u32, Option<Cell>>) -> History {
-    let mut cells: Vec<_> = before.cells().filter(|(item, _)| !changed.contains_key(item)).collect();
-    cells.extend(changed.iter().filter_map(|(&item, &cell)| Some((item, cell?))));
+fn rewritten(before: UserHistory, changed: &Changed) -> History {
+    let mut pairs: Vec<_> = before.pairs().filter(|pair| !changed.contains_key(&pair.item)).collect();
+    pairs.extend(changed.values().flatten().map(PairDraft::pair));
     // A stable sort merges the two ascending runs in linear time.
-    cells.sort_by_key(|&(item, _)| item);
-    let mut history = History::with_capacity(cells.len(), true);
-    history.push(cells.into_iter());
-    history
+    pairs.sort_by_key(|pair| pair.item);
+    History::of_one(pairs.into_iter())
+}
+
+/// The choices that a pair has gained.
+fn new_choices(before: Option<Pair>, after: Pair, weighting: Weighting) -> impl Iterator<Item = Choice> {
+    let days: Vec<i64> = before.into_iter().flat_map(|pair| Choice::of(pair, weighting)).map(Choice::day).collect();
+    Choice::of(after, weighting).filter(move |choice| !days.contains(&choice.day()))
 }
 
 impl Sums {

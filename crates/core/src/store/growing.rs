@@ -5,7 +5,6 @@ use std::sync::Arc;
 use rpds::{HashTrieMapSync, VectorSync};
 
 use crate::data::Ids;
-use crate::stats::Total;
 
 /// Ids that later ones can be added to.
 #[derive(Debug, Clone)]
@@ -46,30 +45,30 @@ impl GrowingIds {
 
 const CHUNK: usize = 32;
 
-/// A total for each item, in chunks: a change copies one, and a scan is nearly as quick as an array's.
+/// A value for each item, in chunks: a change copies one, and a scan is nearly as quick as an array's.
 #[derive(Debug, Clone)]
-pub(super) struct GrowingTotals(VectorSync<[Total; CHUNK]>);
+pub(super) struct PerItem<T>(VectorSync<[T; CHUNK]>);
 
-impl GrowingTotals {
-    pub fn new(totals: &[Total]) -> Self {
-        let padded = |chunk: &[Total]| std::array::from_fn(|at| chunk.get(at).copied().unwrap_or_default());
-        Self(totals.chunks(CHUNK).map(padded).collect())
+impl<T: Copy + Default> PerItem<T> {
+    pub fn new(values: &[T]) -> Self {
+        let padded = |chunk: &[T]| std::array::from_fn(|at| chunk.get(at).copied().unwrap_or_default());
+        Self(values.chunks(CHUNK).map(padded).collect())
     }
 
     #[inline]
-    pub fn get(&self, item: u32) -> Total {
-        self.0.get(item as usize / CHUNK).map_or_else(Total::default, |chunk| chunk[item as usize % CHUNK])
+    pub fn get(&self, item: u32) -> T {
+        self.0.get(item as usize / CHUNK).map_or_else(T::default, |chunk| chunk[item as usize % CHUNK])
     }
 
-    pub fn get_mut(&mut self, item: u32) -> &mut Total {
+    pub fn get_mut(&mut self, item: u32) -> &mut T {
         while self.0.len() <= item as usize / CHUNK {
-            self.0.push_back_mut([Total::default(); CHUNK]);
+            self.0.push_back_mut([T::default(); CHUNK]);
         }
         &mut self.0[item as usize / CHUNK][item as usize % CHUNK]
     }
 
-    /// The first `items` totals, with their indexes.
-    pub fn iter(&self, items: u32) -> impl Iterator<Item = (u32, Total)> {
-        (0..items).zip(self.0.iter().flatten().copied().chain(std::iter::repeat(Total::default())))
+    /// The first `items` values, with their indexes.
+    pub fn iter(&self, items: u32) -> impl Iterator<Item = (u32, T)> {
+        (0..items).zip(self.0.iter().flatten().copied().chain(std::iter::repeat(T::default())))
     }
 }

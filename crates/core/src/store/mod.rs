@@ -2,7 +2,9 @@
 //!
 //! It is a large shared [`Base`] with a small persistent overlay of what has changed since, so a copy is cheap.
 
+mod activity;
 mod catalog_index;
+mod clock;
 mod edit;
 mod growing;
 mod rebuild;
@@ -12,12 +14,14 @@ use std::sync::Arc;
 
 use rpds::HashTrieMapSync;
 
+pub use activity::{Activity, Choice, ItemActivity};
 pub use catalog_index::CatalogIndex;
+pub use clock::Clock;
 pub use edit::{Action, Batch, Edit};
-use growing::{GrowingIds, GrowingTotals};
+use growing::{GrowingIds, PerItem};
 
 use crate::data::{
-    Catalog, Cell, History, Ids, Kind, Liked, Matrix, Range, Side, Sides, Tally, UserHistory, natural_order,
+    Catalog, Cell, History, Ids, Kind, Liked, Matrix, Range, Side, Sides, Tally, UserHistory, Weighting, natural_order,
 };
 use crate::stats::{ItemTotal, ItemTotals, Total, totals_of_rows};
 
@@ -36,6 +40,8 @@ pub struct Base {
     /// Each item's ratings.
     pub totals: Vec<Total>,
     pub tally: Tally,
+    /// `None` to have it counted from the history.
+    pub activity: Option<Activity>,
     pub catalog: Arc<Catalog>,
     /// For an imported model, the users and items that it was trained on. They exist even without events here.
     pub imported: Option<Sides<Vec<bool>>>,
@@ -50,6 +56,7 @@ impl Base {
             history: Some(matrix.history.clone()),
             totals: totals_of_rows(&matrix.by_item),
             tally: matrix.tally.clone(),
+            activity: None,
             catalog,
             imported: None,
         }
@@ -70,6 +77,11 @@ pub enum Record {
         item: u32,
         total: Total,
     },
+    Activity {
+        item: u32,
+        activity: ItemActivity,
+    },
+    Clock(Box<Clock>),
     Tally(Arc<Tally>),
     Catalog(Arc<Catalog>),
 }
@@ -93,7 +105,8 @@ pub struct Store {
     base_history: Option<Arc<History>>,
     changed_users: HashTrieMapSync<u32, Arc<History>>,
     imported: Option<Arc<Sides<Vec<bool>>>>,
-    totals: GrowingTotals,
+    totals: PerItem<Total>,
+    activity: Activity,
     tally: Arc<Tally>,
     counts: Counts,
     catalog: Arc<CatalogIndex>,
@@ -102,6 +115,11 @@ pub struct Store {
 impl Store {
     pub fn new(base: Base) -> Self {
         let mut ids = Sides::from_fn(|side| GrowingIds::new(base.ids[side].clone()));
+        let weighting = || Weighting::of(base.kind, base.stated, &base.tally);
+        let activity = base.activity.unwrap_or_else(|| match &base.history {
+            Some(history) => Activity::of_history(history, base.ids.items.len(), weighting()),
+            None => Activity::of_totals(&base.totals),
+        });
         let mut store = Self {
             kind: base.kind,
             stated: base.stated,
@@ -110,7 +128,8 @@ impl Store {
             base_history: base.history,
             changed_users: HashTrieMapSync::new_sync(),
             imported: base.imported.map(Arc::new),
-            totals: GrowingTotals::new(&base.totals),
+            totals: PerItem::new(&base.totals),
+            activity,
             tally: Arc::new(base.tally),
             counts: Counts::default(),
         };
@@ -145,6 +164,8 @@ impl Store {
                 let before = std::mem::replace(self.totals.get_mut(*item), *total);
                 self.counts.items = self.counts.items + usize::from(total.seen > 0) - usize::from(before.seen > 0);
             }
+            Record::Activity { item, activity } => self.activity.set(*item, *activity),
+            Record::Clock(clock) => self.activity.set_clock(clock),
             Record::Tally(tally) => self.tally = tally.clone(),
             Record::Catalog(catalog) => {
                 self.catalog = Arc::new(CatalogIndex::new(catalog.clone(), &mut self.ids.items));
@@ -168,6 +189,19 @@ impl Store {
 
     pub fn liked(&self) -> Liked {
         Liked::of(self.kind, self.stated, &self.tally)
+    }
+
+    pub fn weighting(&self) -> Weighting {
+        Weighting::of(self.kind, self.stated, &self.tally)
+    }
+
+    pub fn activity(&self) -> &Activity {
+        &self.activity
+    }
+
+    /// A copy whose items have had other `activity`.
+    pub(crate) fn with_activity(&self, activity: Activity) -> Self {
+        Self { activity, ..self.clone() }
     }
 
     pub fn tally(&self) -> &Tally {
@@ -267,7 +301,7 @@ impl Store {
     /// The ids and cells of a user's items: the oldest first, and then in natural order.
     pub fn history_by_time(&self, user: &str) -> Vec<(&str, Cell)> {
         let history = self.index(Side::Users, user).map(|user| self.history(user)).unwrap_or_default();
-        let mut cells: Vec<_> = history.cells().map(|(item, cell)| (self.id(Side::Items, item), cell)).collect();
+        let mut cells: Vec<_> = history.pairs().map(|pair| (self.id(Side::Items, pair.item), pair.cell)).collect();
         cells.sort_by(|a, b| a.1.time.cmp(&b.1.time).then_with(|| natural_order(a.0, b.0)));
         cells
     }

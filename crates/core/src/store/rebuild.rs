@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Base, Store};
-use crate::data::{History, Ids, Matrix, Side, Sides, Tally};
+use super::{Activity, Base, Store};
+use crate::data::{History, Ids, Matrix, Pair, Side, Sides, Tally};
 use crate::{Job, Result};
 
 impl Store {
@@ -33,22 +33,31 @@ impl Store {
             ids: Sides { users: self.ids_of(Side::Users, users), items: self.ids_of(Side::Items, &items) },
             totals: self.totals().map(|(_, total)| total).collect(),
             tally: history.as_ref().map_or_else(|| self.tally().clone(), recount),
+            activity: None,
             history: history.map(Arc::new),
             catalog: self.catalog.catalog.clone(),
             imported: None,
         })
     }
 
+    /// A copy whose activity is counted from its current history.
+    pub(crate) fn recounted(&self, job: &Job) -> Result<Self> {
+        if self.changed_users.is_empty() {
+            return Ok(self.clone());
+        }
+        let history = self.history_of(&self.users(), |item| item, job)?;
+        Ok(self.with_activity(Activity::of_history(&history, self.indexes(Side::Items) as usize, self.weighting())))
+    }
+
     fn history_of(&self, users: &[u32], renumber: impl Fn(u32) -> u32, job: &Job) -> Result<History> {
         let mut history = History::with_capacity(self.counts.pairs, !self.tally.years.is_empty());
-        let mut order = Vec::new();
+        let mut pairs = Vec::new();
         for &user in users {
             job.check()?;
-            let own = self.history(user);
-            order.clear();
-            order.extend(own.row.columns.iter().enumerate().map(|(at, &item)| (renumber(item), at)));
-            order.sort_unstable();
-            history.push(order.iter().map(|&(item, at)| (item, own.cell(at))));
+            pairs.clear();
+            pairs.extend(self.history(user).pairs().map(|pair| Pair { item: renumber(pair.item), ..pair }));
+            pairs.sort_by_key(|pair| pair.item);
+            history.push(pairs.iter().copied());
         }
         Ok(history)
     }

@@ -6,8 +6,8 @@
 
 use rayon::prelude::*;
 
-use super::weighting::Weighting;
 use crate::als::system::Terms;
+use crate::data::Weighting;
 use crate::data::{Side, Sides, SparseRows};
 use crate::random::{centred, mix};
 
@@ -29,7 +29,7 @@ pub(super) fn capped(wanted: f64, rows: &Sides<&SparseRows>, weighting: Weightin
             |terms, row| {
                 terms.weights.clear();
                 terms.targets.clear();
-                let size = f64::from(weighting.weigh(row.values, terms)) + shared_size;
+                let size = f64::from(weighting.weigh(row.values, &mut terms.weights, &mut terms.targets)) + shared_size;
                 let products =
                     row.columns.iter().zip(&terms.targets).map(|(&at, &target)| f64::from(target) * other[at as usize]);
                 (products.sum::<f64>() / size, size)

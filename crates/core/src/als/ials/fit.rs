@@ -1,10 +1,10 @@
 //! One side at a time, by conjugate gradients.
 
 use super::rule::{Options, Preferences, Rule};
-use super::weighting::Weighting;
 use crate::als::kernels::{Effort, diagonalise, from_matrix, gram_of, solve_conjugate};
 use crate::als::random_factors;
 use crate::als::system::Systems;
+use crate::data::Weighting;
 use crate::data::{Liked, Side, Sides, SparseRows};
 use crate::simd::{Factors, InstructionSet};
 use crate::{Job, Result};

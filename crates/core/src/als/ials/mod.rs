@@ -11,13 +11,11 @@ mod ceiling;
 mod fit;
 mod rule;
 mod search;
-mod weighting;
 
 use fit::Fit;
 pub(super) use rule::Preferences;
 pub use rule::{Options, Rule};
 use search::pick_regularization;
-pub use weighting::Weighting;
 
 use super::{FactorModel, Factors, Side, Sides, Training, Vectors, alternate};
 use crate::Result;
@@ -25,7 +23,7 @@ use crate::Result;
 /// Trains a ranker. From the vectors of an earlier one in `start`, half the rounds are enough.
 pub fn train(training: Training, options: &Options, start: Option<Sides<Factors>>) -> Result<FactorModel> {
     let Training { matrix, simd, job } = training;
-    let weighting = Weighting::of(matrix);
+    let weighting = matrix.weighting();
     let regularization =
         options.regularization.map_or_else(|| pick_regularization(training, weighting, options), Ok)?;
     let mut fit = Fit::new(Sides::from_fn(|side| training.rows(side)), weighting, options, simd);

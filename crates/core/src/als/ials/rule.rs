@@ -1,7 +1,7 @@
 //! The terms of a row's system.
 
-use super::weighting::Weighting;
 use crate::als::system::{Objective, Terms};
+use crate::data::Weighting;
 use crate::data::{Row, Side, Sides};
 use crate::simd::Factors;
 
@@ -49,7 +49,7 @@ pub struct Preferences<'a> {
 impl Objective for Preferences<'_> {
     fn terms(&self, _: usize, row: Row, terms: &mut Terms) {
         let Rule { regularization, unobserved, weighting, sizes, typical_item, .. } = self.rule;
-        let weight = weighting.weigh(row.values, terms);
+        let weight = weighting.weigh(row.values, &mut terms.weights, &mut terms.targets);
         terms.diagonal.fill(regularization * (weight + unobserved * sizes[self.side.other()] as f32));
         // Dislikes alone would rank the obscure first. So such a user starts as if they liked the typical item.
         if self.side == Side::Users && terms.targets.iter().all(|&target| target <= 0.0) {

@@ -1,9 +1,8 @@
-//! What a rating or a count is worth to the ranker: how hard it pulls, and towards what.
+//! What a rating or a count is worth: how hard it pulls the ranker, towards what, and how much interest it shows.
 
 use std::sync::LazyLock;
 
-use crate::als::system::Terms;
-use crate::data::{Kind, Matrix};
+use super::{Kind, Range, Tally};
 
 /// A pair that was seen but not rated shows interest, but less than an average rating does.
 const UNRATED_WEIGHT: f32 = 0.5;
@@ -34,14 +33,13 @@ pub enum Weighting {
 }
 
 impl Weighting {
-    pub(super) fn of(matrix: &Matrix) -> Self {
-        let tally = &matrix.tally;
-        if matrix.kind == Kind::Counts {
+    pub fn of(kind: Kind, stated: Option<Range>, tally: &Tally) -> Self {
+        if kind == Kind::Counts {
             let logs: f64 = tally.histogram.iter().map(|&(count, pairs)| count.ln_1p() * pairs as f64).sum();
             return Self::Counts { mean_log: if logs > 0.0 { (logs / tally.rated as f64) as f32 } else { 1.0 } };
         }
         // A stated range may be far wider than what people use, and would then flatten every difference.
-        let range = tally.usual_range().filter(|range| range.high > range.low).or(matrix.range());
+        let range = tally.usual_range().filter(|range| range.high > range.low).or(stated).or(tally.range);
         let (highest, span) = range.map_or((0.0, 0.0), |range| (range.high, range.high - range.low));
         let slope = if span > 1e-20 { 4.0 / span } else { 0.0 };
         let mean_stars = 5.0 + slope * (tally.usual_mean().unwrap_or(highest) - highest);
@@ -50,34 +48,41 @@ impl Weighting {
 
     /// Writes the weights and the weighted targets of `values`, and returns the sum of the weights.
     #[inline]
-    pub(super) fn weigh(self, values: &[f32], terms: &mut Terms) -> f32 {
-        match self {
-            Self::Ratings { highest, slope, mean_stars } => {
-                let (stars, per_mean) = (|value: f32| stars(value, highest, slope), mean_stars.recip());
-                let weight =
-                    |&value: &f32| if value.is_nan() { UNRATED_WEIGHT } else { (stars(value) * per_mean).powi(2) };
-                terms.weights.extend(values.iter().map(weight));
-                let target = |value: f32| {
-                    if value.is_nan() {
-                        1.0
-                    } else {
-                        ((stars(value) - NEUTRAL_STARS) / (3.0 - NEUTRAL_STARS)).clamp(-1.0, 1.0)
-                    }
-                };
-                terms.targets.extend(values.iter().zip(&terms.weights).map(|(&value, weight)| weight * target(value)));
-            }
-            Self::Counts { mean_log } => {
-                let (logs, per_mean) = (&*SMALL_LOGS, mean_log.recip());
-                let log =
-                    |count: f32| if f32::from(count as u8) == count { logs[count as usize] } else { count.ln_1p() };
-                terms.weights.extend(values.iter().map(|&count| log(count) * per_mean));
-                terms.targets.extend_from_slice(&terms.weights);
-            }
-        }
+    pub(crate) fn weigh(self, values: &[f32], weights: &mut Vec<f32>, targets: &mut Vec<f32>) -> f32 {
+        weights.extend(values.iter().map(|&value| self.weight(value)));
+        targets.extend(values.iter().zip(&*weights).map(|(&value, weight)| weight * self.target(value)));
         // Separate sums, so that no addition waits for the one before.
-        let (groups, rest) = terms.weights.as_chunks::<8>();
+        let (groups, rest) = weights.as_chunks::<8>();
         let sums = groups.iter().fold([0.0f32; 8], |sums, group| std::array::from_fn(|at| sums[at] + group[at]));
         sums.iter().chain(rest).sum()
+    }
+
+    /// How much interest a value shows: about 1 for a usual one, and 0 for a dislike.
+    #[inline]
+    pub fn interest(self, value: f32) -> f32 {
+        (self.weight(value) * self.target(value)).max(0.0)
+    }
+
+    #[inline(always)]
+    fn weight(self, value: f32) -> f32 {
+        match self {
+            Self::Ratings { .. } if value.is_nan() => UNRATED_WEIGHT,
+            Self::Ratings { highest, slope, mean_stars } => (stars(value, highest, slope) * mean_stars.recip()).powi(2),
+            Self::Counts { mean_log } => {
+                let log = if f32::from(value as u8) == value { SMALL_LOGS[value as usize] } else { value.ln_1p() };
+                log * mean_log.recip()
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn target(self, value: f32) -> f32 {
+        match self {
+            Self::Ratings { highest, slope, .. } if !value.is_nan() => {
+                ((stars(value, highest, slope) - NEUTRAL_STARS) / (3.0 - NEUTRAL_STARS)).clamp(-1.0, 1.0)
+            }
+            Self::Ratings { .. } | Self::Counts { .. } => 1.0,
+        }
     }
 }
 

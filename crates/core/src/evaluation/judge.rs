@@ -1,0 +1,160 @@
+//! Scores predictions and lists against what people really did, and keeps the sums.
+
+use rayon::prelude::*;
+
+use super::{EvaluateOptions, Evaluation, Metrics};
+use crate::blend::Scope;
+use crate::data::{Kind, Liked, Side, as_typed};
+use crate::lists::Query;
+use crate::models::Person;
+use crate::rank::{ListScore, Top};
+use crate::signals::Question;
+use crate::snapshot::Snapshot;
+use crate::store::Store;
+use crate::{Job, Result};
+
+/// What one person did. A user or an item that the recommender does not know is `None`.
+pub(super) struct Step {
+    pub user: Option<u32>,
+    /// Each item and its value.
+    pub events: Vec<(Option<u32>, f32)>,
+}
+
+pub(super) struct Judge {
+    options: EvaluateOptions,
+    question: Question,
+    liked: Liked,
+    /// Those of the recommender, the baseline and the trending list.
+    sums: [Sums; 3],
+    cold_pairs: u64,
+}
+
+/// Sums over the test set, made in the order of its steps.
+#[derive(Default)]
+struct Sums {
+    predictions: u64,
+    squared: f64,
+    absolute: f64,
+    lists: Vec<ListScore>,
+    listed: foldhash::HashSet<u32>,
+}
+
+/// What a step says of the recommender.
+#[derive(Default)]
+struct Case {
+    /// For each rating, the recommender's error and the mean's.
+    errors: Vec<(f64, f64)>,
+    cold_pairs: u64,
+    /// The relevant items that the recommender knows, ascending, and how many there are with those that it does not.
+    relevant: Vec<u32>,
+    relevant_count: usize,
+}
+
+impl Judge {
+    pub fn new(options: EvaluateOptions, question: Question, liked: Liked) -> Self {
+        Self { options, question, liked, sums: Default::default(), cold_pairs: 0 }
+    }
+
+    pub fn judge(&mut self, snapshot: &Snapshot, steps: &[Step], job: &Job) -> Result<()> {
+        let EvaluateOptions { limit, scope, replay, .. } = self.options;
+        let cases: Vec<Case> = steps.par_iter().map(|step| self.case(snapshot, step)).collect();
+        self.cold_pairs += cases.iter().map(|case| case.cold_pairs).sum::<u64>();
+        let errors = || cases.iter().flat_map(|case| &case.errors);
+        self.sums[0].add_errors(errors().map(|errors| errors.0));
+        self.sums[1].add_errors(errors().map(|errors| errors.1).filter(|error| !error.is_nan()));
+
+        // A live service must serve strangers too. In a plain split they would only dilute the figures.
+        let is_judged = |(step, case): &(&Step, &Case)| case.relevant_count > 0 && (replay || step.user.is_some());
+        let (users, cases): (Vec<_>, Vec<_>) =
+            steps.iter().zip(&cases).filter(is_judged).map(|it| (it.0.user, it.1)).unzip();
+        if users.is_empty() {
+            return Ok(());
+        }
+        let store = snapshot.store();
+        let request = Query { limit, scope, question: self.question, ..Query::default() }.compile(store);
+        let most_own = users.iter().flatten().map(|&user| store.history(user).row.len()).max().unwrap_or(0);
+        let popular = most_popular(store, limit.saturating_add(most_own));
+        let lists = snapshot.lists().recommend_many(&users, &request, job, |_, person: &Person, list| {
+            let is_allowed = |item: u32| scope != Scope::New || !person.row().has(item);
+            [
+                list.iter().map(|entry| entry.item).collect::<Vec<_>>(),
+                popular.iter().copied().filter(|&item| is_allowed(item)).take(limit).collect(),
+                snapshot.lists().trending_among(&request, is_allowed).iter().map(|entry| entry.0).collect(),
+            ]
+        })?;
+        for (lists, case) in lists.into_iter().zip(cases) {
+            for (sums, list) in self.sums.iter_mut().zip(lists) {
+                let hits = list.iter().map(|item| case.relevant.binary_search(item).is_ok());
+                sums.lists.push(ListScore::of(hits, case.relevant_count, limit));
+                sums.listed.extend(list);
+            }
+        }
+        Ok(())
+    }
+
+    fn case(&self, snapshot: &Snapshot, step: &Step) -> Case {
+        let store = snapshot.store();
+        let person = snapshot.person(step.user);
+        let mean = store.mean().unwrap_or(f64::NAN);
+        let mut case = Case::default();
+        for &(item, value) in &step.events {
+            let cold = step.user.is_none() || !item.is_some_and(|item| store.is_rated(item));
+            case.cold_pairs += u64::from(cold);
+            if cold && self.options.drop_cold {
+                continue;
+            }
+            if store.kind() == Kind::Ratings && !value.is_nan() {
+                let rating = as_typed(value);
+                case.errors.extend(snapshot.predictor().predict(&person, item).map(|it| (it - rating, mean - rating)));
+            }
+            // An item that may not be listed is no miss.
+            let is_left_out = self.options.scope == Scope::New && item.is_some_and(|item| person.row().has(item));
+            if self.liked.accepts(value) && !is_left_out {
+                case.relevant.extend(item);
+                case.relevant_count += 1;
+            }
+        }
+        case.relevant.sort_unstable();
+        case
+    }
+
+    pub fn finish(self, store: &Store) -> Evaluation {
+        let (judged, items) = (self.sums[0].lists.len(), store.existing(Side::Items).count());
+        let [model, baseline, trending] = self.sums.map(|sums| sums.finish(items));
+        Evaluation { model, baseline, trending, cold_pairs: self.cold_pairs, judged, question: self.question }
+    }
+}
+
+/// The `count` items that most people have.
+fn most_popular(store: &Store, count: usize) -> Vec<u32> {
+    let mut top = Top::new(count, store.natural(Side::Items));
+    for (item, total) in store.totals() {
+        top.offer(item, total.seen as f32, |item| store.exists(Side::Items, item));
+    }
+    top.into_sorted().iter().map(|entry| entry.index).collect()
+}
+
+impl Sums {
+    fn add_errors(&mut self, errors: impl Iterator<Item = f64>) {
+        for error in errors {
+            self.predictions += 1;
+            self.squared += error * error;
+            self.absolute += error.abs();
+        }
+    }
+
+    fn finish(self, items: usize) -> Metrics {
+        let (predictions, judged) = (self.predictions as f64, !self.lists.is_empty());
+        let mean = |figure: fn(&ListScore) -> f64| self.lists.iter().map(figure).sum::<f64>() / self.lists.len() as f64;
+        Metrics {
+            errors: (self.predictions > 0).then(|| ((self.squared / predictions).sqrt(), self.absolute / predictions)),
+            lists: judged.then(|| ListScore {
+                precision: mean(|score| score.precision),
+                recall: mean(|score| score.recall),
+                ndcg: mean(|score| score.ndcg),
+                average_precision: mean(|score| score.average_precision),
+            }),
+            coverage: judged.then(|| self.listed.len() as f64 / items.max(1) as f64),
+        }
+    }
+}
