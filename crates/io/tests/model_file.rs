@@ -31,7 +31,7 @@ impl Opened {
 
     fn empty() -> Self {
         let matrix = Matrix::of(&Columns::default().finish(Kind::Counts, None).unwrap(), None);
-        let snapshot = Snapshot::trained(&matrix, &Roles::default(), Arc::default(), None);
+        let snapshot = Snapshot::trained(&matrix, &Roles::default(), None, Arc::default(), None);
         Self::after(|path| model_file::save(path, &Stored { snapshot, options: "{}".into() }, &Job::default()).unwrap())
     }
 
@@ -83,7 +83,7 @@ fn a_record_replaces_its_like_and_takes_the_next_number() {
     let mut opened = Opened::empty();
     opened.change(event("ada", "tea"));
     opened.change(event("ada", "tea"));
-    let expected = [(1, "new item tea"), (6, "history ada"), (7, "total tea"), (8, "tally"), (9, "user vectors ada")];
+    let expected = [(1, "new item tea"), (5, "user ada"), (6, "item tea"), (7, "totals")];
     assert_eq!(opened.records(), expected.map(|(sequence, name)| (sequence, name.to_owned())));
     assert_eq!(opened.load().unwrap().snapshot.store().history_by_time("ada")[0].1.value, 2.0);
 }
@@ -114,7 +114,7 @@ fn a_rewrite_raises_the_generation_and_folds_the_records_in() {
 
 #[test]
 fn a_missing_or_renumbered_record_is_damage() {
-    for damage in ["DELETE FROM changes WHERE kind = 'total'", "UPDATE changes SET sequence = 99 WHERE kind = 'tally'"]
+    for damage in ["DELETE FROM changes WHERE kind = 'item'", "UPDATE changes SET sequence = 99 WHERE kind = 'totals'"]
     {
         let mut opened = Opened::empty();
         opened.change(event("ada", "tea"));

@@ -19,9 +19,10 @@ pub(super) fn read(connection: &Connection, job: &Job) -> Result<Stored> {
     let mut sections = layout::read_sections(connection, 1, tally, job)?;
     // The changes give new items their indexes, so the catalogue must not hand out any before them.
     let catalog = std::mem::take(&mut sections.base.catalog);
-    let mut stored = sections.into_stored();
+    let mut stored = sections.into_stored(None);
     replay(connection, &mut stored.snapshot, checksums)?;
     stored.snapshot.apply(&Record::Store(StoreRecord::Catalog(catalog)));
+    stored.snapshot.count_activity(job)?;
     Ok(stored)
 }
 

@@ -1,24 +1,31 @@
 //! The sections of a file, in the order of their fields. Writing them folds every change into them.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use matinee_core::Job;
+use matinee_core::blend::Blend;
 use matinee_core::data::{Kind, Side, Sides, Tally};
 use matinee_core::models::{Role, Roles, Trained};
+use matinee_core::signals::{Learned, RECIPES};
 use matinee_core::snapshot::{Origin, Snapshot};
 use matinee_core::stats::{Baseline, ItemTotals};
-use matinee_core::store::Base;
+use matinee_core::store::{Activity, Base};
 use rusqlite::Connection;
 
 use super::changes::{self, Head};
 use super::codec::{Decoder, Encoder};
 use super::manifest::{self, Manifest, SectionWriter};
-use super::{Result, Stored, models, records, sections, values};
+use super::{Result, Stored, blend, models, records, sections, values};
 
 const STEPS: Option<u64> = Some(3);
 
-/// Every section, with the version that is written.
-const VERSIONS: [(&str, u32); 8] = [
+/// Every section, with the version that is written. A signal's tables take a new name if their meaning changes.
+static VERSIONS: LazyLock<Vec<(&str, u32)>> = LazyLock::new(|| {
+    let of_signals = RECIPES.iter().filter(|recipe| recipe.learn.is_some()).map(|recipe| (recipe.name, 1));
+    FIXED_SECTIONS.into_iter().chain(of_signals).collect()
+});
+
+const FIXED_SECTIONS: [(&str, u32); 10] = [
     ("options", 1),
     ("catalog", 1),
     ("ids", 1),
@@ -27,6 +34,8 @@ const VERSIONS: [(&str, u32); 8] = [
     ("ratings", values::HISTORY_VERSION),
     ("predictor", 1),
     ("ranker", 1),
+    ("activity", 1),
+    ("blend", 1),
 ];
 
 fn section_of(role: Role) -> &'static str {
@@ -51,7 +60,7 @@ pub(super) fn write(connection: &Connection, stored: &Stored, head: Head, job: &
         encoder.flag(store.kind() == Kind::Counts);
         encoder.flag(store.is_imported());
         encoder.optional(store.stated(), Encoder::range);
-        encoder.list(items, |encoder, item| encoder.number(store.total(item)));
+        encoder.list(items.clone(), |encoder, item| encoder.number(store.total(item)));
         encoder.optional(snapshot.models().baseline(), |encoder, baseline| {
             encoder.range(baseline.range);
             encoder.numbers(&baseline.deviations);
@@ -68,8 +77,16 @@ pub(super) fn write(connection: &Connection, stored: &Stored, head: Head, job: &
         let model = snapshot.models().for_users(role, &users);
         writer.write(section_of(role), |encoder| encoder.optional(model.as_ref(), models::put))?;
     }
+    writer.write("activity", |encoder| {
+        encoder.list(items, |encoder, item| encoder.number(store.activity().get(item)));
+        encoder.number(*store.activity().clock());
+    })?;
+    writer.write("blend", |encoder| encoder.optional(snapshot.blend(), blend::put))?;
+    for (name, tables) in snapshot.signals().learned() {
+        writer.write(name, |encoder| blend::put_tables(encoder, tables))?;
+    }
     writer.finish()?;
-    head.append(connection, snapshot.records_beyond_base().iter().map(|record| records::encode(snapshot, record)))?;
+    head.append(connection, records::encode(snapshot, &snapshot.records_beyond_base()))?;
     Ok(job.report("saving", 3, STEPS)?)
 }
 
@@ -81,9 +98,22 @@ pub(super) fn check_versions(connection: &Connection) -> Result<Manifest> {
 pub(super) fn read(connection: &Connection, job: &Job) -> Result<Stored> {
     let versions = check_versions(connection)?;
     let tally = sections::read(connection, "tally", values::get_tally)?;
-    let mut stored = read_sections(connection, versions.of("ratings")?, tally, job)?.into_stored();
+    let mut read = read_sections(connection, versions.of("ratings")?, tally, job)?;
+    let items = read.base.ids.items.len();
+    read.base.activity =
+        Some(sections::read(connection, "activity", |it| Ok(Activity::new(&it.numbers()?, it.number()?)))?);
+    let blend = sections::read(connection, "blend", |decoder| decoder.optional(blend::get))?;
+    let mut stored = read.into_stored(blend.zip(Some(read_tables(connection, &versions, items)?)));
     changes::replay(connection, &mut stored)?;
     Ok(stored)
+}
+
+fn read_tables(connection: &Connection, versions: &Manifest, items: usize) -> Result<Learned> {
+    let learners = RECIPES.iter().filter_map(|recipe| Some((recipe.name, recipe.learn?.0)));
+    let read = |(name, count)| {
+        Ok((name, Arc::new(sections::read(connection, name, |decoder| blend::get_tables(decoder, count, items))?)))
+    };
+    learners.filter(|(name, _)| versions.of(name).is_ok()).map(read).collect()
 }
 
 /// What the sections hold, before any change.
@@ -95,8 +125,8 @@ pub(super) struct Sections {
 }
 
 impl Sections {
-    pub fn into_stored(self) -> Stored {
-        Stored { snapshot: Snapshot::new(self.base, self.trained, self.origin), options: self.options }
+    pub fn into_stored(self, blend: Option<(Blend, Learned)>) -> Stored {
+        Stored { snapshot: Snapshot::new(self.base, self.trained, blend, self.origin), options: self.options }
     }
 }
 
@@ -131,6 +161,6 @@ pub(super) fn read_sections(
         sections::read(connection, section_of(role), |it| it.optional(|it| models::get(it, &sizes).map(Arc::new)))
     })?;
     job.report("loading", 3, STEPS)?;
-    let base = Base { kind, stated, ids, history, totals, tally, catalog, imported: None };
+    let base = Base { kind, stated, ids, history, totals, tally, activity: None, catalog, imported: None };
     Ok(Sections { base, trained: Trained::new(&factors, baseline), origin, options })
 }

@@ -1,5 +1,6 @@
 //! The model file: one SQLite database. `docs/model-file.md` describes the format.
 
+mod blend;
 mod changes;
 mod codec;
 mod database;
@@ -114,10 +115,7 @@ impl ModelFile {
         match effect {
             Effect::Records(records) if format == database::FORMAT => {
                 let options = has_new_options.then(|| records::encode_options(&stored.options));
-                head.append(
-                    &transaction,
-                    records.iter().map(|it| records::encode(&stored.snapshot, it)).chain(options),
-                )?;
+                head.append(&transaction, records::encode(&stored.snapshot, records).chain(options))?;
             }
             _ => write_all(&transaction, stored, head.next_generation(), job)?,
         }

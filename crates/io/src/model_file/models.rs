@@ -1,8 +1,7 @@
 //! A model's section: its vectors, then its method's number, then that method's rule.
 
-use matinee_core::als::ials::Weighting;
 use matinee_core::als::{FactorModel, Prior, Rule, Vectors, bayesian, ials, spark};
-use matinee_core::data::{Side, Sides};
+use matinee_core::data::{Side, Sides, Weighting};
 use matinee_core::simd::Factors;
 
 use super::codec::{Decoder, Encoder};

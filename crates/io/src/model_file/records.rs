@@ -1,5 +1,8 @@
-//! Each kind of change record as bytes. A new layout for a record takes a new kind.
+//! Change records as bytes. A new layout for a record takes a new kind.
+//!
+//! A row of the file holds all the records of one user, or of one item, because a commit costs about the same for each row.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use matinee_core::data::Side;
@@ -11,12 +14,10 @@ use super::error::ensure;
 use super::{Error, Result, Stored, values};
 
 const NEW_ITEM: &str = "new item";
-const HISTORY: &str = "history";
-const TOTAL: &str = "total";
-const TALLY: &str = "tally";
+const USER: &str = "user";
+const ITEM: &str = "item";
+const TOTALS: &str = "totals";
 const CATALOG: &str = "catalog";
-const USER_VECTORS: &str = "user vectors";
-const ITEM_VECTORS: &str = "item vectors";
 const OPTIONS: &str = "options";
 
 /// A row of the `changes` table, before it is numbered.
@@ -27,34 +28,66 @@ pub(super) struct Encoded {
     pub bytes: Vec<u8>,
 }
 
-/// Encodes one of the records that led to `snapshot`.
-pub(super) fn encode(snapshot: &Snapshot, record: &Record) -> Result<Encoded> {
+/// What a row is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Part {
+    NewItem(u32),
+    User(u32),
+    Item(u32),
+    Totals,
+    Catalog,
+}
+
+/// The rows that hold what `records` changed, as `snapshot` has it after them.
+pub(super) fn encode<'a>(
+    snapshot: &'a Snapshot,
+    records: &[Record],
+) -> impl Iterator<Item = Result<Encoded>> + use<'a> {
+    let index = |side: Side, id: &str| snapshot.store().index(side, id).expect("a record's id is in its snapshot");
+    let part = |record: &Record| match record {
+        Record::Store(StoreRecord::NewItem(id)) => Part::NewItem(index(Side::Items, id)),
+        Record::Store(StoreRecord::History { user: id, .. }) | Record::Vectors { side: Side::Users, id, .. } => {
+            Part::User(index(Side::Users, id))
+        }
+        Record::Vectors { side: Side::Items, id, .. } => Part::Item(index(Side::Items, id)),
+        Record::Store(StoreRecord::Total { item, .. } | StoreRecord::Activity { item, .. }) => Part::Item(*item),
+        Record::Store(StoreRecord::Tally(_) | StoreRecord::Clock(_)) => Part::Totals,
+        Record::Store(StoreRecord::Catalog(_)) => Part::Catalog,
+    };
+    let mut seen = HashSet::new();
+    let mut parts: Vec<Part> = records.iter().map(part).filter(|&part| seen.insert(part)).collect();
+    // Any other row may name a new item.
+    parts.sort_by_key(|part| !matches!(part, Part::NewItem(_)));
+    parts.into_iter().map(|part| encode_part(snapshot, part))
+}
+
+fn encode_part(snapshot: &Snapshot, part: Part) -> Result<Encoded> {
     let store = snapshot.store();
     let mut encoder = Encoder::default();
-    let (kind, key) = match record {
-        Record::Store(StoreRecord::NewItem(id)) => {
-            encoder.number(store.index(Side::Items, id).unwrap_or(u32::MAX));
-            (NEW_ITEM, id.as_str())
+    let (kind, key) = match part {
+        Part::NewItem(item) => {
+            encoder.number(item);
+            (NEW_ITEM, store.id(Side::Items, item))
         }
-        Record::Store(StoreRecord::History { user, history }) => {
-            values::put_history(&mut encoder, &std::iter::once(history.user(0)));
-            (HISTORY, user.as_str())
+        Part::User(user) => {
+            values::put_history(&mut encoder, &std::iter::once(store.history(user)));
+            encoder.optional(snapshot.models().solved(Side::Users, user), values::put_vectors);
+            (USER, store.id(Side::Users, user))
         }
-        Record::Store(StoreRecord::Total { item, total }) => {
-            encoder.number(*total);
-            (TOTAL, store.id(Side::Items, *item))
+        Part::Item(item) => {
+            encoder.number(store.total(item));
+            encoder.number(store.activity().get(item));
+            encoder.optional(snapshot.models().solved(Side::Items, item), values::put_vectors);
+            (ITEM, store.id(Side::Items, item))
         }
-        Record::Store(StoreRecord::Tally(tally)) => {
-            values::put_tally(&mut encoder, tally);
-            (TALLY, "")
+        Part::Totals => {
+            values::put_tally(&mut encoder, store.tally());
+            encoder.number(*store.activity().clock());
+            (TOTALS, "")
         }
-        Record::Store(StoreRecord::Catalog(catalog)) => {
-            values::put_catalog(&mut encoder, catalog);
+        Part::Catalog => {
+            values::put_catalog(&mut encoder, &store.catalog_index().catalog);
             (CATALOG, "")
-        }
-        Record::Vectors { side, id, vectors } => {
-            values::put_vectors(&mut encoder, vectors);
-            (if *side == Side::Users { USER_VECTORS } else { ITEM_VECTORS }, id.as_str())
         }
     };
     Ok(Encoded { kind, key: key.into(), bytes: encoder.finish()? })
@@ -66,39 +99,45 @@ pub(super) fn encode_options(options: &str) -> Result<Encoded> {
     Ok(Encoded { kind: OPTIONS, key: String::new(), bytes: encoder.finish()? })
 }
 
-/// Decodes a record, checks that it fits what came before it, and applies it.
+/// Decodes a row, checks that it fits what came before it, and applies its records.
 pub(super) fn apply(stored: &mut Stored, kind: &str, key: String, bytes: Vec<u8>) -> Result<()> {
     let mut decoder = Decoder::of(bytes);
     if kind == OPTIONS {
         stored.options = decoder.text()?;
     } else {
-        stored.snapshot.apply(&decode(&stored.snapshot, kind, key, &mut decoder)?);
+        for record in decode(&stored.snapshot, kind, key, &mut decoder)? {
+            stored.snapshot.apply(&record);
+        }
     }
     decoder.finish()
 }
 
-fn decode(snapshot: &Snapshot, kind: &str, key: String, decoder: &mut Decoder) -> Result<Record> {
+fn decode(snapshot: &Snapshot, kind: &str, key: String, decoder: &mut Decoder) -> Result<Vec<Record>> {
     let store = snapshot.store();
     let items = store.indexes(Side::Items);
-    let index =
-        |side: Side| store.index(side, &key).ok_or_else(|| Error::Damaged("a change names an unknown id".into()));
-    Ok(match kind {
+    let (records, side) = match kind {
         NEW_ITEM => {
             ensure(decoder.number::<u32>()? == items, "a new item is out of place")?;
-            Record::Store(StoreRecord::NewItem(key))
+            (vec![StoreRecord::NewItem(key.clone())], None)
         }
-        HISTORY => {
+        USER => {
             let history = Arc::new(values::get_history(decoder, values::HISTORY_VERSION, 1, items as usize)?);
-            Record::Store(StoreRecord::History { user: key, history })
+            (vec![StoreRecord::History { user: key.clone(), history }], Some(Side::Users))
         }
-        TOTAL => Record::Store(StoreRecord::Total { item: index(Side::Items)?, total: decoder.number()? }),
-        TALLY => Record::Store(StoreRecord::Tally(Arc::new(values::get_tally(decoder)?))),
-        CATALOG => Record::Store(StoreRecord::Catalog(Arc::new(values::get_catalog(decoder)?))),
-        USER_VECTORS | ITEM_VECTORS => {
-            let side = if kind == USER_VECTORS { Side::Users } else { Side::Items };
-            index(side)?;
-            Record::Vectors { side, vectors: values::get_vectors(decoder)?, id: key }
+        ITEM => {
+            let item =
+                store.index(Side::Items, &key).ok_or_else(|| Error::Damaged("a change names an unknown id".into()))?;
+            let total = StoreRecord::Total { item, total: decoder.number()? };
+            (vec![total, StoreRecord::Activity { item, activity: decoder.number()? }], Some(Side::Items))
         }
+        TOTALS => {
+            let tally = StoreRecord::Tally(Arc::new(values::get_tally(decoder)?));
+            (vec![tally, StoreRecord::Clock(Box::new(decoder.number()?))], None)
+        }
+        CATALOG => (vec![StoreRecord::Catalog(Arc::new(values::get_catalog(decoder)?))], None),
         _ => return Err(Error::Newer(format!("changes of the kind {kind:?}"))),
-    })
+    };
+    let vectors = side.map(|_| decoder.optional(values::get_vectors)).transpose()?.flatten();
+    let vectors = side.zip(vectors).map(|(side, vectors)| Record::Vectors { side, id: key, vectors });
+    Ok(records.into_iter().map(Record::Store).chain(vectors).collect())
 }

@@ -2,25 +2,50 @@
 
 use std::sync::Arc;
 
-use matinee_core::data::{Catalog, History, NO_TIME, SparseRows, Tally, UserHistory};
+use matinee_core::data::{Catalog, History, NO_TIME, Row, SparseRows, Tally, UserHistory};
 use matinee_core::models::{Role, Roles, Vectors};
 
 use super::Result;
 use super::codec::{Decoder, Encoder};
 use super::error::ensure;
 
-/// Version 1 lacks the column of stamps.
+/// Version 1 lacks the stamps and the log.
 pub(super) const HISTORY_VERSION: u32 = 2;
 
-/// Writes users' rows column by column. A column that no user has is an empty list.
-pub(super) fn put_history<'a>(encoder: &mut Encoder, users: &(impl ExactSizeIterator<Item = UserHistory<'a>> + Clone)) {
-    let pairs = users.clone().map(|user| user.row.len()).sum();
-    encoder.list(users.clone(), |encoder, user| encoder.number(user.row.len() as u32));
-    encoder.length(pairs);
-    users.clone().for_each(|user| encoder.raw(user.row.columns));
-    encoder.length(pairs);
-    users.clone().for_each(|user| encoder.raw(user.row.values));
+pub(super) fn put_rows<'a>(encoder: &mut Encoder, rows: &(impl ExactSizeIterator<Item = Row<'a>> + Clone)) {
+    let entries = rows.clone().map(Row::len).sum();
+    encoder.list(rows.clone(), |encoder, row| encoder.number(row.len() as u32));
+    encoder.length(entries);
+    rows.clone().for_each(|row| encoder.raw(row.columns));
+    encoder.length(entries);
+    rows.clone().for_each(|row| encoder.raw(row.values));
+}
 
+/// The rows may not be read until they are known to [fit](fits).
+pub(super) fn get_rows(decoder: &mut Decoder) -> Result<SparseRows> {
+    let starts = [0].into_iter().chain(get_ends(decoder)?).collect();
+    Ok(SparseRows { starts, columns: decoder.numbers()?, values: decoder.numbers()? })
+}
+
+/// Reads the lengths of some parts, and gives where each ends.
+fn get_ends(decoder: &mut Decoder) -> Result<Vec<usize>> {
+    let add = |end: &mut usize, length: u32| {
+        *end += length as usize;
+        Some(*end)
+    };
+    Ok(decoder.numbers::<u32>()?.into_iter().scan(0, add).collect())
+}
+
+pub(super) fn fits(rows: &SparseRows, height: usize, width: usize) -> bool {
+    rows.len() == height
+        && [rows.columns.len(), rows.values.len()] == [rows.starts[height]; 2]
+        && rows.columns.iter().max().is_none_or(|&column| (column as usize) < width)
+}
+
+/// Writes users' histories column by column. A column that no user has is an empty list.
+pub(super) fn put_history<'a>(encoder: &mut Encoder, users: &(impl ExactSizeIterator<Item = UserHistory<'a>> + Clone)) {
+    put_rows(encoder, &users.clone().map(|user| user.row));
+    let pairs = users.clone().map(|user| user.row.len()).sum();
     let is_timed = users.clone().any(|user| !user.times.is_empty());
     encoder.length(if is_timed { pairs } else { 0 });
     for user in users.clone().filter(|_| is_timed) {
@@ -32,27 +57,29 @@ pub(super) fn put_history<'a>(encoder: &mut Encoder, users: &(impl ExactSizeIter
     for user in users.clone().filter(|_| is_stamped) {
         encoder.raw(&(0..user.row.len()).map(|at| u8::from(user.stamped.get(at) == Some(&true))).collect::<Vec<_>>());
     }
+    let logged = users.clone().map(|user| user.log.len()).sum();
+    let with_logs = users.clone().take(if logged > 0 { usize::MAX } else { 0 });
+    encoder.list(with_logs.clone(), |encoder, user| encoder.number(user.log.len() as u32));
+    encoder.length(logged);
+    with_logs.for_each(|user| encoder.raw(user.log));
 }
 
 /// Reads the rows of `users` users, which may name `items` items.
 pub(super) fn get_history(decoder: &mut Decoder, version: u32, users: usize, items: usize) -> Result<History> {
-    let mut starts = vec![0];
-    for length in decoder.numbers::<u32>()? {
-        starts.push(starts[starts.len() - 1] + length as usize);
+    let mut history = History { rows: get_rows(decoder)?, times: Arc::new(decoder.numbers()?), ..History::default() };
+    if version >= 2 {
+        history.stamped = decoder.numbers::<u8>()?.iter().map(|&flag| flag != 0).collect();
+        history.log_ends = get_ends(decoder)?;
+        history.log = decoder.numbers()?;
     }
-    let rows = SparseRows { starts, columns: decoder.numbers()?, values: decoder.numbers()? };
-    let times = Arc::new(decoder.numbers()?);
-    let stamped = if version < 2 { Vec::new() } else { decoder.numbers::<u8>()? };
-    checked(History { rows, times, stamped: stamped.iter().map(|&flag| flag != 0).collect() }, users, items)
+    checked(history, users, items)
 }
 
 pub(super) fn checked(history: History, users: usize, items: usize) -> Result<History> {
-    let History { rows, times, stamped } = &history;
-    let pairs = rows.starts[rows.len()];
-    let fits = rows.len() == users
-        && [rows.columns.len(), rows.values.len()] == [pairs; 2]
-        && [times.len(), stamped.len()].iter().all(|length| [0, pairs].contains(length))
-        && rows.columns.iter().max().is_none_or(|&item| (item as usize) < items);
+    let History { rows, times, stamped, log, log_ends } = &history;
+    let fits = fits(rows, users, items)
+        && [times.len(), stamped.len()].iter().all(|length| [0, rows.columns.len()].contains(length))
+        && log_ends.last().copied().unwrap_or(0) == log.len();
     ensure(fits, "its ratings do not fit its ids").map(|()| history)
 }
 
