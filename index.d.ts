@@ -192,8 +192,8 @@ export declare interface ErrorDetails {
 }
 
 /**
- * Measures a recommender on ratings that it was not trained on. Lists are judged for the users who have both
- * a rating in the recommender and a relevant item in `test`. A `test` of the other `kind` is `BAD_INPUT`.
+ * Measures a recommender on ratings that it was not trained on. Without `replay`, lists are judged for the users who
+ * have both a rating in the recommender and a relevant item in `test`. A `test` of the other `kind` is `BAD_INPUT`.
  */
 export declare function evaluate(recommender: Recommender, test: Ratings, options?: EvaluateOptions): Promise<Evaluation>;
 
@@ -208,14 +208,29 @@ export declare interface EvaluateOptions extends JobOptions {
     liked?: number | undefined;
     /** `'fallback'`, the default, scores cold rows by what `predict` says. `'drop'` leaves them out, as Spark does. */
     cold?: 'fallback' | 'drop' | undefined;
+    /**
+     * Goes through `test` in the order of its times, as a live service would. It asks for a list before each step, new
+     * users' too, and then applies the step to a private copy of the recommender. Default: false.
+     */
+    replay?: boolean | undefined;
+    /** As in a query. Default: true if most of the test events are later than their users' training events, or with `replay`. */
+    recency?: boolean | undefined;
+    /** Whether a person's own items may be listed, and count as relevant. Default: false. */
+    includeSeen?: boolean | undefined;
 }
 
 /** The result of {@link evaluate}. */
 export declare interface Evaluation extends Metrics {
     /** Test pairs whose user or item the recommender has no rating for. */
     coldRows: number;
+    /** How many lists were judged: one for each user, or with `replay` for each step, that has a relevant item. */
+    judged: number;
+    /** Which question was asked: `true` for what comes next, and `false` for what suits a person overall. */
+    recency: boolean;
     /** The same figures for predicting the mean and listing what is popular. */
     baseline: Metrics;
+    /** The same figures for listing what is trending. It predicts no ratings. */
+    trending: Metrics;
 }
 
 /**
@@ -243,6 +258,10 @@ export declare interface FilterOptions extends JobOptions {
     minRating?: number | undefined;
     /** Drops higher ratings, and unrated pairs. Default: no bound. */
     maxRating?: number | undefined;
+    /** Drops earlier events, and those without a time. Unix seconds or a date. Default: no bound. */
+    since?: number | Date | undefined;
+    /** Drops events from this time on, and those without a time. Unix seconds or a date. Default: no bound. */
+    until?: number | Date | undefined;
 }
 
 /** The ratings of the items that have one genre. */
@@ -276,6 +295,16 @@ export declare interface HandlerOptions {
     token?: string | undefined;
     /** Refuses every route that would change the recommender. Default: false. */
     readOnly?: boolean | undefined;
+}
+
+/** The nDCG@10 of three lists, on events that training held out and the blend did not learn from. */
+export declare interface HeldOut {
+    /** The blend's. It equals the ranker's where the blend did no better, and so is not used. */
+    blend: number;
+    /** The ranker's alone. */
+    ranker: number;
+    /** That of listing what is popular. */
+    popular: number;
 }
 
 /** A ranker that picks its own regularisation. */
@@ -477,7 +506,7 @@ export declare interface Metrics {
     rmse: number | null;
     /** Their mean absolute error. */
     mae: number | null;
-    /** The share of a list's places that hold a relevant item. This and the next three are means over the users. */
+    /** The share of a list's places that hold a relevant item. This and the next three are means over the lists. */
     precision: number | null;
     /** The share of the relevant items that are listed. */
     recall: number | null;
@@ -526,6 +555,13 @@ export declare interface Progress {
 export declare interface Query extends ItemFilters {
     /** Whether the person's own items may be listed. Default: false. */
     includeSeen?: boolean | undefined;
+    /** Whether only the person's own items may be listed, as in "buy again". Default: false. */
+    onlySeen?: boolean | undefined;
+    /**
+     * True asks what the person will choose next. False asks what suits them overall, and ignores times. Without a blend,
+     * or without times, there is only the second. Default: true.
+     */
+    recency?: boolean | undefined;
     /** How many reasons to give with each entry. `UNSUPPORTED` where `bayesian` or a non-negative model orders. Default: 0. */
     explain?: number | undefined;
 }
@@ -588,7 +624,10 @@ export declare class Ratings implements Iterable<Rating> {
     [Symbol.iterator](): IterableIterator<Rating>;
     /** Counts, the range, the mean, a histogram and the activity per year. */
     summary(): Summary;
-    /** The pairs that pass. Dropping users can leave items short, so it repeats until both least counts hold. */
+    /**
+     * The events within `since` and `until`, and of those the pairs that pass the rest. Dropping users can leave items
+     * short, so it repeats until both least counts hold.
+     */
     filter(options?: FilterOptions): Promise<Ratings>;
     /**
      * Divides the ratings in `shares` that add up to 1, such as `[0.8, 0.2]`. A pair's events stay together.
@@ -634,7 +673,7 @@ export declare interface Reason {
     title?: string;
     /** The person's rating or count. Absent if they only saw it. */
     rating?: number;
-    /** Its term of the score. The terms of all the person's items add up to the score. */
+    /** Its part of the score. The parts of all the person's items add up to the score. */
     contribution: number;
 }
 
@@ -652,7 +691,7 @@ export declare interface Recommendation {
     rating?: number;
     /** Whether the entry comes from this person's taste, or from what is popular. */
     source: 'personal' | 'popular';
-    /** With `explain`, the largest terms of the score. A popular entry has none. */
+    /** With `explain`, the largest parts of the score. A popular entry has none. */
     because?: Reason[];
 }
 
@@ -667,8 +706,8 @@ export declare interface RecommendedUser {
 }
 
 /**
- * Recommends from ratings, and follows new ones at once. A ranker orders the lists and a predictor estimates the
- * ratings. A query for one person is synchronous, and never waits for training. After `close`, every call is `CLOSED`.
+ * Recommends from ratings, and follows new ones at once. A blend of signals orders the lists, and a predictor
+ * estimates the ratings. A query for one person is synchronous, and never waits for training. After `close`, every call is `CLOSED`.
  */
 export declare class Recommender {
     #private;
@@ -695,11 +734,17 @@ export declare class Recommender {
     get catalog(): Catalog | undefined;
     /** The best items that a user does not have yet. An unknown user gets what is popular. */
     recommend(user: Id, query?: Query): Recommendation[];
-    /** The best items for a visitor with these ratings. Nothing is stored, and an unknown item is ignored. */
-    recommendForRatings(ratings: Iterable<Pick<RatingInput, 'item' | 'rating'>>, query?: Query): Recommendation[];
+    /**
+     * The best items for a visitor with these ratings. Those without a time are one basket, unless they are `ordered`.
+     * Nothing is stored, and an unknown item is ignored.
+     */
+    recommendForRatings(ratings: Iterable<Omit<RatingInput, 'user' | 'previous'>>, query?: VisitorQuery): Recommendation[];
     /** Every user's list, in natural order and in bounded memory, as of the moment that iterating starts. */
     recommendAll(query?: Query & JobOptions): AsyncIterable<UserRecommendations>;
-    /** The users most likely to want an item. One that nobody has rated gets the most active. Rejects with `UNKNOWN_ID`. */
+    /**
+     * The users most likely to want an item, by the ranker alone and not the blend. An item that nobody has rated gets the
+     * most active users. Rejects with `UNKNOWN_ID`.
+     */
     recommendUsers(item: Id, query?: UsersQuery): Promise<RecommendedUser[]>;
     /**
      * The course's list: the `k` best of the bucket of `genres`, scored by the baseline's unclamped prediction.
@@ -712,6 +757,10 @@ export declare class Recommender {
     predict(user: Id, item: Id): number;
     /** The items most like one. An item that nobody has rated is compared by genres. Throws `UNKNOWN_ID`. */
     similar(item: Id, query?: SimilarQuery): SimilarItem[];
+    /** What many people chose lately, or without times ever. It moves with each `update`. */
+    trending(filters?: ItemFilters): SimilarItem[];
+    /** How the model is doing. */
+    status(): Status;
     /** A user's current rating of each of their items, the oldest first. An unknown user has none. */
     history(user: Id): Rating[];
     /** The current ratings at a glance. */
@@ -730,7 +779,7 @@ export declare class Recommender {
     /** Adds items to the catalogue, or replaces the entries with their ids. It costs a copy of the catalogue, so send batches. */
     updateCatalog(items: Iterable<ItemInput>, options?: JobOptions): Promise<void>;
     /** Trains again on the current ratings, with the same options. Queries and updates go on meanwhile, and none is lost. */
-    retrain(options?: JobOptions): Promise<void>;
+    retrain(options?: RetrainOptions): Promise<void>;
     /**
      * Writes a model file, replacing an earlier one atomically. Rejects with `MODEL_LOCKED` if another writer holds it
      * open, `BAD_MODEL` if the path holds some other file, or `IO`. Default path: `model.matinee`.
@@ -746,6 +795,8 @@ export declare interface RecommenderOptions {
     readonly predictor: TrainedOptions | false;
     /** What orders lists. */
     readonly ranker: TrainedOptions | false;
+    /** Present if lists come from a blend. */
+    readonly blend?: true;
     /** The range that is enforced, or `null` if none was stated. */
     readonly range: readonly [number, number] | null;
     /** The seeds of the course's buckets. */
@@ -776,14 +827,20 @@ declare interface Report_2 {
 }
 export { Report_2 as Report }
 
+/** Options of {@link Recommender.retrain}. */
+export declare interface RetrainOptions extends JobOptions {
+    /** Turns the blend on or off from now on. Default: as it is. */
+    blend?: boolean | undefined;
+}
+
 /** A predictor estimates ratings, and a ranker orders lists. */
 export declare type Role = 'predictor' | 'ranker';
 
-/** An item that is like another. */
+/** An item that is like another, or is trending. */
 export declare interface SimilarItem extends ItemStats {
     /** Its genres; empty if the catalogue lacks it. */
     genres: readonly string[];
-    /** How alike the two are, up to 1. */
+    /** How alike the two are, up to 1. In `trending`, about how many people chose it lately. */
     score: number;
 }
 
@@ -809,8 +866,12 @@ export declare interface SimilarityOptions extends JobOptions {
 
 /** Options of {@link Recommender.similar}. */
 export declare interface SimilarQuery extends ItemFilters {
-    /** `'taste'`, the default: the same people like them. `'genres'`: they share genres, the better-rated first among equals. */
-    by?: 'taste' | 'genres' | undefined;
+    /**
+     * - `'taste'`, the default: the same kind of people like them.
+     * - `'together'`: two or more people chose both, above all in one basket. It needs a blend.
+     * - `'genres'`: they share genres, the better-rated first among equals.
+     */
+    by?: 'taste' | 'together' | 'genres' | undefined;
 }
 
 /**
@@ -879,6 +940,12 @@ export declare interface SplitOptions extends JobOptions {
     by?: 'random' | 'user' | 'time' | undefined;
 }
 
+/** The result of {@link Recommender.status}. */
+export declare interface Status {
+    /** How the last training did. `null` without a blend, or with too few events to measure. */
+    heldOut: HeldOut | null;
+}
+
 /** Ratings at a glance. */
 export declare interface Summary {
     /** What the numbers mean. */
@@ -924,6 +991,11 @@ export declare interface TrainOptions extends JobOptions {
     predictor?: FactorOptions | false | undefined;
     /** What orders lists: `ials`, implicit `als`, or `false` to order by predicted rating. Default: `ials`. */
     ranker?: FactorOptions | false | undefined;
+    /**
+     * Whether lists come from a blend of the ranker with order, trends and what is chosen together. It learns its own mix
+     * on held-out events, and training takes about three times as long. Default: true, unless `ranker` or `preset` is stated.
+     */
+    blend?: boolean | undefined;
     /** `[lowest, highest]`. A rating outside it is refused. Default: the data's, which widens with updates. */
     range?: readonly [number, number] | null | undefined;
     /** The min-hash seeds of `recommendBaseline` and `recommendCollaborative`. Default: 0 to 11. */
@@ -980,6 +1052,12 @@ export declare interface UserRecommendations {
 export declare interface UsersQuery extends PageOptions, JobOptions {
     /** Whether users who already have the item may be listed. Default: false. */
     includeSeen?: boolean | undefined;
+}
+
+/** Options of {@link Recommender.recommendForRatings}. */
+export declare interface VisitorQuery extends Query {
+    /** Whether ratings without a time are in order, the oldest first. Otherwise they are one basket. Default: false. */
+    ordered?: boolean | undefined;
 }
 
 export { }

@@ -83,6 +83,10 @@ export declare class RatingsBuilder {
 export declare class RatingsHandle {
   spread(): Spread
   events(first: number, count: number): Events
+  /** The milliseconds of the event that has a `share` of the timed events before it. */
+  timeAt(share: number): number | null
+  /** Whether every event has a time. */
+  isTimed(): boolean
   /** How many rated items the catalogue lacks, and the first of them. */
   uncatalogued(catalog: CatalogHandle): [number, string | undefined | null]
   filter(job: JobHandle, filter: Filter): Promise<RatingsHandle>
@@ -108,8 +112,7 @@ export declare class SnapshotHandle {
   item(index: number): [string, number | undefined | null]
   history(user: string): Events
   predict(user: string, item: string): number | null
-  /** The recommender's metrics, the baseline's, and the number of cold pairs. */
-  evaluate(job: JobHandle, test: RatingsHandle, limit: number, liked: number | undefined | null, dropCold: boolean): Promise<[Metrics, Metrics, number]>
+  heldOut(): HeldOut | null
 }
 
 export declare function activity(job: JobHandle, ratings: RatingsHandle): Promise<Array<Year>>
@@ -122,7 +125,14 @@ export declare function allUsers(job: JobHandle, handle: SnapshotHandle, query: 
 
 export declare function arrange(job: JobHandle, ratings: RatingsHandle, range?: Bounds | undefined | null): Promise<MatrixHandle>
 
-export declare function assemble(job: JobHandle, matrix: MatrixHandle, predictor?: ModelHandle | undefined | null, ranker?: ModelHandle | undefined | null, catalog?: CatalogHandle | undefined | null, baselineRange?: Bounds | undefined | null): Promise<SnapshotHandle>
+export declare function assemble(job: JobHandle, matrix: MatrixHandle, predictor: ModelHandle | undefined | null, ranker: ModelHandle | undefined | null, catalog: CatalogHandle | undefined | null, assembly: Assembly): Promise<SnapshotHandle>
+
+export interface Assembly {
+  /** The range for the course's baseline, in place of the data's. */
+  baselineRange?: Bounds
+  /** To have a blend learned: how the ranker was trained, with every picked value filled in. */
+  blendAround?: Method
+}
 
 export interface Average {
   item: string
@@ -161,6 +171,26 @@ export type DateOrder = 'dmy' | 'mdy' | 'ymd'
 
 export type DecimalMark = '.' | ','
 
+export declare function evaluate(job: JobHandle, handle: SnapshotHandle, test: RatingsHandle, options: EvaluateOptions): Promise<Evaluation>
+
+export interface EvaluateOptions {
+  limit: number
+  liked?: number
+  dropCold: boolean
+  replay?: boolean
+  recency?: boolean
+  includeSeen?: boolean
+}
+
+export interface Evaluation {
+  model: Metrics
+  coldRows: number
+  judged: number
+  recency: boolean
+  baseline: Metrics
+  trending: Metrics
+}
+
 /** Events in columns. `numbers` holds each one's rating, milliseconds and previous rating, NaN where there is none. */
 export interface Events {
   users: Array<string>
@@ -176,6 +206,9 @@ export interface Filter {
   minPerUser?: number
   minRating?: number
   maxRating?: number
+  /** Milliseconds. */
+  since?: number
+  until?: number
 }
 
 export type Format =
@@ -209,6 +242,12 @@ export interface HeadRow {
   /** The line after the row's last. */
   next: number
   cells: Array<string>
+}
+
+export interface HeldOut {
+  blend: number
+  ranker: number
+  popular: number
 }
 
 export declare function importSpark(job: JobHandle, source: SparkSource, ratings?: RatingsHandle | undefined | null, catalog?: CatalogHandle | undefined | null): Promise<SnapshotHandle>
@@ -280,6 +319,8 @@ export interface Query {
   exclude?: Array<string>
   minCount?: number
   includeSeen?: boolean
+  onlySeen?: boolean
+  recency?: boolean
   explain?: number
 }
 
@@ -315,7 +356,7 @@ export interface RecommendedUser {
 
 export declare function recommendUsers(job: JobHandle, handle: SnapshotHandle, item: number, query: Query): Promise<Array<RecommendedUser>>
 
-export declare function recommendVisitor(handle: SnapshotHandle, items: Array<string>, values: Array<number>, query: Query): Array<number>
+export declare function recommendVisitor(handle: SnapshotHandle, events: Events, ordered: boolean, query: Query): Array<number>
 
 export interface SavedModel {
   factors: Tables
@@ -333,7 +374,7 @@ export declare function signature(seeds: Array<number>, keywords: Array<string>)
 
 export declare function similar(handle: SnapshotHandle, item: number, by: SimilarityName, query: Query): Array<[Average, number]>
 
-export type SimilarityName = 'taste' | 'genres'
+export type SimilarityName = 'taste' | 'genres' | 'together'
 
 export interface Source {
   path: string
@@ -393,6 +434,8 @@ export declare function topRated(source: Totals, limit: number, minCount: number
 
 /** Either of the handles that keep a total for each item. */
 export type Totals = AggregatorHandle | SnapshotHandle
+
+export declare function trending(handle: SnapshotHandle, query: Query): Array<[Average, number]>
 
 export declare function unpackArchive(job: JobHandle, path: string, name: string, folder: string): Promise<undefined>
 

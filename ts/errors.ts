@@ -103,3 +103,12 @@ export function describe(value: unknown): string {
   const flat = value.length <= 4 && value.every((entry) => typeof entry !== 'object')
   return flat ? `[${value.map(describe).join(', ')}]` : 'an array'
 }
+
+const warned = new Set<string>()
+
+/** Emits a process warning, the first time that there is one with this code. */
+export function warnOnce(code: string, message: string): void {
+  if (warned.has(code)) return
+  warned.add(code)
+  process.emitWarning(message, { type: 'MatineeWarning', code })
+}

@@ -46,9 +46,10 @@ export type {
 } from './models/options.js'
 
 export type { Reason, Recommendation, RecommendedUser, SimilarItem, UserRecommendations } from './recommender/lists.js'
-export type { RecommenderOptions, TrainOptions } from './recommender/options.js'
-export type { ItemFilters, PageOptions, Query, SimilarQuery, UsersQuery } from './recommender/query.js'
+export type { RecommenderOptions, RetrainOptions, TrainOptions } from './recommender/options.js'
+export type { ItemFilters, PageOptions, Query, SimilarQuery, UsersQuery, VisitorQuery } from './recommender/query.js'
 export { Recommender } from './recommender/recommender.js'
+export type { HeldOut, Status } from './recommender/status.js'
 
 export { evaluate, type EvaluateOptions, type Evaluation, type Metrics } from './evaluation/evaluate.js'
 export { tune, type Grid, type Trial, type TuneOptions, type Tuning } from './evaluation/tune.js'

@@ -1,6 +1,8 @@
 // One rating event: as callers write it, as they get it back, and as the addon takes it.
+import { types } from 'node:util'
+
 import type { Bounds, Events } from '../binding.js'
-import { badArgument, isRecord, LARGEST_RATING } from '../options.js'
+import { badArgument, badOption, isRecord, LARGEST_RATING, type Check } from '../options.js'
 import { toId, type Id } from './ids.js'
 
 /**
@@ -104,11 +106,18 @@ function toNumber(value: unknown, name: string): number {
   throw badArgument(name, 'a number within ±1e12, or null', value)
 }
 
-function toMilliseconds(time: unknown, name: string): number {
-  if (time === undefined || time === null) return NaN
-  const seconds = time instanceof Date ? time.getTime() / 1000 : time
+/** An event's time; NaN if it has none. */
+export function toMilliseconds(value: unknown, name: string): number {
+  return value === undefined || value === null ? NaN : readTime(value, name, badArgument)
+}
+
+/** An option that is a time. It gives milliseconds. */
+export const time: Check<number> = (value, name) => readTime(value, name, badOption)
+
+function readTime(value: unknown, name: string, refusal: typeof badArgument): number {
+  const seconds = types.isDate(value) ? value.getTime() / 1000 : value
   if (typeof seconds === 'number' && Math.abs(seconds) <= LATEST_SECONDS) return Math.round(seconds * 1000)
-  throw badArgument(name, 'a valid Date or Unix seconds (divide milliseconds by 1000)', time)
+  throw refusal(name, 'a valid Date or Unix seconds (divide milliseconds by 1000)', value)
 }
 
 export function packEvents(events: readonly RatingEvent[]): Events {

@@ -17,6 +17,7 @@ import {
 } from '../options.js'
 import {
   packEvents,
+  time,
   toEvent,
   unpackEvents,
   type Kind,
@@ -45,6 +46,10 @@ export interface FilterOptions extends JobOptions {
   minRating?: number | undefined
   /** Drops higher ratings, and unrated pairs. Default: no bound. */
   maxRating?: number | undefined
+  /** Drops earlier events, and those without a time. Unix seconds or a date. Default: no bound. */
+  since?: number | Date | undefined
+  /** Drops events from this time on, and those without a time. Unix seconds or a date. Default: no bound. */
+  until?: number | Date | undefined
 }
 
 /** Options of {@link Ratings.split}. */
@@ -131,7 +136,10 @@ export class Ratings implements Iterable<Rating> {
     return toSummary(this.#handle.spread())
   }
 
-  /** The pairs that pass. Dropping users can leave items short, so it repeats until both least counts hold. */
+  /**
+   * The events within `since` and `until`, and of those the pairs that pass the rest. Dropping users can leave items
+   * short, so it repeats until both least counts hold.
+   */
   async filter(options?: FilterOptions): Promise<Ratings> {
     const given = readOptions(options, {
       ...JOB_OPTIONS,
@@ -139,7 +147,12 @@ export class Ratings implements Iterable<Rating> {
       minPerUser: count,
       minRating: rating,
       maxRating: rating,
+      since: time,
+      until: time,
     })
+    if ((given.since ?? -Infinity) > (given.until ?? Infinity))
+      throw badOption('since', 'no later than `until`', options?.since)
+    if ((given.since ?? given.until) !== undefined) this.#needTimes('filter', 'Leave out `since` and `until`')
     if ((given.minRating ?? -Infinity) > (given.maxRating ?? Infinity)) {
       throw badOption('minRating', 'no higher than `maxRating`', given.minRating)
     }
@@ -159,11 +172,14 @@ export class Ratings implements Iterable<Rating> {
     if (sizes.length > MOST_PARTS || Math.abs(sizes.reduce((sum, size) => sum + size, 0) - 1) > 1e-6) {
       throw badOption('shares', `at most ${MOST_PARTS} numbers that add up to 1`, shares)
     }
-    if (given.by === 'time' && this.size > 0 && this.summary().perYear.length === 0) {
-      throw new MatineeError('UNSUPPORTED', 'These ratings have no times to split by. Split at random or by user.')
-    }
+    if (given.by === 'time') this.#needTimes('split', 'Split at random or by user')
     const parts = await runJob(given, (job) => this.#handle.split(job, sizes, given.by ?? 'random', given.seed ?? 0))
     return parts.map((part) => new Ratings(part, this.report)) as { -readonly [Part in keyof Shares]: Ratings }
+  }
+
+  #needTimes(verb: string, cure: string): void {
+    if (this.size === 0 || this.summary().perYear.length > 0) return
+    throw new MatineeError('UNSUPPORTED', `These ratings have no times to ${verb} by. ${cure}.`)
   }
 }
 

@@ -1,7 +1,9 @@
+import { addon } from '../addon.js'
 import { DEFAULT_LIMIT } from '../data/catalog.js'
 import { checkKind, Ratings } from '../data/ratings.js'
+import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
-import { integer, LARGEST_COUNT, oneOf, rating, readOptions } from '../options.js'
+import { flag, integer, LARGEST_COUNT, oneOf, rating, readOptions } from '../options.js'
 import { Recommender } from '../recommender/recommender.js'
 import type { Trained } from '../recommender/training.js'
 
@@ -11,7 +13,7 @@ export interface Metrics {
   rmse: number | null
   /** Their mean absolute error. */
   mae: number | null
-  /** The share of a list's places that hold a relevant item. This and the next three are means over the users. */
+  /** The share of a list's places that hold a relevant item. This and the next three are means over the lists. */
   precision: number | null
   /** The share of the relevant items that are listed. */
   recall: number | null
@@ -27,8 +29,14 @@ export interface Metrics {
 export interface Evaluation extends Metrics {
   /** Test pairs whose user or item the recommender has no rating for. */
   coldRows: number
+  /** How many lists were judged: one for each user, or with `replay` for each step, that has a relevant item. */
+  judged: number
+  /** Which question was asked: `true` for what comes next, and `false` for what suits a person overall. */
+  recency: boolean
   /** The same figures for predicting the mean and listing what is popular. */
   baseline: Metrics
+  /** The same figures for listing what is trending. It predicts no ratings. */
+  trending: Metrics
 }
 
 /** Options of {@link evaluate}. */
@@ -42,6 +50,15 @@ export interface EvaluateOptions extends JobOptions {
   liked?: number | undefined
   /** `'fallback'`, the default, scores cold rows by what `predict` says. `'drop'` leaves them out, as Spark does. */
   cold?: 'fallback' | 'drop' | undefined
+  /**
+   * Goes through `test` in the order of its times, as a live service would. It asks for a list before each step, new
+   * users' too, and then applies the step to a private copy of the recommender. Default: false.
+   */
+  replay?: boolean | undefined
+  /** As in a query. Default: true if most of the test events are later than their users' training events, or with `replay`. */
+  recency?: boolean | undefined
+  /** Whether a person's own items may be listed, and count as relevant. Default: false. */
+  includeSeen?: boolean | undefined
 }
 
 export const EVALUATE_OPTIONS = {
@@ -49,11 +66,14 @@ export const EVALUATE_OPTIONS = {
   limit: integer(1, LARGEST_COUNT),
   liked: rating,
   cold: oneOf('fallback', 'drop'),
+  replay: flag,
+  recency: flag,
+  includeSeen: flag,
 }
 
 /**
- * Measures a recommender on ratings that it was not trained on. Lists are judged for the users who have both
- * a rating in the recommender and a relevant item in `test`. A `test` of the other `kind` is `BAD_INPUT`.
+ * Measures a recommender on ratings that it was not trained on. Without `replay`, lists are judged for the users who
+ * have both a rating in the recommender and a relevant item in `test`. A `test` of the other `kind` is `BAD_INPUT`.
  */
 export async function evaluate(
   recommender: Recommender,
@@ -68,11 +88,23 @@ export async function measure(
   test: Ratings,
   options: EvaluateOptions,
 ): Promise<Evaluation> {
-  const { limit = DEFAULT_LIMIT, liked, cold } = options
+  const { limit = DEFAULT_LIMIT, liked, cold, replay, recency, includeSeen } = options
   const heldOut = Ratings.handleOf(test, 'test')
   if (test.size > 0) checkKind(test, handle.spread().kind)
-  const [model, baseline, coldRows] = await runJob(options, (job) =>
-    handle.evaluate(job, heldOut, limit, liked, cold === 'drop'),
+  if (replay && !heldOut.isTimed()) {
+    throw new MatineeError(
+      'BAD_INPUT',
+      'A replay needs a time on every test event. Keep the timed ones with `test.filter({ since })`, or leave out `replay`.',
+    )
+  }
+  if (replay && !handle.hasHistory()) {
+    throw new MatineeError(
+      'UNSUPPORTED',
+      'This model was imported without its ratings, so it cannot replay. Import it with `ratings`.',
+    )
+  }
+  const { model, ...rest } = await runJob(options, (job) =>
+    addon().evaluate(job, handle, heldOut, { limit, liked, dropCold: cold === 'drop', replay, recency, includeSeen }),
   )
-  return { ...model, ...(!settings.options.predictor && { rmse: null, mae: null }), coldRows, baseline }
+  return { ...model, ...(!settings.options.predictor && { rmse: null, mae: null }), ...rest }
 }

@@ -1,8 +1,9 @@
 // Checks what callers hand to `update` and `remove`, and turns it into changes for the addon.
-import type { Change } from '../binding.js'
-import { packEvents, toEvent, toRating, toRow, type RatingEvent, type Scale } from '../data/events.js'
+import type { Change, Events } from '../binding.js'
+import { packEvents, toEvent, toMilliseconds, toRating, toRow, type RatingEvent, type Scale } from '../data/events.js'
 import { toId } from '../data/ids.js'
 import type { Ratings } from '../data/ratings.js'
+import { warnOnce } from '../errors.js'
 import { yieldToEventLoop, type JobOptions } from '../jobs.js'
 import { badArgument, isIterable } from '../options.js'
 
@@ -50,16 +51,30 @@ export function removalsChange(rows: Iterable<unknown>): Change {
   return { kind: 'removals', users, items }
 }
 
-/** A visitor's items and their values, in the order given. */
-export function readVisitor(rows: unknown, scale: Scale): { items: string[]; values: number[] } {
+/** A visitor's events, in the order given. */
+export function readVisitor(rows: unknown, scale: Scale): Events {
   if (!isIterable(rows)) throw badArgument('ratings', 'a list of `{ item, rating }`', rows)
-  const items: string[] = []
-  const values: number[] = []
-  for (const input of rows) {
-    const name = `ratings[${items.length}]`
+  const events = Array.from(rows, (input, index) => {
+    const name = `ratings[${index}]`
     const row = toRow(input, name)
-    items.push(toId(row.item, `${name}.item`))
-    values.push(toRating(row, name, scale))
+    const item = toId(row.item, `${name}.item`)
+    return {
+      user: '',
+      item,
+      value: toRating(row, name, scale),
+      milliseconds: visitorTime(row.time, name),
+      previous: NaN,
+    }
+  })
+  return packEvents(events)
+}
+
+/** Programs that were written before a visitor's `time` meant anything may pass any value, so a bad one only warns. */
+function visitorTime(time: unknown, name: string): number {
+  try {
+    return toMilliseconds(time, `${name}.time`)
+  } catch (error) {
+    warnOnce('MATINEE_VISITOR_TIME', `${(error as Error).message} Such times are ignored.`)
+    return NaN
   }
-  return { items, values }
 }

@@ -1,7 +1,7 @@
 // Turns the addon's packed lists into objects. crates/node/src/lists.rs gives the order of their numbers.
-import type { SnapshotHandle } from '../binding.js'
+import type { Average, SnapshotHandle } from '../binding.js'
 import type { Catalog } from '../data/catalog.js'
-import type { ItemStats } from '../stats/averages.js'
+import { toItemStats, type ItemStats } from '../stats/averages.js'
 
 /** One of a person's own items, and its part in a recommendation's score. */
 export interface Reason {
@@ -11,7 +11,7 @@ export interface Reason {
   title?: string
   /** The person's rating or count. Absent if they only saw it. */
   rating?: number
-  /** Its term of the score. The terms of all the person's items add up to the score. */
+  /** Its part of the score. The parts of all the person's items add up to the score. */
   contribution: number
 }
 
@@ -29,7 +29,7 @@ export interface Recommendation {
   rating?: number
   /** Whether the entry comes from this person's taste, or from what is popular. */
   source: 'personal' | 'popular'
-  /** With `explain`, the largest terms of the score. A popular entry has none. */
+  /** With `explain`, the largest parts of the score. A popular entry has none. */
   because?: Reason[]
 }
 
@@ -51,12 +51,19 @@ export interface RecommendedUser {
   rating?: number
 }
 
-/** An item that is like another. */
+/** An item that is like another, or is trending. */
 export interface SimilarItem extends ItemStats {
   /** Its genres; empty if the catalogue lacks it. */
   genres: readonly string[]
-  /** How alike the two are, up to 1. */
+  /** How alike the two are, up to 1. In `trending`, about how many people chose it lately. */
   score: number
+}
+
+export function toSimilarItems(found: [Average, number][], catalog: Catalog | undefined): SimilarItem[] {
+  return found.map(([average, score]) => {
+    const genres = average.position === undefined ? undefined : catalog?.at(average.position).genres
+    return { ...toItemStats(average, catalog), genres: genres ?? [], score }
+  })
 }
 
 interface Name {

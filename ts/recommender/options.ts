@@ -12,7 +12,7 @@ import {
   type Role,
   type TrainedOptions,
 } from '../models/options.js'
-import { oneOf, range, readOptions, rule, type Check } from '../options.js'
+import { flag, oneOf, range, readOptions, rule, type Check } from '../options.js'
 
 /** Options of {@link Recommender.train}. */
 export interface TrainOptions extends JobOptions {
@@ -22,6 +22,11 @@ export interface TrainOptions extends JobOptions {
   predictor?: FactorOptions | false | undefined
   /** What orders lists: `ials`, implicit `als`, or `false` to order by predicted rating. Default: `ials`. */
   ranker?: FactorOptions | false | undefined
+  /**
+   * Whether lists come from a blend of the ranker with order, trends and what is chosen together. It learns its own mix
+   * on held-out events, and training takes about three times as long. Default: true, unless `ranker` or `preset` is stated.
+   */
+  blend?: boolean | undefined
   /** `[lowest, highest]`. A rating outside it is refused. Default: the data's, which widens with updates. */
   range?: readonly [number, number] | null | undefined
   /** The min-hash seeds of `recommendBaseline` and `recommendCollaborative`. Default: 0 to 11. */
@@ -30,12 +35,20 @@ export interface TrainOptions extends JobOptions {
   preset?: 'course' | undefined
 }
 
+/** Options of {@link Recommender.retrain}. */
+export interface RetrainOptions extends JobOptions {
+  /** Turns the blend on or off from now on. Default: as it is. */
+  blend?: boolean | undefined
+}
+
 /** A recommender's options, with every default and every picked value filled in. */
 export interface RecommenderOptions {
   /** What estimates ratings. */
   readonly predictor: TrainedOptions | false
   /** What orders lists. */
   readonly ranker: TrainedOptions | false
+  /** Present if lists come from a blend. */
+  readonly blend?: true
   /** The range that is enforced, or `null` if none was stated. */
   readonly range: readonly [number, number] | null
   /** The seeds of the course's buckets. */
@@ -76,6 +89,7 @@ const TRAIN_OPTIONS = {
   catalog: rule<Catalog>('a Catalog, from `loadCatalog` or `Catalog.from`', (value) => value instanceof Catalog),
   predictor: model('predictor'),
   ranker: model('ranker'),
+  blend: flag,
   range: (value: unknown, name: string) => (value === null ? undefined : range(value, name)),
   lshSeeds: seeds,
   preset: oneOf('course'),
@@ -84,7 +98,7 @@ const TRAIN_OPTIONS = {
 export function readTrainOptions(
   options: unknown,
   data: Spread,
-): { plan: Plan; catalog: Catalog | undefined; jobOptions: JobOptions } {
+): { plan: Plan; catalog: Catalog | undefined; notes: string[]; jobOptions: JobOptions } {
   const { signal, onProgress, threads, catalog, preset, ...given } = readOptions(options, TRAIN_OPTIONS)
   const stated = given.range ?? data.stated ?? null
   if (stated && data.observed && (data.observed[0] < stated[0] || data.observed[1] > stated[1])) {
@@ -108,7 +122,29 @@ export function readTrainOptions(
     lshSeeds: given.lshSeeds ?? DEFAULT_SEEDS,
     ...(preset && { preset }),
   }
-  return { plan, catalog, jobOptions: { signal, onProgress, threads } }
+  const isTurnedOff = given.blend === undefined && Boolean(given.ranker) && !preset
+  return {
+    plan: withBlend(plan, given.blend ?? (given.ranker === undefined && !preset)),
+    catalog,
+    notes: isTurnedOff ? [NO_BLEND_NOTE] : [],
+    jobOptions: { signal, onProgress, threads },
+  }
+}
+
+const NO_BLEND_NOTE =
+  'Stating a `ranker` turns the blend off, so lists ignore time and order. Set `blend` to true to have both, or to false to hide this note.'
+
+/** The same plan with the blend on or off. */
+export function withBlend(plan: Plan, blend: boolean): Plan {
+  if (blend && !plan.ranker) {
+    throw new MatineeError(
+      'BAD_OPTION',
+      'A `blend` is built around a ranker, and there is none. Train with a `ranker`.',
+    )
+  }
+  const changed: Omit<Plan, 'blend'> & { blend?: true } = { ...plan, blend: true }
+  if (!blend) delete changed.blend
+  return changed
 }
 
 /** How far the data may grow or shrink before the ranker's regularisation is picked again. */

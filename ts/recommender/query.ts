@@ -28,14 +28,31 @@ export interface ItemFilters extends PageOptions {
 export interface Query extends ItemFilters {
   /** Whether the person's own items may be listed. Default: false. */
   includeSeen?: boolean | undefined
+  /** Whether only the person's own items may be listed, as in "buy again". Default: false. */
+  onlySeen?: boolean | undefined
+  /**
+   * True asks what the person will choose next. False asks what suits them overall, and ignores times. Without a blend,
+   * or without times, there is only the second. Default: true.
+   */
+  recency?: boolean | undefined
   /** How many reasons to give with each entry. `UNSUPPORTED` where `bayesian` or a non-negative model orders. Default: 0. */
   explain?: number | undefined
 }
 
+/** Options of {@link Recommender.recommendForRatings}. */
+export interface VisitorQuery extends Query {
+  /** Whether ratings without a time are in order, the oldest first. Otherwise they are one basket. Default: false. */
+  ordered?: boolean | undefined
+}
+
 /** Options of {@link Recommender.similar}. */
 export interface SimilarQuery extends ItemFilters {
-  /** `'taste'`, the default: the same people like them. `'genres'`: they share genres, the better-rated first among equals. */
-  by?: 'taste' | 'genres' | undefined
+  /**
+   * - `'taste'`, the default: the same kind of people like them.
+   * - `'together'`: two or more people chose both, above all in one basket. It needs a blend.
+   * - `'genres'`: they share genres, the better-rated first among equals.
+   */
+  by?: 'taste' | 'together' | 'genres' | undefined
 }
 
 /** Options of {@link Recommender.recommendUsers}. */
@@ -69,15 +86,23 @@ export const FIELDS = {
   exclude: list(toId, 'Items to leave out.'),
   minCount: whole('The fewest people who must have an item.'),
   includeSeen: yesOrNo('Whether pairs that exist already may be listed.'),
+  onlySeen: yesOrNo("Whether only the person's own items may be listed."),
+  recency: yesOrNo('True, the default, asks what comes next. False asks what suits the person overall.'),
+  ordered: yesOrNo('Whether ratings without a time are in order, the oldest first.'),
   explain: whole('How many reasons to give with each entry.'),
-  by: { check: oneOf('taste', 'genres'), type: 'string', description: '`taste`, the default, or `genres`.' },
-} satisfies Record<keyof Query | keyof SimilarQuery, Field> & Record<keyof CheckedQuery | 'by', Field>
+  by: {
+    check: oneOf('taste', 'together', 'genres'),
+    type: 'string',
+    description: '`taste`, the default, `together` or `genres`.',
+  },
+} satisfies Record<keyof VisitorQuery | keyof SimilarQuery, Field> & Record<keyof CheckedQuery | 'by', Field>
 
 export type FieldName = keyof typeof FIELDS
 
 const PAGE_FIELDS = ['limit', 'offset'] as const
-const FILTER_FIELDS = [...PAGE_FIELDS, 'allGenres', 'anyGenre', 'only', 'exclude', 'minCount'] as const
-export const QUERY_FIELDS = [...FILTER_FIELDS, 'includeSeen', 'explain'] as const
+export const FILTER_FIELDS = [...PAGE_FIELDS, 'allGenres', 'anyGenre', 'only', 'exclude', 'minCount'] as const
+export const QUERY_FIELDS = [...FILTER_FIELDS, 'includeSeen', 'onlySeen', 'recency', 'explain'] as const
+export const VISITOR_FIELDS = [...QUERY_FIELDS, 'ordered'] as const
 export const SIMILAR_FIELDS = [...FILTER_FIELDS, 'by'] as const
 export const USERS_FIELDS = [...PAGE_FIELDS, 'includeSeen'] as const
 
@@ -88,6 +113,8 @@ function checksOf<Name extends FieldName>(names: readonly Name[]): Checks<Name> 
 }
 
 export const QUERY = checksOf(QUERY_FIELDS)
+export const FILTERS = checksOf(FILTER_FIELDS)
+export const VISITOR_QUERY = checksOf(VISITOR_FIELDS)
 export const ALL_QUERY = { ...QUERY, ...JOB_OPTIONS }
 export const SIMILAR_QUERY = checksOf(SIMILAR_FIELDS)
 export const USERS_QUERY = { ...checksOf(USERS_FIELDS), ...JOB_OPTIONS }

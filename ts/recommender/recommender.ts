@@ -9,31 +9,48 @@ import { toSummary, type Summary } from '../data/summary.js'
 import { callNative, describe, MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, runToTheEnd, type JobOptions } from '../jobs.js'
 import { withMatrix } from '../models/training.js'
-import { badArgument, count, isIterable, readOptions, toPath } from '../options.js'
-import { ReadonlyAggregator, toItemStats } from '../stats/averages.js'
+import { badArgument, count, flag, isIterable, readOptions, toPath } from '../options.js'
+import { ReadonlyAggregator } from '../stats/averages.js'
 import { listsOfAllUsers } from './all-users.js'
 import { eventsChange, ratingsChange, readVisitor, removalsChange } from './changes.js'
-import type { Recommendation, RecommendedUser, SimilarItem, UserRecommendations } from './lists.js'
-import { readTrainOptions, type RecommenderOptions, type Settings, type TrainOptions } from './options.js'
+import {
+  toSimilarItems,
+  type Recommendation,
+  type RecommendedUser,
+  type SimilarItem,
+  type UserRecommendations,
+} from './lists.js'
+import {
+  readTrainOptions,
+  type RecommenderOptions,
+  type RetrainOptions,
+  type Settings,
+  type TrainOptions,
+} from './options.js'
 import {
   ALL_QUERY,
   completeQuery,
+  FILTERS,
   QUERY,
   SIMILAR_QUERY,
   USERS_QUERY,
+  VISITOR_QUERY,
+  type ItemFilters,
   type Query,
   type SimilarQuery,
   type UsersQuery,
+  type VisitorQuery,
 } from './query.js'
 import { State } from './state.js'
+import type { Status } from './status.js'
 import { trainSnapshot } from './training.js'
 import { Writer } from './writer.js'
 
 const DEFAULT_PATH = 'model.matinee'
 
 /**
- * Recommends from ratings, and follows new ones at once. A ranker orders the lists and a predictor estimates the
- * ratings. A query for one person is synchronous, and never waits for training. After `close`, every call is `CLOSED`.
+ * Recommends from ratings, and follows new ones at once. A blend of signals orders the lists, and a predictor
+ * estimates the ratings. A query for one person is synchronous, and never waits for training. After `close`, every call is `CLOSED`.
  */
 export class Recommender {
   readonly #state: State
@@ -63,11 +80,11 @@ export class Recommender {
 
   /** Trains on `ratings`, which may be empty. There is nothing that must be tuned. A rating outside `range` is `BAD_INPUT`. */
   static async train(ratings: Ratings, options?: TrainOptions): Promise<Recommender> {
-    const { plan, catalog, jobOptions } = readTrainOptions(options, Ratings.handleOf(ratings).spread())
+    const { plan, catalog, notes, jobOptions } = readTrainOptions(options, Ratings.handleOf(ratings).spread())
     const { handle, settings } = await withMatrix(ratings, plan.range ?? undefined, jobOptions, (matrix) =>
       trainSnapshot(matrix, plan, catalog, jobOptions),
     )
-    return new Recommender(new State(handle, settings, catalog), coverageNotes(ratings, catalog))
+    return new Recommender(new State(handle, settings, catalog), [...coverageNotes(ratings, catalog), ...notes])
   }
 
   /**
@@ -112,13 +129,20 @@ export class Recommender {
     )
   }
 
-  /** The best items for a visitor with these ratings. Nothing is stored, and an unknown item is ignored. */
-  recommendForRatings(ratings: Iterable<Pick<RatingInput, 'item' | 'rating'>>, query?: Query): Recommendation[] {
+  /**
+   * The best items for a visitor with these ratings. Those without a time are one basket, unless they are `ordered`.
+   * Nothing is stored, and an unknown item is ignored.
+   */
+  recommendForRatings(
+    ratings: Iterable<Omit<RatingInput, 'user' | 'previous'>>,
+    query?: VisitorQuery,
+  ): Recommendation[] {
     const { handle, catalog, lists, scale } = this.#open()
-    const checked = completeQuery(readOptions(query, QUERY), catalog)
-    const { items, values } = readVisitor(ratings, scale)
+    const { ordered = false, ...given } = readOptions(query, VISITOR_QUERY)
+    const checked = completeQuery(given, catalog)
+    const events = readVisitor(ratings, scale)
     return lists.first(
-      callNative(() => addon().recommendVisitor(handle, items, values, checked)),
+      callNative(() => addon().recommendVisitor(handle, events, ordered, checked)),
       Boolean(checked.explain),
     )
   }
@@ -129,7 +153,10 @@ export class Recommender {
     return { [Symbol.asyncIterator]: () => listsOfAllUsers(() => this.#open(), checked) }
   }
 
-  /** The users most likely to want an item. One that nobody has rated gets the most active. Rejects with `UNKNOWN_ID`. */
+  /**
+   * The users most likely to want an item, by the ranker alone and not the blend. An item that nobody has rated gets the
+   * most active users. Rejects with `UNKNOWN_ID`.
+   */
   async recommendUsers(item: Id, query?: UsersQuery): Promise<RecommendedUser[]> {
     const [given, index] = [readOptions(query, USERS_QUERY), this.#findItem(item)]
     return runJob(given, (job) =>
@@ -165,12 +192,25 @@ export class Recommender {
     const { handle, catalog } = this.#open()
     const [{ by = 'taste', ...filters }, index] = [readOptions(query, SIMILAR_QUERY), this.#findItem(item)]
     if (by === 'genres') needCatalog(catalog, 'Comparing genres')
-    return callNative(() => addon().similar(handle, index, by, completeQuery(filters, catalog))).map(
-      ([found, score]) => {
-        const genres = found.position === undefined ? undefined : catalog?.at(found.position).genres
-        return { ...toItemStats(found, catalog), genres: genres ?? [], score }
-      },
+    return toSimilarItems(
+      callNative(() => addon().similar(handle, index, by, completeQuery(filters, catalog))),
+      catalog,
     )
+  }
+
+  /** What many people chose lately, or without times ever. It moves with each `update`. */
+  trending(filters?: ItemFilters): SimilarItem[] {
+    const { handle, catalog } = this.#open()
+    const checked = completeQuery(readOptions(filters, FILTERS), catalog)
+    return toSimilarItems(
+      callNative(() => addon().trending(handle, checked)),
+      catalog,
+    )
+  }
+
+  /** How the model is doing. */
+  status(): Status {
+    return { heldOut: this.#open().handle.heldOut() }
   }
 
   /** A user's current rating of each of their items, the oldest first. An unknown user has none. */
@@ -218,10 +258,10 @@ export class Recommender {
   }
 
   /** Trains again on the current ratings, with the same options. Queries and updates go on meanwhile, and none is lost. */
-  retrain(options?: JobOptions): Promise<void> {
+  retrain(options?: RetrainOptions): Promise<void> {
     const start = async (): Promise<void> => {
       this.#needHistory()
-      return this.#writer.retrain(readOptions(options, JOB_OPTIONS))
+      return this.#writer.retrain(readOptions(options, { ...JOB_OPTIONS, blend: flag }))
     }
     const done: Promise<void> = start().catch((error: unknown) => {
       // Closing during a retraining that nobody awaits must not end the process.

@@ -2,6 +2,7 @@ import { addon } from '../addon.js'
 import type { MatrixHandle, SnapshotHandle } from '../binding.js'
 import { Catalog } from '../data/catalog.js'
 import { runJob, type JobOptions } from '../jobs.js'
+import type { TrainedOptions } from '../models/options.js'
 import { trainModel, type TrainedModel } from '../models/training.js'
 import { COURSE_RANGE, type Plan, type Settings } from './options.js'
 
@@ -23,16 +24,12 @@ export async function trainSnapshot(
   try {
     if (plan.predictor) predictor = await trainModel(matrix, plan.predictor, jobOptions)
     if (plan.ranker) ranker = await trainModel(matrix, plan.ranker, jobOptions, earlier)
-    const baselineRange = plan.preset && COURSE_RANGE
+    const assembly = {
+      baselineRange: plan.preset && COURSE_RANGE,
+      blendAround: plan.blend && ranker && quicker(ranker.options),
+    }
     const handle = await runJob(jobOptions, (job) =>
-      addon().assemble(
-        job,
-        matrix,
-        predictor?.handle,
-        ranker?.handle,
-        catalog && Catalog.handleOf(catalog),
-        baselineRange,
-      ),
+      addon().assemble(job, matrix, predictor?.handle, ranker?.handle, catalog && Catalog.handleOf(catalog), assembly),
     )
     const picked = plan.ranker && plan.ranker.method === 'ials' && plan.ranker.regularization === undefined
     const options = { ...plan, predictor: predictor?.options ?? false, ranker: ranker?.options ?? false } as const
@@ -44,4 +41,9 @@ export async function trainSnapshot(
     predictor?.handle.release()
     ranker?.handle.release()
   }
+}
+
+/** The blend trains a second ranker, without its held-out events. Half the rounds are enough for that one. */
+function quicker(options: TrainedOptions): TrainedOptions {
+  return { ...options, iterations: Math.ceil(options.iterations / 2) }
 }

@@ -1,7 +1,7 @@
 import { addon } from '../addon.js'
 import type { Change, FileHandle, JobHandle, SnapshotHandle } from '../binding.js'
 import { runJob, runToTheEnd, type JobOptions } from '../jobs.js'
-import { replan } from './options.js'
+import { replan, withBlend, type RetrainOptions } from './options.js'
 import { GroupingQueue, Queue } from './queue.js'
 import type { State } from './state.js'
 import { trainSnapshot, type Trained } from './training.js'
@@ -48,11 +48,13 @@ export class Writer {
     if (changes.some(({ kind }) => kind === 'forget')) await this.#onFile({}, (file, job) => file.purge(job))
   }
 
-  retrain(options: JobOptions): Promise<void> {
+  retrain({ blend, ...options }: RetrainOptions): Promise<void> {
+    // A bad option is refused now, and not after the wait.
+    if (blend) withBlend(this.#state.settings.options, blend)
     const { signal: closing } = this.#closing
     const jobOptions = { ...options, signal: options.signal ? AbortSignal.any([options.signal, closing]) : closing }
     // If a retraining is queued but has not started, share it: it will include this caller's changes too.
-    const mayShare = !options.signal && !options.onProgress
+    const mayShare = !options.signal && !options.onProgress && blend === undefined
     if (mayShare && this.#waiting) return this.#waiting
     const done: Promise<void> = this.#trainings.run(async () => {
       if (this.#waiting === done) this.#waiting = undefined
@@ -64,9 +66,8 @@ export class Writer {
       let trained: Trained | undefined
       try {
         const matrix = await runJob(jobOptions, (job) => addon().matrixOf(job, earlier))
-        trained = await trainSnapshot(matrix, replan(settings, matrix.pairs), catalog, jobOptions, earlier).finally(
-          () => matrix.release(),
-        )
+        const plan = withBlend(replan(settings, matrix.pairs), blend ?? settings.options.blend ?? false)
+        trained = await trainSnapshot(matrix, plan, catalog, jobOptions, earlier).finally(() => matrix.release())
         // Catching up once beforehand leaves little to do while other changes wait.
         await catchUp(trained.handle, backlog, jobOptions)
         await this.#changes.run(this.#swapIn.bind(this, trained, backlog, jobOptions))

@@ -2,15 +2,24 @@
 
 use matinee_core::models::{Role, Roles};
 use matinee_core::snapshot::Snapshot;
+use matinee_core::{Job, blend};
 use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
 use crate::catalog::CatalogHandle;
 use crate::job::JobHandle;
-use crate::models::{MatrixHandle, ModelHandle};
+use crate::models::{MatrixHandle, Method, ModelHandle};
 use crate::ratings::{Bounds, to_range};
 use crate::snapshot::SnapshotHandle;
+
+#[napi(object, object_to_js = false)]
+pub struct Assembly {
+    /// The range for the course's baseline, in place of the data's.
+    pub baseline_range: Option<Bounds>,
+    /// To have a blend learned: how the ranker was trained, with every picked value filled in.
+    pub blend_around: Option<Method>,
+}
 
 #[napi(catch_unwind)]
 pub fn assemble<'env>(
@@ -20,12 +29,17 @@ pub fn assemble<'env>(
     predictor: Option<&ModelHandle>,
     ranker: Option<&ModelHandle>,
     catalog: Option<&CatalogHandle>,
-    baseline_range: Option<Bounds>,
+    assembly: Assembly,
 ) -> napi::Result<PromiseRaw<'env, SnapshotHandle>> {
     let (matrix, catalog) = (matrix.matrix.get()?.clone(), CatalogHandle::or_empty(catalog));
     let models =
         Roles::from_fn(|role| if role == Role::Predictor { predictor } else { ranker }?.model.get().ok().cloned());
-    let work = move |_: &_| Ok(Snapshot::trained(&matrix, &models, catalog, baseline_range.map(to_range)));
+    let work = move |job: &Job| {
+        let learn =
+            |method: Method| blend::learn(&matrix, &catalog, &|part| method.train(part, || None, &job.quiet()), job);
+        let blend = assembly.blend_around.map(learn).transpose()?;
+        Ok(Snapshot::trained(&matrix, &models, blend, catalog, assembly.baseline_range.map(to_range)))
+    };
     job.spawn_then(env, work, SnapshotHandle::new)
 }
 

@@ -6,6 +6,7 @@
 
 pub mod assembly;
 pub mod catalog;
+pub mod evaluation;
 pub mod failure;
 pub mod job;
 pub mod lists;

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use matinee_core::data::{Cell, NO_TIME, Side, as_typed};
+use matinee_core::data::{Cell, Side, as_typed};
 use matinee_core::lists::{CoursePredictor, Entry, Request, SimilarityKind};
 use matinee_core::models::Person;
 use matinee_core::snapshot::Snapshot;
@@ -14,9 +14,11 @@ use napi::Env;
 use napi::bindgen_prelude::{Float64Array, PromiseRaw};
 use napi_derive::napi;
 
+use crate::failure::{Code, Failure};
 use crate::job::JobHandle;
 use crate::memory::Held;
 use crate::query::Query;
+use crate::ratings::{Events, to_time};
 use crate::snapshot::SnapshotHandle;
 use crate::stats::Average;
 
@@ -42,14 +44,15 @@ pub fn recommend(handle: &SnapshotHandle, user: String, query: Query) -> napi::R
 #[napi(catch_unwind)]
 pub fn recommend_visitor(
     handle: &SnapshotHandle,
-    items: Vec<String>,
-    values: Vec<f64>,
+    events: Events,
+    ordered: bool,
     query: Query,
 ) -> napi::Result<Vec<f64>> {
     let snapshot = handle.get()?;
     let request = query.compile(snapshot)?;
-    let cells = values.into_iter().map(|value| Cell { value, time: NO_TIME, stamped: false });
-    let history = snapshot.store().visitor_history(items.iter().map(String::as_str).zip(cells));
+    let cell =
+        |(_, item, [value, time, _]): (_, _, [f64; 3])| (item, Cell { value, time: to_time(time), stamped: false });
+    let history = snapshot.store().visitor_history(&events.rows().map(cell).collect::<Vec<_>>(), ordered);
     let person = Person::visitor(snapshot.models(), history);
     Ok(pack(snapshot, &person, &snapshot.lists().recommend(&person, &request)))
 }
@@ -119,9 +122,12 @@ impl AllUsersHandle {
         let work = move |job: &_| {
             let (snapshot, users, request) = &*state;
             let users = &users[first as usize..users.len().min(first as usize + count as usize)];
-            let lists = snapshot
-                .lists()
-                .recommend_many(users, request, job, |_, person, list| pack(snapshot, person, &list))?;
+            let lists = snapshot.lists().recommend_many(
+                &users.iter().copied().map(Some).collect::<Vec<_>>(),
+                request,
+                job,
+                |_, person, list| pack(snapshot, person, &list),
+            )?;
             Ok((users.iter().map(|&user| snapshot.store().id(Side::Users, user).to_owned()).collect(), lists.concat()))
         };
         job.spawn_then(env, work, |_, (ids, numbers)| (ids, Float64Array::new(numbers)))
@@ -164,6 +170,7 @@ pub fn recommend_users<'env>(
 pub enum SimilarityName {
     Taste,
     Genres,
+    Together,
 }
 
 #[napi(catch_unwind)]
@@ -177,7 +184,21 @@ pub fn similar(
     let kind = match by {
         SimilarityName::Taste => SimilarityKind::Taste,
         SimilarityName::Genres => SimilarityKind::Genres,
+        SimilarityName::Together if snapshot.lists().knows_together() => SimilarityKind::Together,
+        SimilarityName::Together => {
+            let message = "Only a blend counts what is chosen together, and this model has none. Add one with `retrain({ blend: true })`, or `matinee retrain --blend`.";
+            return Err(Failure::new(Code::Unsupported, message).into());
+        }
     };
-    let found = snapshot.lists().similar(item, kind, &query.compile(snapshot)?);
-    Ok(found.into_iter().map(|(item, score)| (snapshot.store().item_total(item).into(), score)).collect())
+    Ok(with_averages(snapshot, snapshot.lists().similar(item, kind, &query.compile(snapshot)?)))
+}
+
+#[napi(catch_unwind)]
+pub fn trending(handle: &SnapshotHandle, query: Query) -> napi::Result<Vec<(Average, f64)>> {
+    let snapshot = handle.get()?;
+    Ok(with_averages(snapshot, snapshot.lists().trending(&query.compile(snapshot)?)))
+}
+
+fn with_averages(snapshot: &Snapshot, scored: Vec<(u32, f64)>) -> Vec<(Average, f64)> {
+    scored.into_iter().map(|(item, score)| (snapshot.store().item_total(item).into(), score)).collect()
 }

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use matinee_core::Job;
 use matinee_core::als::{FactorModel, Rule, Training, bayesian, ials, spark};
 use matinee_core::data::{Ids, Matrix, Side, Sides};
 use matinee_core::models::Role;
-use matinee_core::simd::InstructionSet;
+use matinee_core::simd::{Factors, InstructionSet};
 use matinee_core::stats::Baseline;
 use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
@@ -18,6 +19,7 @@ use crate::snapshot::SnapshotHandle;
 
 /// `FactorOptions` with its defaults filled in.
 #[napi(discriminant = "method", discriminant_case = "lowercase", object_to_js = false)]
+#[derive(Clone, Copy)]
 pub enum Method {
     Als {
         rank: u32,
@@ -41,6 +43,45 @@ pub enum Method {
         iterations: u32,
         seed: i64,
     },
+}
+
+impl Method {
+    /// Trains a model. `ials` takes its first vectors from `start`, if that gives any.
+    pub fn train(
+        self,
+        matrix: &Matrix,
+        start: impl FnOnce() -> Option<Sides<Factors>>,
+        job: &Job,
+    ) -> matinee_core::Result<FactorModel> {
+        let training = Training { matrix, simd: InstructionSet::active(), job };
+        match self {
+            Self::Als { rank, regularization, iterations, seed, blocks, nonnegative, implicit, alpha } => {
+                let options = spark::Options {
+                    rank: rank as usize,
+                    regularization: regularization as f32,
+                    iterations,
+                    seed,
+                    blocks,
+                    nonnegative,
+                    alpha: implicit.then_some(alpha as f32),
+                };
+                spark::train(training, &options)
+            }
+            Self::Bayesian { rank, iterations, seed } => {
+                bayesian::train(training, &bayesian::Options { rank: rank as usize, iterations, seed: seed as u64 })
+            }
+            Self::Ials { rank, regularization, unobserved, iterations, seed } => {
+                let options = ials::Options {
+                    rank: rank as usize,
+                    regularization: regularization.map(|value| value as f32),
+                    unobserved: unobserved as f32,
+                    iterations,
+                    seed: seed as u64,
+                };
+                ials::train(training, &options, start())
+            }
+        }
+    }
 }
 
 #[napi]
@@ -84,36 +125,9 @@ impl MatrixHandle {
     ) -> napi::Result<PromiseRaw<'env, ModelHandle>> {
         let (matrix, earlier) = (self.matrix.get()?.clone(), earlier.map(SnapshotHandle::get).transpose()?.cloned());
         let work = move |job: &_| {
-            let training = Training { matrix: &matrix, simd: InstructionSet::active(), job };
-            let model = match method {
-                Method::Als { rank, regularization, iterations, seed, blocks, nonnegative, implicit, alpha } => {
-                    let options = spark::Options {
-                        rank: rank as usize,
-                        regularization: regularization as f32,
-                        iterations,
-                        seed,
-                        blocks,
-                        nonnegative,
-                        alpha: implicit.then_some(alpha as f32),
-                    };
-                    spark::train(training, &options)
-                }
-                Method::Bayesian { rank, iterations, seed } => {
-                    bayesian::train(training, &bayesian::Options { rank: rank as usize, iterations, seed: seed as u64 })
-                }
-                Method::Ials { rank, regularization, unobserved, iterations, seed } => {
-                    let options = ials::Options {
-                        rank: rank as usize,
-                        regularization: regularization.map(|value| value as f32),
-                        unobserved: unobserved as f32,
-                        iterations,
-                        seed: seed as u64,
-                    };
-                    let start = earlier
-                        .and_then(|earlier| earlier.models().vectors_for(earlier.store(), Role::Ranker, &matrix));
-                    ials::train(training, &options, start)
-                }
-            };
+            let earlier = earlier.as_ref();
+            let start = || earlier?.models().vectors_for(earlier?.store(), Role::Ranker, &matrix);
+            let model = method.train(&matrix, start, job);
             Ok((model?, Sides { users: matrix.users.clone(), items: matrix.items.clone() }))
         };
         job.spawn_then(env, work, |env, (model, ids)| {

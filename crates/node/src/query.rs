@@ -1,6 +1,8 @@
 //! A query as JavaScript passes it.
 
+use matinee_core::blend::Scope;
 use matinee_core::lists::{self, Request};
+use matinee_core::signals::Question;
 use matinee_core::snapshot::Snapshot;
 use napi_derive::napi;
 
@@ -16,6 +18,8 @@ pub struct Query {
     pub exclude: Option<Vec<String>>,
     pub min_count: Option<u32>,
     pub include_seen: Option<bool>,
+    pub only_seen: Option<bool>,
+    pub recency: Option<bool>,
     pub explain: Option<u32>,
 }
 
@@ -29,7 +33,8 @@ impl Query {
             only: self.only,
             exclude: self.exclude.unwrap_or_default(),
             min_count: self.min_count.unwrap_or(0),
-            include_seen: self.include_seen.unwrap_or(false),
+            scope: if self.only_seen == Some(true) { Scope::Own } else { to_scope(self.include_seen) },
+            question: self.recency.map_or(Question::Next, to_question),
             reasons: self.explain.unwrap_or(0) as usize,
         };
         if query.reasons > 0 && !snapshot.models().can_explain() {
@@ -38,4 +43,12 @@ impl Query {
         }
         Ok(query.compile(snapshot.store()))
     }
+}
+
+pub fn to_scope(include_seen: Option<bool>) -> Scope {
+    if include_seen == Some(true) { Scope::All } else { Scope::New }
+}
+
+pub fn to_question(recency: bool) -> Question {
+    if recency { Question::Next } else { Question::Overall }
 }

@@ -116,6 +116,9 @@ pub struct Filter {
     pub min_per_user: Option<u32>,
     pub min_rating: Option<f64>,
     pub max_rating: Option<f64>,
+    /// Milliseconds.
+    pub since: Option<i64>,
+    pub until: Option<i64>,
 }
 
 #[napi]
@@ -187,6 +190,18 @@ impl RatingsHandle {
         }
     }
 
+    /// The milliseconds of the event that has a `share` of the timed events before it.
+    #[napi(catch_unwind)]
+    pub fn time_at(&self, share: f64) -> Option<i64> {
+        self.ratings.time_at(share)
+    }
+
+    /// Whether every event has a time.
+    #[napi(catch_unwind)]
+    pub fn is_timed(&self) -> bool {
+        self.ratings.tally.years.iter().map(|&(_, events)| events).sum::<u64>() == self.ratings.len() as u64
+    }
+
     /// How many rated items the catalogue lacks, and the first of them.
     #[napi(catch_unwind)]
     pub fn uncatalogued(&self, catalog: &CatalogHandle) -> (u32, Option<&str>) {
@@ -201,9 +216,10 @@ impl RatingsHandle {
         job: &JobHandle,
         filter: Filter,
     ) -> napi::Result<PromiseRaw<'env, RatingsHandle>> {
-        let (ratings, Filter { min_per_item, min_per_user, min_rating, max_rating }) = (self.ratings.clone(), filter);
+        let ratings = self.ratings.clone();
+        let Filter { min_per_item, min_per_user, min_rating, max_rating, since, until } = filter;
         let (min_per_item, min_per_user) = (min_per_item.unwrap_or(0), min_per_user.unwrap_or(0));
-        let filter = RatingFilter { min_per_item, min_per_user, min_rating, max_rating };
+        let filter = RatingFilter { min_per_item, min_per_user, min_rating, max_rating, since, until };
         job.spawn_then(env, move |job| Ok(ratings.filter(filter, job)?), Self::new)
     }
 

@@ -1,36 +1,21 @@
-//! A recommender's state: making it, reading it, and measuring it.
+//! A recommender's state: holding it, and reading it.
 
 use matinee_core::data::Side;
-use matinee_core::evaluation::{self, EvaluateOptions};
 use matinee_core::snapshot::Snapshot;
 use napi::Env;
-use napi::bindgen_prelude::{Float64Array, PromiseRaw};
+use napi::bindgen_prelude::Float64Array;
 use napi_derive::napi;
 
 use crate::catalog::CatalogHandle;
 use crate::failure::Failure;
-use crate::job::JobHandle;
 use crate::memory::{Held, Weight};
-use crate::ratings::{Events, RatingsHandle, Spread, to_milliseconds};
+use crate::ratings::{Events, Spread, to_milliseconds};
 
-#[napi(object, use_nullable = true)]
-pub struct Metrics {
-    pub rmse: Option<f64>,
-    pub mae: Option<f64>,
-    pub precision: Option<f64>,
-    pub recall: Option<f64>,
-    pub ndcg: Option<f64>,
-    pub map: Option<f64>,
-    pub coverage: Option<f64>,
-}
-
-impl From<evaluation::Metrics> for Metrics {
-    fn from(evaluation::Metrics { errors, lists, coverage }: evaluation::Metrics) -> Self {
-        let (rmse, mae) = errors.unzip();
-        let (precision, recall) = lists.map(|lists| (lists.precision, lists.recall)).unzip();
-        let (ndcg, map) = lists.map(|lists| (lists.ndcg, lists.average_precision)).unzip();
-        Self { rmse, mae, precision, recall, ndcg, map, coverage }
-    }
+#[napi(object)]
+pub struct HeldOut {
+    pub blend: f64,
+    pub ranker: f64,
+    pub popular: f64,
 }
 
 #[napi]
@@ -118,26 +103,9 @@ impl SnapshotHandle {
         Ok(snapshot.predictor().predict(&person, snapshot.store().index(Side::Items, &item)))
     }
 
-    /// The recommender's metrics, the baseline's, and the number of cold pairs.
     #[napi(catch_unwind)]
-    pub fn evaluate<'env>(
-        &self,
-        env: &'env Env,
-        job: &JobHandle,
-        test: &RatingsHandle,
-        limit: u32,
-        liked: Option<f64>,
-        drop_cold: bool,
-    ) -> napi::Result<PromiseRaw<'env, (Metrics, Metrics, f64)>> {
-        let (snapshot, test) = (self.get()?.clone(), test.ratings.clone());
-        job.spawn(env, move |job| {
-            let found = evaluation::evaluate(
-                &snapshot,
-                &test,
-                EvaluateOptions { limit: limit as usize, liked, drop_cold },
-                job,
-            )?;
-            Ok((Metrics::from(found.model), Metrics::from(found.baseline), found.cold_pairs as f64))
-        })
+    pub fn held_out(&self) -> napi::Result<Option<HeldOut>> {
+        let figures = self.get()?.blend().and_then(|blend| blend.held_out);
+        Ok(figures.map(|it| HeldOut { blend: it.blend, ranker: it.ranker, popular: it.popular }))
     }
 }

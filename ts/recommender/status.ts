@@ -1,0 +1,15 @@
+/** The nDCG@10 of three lists, on events that training held out and the blend did not learn from. */
+export interface HeldOut {
+  /** The blend's. It equals the ranker's where the blend did no better, and so is not used. */
+  blend: number
+  /** The ranker's alone. */
+  ranker: number
+  /** That of listing what is popular. */
+  popular: number
+}
+
+/** The result of {@link Recommender.status}. */
+export interface Status {
+  /** How the last training did. `null` without a blend, or with too few events to measure. */
+  heldOut: HeldOut | null
+}
