@@ -15,7 +15,7 @@ import {
   type Report,
 } from '../index.js'
 import { withFlags } from './failure.js'
-import { interruptibly, jobOptions, numeric, threadsFlag, toNumber, toNumbers } from './flags.js'
+import { interruptibly, jobOptions, numeric, threadsFlag, toNumber, toNumbers, toTime } from './flags.js'
 import { counted, note } from './terminal.js'
 
 type Columns = Record<string, Column | false>
@@ -81,6 +81,8 @@ export function addReadingFlags(command: Command): Command {
     .addOption(numeric('--min-per-user <n>', 'drop users with fewer items'))
     .addOption(numeric('--min-rating <rating>', 'drop lower ratings, and unrated rows'))
     .addOption(numeric('--max-rating <rating>', 'drop higher ratings, and unrated rows'))
+    .option('--since <time>', 'drop earlier rows: Unix seconds, or a date such as 2024-03-01', toTime)
+    .option('--until <time>', 'drop rows from this time on', toTime)
     .optionsGroup('Options:')
 }
 
@@ -105,8 +107,8 @@ export async function readRatings(path: string, flags: InputFlags, command: Comm
 }
 
 async function filtered(ratings: Ratings, flags: InputFlags): Promise<Ratings> {
-  const { minPerItem, minPerUser, minRating, maxRating } = flags
-  const filter = { minPerItem, minPerUser, minRating, maxRating }
+  const { minPerItem, minPerUser, minRating, maxRating, since, until } = flags
+  const filter = { minPerItem, minPerUser, minRating, maxRating, since, until }
   if (Object.values(filter).every((bound) => bound === undefined)) return ratings
   const kept = await ratings.filter({ ...filter, ...jobOptions(flags) })
   if (kept.size === 0) throw new MatineeError('BAD_INPUT', 'The filters leave no ratings. Loosen them.')

@@ -14,6 +14,7 @@ import { spark } from './commands/spark.js'
 import { stats } from './commands/stats.js'
 import { top } from './commands/top.js'
 import { train } from './commands/train.js'
+import { trending } from './commands/trending.js'
 import { tune } from './commands/tune.js'
 import { update } from './commands/update.js'
 import { fail } from './failure.js'
@@ -38,6 +39,7 @@ for (const add of [
   recommend,
   predict,
   similar,
+  trending,
   update,
   retrain,
   stats,

@@ -27,6 +27,7 @@ const FLAGS_OF: Record<(typeof METHODS)[number], readonly string[]> = {
 export interface MethodFlags extends Partial<Record<(typeof FACTOR_FLAGS)[number], number | boolean | undefined>> {
   method?: (typeof METHODS)[number]
   preset?: 'course'
+  blend?: boolean
   ranker: boolean
   predictor: boolean
 }
@@ -36,6 +37,8 @@ export function addMethodFlags(command: Command): Command {
     .optionsGroup('Models (the defaults need no tuning):')
     .addOption(new Option('--preset <name>', "the course's ALS, and no ranker").choices(['course']))
     .addOption(new Option('--no-ranker', 'order lists by predicted rating, as Spark does').conflicts('predictor'))
+    .option('--blend', 'blend the ranker with order and trends (default: unless a flag chooses the ranker)')
+    .option('--no-blend', 'order lists by the ranker alone')
     .option('--no-predictor', 'predict no ratings')
     .addOption(
       new Option(
@@ -74,9 +77,10 @@ export function factorFlags<Value>(
 }
 
 export function trainOptions(flags: MethodFlags): TrainOptions {
-  const { method, preset } = flags
+  const { method, preset, blend } = flags
   const options: TrainOptions = {
     preset,
+    blend,
     ...(!flags.predictor && { predictor: false }),
     ...(!flags.ranker && { ranker: false }),
   }

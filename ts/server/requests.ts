@@ -6,7 +6,11 @@ import { Refusal } from './problems.js'
 
 const MOST_BODY_BYTES = 2 ** 20
 
-export const PARAMETERS = { ...FIELDS, q: { type: 'string', description: 'Words of a title.' } } as const
+export const PARAMETERS = {
+  ...FIELDS,
+  q: { type: 'string', description: 'Words of a title.' },
+  blend: { type: 'boolean', description: 'Turns the blend on or off. Default: as it is.' },
+} as const
 
 /** The most that a request may ask for. */
 export const CAPS: Partial<Record<ParameterName, number>> = { limit: 1000, offset: 100_000, explain: 20 }

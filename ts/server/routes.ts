@@ -5,7 +5,7 @@ import { DEFAULT_LIMIT, needCatalog, type ItemInput, type LimitOptions } from '.
 import type { RatingInput } from '../data/events.js'
 import { MatineeError } from '../errors.js'
 import { badArgument, count, isRecord } from '../options.js'
-import { QUERY_FIELDS, SIMILAR_FIELDS, USERS_FIELDS } from '../recommender/query.js'
+import { FILTER_FIELDS, QUERY_FIELDS, SIMILAR_FIELDS, USERS_FIELDS, VISITOR_FIELDS } from '../recommender/query.js'
 import type { Recommender } from '../recommender/recommender.js'
 import { capped, type ParameterName, type Values } from './requests.js'
 import type { SchemaName } from './schemas.js'
@@ -94,6 +94,23 @@ export const ROUTES: Route[] = [
   },
   {
     method: 'GET',
+    path: '/trending',
+    name: 'trending',
+    summary: 'What many people chose lately.',
+    query: FILTER_FIELDS,
+    result: ['SimilarItem'],
+    run: ({ recommender, query }) => recommender.trending(query),
+  },
+  {
+    method: 'GET',
+    path: '/status',
+    name: 'status',
+    summary: 'How the model is doing.',
+    result: 'Status',
+    run: ({ recommender }) => recommender.status(),
+  },
+  {
+    method: 'GET',
     path: '/top',
     name: 'top',
     summary: 'The best averages.',
@@ -114,7 +131,7 @@ export const ROUTES: Route[] = [
     path: '/recommendations',
     name: 'recommendForRatings',
     summary: "A visitor's list. Nothing is stored.",
-    query: QUERY_FIELDS,
+    query: VISITOR_FIELDS,
     body: 'Visitor',
     result: ['Recommendation'],
     run: forVisitor,
@@ -154,8 +171,10 @@ export const ROUTES: Route[] = [
     path: '/retrain',
     name: 'retrain',
     summary: 'Trains again, and answers when the new model serves.',
+    query: ['blend'],
     // One core stays free for the requests that go on meanwhile.
-    run: ({ recommender }) => recommender.retrain({ threads: Math.max(1, availableParallelism() - 1) }),
+    run: ({ recommender, query }) =>
+      recommender.retrain({ ...query, threads: Math.max(1, availableParallelism() - 1) }),
   },
 ]
 

@@ -5,6 +5,7 @@ type Schema = Record<string, unknown>
 
 const [text, number, integer] = [{ type: 'string' }, { type: 'number' }, { type: 'integer' }]
 const numberOrNull = { type: ['number', 'null'] }
+const time = { ...numberOrNull, description: 'Unix seconds' }
 const id = { type: ['string', 'integer'] }
 
 export const list = (items: Schema): Schema => ({ type: 'array', items })
@@ -52,12 +53,12 @@ export const SCHEMAS = {
     genres: list(object({ genre: text, items: integer, count: integer, average: numberOrNull })),
     options: { type: 'object' },
   }),
+  Status: object({
+    heldOut: { ...object({ blend: number, ranker: number, popular: number }), type: ['object', 'null'] },
+  }),
   Health: object({ status: { const: 'ok' } }),
-  Visitor: object({ ratings: list(object({ item: id, 'rating?': numberOrNull }, true)) }, true),
-  RatingInput: object(
-    { user: id, item: id, 'rating?': numberOrNull, 'time?': { ...numberOrNull, description: 'Unix seconds' } },
-    true,
-  ),
+  Visitor: object({ ratings: list(object({ item: id, 'rating?': numberOrNull, 'time?': time }, true)) }, true),
+  RatingInput: object({ user: id, item: id, 'rating?': numberOrNull, 'time?': time }, true),
   ItemInput: object({ id, title: text, 'genres?': list(text) }, true),
   Problem: object({ type: text, title: text, status: integer, code: { enum: ERROR_CODES }, detail: text }),
 }

@@ -1,6 +1,12 @@
 import { Option, type Command } from 'commander'
 
-import { Recommender, type Query, type Recommendation, type UserRecommendations } from '../../index.js'
+import {
+  Recommender,
+  type Query,
+  type Recommendation,
+  type UserRecommendations,
+  type VisitorQuery,
+} from '../../index.js'
 import { usageError } from '../failure.js'
 import {
   examples,
@@ -29,6 +35,9 @@ interface Flags extends CommonFlags {
   by?: 'baseline' | 'collaborative'
   minCount?: number
   includeSeen?: boolean
+  onlySeen?: boolean
+  recency: boolean
+  ordered?: boolean
 }
 
 const REASONS = 2
@@ -47,6 +56,23 @@ export function recommend(program: Command): void {
     .addOption(limitFlag())
     .addOption(numeric('--min-count <n>', 'only items that this many people have').conflicts(['item', 'M', 'by']))
     .addOption(new Option('--include-seen', 'list what the user already has, too').conflicts('by'))
+    .addOption(new Option('--only-seen', 'list only what the user already has').conflicts(['item', 'M', 'by']))
+    .addOption(
+      new Option('--no-recency', 'list what suits the person overall, and not what comes next').conflicts([
+        'item',
+        'M',
+        'by',
+      ]),
+    )
+    .addOption(
+      new Option('--ordered', 'the titles of --like are in order, the oldest first').conflicts([
+        'user',
+        'U',
+        'item',
+        'M',
+        'all',
+      ]),
+    )
     .addOption(new Option('--explain', "name the person's own items behind each entry").conflicts(['item', 'M', 'by']))
     .addOption(
       new Option('--by <predictor>', "the course's list, over the bucket of --genre")
@@ -68,7 +94,20 @@ export function recommend(program: Command): void {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const { user = flags.U, item = flags.M, like, all, by, limit, minCount, includeSeen, format } = flags
+  const {
+    user = flags.U,
+    item = flags.M,
+    like,
+    all,
+    by,
+    limit,
+    minCount,
+    includeSeen,
+    onlySeen,
+    recency,
+    ordered,
+    format,
+  } = flags
   if ([user, item, like, all].filter((target) => target !== undefined).length !== 1) {
     throw usageError('Say who the list is for, with one of --user, --item, --like and --all.')
   }
@@ -83,11 +122,19 @@ async function run(flags: Flags): Promise<void> {
     )
   }
   const allGenres = findGenres(recommender.aggregator, flags.genre)
-  const query: Query = { limit, allGenres, minCount, includeSeen, explain: flags.explain ? REASONS : 0 }
+  const query: Query = {
+    limit,
+    allGenres,
+    minCount,
+    includeSeen,
+    onlySeen,
+    recency,
+    explain: flags.explain ? REASONS : 0,
+  }
   if (all) return printAll(format, recommender.recommendAll({ ...query, ...jobOptions(flags) }))
 
   let list: Recommendation[]
-  if (user === undefined) list = forVisitor(recommender, like ?? [], query)
+  if (user === undefined) list = forVisitor(recommender, like ?? [], { ...query, ordered })
   else if (by === 'baseline') list = recommender.recommendBaseline(user, allGenres, limit)
   else if (by === 'collaborative') list = recommender.recommendCollaborative(user, allGenres, limit)
   else list = recommender.recommend(user, query)
@@ -99,7 +146,7 @@ async function run(flags: Flags): Promise<void> {
   await print(format, recommendationsView(list))
 }
 
-function forVisitor(recommender: Recommender, titles: string[], query: Query): Recommendation[] {
+function forVisitor(recommender: Recommender, titles: string[], query: VisitorQuery): Recommendation[] {
   const { kind, range, mean } = recommender.summary()
   const rating = kind === 'counts' ? mean : range?.[1]
   const items = titles.map((title) => findItem(recommender, title, 'title'))

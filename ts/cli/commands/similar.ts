@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander'
 
-import { Recommender } from '../../index.js'
+import { Recommender, type SimilarQuery } from '../../index.js'
 import { examples, formatFlag, genreFlag, limitFlag, modelFlag, numeric, type CommonFlags } from '../flags.js'
 import { findGenres, findItem } from '../lookup.js'
 import { print } from '../output.js'
@@ -13,8 +13,8 @@ export function similar(program: Command): void {
     .description('List the items most like one')
     .argument('<item>', 'an id or a title')
     .addOption(
-      new Option('--by <likeness>', 'the same people like them, or they share genres')
-        .choices(['taste', 'genres'])
+      new Option('--by <likeness>', 'the same kind of people like them, people chose both, or they share genres')
+        .choices(['taste', 'together', 'genres'])
         .default('taste'),
     )
     .addOption(genreFlag())
@@ -23,7 +23,7 @@ export function similar(program: Command): void {
     .addOption(modelFlag())
     .addOption(formatFlag())
     .addHelpText('after', examples('similar "the matrix"', 'similar 260 --by genres'))
-    .action(async (text: string, flags: CommonFlags & { by: 'taste' | 'genres'; minCount?: number }) => {
+    .action(async (text: string, flags: CommonFlags & SimilarQuery) => {
       const { by, limit, minCount } = flags
       const recommender = await Recommender.load(flags.model)
       const item = findItem(recommender, text, 'id')
@@ -33,9 +33,10 @@ export function similar(program: Command): void {
         minCount,
         allGenres: findGenres(recommender.aggregator, flags.genre),
       })
-      note(
-        `${list.length > 0 ? 'Most like' : 'Nothing is like'} ${recommender.catalog?.get(item)?.title ?? item}, by ${by}.`,
-      )
+      const title = recommender.catalog?.get(item)?.title ?? item
+      if (by === 'together')
+        note(`${list.length > 0 ? 'Chosen' : 'No two people chose the same item'} together with ${title}.`)
+      else note(`${list.length > 0 ? 'Most like' : 'Nothing is like'} ${title}, by ${by}.`)
       await print(flags.format, similarView(list))
     })
 }

@@ -1,6 +1,7 @@
 import type { Command } from 'commander'
 
 import { instructionSet, Recommender } from '../../index.js'
+import { withFlags } from '../failure.js'
 import { examples, jobOptions, modelFlag, type CommonFlags } from '../flags.js'
 import { addInputFlags, readInput, type InputFlags } from '../input.js'
 import { addMethodFlags, trainOptions, type MethodFlags } from '../method-flags.js'
@@ -23,12 +24,25 @@ export function train(program: Command): void {
       const start = performance.now()
       const recommender = await Recommender.train(ratings, { ...options, catalog, ...jobOptions(flags) })
       const seconds = (performance.now() - start) / 1000
-      recommender.notes.forEach(note)
+      for (const text of recommender.notes) note(withFlags(text, command))
       await recommender.save(flags.model, jobOptions(flags))
       const models = (['predictor', 'ranker'] as const).flatMap((role) => {
         const model = recommender.options[role]
         return model ? [`the ${role} (${model.method}, rank ${model.rank})`] : []
       })
       note(`Trained ${models.join(' and ')} in ${duration(seconds)} with ${instructionSet()}. Saved ${flags.model}.`)
+      noteHeldOut(recommender)
     })
+}
+
+/** Says how the blend did on the events that training held out. */
+export function noteHeldOut(recommender: Recommender): void {
+  if (!recommender.options.blend) return
+  const { heldOut } = recommender.status()
+  if (!heldOut) return note('There are too few events to learn a blend from, so the ranker alone orders the lists.')
+  const [blend, ranker, popular] = [heldOut.blend, heldOut.ranker, heldOut.popular].map((ndcg) => ndcg.toFixed(3))
+  const verdict = heldOut.blend === heldOut.ranker ? ' The blend did no better, so the ranker orders the lists.' : ''
+  note(
+    `On held-out events, nDCG@10 is ${blend} for the blend, ${ranker} for the ranker alone and ${popular} for popularity.${verdict}`,
+  )
 }
