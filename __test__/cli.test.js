@@ -170,3 +170,26 @@ withData.serial('MovieLens 1M has its known best averages', async (t) => {
     near(t, list[at].average, average, 5e-5)
   }
 })
+
+test.serial('the blend has flags for its lists, and training says how it did', async (t) => {
+  const { run, json, model, training } = await trained(t, SAMPLE)
+  const recommender = await model()
+  t.regex(
+    training.stderr,
+    /held-out events, nDCG@10 is 0\.\d+ for the blend, 0\.\d+ for the ranker alone and 0\.\d+ for popularity/,
+  )
+  t.deepEqual(await json('trending', '--limit', '3'), recommender.trending({ limit: 3 }))
+  t.deepEqual(await json('similar', '1', '--by', 'together'), recommender.similar(1, { by: 'together' }))
+  t.deepEqual(
+    await json('recommend', '--user', '1', '--no-recency', '--only-seen'),
+    recommender.recommend(1, { recency: false, onlySeen: true }),
+  )
+  t.is((await json('recommend', '--like', 'Alien', '--like', 'Toy Story', '--ordered'))[0].title, 'Toy Story 2 (1999)')
+  t.is((await run('retrain', '--no-blend')).code, 0)
+  t.false('blend' in (await model()).options)
+  t.regex((await run('retrain', '--blend')).stderr, /held-out/)
+
+  const replay = await json('evaluate', SAMPLE, '--replay', '--since', '2020-01-01', '--no-predictor')
+  t.true(replay.recency && replay.judged > 100 && replay.ndcg > replay.trending.ndcg)
+  t.is((await run('train', SAMPLE, '--since', '2020-02-30')).code, 2)
+})

@@ -60,7 +60,9 @@ test("the model's list metrics are those of its own lists", async (t) => {
   const liked = new Map()
   for (const { user, item, rating } of held) if (rating >= 4) liked.set(user, [...(liked.get(user) ?? []), item])
   const recalls = [...liked].map(
-    ([user, wanted]) => recommender.recommend(user).filter(({ item }) => wanted.includes(item)).length / wanted.length,
+    ([user, wanted]) =>
+      recommender.recommend(user, { recency: false }).filter(({ item }) => wanted.includes(item)).length /
+      wanted.length,
   )
   near(
     t,

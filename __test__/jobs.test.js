@@ -39,7 +39,10 @@ test('progress names each stage and reaches its total, even if the listener thro
       throw new Error('ignored')
     },
   })
-  t.deepEqual([...last.keys()], ['training the predictor', 'picking the regularization', 'training the ranker'])
+  t.deepEqual(
+    [...last.keys()],
+    ['training the predictor', 'picking the regularization', 'training the ranker', 'learning the blend'],
+  )
   t.like(last.get('training the ranker'), { done: 10, total: 10 })
 })
 

@@ -4,20 +4,21 @@ import { Catalog, CollaborativeFiltering, Ratings, Recommender } from 'matinee'
 import { catalogOf, collect, items, near, ratingsOf, sample, trainedOnSample } from './support/data.js'
 
 const recommender = await trainedOnSample()
+const plain = await trainedOnSample({ blend: false })
 const everything = { limit: Infinity }
 
-test('a list holds the unseen items, in the order of the ranker', async (t) => {
-  const ranker = await CollaborativeFiltering.train((await sample()).ratings, recommender.options.ranker)
-  const list = recommender.recommend(1, everything)
-  t.is(new Set([...items(list), ...items(recommender.history(1))]).size, 330)
+test('without a blend, a list holds the unseen items, in the order of the ranker', async (t) => {
+  const ranker = await CollaborativeFiltering.train((await sample()).ratings, plain.options.ranker)
+  const list = plain.recommend(1, everything)
+  t.is(new Set([...items(list), ...items(plain.history(1))]).size, 330)
   t.is(list.length, 300)
   list.forEach((entry, at) => {
     near(t, entry.score, ranker.predict(1, entry.item), 1e-5)
     t.true(at === 0 || entry.score <= list[at - 1].score)
     t.like(entry, {
-      ...recommender.catalog.get(entry.item),
+      ...plain.catalog.get(entry.item),
       id: undefined,
-      rating: recommender.predict(1, entry.item),
+      rating: plain.predict(1, entry.item),
       source: 'personal',
     })
   })
@@ -108,8 +109,8 @@ test("recommendAll streams every user's own list", async (t) => {
   }
 })
 
-test('recommendUsers lists those who score an item highest', async (t) => {
-  const scores = (await collect(recommender.recommendAll({ only: [5] }))).flatMap(({ user, recommendations }) =>
+test('recommendUsers lists those whom the ranker scores highest for an item', async (t) => {
+  const scores = (await collect(plain.recommendAll({ only: [5] }))).flatMap(({ user, recommendations }) =>
     recommendations.map(({ score, rating }) => ({ user, score, rating })),
   )
   const expected = scores.sort((a, b) => b.score - a.score).slice(2, 7)

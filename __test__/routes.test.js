@@ -67,6 +67,18 @@ test('every route answers as the API does, and as the OpenAPI document says', as
   t.deepEqual(await call('/items/1/similar?by=genres'), recommender.similar(1, { by: 'genres' }))
   t.deepEqual(await call('/items/1/users?limit=2'), await recommender.recommendUsers(1, { limit: 2 }))
   t.deepEqual(await call('/top?minCount=50'), recommender.aggregator.getTopRated({ minCount: 50 }))
+  t.deepEqual(await call('/trending?limit=3&anyGenre=Drama'), recommender.trending({ limit: 3, anyGenre: ['Drama'] }))
+  t.deepEqual(await call('/status'), recommender.status())
+  t.deepEqual(await call('/items/1/similar?by=together'), recommender.similar(1, { by: 'together' }))
+  t.deepEqual(
+    await call('/users/1/recommendations?recency=false&onlySeen=true'),
+    recommender.recommend(1, { recency: false, onlySeen: true }),
+  )
+  const session = [{ item: 41 }, { item: 1 }]
+  t.deepEqual(
+    await call('/recommendations', withJson({ ratings: session, ordered: true })),
+    recommender.recommendForRatings(session, { ordered: true }),
+  )
   t.like(await call('/stats'), recommender.summary())
   t.deepEqual(
     await call('/recommendations?limit=2', withJson({ ratings: [{ item: 1, rating: 5 }], explain: 1 })),
@@ -88,6 +100,9 @@ test('every route answers as the API does, and as the OpenAPI document says', as
     204,
   )
   t.is(await call('/retrain', { method: 'POST' }), 204)
+  t.true(recommender.options.blend)
+  t.is(await call('/retrain?blend=false', { method: 'POST' }), 204)
+  t.false('blend' in recommender.options)
   t.deepEqual(items(await call('/users/2/recommendations?only=x,y')), [item])
   t.is(await call(`${path}/ratings/1`, { method: 'DELETE' }), 204)
   t.like(await call(`${path}/ratings`), { length: 1, 0: { user, item, rating: 4 } })

@@ -82,3 +82,22 @@ export async function collect(iterable) {
 export function near(t, actual, expected, tolerance, label = '') {
   t.true(Math.abs(actual - expected) < tolerance, `${label} ${actual} is not within ${tolerance} of ${expected}`)
 }
+
+export const HOUR = 3600
+
+/** Everyone walks round a ring of items from a random start, nearly always to the next one, an hour at a time. */
+export function walks({ users = 1200, items = 120, length = 12, seed = 3 } = {}) {
+  const next = random(seed)
+  return Array.from({ length: users }, (_, user) => {
+    let item = Math.floor(items * next())
+    const start = 1e9 + Math.floor(500 * next()) * HOUR
+    return Array.from({ length }, (_, step) => {
+      item = (item + (next() < 0.85 ? 1 : 2)) % items
+      return { user, item, time: start + step * HOUR + user }
+    })
+  }).flat()
+}
+
+export async function trainedOnCounts(rows, options) {
+  return Recommender.train(await Ratings.from(rows, { kind: 'counts' }), options)
+}
