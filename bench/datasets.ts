@@ -29,9 +29,13 @@ export const REAL_SETS = {
 export type RealName = keyof typeof REAL_SETS
 
 /** The first of `files` that a data set's folder has, under `$MATINEE_TEST_DATA/data`. */
-export function realFile(name: RealName, files: string[] = REAL_SETS[name].files): string | undefined {
+export function dataFile(folder: string, ...files: string[]): string | undefined {
   const root = process.env.MATINEE_TEST_DATA
-  return root && files.map((file) => resolve(join(root, 'data', name, file))).find(existsSync)
+  return root && files.map((file) => resolve(join(root, 'data', folder, file))).find(existsSync)
+}
+
+export function realFile(name: RealName, files: string[] = REAL_SETS[name].files): string | undefined {
+  return dataFile(name, ...files)
 }
 
 export async function loadReal(name: RealName): Promise<Ratings | undefined> {

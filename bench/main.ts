@@ -15,6 +15,7 @@ import { ials, ialsLarge } from './suites/ials.js'
 import { endurance, live } from './suites/live.js'
 import { huge, kernels, scale, start } from './suites/processes.js'
 import { quality } from './suites/quality.js'
+import { realUse } from './suites/real-use.js'
 import { similarity } from './suites/similarity.js'
 import { tables } from './suites/tables.js'
 
@@ -32,6 +33,7 @@ const USUAL = {
   http,
   'fold-in': foldIn,
   quality,
+  'real-use': realUse,
 }
 const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge }
 

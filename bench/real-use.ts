@@ -1,0 +1,131 @@
+// The tests that are close to real use: the next item, a replay, and sparse data. docs/quality.md describes them.
+import { readFileSync } from 'node:fs'
+import { gunzipSync } from 'node:zlib'
+
+import {
+  evaluate,
+  Ratings,
+  Recommender,
+  type Evaluation,
+  type EvaluateOptions,
+  type Kind,
+  type RatingInput,
+  type TrainOptions,
+} from 'matinee'
+
+import { dataFile, loadReal } from './datasets.js'
+import { quickest, THREADS } from './measure.js'
+
+/** With MATINEE_BENCH_VALIDATION, each test drops its test rows and is run on what is left. Choose constants that way. */
+export const IS_VALIDATION = Boolean(process.env.MATINEE_BENCH_VALIDATION)
+
+export interface Trial {
+  train: Ratings
+  /** Events to `update` with before the test. */
+  update?: Ratings
+  test: Ratings
+  /** One for each figure, by its name. */
+  measures: Record<string, EvaluateOptions>
+}
+
+export type TimedRow = RatingInput & { time: number }
+
+const HOUR = 3600
+const END = 1_700_000_000
+
+/** Each line's user, and their items. */
+function readLists(folder: string, file: string): [string, string[]][] | undefined {
+  const path = dataFile(folder, file)
+  const lines = path ? readFileSync(path, 'utf8').trim().split('\n') : undefined
+  return lines?.map((line) => line.trim().split(' ')).map(([user, ...items]) => [user!, items])
+}
+
+const counts = (rows: RatingInput[]): Promise<Ratings> => Ratings.from(rows, { kind: 'counts' })
+
+export async function nextItem(folder: string): Promise<Trial | undefined> {
+  const lists = readLists(folder, 'sequences.txt')?.map(
+    ([user, items]) => [user, IS_VALIDATION ? items.slice(0, -1) : items] as const,
+  )
+  if (!lists) return undefined
+  const rows = lists.flatMap(([user, items]) =>
+    items.map((item, at) => ({ user, item, time: END - HOUR * (items.length - 1 - at) })),
+  )
+  return {
+    train: await counts(rows.filter(({ time }) => time < END - HOUR)),
+    update: await counts(rows.filter(({ time }) => time === END - HOUR)),
+    test: await counts(rows.filter(({ time }) => time === END)),
+    measures: { '': {} },
+  }
+}
+
+export async function sparse(): Promise<Trial | undefined> {
+  const [train, test] = ['train.txt', 'test.txt'].map((file) =>
+    readLists('gowalla', file)?.flatMap(([user, items]) => items.map((item) => ({ user, item }))),
+  )
+  if (!train || !test) return undefined
+  const parts = IS_VALIDATION
+    ? await (await counts(train)).split([0.85, 0.15], { by: 'user' })
+    : ([await counts(train), await counts(test)] as const)
+  return { train: parts[0], test: parts[1], measures: { '': { limit: 20 } } }
+}
+
+/** The rows before the time of the row at nine tenths, and the rest. */
+export function cutInTime<Row extends { time: number }>(rows: Row[], isValidation = IS_VALIDATION): [Row[], Row[]] {
+  const cut = Float64Array.from(rows, (row) => row.time).toSorted()[Math.floor(0.9 * rows.length)]!
+  const earlier = rows.filter(({ time }) => time < cut)
+  return isValidation ? cutInTime(earlier, false) : [earlier, rows.filter(({ time }) => time >= cut)]
+}
+
+async function replay(rows: TimedRow[], kind: Kind, measures: Trial['measures']): Promise<Trial> {
+  const [train, test] = cutInTime(rows)
+  return { train: await Ratings.from(train, { kind }), test: await Ratings.from(test, { kind }), measures }
+}
+
+export async function movieReplay(name: 'ml-100k' | 'ml-latest-small'): Promise<Trial | undefined> {
+  const ratings = await loadReal(name)
+  return ratings && replay([...ratings] as TimedRow[], 'ratings', { '': { replay: true, liked: 4 } })
+}
+
+/** One count for each distinct customer, product and time, of the rows with a customer and a positive quantity. */
+export async function retailReplay(): Promise<Trial | undefined> {
+  const path = dataFile('online-retail', 'online_retail.csv.gz')
+  if (!path) return undefined
+  const rows = new Map<string, TimedRow>()
+  for (const line of gunzipSync(readFileSync(path)).toString().trim().split('\n').slice(1)) {
+    // Only the description, in the third column, may hold a comma.
+    const cells = line.split(',')
+    const [quantity, date, , user] = cells.slice(-5)
+    const time = Date.parse(`${date?.replace(' ', 'T')}Z`) / 1000
+    if (user && Number(quantity) > 0) rows.set(`${user} ${cells[1]} ${time}`, { user, item: cells[1]!, time })
+  }
+  return replay([...rows.values()], 'counts', {
+    ', new products': { replay: true },
+    ', includeSeen': { replay: true, includeSeen: true },
+  })
+}
+
+export const TRIALS = {
+  'next item, MovieLens 1M': () => nextItem('ml-1m-extras'),
+  'next item, Beauty': () => nextItem('amazon-beauty'),
+  'replay, ml-100k': () => movieReplay('ml-100k'),
+  'replay, ml-latest-small': () => movieReplay('ml-latest-small'),
+  'replay, Online Retail': retailReplay,
+  'sparse, Gowalla': sparse,
+}
+
+/** Trains once, and gives each of the trial's figures by its name. */
+export async function runTrial(
+  trial: Trial,
+  options: TrainOptions = {},
+): Promise<{ seconds: number; results: [string, Evaluation][] }> {
+  const { seconds, result: recommender } = await quickest(1, () =>
+    Recommender.train(trial.train, { ...options, threads: THREADS }),
+  )
+  if (trial.update) await recommender.update(trial.update)
+  const results: [string, Evaluation][] = []
+  for (const [name, measure] of Object.entries(trial.measures)) {
+    results.push([name, await evaluate(recommender, trial.test, { ...measure, threads: THREADS })])
+  }
+  await recommender.close()
+  return { seconds, results }
+}
