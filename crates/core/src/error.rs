@@ -1,3 +1,5 @@
+use crate::data::AttributeKind;
+
 /// Why an algorithm gave no result.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum Error {
@@ -15,6 +17,15 @@ pub enum Error {
         /// The most that fit.
         limit: usize,
     },
+    /// A change to the catalogue names an item that it lacks, and gives no title.
+    #[error("`items[{place}].title` must be a string, because the catalogue does not have {id:?} yet.")]
+    NoTitle { place: usize, id: String },
+    /// A query names an attribute that the catalogue has never had.
+    #[error("`{option}` names the attribute {name:?}, which no item has. {}", cure_for(nearest.as_deref()))]
+    NoSuchAttribute { option: &'static str, name: String, nearest: Option<String> },
+    /// A query compares an attribute with a value of another kind.
+    #[error("`where` compares {attribute:?} with {given}, but that attribute is {kind}. Give a value of that kind.")]
+    WrongKind { attribute: String, kind: AttributeKind, given: AttributeKind },
     /// `MATINEE_SIMD` names a path that this CPU lacks.
     #[error("MATINEE_SIMD is '{asked}', but this CPU offers only {offered}. Choose one of those, or unset it.")]
     NoSuchInstructionSet {
@@ -23,6 +34,13 @@ pub enum Error {
         /// The names that would work.
         offered: String,
     },
+}
+
+fn cure_for(nearest: Option<&str>) -> String {
+    nearest.map_or_else(
+        || "The catalogue has no attributes: load it with `attributes`.".into(),
+        |nearest| format!("Did you mean {nearest:?}?"),
+    )
 }
 
 /// The result of anything in this crate that can fail.

@@ -1,10 +1,9 @@
 //! The store under changes, against plain maps, and the records that carry those changes.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use matinee_core::Job;
-use matinee_core::data::{Columns, Item, Kind, Matrix, NO_TIME, Ratings, Side, UNSTATED};
+use matinee_core::data::{Catalog, Columns, ItemChange, Kind, Matrix, NO_TIME, Notes, Ratings, Side, UNSTATED};
 use matinee_core::models::Roles;
 use matinee_core::snapshot::{Change, Effect, Snapshot};
 use matinee_core::stats::ItemTotals;
@@ -23,7 +22,7 @@ fn ratings(kind: Kind, events: &[Event]) -> Ratings {
 }
 
 fn snapshot(kind: Kind, events: &[Event]) -> Snapshot {
-    Snapshot::trained(&Matrix::of(&ratings(kind, events), None), &Roles::default(), None, Arc::default(), None)
+    Snapshot::trained(&Matrix::of(&ratings(kind, events), None), &Roles::default(), Catalog::default(), None)
 }
 
 fn added(events: &[Event], now: i64) -> Change {
@@ -36,7 +35,7 @@ fn added(events: &[Event], now: i64) -> Change {
 }
 
 fn changed(snapshot: &Snapshot, change: Change) -> (Snapshot, Effect) {
-    snapshot.changed(&[change], &Job::default()).unwrap()
+    snapshot.changed(&[change], &mut Notes::default(), &Job::default()).unwrap()
 }
 
 /// Each pair's value, as bits, and its time.
@@ -73,7 +72,7 @@ proptest! {
         prop_assert_eq!(&live.store().tally().histogram, &loaded.store().tally().histogram);
 
         let rebuilt = live.store().matrix(&Job::default()).unwrap();
-        prop_assert_eq!(pairs(&Snapshot::trained(&rebuilt, &Roles::default(), None, Arc::default(), None)), pairs(&loaded));
+        prop_assert_eq!(pairs(&Snapshot::trained(&rebuilt, &Roles::default(), Catalog::default(), None)), pairs(&loaded));
     }
 
     #[test]
@@ -111,8 +110,10 @@ fn each_untimed_call_is_later_for_its_user_even_if_the_clock_goes_back() {
 #[test]
 fn forgetting_takes_a_user_out_of_the_ids_and_keeps_the_items() {
     let before = snapshot(Kind::Ratings, &[(1, 1, 4.0, 0), (2, 1, 2.0, 0), (2, 2, 50.0, 0)]);
-    let (before, _) =
-        changed(&before, Change::Items(vec![Item { id: "9".into(), title: "Nine".into(), genres: vec![] }]));
+    let (before, _) = changed(
+        &before,
+        Change::Items(vec![ItemChange { id: "9".into(), title: Some("Nine".into()), ..ItemChange::default() }]),
+    );
     let (after, effect) = changed(&before, Change::Forget("2".into()));
     let store = after.store();
     assert!(matches!(effect, Effect::Rebuilt));

@@ -1,91 +1,193 @@
-//! What the items are called, and their genres.
+//! What the items are: their titles, genres, descriptions and attributes.
 
-use super::{Ids, Texts};
+use std::sync::Arc;
 
-/// One entry of a catalogue.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Item {
-    /// The id that ratings use.
-    pub id: String,
-    /// The name to show.
-    pub title: String,
-    /// Any keywords.
-    pub genres: Vec<String>,
+use rpds::VectorSync;
+
+use super::{Attribute, AttributeName, GrowingIds, Item, ItemChange, Notes};
+
+#[derive(Debug)]
+pub struct Entry {
+    pub title: Box<str>,
+    /// Indexes into [`Catalog::genres`], in the order given.
+    pub genres: Box<[u32]>,
+    pub description: Box<str>,
+    /// Each after its place in [`Catalog::attribute_names`].
+    pub attributes: Box<[(u32, Attribute)]>,
+    /// A checksum of all its text, to tell whether that has changed.
+    pub fingerprint: u32,
 }
 
-/// Items in the order given, each at a position.
+impl Entry {
+    #[inline]
+    pub fn attribute(&self, name: u32) -> Option<&Attribute> {
+        self.attributes.iter().find(|held| held.0 == name).map(|held| &held.1)
+    }
+}
+
+/// Items in the order given, each at a position that it keeps. A copy is cheap, and a change to it costs one entry.
 #[derive(Debug, Clone, Default)]
 pub struct Catalog {
     /// Each position's id.
-    pub ids: Ids,
-    /// Each position's title.
-    pub titles: Texts,
-    /// Every genre that an item has.
-    pub genres: Ids,
-    genre_ends: Vec<usize>,
-    genre_lists: Vec<u32>,
+    pub ids: GrowingIds,
+    /// Every genre that an item has had.
+    pub genres: GrowingIds,
+    attribute_names: Arc<Vec<AttributeName>>,
+    /// An item that was removed keeps its position, without an entry.
+    entries: VectorSync<Option<Arc<Entry>>>,
+    len: usize,
+    /// The positions whose titles [`Self::set`] has changed, in order. An index of the titles catches up by it.
+    retitled: VectorSync<u32>,
+    bytes: usize,
 }
 
 impl Catalog {
-    /// Adds an item, unless its id is already here. Says whether it did.
-    pub fn add<'a>(&mut self, id: &str, title: &str, genres: impl IntoIterator<Item = &'a str>) -> bool {
-        if self.ids.intern(id) as usize != self.titles.len() {
-            return false;
+    /// Adds an item while a catalogue is being read, unless its id is already here. Says whether it did.
+    pub fn add(&mut self, item: Item, notes: &mut Notes) -> bool {
+        let is_new = self.ids.find(&item.id).is_none();
+        if is_new && let Some(item) = ItemChange::from(item).applied_to(self, notes) {
+            self.load(&item.id, Some(&item));
         }
-        self.titles.push(title);
-        let first = self.genre_lists.len();
-        for genre in genres {
-            let genre = self.genres.intern(genre);
-            if !self.genre_lists[first..].contains(&genre) {
-                self.genre_lists.push(genre);
+        is_new
+    }
+
+    /// Like [`Self::set`], for an entry that no index has seen yet.
+    pub fn load(&mut self, id: &str, item: Option<&Item>) -> u32 {
+        let position = self.reserve(id);
+        if let Some(old) = self.entries[position as usize].clone() {
+            self.len -= 1;
+            for &(name, _) in &old.attributes {
+                let name = &mut Arc::make_mut(&mut self.attribute_names)[name as usize];
+                name.items -= 1;
+                name.kind = name.kind.filter(|_| name.items > 0);
             }
         }
-        self.genre_ends.push(self.genre_lists.len());
-        true
+        let entry = item.map(|item| Arc::new(self.entry_of(item)));
+        self.len += usize::from(entry.is_some());
+        self.entries.set_mut(position as usize, entry);
+        position
     }
 
-    /// A copy in which `items` replace those with their ids, and the new ones come last.
-    #[must_use]
-    pub fn with(&self, items: &[Item]) -> Self {
-        let latest: foldhash::HashMap<&str, &Item> = items.iter().map(|item| (item.id.as_str(), item)).collect();
-        let mut merged = Self::default();
-        let held = self.ids.iter().chain(items.iter().map(|item| item.id.as_str()));
-        for (position, id) in (0..).zip(held) {
-            match latest.get(id) {
-                Some(item) => merged.add(id, &item.title, item.genres.iter().map(String::as_str)),
-                None => merged.add(id, self.titles.get(position), self.genre_names(position)),
-            };
+    /// Gives an id its position, which is the next one if it has none.
+    pub fn reserve(&mut self, id: &str) -> u32 {
+        let position = self.ids.intern(id);
+        if position as usize == self.entries.len() {
+            self.entries.push_back_mut(None);
         }
-        merged
+        position
     }
 
-    /// How many items there are.
+    /// Replaces the entry of an id, or with `None` removes it.
+    pub fn set(&mut self, id: &str, item: Option<&Item>) {
+        let position = self.reserve(id);
+        if self.entry(position).map(|entry| &*entry.title) != item.map(|item| &*item.title) {
+            self.retitled.push_back_mut(position);
+        }
+        self.load(id, item);
+    }
+
+    fn entry_of(&mut self, item: &Item) -> Entry {
+        let mut genres = Vec::new();
+        for genre in item.genres.iter().map(|genre| self.genres.intern(genre)) {
+            if !genres.contains(&genre) {
+                genres.push(genre);
+            }
+        }
+        let mut attributes = Vec::with_capacity(item.attributes.len());
+        for (name, value) in &item.attributes {
+            let place = self.name_attribute(name);
+            let name = &mut Arc::make_mut(&mut self.attribute_names)[place as usize];
+            name.items += 1;
+            name.kind = Some(value.kind());
+            attributes.push((place, value.clone()));
+        }
+        let mut checksum = crc32fast::Hasher::new();
+        let named =
+            item.attributes.iter().flat_map(|(name, value)| value.texts().iter().flat_map(move |text| [name, text]));
+        let genre_names = genres.iter().map(|&genre| self.genres.get(genre));
+        for text in [&item.title, &item.description].into_iter().chain(named).map(String::as_str).chain(genre_names) {
+            checksum.update(text.as_bytes());
+            checksum.update(&[0]);
+            self.bytes += text.len();
+        }
+        self.bytes += size_of::<Entry>() + size_of_val(&attributes[..]);
+        Entry {
+            title: item.title.as_str().into(),
+            genres: genres.into(),
+            description: item.description.as_str().into(),
+            attributes: attributes.into(),
+            fingerprint: checksum.finalize(),
+        }
+    }
+
+    /// The place of an attribute among the names, to which it is added if it is new.
+    pub fn name_attribute(&mut self, name: &str) -> u32 {
+        let place = self.attribute_names.iter().position(|known| known.name == name).unwrap_or_else(|| {
+            Arc::make_mut(&mut self.attribute_names).push(AttributeName { name: name.into(), kind: None, items: 0 });
+            self.attribute_names.len() - 1
+        });
+        place as u32
+    }
+
+    pub fn attribute_names(&self) -> &[AttributeName] {
+        &self.attribute_names
+    }
+
+    /// How many items there are, without the removed ones.
     pub fn len(&self) -> usize {
-        self.titles.len()
+        self.len
     }
 
-    /// Whether there are none.
     pub fn is_empty(&self) -> bool {
-        self.titles.is_empty()
+        self.len == 0
     }
 
-    /// An item's genres, as indexes into [`Self::genres`], in the order given.
+    pub fn has_removed(&self) -> bool {
+        self.len < self.entries.len()
+    }
+
+    /// The position of an item that has an entry.
+    pub fn find(&self, id: &str) -> Option<u32> {
+        self.ids.find(id).filter(|&position| self.entry(position).is_some())
+    }
+
+    /// The entry at a position, unless it was removed.
+    #[inline]
+    pub fn entry(&self, position: u32) -> Option<&Entry> {
+        self.entries.get(position as usize)?.as_deref()
+    }
+
+    /// The positions that have an entry, ascending.
+    pub fn positions(&self) -> impl Iterator<Item = u32> {
+        (0..).zip(&self.entries).filter(|(_, entry)| entry.is_some()).map(|(position, _)| position)
+    }
+
+    pub fn retitled(&self) -> &VectorSync<u32> {
+        &self.retitled
+    }
+
     #[inline]
     pub fn genres_of(&self, position: u32) -> &[u32] {
-        let position = position as usize;
-        &self.genre_lists
-            [position.checked_sub(1).map_or(0, |before| self.genre_ends[before])..self.genre_ends[position]]
+        self.entry(position).map_or(&[], |entry| &entry.genres)
     }
 
-    /// An item's genres.
     pub fn genre_names(&self, position: u32) -> impl Iterator<Item = &str> {
         self.genres_of(position).iter().map(|&genre| self.genres.get(genre))
     }
 
-    /// The item at `position`.
+    /// The item at a position. A removed one has only its id.
     pub fn item(&self, position: u32) -> Item {
-        let genres = self.genre_names(position).map(Into::into).collect();
-        Item { id: self.ids.get(position).into(), title: self.titles.get(position).into(), genres }
+        let id = self.ids.get(position).into();
+        let Some(entry) = self.entry(position) else { return Item { id, ..Item::default() } };
+        let named =
+            |(name, value): &(u32, Attribute)| (self.attribute_names[*name as usize].name.clone(), value.clone());
+        Item {
+            id,
+            title: entry.title.to_string(),
+            genres: self.genre_names(position).map(Into::into).collect(),
+            description: entry.description.to_string(),
+            attributes: entry.attributes.iter().map(named).collect(),
+        }
     }
 
     /// A test for the items that have `all` of some genres and, unless that list is empty, `any` of others.
@@ -94,9 +196,9 @@ impl Catalog {
         GenreTest { all: find(all), any: find(any) }
     }
 
-    /// The memory held.
+    /// About how much memory its entries have taken.
     pub fn bytes(&self) -> usize {
-        self.ids.bytes() + self.titles.bytes() + self.genres.bytes() + 8 * self.len() + 4 * self.genre_lists.len()
+        self.bytes
     }
 }
 
@@ -109,8 +211,8 @@ pub struct GenreTest {
 
 impl GenreTest {
     #[inline]
-    pub fn passes(&self, catalog: &Catalog, position: u32) -> bool {
-        let has = |genre| catalog.genres_of(position).contains(genre);
+    pub fn passes(&self, genres: &[u32]) -> bool {
+        let has = |genre| genres.contains(genre);
         self.all.iter().all(has) && (self.any.is_empty() || self.any.iter().any(has))
     }
 }

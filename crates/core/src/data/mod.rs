@@ -1,11 +1,14 @@
 //! Ids, ratings and catalogues, and the sparse rows that models train on.
 
+mod attribute;
 mod catalog;
 mod cell;
 mod filter;
+mod growing;
 mod history;
 mod id_column;
 mod ids;
+mod item;
 mod liked;
 mod matrix;
 mod pair;
@@ -19,12 +22,15 @@ mod texts;
 mod value;
 mod weighting;
 
-pub use catalog::{Catalog, GenreTest, Item};
+pub use attribute::{Attribute, AttributeKind, AttributeName, Value};
+pub use catalog::{Catalog, Entry, GenreTest};
 pub use cell::Cell;
 pub use filter::RatingFilter;
+pub use growing::{GrowingIds, PerItem};
 pub use history::{History, UserHistory};
 pub use id_column::IdColumn;
 pub use ids::{Ids, natural_order};
+pub use item::{Item, ItemChange, MOST_ATTRIBUTES, Notes};
 pub use liked::Liked;
 pub use matrix::Matrix;
 pub use pair::{Event, Pair, PairDraft};

@@ -137,6 +137,13 @@ impl SparseRows {
         Self { starts, columns, values }
     }
 
+    /// Whether it is a sound matrix of this size.
+    pub fn fits(&self, height: usize, width: usize) -> bool {
+        self.len() == height
+            && [self.columns.len(), self.values.len()] == [self.starts[height]; 2]
+            && self.columns.iter().max().is_none_or(|&column| (column as usize) < width)
+    }
+
     /// The memory held.
     pub fn bytes(&self) -> usize {
         size_of_val(&self.starts[..]) + size_of_val(&self.columns[..]) + size_of_val(&self.values[..])

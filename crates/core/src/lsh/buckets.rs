@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::signature;
-use crate::data::Catalog;
+use crate::data::{Catalog, natural_order};
 
 /// Catalogue positions by signature, each bucket in natural order.
 #[derive(Debug)]
@@ -15,7 +15,9 @@ impl Buckets {
     /// Hashes every item's genres.
     pub fn build(catalog: &Catalog, seeds: &[i32]) -> Self {
         let mut by_genres = foldhash::HashMap::<&[u32], Vec<(usize, u32)>>::default();
-        for (place, position) in catalog.ids.in_natural_order().into_iter().enumerate() {
+        let mut positions: Vec<u32> = catalog.positions().collect();
+        positions.par_sort_unstable_by(|&a, &b| natural_order(catalog.ids.get(a), catalog.ids.get(b)));
+        for (place, position) in positions.into_iter().enumerate() {
             by_genres.entry(catalog.genres_of(position)).or_default().push((place, position));
         }
         let hash = |(_, items): (_, Vec<(usize, u32)>)| (signature(seeds, catalog.genre_names(items[0].1)), items);

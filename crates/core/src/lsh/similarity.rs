@@ -110,7 +110,7 @@ impl SimilarityIndex {
         keywords: &[&str],
         entries: impl Iterator<Item = &'a Entry>,
     ) -> Vec<(f64, &'a [u32])> {
-        let mut wanted = vec![0u64; catalog.genres.len().div_ceil(64)];
+        let mut wanted = vec![0u64; catalog.genres.len().div_ceil(64) as usize];
         for keyword in keywords.iter().filter_map(|keyword| catalog.genres.find(keyword)) {
             wanted[keyword as usize / 64] |= 1 << (keyword % 64);
         }
@@ -170,7 +170,7 @@ fn shape(threshold: f64) -> (usize, usize) {
 }
 
 fn entries_of(catalog: &Catalog) -> Vec<Entry> {
-    let sets = (0..catalog.len() as u32).into_par_iter().map(|position| {
+    let sets = (0..catalog.ids.len()).into_par_iter().map(|position| {
         let mut keywords: Box<[u32]> = catalog.genres_of(position).into();
         keywords.sort_unstable();
         (keywords, position)

@@ -1,7 +1,5 @@
 //! The course's aggregator: totals that follow a stream of changes, trusting each one's previous rating.
 
-use std::sync::Arc;
-
 use super::{ItemTotal, ItemTotals, Total, item_totals};
 use crate::data::{Catalog, Ids, Kind, Ratings, as_typed};
 
@@ -20,7 +18,7 @@ pub struct Rerating<'a> {
 #[derive(Debug, Clone)]
 pub struct Aggregator {
     kind: Kind,
-    catalog: Arc<Catalog>,
+    catalog: Catalog,
     /// The catalogue's items, each at its position, and then the others.
     items: Ids,
     totals: Vec<Total>,
@@ -28,11 +26,11 @@ pub struct Aggregator {
 
 impl Aggregator {
     /// Sums the current ratings.
-    pub fn build(ratings: &Ratings, catalog: Arc<Catalog>) -> Self {
+    pub fn build(ratings: &Ratings, catalog: Catalog) -> Self {
         let mut aggregator = Self {
             kind: ratings.kind,
-            items: catalog.ids.clone(),
-            totals: vec![Total::default(); catalog.len()],
+            items: catalog.ids.iter().collect(),
+            totals: vec![Total::default(); catalog.ids.len() as usize],
             catalog,
         };
         for (item, total) in ratings.items.iter().zip(item_totals(ratings)) {
@@ -83,8 +81,9 @@ impl ItemTotals for Aggregator {
     }
 
     fn each(&self) -> Box<dyn Iterator<Item = ItemTotal<'_>> + '_> {
-        let position = |index: u32| ((index as usize) < self.catalog.len()).then_some(index);
+        let position = |index: u32| self.catalog.entry(index).map(|_| index);
         let items = (0..).zip(self.items.iter()).zip(&self.totals);
-        Box::new(items.map(move |((index, id), &total)| ItemTotal { id, position: position(index), total }))
+        let items = items.map(move |((index, id), &total)| ItemTotal { id, position: position(index), total });
+        Box::new(items.filter(|item| item.position.is_some() || self.catalog.ids.find(item.id).is_none()))
     }
 }

@@ -39,7 +39,7 @@ pub trait ItemTotals {
     /// The items that have all of `genres`.
     fn having(&self, genres: &[String]) -> Vec<ItemTotal<'_>> {
         let test = self.catalog().genre_test(genres, &[]);
-        let passes = |position| test.passes(self.catalog(), position);
+        let passes = |position| test.passes(self.catalog().genres_of(position));
         self.each().filter(|item| genres.is_empty() || item.position.is_some_and(passes)).collect()
     }
 
@@ -85,6 +85,7 @@ pub trait ItemTotals {
                 genre.sum += total.sum;
             }
         }
+        genres.retain(|(_, total)| total.items > 0);
         genres.sort_unstable_by_key(|&(name, total)| (std::cmp::Reverse(total.count), name));
         genres
     }

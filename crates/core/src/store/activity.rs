@@ -9,8 +9,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::clock::Clock;
-use super::growing::PerItem;
-use crate::data::{DAY, History, NO_TIME, Pair, Weighting};
+use crate::data::{DAY, History, NO_TIME, Pair, PerItem, Weighting};
 use crate::random::mix;
 use crate::stats::Total;
 
@@ -179,6 +178,12 @@ impl Activity {
     #[inline]
     pub fn log_counts(&self, item: &ItemActivity) -> [f32; 3] {
         std::array::from_fn(|at| (item.levels[at] - POWERS[at] * self.log_position) as f32)
+    }
+
+    /// About what share of the recent choices an item has had.
+    pub fn share_lately(&self, item: u32) -> f64 {
+        let count = (self.get(item).levels[TRENDING] - POWERS[TRENDING] * self.log_position).exp();
+        count * (POWERS[TRENDING] + 1.0) / self.clock.position()
     }
 
     /// The `count` most trending of the first `items` items that pass, with their decayed counts.

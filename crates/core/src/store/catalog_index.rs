@@ -2,41 +2,72 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::growing::GrowingIds;
 use crate::Job;
-use crate::data::Catalog;
+use crate::data::{Catalog, Entry, GrowingIds, Item, PerItem};
 use crate::lsh::SimilarityIndex;
 
 /// Items are alike by genre from one shared genre in five.
 const GENRE_THRESHOLD: f64 = 0.2;
 
-#[derive(Debug)]
+/// A copy is cheap.
+#[derive(Debug, Clone)]
 pub struct CatalogIndex {
-    pub catalog: Arc<Catalog>,
+    pub catalog: Catalog,
     /// The item at each position of the catalogue.
-    items: Vec<u32>,
-    positions: Vec<Option<u32>>,
-    by_genres: OnceLock<SimilarityIndex>,
+    items: PerItem<u32>,
+    positions: PerItem<Option<u32>>,
+    by_genres: Arc<OnceLock<SimilarityIndex>>,
 }
 
 impl CatalogIndex {
     /// Gives each catalogued item an index in `ids`.
-    pub(super) fn new(catalog: Arc<Catalog>, ids: &mut GrowingIds) -> Self {
+    pub(super) fn new(catalog: Catalog, ids: &mut GrowingIds) -> Self {
         let items: Vec<u32> = catalog.ids.iter().map(|id| ids.intern(id)).collect();
         let mut positions = vec![None; ids.len() as usize];
         for (position, &item) in (0..).zip(&items) {
             positions[item as usize] = Some(position);
         }
-        Self { catalog, items, positions, by_genres: OnceLock::new() }
+        Self { catalog, items: PerItem::new(&items), positions: PerItem::new(&positions), by_genres: Arc::default() }
+    }
+
+    /// Gives an item a position in the catalogue, if it has none.
+    pub(super) fn reserve(&mut self, item: u32, id: &str) -> u32 {
+        let position = self.catalog.reserve(id);
+        *self.items.get_mut(position) = item;
+        *self.positions.get_mut(item) = Some(position);
+        position
+    }
+
+    pub(super) fn set(&mut self, item: u32, id: &str, entry: Option<&Item>) {
+        let position = self.reserve(item, id);
+        let genres = self.catalog.genres_of(position).to_vec();
+        self.catalog.set(id, entry);
+        if genres != self.catalog.genres_of(position) {
+            self.by_genres = Arc::default();
+        }
+    }
+
+    /// The position of an item that has an entry.
+    #[inline]
+    pub fn position(&self, item: u32) -> Option<u32> {
+        self.positions
+            .get(item)
+            .filter(|&position| !self.catalog.has_removed() || self.catalog.entry(position).is_some())
     }
 
     #[inline]
-    pub fn position(&self, item: u32) -> Option<u32> {
-        *self.positions.get(item as usize)?
+    pub fn entry(&self, item: u32) -> Option<&Entry> {
+        self.catalog.entry(self.positions.get(item)?)
+    }
+
+    #[inline]
+    pub fn is_removed(&self, item: u32) -> bool {
+        self.catalog.has_removed()
+            && self.positions.get(item).is_some_and(|position| self.catalog.entry(position).is_none())
     }
 
     pub fn item(&self, position: u32) -> u32 {
-        self.items[position as usize]
+        self.items.get(position)
     }
 
     /// The index of items with similar genres. It is built on first use, since most services never ask.

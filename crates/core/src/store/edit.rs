@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::{Choice, Record, Store};
-use crate::data::{Cell, History, Ids, Item, Kind, NO_TIME, Pair, PairDraft, Side, Tally, UserHistory, Weighting};
+use crate::data::{Cell, History, Ids, Kind, NO_TIME, Pair, PairDraft, Side, Tally, UserHistory, Weighting};
 use crate::stats::Total;
 use crate::{Job, Result};
 
@@ -118,14 +118,6 @@ impl Store {
         let items: BTreeSet<u32> = choices.iter().map(|choice| choice.item).collect();
         let clock = (!choices.is_empty()).then(|| Record::Clock(Box::new(*activity.clock())));
         items.into_iter().map(|item| Record::Activity { item, activity: activity.get(item) }).chain(clock).collect()
-    }
-
-    /// The records that add `items` to the catalogue, or replace the entries with their ids.
-    pub(crate) fn records_for_items(&self, items: &[Item]) -> Vec<Record> {
-        let new_ids: Ids =
-            items.iter().map(|item| &item.id).filter(|id| self.index(Side::Items, id).is_none()).collect();
-        let catalog = Record::Catalog(Arc::new(self.catalog.catalog.with(items)));
-        new_ids.iter().map(|id| Record::NewItem(id.into())).chain([catalog]).collect()
     }
 
     /// The history of someone who is not stored, from their `events` in order. Unknown items are left out.

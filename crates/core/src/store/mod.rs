@@ -3,10 +3,12 @@
 //! It is a large shared [`Base`] with a small persistent overlay of what has changed since, so a copy is cheap.
 
 mod activity;
+mod averages;
 mod catalog_index;
 mod clock;
 mod edit;
-mod growing;
+mod items;
+mod parts;
 mod rebuild;
 
 use std::cmp::Ordering;
@@ -18,73 +20,15 @@ pub use activity::{Activity, Choice, ItemActivity};
 pub use catalog_index::CatalogIndex;
 pub use clock::Clock;
 pub use edit::{Action, Batch, Edit};
-use growing::{GrowingIds, PerItem};
+pub use parts::{Base, Record};
 
 use crate::data::{
-    Catalog, Cell, History, Ids, Kind, Liked, Matrix, Range, Side, Sides, Tally, UserHistory, Weighting, natural_order,
+    Cell, GrowingIds, History, Kind, Liked, PerItem, Range, Side, Sides, Tally, UserHistory, Weighting, natural_order,
 };
-use crate::stats::{ItemTotal, ItemTotals, Total, totals_of_rows};
+use crate::stats::{ItemTotal, Total};
 
 /// An average counts as if the item also had this many ratings at the overall mean.
 const PRIOR_RATINGS: f64 = 5.0;
-
-/// What a store holds before any change.
-#[derive(Debug)]
-pub struct Base {
-    pub kind: Kind,
-    /// The range that ratings must lie in, if one was stated.
-    pub stated: Option<Range>,
-    pub ids: Sides<Arc<Ids>>,
-    /// `None` for a model that was imported without its ratings.
-    pub history: Option<Arc<History>>,
-    /// Each item's ratings.
-    pub totals: Vec<Total>,
-    pub tally: Tally,
-    /// `None` to have it counted from the history.
-    pub activity: Option<Activity>,
-    pub catalog: Arc<Catalog>,
-    /// For an imported model, the users and items that it was trained on. They exist even without events here.
-    pub imported: Option<Sides<Vec<bool>>>,
-}
-
-impl Base {
-    pub fn of(matrix: &Matrix, catalog: Arc<Catalog>) -> Self {
-        Self {
-            kind: matrix.kind,
-            stated: matrix.stated,
-            ids: Sides { users: matrix.users.clone(), items: matrix.items.clone() },
-            history: Some(matrix.history.clone()),
-            totals: totals_of_rows(&matrix.by_item),
-            tally: matrix.tally.clone(),
-            activity: None,
-            catalog,
-            imported: None,
-        }
-    }
-}
-
-/// The new state of one part of a store.
-#[derive(Debug, Clone)]
-pub enum Record {
-    /// An item gets the next index.
-    NewItem(String),
-    /// All of a user's pairs, as a history with one row.
-    History {
-        user: String,
-        history: Arc<History>,
-    },
-    Total {
-        item: u32,
-        total: Total,
-    },
-    Activity {
-        item: u32,
-        activity: ItemActivity,
-    },
-    Clock(Box<Clock>),
-    Tally(Arc<Tally>),
-    Catalog(Arc<Catalog>),
-}
 
 /// How much a store holds.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -109,7 +53,7 @@ pub struct Store {
     activity: Activity,
     tally: Arc<Tally>,
     counts: Counts,
-    catalog: Arc<CatalogIndex>,
+    catalog: CatalogIndex,
 }
 
 impl Store {
@@ -123,7 +67,7 @@ impl Store {
         let mut store = Self {
             kind: base.kind,
             stated: base.stated,
-            catalog: Arc::new(CatalogIndex::new(base.catalog, &mut ids.items)),
+            catalog: CatalogIndex::new(base.catalog, &mut ids.items),
             ids,
             base_history: base.history,
             changed_users: HashTrieMapSync::new_sync(),
@@ -167,9 +111,13 @@ impl Store {
             Record::Activity { item, activity } => self.activity.set(*item, *activity),
             Record::Clock(clock) => self.activity.set_clock(clock),
             Record::Tally(tally) => self.tally = tally.clone(),
-            Record::Catalog(catalog) => {
-                self.catalog = Arc::new(CatalogIndex::new(catalog.clone(), &mut self.ids.items));
+            Record::NewEntry(id) => {
+                self.catalog.reserve(self.ids.items.intern(id), id);
             }
+            Record::NewAttribute(name) => {
+                self.catalog.catalog.name_attribute(name);
+            }
+            Record::Entry { id, item } => self.catalog.set(self.ids.items.intern(id), id, item.as_deref()),
         }
     }
 
@@ -334,24 +282,5 @@ impl Store {
     /// The memory that the base's history holds.
     pub fn bytes(&self) -> usize {
         self.base_history.as_deref().map_or(0, History::bytes)
-    }
-}
-
-impl ItemTotals for Store {
-    fn catalog(&self) -> &Catalog {
-        &self.catalog.catalog
-    }
-
-    fn get(&self, item: &str) -> Option<Total> {
-        self.find(Side::Items, item).map(|item| self.total(item))
-    }
-
-    fn each(&self) -> Box<dyn Iterator<Item = ItemTotal<'_>> + '_> {
-        let items = self.totals().filter(|&(item, total)| total.seen > 0 || self.exists(Side::Items, item));
-        Box::new(items.map(|(item, total)| ItemTotal {
-            id: self.id(Side::Items, item),
-            position: self.catalog.position(item),
-            total,
-        }))
     }
 }

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use rpds::{HashTrieMapSync, VectorSync};
 
-use crate::data::Ids;
+use super::Ids;
 
 /// Ids that later ones can be added to.
-#[derive(Debug, Clone)]
-pub(super) struct GrowingIds {
+#[derive(Debug, Clone, Default)]
+pub struct GrowingIds {
     first: Arc<Ids>,
     later: VectorSync<Arc<str>>,
     lookup: HashTrieMapSync<Arc<str>, u32>,
@@ -16,11 +16,19 @@ pub(super) struct GrowingIds {
 
 impl GrowingIds {
     pub fn new(first: Arc<Ids>) -> Self {
-        Self { first, later: VectorSync::new_sync(), lookup: HashTrieMapSync::new_sync() }
+        Self { first, ..Self::default() }
     }
 
     pub fn len(&self) -> u32 {
         (self.first.len() + self.later.len()) as u32
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
+        (0..self.len()).map(|index| self.get(index))
     }
 
     #[inline]
@@ -34,6 +42,10 @@ impl GrowingIds {
     }
 
     pub fn intern(&mut self, id: &str) -> u32 {
+        // While no copy shares the compact part, it can simply grow.
+        if let Some(first) = Arc::get_mut(&mut self.first).filter(|_| self.later.is_empty()) {
+            return first.intern(id);
+        }
         self.find(id).unwrap_or_else(|| {
             let (index, id) = (self.len(), Arc::<str>::from(id));
             self.later.push_back_mut(id.clone());
@@ -47,7 +59,7 @@ const CHUNK: usize = 32;
 
 /// A value for each item, in chunks: a change copies one, and a scan is nearly as quick as an array's.
 #[derive(Debug, Clone)]
-pub(super) struct PerItem<T>(VectorSync<[T; CHUNK]>);
+pub struct PerItem<T>(VectorSync<[T; CHUNK]>);
 
 impl<T: Copy + Default> PerItem<T> {
     pub fn new(values: &[T]) -> Self {
