@@ -62,13 +62,18 @@ pub struct Models {
 
 impl Models {
     pub(crate) fn new(trained: Trained, store: &Store) -> Self {
-        let mut models = Self { trained: Arc::new(trained), solved: Sides::default(), raters: Raters::default() };
+        let mut models = Self::without_changes(trained);
         if store.totals().any(|(item, total)| total.seen > 0 && models.is_new(item)) {
             for user in 0..store.indexes(Side::Users) {
                 models.follow(user, store.id(Side::Users, user), Row::default(), store.history(user).row);
             }
         }
         models
+    }
+
+    /// Models that will never be given an update, and so need not know who has the new items.
+    pub(crate) fn without_changes(trained: Trained) -> Self {
+        Self { trained: Arc::new(trained), solved: Sides::default(), raters: Raters::default() }
     }
 
     /// Notes that a user's ratings changed from `before` to `after`.

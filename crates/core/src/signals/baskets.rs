@@ -6,9 +6,8 @@ use rayon::prelude::*;
 
 use super::steps::Event;
 use super::table::{self, row_of, scored, shared_cosine};
-use super::{Lesson, Proposes, Recipe, Signal, Tables};
+use super::{Learner, Lesson, Proposes, Purpose, Recipe, Signal, Tables};
 use crate::Result;
-use crate::data::SparseRows;
 use crate::rank::Scored;
 
 pub(super) const RECIPE: Recipe = Recipe {
@@ -16,17 +15,17 @@ pub(super) const RECIPE: Recipe = Recipe {
     features: &[],
     proposes: Proposes::Nothing,
     fills_lists: false,
-    learn: Some((1, learn)),
+    learner: Some(Learner { learn, fit: table::fit::<1> }),
     open: |_, tables| Box::new(Baskets(tables)),
 };
 
 const ROW_LENGTH: usize = 50;
 
 fn learn(lesson: &Lesson) -> Result<Tables> {
-    let steps = &lesson.steps;
-    if !lesson.is_for_serving {
-        return Ok(vec![SparseRows::default()]);
+    if lesson.purpose != Purpose::Serving {
+        return Ok(Vec::new());
     }
+    let steps = lesson.steps();
     let basket = |position: u32| steps.around(position)[1];
     let length =
         |item: u32| steps.with(item).iter().map(|&position| steps.share(basket(position)[0])).sum::<f32>().sqrt();

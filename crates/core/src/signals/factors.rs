@@ -3,7 +3,7 @@
 use pulp::Simd;
 
 use super::timeline::Interest;
-use super::{Allowed, Cause, Columns, Feature, Opinion, Proposes, Recipe, Signal, Sources, Subject};
+use super::{Allowed, Aspect, Cause, Columns, Feature, Opinion, Proposes, Recipe, Signal, Sources, Subject};
 use crate::als::{RowSystem, dot};
 use crate::data::Side;
 use crate::models::Role;
@@ -22,7 +22,7 @@ pub(super) const RECIPE: Recipe = Recipe {
     ],
     proposes: Proposes::New(40),
     fills_lists: true,
-    learn: None,
+    learner: None,
     open: |sources, _| Box::new(FactorScores::build(sources)),
 };
 
@@ -111,11 +111,12 @@ impl Signal for FactorScores {
     fn similar(
         &self,
         Sources { store, models }: Sources,
+        aspect: Aspect,
         item: u32,
         count: usize,
         allowed: Allowed,
     ) -> Option<Vec<Scored>> {
-        let width = models.get(self.role)?.taste_width();
+        let width = models.get(self.role).filter(|_| aspect == Aspect::Taste)?.taste_width();
         let taste = |item: u32| models.vector(self.role, Side::Items, item).map(|vector| &vector[..width]);
         let own = taste(item).filter(|own| store.is_rated(item) && dot(own, own) > 0.0)?;
         let own_length = dot(own, own).sqrt();

@@ -3,6 +3,7 @@
 //! To add one, write its file and give its [`Recipe`] a line in [`RECIPES`].
 
 mod baskets;
+mod content;
 mod factors;
 mod features;
 mod neighbours;
@@ -17,7 +18,7 @@ mod votes;
 
 use std::collections::BTreeMap;
 use std::fmt::Debug;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use features::{Columns, Feature, Sheet};
 use steps::Steps;
@@ -38,9 +39,10 @@ pub const RECIPES: &[Recipe] = &[
     baskets::RECIPE,
     trends::RECIPE,
     own_items::RECIPE,
+    content::RECIPE,
 ];
 
-/// What a signal learns in training, and the model file keeps. Each table has a row for each item.
+/// What a signal learns in training, and the model file keeps.
 pub type Tables = Vec<SparseRows>;
 
 /// The tables of each signal that has any, by its name.
@@ -54,12 +56,35 @@ pub struct Recipe {
     pub proposes: Proposes,
     /// Whether it also fills lists that have no blend, and the depths of those that have one.
     pub fills_lists: bool,
-    /// How many tables it learns, and how. Without them there is no such signal.
-    pub learn: Option<(usize, Learn)>,
+    /// Without its tables, a signal that learns any is absent.
+    pub learner: Option<Learner>,
     open: fn(Sources, Arc<Tables>) -> Box<dyn Signal>,
 }
 
-type Learn = fn(&Lesson) -> Result<Tables>;
+#[derive(Clone, Copy)]
+pub struct Learner {
+    /// It gives no tables if the signal is of no use for this data or purpose.
+    learn: fn(&Lesson) -> Result<Tables>,
+    /// Whether tables from a file can be used without a panic, given the number of items.
+    pub fit: fn(&Tables, usize) -> bool,
+}
+
+/// What tables are learned for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Serving,
+    /// The cases of the mixes for known items. They need no table that only `similar` reads.
+    Cases,
+    /// The cases of the mix for new items.
+    NewItemCases,
+}
+
+/// The ways in which a signal can find two items alike.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Aspect {
+    Taste,
+    Content,
+}
 
 /// The candidates that a signal gives a blend.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -74,10 +99,18 @@ pub enum Proposes {
 /// What signals learn their tables from.
 pub struct Lesson<'a> {
     matrix: &'a Matrix,
-    steps: Steps,
-    /// False for a hold-out, which needs no table that only `similar` reads.
-    is_for_serving: bool,
+    steps: OnceLock<Steps>,
+    sources: Sources<'a>,
+    purpose: Purpose,
+    /// The tables of an earlier lesson on the same items. What does not depend on events need not be learned again.
+    earlier: &'a Learned,
     job: &'a Job,
+}
+
+impl Lesson<'_> {
+    fn steps(&self) -> &Steps {
+        self.steps.get_or_init(|| Steps::of(self.matrix))
+    }
 }
 
 /// What signals read at each query.
@@ -118,13 +151,28 @@ pub trait Signal: Debug + Send + Sync {
         None
     }
 
+    /// Like [`Self::consult`], for the items that are too new for the ranker.
+    fn consult_on_new_items<'a>(&'a self, _: Sources<'a>, _subject: &'a Subject) -> Option<Box<dyn Opinion + 'a>> {
+        None
+    }
+
+    /// The signal after an item's entry in the catalogue has changed. `None` if that changes nothing.
+    fn after_entry(&self, _sources: Sources, _item: u32) -> Option<Box<dyn Signal>> {
+        None
+    }
+
+    /// A vector in the ranker for an item that is too new for it.
+    fn guess_vector(&self, _sources: Sources, _item: u32) -> Option<Vec<f32>> {
+        None
+    }
+
     /// What [`Opinion::propose`] gives for each person, from a signal that is faster on a group.
     fn propose_to_all(&self, _: Sources, _people: &[(&Subject, Allowed)], _count: usize) -> Option<Vec<Vec<Scored>>> {
         None
     }
 
-    /// The `count` items most like `item` in taste. `None` if the signal cannot compare it.
-    fn similar(&self, _sources: Sources, _item: u32, _count: usize, _allowed: Allowed) -> Option<Vec<Scored>> {
+    /// The `count` items most like `item`. `None` if the signal cannot compare it in that way.
+    fn similar(&self, _: Sources, _: Aspect, _item: u32, _count: usize, _allowed: Allowed) -> Option<Vec<Scored>> {
         None
     }
 
@@ -141,7 +189,7 @@ pub trait Signal: Debug + Send + Sync {
 
 /// One signal's view of one person.
 pub trait Opinion {
-    /// The best `count` allowed items, the best first.
+    /// The best `count` allowed items. Those of a signal that fills lists come in order.
     fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored>;
 
     /// Writes the recipe's features of `items`.
@@ -165,24 +213,41 @@ pub trait Opinion {
 #[derive(Debug, Clone)]
 pub struct Signals {
     /// One for each recipe, unless it lacks its tables.
-    signals: Arc<[Option<Box<dyn Signal>>]>,
+    signals: Arc<[Option<Arc<dyn Signal>>]>,
     learned: Arc<Learned>,
 }
 
 impl Signals {
     /// Learns every signal's tables.
-    pub(crate) fn learn(matrix: &Matrix, is_for_serving: bool, job: &Job) -> Result<Learned> {
-        let lesson = Lesson { matrix, steps: Steps::of(matrix), is_for_serving, job };
-        let learners = RECIPES.iter().filter_map(|recipe| Some((recipe.name, recipe.learn?.1)));
-        learners.map(|(name, learn)| Ok((name, Arc::new(learn(&lesson)?)))).collect()
+    pub(crate) fn learn(
+        matrix: &Matrix,
+        sources: Sources,
+        purpose: Purpose,
+        earlier: &Learned,
+        job: &Job,
+    ) -> Result<Learned> {
+        let lesson = Lesson { matrix, steps: OnceLock::new(), sources, purpose, earlier, job };
+        let mut learned = Learned::new();
+        for (name, learner) in RECIPES.iter().filter_map(|recipe| Some((recipe.name, recipe.learner?))) {
+            let tables = (learner.learn)(&lesson)?;
+            learned.extend((!tables.is_empty()).then(|| (name, Arc::new(tables))));
+        }
+        Ok(learned)
     }
 
     pub(crate) fn open(sources: Sources, learned: Learned) -> Self {
         let open = |recipe: &Recipe| {
-            let tables = if recipe.learn.is_some() { learned.get(recipe.name)?.clone() } else { Arc::default() };
-            Some((recipe.open)(sources, tables))
+            let tables = if recipe.learner.is_some() { learned.get(recipe.name)?.clone() } else { Arc::default() };
+            Some((recipe.open)(sources, tables).into())
         };
         Self { signals: RECIPES.iter().map(open).collect(), learned: Arc::new(learned) }
+    }
+
+    /// Tells the signals that an item's entry in the catalogue has changed.
+    pub(crate) fn follow_entry(&mut self, sources: Sources, item: u32) {
+        let after =
+            |signal: &Arc<dyn Signal>| signal.after_entry(sources, item).map_or_else(|| signal.clone(), Arc::from);
+        self.signals = self.signals.iter().map(|signal| signal.as_ref().map(after)).collect();
     }
 
     pub fn learned(&self) -> &Learned {

@@ -11,8 +11,8 @@ use std::sync::Arc;
 use super::table::{self, row_of, scored, shared_cosine};
 use super::votes::{self, Sums, Vote, linear};
 use super::{
-    Allowed, Cause, Columns, Feature, Lesson, Opinion, Proposes, Question, Recipe, SUMS, Signal, Sources, Subject,
-    Tables,
+    Allowed, Cause, Columns, Feature, Learner, Lesson, Opinion, Proposes, Purpose, Question, Recipe, SUMS, Signal,
+    Sources, Subject, Tables,
 };
 use crate::Result;
 use crate::data::SparseRows;
@@ -33,7 +33,7 @@ pub(super) const RECIPE: Recipe = Recipe {
     ],
     proposes: Proposes::New(40),
     fills_lists: false,
-    learn: Some((2, learn)),
+    learner: Some(Learner { learn, fit: table::fit::<2> }),
     open: |_, tables| Box::new(Neighbours(tables)),
 };
 
@@ -56,6 +56,9 @@ const STRONGEST_VOTERS: usize = 200;
 const SECOND_VOTERS: usize = 30;
 
 fn learn(lesson: &Lesson) -> Result<Tables> {
+    if lesson.purpose == Purpose::NewItemCases {
+        return Ok(Vec::new());
+    }
     let matrix = lesson.matrix;
     let weighting = matrix.weighting();
     // Each person's weight is split between the two items of a pair, so both sides can read the same numbers.
@@ -85,7 +88,7 @@ fn learn(lesson: &Lesson) -> Result<Tables> {
     let lengths: Vec<f32> = own_sums.iter().map(|sum| sum.sqrt()).collect();
     let tables = table::build(
         lesson,
-        [ROW_LENGTHS[SIMILAR], if lesson.is_for_serving { ROW_LENGTHS[SHARED] } else { 0 }],
+        [ROW_LENGTHS[SIMILAR], if lesson.purpose == Purpose::Serving { ROW_LENGTHS[SHARED] } else { 0 }],
         |item, counter| {
             let users = by_item.row(item as usize);
             counter.expect(users.columns.iter().map(|&user| by_user.span(user as usize).len()).sum());

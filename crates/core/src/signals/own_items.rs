@@ -19,7 +19,7 @@ pub(super) const RECIPE: Recipe = Recipe {
     ],
     proposes: Proposes::Own(60),
     fills_lists: false,
-    learn: None,
+    learner: None,
     open: |_, _| Box::new(OwnItems),
 };
 

@@ -10,7 +10,7 @@ pub(super) const RECIPE: Recipe = Recipe {
     features: &[Feature::general("people"), Feature::general("average")],
     proposes: Proposes::Nothing,
     fills_lists: true,
-    learn: None,
+    learner: None,
     open: |_, _| Box::new(Popularity),
 };
 

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Lesson;
+use super::{Lesson, Tables};
 use crate::Result;
 use crate::data::{Row, SparseRows};
 use crate::parallel::drain;
@@ -150,4 +150,11 @@ pub(super) fn scored(entries: impl Iterator<Item = (u32, f32)>) -> Vec<Scored> {
 #[inline]
 pub(super) fn shared_cosine([sum, people]: Evidence, lengths: f32) -> f32 {
     if people < 2.0 { 0.0 } else { (sum / lengths).min(1.0) * people / (people + 3.0) }
+}
+
+/// Whether there are `COUNT` tables, each with a row for each item that was trained on, of the `items` that there are now.
+pub(super) fn fit<const COUNT: usize>(tables: &Tables, items: usize) -> bool {
+    tables.len() == COUNT
+        && tables[0].len() <= items
+        && tables.iter().all(|it| it.fits(tables[0].len(), tables[0].len()))
 }

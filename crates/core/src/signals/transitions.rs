@@ -8,8 +8,8 @@ use std::sync::Arc;
 use super::table::{self, row_of};
 use super::votes::{self, Sums, Vote, linear};
 use super::{
-    Allowed, Cause, Columns, Feature, Lesson, Opinion, Proposes, Question, Recipe, SUMS, Signal, Sources, Subject,
-    Tables,
+    Allowed, Cause, Columns, Feature, Learner, Lesson, Opinion, Proposes, Purpose, Question, Recipe, SUMS, Signal,
+    Sources, Subject, Tables,
 };
 use crate::Result;
 use crate::rank::Scored;
@@ -27,7 +27,7 @@ pub(super) const RECIPE: Recipe = Recipe {
     ],
     proposes: Proposes::New(40),
     fills_lists: false,
-    learn: Some((2, learn)),
+    learner: Some(Learner { learn, fit: table::fit::<2> }),
     open: |_, tables| Box::new(Transitions(tables)),
 };
 
@@ -51,7 +51,10 @@ const RECENT_STEPS: f32 = 12.0;
 const MOST_VOTERS: usize = 48;
 
 fn learn(lesson: &Lesson) -> Result<Tables> {
-    let steps = &lesson.steps;
+    if lesson.purpose == Purpose::NewItemCases {
+        return Ok(Vec::new());
+    }
+    let steps = lesson.steps();
     let sizes = (0..lesson.matrix.items.len() as u32).map(|item| steps.with(item).len() as f32 + 5.0);
     let (from, to): (Vec<f32>, Vec<f32>) = sizes.map(|size| (size.powf(-0.75), size.powf(-0.25))).unzip();
     let tables = table::build(

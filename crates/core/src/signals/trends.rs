@@ -16,7 +16,7 @@ pub(super) const RECIPE: Recipe = Recipe {
     ],
     proposes: Proposes::New(30),
     fills_lists: false,
-    learn: None,
+    learner: None,
     open: |_, _| Box::new(Trends),
 };
 

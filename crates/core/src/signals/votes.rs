@@ -79,6 +79,11 @@ impl Sums {
         self.0.sums.get(item as usize).copied().unwrap_or_default()
     }
 
+    /// Each item that has any sum.
+    pub fn iter(&self) -> impl Iterator<Item = (u32, [f32; SUMS])> + Clone {
+        self.0.touched.iter().map(|&item| (item, self.0.sums[item as usize]))
+    }
+
     /// The largest of each sum among the items that are not `own`. It is never 0, so it can divide.
     /// Disliked items must not be in `own`, or disliking the best would raise the others' shares of it.
     pub fn largest(&mut self, own: &[u32]) -> [f32; SUMS] {
@@ -95,7 +100,7 @@ impl Sums {
     /// The `count` allowed items with the best `score` above 0.
     #[inline]
     pub fn best(&self, count: usize, allowed: Allowed, score: impl Fn(u32, [f32; SUMS]) -> f32) -> Vec<Scored> {
-        let all = || self.0.touched.iter().map(|&item| (item, score(item, self.0.sums[item as usize])));
+        let all = || self.iter().map(|(item, sums)| (item, score(item, sums)));
         // Most filters pass most items, so first try to get by with testing a few.
         let mut keys = Vec::new();
         let tried = 2 * count + allowed.blocked.len().min(4 * count);

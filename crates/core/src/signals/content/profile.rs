@@ -1,0 +1,207 @@
+//! One person's words, and what they say of an item.
+
+use super::index::{Index, is_new};
+use super::{ALL, Content, GUESSED, RECENT, SQUARES};
+use crate::als::{RowSystem, dot};
+use crate::data::{Row, Side};
+use crate::models::Role;
+use crate::rank::{Blocked, Scored, Search, Top, by_index};
+use crate::signals::table::{best, scored};
+use crate::signals::votes::{Sums, Vote, linear};
+use crate::signals::{Allowed, Cause, Columns, Opinion, Question, SUMS, Signal, Sources, Subject};
+
+/// A profile has no use for the guessed score's sum, and keeps the last step's words there.
+const LAST: usize = GUESSED;
+
+/// How many of a person's items make their profile, for what comes next and otherwise.
+const LATEST_ITEMS: usize = 30;
+const STRONGEST_ITEMS: usize = 200;
+
+/// How widely a profile is searched for: how many of its words, and how many items of each.
+const KNOWN_REACH: (usize, usize) = (24, 64);
+const NEW_REACH: (usize, usize) = (128, 128);
+/// New items have no other signal to propose them, so each of the two scores proposes this many times more.
+const FOR_NEW_ITEMS: usize = 3;
+
+pub(super) struct Profile<'a> {
+    content: &'a Content,
+    sources: Sources<'a>,
+    subject: &'a Subject<'a>,
+    is_for_new_items: bool,
+    votes: Vec<Vote<'a>>,
+    /// Each word's sums over the person's items, and 1 over the length of each of those vectors.
+    sums: Sums,
+    scales: [f32; SUMS],
+}
+
+#[inline(always)]
+fn terms(weights: [f32; SUMS], weight: f32) -> [f32; SUMS] {
+    let powers = [weight, weight, weight, weight * weight];
+    std::array::from_fn(|sum| weights[sum] * powers[sum])
+}
+
+impl<'a> Profile<'a> {
+    pub fn of(content: &'a Content, sources: Sources<'a>, subject: &'a Subject, is_for_new_items: bool) -> Self {
+        let is_for_next = subject.question == Some(Question::Next) && !is_for_new_items;
+        let interests = subject.interests().take(if is_for_next { LATEST_ITEMS } else { STRONGEST_ITEMS });
+        let votes: Vec<Vote> = interests
+            .map(|it| Vote {
+                voter: it.item,
+                row: content.0.words(it.item),
+                weights: [it.strength, it.recency, it.last, it.strength],
+            })
+            .collect();
+        let sums = Sums::of(&votes, content.0.slots(), terms);
+        let squares =
+            sums.iter().fold([0.0; SUMS], |total, (_, sums)| std::array::from_fn(|at| total[at] + sums[at] * sums[at]));
+        let scales = squares.map(|square: f32| square.sqrt().max(1e-9).recip());
+        Self { content, sources, subject, is_for_new_items, votes, sums, scales }
+    }
+
+    #[inline]
+    fn products(&self, item: u32) -> [f32; SUMS] {
+        self.content.0.words(item).entries().fold([0.0; SUMS], |total, (word, weight)| {
+            let terms = terms(self.sums.get(word), weight);
+            std::array::from_fn(|at| total[at] + terms[at])
+        })
+    }
+
+    /// The person's vector in the ranker, and a new item's.
+    fn vectors(&self, item: u32) -> Option<(&[f32], Vec<f32>)> {
+        let person = self.subject.person.vector(Role::Ranker).filter(|_| self.is_for_new_items)?;
+        Some((person, self.content.guess_vector(self.sources, item)?))
+    }
+
+    fn propose_by_words(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
+        let (words, items) = if self.is_for_new_items { NEW_REACH } else { KNOWN_REACH };
+        let recent = if self.is_for_new_items { 0.0 } else { self.scales[RECENT] };
+        let weights = self.sums.iter().map(|(word, sums)| (word, sums[ALL] * self.scales[ALL] + sums[RECENT] * recent));
+        let (columns, values): (Vec<u32>, Vec<f32>) = best(weights, words, &mut Vec::new()).unzip();
+        let mut top = Top::new(count, by_index);
+        let words = Row { columns: &columns, values: &values };
+        each_match(&self.content.0, self.sources, words, &[self.is_for_new_items], items, |item, score| {
+            top.offer(item, score, |item| allowed.contains(item));
+        });
+        top.into_sorted()
+    }
+
+    fn propose_by_guess(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
+        let index = &self.content.0;
+        let Some(vector) = self.subject.person.vector(Role::Ranker) else { return Vec::new() };
+        let (panels, items) = index.trained_guesses();
+        let mut search = [Search { vector, blocked: Blocked::none(panels), top: Top::new(count, by_index) }];
+        panels.search(&mut search, |_, row| {
+            !index.is_changed(items[row as usize]) && allowed.contains(items[row as usize])
+        });
+        let [Search { top, .. }] = search;
+        let mut found = scored(top.into_sorted().iter().map(|row| (items[row.index as usize], row.score)));
+
+        let solved =
+            self.sources.models.new_items().filter_map(|(item, vectors)| Some((item, &vectors.get(Role::Ranker)?[..])));
+        for later in [&mut index.changed_guesses() as &mut dyn Iterator<Item = _>, &mut { solved }] {
+            let mut top = Top::new(count, by_index);
+            later.for_each(|(item, other)| top.offer(item, dot(vector, other) as f32, |item| allowed.contains(item)));
+            found.extend(top.into_sorted());
+        }
+        found
+    }
+}
+
+/// Calls `take` with each item that has any of `words`, and its dot product with them. `kinds` says whether to look among
+/// the known items, the new ones or both. Only the `most` weightiest items of each word count.
+pub(super) fn each_match(
+    index: &Index,
+    sources: Sources,
+    words: Row,
+    kinds: &[bool],
+    most: usize,
+    mut take: impl FnMut(u32, f32),
+) {
+    let changed: Vec<(Vec<u32>, Vec<f32>)> =
+        words.columns.iter().map(|&word| index.changed_postings(word).take(most).unzip()).collect();
+    let mut votes = Vec::new();
+    for ((word, weight), (columns, values)) in words.entries().zip(&changed) {
+        let trained = kinds.iter().map(|&new| index.trained_postings(word, new, most));
+        votes.extend(trained.map(|row| Vote { voter: word, row, weights: [weight, 0.0, 0.0, 0.0] }));
+        votes.push(Vote { voter: word, row: Row { columns, values }, weights: [0.0, weight, 0.0, 0.0] });
+    }
+    for (item, [as_trained, as_changed, ..]) in
+        Sums::of(&votes, sources.store.indexes(Side::Items) as usize, linear).iter()
+    {
+        if !index.is_changed(item) {
+            take(item, as_trained);
+        } else if as_changed > 0.0 && kinds.contains(&is_new(sources, item)) {
+            take(item, as_changed);
+        }
+    }
+}
+
+impl Opinion for Profile<'_> {
+    fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
+        if !self.is_for_new_items {
+            return self.propose_by_words(count, allowed);
+        }
+        [self.propose_by_words(FOR_NEW_ITEMS * count, allowed), self.propose_by_guess(FOR_NEW_ITEMS * count, allowed)]
+            .concat()
+    }
+
+    fn describe(&self, items: &[u32], columns: Columns) {
+        columns.fill(items, |item| {
+            let products = self.products(item);
+            let cosine = |sum: usize| products[sum] * self.scales[sum];
+            let [score, guessed_cosine] = self.vectors(item).map_or([0.0; 2], |(person, item)| {
+                let score = dot(person, &item);
+                [score as f32, (score / (dot(person, person) * dot(&item, &item)).sqrt().max(1e-18)) as f32]
+            });
+            [
+                products[ALL].sqrt(),
+                cosine(ALL),
+                cosine(RECENT),
+                cosine(LAST),
+                products[SQUARES].sqrt(),
+                score,
+                guessed_cosine,
+            ]
+        });
+    }
+
+    fn knows(&self, item: u32) -> bool {
+        let index = &self.content.0;
+        let shares_a_word = || index.words(item).columns.iter().any(|&word| self.sums.get(word)[ALL] > 0.0);
+        let has_guess = || self.subject.person.vector(Role::Ranker).is_some() && index.guess(item).is_some();
+        if self.is_for_new_items {
+            is_new(self.sources, item) && (has_guess() || shares_a_word())
+        } else {
+            shares_a_word()
+        }
+    }
+
+    fn causes(&self, items: &[u32]) -> Vec<Vec<Cause>> {
+        let row = Some(self.subject.person.row()).filter(|_| self.is_for_new_items);
+        let system = row.and_then(|row| self.sources.models.system(Role::Ranker, Side::Users, row));
+        let terms_of = system.as_ref().map(RowSystem::terms_of_scores);
+        let causes = |&item: &u32| {
+            let words = Sums::of(
+                &[Vote { voter: item, row: self.content.0.words(item), weights: [1.0; SUMS] }],
+                self.content.0.slots(),
+                terms,
+            );
+            let by_words = self.votes.iter().map(|vote| {
+                let mut sums = [0.0; SUMS];
+                for (word, weight) in vote.row.entries() {
+                    let (own, other) = (terms(vote.weights, weight), words.get(word));
+                    sums = std::array::from_fn(|at| sums[at] + f64::from(own[at] * other[at]));
+                }
+                sums[GUESSED] = 0.0;
+                Cause { item: vote.voter, terms: sums }
+            });
+            let guessed = self
+                .vectors(item)
+                .zip(terms_of.as_ref())
+                .into_iter()
+                .flat_map(|((_, vector), terms_of)| terms_of(&vector));
+            by_words.chain(guessed.map(|(item, term)| Cause { item, terms: [0.0, 0.0, term, 0.0] })).collect()
+        };
+        items.iter().map(causes).collect()
+    }
+}
