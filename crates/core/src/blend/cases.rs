@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::hold_out::{HoldOut, affordable};
 use super::{Opinions, Scope};
 use crate::als::FactorModel;
-use crate::data::{History, Matrix, Side, SparseRows};
+use crate::data::{History, Liked, Matrix, Side, SparseRows};
 use crate::models::{Models, Person, Role};
 use crate::random::{mix, mix_pair};
 use crate::rank::{ListScore, Panels};
@@ -42,6 +42,7 @@ pub(super) struct Case {
 pub(super) struct Examiner<'a> {
     /// All the events.
     pub matrix: &'a Matrix,
+    pub liked: Liked,
     pub hold_out: &'a HoldOut,
     pub store: Store,
     pub models: Models,
@@ -50,13 +51,13 @@ pub(super) struct Examiner<'a> {
 }
 
 /// What a case is made from.
-struct Exam<'a> {
+pub(super) struct Exam<'a> {
     user: u32,
-    person: Person<'a>,
+    pub person: Person<'a>,
     /// The store with its trends as they stood.
     store: Store,
     /// Ascending.
-    answers: Vec<u32>,
+    pub answers: Vec<u32>,
     /// Items that are neither right nor wrong, ascending.
     ignored: Vec<u32>,
 }
@@ -72,22 +73,22 @@ struct Step {
 impl Examiner<'_> {
     /// A case for each sampled user, whose answers are their hidden pairs.
     pub fn overall_cases(&self) -> Result<Vec<Case>> {
-        let liked = self.matrix.liked();
-        let exam = |&user: &u32| {
-            let pairs = self.matrix.history.user(user as usize).pairs();
-            let earlier = pairs.clone().filter_map(|pair| pair.before(self.hold_out.cut));
-            let hidden =
-                earlier.filter(|pair| HoldOut::hides(user, pair.item) && liked.accepts(pair.cell.value as f32));
-            Exam {
-                user,
-                person: Person::user(&self.store, &self.models, Some(user), false),
-                store: self.store.clone(),
-                answers: hidden.map(|pair| pair.item).collect(),
-                ignored: pairs.filter(|pair| pair.before(self.hold_out.cut).is_none()).map(|pair| pair.item).collect(),
-            }
-        };
-        let exams: Vec<Exam> = self.hold_out.sampled.par_iter().map(exam).collect();
+        let exams: Vec<Exam> = self.hold_out.sampled.par_iter().map(|&user| self.overall_exam(user)).collect();
         self.cases(&exams, Question::Overall, Scope::New, &self.by_popularity())
+    }
+
+    pub fn overall_exam(&self, user: u32) -> Exam<'_> {
+        let pairs = self.matrix.history.user(user as usize).pairs();
+        let earlier = pairs.clone().filter_map(|pair| pair.before(self.hold_out.cut));
+        let hidden =
+            earlier.filter(|pair| HoldOut::hides(user, pair.item) && self.liked.accepts(pair.cell.value as f32));
+        Exam {
+            user,
+            person: Person::user(&self.store, &self.models, Some(user), false),
+            store: self.store.clone(),
+            answers: hidden.map(|pair| pair.item).collect(),
+            ignored: pairs.filter(|pair| pair.before(self.hold_out.cut).is_none()).map(|pair| pair.item).collect(),
+        }
     }
 
     /// A case for each of a sample of the steps after the cut. Its history is everything before that step.
@@ -111,12 +112,11 @@ impl Examiner<'_> {
     }
 
     fn sampled_steps(&self) -> Vec<Step> {
-        let liked = self.matrix.liked();
         let lot = |user: u32, time: i64| mix(mix_pair(1, user, 0), time as u64);
         let answers_of = |user: u32| {
             let mut events = Vec::new();
             self.matrix.history.user(user as usize).each_event(|_, event| {
-                if event.time >= self.hold_out.cut && liked.accepts(event.value) {
+                if event.time >= self.hold_out.cut && self.liked.accepts(event.value) {
                     events.push((event.time, event.item));
                 }
             });
@@ -204,7 +204,7 @@ impl Examiner<'_> {
 }
 
 impl Exam<'_> {
-    fn case(&self, opinions: &Opinions, mut candidates: Vec<u32>, popular: &[u32]) -> Case {
+    pub fn case(&self, opinions: &Opinions, mut candidates: Vec<u32>, popular: &[u32]) -> Case {
         let is_own = |item: u32| self.person.row().has(item);
         let is_answer = |item: &u32| self.answers.binary_search(item).is_ok();
         let counts = |item: &u32| self.ignored.binary_search(item).is_err();

@@ -108,7 +108,7 @@ fn centre(model: &mut Mix, cases: &[Case]) {
         units.column(model.outputs.len()).iter().map(|&logit| f64::from(logit).exp()).sum::<f64>().ln()
     };
     let mean = sample.clone().map(log_total).sum::<f64>() / sample.count() as f64;
-    model.weights.row_mut(model.outputs.len())[model.inputs.len()] -= mean as f32;
+    model.shift(-mean as f32);
 }
 
 /// The slope of the loss in each weight of a mix, row by row, and then in each output.

@@ -7,12 +7,13 @@ use rayon::prelude::*;
 use super::cases::{Case, Examiner};
 use super::descent::{self, RANKER_SCORE};
 use super::hold_out::HoldOut;
+use super::new_items::unlearned_mix;
 use super::{Blend, HeldOut, Mix, Scope};
 use crate::als::FactorModel;
 use crate::data::{Catalog, Matrix};
 use crate::models::{Models, Role, Roles, Trained};
 use crate::random::mix;
-use crate::signals::{Learned, Signals, Sources};
+use crate::signals::{Learned, Purpose, Signals, Sources};
 use crate::store::{Base, Store};
 use crate::{Job, Result};
 
@@ -30,45 +31,49 @@ const STAGE: &str = "learning the blend";
 const STEPS: Option<u64> = Some(4);
 
 /// The mixes for `matrix`, and the signals' tables to serve them with.
-pub fn learn(matrix: &Matrix, catalog: &Arc<Catalog>, fit: FitRanker, job: &Job) -> Result<(Blend, Learned)> {
+pub fn learn(matrix: &Matrix, sources: Sources, fit: FitRanker, job: &Job) -> Result<(Blend, Learned)> {
     job.report(STAGE, 0, STEPS)?;
-    let blend = learn_mixes(matrix, catalog, fit, job)?;
+    let (mut blend, earlier) = learn_mixes(matrix, &sources.store.catalog_index().catalog, fit, job)?;
+    blend.new_items.get_or_insert_with(unlearned_mix);
     job.report(STAGE, 3, STEPS)?;
-    let learned = Signals::learn(matrix, true, job)?;
+    let learned = Signals::learn(matrix, sources, Purpose::Serving, &earlier, job)?;
     job.report(STAGE, 4, STEPS)?;
     Ok((blend, learned))
 }
 
-fn learn_mixes(matrix: &Matrix, catalog: &Arc<Catalog>, fit: FitRanker, job: &Job) -> Result<Blend> {
+/// Also gives the tables of the hold-out.
+fn learn_mixes(matrix: &Matrix, catalog: &Catalog, fit: FitRanker, job: &Job) -> Result<(Blend, Learned)> {
     let hold_out = HoldOut::of(matrix);
     if hold_out.cut == i64::MAX && hold_out.sampled.len() < FEWEST_CASES {
-        return Ok(Blend::default());
+        return Ok(Default::default());
     }
     let examiner = Examiner::of(matrix, &hold_out, catalog, fit, job)?;
     job.report(STAGE, 1, STEPS)?;
     let (overall, overall_figures) = learn_mix(examiner.overall_cases()?, job)?;
+    let new_items = examiner.learn_new_items()?;
     job.report(STAGE, 2, STEPS)?;
     let (next, next_figures) = learn_mix(examiner.next_cases()?, job)?;
     // The figures are those of the mix that answers a default query.
     let held_out = if next.is_some() || overall.is_none() { next_figures.or(overall_figures) } else { overall_figures };
-    Ok(Blend { next, overall, held_out })
+    Ok((Blend { next, overall, new_items, held_out }, examiner.signals.learned().clone()))
 }
 
 impl<'a> Examiner<'a> {
     pub(super) fn of(
         matrix: &'a Matrix,
         hold_out: &'a HoldOut,
-        catalog: &Arc<Catalog>,
+        catalog: &Catalog,
         fit: FitRanker,
         job: &'a Job,
     ) -> Result<Self> {
         let mut factors = Roles::default();
         factors.set(Role::Ranker, Some(Arc::new(fit(&hold_out.seen)?)));
         let store = Store::new(Base::of(&hold_out.seen, catalog.clone()));
-        let models = Models::new(Trained::new(&factors, None), &store);
-        let learned = Signals::learn(&hold_out.seen, false, job)?;
-        let signals = Signals::open(Sources { store: &store, models: &models }, learned);
-        Ok(Self { matrix, hold_out, store, models, signals, job })
+        let models = Models::without_changes(Trained::new(&factors, None));
+        let sources = Sources { store: &store, models: &models };
+        let signals =
+            Signals::open(sources, Signals::learn(&hold_out.seen, sources, Purpose::Cases, &Learned::new(), job)?);
+        Ok(Self { matrix, liked: matrix.liked(), hold_out, store, models, signals, job })
     }
 }
 

@@ -40,6 +40,11 @@ impl Mix {
             && self.outputs.len().is_multiple_of(TALL)
     }
 
+    /// Adds a constant to every result.
+    pub(super) fn shift(&mut self, by: f32) {
+        self.weights.row_mut(self.outputs.len())[self.inputs.len()] += by;
+    }
+
     /// The log-odds of each row of the signals' sheet. A row's result depends on that row alone.
     pub fn logits(&self, features: &Sheet) -> Vec<f32> {
         let mut units = Sheet::zeros(features.rows(), self.weights.len());

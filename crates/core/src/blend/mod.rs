@@ -8,13 +8,15 @@ mod descent;
 mod hold_out;
 mod learn;
 mod mix;
+mod new_items;
 mod opinions;
 #[cfg(test)]
 mod tests;
 
 pub use learn::{FitRanker, learn};
 pub use mix::{Input, Mix};
-pub use opinions::{Opinions, Scope};
+pub use new_items::new_item_chance;
+pub use opinions::{Opinions, Proposals, Scope};
 
 use crate::signals::Question;
 
@@ -23,6 +25,8 @@ use crate::signals::Question;
 pub struct Blend {
     pub next: Option<Mix>,
     pub overall: Option<Mix>,
+    /// How much more likely than other people a person is to choose an item that is too new for the ranker.
+    pub new_items: Option<Mix>,
     pub held_out: Option<HeldOut>,
 }
 

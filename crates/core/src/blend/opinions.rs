@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Mix;
 use crate::rank::Scored;
-use crate::signals::{Allowed, Feature, Opinion, Proposes, RECIPES, SUMS, Sheet, Signals, Sources, Subject};
+use crate::signals::{Allowed, Feature, Opinion, Proposes, RECIPES, SUMS, Sheet, Signal, Signals, Sources, Subject};
 
 /// Which items a list is of.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -35,7 +35,15 @@ impl<'a> Opinions<'a> {
         Self { subject, opinions: opinions.collect() }
     }
 
-    /// The new items of the signals that are faster on a group, for [`Self::candidates`].
+    /// `None` if no signal has anything to say of the items that are too new for the ranker.
+    pub fn on_new_items(signals: &'a Signals, sources: Sources<'a>, subject: &'a Subject<'a>) -> Option<Self> {
+        let consult =
+            |(place, signal): (_, &'a dyn Signal)| Some((place, signal.consult_on_new_items(sources, subject)?));
+        let opinions: Vec<_> = signals.iter().filter_map(consult).collect();
+        (!opinions.is_empty()).then_some(Self { subject, opinions })
+    }
+
+    /// The proposals of the signals that are faster on a group, for [`Self::candidates`].
     pub fn propose_to_all(
         signals: &Signals,
         sources: Sources,

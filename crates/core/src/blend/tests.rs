@@ -1,12 +1,10 @@
 //! No case's answer may reach the signals that it is scored with. So other answers must leave its features as they were.
 
-use std::sync::Arc;
-
 use super::cases::{Case, Examiner};
 use super::hold_out::HoldOut;
 use crate::Job;
 use crate::als::{Training, ials};
-use crate::data::{Columns, Kind, Matrix, UNSTATED};
+use crate::data::{Catalog, Columns, Kind, Matrix, UNSTATED};
 use crate::random::mix_pair;
 use crate::simd::InstructionSet;
 
@@ -32,7 +30,7 @@ fn cases(matrix: &Matrix) -> [Vec<Case>; 2] {
     let options = ials::Options { rank: 8, regularization: Some(0.01), unobserved: 0.3, iterations: 2, seed: 0 };
     let fit =
         |matrix: &Matrix| ials::train(Training { matrix, simd: InstructionSet::active(), job: &job }, &options, None);
-    let examiner = Examiner::of(matrix, &hold_out, &Arc::default(), &fit, &job).unwrap();
+    let examiner = Examiner::of(matrix, &hold_out, &Catalog::default(), &fit, &job).unwrap();
     [examiner.overall_cases().unwrap(), examiner.next_cases().unwrap()]
 }
 

@@ -1,0 +1,92 @@
+//! Items that are too new for the ranker.
+//!
+//! The chance that a person chooses one is the share of choices that it has been getting, times a lift for this person.
+//! A mix learns the lift on cases in which a fifth of the items pose as new, and are the only candidates. So it learns
+//! the order among new items, and cannot push them above the known ones.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::cases::{Case, Examiner};
+use super::{Input, Mix, Opinions, Scope, descent};
+use crate::Result;
+use crate::data::Side;
+use crate::models::{Models, Role, Roles, Trained};
+use crate::random::mix;
+use crate::signals::{Feature, Purpose, Question, Signals, Sources, Subject};
+use crate::simd::Factors;
+use crate::store::Store;
+
+const FEWEST_CASES: usize = 200;
+/// Before anyone has chosen it, an item is expected to do this well beside the average one. All such items together are
+/// expected to get at most a share of the choices, so a long tail that never sells cannot crowd the lists.
+const PRIOR_OF_AVERAGE: f64 = 0.25;
+const MOST_PRIOR_SHARE: f64 = 0.02;
+/// A lift approaches this. Beyond it a mix has seen too few cases to be believed.
+const MOST_LIFT: f64 = 50.0;
+
+/// The chance that a person's next choice is `item`, given the logarithm of its lift for them.
+pub fn new_item_chance(store: &Store, item: u32, log_lift: f64) -> f64 {
+    let chosen = store.counts().items;
+    let unchosen = store.indexes(Side::Items) as usize - chosen;
+    let prior = (PRIOR_OF_AVERAGE / chosen.max(1) as f64).min(MOST_PRIOR_SHARE / unchosen.max(1) as f64);
+    let share = store.activity().share_lately(item) + prior;
+    share / ((-log_lift).exp() + MOST_LIFT.recip())
+}
+
+impl Examiner<'_> {
+    /// `None` if there are too few cases.
+    pub(super) fn learn_new_items(&self) -> Result<Option<Mix>> {
+        let is_listed = |item: u32| self.store.catalog_index().entry(item).is_some();
+        let Some(ranker) = self.models.get(Role::Ranker).filter(|_| !self.store.catalog_index().catalog.is_empty())
+        else {
+            return Ok(None);
+        };
+        let poses = |item: u32| mix(4, item.into()).is_multiple_of(5) && is_listed(item) && self.store.is_rated(item);
+        let mut ranker = ranker.clone();
+        for (item, known) in (0..).zip(&mut ranker.vectors.items.known) {
+            *known &= !poses(item);
+        }
+        let mut factors = Roles::default();
+        factors.set(Role::Ranker, Some(Arc::new(ranker)));
+        let models = Models::without_changes(Trained::new(&factors, None));
+        let sources = Sources { store: &self.store, models: &models };
+        let learned =
+            Signals::learn(&self.hold_out.seen, sources, Purpose::NewItemCases, self.signals.learned(), self.job)?;
+        let signals = Signals::open(sources, learned);
+
+        let weighting = self.store.weighting();
+        let case = |&user: &u32| {
+            let mut exam = self.overall_exam(user);
+            exam.answers.retain(|&item| poses(item));
+            let subject =
+                (!exam.answers.is_empty()).then(|| Subject::of(&exam.person, Question::Overall, weighting))?;
+            let opinions = Opinions::on_new_items(&signals, sources, &subject)?;
+            Some(exam.case(&opinions, opinions.candidates(Scope::New, &poses, Vec::new()), &[]))
+        };
+        let mut cases: Vec<Case> = self.hold_out.sampled.par_iter().filter_map(case).collect();
+        let found =
+            cases.iter().map(|case| case.hits.len() as f32 / case.answers as f32).sum::<f32>() / cases.len() as f32;
+        cases.retain(|case| !case.hits.is_empty());
+        if cases.len() < FEWEST_CASES {
+            return Ok(None);
+        }
+        let mut model = descent::train(cases, false, self.job)?;
+        // The candidates' chances add up to 1. Those of all the posing items should add up to their number.
+        model.shift((found * (0..self.store.indexes(Side::Items)).filter(|&item| poses(item)).count() as f32).ln());
+        Ok(Some(model))
+    }
+}
+
+/// The mix where there is too little to learn one from: a plain sum of the cosines.
+pub(super) fn unlearned_mix() -> Mix {
+    let terms = [("content: cosine of the words", 6.0), ("content: closest", 3.0), ("content: guessed cosine", 2.0)];
+    let input = |(name, _): (&str, f32)| {
+        let column = Feature::names().position(|known| known == name).expect("the content signal has this feature");
+        Input { column, low: -1.0, high: 2.0, mean: 0.0, scale: 1.0 }
+    };
+    let weights: Vec<f32> = terms.iter().map(|term| term.1).chain([-1.5]).collect();
+    let weights = Factors::from_rows(weights.len(), [&weights[..]].into_iter());
+    Mix { inputs: terms.map(input).into(), weights, outputs: Vec::new(), knows_strangers: false }
+}
