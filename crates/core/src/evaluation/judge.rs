@@ -71,7 +71,7 @@ impl Judge {
             return Ok(());
         }
         let store = snapshot.store();
-        let request = Query { limit, scope, question: self.question, ..Query::default() }.compile(store);
+        let request = Query { limit, scope, question: self.question, ..Query::default() }.compile(store)?;
         let most_own = users.iter().flatten().map(|&user| store.history(user).row.len()).max().unwrap_or(0);
         let popular = most_popular(store, limit.saturating_add(most_own));
         let lists = snapshot.lists().recommend_many(&users, &request, job, |_, person: &Person, list| {
@@ -79,7 +79,7 @@ impl Judge {
             [
                 list.iter().map(|entry| entry.item).collect::<Vec<_>>(),
                 popular.iter().copied().filter(|&item| is_allowed(item)).take(limit).collect(),
-                snapshot.lists().trending_among(&request, is_allowed).iter().map(|entry| entry.0).collect(),
+                snapshot.lists().trending_among(&request, is_allowed).iter().map(|entry| entry.item).collect(),
             ]
         })?;
         for (lists, case) in lists.into_iter().zip(cases) {
@@ -129,7 +129,9 @@ impl Judge {
 fn most_popular(store: &Store, count: usize) -> Vec<u32> {
     let mut top = Top::new(count, store.natural(Side::Items));
     for (item, total) in store.totals() {
-        top.offer(item, total.seen as f32, |item| store.exists(Side::Items, item));
+        top.offer(item, total.seen as f32, |item| {
+            store.exists(Side::Items, item) && !store.catalog_index().is_removed(item)
+        });
     }
     top.into_sorted().iter().map(|entry| entry.index).collect()
 }

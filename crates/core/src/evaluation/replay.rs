@@ -1,7 +1,7 @@
 //! Goes through test events as a live service would meet them: a list before each step, and then the step.
 
 use super::judge::{Judge, Step};
-use crate::data::{Ratings, Side, as_typed};
+use crate::data::{Notes, Ratings, Side, as_typed};
 use crate::snapshot::{Change, Snapshot};
 use crate::store::{Action, Batch, Edit};
 use crate::{Job, Result};
@@ -41,7 +41,7 @@ pub(super) fn replay(snapshot: &Snapshot, test: &Ratings, judge: &mut Judge, job
             action: Action::Add { value: as_typed(test.value[row]), time },
         };
         let batch = Batch { edits: rows.iter().map(edit).collect(), now: time, stamp: time };
-        snapshot = snapshot.changed(&[Change::Edits(batch)], job)?.0;
+        snapshot = snapshot.changed(&[Change::Edits(batch)], &mut Notes::default(), job)?.0;
         done += rows.len() as u64;
     }
     Ok(snapshot)

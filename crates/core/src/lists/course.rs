@@ -1,6 +1,6 @@
 //! The lists of the CS-460 course: the best predicted ratings within one bucket of genres.
 
-use super::{Entry, Lists};
+use super::{Entry, Lists, Origin};
 use crate::data::Side;
 use crate::models::{Person, Predictor, Role};
 use crate::signals::Sources;
@@ -32,9 +32,10 @@ impl Lists<'_> {
                 models.vector(Role::Predictor, Side::Items, item).and_then(|_| predictor.fallback(person, Some(item)))
             }
         };
+        let origin = if personal { Origin::Ranker } else { Origin::Popular };
         let items = positions.iter().map(|&position| store.catalog_index().item(position));
         let unseen = items.filter(|&item| !person.row().has(item));
-        let mut list: Vec<Entry> = unseen.filter_map(|item| Some(Entry::new(item, score(item)?, personal))).collect();
+        let mut list: Vec<Entry> = unseen.filter_map(|item| Some(Entry::new(item, score(item)?, origin))).collect();
         list.sort_by(|a, b| b.score.total_cmp(&a.score).then_with(|| store.natural(Side::Items)(a.item, b.item)));
         list.truncate(limit);
         list

@@ -1,7 +1,8 @@
 //! Why an item is on a list: the parts that the person's own items have in its score.
 
-use super::{Entry, Lists};
-use crate::blend::{Mix, Opinions};
+use super::mixed::Mixed;
+use super::ranking::Ranking;
+use super::{Entry, Lists, Origin};
 use crate::data::{Side, UNRATED};
 use crate::signals::Subject;
 
@@ -15,14 +16,25 @@ pub struct Reason {
 }
 
 impl Lists<'_> {
-    /// Gives each personal entry the `count` largest terms of its score.
-    pub(super) fn explain_plain(self, subject: &Subject, list: &mut [Entry], count: usize) {
+    /// Gives each personal entry the `count` largest parts of its score.
+    pub(super) fn explain(self, ranking: &Ranking, list: &mut [Entry], count: usize) {
         if count == 0 {
             return;
         }
+        self.explain_plain(ranking.subject, list, count);
+        for mixed in ranking.known_items.iter().chain(&ranking.new_items) {
+            self.explain_mixed(ranking.subject, mixed, list, count);
+        }
+    }
+
+    /// The ranker's score is a sum with a term for each of the person's items.
+    fn explain_plain(self, subject: &Subject, list: &mut [Entry], count: usize) {
         // Without a timeline, a signal's causes are just the terms of its score.
         let subject = &Subject::plain(subject.person);
-        let mut unexplained: Vec<&mut Entry> = list.iter_mut().filter(|entry| entry.personal).collect();
+        let mut unexplained: Vec<&mut Entry> = list.iter_mut().filter(|entry| entry.origin == Origin::Ranker).collect();
+        if unexplained.is_empty() {
+            return;
+        }
         for opinion in self.signals.fillers().filter_map(|signal| signal.consult(self.sources, subject)) {
             let scored: Vec<_> = unexplained.extract_if(.., |entry| opinion.knows(entry.item)).collect();
             let causes = opinion.causes(&scored.iter().map(|entry| entry.item).collect::<Vec<_>>());
@@ -32,20 +44,13 @@ impl Lists<'_> {
         }
     }
 
-    /// Divides each personal entry's score among the person's items, and gives it the `count` largest shares.
-    pub(super) fn explain_mixed(
-        self,
-        subject: &Subject,
-        opinions: &Opinions,
-        mix: &Mix,
-        list: &mut [Entry],
-        count: usize,
-    ) {
-        if count == 0 {
+    /// A mix's score is divided among the person's items.
+    fn explain_mixed(self, subject: &Subject, mixed: &Mixed, list: &mut [Entry], count: usize) {
+        let personal: Vec<&mut Entry> = list.iter_mut().filter(|entry| entry.origin == mixed.origin).collect();
+        if personal.is_empty() {
             return;
         }
-        let personal: Vec<&mut Entry> = list.iter_mut().filter(|entry| entry.personal).collect();
-        let causes = opinions.causes(mix, &personal.iter().map(|entry| entry.item).collect::<Vec<_>>());
+        let causes = mixed.opinions.causes(mixed.mix, &personal.iter().map(|entry| entry.item).collect::<Vec<_>>());
         for (entry, parts) in personal.into_iter().zip(causes) {
             entry.reasons = self.largest(subject, divide(entry.score, parts.into_iter().collect()), count);
         }

@@ -1,11 +1,15 @@
 //! Which items a list may hold, whoever it is for.
 
+use std::ops::RangeInclusive;
+
 use super::Query;
+use super::conditions::Conditions;
+use crate::Result;
 use crate::data::{GenreTest, Side};
 use crate::stats::ItemTotals;
 use crate::store::Store;
 
-/// A query's conditions, with every id and genre looked up.
+/// A query's conditions, with every id, genre and attribute looked up.
 #[derive(Debug)]
 pub(super) struct Filter {
     /// The only items that pass, ascending. The other conditions have already been applied to them.
@@ -13,12 +17,14 @@ pub(super) struct Filter {
     /// Ascending.
     exclude: Vec<u32>,
     genres: Option<GenreTest>,
-    min_count: u32,
+    conditions: Conditions,
+    /// How many people may have an item; `None` for any number.
+    people: Option<RangeInclusive<u32>>,
     most_items: usize,
 }
 
 impl Filter {
-    pub fn compile(query: &Query, store: &Store) -> Self {
+    pub fn compile(query: &Query, store: &Store) -> Result<Self> {
         let indexes = |ids: &[String]| {
             let mut items: Vec<u32> = ids.iter().filter_map(|id| store.find(Side::Items, id)).collect();
             items.sort_unstable();
@@ -26,20 +32,22 @@ impl Filter {
             items
         };
         let by_genre = !(query.all_genres.is_empty() && query.any_genre.is_empty());
+        let by_people = query.min_count > 0 || query.max_count.is_some();
         let exclude = indexes(&query.exclude);
         let mut filter = Self {
             only: None,
             most_items: store.indexes(Side::Items) as usize - exclude.len(),
             exclude,
             genres: by_genre.then(|| store.catalog().genre_test(&query.all_genres, &query.any_genre)),
-            min_count: query.min_count,
+            conditions: Conditions::compile(query.conditions.clone(), store.catalog())?,
+            people: by_people.then(|| query.min_count..=query.max_count.unwrap_or(u32::MAX)),
         };
         if let Some(mut only) = query.only.as_deref().map(indexes) {
             only.retain(|&item| filter.passes(store, item));
             filter.most_items = only.len();
             filter.only = Some(only);
         }
-        filter
+        Ok(filter)
     }
 
     #[inline]
@@ -47,11 +55,15 @@ impl Filter {
         if let Some(only) = &self.only {
             return only.binary_search(&item).is_ok();
         }
-        let has_genres =
-            |test: &GenreTest| store.catalog_index().position(item).is_some_and(|at| test.passes(store.catalog(), at));
+        let catalog = store.catalog_index();
         self.exclude.binary_search(&item).is_err()
-            && self.genres.as_ref().is_none_or(has_genres)
-            && (self.min_count == 0 || store.total(item).seen >= self.min_count)
+            && self.people.as_ref().is_none_or(|people| people.contains(&store.total(item).seen))
+            && self
+                .genres
+                .as_ref()
+                .is_none_or(|test| catalog.entry(item).is_some_and(|entry| test.passes(&entry.genres)))
+            && (self.conditions.is_empty() || self.conditions.hold_for(catalog.entry(item)))
+            && !catalog.is_removed(item)
     }
 
     /// All the items that pass, ascending, if the query named them.

@@ -1,68 +1,51 @@
-//! Lists that a mix orders: its candidates by their scores, and then the rest as a plain list has them.
+//! One person's candidates, in the order of a mix.
 
-use super::candidates::blocked;
-use super::{Entry, Lists, Request};
-use crate::blend::{Mix, Opinions, Scope};
+use super::{Entry, Origin};
+use crate::blend::{Mix, Opinions};
 use crate::data::Side;
-use crate::signals::{Allowed, Subject};
+use crate::store::Store;
 
-/// Where a filter names no more items than this, all of them are candidates.
-const MOST_NAMED_CANDIDATES: usize = 512;
+pub(super) struct Mixed<'a> {
+    pub opinions: Opinions<'a>,
+    pub mix: &'a Mix,
+    /// What its personal entries are marked with.
+    pub origin: Origin,
+    /// Ascending.
+    candidates: Vec<u32>,
+    /// The candidates and their scores, the best first.
+    ordered: Vec<(u32, f64)>,
+}
 
-impl Lists<'_> {
-    /// Each person's page, with its reasons.
-    pub(super) fn mixed_pages(self, subjects: &[Subject], mix: &Mix, request: &Request) -> Vec<Vec<Entry>> {
-        let store = self.sources.store;
-        let named = request.filter.named().filter(|named| named.len() <= MOST_NAMED_CANDIDATES);
-        let passes = |item: u32| request.filter.passes(store, item) && store.is_rated(item);
-        let wants_new_items = named.is_none() && request.query.scope != Scope::Own;
-        let asked = if wants_new_items { subjects } else { &[] };
-        let mut ready = Opinions::propose_to_all(self.signals, self.sources, asked, &passes).into_iter();
-        let page = |subject: &Subject| {
-            let ready = ready.next().unwrap_or_default();
-            if subject.is_stranger() && !mix.knows_strangers {
-                return self.plain_pages(std::slice::from_ref(subject), request).remove(0);
-            }
-            let opinions = Opinions::of(self.signals, self.sources, subject);
-            let allowed = Allowed { passes: &self.passes(subject, request), blocked: blocked(subject, request) };
-            let candidates = match named {
-                Some(named) => named.iter().copied().filter(|&item| allowed.contains(item) && passes(item)).collect(),
-                None => opinions.candidates(request.query.scope, &passes, ready),
-            };
-            let mut list = self.ordered(&candidates, mix, &opinions, request.length());
-            self.extend(&mut list, &candidates, subject, allowed, request.length());
-            request.cut_to_page(&mut list);
-            self.explain_mixed(subject, &opinions, mix, &mut list, request.query.reasons);
-            list
-        };
-        subjects.iter().map(page).collect()
+impl<'a> Mixed<'a> {
+    /// `score` takes a candidate and its log-odds, and gives a number above 0.
+    pub fn of(
+        store: &Store,
+        opinions: Opinions<'a>,
+        mix: &'a Mix,
+        origin: Origin,
+        candidates: Vec<u32>,
+        score: impl Fn(u32, f64) -> f64,
+    ) -> Self {
+        let logits = mix.logits(&opinions.describe(&candidates));
+        let scored = candidates.iter().zip(logits).map(|(&item, logit)| (item, score(item, logit.max(-500.0).into())));
+        let mut ordered: Vec<_> = scored.collect();
+        ordered.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then_with(|| store.natural(Side::Items)(a.0, b.0)));
+        Self { opinions, mix, origin, candidates, ordered }
     }
 
-    /// The best `length` candidates. A score lies between 0 and 1.
-    fn ordered(self, candidates: &[u32], mix: &Mix, opinions: &Opinions, length: usize) -> Vec<Entry> {
-        let natural = self.sources.store.natural(Side::Items);
-        let order = |a: &(f32, u32), b: &(f32, u32)| b.0.total_cmp(&a.0).then_with(|| natural(a.1, b.1));
-        let mut scored: Vec<_> =
-            mix.logits(&opinions.describe(candidates)).into_iter().zip(candidates.iter().copied()).collect();
-        if length < scored.len() {
-            scored.select_nth_unstable_by(length, order);
-            scored.truncate(length);
-        }
-        scored.sort_unstable_by(order);
-        let chance = |logit: f32| (1.0 + (-f64::from(logit.max(-500.0))).exp()).recip();
-        scored.iter().map(|&(logit, item)| Entry::new(item, chance(logit), opinions.is_personal(item))).collect()
+    pub fn has(&self, item: u32) -> bool {
+        self.candidates.binary_search(&item).is_ok()
     }
 
-    /// Adds what lies beyond the candidates, with scores that fall away from the last candidate's.
-    fn extend(self, list: &mut Vec<Entry>, candidates: &[u32], subject: &Subject, allowed: Allowed, length: usize) {
-        if list.len() == length {
-            return;
-        }
-        let passes = |item: u32| (allowed.passes)(item) && candidates.binary_search(&item).is_err();
-        let rest = self.fill(subject, Allowed { passes: &passes, ..allowed }, None, length - list.len());
-        let lowest = list.last().map_or(1.0, |entry| entry.score);
-        list.extend(
-            (1..).zip(rest).map(|(place, entry)| Entry { score: lowest / (1.0 + f64::from(place) / 100.0), ..entry }),
-        );
+    /// The best `length` candidates that pass.
+    pub fn best(&self, length: usize, passes: &dyn Fn(u32) -> bool) -> Vec<Entry> {
+        let origin = |item: u32| if self.opinions.is_personal(item) { self.origin } else { Origin::Popular };
+        let best = self.ordered.iter().filter(|entry| passes(entry.0)).take(length);
+        best.map(|&(item, score)| Entry::new(item, score, origin(item))).collect()
+    }
+
+    /// The lowest score of a candidate.
+    pub fn lowest(&self) -> Option<f64> {
+        self.ordered.last().map(|entry| entry.1)
     }
 }

@@ -1,26 +1,31 @@
-//! Turns signals into lists, in stages: filter, candidates, mix, page, explain. Each stage has a file.
+//! Turns signals into lists, in stages: filter, candidates, mix, spread, page, explain. Each stage has a file.
 //! None of them knows how any signal works.
 
-mod candidates;
+mod conditions;
 mod course;
 mod explain;
 mod filter;
 mod mixed;
+mod plain;
 mod query;
+mod ranking;
 mod similar;
+mod spread;
 mod users;
 
 use rayon::prelude::*;
 
+pub use conditions::{Condition, Test};
 pub use course::CoursePredictor;
 pub use explain::Reason;
 pub use query::{Query, Request};
+use ranking::{Ranking, Ready};
 pub use similar::SimilarityKind;
 
 use crate::blend::Blend;
 use crate::models::Person;
 use crate::rank::Panels;
-use crate::signals::{Signals, Sources, Subject};
+use crate::signals::{Question, Signals, Sources, Subject};
 use crate::{Job, Result};
 
 /// One place in a list.
@@ -29,15 +34,31 @@ pub struct Entry {
     pub item: u32,
     /// What the list is ordered by.
     pub score: f64,
-    /// Whether the score comes from the person's own events, and not from popularity.
-    pub personal: bool,
+    origin: Origin,
     /// The largest parts of the score, if the query asked for them.
     pub reasons: Vec<Reason>,
 }
 
+/// What an entry owes its score to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    /// Nothing of this person's.
+    Popular,
+    /// A factor model alone.
+    Ranker,
+    Mix,
+    /// The mix for new items.
+    Content,
+}
+
 impl Entry {
-    fn new(item: u32, score: f64, personal: bool) -> Self {
-        Self { item, score, personal, reasons: Vec::new() }
+    fn new(item: u32, score: f64, origin: Origin) -> Self {
+        Self { item, score, origin, reasons: Vec::new() }
+    }
+
+    /// Whether the score comes from the person's own events, and not from popularity.
+    pub fn is_personal(&self) -> bool {
+        self.origin != Origin::Popular
     }
 }
 
@@ -79,20 +100,21 @@ impl<'a> Lists<'a> {
 
     /// A list for each person. A group is faster than its members one by one, and gives the same lists.
     fn recommend_group(self, people: &[Person], request: &Request) -> Vec<Vec<Entry>> {
-        let Some((question, mix)) = self.blend.and_then(|blend| blend.mix_for(request.query.question)) else {
-            return self.plain_pages(&people.iter().map(Subject::plain).collect::<Vec<_>>(), request);
+        let Sources { store, models } = self.sources;
+        let (question, mix) = self.blend.and_then(|blend| blend.mix_for(request.query.question)).unzip();
+        let subjects: Vec<Subject> = if mix.is_some() || self.blend.is_some_and(|blend| blend.new_items.is_some()) {
+            let weighting = models.weighting(store);
+            people.iter().map(|person| Subject::of(person, question.unwrap_or(Question::Overall), weighting)).collect()
+        } else {
+            people.iter().map(Subject::plain).collect()
         };
-        let weighting = self.sources.models.weighting(self.sources.store);
-        let subjects: Vec<_> = people.iter().map(|person| Subject::of(person, question, weighting)).collect();
-        self.mixed_pages(&subjects, mix, request)
-    }
-
-    fn plain_pages(self, subjects: &[Subject], request: &Request) -> Vec<Vec<Entry>> {
-        let mut lists = self.plain_lists(subjects, request);
-        for (subject, list) in subjects.iter().zip(&mut lists) {
-            request.cut_to_page(list);
-            self.explain_plain(subject, list, request.query.reasons);
-        }
-        lists
+        let mut ready = self.prepare(&subjects, mix, request).into_iter();
+        let page = |subject| {
+            let mut ranking = Ranking::of(self, subject, mix, request, ready.next().unwrap_or(Ready::Nothing));
+            let mut page = request.page(store, |length, passes| ranking.best(length, passes));
+            self.explain(&ranking, &mut page, request.query.reasons);
+            page
+        };
+        subjects.iter().map(page).collect()
     }
 }

@@ -1,8 +1,11 @@
 //! What a caller asks of a list.
 
+use super::conditions::{Condition, find_attribute};
 use super::filter::Filter;
+use crate::Result;
 use crate::blend::Scope;
 use crate::signals::Question;
+use crate::stats::ItemTotals;
 use crate::store::Store;
 
 #[derive(Debug, Clone, Default)]
@@ -21,6 +24,12 @@ pub struct Query {
     pub exclude: Vec<String>,
     /// The fewest people who must have rated or seen an item.
     pub min_count: u32,
+    /// The most people who may have.
+    pub max_count: Option<u32>,
+    /// All of them must hold.
+    pub conditions: Vec<Condition>,
+    /// Attributes, each with the most entries that may share one of its values.
+    pub max_per: Vec<(String, u32)>,
     pub scope: Scope,
     pub question: Question,
     /// How many reasons to give with each entry.
@@ -32,11 +41,17 @@ pub struct Query {
 pub struct Request {
     pub(super) query: Query,
     pub(super) filter: Filter,
+    /// `max_per`, with its attributes looked up.
+    pub(super) quotas: Vec<(u32, u32)>,
 }
 
 impl Query {
-    pub fn compile(self, store: &Store) -> Request {
-        Request { filter: Filter::compile(&self, store), query: self }
+    pub fn compile(self, store: &Store) -> Result<Request> {
+        let mut quotas = Vec::new();
+        for (name, most) in &self.max_per {
+            quotas.extend(find_attribute(store.catalog(), name, "maxPer")?.map(|attribute| (attribute, *most)));
+        }
+        Ok(Request { filter: Filter::compile(&self, store)?, quotas, query: self })
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::{Lists, Request};
+use super::{Entry, Lists, Origin, Request};
 use crate::data::Side;
 use crate::rank::{Scored, Top};
-use crate::signals::Allowed;
+use crate::signals::{Allowed, Aspect};
 use crate::stats::ItemTotals;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -16,32 +16,31 @@ pub enum SimilarityKind {
     Genres,
     /// The same people chose them, above all in one basket.
     Together,
+    /// Their titles, genres, descriptions and text attributes are alike.
+    Content,
 }
 
 impl Lists<'_> {
-    /// The items most like `item`, with their scores. An item that no signal can compare is compared by genres.
-    pub fn similar(self, item: u32, kind: SimilarityKind, request: &Request) -> Vec<(u32, f64)> {
-        let passes = |other: u32| request.filter.passes(self.sources.store, other);
-        let allowed = Allowed { passes: &passes, blocked: &[item] };
-        let by_signal = match kind {
-            SimilarityKind::Taste => self
-                .signals
-                .iter()
-                .find_map(|(_, signal)| signal.similar(self.sources, item, request.length(), allowed)),
-            SimilarityKind::Together => Some(self.together(item, request.length(), allowed)),
-            SimilarityKind::Genres => None,
-        };
-        let mut found = match by_signal {
-            Some(found) => found.iter().map(|entry| (entry.index, entry.score.into())).collect(),
-            None => self.similar_by_genres(item, request.length(), allowed),
-        };
-        request.cut_to_page(&mut found);
-        found
-    }
-
-    /// Whether [`SimilarityKind::Together`] is known: only a blend counts it.
-    pub fn knows_together(self) -> bool {
-        self.blend.is_some()
+    /// The items most like `item`. One whose taste is unknown is compared by its content, or else by its genres.
+    pub fn similar(self, item: u32, kind: SimilarityKind, request: &Request) -> Vec<Entry> {
+        request.page(self.sources.store, |length, extra| {
+            let passes = |other: u32| request.filter.passes(self.sources.store, other) && extra(other);
+            let allowed = Allowed { passes: &passes, blocked: &[item] };
+            let by = |aspect| {
+                self.signals.iter().find_map(|(_, it)| it.similar(self.sources, aspect, item, length, allowed))
+            };
+            let by_signal = match kind {
+                SimilarityKind::Taste => by(Aspect::Taste).or_else(|| by(Aspect::Content)),
+                SimilarityKind::Content => Some(by(Aspect::Content).unwrap_or_default()),
+                SimilarityKind::Together => Some(self.together(item, length, allowed)),
+                SimilarityKind::Genres => None,
+            };
+            let found = match by_signal {
+                Some(found) => found.iter().map(|entry| (entry.index, entry.score.into())).collect(),
+                None => self.similar_by_genres(item, length, allowed),
+            };
+            impersonal(found)
+        })
     }
 
     /// By the mean of the scores of the signals that count such pairs.
@@ -62,16 +61,17 @@ impl Lists<'_> {
     }
 
     /// The items that most people chose lately, with their decayed counts.
-    pub fn trending(self, request: &Request) -> Vec<(u32, f64)> {
+    pub fn trending(self, request: &Request) -> Vec<Entry> {
         self.trending_among(request, |_| true)
     }
 
-    pub(crate) fn trending_among(self, request: &Request, passes: impl Fn(u32) -> bool) -> Vec<(u32, f64)> {
+    pub(crate) fn trending_among(self, request: &Request, among: impl Fn(u32) -> bool) -> Vec<Entry> {
         let store = self.sources.store;
-        let passes = |item: u32| request.filter.passes(store, item) && store.is_rated(item) && passes(item);
-        let mut found = store.activity().trending(store.indexes(Side::Items), request.length(), passes);
-        request.cut_to_page(&mut found);
-        found
+        request.page(store, |length, extra| {
+            let passes =
+                |item: u32| request.filter.passes(store, item) && store.is_rated(item) && among(item) && extra(item);
+            impersonal(store.activity().trending(store.indexes(Side::Items), length, passes))
+        })
     }
 
     /// By Jaccard similarity, and the better-rated first among equals.
@@ -92,4 +92,8 @@ impl Lists<'_> {
         }
         found
     }
+}
+
+fn impersonal(scored: Vec<(u32, f64)>) -> Vec<Entry> {
+    scored.into_iter().map(|(item, score)| Entry::new(item, score, Origin::Popular)).collect()
 }

@@ -14,11 +14,13 @@ use crate::{Job, Result};
 const BLOCK: u32 = 1 << 14;
 
 impl Lists<'_> {
-    /// The users who score `item` highest; if it has no vector, the most active. Only paging and the scope apply.
+    /// The users who score `item` highest, by its content if it is new. Failing that, the most active.
+    /// Only paging and the scope apply.
     pub fn recommend_users(self, item: u32, request: &Request, job: &Job) -> Result<Vec<Scored>> {
         let Sources { store, models } = self.sources;
         let role = models.ordering_role();
-        let item_vector = models.vector(role, Side::Items, item);
+        let guessed = self.signals.iter().find_map(|(_, signal)| signal.guess_vector(self.sources, item));
+        let item_vector = guessed.as_deref().or_else(|| models.vector(role, Side::Items, item));
         let score = |user: u32| match item_vector {
             Some(item_vector) => models.vector(role, Side::Users, user).map(|vector| dot(item_vector, vector) as f32),
             None => store.exists(Side::Users, user).then(|| store.history(user).row.len() as f32),

@@ -7,8 +7,9 @@
 use std::sync::Arc;
 
 use super::Snapshot;
-use crate::data::{Item, Side, UserHistory};
+use crate::data::{ItemChange, Notes, Side, UserHistory};
 use crate::models::{Roles, Trained, Vectors};
+use crate::signals::Sources;
 use crate::store::{self, Batch};
 use crate::{Job, Result};
 
@@ -16,8 +17,10 @@ use crate::{Job, Result};
 #[derive(Debug, Clone)]
 pub enum Change {
     Edits(Batch),
-    /// Adds items to the catalogue, or replaces the entries with their ids.
-    Items(Vec<Item>),
+    /// Adds items to the catalogue, or changes their entries.
+    Items(Vec<ItemChange>),
+    /// Takes items out of the catalogue and out of every list.
+    RemoveItems(Vec<String>),
     /// Erases a user.
     Forget(String),
 }
@@ -57,6 +60,12 @@ impl Snapshot {
                 );
                 self.store.apply(record);
             }
+            Record::Store(record @ store::Record::Entry { id, .. }) => {
+                self.store.apply(record);
+                if let Some(item) = self.store.index(Side::Items, id) {
+                    self.signals.follow_entry(Sources { store: &self.store, models: &self.models }, item);
+                }
+            }
             Record::Store(record) => self.store.apply(record),
             Record::Vectors { side, id, vectors } => {
                 if let Some(index) = self.store.index(*side, id) {
@@ -67,7 +76,7 @@ impl Snapshot {
     }
 
     /// The snapshot after `changes`. Neighbouring batches of edits are handled together, so each user is solved once.
-    pub fn changed(&self, changes: &[Change], job: &Job) -> Result<(Self, Effect)> {
+    pub fn changed(&self, changes: &[Change], notes: &mut Notes, job: &Job) -> Result<(Self, Effect)> {
         let mut draft = Draft { snapshot: self.clone(), records: Vec::new(), job };
         let mut is_rebuilt = false;
         for group in changes.chunk_by(|a, b| matches!((a, b), (Change::Edits(_), Change::Edits(_)))) {
@@ -77,7 +86,17 @@ impl Snapshot {
                         group.iter().filter_map(|it| if let Change::Edits(batch) = it { Some(batch) } else { None });
                     draft.edit(&batches.collect::<Vec<_>>())?;
                 }
-                Change::Items(items) => draft.put_in_store(draft.snapshot.store.records_for_items(items)),
+                Change::Items(items) => {
+                    for (place, item) in items.iter().enumerate() {
+                        job.check()?;
+                        draft.put_in_store(draft.snapshot.store.records_for_item(item, place, notes)?);
+                    }
+                }
+                Change::RemoveItems(ids) => {
+                    for id in ids {
+                        draft.put_in_store(draft.snapshot.store.records_for_removal(id));
+                    }
+                }
                 Change::Forget(id) => is_rebuilt |= draft.forget(id)?,
             }
         }

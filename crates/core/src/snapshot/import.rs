@@ -32,7 +32,7 @@ impl Snapshot {
     pub fn imported(
         tables: &Roles<(Sides<FactorTable>, spark::Options)>,
         provenance: &Provenance,
-        catalog: Arc<Catalog>,
+        catalog: Catalog,
     ) -> Self {
         let (mut base, baseline) = match provenance {
             Provenance::Ratings(matrix) => (Base::of(matrix, catalog), Baseline::of(matrix, None)),
@@ -48,7 +48,7 @@ impl Snapshot {
     }
 }
 
-fn base_of_totals(kind: Kind, range: Option<Range>, totals: &[(String, Total)], catalog: Arc<Catalog>) -> Base {
+fn base_of_totals(kind: Kind, range: Option<Range>, totals: &[(String, Total)], catalog: Catalog) -> Base {
     let (items, totals): (Vec<&String>, Vec<Total>) = totals.iter().map(|(id, total)| (id, *total)).unzip();
     let rated = totals.iter().map(|total| u64::from(total.rated)).sum();
     let sum = totals.iter().map(|total| total.sum).sum();

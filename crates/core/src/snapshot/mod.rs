@@ -12,7 +12,7 @@ pub use change::{Change, Effect, Record};
 pub use import::{FactorTable, Provenance};
 
 use crate::als::FactorModel;
-use crate::blend::Blend;
+use crate::blend::{self, Blend, FitRanker};
 use crate::data::{Catalog, Matrix, Range, Sides};
 use crate::lists::Lists;
 use crate::models::{Models, Person, Predictor, Role, Roles, Trained};
@@ -54,15 +54,21 @@ impl Snapshot {
     pub fn trained(
         matrix: &Matrix,
         models: &Roles<Arc<FactorModel>>,
-        blend: Option<(Blend, Learned)>,
-        catalog: Arc<Catalog>,
+        catalog: Catalog,
         baseline_range: Option<Range>,
     ) -> Self {
         // A predictor that has seen no rating knows less than the fallbacks, which follow updates.
         let is_useful = |role: Role| role == Role::Ranker || matrix.tally.rated > 0;
         let models = Roles::from_fn(|role| models.get(role).filter(|_| is_useful(role)).cloned());
         let trained = Trained::new(&models, Baseline::of(matrix, baseline_range));
-        Self::new(Base::of(matrix, catalog), trained, blend, Origin::Here)
+        Self::new(Base::of(matrix, catalog), trained, None, Origin::Here)
+    }
+
+    /// Learns a blend for a snapshot that has just been made of `matrix`.
+    pub fn with_blend(self, matrix: &Matrix, fit: FitRanker, job: &Job) -> Result<Self> {
+        let sources = Sources { store: &self.store, models: &self.models };
+        let (blend, learned) = blend::learn(matrix, sources, fit, job)?;
+        Ok(Self { signals: Signals::open(sources, learned), blend: Some(Arc::new(blend)), ..self })
     }
 
     /// Counts the items' activity afresh. A file of format 1 needs this, because its changes did not record any.

@@ -1,0 +1,162 @@
+//! One person's order of all the items that a query allows.
+//!
+//! The items that people have had come from a mix, and beyond its candidates from the ranker. Items that are too new for
+//! the ranker are merged in by their content. Whatever nothing is known of comes last.
+
+use super::mixed::Mixed;
+use super::{Entry, Lists, Origin, Request};
+use crate::blend::{Mix, Opinions, Proposals, Scope, new_item_chance};
+use crate::rank::Scored;
+use crate::signals::{Allowed, Subject};
+
+/// Where a filter names no more items than this, all of them are candidates.
+const MOST_NAMED_CANDIDATES: usize = 512;
+
+/// What the signals that are faster on a group have already proposed to a person.
+pub(super) enum Ready {
+    ForMix(Proposals),
+    ForPlainList(Vec<Scored>),
+    Nothing,
+}
+
+pub(super) struct Ranking<'a> {
+    lists: Lists<'a>,
+    pub subject: &'a Subject<'a>,
+    request: &'a Request,
+    pub known_items: Option<Mixed<'a>>,
+    pub new_items: Option<Mixed<'a>>,
+    ready: Option<Vec<Scored>>,
+}
+
+impl<'a> Lists<'a> {
+    /// Asks for a whole group at once where that is faster.
+    pub(super) fn prepare(self, subjects: &[Subject], mix: Option<&Mix>, request: &Request) -> Vec<Ready> {
+        let store = self.sources.store;
+        if request.query.scope == Scope::Own || request.query.max_count == Some(0) || named(request).is_some() {
+            return Vec::new();
+        }
+        let passes = |item: u32| request.filter.passes(store, item);
+        if mix.is_some() {
+            let proposals = Opinions::propose_to_all(self.signals, self.sources, subjects, &passes);
+            return proposals.into_iter().map(Ready::ForMix).collect();
+        }
+        let allowed = |subject| (subject, Allowed { passes: &passes, blocked: blocked(subject, request) });
+        let people: Vec<_> = subjects.iter().map(allowed).collect();
+        let first = self.signals.fillers().next().filter(|_| request.quotas.is_empty());
+        let proposed = first.and_then(|signal| signal.propose_to_all(self.sources, &people, request.length()));
+        proposed.into_iter().flatten().map(Ready::ForPlainList).collect()
+    }
+}
+
+fn named(request: &Request) -> Option<&[u32]> {
+    request.filter.named().filter(|named| named.len() <= MOST_NAMED_CANDIDATES)
+}
+
+fn blocked<'a>(subject: &Subject<'a>, request: &Request) -> &'a [u32] {
+    if request.query.scope == Scope::New { subject.person.row().columns } else { &[] }
+}
+
+impl<'a> Ranking<'a> {
+    pub fn of(
+        lists: Lists<'a>,
+        subject: &'a Subject,
+        mix: Option<&'a Mix>,
+        request: &'a Request,
+        ready: Ready,
+    ) -> Self {
+        let (proposals, ready) = match ready {
+            Ready::ForMix(proposals) => (proposals, None),
+            Ready::ForPlainList(scored) => (Vec::new(), Some(scored)),
+            Ready::Nothing => (Vec::new(), None),
+        };
+        let mut ranking = Self { lists, subject, request, known_items: None, new_items: None, ready };
+        let mix = mix.filter(|mix| mix.knows_strangers || !subject.is_stranger());
+        ranking.known_items = mix.map(|mix| ranking.mix_known_items(mix, proposals));
+        ranking.new_items = ranking.mix_new_items();
+        ranking
+    }
+
+    /// Whether the list may hold an item, unless it is [`blocked`].
+    fn passes(&self, item: u32) -> bool {
+        (self.request.query.scope != Scope::Own || self.subject.person.row().has(item))
+            && self.request.filter.passes(self.lists.sources.store, item)
+    }
+
+    fn candidates(&self, opinions: &Opinions, proposals: Proposals, suits: impl Fn(u32) -> bool) -> Vec<u32> {
+        let passes = |item: u32| self.passes(item) && suits(item);
+        let allowed = Allowed { passes: &passes, blocked: blocked(self.subject, self.request) };
+        match named(self.request) {
+            Some(named) => named.iter().copied().filter(|&item| allowed.contains(item)).collect(),
+            None => opinions.candidates(self.request.query.scope, &passes, proposals),
+        }
+    }
+
+    fn mix_known_items(&self, mix: &'a Mix, proposals: Proposals) -> Mixed<'a> {
+        let Lists { sources, signals, .. } = self.lists;
+        let opinions = Opinions::of(signals, sources, self.subject);
+        let candidates = match self.request.query.max_count {
+            Some(0) => Vec::new(),
+            _ => self.candidates(&opinions, proposals, |item| sources.store.is_rated(item)),
+        };
+        Mixed::of(sources.store, opinions, mix, Origin::Mix, candidates, |_, logit| (1.0 + (-logit).exp()).recip())
+    }
+
+    fn mix_new_items(&self) -> Option<Mixed<'a>> {
+        let Lists { sources, signals, blend } = self.lists;
+        let mix = blend?.new_items.as_ref().filter(|_| self.request.query.scope != Scope::Own)?;
+        let opinions = Opinions::on_new_items(signals, sources, self.subject)?;
+        let candidates = self.candidates(&opinions, Vec::new(), |item| opinions.is_personal(item));
+        // A mix scores the chance of one choice, and the ranker that of being among all of a person's items.
+        let choices = if self.known_items.is_some() { 1 } else { self.subject.person.row().len() };
+        let score = |item: u32, logit: f64| {
+            let expected = choices as f64 * new_item_chance(sources.store, item, logit);
+            expected / (1.0 + expected)
+        };
+        Some(Mixed::of(sources.store, opinions, mix, Origin::Content, candidates, score))
+    }
+
+    /// The best `length` entries that also pass `extra`.
+    pub fn best(&mut self, length: usize, extra: &dyn Fn(u32) -> bool) -> Vec<Entry> {
+        let ready = self.ready.take();
+        let Some(new_items) = &self.new_items else { return self.best_known(length, extra, ready) };
+        let store = self.lists.sources.store;
+        let mut list = match self.request.query.max_count {
+            Some(0) => Vec::new(),
+            _ => self.best_known(length, &|item| extra(item) && store.is_rated(item), ready),
+        };
+        list.extend(new_items.best(length, extra));
+        list.sort_by(|a, b| b.score.total_cmp(&a.score));
+        // A new item that people have begun to choose may be in both, and takes the better place.
+        let mut seen = foldhash::HashSet::default();
+        list.retain(|entry| !new_items.has(entry.item) || seen.insert(entry.item));
+        list.truncate(length);
+        if list.len() < length {
+            let is_left = |item: u32| extra(item) && !store.is_rated(item) && !new_items.has(item);
+            let lowest = list.last().map_or(0.0, |entry| entry.score.min(0.0));
+            let rest = self.plain(length - list.len(), &is_left, None).into_iter();
+            list.extend(rest.map(|entry| Entry { score: lowest, ..entry }));
+        }
+        list
+    }
+
+    fn best_known(&self, length: usize, extra: &dyn Fn(u32) -> bool, ready: Option<Vec<Scored>>) -> Vec<Entry> {
+        let Some(mixed) = &self.known_items else { return self.plain(length, extra, ready) };
+        let mut list = mixed.best(length, extra);
+        if list.len() < length {
+            // What lies beyond the candidates gets scores that fall away from the last candidate's.
+            let rest = self.plain(length - list.len(), &|item| extra(item) && !mixed.has(item), None);
+            let lowest = mixed.lowest().unwrap_or(1.0);
+            list.extend((1..).zip(rest).map(|(place, entry)| {
+                let origin = if entry.is_personal() { Origin::Mix } else { Origin::Popular };
+                Entry::new(entry.item, lowest / (1.0 + f64::from(place) / 10.0), origin)
+            }));
+        }
+        list
+    }
+
+    fn plain(&self, length: usize, extra: &dyn Fn(u32) -> bool, ready: Option<Vec<Scored>>) -> Vec<Entry> {
+        let allowed =
+            Allowed { passes: &|item| self.passes(item) && extra(item), blocked: blocked(self.subject, self.request) };
+        self.lists.fill(self.subject, allowed, ready, length)
+    }
+}

@@ -1,0 +1,61 @@
+//! Makes a page of an ordered list, and keeps any one value of an attribute from filling it.
+
+use super::{Entry, Request};
+use crate::data::Value;
+use crate::store::Store;
+
+/// The entries asked for in the first round. Each later round asks for twice as many.
+const FIRST_ROUND: usize = 64;
+
+impl Request {
+    /// The page. `best` takes a length and a test, and gives that many of the best entries that pass it.
+    pub(super) fn page(
+        &self,
+        store: &Store,
+        mut best: impl FnMut(usize, &dyn Fn(u32) -> bool) -> Vec<Entry>,
+    ) -> Vec<Entry> {
+        let mut list = if self.quotas.is_empty() { best(self.length(), &|_| true) } else { self.spread(store, best) };
+        self.cut_to_page(&mut list);
+        list
+    }
+
+    /// Takes each entry in turn unless one of its values has had its quota. The rounds do not depend on the page, so
+    /// all pages agree. Each round leaves out what could not be taken, so a few brands never cause a walk over everything.
+    fn spread(&self, store: &Store, mut best: impl FnMut(usize, &dyn Fn(u32) -> bool) -> Vec<Entry>) -> Vec<Entry> {
+        let values = |item: u32| {
+            let entry = store.catalog_index().entry(item);
+            self.quotas.iter().flat_map(move |&(attribute, most)| {
+                let values = entry.and_then(|entry| entry.attribute(attribute)).into_iter().flat_map(|it| it.values());
+                values.map(move |value| ((attribute, value), most))
+            })
+        };
+        let mut counts = foldhash::HashMap::<(u32, Value), u32>::default();
+        let mut taken = foldhash::HashSet::default();
+        let mut list: Vec<Entry> = Vec::new();
+        let mut round = FIRST_ROUND;
+        while list.len() < self.length() {
+            let has_room = |counts: &foldhash::HashMap<_, u32>, item: u32| {
+                values(item).all(|(value, most)| counts.get(&value).copied().unwrap_or(0) < most)
+            };
+            let entries = best(round, &|item| !taken.contains(&item) && has_room(&counts, item));
+            let is_last = entries.len() < round;
+            for entry in entries {
+                if has_room(&counts, entry.item) {
+                    for value in values(entry.item).map(|(value, _)| value).collect::<foldhash::HashSet<_>>() {
+                        *counts.entry(value).or_default() += 1;
+                    }
+                    taken.insert(entry.item);
+                    list.push(Entry {
+                        score: list.last().map_or(entry.score, |last| last.score.min(entry.score)),
+                        ..entry
+                    });
+                }
+            }
+            if is_last {
+                break;
+            }
+            round *= 2;
+        }
+        list
+    }
+}
