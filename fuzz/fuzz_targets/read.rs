@@ -70,7 +70,16 @@ fn read(layout: usize, is_on: impl Fn(u8) -> bool) {
     // A column of previous ratings, even one that no row reaches, turns the fast path off.
     let general = RatingsPlan { previous: Some(usize::MAX), ..plan.clone() };
     assert_eq!(outcome(&table, &plan, &job), outcome(&table, &general, &job));
-    drop(read_catalog(&table, &CatalogPlan { id: 0, title: 1, genres: Some(Genres::Rest { position: 2 }) }, &job));
+    let catalog = CatalogPlan {
+        id: 0,
+        title: 1,
+        genres: Some(Genres::Rest { position: 2 }),
+        description: Some(2),
+        attributes: vec![("price".into(), 2), ("brand".into(), 1)],
+        decimal: plan.decimal,
+        is_orders: is_on(4),
+    };
+    drop(read_catalog(&table, &catalog, &job));
 }
 
 fn outcome(table: &Table, plan: &RatingsPlan, job: &Job) -> String {

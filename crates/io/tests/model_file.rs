@@ -1,10 +1,9 @@
 //! Format 2 as it lies on disk: its sequence numbers, generations and versions.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use matinee_core::Job;
-use matinee_core::data::{Columns, Item, Kind, Matrix};
+use matinee_core::data::{Catalog, Columns, ItemChange, Kind, Matrix, Notes};
 use matinee_core::models::Roles;
 use matinee_core::snapshot::{Change, Snapshot};
 use matinee_core::stats::ItemTotals;
@@ -31,12 +30,13 @@ impl Opened {
 
     fn empty() -> Self {
         let matrix = Matrix::of(&Columns::default().finish(Kind::Counts, None).unwrap(), None);
-        let snapshot = Snapshot::trained(&matrix, &Roles::default(), None, Arc::default(), None);
+        let snapshot = Snapshot::trained(&matrix, &Roles::default(), Catalog::default(), None);
         Self::after(|path| model_file::save(path, &Stored { snapshot, options: "{}".into() }, &Job::default()).unwrap())
     }
 
     fn try_change(&mut self, change: Change, job: &Job) -> model_file::Result<()> {
-        let (snapshot, effect) = self.stored.snapshot.changed(&[change], &Job::default()).unwrap();
+        let (snapshot, effect) =
+            self.stored.snapshot.changed(&[change], &mut Notes::default(), &Job::default()).unwrap();
         let next = Stored { snapshot, options: self.stored.options.clone() };
         self.file.commit(&next, &effect, job).map(|()| self.stored = next)
     }
@@ -91,14 +91,16 @@ fn a_record_replaces_its_like_and_takes_the_next_number() {
 #[test]
 fn items_keep_their_indexes_when_later_records_replace_earlier_ones() {
     let mut opened = Opened::empty();
-    let entry = |id: &str| Change::Items(vec![Item { id: id.into(), title: id.to_uppercase(), genres: vec![] }]);
+    let entry = |id: &str| {
+        Change::Items(vec![ItemChange { id: id.into(), title: Some(id.to_uppercase()), ..ItemChange::default() }])
+    };
     for change in [entry("pot"), event("ada", "tea"), event("bo", "pot"), entry("cup"), event("bo", "tea")] {
         opened.change(change);
     }
     let loaded = opened.load().unwrap().snapshot;
     let items: Vec<&str> = loaded.store().history_by_time("bo").iter().map(|entry| entry.0).collect();
     assert_eq!(items, ["pot", "tea"]);
-    assert_eq!(loaded.store().catalog().titles.iter().collect::<Vec<_>>(), ["POT", "CUP"]);
+    assert_eq!([0, 1].map(|position| loaded.store().catalog().item(position).title), ["POT", "CUP"]);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The blend's section, and those of the signals' tables.
 
 use matinee_core::blend::{Blend, Input, Mix};
-use matinee_core::signals::{Feature, Tables};
+use matinee_core::signals::{Feature, Learner, Tables};
 
 use super::codec::{Decoder, Encoder};
 use super::error::ensure;
@@ -10,6 +10,7 @@ use super::{Error, Result, values};
 pub(super) fn put(encoder: &mut Encoder, blend: &Blend) {
     encoder.optional(blend.next.as_ref(), put_mix);
     encoder.optional(blend.overall.as_ref(), put_mix);
+    encoder.optional(blend.new_items.as_ref(), put_mix);
     encoder.optional(blend.held_out, Encoder::number);
 }
 
@@ -17,6 +18,7 @@ pub(super) fn get(decoder: &mut Decoder) -> Result<Blend> {
     Ok(Blend {
         next: decoder.optional(get_mix)?,
         overall: decoder.optional(get_mix)?,
+        new_items: decoder.optional(get_mix)?,
         held_out: decoder.optional(Decoder::number)?,
     })
 }
@@ -55,11 +57,7 @@ pub(super) fn put_tables(encoder: &mut Encoder, tables: &Tables) {
     encoder.list(tables.iter(), |encoder, table| values::put_rows(encoder, &table.rows()));
 }
 
-/// Reads `count` tables. Each has a row for each item that was trained on, of the file's `items`.
-pub(super) fn get_tables(decoder: &mut Decoder, count: usize, items: usize) -> Result<Tables> {
+pub(super) fn get_tables(decoder: &mut Decoder, learner: Learner, items: usize) -> Result<Tables> {
     let tables = decoder.list(values::get_rows)?;
-    let height = tables.first().map_or(0, matinee_core::data::SparseRows::len);
-    let fits =
-        tables.len() == count && height <= items && tables.iter().all(|table| values::fits(table, height, height));
-    ensure(fits, "a signal's tables do not fit its ids").map(|()| tables)
+    ensure((learner.fit)(&tables, items), "a signal's tables do not fit its ids").map(|()| tables)
 }

@@ -16,12 +16,14 @@ use super::{Result, Stored, layout, values};
 pub(super) fn read(connection: &Connection, job: &Job) -> Result<Stored> {
     let (checksums, tally) =
         sections::read(connection, "tally", |decoder| Ok((decoder.number::<u64>()?, values::get_tally(decoder)?)))?;
-    let mut sections = layout::read_sections(connection, 1, tally, job)?;
+    let mut sections = layout::read_sections(connection, |_| Ok(1), tally, job)?;
     // The changes give new items their indexes, so the catalogue must not hand out any before them.
     let catalog = std::mem::take(&mut sections.base.catalog);
     let mut stored = sections.into_stored(None);
     replay(connection, &mut stored.snapshot, checksums)?;
-    stored.snapshot.apply(&Record::Store(StoreRecord::Catalog(catalog)));
+    for item in catalog.positions().map(|position| catalog.item(position)) {
+        stored.snapshot.apply(&Record::Store(StoreRecord::Entry { id: item.id.clone(), item: Some(Arc::new(item)) }));
+    }
     stored.snapshot.count_activity(job)?;
     Ok(stored)
 }

@@ -15,19 +15,19 @@ use rusqlite::Connection;
 use super::changes::{self, Head};
 use super::codec::{Decoder, Encoder};
 use super::manifest::{self, Manifest, SectionWriter};
-use super::{Result, Stored, blend, models, records, sections, values};
+use super::{Result, Stored, blend, catalog, models, records, sections, values};
 
 const STEPS: Option<u64> = Some(3);
 
 /// Every section, with the version that is written. A signal's tables take a new name if their meaning changes.
 static VERSIONS: LazyLock<Vec<(&str, u32)>> = LazyLock::new(|| {
-    let of_signals = RECIPES.iter().filter(|recipe| recipe.learn.is_some()).map(|recipe| (recipe.name, 1));
+    let of_signals = RECIPES.iter().filter(|recipe| recipe.learner.is_some()).map(|recipe| (recipe.name, 1));
     FIXED_SECTIONS.into_iter().chain(of_signals).collect()
 });
 
 const FIXED_SECTIONS: [(&str, u32); 10] = [
     ("options", 1),
-    ("catalog", 1),
+    ("catalog", catalog::VERSION),
     ("ids", 1),
     ("statistics", 1),
     ("tally", 2),
@@ -51,7 +51,7 @@ pub(super) fn write(connection: &Connection, stored: &Stored, head: Head, job: &
     let mut writer = SectionWriter::new(connection, &VERSIONS);
     job.report("saving", 0, STEPS)?;
     writer.write("options", |encoder| encoder.text(options))?;
-    writer.write("catalog", |encoder| values::put_catalog(encoder, store.catalog()))?;
+    writer.write("catalog", |encoder| catalog::put(encoder, store.catalog()))?;
     writer.write("ids", |encoder| {
         encoder.list(users.iter(), |encoder, &user| encoder.text(store.id(Side::Users, user)));
         encoder.list(items.clone(), |encoder, item| encoder.text(store.id(Side::Items, item)));
@@ -98,7 +98,7 @@ pub(super) fn check_versions(connection: &Connection) -> Result<Manifest> {
 pub(super) fn read(connection: &Connection, job: &Job) -> Result<Stored> {
     let versions = check_versions(connection)?;
     let tally = sections::read(connection, "tally", values::get_tally)?;
-    let mut read = read_sections(connection, versions.of("ratings")?, tally, job)?;
+    let mut read = read_sections(connection, |name| versions.of(name), tally, job)?;
     let items = read.base.ids.items.len();
     read.base.activity =
         Some(sections::read(connection, "activity", |it| Ok(Activity::new(&it.numbers()?, it.number()?)))?);
@@ -109,9 +109,9 @@ pub(super) fn read(connection: &Connection, job: &Job) -> Result<Stored> {
 }
 
 fn read_tables(connection: &Connection, versions: &Manifest, items: usize) -> Result<Learned> {
-    let learners = RECIPES.iter().filter_map(|recipe| Some((recipe.name, recipe.learn?.0)));
-    let read = |(name, count)| {
-        Ok((name, Arc::new(sections::read(connection, name, |decoder| blend::get_tables(decoder, count, items))?)))
+    let learners = RECIPES.iter().filter_map(|recipe| Some((recipe.name, recipe.learner?)));
+    let read = |(name, learner)| {
+        Ok((name, Arc::new(sections::read(connection, name, |decoder| blend::get_tables(decoder, learner, items))?)))
     };
     learners.filter(|(name, _)| versions.of(name).is_ok()).map(read).collect()
 }
@@ -133,13 +133,13 @@ impl Sections {
 /// Reads the sections that both formats have.
 pub(super) fn read_sections(
     connection: &Connection,
-    ratings_version: u32,
+    version_of: impl Fn(&str) -> Result<u32>,
     tally: Tally,
     job: &Job,
 ) -> Result<Sections> {
     job.report("loading", 0, STEPS)?;
     let options = sections::read(connection, "options", Decoder::text)?;
-    let catalog = Arc::new(sections::read(connection, "catalog", values::get_catalog)?);
+    let catalog = sections::read(connection, "catalog", |decoder| catalog::get(decoder, version_of("catalog")?))?;
     let ids = sections::read(connection, "ids", |decoder| Sides::try_from_fn(|_| decoder.ids().map(Arc::new)))?;
     let sizes = Sides::from_fn(|side| ids[side].len());
     let (kind, origin, stated, totals, baseline) = sections::read(connection, "statistics", |decoder| {
@@ -153,8 +153,9 @@ pub(super) fn read_sections(
     })?;
     job.report("loading", 1, STEPS)?;
     let history = sections::read(connection, "ratings", |decoder| {
-        decoder
-            .optional(|decoder| values::get_history(decoder, ratings_version, sizes.users, sizes.items).map(Arc::new))
+        decoder.optional(|decoder| {
+            values::get_history(decoder, version_of("ratings")?, sizes.users, sizes.items).map(Arc::new)
+        })
     })?;
     job.report("loading", 2, STEPS)?;
     let factors = Roles::try_from_fn(|role| {

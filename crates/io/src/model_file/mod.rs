@@ -1,6 +1,7 @@
 //! The model file: one SQLite database. `docs/model-file.md` describes the format.
 
 mod blend;
+mod catalog;
 mod changes;
 mod codec;
 mod database;

@@ -7,17 +7,20 @@ use std::sync::Arc;
 
 use matinee_core::data::Side;
 use matinee_core::snapshot::{Record, Snapshot};
+use matinee_core::stats::ItemTotals;
 use matinee_core::store::Record as StoreRecord;
 
 use super::codec::{Decoder, Encoder};
 use super::error::ensure;
-use super::{Error, Result, Stored, values};
+use super::{Error, Result, Stored, catalog, values};
 
 const NEW_ITEM: &str = "new item";
 const USER: &str = "user";
 const ITEM: &str = "item";
 const TOTALS: &str = "totals";
-const CATALOG: &str = "catalog";
+const NEW_ENTRY: &str = "new entry";
+const NEW_ATTRIBUTE: &str = "new attribute";
+const ENTRY: &str = "entry";
 const OPTIONS: &str = "options";
 
 /// A row of the `changes` table, before it is numbered.
@@ -32,10 +35,13 @@ pub(super) struct Encoded {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 enum Part {
     NewItem(u32),
+    /// By its position in the catalogue, like `Entry`.
+    NewEntry(u32),
+    NewAttribute(usize),
     User(u32),
     Item(u32),
     Totals,
-    Catalog,
+    Entry(u32),
 }
 
 /// The rows that hold what `records` changed, as `snapshot` has it after them.
@@ -43,7 +49,9 @@ pub(super) fn encode<'a>(
     snapshot: &'a Snapshot,
     records: &[Record],
 ) -> impl Iterator<Item = Result<Encoded>> + use<'a> {
-    let index = |side: Side, id: &str| snapshot.store().index(side, id).expect("a record's id is in its snapshot");
+    const IS_THERE: &str = "what a record names is in its snapshot";
+    let catalog = snapshot.store().catalog();
+    let index = |side: Side, id: &str| snapshot.store().index(side, id).expect(IS_THERE);
     let part = |record: &Record| match record {
         Record::Store(StoreRecord::NewItem(id)) => Part::NewItem(index(Side::Items, id)),
         Record::Store(StoreRecord::History { user: id, .. }) | Record::Vectors { side: Side::Users, id, .. } => {
@@ -52,7 +60,11 @@ pub(super) fn encode<'a>(
         Record::Vectors { side: Side::Items, id, .. } => Part::Item(index(Side::Items, id)),
         Record::Store(StoreRecord::Total { item, .. } | StoreRecord::Activity { item, .. }) => Part::Item(*item),
         Record::Store(StoreRecord::Tally(_) | StoreRecord::Clock(_)) => Part::Totals,
-        Record::Store(StoreRecord::Catalog(_)) => Part::Catalog,
+        Record::Store(StoreRecord::NewEntry(id)) => Part::NewEntry(catalog.ids.find(id).expect(IS_THERE)),
+        Record::Store(StoreRecord::Entry { id, .. }) => Part::Entry(catalog.ids.find(id).expect(IS_THERE)),
+        Record::Store(StoreRecord::NewAttribute(name)) => {
+            Part::NewAttribute(catalog.attribute_names().iter().position(|known| known.name == *name).expect(IS_THERE))
+        }
     };
     let mut seen = HashSet::new();
     let mut parts: Vec<Part> = records.iter().map(part).filter(|&part| seen.insert(part)).collect();
@@ -85,9 +97,11 @@ fn encode_part(snapshot: &Snapshot, part: Part) -> Result<Encoded> {
             encoder.number(*store.activity().clock());
             (TOTALS, "")
         }
-        Part::Catalog => {
-            values::put_catalog(&mut encoder, &store.catalog_index().catalog);
-            (CATALOG, "")
+        Part::NewEntry(position) => (NEW_ENTRY, store.catalog().ids.get(position)),
+        Part::NewAttribute(place) => (NEW_ATTRIBUTE, store.catalog().attribute_names()[place].name.as_str()),
+        Part::Entry(position) => {
+            catalog::put_entry(&mut encoder, store.catalog(), position);
+            (ENTRY, store.catalog().ids.get(position))
         }
     };
     Ok(Encoded { kind, key: key.into(), bytes: encoder.finish()? })
@@ -134,7 +148,11 @@ fn decode(snapshot: &Snapshot, kind: &str, key: String, decoder: &mut Decoder) -
             let tally = StoreRecord::Tally(Arc::new(values::get_tally(decoder)?));
             (vec![tally, StoreRecord::Clock(Box::new(decoder.number()?))], None)
         }
-        CATALOG => (vec![StoreRecord::Catalog(Arc::new(values::get_catalog(decoder)?))], None),
+        NEW_ENTRY => (vec![StoreRecord::NewEntry(key.clone())], None),
+        NEW_ATTRIBUTE => (vec![StoreRecord::NewAttribute(key.clone())], None),
+        ENTRY => {
+            (vec![StoreRecord::Entry { item: catalog::get_entry(decoder, &key)?.map(Arc::new), id: key.clone() }], None)
+        }
         _ => return Err(Error::Newer(format!("changes of the kind {kind:?}"))),
     };
     let vectors = side.map(|_| decoder.optional(values::get_vectors)).transpose()?.flatten();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use matinee_core::data::{Catalog, History, NO_TIME, Row, SparseRows, Tally, UserHistory};
+use matinee_core::data::{History, NO_TIME, Row, SparseRows, Tally, UserHistory};
 use matinee_core::models::{Role, Roles, Vectors};
 
 use super::Result;
@@ -21,7 +21,7 @@ pub(super) fn put_rows<'a>(encoder: &mut Encoder, rows: &(impl ExactSizeIterator
     rows.clone().for_each(|row| encoder.raw(row.values));
 }
 
-/// The rows may not be read until they are known to [fit](fits).
+/// The rows may not be read until they are known to [fit](SparseRows::fits).
 pub(super) fn get_rows(decoder: &mut Decoder) -> Result<SparseRows> {
     let starts = [0].into_iter().chain(get_ends(decoder)?).collect();
     Ok(SparseRows { starts, columns: decoder.numbers()?, values: decoder.numbers()? })
@@ -34,12 +34,6 @@ fn get_ends(decoder: &mut Decoder) -> Result<Vec<usize>> {
         Some(*end)
     };
     Ok(decoder.numbers::<u32>()?.into_iter().scan(0, add).collect())
-}
-
-pub(super) fn fits(rows: &SparseRows, height: usize, width: usize) -> bool {
-    rows.len() == height
-        && [rows.columns.len(), rows.values.len()] == [rows.starts[height]; 2]
-        && rows.columns.iter().max().is_none_or(|&column| (column as usize) < width)
 }
 
 /// Writes users' histories column by column. A column that no user has is an empty list.
@@ -77,27 +71,10 @@ pub(super) fn get_history(decoder: &mut Decoder, version: u32, users: usize, ite
 
 pub(super) fn checked(history: History, users: usize, items: usize) -> Result<History> {
     let History { rows, times, stamped, log, log_ends } = &history;
-    let fits = fits(rows, users, items)
+    let fits = rows.fits(users, items)
         && [times.len(), stamped.len()].iter().all(|length| [0, rows.columns.len()].contains(length))
         && log_ends.last().copied().unwrap_or(0) == log.len();
     ensure(fits, "its ratings do not fit its ids").map(|()| history)
-}
-
-pub(super) fn put_catalog(encoder: &mut Encoder, catalog: &Catalog) {
-    encoder.list(0..catalog.len() as u32, |encoder, position| {
-        encoder.text(catalog.ids.get(position));
-        encoder.text(catalog.titles.get(position));
-        encoder.list(catalog.genres_of(position).iter(), |encoder, &genre| encoder.text(catalog.genres.get(genre)));
-    });
-}
-
-pub(super) fn get_catalog(decoder: &mut Decoder) -> Result<Catalog> {
-    let mut catalog = Catalog::default();
-    decoder.list(|decoder| {
-        let (id, title, genres) = (decoder.text()?, decoder.text()?, decoder.list(Decoder::text)?);
-        ensure(catalog.add(&id, &title, genres.iter().map(String::as_str)), "an item is repeated")
-    })?;
-    Ok(catalog)
 }
 
 pub(super) fn put_vectors(encoder: &mut Encoder, vectors: &Vectors) {

@@ -65,6 +65,10 @@ pub enum Fault {
     NotAFlag { genre: String, value: Excerpt },
     #[error("The id {0} is repeated. Its first row was kept.")]
     RepeatedId(Excerpt),
+    #[error(
+        "This looks like ratings, not a catalogue: the rows of one item have different titles. If another column names the items, set `columns.title`."
+    )]
+    TitlesDiffer,
 }
 
 /// What sort of remedy a fault has.

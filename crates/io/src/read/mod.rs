@@ -4,6 +4,7 @@
 //! [`Source`] through decoding and one of the formats, which all hand rows of text to the plan's collector.
 
 mod archive;
+mod attributes;
 mod blocks;
 mod catalog;
 mod collector;
