@@ -34,13 +34,21 @@ export declare class BucketsHandle {
 }
 
 export declare class CatalogHandle {
-  /** Keeps the first item of each id. */
-  static of(items: Array<Item>): CatalogHandle
   get size(): number
   find(id: string): number | null
+  /** The first position from `start` on that has an entry. */
+  nextPosition(start: number): number | null
   item(position: number): Item
+  /** Each position's title; empty for an item that was removed. */
   titles(): Array<string>
+  /** How many times a title has changed since the catalogue was read. */
+  get retitlings(): number
+  /** The position and the current title of each of those changes from `first` on. */
+  retitled(first: number): Array<[number, string]>
   genres(): Array<string>
+  get hasAttributes(): boolean
+  /** Whether an attribute's values are text. `None` if no item has it. */
+  isText(attribute: string): boolean | null
   /** The positions of the items that have any of `genres`. */
   havingAny(genres: Array<string>): Array<number>
 }
@@ -134,6 +142,14 @@ export interface Assembly {
   blendAround?: Method
 }
 
+export interface AttributeChange {
+  name: string
+  /** Absent to delete it. */
+  value?: AttributeValue
+}
+
+export type AttributeValue = string | number | boolean | Array<string>
+
 export interface Average {
   item: string
   position?: number
@@ -150,20 +166,42 @@ export declare function buildBuckets(job: JobHandle, catalog: CatalogHandle, see
 
 export declare function buildSimilarity(job: JobHandle, catalog: CatalogHandle, threshold: number): Promise<SimilarityHandle>
 
+/** Keeps the first item of each id. Also gives notes on what was skipped. */
+export declare function catalogOf(items: Array<ItemChange>): [CatalogHandle, Array<string>]
+
 export interface CatalogPlan {
   id: number
   title: number
   genres?: Genres
+  description?: number
+  attributes: Array<[string, number]>
+  decimal?: DecimalMark
+  isOrders: boolean
 }
 
-/** Makes `changes`, all or none. `options` are the recommender's after them, for the file. */
-export declare function change(job: JobHandle, handle: SnapshotHandle, changes: Array<Change>, file?: FileHandle | undefined | null, options?: string | undefined | null): Promise<SnapshotHandle>
+/**
+ * Makes `changes`, all or none. `options` are the recommender's after them, for the file.
+ * Also gives notes on what was skipped.
+ */
+export declare function change(job: JobHandle, handle: SnapshotHandle, changes: Array<Change>, file?: FileHandle | undefined | null, options?: string | undefined | null): Promise<[SnapshotHandle, Array<string>]>
 
 export type Change =
   | { kind: 'events'; events: Events; now: number; stamp: number }
   | { kind: 'removals'; users: Array<string>; items: Array<string> }
-  | { kind: 'items'; items: Array<Item> }
+  | { kind: 'items'; items: Array<ItemChange> }
+  | { kind: 'withdrawals'; items: Array<string> }
   | { kind: 'forget'; user: string }
+
+/** Every test that is given must hold. */
+export interface Conditions {
+  attribute: string
+  in?: Array<AttributeValue>
+  notIn?: Array<AttributeValue>
+  lt?: number
+  lte?: number
+  gt?: number
+  gte?: number
+}
 
 export type CoursePredictorName = 'baseline' | 'collaborative'
 
@@ -256,10 +294,23 @@ export declare function instructionSet(): InstructionSetName
 
 export type InstructionSetName = 'scalar' | 'avx2' | 'avx512' | 'neon'
 
+/** Attributes cross as pairs, so that `__proto__` is a name like any other. */
 export interface Item {
   id: string
   title: string
   genres: Array<string>
+  /** Empty if there is none. */
+  description: string
+  attributes: Array<[string, AttributeValue]>
+}
+
+export interface ItemChange {
+  id: string
+  title?: string
+  genres?: Array<string>
+  /** An empty one deletes it. */
+  description?: string
+  attributes: Array<AttributeChange>
 }
 
 export type KindName = 'ratings' | 'counts'
@@ -318,6 +369,9 @@ export interface Query {
   only?: Array<string>
   exclude?: Array<string>
   minCount?: number
+  maxCount?: number
+  where?: Array<Conditions>
+  maxPer?: Array<[string, number]>
   includeSeen?: boolean
   onlySeen?: boolean
   recency?: boolean
@@ -374,7 +428,7 @@ export declare function signature(seeds: Array<number>, keywords: Array<string>)
 
 export declare function similar(handle: SnapshotHandle, item: number, by: SimilarityName, query: Query): Array<[Average, number]>
 
-export type SimilarityName = 'taste' | 'genres' | 'together'
+export type SimilarityName = 'taste' | 'genres' | 'together' | 'content'
 
 export interface Source {
   path: string

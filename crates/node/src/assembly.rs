@@ -1,8 +1,8 @@
 //! Between training and serving: a snapshot of trained models, and the ratings of a snapshot to train on.
 
+use matinee_core::Job;
 use matinee_core::models::{Role, Roles};
 use matinee_core::snapshot::Snapshot;
-use matinee_core::{Job, blend};
 use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
@@ -35,10 +35,9 @@ pub fn assemble<'env>(
     let models =
         Roles::from_fn(|role| if role == Role::Predictor { predictor } else { ranker }?.model.get().ok().cloned());
     let work = move |job: &Job| {
-        let learn =
-            |method: Method| blend::learn(&matrix, &catalog, &|part| method.train(part, || None, &job.quiet()), job);
-        let blend = assembly.blend_around.map(learn).transpose()?;
-        Ok(Snapshot::trained(&matrix, &models, blend, catalog, assembly.baseline_range.map(to_range)))
+        let snapshot = Snapshot::trained(&matrix, &models, catalog, assembly.baseline_range.map(to_range));
+        let Some(method) = assembly.blend_around else { return Ok(snapshot) };
+        Ok(snapshot.with_blend(&matrix, &|part| method.train(part, || None, &job.quiet()), job)?)
     };
     job.spawn_then(env, work, SnapshotHandle::new)
 }

@@ -46,7 +46,11 @@ impl From<Error> for Failure {
         let code = match error {
             // The caller never sees this one: an aborted call rejects with its signal's reason.
             Error::Cancelled => Code::Internal,
-            Error::Diverged | Error::NoSuchInstructionSet { .. } => Code::BadOption,
+            Error::Diverged
+            | Error::NoSuchInstructionSet { .. }
+            | Error::NoSuchAttribute { .. }
+            | Error::WrongKind { .. } => Code::BadOption,
+            Error::NoTitle { .. } => Code::BadInput,
             Error::TooMany { .. } => Code::Limit,
         };
         Self::new(code, error)

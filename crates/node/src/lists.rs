@@ -25,9 +25,9 @@ use crate::stats::Average;
 fn pack(snapshot: &Snapshot, person: &Person, list: &[Entry]) -> Vec<f64> {
     let mut numbers = Vec::with_capacity(1 + 5 * list.len());
     numbers.push(list.len() as f64);
-    for Entry { item, score, personal, reasons } in list {
+    for entry @ Entry { item, score, reasons, .. } in list {
         let rating = snapshot.predictor().rating(person, *item).unwrap_or(f64::NAN);
-        numbers.extend([(*item).into(), *score, rating, (*personal).into(), reasons.len() as f64]);
+        numbers.extend([(*item).into(), *score, rating, entry.is_personal().into(), reasons.len() as f64]);
         numbers.extend(reasons.iter().flat_map(|it| [it.item.into(), as_typed(it.value), it.contribution]));
     }
     numbers
@@ -171,6 +171,7 @@ pub enum SimilarityName {
     Taste,
     Genres,
     Together,
+    Content,
 }
 
 #[napi(catch_unwind)]
@@ -184,12 +185,13 @@ pub fn similar(
     let kind = match by {
         SimilarityName::Taste => SimilarityKind::Taste,
         SimilarityName::Genres => SimilarityKind::Genres,
-        SimilarityName::Together if snapshot.lists().knows_together() => SimilarityKind::Together,
-        SimilarityName::Together => {
-            let message = "Only a blend counts what is chosen together, and this model has none. Add one with `retrain({ blend: true })`, or `matinee retrain --blend`.";
-            return Err(Failure::new(Code::Unsupported, message).into());
-        }
+        SimilarityName::Together => SimilarityKind::Together,
+        SimilarityName::Content => SimilarityKind::Content,
     };
+    if matches!(kind, SimilarityKind::Together | SimilarityKind::Content) && snapshot.blend().is_none() {
+        let message = "Only a blend compares items in that way, and this model has none. Add one with `retrain({ blend: true })`, or `matinee retrain --blend`.";
+        return Err(Failure::new(Code::Unsupported, message).into());
+    }
     Ok(with_averages(snapshot, snapshot.lists().similar(item, kind, &query.compile(snapshot)?)))
 }
 
@@ -199,6 +201,6 @@ pub fn trending(handle: &SnapshotHandle, query: Query) -> napi::Result<Vec<(Aver
     Ok(with_averages(snapshot, snapshot.lists().trending(&query.compile(snapshot)?)))
 }
 
-fn with_averages(snapshot: &Snapshot, scored: Vec<(u32, f64)>) -> Vec<(Average, f64)> {
-    scored.into_iter().map(|(item, score)| (snapshot.store().item_total(item).into(), score)).collect()
+fn with_averages(snapshot: &Snapshot, list: Vec<Entry>) -> Vec<(Average, f64)> {
+    list.into_iter().map(|Entry { item, score, .. }| (snapshot.store().item_total(item).into(), score)).collect()
 }

@@ -1,7 +1,6 @@
 //! Reading files.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use matinee_io::read::{self, Category, Fault, ReadError};
 use napi::Env;
@@ -71,7 +70,7 @@ pub fn read_catalog<'env>(
 ) -> napi::Result<PromiseRaw<'env, (CatalogHandle, Outcome)>> {
     let work = move |job: &_| {
         let (catalog, outcome) = read::read_catalog(&table.into(), &plan.into(), job)?;
-        Ok((Arc::new(catalog), Outcome::from(outcome)))
+        Ok((catalog, Outcome::from(outcome)))
     };
     job.spawn_then(env, work, |env, (catalog, outcome)| (CatalogHandle::new(env, catalog), outcome))
 }

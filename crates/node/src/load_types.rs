@@ -129,6 +129,15 @@ pub enum DecimalMark {
     Comma,
 }
 
+impl From<DecimalMark> for read::DecimalMark {
+    fn from(mark: DecimalMark) -> Self {
+        match mark {
+            DecimalMark::Point => Self::Point,
+            DecimalMark::Comma => Self::Comma,
+        }
+    }
+}
+
 #[napi(object, object_to_js = false)]
 pub struct RatingsPlan {
     pub user: u32,
@@ -155,10 +164,7 @@ impl From<RatingsPlan> for read::RatingsPlan {
             is_counts: plan.is_counts,
             range: plan.range.map(Into::into),
             unrated: plan.unrated,
-            decimal: plan.decimal.map(|mark| match mark {
-                DecimalMark::Point => read::DecimalMark::Point,
-                DecimalMark::Comma => read::DecimalMark::Comma,
-            }),
+            decimal: plan.decimal.map(Into::into),
         }
     }
 }
@@ -175,16 +181,28 @@ pub struct CatalogPlan {
     pub id: u32,
     pub title: u32,
     pub genres: Option<Genres>,
+    pub description: Option<u32>,
+    pub attributes: Vec<(String, u32)>,
+    pub decimal: Option<DecimalMark>,
+    pub is_orders: bool,
 }
 
 impl From<CatalogPlan> for read::CatalogPlan {
-    fn from(CatalogPlan { id, title, genres }: CatalogPlan) -> Self {
+    fn from(CatalogPlan { id, title, genres, description, attributes, decimal, is_orders }: CatalogPlan) -> Self {
         let genres = genres.map(|genres| match genres {
             Genres::List { position } => read::Genres::List { position: position as usize },
             Genres::Rest { position } => read::Genres::Rest { position: position as usize },
             Genres::Flags { position, names } => read::Genres::Flags { position: position as usize, names },
         });
-        Self { id: id as usize, title: title as usize, genres }
+        Self {
+            id: id as usize,
+            title: title as usize,
+            genres,
+            description: description.map(|position| position as usize),
+            attributes: attributes.into_iter().map(|(name, position)| (name, position as usize)).collect(),
+            decimal: decimal.map(Into::into),
+            is_orders,
+        }
     }
 }
 

@@ -1,7 +1,5 @@
 //! The keyword indexes.
 
-use std::sync::Arc;
-
 use matinee_core::data::Catalog;
 use matinee_core::lsh::{self, Buckets, SimilarityIndex};
 use napi::Env;
@@ -53,7 +51,7 @@ pub fn build_buckets<'env>(
 
 #[napi]
 pub struct SimilarityHandle {
-    catalog: Arc<Catalog>,
+    catalog: Catalog,
     index: SimilarityIndex,
     _weight: Weight,
 }

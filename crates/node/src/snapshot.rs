@@ -60,8 +60,8 @@ impl SnapshotHandle {
     }
 
     #[napi(catch_unwind)]
-    pub fn catalog(&self, env: Env) -> napi::Result<CatalogHandle> {
-        Ok(CatalogHandle::new(env, self.get()?.store().catalog_index().catalog.clone()))
+    pub fn catalog(&self) -> napi::Result<CatalogHandle> {
+        Ok(CatalogHandle::sharing(self.get()?.store().catalog_index().catalog.clone()))
     }
 
     #[napi(catch_unwind)]

@@ -87,7 +87,7 @@ fn totals<'a>(source: &Totals<'a>) -> napi::Result<&'a dyn ItemTotals> {
 #[napi(catch_unwind)]
 pub fn average_of(source: Totals, item: String) -> napi::Result<Option<Average>> {
     let totals = totals(&source)?;
-    Ok(totals.get(&item).map(|total| ItemTotal { id: &item, position: totals.catalog().ids.find(&item), total }.into()))
+    Ok(totals.get(&item).map(|total| ItemTotal { id: &item, position: totals.catalog().find(&item), total }.into()))
 }
 
 #[napi(catch_unwind)]
