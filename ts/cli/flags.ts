@@ -1,5 +1,5 @@
 // Flags that several commands share. The API checks their values.
-import { InvalidArgumentError, Option } from 'commander'
+import { InvalidArgumentError, Option, type Command } from 'commander'
 
 import { parseIsoTime } from '../data/iso-time.js'
 import type { JobOptions } from '../index.js'
@@ -58,4 +58,9 @@ export async function interruptibly<T>(work: (signal: AbortSignal) => Promise<T>
   const abort = (): void => interrupt.abort(new Error('Interrupted.'))
   process.once('SIGINT', abort)
   return work(interrupt.signal).finally(() => process.off('SIGINT', abort))
+}
+
+export function addOptions(command: Command, options: Option[]): Command {
+  for (const option of options) command.addOption(option)
+  return command
 }

@@ -22,6 +22,7 @@ type Columns = Record<string, Column | false>
 
 export interface InputFlags extends LoadRatingsOptions, FilterOptions {
   catalog?: string
+  attributes?: true | string[]
   catalogColumns?: Columns
   catalogDelimiter?: string
   catalogEncoding?: string
@@ -29,6 +30,7 @@ export interface InputFlags extends LoadRatingsOptions, FilterOptions {
   threads?: number
 }
 
+export const RATINGS_ARGUMENT = "a file, - for standard input, or a data set's folder or zip"
 export const READING = 'Reading:'
 export const FILTERING = 'Filtering:'
 
@@ -42,12 +44,13 @@ function toColumns(text: string, earlier: Columns | undefined): Columns {
 }
 
 export function addInputFlags(command: Command): Command {
-  return addReadingFlags(command.argument('<ratings>', "a file, - for standard input, or a data set's folder or zip"))
+  return addReadingFlags(command.argument('<ratings>', RATINGS_ARGUMENT))
 }
 
 export function addReadingFlags(command: Command): Command {
   return command
-    .option('--catalog <file>', "titles and genres (default: those in a data set's folder)")
+    .option('--catalog <file>', "titles, genres and descriptions (default: those in a data set's folder)")
+    .option('--attributes [names]', "keep the catalogue's other columns for --where: all, or price,brand", (text) => text.split(',').map((name) => name.trim()))
     .addOption(threadsFlag())
     .optionsGroup(READING)
     .option(
@@ -129,6 +132,8 @@ export async function readCatalog(
     catalogEncoding: encoding,
     catalogHeader: header,
     onBadRow,
+    attributes,
+    decimal,
   } = flags
   const reword = (message: string): string => withFlags(message, command, 'catalog-')
   try {
@@ -138,6 +143,8 @@ export async function readCatalog(
       encoding,
       header,
       onBadRow,
+      attributes,
+      decimal,
       ...jobOptions(flags),
     })
     tell(`Read ${counted(catalog.size, 'title')}`, catalog.report, reword)

@@ -3,7 +3,7 @@ import type { ItemStats, Metrics, Recommendation, RecommendedUser, SimilarItem }
 import type { View } from './output.js'
 import { figure, table } from './table.js'
 
-export const RECOMMENDATION_COLUMNS = ['item', 'title', 'genres', 'score', 'rating', 'source', 'because']
+const RECOMMENDATION_COLUMNS = ['item', 'title', 'genres', 'score', 'rating', 'source', 'because']
 
 /** A term far below the largest is no reason worth telling. */
 function reasonsOf({ because = [] }: Recommendation): string {
@@ -13,20 +13,29 @@ function reasonsOf({ because = [] }: Recommendation): string {
     .join('; ')
 }
 
-export function recommendationsView(list: Recommendation[]): View {
+/** A last column of attributes, which is there only for a catalogue that has any. */
+function attributesColumn(isShown: boolean): { head: string[]; cell: (entry: Pick<Recommendation, 'attributes'>) => string[] } {
+  const text = (attributes: object = {}): string =>
+    Object.entries(attributes).map(([name, value]) => `${name}=${[value].flat().join('|')}`).join(', ')
+  return { head: isShown ? ['attributes'] : [], cell: (entry) => (isShown ? [text(entry.attributes)] : []) }
+}
+
+export function recommendationsView(list: Recommendation[], withAttributes: boolean): View {
+  const more = attributesColumn(withAttributes)
   const cells = (entry: Recommendation) => [
     entry.item,
     entry.title,
     figure(entry.rating, 2),
     figure(entry.score, 3),
     entry.because ? reasonsOf(entry) : entry.genres?.join(', '),
+    ...more.cell(entry),
   ]
   return {
     data: list,
     table: () =>
-      table(['item', 'title', 'rating', 'score', list[0]?.because ? 'because of' : 'genres'], list.map(cells)),
+      table(['item', 'title', 'rating', 'score', list[0]?.because ? 'because of' : 'genres', ...more.head], list.map(cells)),
     csv: () => [
-      RECOMMENDATION_COLUMNS,
+      [...RECOMMENDATION_COLUMNS, ...more.head],
       ...list.map((entry) => [
         entry.item,
         entry.title,
@@ -35,6 +44,7 @@ export function recommendationsView(list: Recommendation[]): View {
         entry.rating,
         entry.source,
         reasonsOf(entry),
+        ...more.cell(entry),
       ]),
     ],
   }
@@ -67,31 +77,34 @@ export function averagesView(list: ItemStats[]): View {
   }
 }
 
-export function similarView(list: SimilarItem[]): View {
-  const columns = ['item', 'title', 'score', 'average', 'count', 'genres']
+export function similarView(list: SimilarItem[], withAttributes: boolean): View {
+  const more = attributesColumn(withAttributes)
+  const columns = ['item', 'title', 'score', 'average', 'count', 'genres', ...more.head]
   return {
     data: list,
     table: () =>
       table(
         columns,
-        list.map(({ item, title, score, average, count, genres }) => [
+        list.map(({ item, title, score, average, count, genres, attributes }) => [
           item,
           title,
           figure(score, 3),
           figure(average, 2),
           figure(count),
           genres.join(', '),
+...more.cell({ attributes }),
         ]),
       ),
     csv: () => [
       columns,
-      ...list.map(({ item, title, score, average, count, genres }) => [
+      ...list.map(({ item, title, score, average, count, genres, attributes }) => [
         item,
         title,
         score,
         average,
         count,
         genres.join('|'),
+...more.cell({ attributes }),
       ]),
     ],
   }

@@ -35,10 +35,19 @@ export function readParameters(
     const [{ type }, text = ''] = [PARAMETERS[name], texts[0]]
     if (type === 'array') values[name] = texts.flatMap((entry) => splitList(entry, name, recommender))
     else if (texts.length > 1) throw new MatineeError('BAD_OPTION', `\`${name}\` is given more than once.`)
+    else if (type === 'object') values[name] = parseJson(text, name)
     else if (type === 'integer') values[name] = /^-?\d+$/.test(text) ? Number(text) : text
     else values[name] = type === 'boolean' && /^(?:true|false)$/.test(text) ? text === 'true' : text
   }
   return capped(values)
+}
+
+function parseJson(text: string, name: ParameterName): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    throw new MatineeError('BAD_OPTION', `\`${name}\` is not JSON. ${PARAMETERS[name].description}`)
+  }
 }
 
 /** A comma separates, unless it is part of an id or a genre that exists. */

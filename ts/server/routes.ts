@@ -1,7 +1,8 @@
 // Every route, once: the app and the OpenAPI document are both made from this table.
 import { availableParallelism } from 'node:os'
 
-import { DEFAULT_LIMIT, needCatalog, type ItemInput, type LimitOptions } from '../data/catalog.js'
+import { DEFAULT_LIMIT, needCatalog, type LimitOptions } from '../data/catalog.js'
+import { type ItemChange } from '../data/items.js'
 import type { RatingInput } from '../data/events.js'
 import { MatineeError } from '../errors.js'
 import { badArgument, count, isRecord } from '../options.js'
@@ -42,6 +43,19 @@ export const ROUTES: Route[] = [
     run: ({ recommender, id, query }) => recommender.recommend(id, query),
   },
   {
+    method: 'POST',
+    path: '/users/:id/recommendations',
+    name: 'recommendWithBody',
+    summary: "A user's list, with the query as the body, for a long `only` or `exclude`. It changes nothing.",
+    query: QUERY_FIELDS,
+    body: 'Query',
+    result: ['Recommendation'],
+    run: ({ recommender, id, query, body }) => {
+      if (!isRecord(body)) throw badArgument('body', 'an object with the query', body)
+      return recommender.recommend(id, capped({ ...query, ...body }))
+    },
+  },
+  {
     method: 'GET',
     path: '/users/:id/ratings',
     name: 'history',
@@ -70,7 +84,7 @@ export const ROUTES: Route[] = [
     method: 'GET',
     path: '/items/:id',
     name: 'item',
-    summary: "An item's title, genres, average and count.",
+    summary: "An item's entry, average and count.",
     result: 'ItemDetails',
     run: itemDetails,
   },
@@ -148,9 +162,16 @@ export const ROUTES: Route[] = [
     method: 'PUT',
     path: '/items',
     name: 'updateCatalog',
-    summary: 'Adds or replaces entries of the catalogue.',
+    summary: 'Adds or changes entries of the catalogue.',
     body: ['ItemInput'],
-    run: ({ recommender, body }) => recommender.updateCatalog(body as ItemInput[]),
+    run: ({ recommender, body }) => recommender.updateCatalog(body as ItemChange[]),
+  },
+  {
+    method: 'DELETE',
+    path: '/items/:id',
+    name: 'removeItem',
+    summary: 'Takes an item out of the catalogue and out of every list.',
+    run: ({ recommender, id }) => recommender.removeItems([id]),
   },
   {
     method: 'DELETE',
@@ -181,15 +202,15 @@ export const ROUTES: Route[] = [
 function search({ recommender, query: { q, ...options } }: Call): unknown {
   const catalog = needCatalog(recommender.catalog, 'Searching titles')
   if (q) return catalog.search(q as string, options as LimitOptions)
-  return Array.from({ length: Math.min(catalog.size, count(options.limit ?? DEFAULT_LIMIT, 'limit')) }, (_, position) =>
-    catalog.at(position),
-  )
+  const items = catalog[Symbol.iterator]()
+  return Array.from({ length: Math.min(catalog.size, count(options.limit ?? DEFAULT_LIMIT, 'limit')) }, () => items.next().value)
 }
 
 function itemDetails({ recommender, id }: Call): unknown {
   const found = recommender.aggregator.get(id)
   if (!found) throw new MatineeError('UNKNOWN_ID', `There is no item ${JSON.stringify(id)}.`)
-  return { ...found, genres: recommender.catalog?.get(id)?.genres ?? [] }
+  const { genres = [], description, attributes } = recommender.catalog?.get(id) ?? {}
+  return { ...found, genres, description, attributes }
 }
 
 function stats({ recommender }: Call): unknown {

@@ -21,6 +21,9 @@ function object(properties: Record<string, Schema>, additionalProperties = false
   }
 }
 
+const attribute = { type: ['string', 'number', 'boolean', 'array'], items: text }
+const attributes = { type: 'object', additionalProperties: attribute }
+const content = { genres: list(text), 'description?': text, 'attributes?': attributes }
 const itemStats = { item: text, 'title?': text, average: numberOrNull, count: integer }
 
 export const SCHEMAS = {
@@ -28,6 +31,7 @@ export const SCHEMAS = {
     item: text,
     'title?': text,
     'genres?': list(text),
+    'attributes?': attributes,
     score: number,
     'rating?': number,
     source: { enum: ['personal', 'popular'] },
@@ -36,10 +40,10 @@ export const SCHEMAS = {
   RecommendedUser: object({ user: text, score: number, 'rating?': number }),
   Rating: object({ user: text, item: text, 'rating?': number, 'time?': number }),
   Prediction: object({ user: text, item: text, rating: number }),
-  Item: object({ id: text, title: text, genres: list(text) }),
+  Item: object({ id: text, title: text, ...content }),
   ItemStats: object(itemStats),
-  ItemDetails: object({ ...itemStats, genres: list(text) }),
-  SimilarItem: object({ ...itemStats, genres: list(text), score: number }),
+  ItemDetails: object({ ...itemStats, ...content }),
+  SimilarItem: object({ ...itemStats, genres: list(text), 'attributes?': attributes, score: number }),
   Stats: object({
     kind: { enum: ['ratings', 'counts'] },
     ratings: integer,
@@ -59,7 +63,8 @@ export const SCHEMAS = {
   Health: object({ status: { const: 'ok' } }),
   Visitor: object({ ratings: list(object({ item: id, 'rating?': numberOrNull, 'time?': time }, true)) }, true),
   RatingInput: object({ user: id, item: id, 'rating?': numberOrNull, 'time?': time }, true),
-  ItemInput: object({ id, title: text, 'genres?': list(text) }, true),
+  ItemInput: object({ id, 'title?': text, 'genres?': list(text), 'description?': { type: ['string', 'null'] }, 'attributes?': { type: 'object', additionalProperties: { ...attribute, type: [...attribute.type, 'null'] } } }, true),
+  Query: { type: 'object', description: "The route's parameters, by the same names." },
   Problem: object({ type: text, title: text, status: integer, code: { enum: ERROR_CODES }, detail: text }),
 }
 

@@ -8,6 +8,7 @@ import {
   type VisitorQuery,
 } from '../../index.js'
 import { usageError } from '../failure.js'
+import { hasAttributes, itemFilters, narrowingFlags, type FilterFlags } from '../filter-flags.js'
 import {
   examples,
   formatFlag,
@@ -15,16 +16,15 @@ import {
   jobOptions,
   limitFlag,
   modelFlag,
-  numeric,
   threadsFlag,
-  type CommonFlags,
+  addOptions,
 } from '../flags.js'
-import { findGenres, findItem, idOrTitle } from '../lookup.js'
+import { findItem, idOrTitle } from '../lookup.js'
 import { csvLines, print, toJson, write, type Format } from '../output.js'
 import { bold, clearBar, note, printable } from '../terminal.js'
-import { RECOMMENDATION_COLUMNS, recommendationsView, usersView } from '../views.js'
+import { recommendationsView, usersView } from '../views.js'
 
-interface Flags extends CommonFlags {
+interface Flags extends FilterFlags {
   user?: string
   U?: string
   item?: string
@@ -33,7 +33,6 @@ interface Flags extends CommonFlags {
   all?: boolean
   explain?: boolean
   by?: 'baseline' | 'collaborative'
-  minCount?: number
   includeSeen?: boolean
   onlySeen?: boolean
   recency: boolean
@@ -43,7 +42,7 @@ interface Flags extends CommonFlags {
 const REASONS = 2
 
 export function recommend(program: Command): void {
-  program
+  const command = program
     .command('recommend')
     .description('List items for a user, a visitor or everyone; or users for an item')
     .option('--user <id>', 'items for this user (also --U)')
@@ -54,7 +53,6 @@ export function recommend(program: Command): void {
     .option('--all', 'items for every user')
     .addOption(genreFlag().conflicts(['item', 'M']))
     .addOption(limitFlag())
-    .addOption(numeric('--min-count <n>', 'only items that this many people have').conflicts(['item', 'M', 'by']))
     .addOption(new Option('--include-seen', 'list what the user already has, too').conflicts('by'))
     .addOption(new Option('--only-seen', 'list only what the user already has').conflicts(['item', 'M', 'by']))
     .addOption(
@@ -87,10 +85,12 @@ export function recommend(program: Command): void {
       examples(
         'recommend --user 13 --genre Comedy --limit 5',
         'recommend --like "Toy Story" --like Alien --explain',
+        "recommend --user ada --where 'price<50' --where inStock=true --max-per brand=2",
         'recommend --all --format csv > lists.csv',
       ),
     )
     .action(run)
+  addOptions(command, narrowingFlags().map((option) => option.conflicts(['item', 'M', 'by'])))
 }
 
 async function run(flags: Flags): Promise<void> {
@@ -101,7 +101,6 @@ async function run(flags: Flags): Promise<void> {
     all,
     by,
     limit,
-    minCount,
     includeSeen,
     onlySeen,
     recency,
@@ -121,17 +120,17 @@ async function run(flags: Flags): Promise<void> {
       ),
     )
   }
-  const allGenres = findGenres(recommender.aggregator, flags.genre)
+  const filters = itemFilters(recommender, flags)
+  const { allGenres = [] } = filters
   const query: Query = {
-    limit,
-    allGenres,
-    minCount,
+    ...filters,
     includeSeen,
     onlySeen,
     recency,
     explain: flags.explain ? REASONS : 0,
   }
-  if (all) return printAll(format, recommender.recommendAll({ ...query, ...jobOptions(flags) }))
+  const withAttributes = hasAttributes(recommender)
+  if (all) return printAll(format, recommender.recommendAll({ ...query, ...jobOptions(flags) }), withAttributes)
 
   let list: Recommendation[]
   if (user === undefined) list = forVisitor(recommender, like ?? [], { ...query, ordered })
@@ -143,7 +142,7 @@ async function run(flags: Flags): Promise<void> {
     note(
       `This list is not personal: the model knows nothing of ${user === undefined ? 'those titles' : `user ${user}`}.`,
     )
-  await print(format, recommendationsView(list))
+  await print(format, recommendationsView(list, withAttributes))
 }
 
 function forVisitor(recommender: Recommender, titles: string[], query: VisitorQuery): Recommendation[] {
@@ -159,11 +158,11 @@ function forVisitor(recommender: Recommender, titles: string[], query: VisitorQu
 
 const CHUNK_LENGTH = 1 << 16
 
-async function printAll(format: Format, lists: AsyncIterable<UserRecommendations>): Promise<void> {
-  let text = { table: '', json: '[', jsonl: '', csv: csvLines([['user', ...RECOMMENDATION_COLUMNS]]) }[format]
+async function printAll(format: Format, lists: AsyncIterable<UserRecommendations>, withAttributes: boolean): Promise<void> {
+  let text = { table: '', json: '[', jsonl: '', csv: csvLines([['user', ...recommendationsView([], withAttributes).csv()[0]!]]) }[format]
   let isFirst = true
   for await (const list of lists) {
-    const view = recommendationsView(list.recommendations)
+    const view = recommendationsView(list.recommendations, withAttributes)
     if (format === 'table') text += `${isFirst ? '' : '\n'}${bold(`user ${printable(list.user)}`)}\n${view.table()}`
     else if (format === 'csv')
       text += csvLines(

@@ -116,6 +116,6 @@ export function sparkRecommend(spark: Command): void {
           source: 'personal' as const,
         }
       })
-      await print(flags.format, recommendationsView(list))
+      await print(flags.format, recommendationsView(list, false))
     })
 }

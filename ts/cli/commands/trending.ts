@@ -1,27 +1,22 @@
 import type { Command } from 'commander'
 
-import { Recommender, type ItemFilters } from '../../index.js'
-import { examples, formatFlag, genreFlag, limitFlag, modelFlag, numeric, type CommonFlags } from '../flags.js'
-import { findGenres } from '../lookup.js'
+import { Recommender } from '../../index.js'
+import { filterFlags, hasAttributes, itemFilters, type FilterFlags } from '../filter-flags.js'
+import { addOptions, examples, formatFlag, modelFlag } from '../flags.js'
 import { print } from '../output.js'
 import { note } from '../terminal.js'
 import { similarView } from '../views.js'
 
 export function trending(program: Command): void {
-  program
-    .command('trending')
+  addOptions(program.command('trending'), filterFlags())
     .description('List what many people chose lately')
-    .addOption(genreFlag())
-    .addOption(limitFlag())
-    .addOption(numeric('--min-count <n>', 'only items that this many people have'))
     .addOption(modelFlag())
     .addOption(formatFlag())
     .addHelpText('after', examples('trending', 'trending --genre Comedy --limit 5'))
-    .action(async (flags: CommonFlags & ItemFilters) => {
-      const { limit, minCount } = flags
+    .action(async (flags: FilterFlags) => {
       const recommender = await Recommender.load(flags.model)
-      const list = recommender.trending({ limit, minCount, allGenres: findGenres(recommender.aggregator, flags.genre) })
+      const list = recommender.trending(itemFilters(recommender, flags))
       if (list.length === 0) note('Nobody has chosen such an item.')
-      await print(flags.format, similarView(list))
+      await print(flags.format, similarView(list, hasAttributes(recommender)))
     })
 }

@@ -1,0 +1,77 @@
+// The flags that say which items a list may hold, for `recommend`, `similar` and `trending`.
+import { Option } from 'commander'
+
+import { Catalog, type Comparison, type ItemFilters, type Recommender } from '../index.js'
+import { usageError } from './failure.js'
+import { genreFlag, limitFlag, numeric, type CommonFlags } from './flags.js'
+import { findGenres } from './lookup.js'
+
+export interface FilterFlags extends CommonFlags {
+  minCount?: number
+  maxCount?: number
+  where?: string[]
+  maxPer?: string[]
+}
+
+const repeatable = (flags: string, description: string): Option =>
+  new Option(flags, description).argParser((text: string, earlier: string[] | undefined) => [...(earlier ?? []), text])
+
+/** All but --genre and --limit. */
+export const narrowingFlags = (): Option[] => [
+  numeric('--min-count <n>', 'only items that this many people have'),
+  numeric('--max-count <n>', 'only items that at most this many people have; 0 for new ones'),
+  repeatable('--where <test>', "only items whose attribute passes: 'price<50', inStock=true, brand!=Acme; repeatable"),
+  repeatable('--max-per <quota>', 'at most so many entries for each value of an attribute: brand=2; repeatable'),
+]
+
+export const filterFlags = (): Option[] => [genreFlag(), limitFlag(), ...narrowingFlags()]
+
+export function itemFilters(recommender: Recommender, flags: FilterFlags): ItemFilters {
+  const { limit, minCount, maxCount, where = [], maxPer = [] } = flags
+  return {
+    limit,
+    minCount,
+    maxCount,
+    allGenres: findGenres(recommender.aggregator, flags.genre),
+    where: toWhere(where, recommender.catalog),
+    maxPer: Object.fromEntries(maxPer.flatMap((text) => text.split(',')).map(toQuota)),
+  }
+}
+
+export function hasAttributes({ catalog }: Recommender): boolean {
+  return catalog !== undefined && Catalog.handleOf(catalog).hasAttributes
+}
+
+const BOUNDS = { '<': 'lt', '<=': 'lte', '>': 'gt', '>=': 'gte' } as const
+
+/** Several `=` on one attribute mean any of those values. */
+function toWhere(texts: string[], catalog: Catalog | undefined): Record<string, Comparison> {
+  const tests = new Map<string, Comparison>()
+  for (const text of texts) {
+    const [, name, operator, given] = /^\s*(.+?)\s*(<=|>=|!=|==|<|>|=)\s*(.+?)\s*$/s.exec(text) ?? []
+    if (!name || !operator || !given) throw usageError(`--where needs an attribute, one of = != < <= > >=, and a value, such as 'price<50' in quotes.`)
+    const isText = catalog && Catalog.handleOf(catalog).isText(name)
+    const value = isText && !(operator in BOUNDS) ? given : toValue(given)
+    const test = tests.get(name) ?? {}
+    if (operator === '!=') test.notIn = [...(test.notIn ?? []), value]
+    else if (!(operator in BOUNDS)) test.in = [...(test.in ?? []), value]
+    else if (typeof value !== 'number') throw usageError(`--where ${name}${operator} needs a number, such as 49.90.`)
+    else {
+      const bound = BOUNDS[operator as keyof typeof BOUNDS]
+      test[bound] = (operator.startsWith('<') ? Math.min : Math.max)(value, test[bound] ?? value)
+    }
+    tests.set(name, test)
+  }
+  return Object.fromEntries(tests)
+}
+
+function toValue(text: string): string | number | boolean {
+  if (/^(?:true|yes|false|no)$/i.test(text)) return /^[ty]/i.test(text)
+  return /^-?(?:\d+\.?\d*|\.\d+)$/.test(text) ? Number(text) : text
+}
+
+function toQuota(text: string): [string, number] {
+  const [, name, most] = /^\s*(.+?)\s*=\s*(\d+)\s*$/s.exec(text) ?? []
+  if (!name) throw usageError('--max-per needs an attribute and a number, such as brand=2.')
+  return [name, Number(most)]
+}
