@@ -41,6 +41,9 @@ export declare interface AlsOptions {
     alpha?: number | undefined;
 }
 
+/** A fact about an item, such as its price or brand. All items' values of one attribute are of one type; a list is text. */
+export declare type Attribute = string | number | boolean | readonly string[];
+
 /** Options of {@link BaselinePredictor.train}. */
 export declare interface BaselineOptions extends JobOptions {
     /** The scale that deviations are measured on. It may be narrower than the data. Default: the ratings' range. */
@@ -71,7 +74,7 @@ export declare interface BayesianOptions {
     seed?: number | undefined;
 }
 
-/** The items' titles and genres. Immutable. Get one from `loadCatalog` or `Catalog.from`. */
+/** The items' titles, genres, descriptions and attributes. Immutable. Get one from `loadCatalog` or `Catalog.from`. */
 export declare class Catalog implements Iterable<Item> {
     #private;
     /** How many items there are. */
@@ -100,6 +103,8 @@ export declare interface CatalogColumns {
     title?: Column | undefined;
     /** The list of genres, or `false` to read none. */
     genres?: Column | false | undefined;
+    /** The description, or `false` to read none. */
+    description?: Column | false | undefined;
 }
 
 /** One factor model, bare: no filters, no fallbacks and no updates. For those, use {@link Recommender}. */
@@ -122,6 +127,22 @@ export declare class CollaborativeFiltering {
 
 /** A column, by its name in any letter case or by its position from 0. */
 export declare type Column = string | number;
+
+/** Tests of one attribute, all of which must hold. An item without the attribute passes only `notIn`. */
+export declare interface Comparison {
+    /** The attribute, or any value of its list, is one of these. */
+    in?: readonly (string | number | boolean)[] | undefined;
+    /** It is none of these. */
+    notIn?: readonly (string | number | boolean)[] | undefined;
+    /** It is less than this. */
+    lt?: number | undefined;
+    /** It is at most this. */
+    lte?: number | undefined;
+    /** It is more than this. */
+    gt?: number | undefined;
+    /** It is at least this. */
+    gte?: number | undefined;
+}
 
 /**
  * The routes and the page of `matinee serve`, as a function from a standard `Request` to a `Response`, for a
@@ -346,6 +367,16 @@ export declare interface Item {
     title: string;
     /** Its keywords. */
     genres: readonly string[];
+    /** Absent if it has none. */
+    description?: string;
+    /** Absent if it has none. */
+    attributes?: Readonly<Record<string, Attribute>>;
+}
+
+/** A change to an entry. A description or an attribute that is left out keeps its value, and `null` deletes it. */
+export declare interface ItemChange extends Omit<ItemInput, 'title'> {
+    /** A new item needs one. Without it, a known item keeps its title and genres. */
+    title?: string | undefined;
 }
 
 /** Which items a list may hold. The filters compose, and an unknown id or genre matches nothing. */
@@ -360,6 +391,15 @@ export declare interface ItemFilters extends PageOptions {
     exclude?: Iterable<Id> | undefined;
     /** The fewest people who must have rated or seen an item. Default: 0. */
     minCount?: number | undefined;
+    /** The most people who may have. 0 lists only the items that nobody has yet. Default: no bound. */
+    maxCount?: number | undefined;
+    /**
+     * Conditions on attributes, such as `{ inStock: true, price: { lt: 50 } }`. An attribute that the catalogue has never had,
+     * or a value of another type, is `BAD_OPTION`.
+     */
+    where?: Where | undefined;
+    /** The most entries for each value of an attribute, such as `{ brand: 2 }`. Items without the attribute are not limited. */
+    maxPer?: Readonly<Record<string, number | undefined>> | undefined;
 }
 
 /** An entry of a catalogue, as you give it. */
@@ -370,6 +410,10 @@ export declare interface ItemInput {
     title: string;
     /** Any keywords. Default: none. */
     genres?: readonly string[] | undefined;
+    /** Text or HTML, of which the first 20,000 characters are kept. It helps to recommend an item that nobody has yet. */
+    description?: string | null | undefined;
+    /** What `where` and `maxPer` go by. A value of another shape, or of another type than other items', is skipped with a note. */
+    attributes?: Readonly<Record<string, Attribute | null | undefined>> | undefined;
 }
 
 /** An item's ratings. */
@@ -407,8 +451,9 @@ export declare interface LimitOptions {
 }
 
 /**
- * Reads the items' titles and genres, from the same formats as {@link loadRatings}. In a folder or an archive, it finds
- * them by the file's name. Of the rows that share an id the first is kept, and `report` lists the others.
+ * Reads the items' titles, genres, descriptions and attributes, from the same formats as {@link loadRatings}. In a
+ * folder or an archive, it finds them by the file's name. Of the rows that share an id the first is kept, and `report`
+ * lists the others. From a file of orders that names its products, it takes each one's commonest title.
  *
  * Rejects as `loadRatings` does, and with `FILE_NOT_FOUND` for a folder or an archive that holds no catalogue.
  */
@@ -418,6 +463,10 @@ export declare function loadCatalog(source: LoadSource, options?: LoadCatalogOpt
 export declare interface LoadCatalogOptions extends LoadOptions {
     /** Which column is which. Default: by their names, or without a header in the order id, title, genres. */
     columns?: CatalogColumns | undefined;
+    /** Which other columns to keep as attributes: `true` for all, or their names. Default: none, since the server shows them. */
+    attributes?: boolean | readonly string[] | undefined;
+    /** The decimal mark of the attributes, which settles `1,234` and `1.234`. Default: what each column shows. */
+    decimal?: '.' | ',' | undefined;
 }
 
 /** What both loaders take. Each option overrides what would be detected. */
@@ -669,7 +718,7 @@ export declare class ReadonlyAggregator {
 export declare interface Reason {
     /** Its id. */
     item: string;
-    /** Absent if the catalogue lacks it. */
+    /** Absent if the catalogue lacks it, or it was removed. */
     title?: string;
     /** The person's rating or count. Absent if they only saw it. */
     rating?: number;
@@ -685,6 +734,8 @@ export declare interface Recommendation {
     title?: string;
     /** Absent if the catalogue lacks the item. */
     genres?: readonly string[];
+    /** Absent if the item has none. */
+    attributes?: Readonly<Record<string, Attribute>>;
     /** What orders this list. It is not comparable between lists. */
     score: number;
     /** The predicted rating, within the range. Absent without a predictor. */
@@ -742,8 +793,8 @@ export declare class Recommender {
     /** Every user's list, in natural order and in bounded memory, as of the moment that iterating starts. */
     recommendAll(query?: Query & JobOptions): AsyncIterable<UserRecommendations>;
     /**
-     * The users most likely to want an item, by the ranker alone and not the blend. An item that nobody has rated gets the
-     * most active users. Rejects with `UNKNOWN_ID`.
+     * The users most likely to want an item, by the ranker alone and not the blend. An item that nobody has rated is judged by
+     * its content, or else gets the most active users. Rejects with `UNKNOWN_ID`.
      */
     recommendUsers(item: Id, query?: UsersQuery): Promise<RecommendedUser[]>;
     /**
@@ -755,7 +806,7 @@ export declare class Recommender {
     recommendCollaborative(user: Id, genres: Iterable<string>, k?: number): Recommendation[];
     /** The rating that a user would give, within the range. An unknown id gets a fallback. `UNSUPPORTED` without a predictor. */
     predict(user: Id, item: Id): number;
-    /** The items most like one. An item that nobody has rated is compared by genres. Throws `UNKNOWN_ID`. */
+    /** The items most like one. An item that nobody has rated is compared by its content, or without a blend by genres. Throws `UNKNOWN_ID`. */
     similar(item: Id, query?: SimilarQuery): SimilarItem[];
     /** What many people chose lately, or without times ever. It moves with each `update`. */
     trending(filters?: ItemFilters): SimilarItem[];
@@ -776,8 +827,16 @@ export declare class Recommender {
     remove(pairs: Iterable<Pick<RatingInput, 'user' | 'item'>>, options?: JobOptions): Promise<void>;
     /** Erases a user's id, ratings and vectors, from memory and from an open file's bytes. It costs a copy of the model. */
     forget(user: Id, options?: JobOptions): Promise<void>;
-    /** Adds items to the catalogue, or replaces the entries with their ids. It costs a copy of the catalogue, so send batches. */
-    updateCatalog(items: Iterable<ItemInput>, options?: JobOptions): Promise<void>;
+    /**
+     * Adds items to the catalogue, or changes their entries. With a blend, a new item can be recommended at once. A value
+     * that has to be skipped causes a process warning. A new item without a title is `BAD_INPUT`, and nothing changes.
+     */
+    updateCatalog(items: Iterable<ItemChange>, options?: JobOptions): Promise<void>;
+    /**
+     * Takes items out of the catalogue and out of every list, until `updateCatalog` gives them a title again. People's
+     * ratings of them stay, and still inform their taste. An unknown id is ignored.
+     */
+    removeItems(ids: Iterable<Id>, options?: JobOptions): Promise<void>;
     /** Trains again on the current ratings, with the same options. Queries and updates go on meanwhile, and none is lost. */
     retrain(options?: RetrainOptions): Promise<void>;
     /**
@@ -840,6 +899,8 @@ export declare type Role = 'predictor' | 'ranker';
 export declare interface SimilarItem extends ItemStats {
     /** Its genres; empty if the catalogue lacks it. */
     genres: readonly string[];
+    /** Absent if the item has none. */
+    attributes?: Readonly<Record<string, Attribute>>;
     /** How alike the two are, up to 1. In `trending`, about how many people chose it lately. */
     score: number;
 }
@@ -869,9 +930,10 @@ export declare interface SimilarQuery extends ItemFilters {
     /**
      * - `'taste'`, the default: the same kind of people like them.
      * - `'together'`: two or more people chose both, above all in one basket. It needs a blend.
+     * - `'content'`: their titles, genres, descriptions and text attributes are alike. It needs a blend.
      * - `'genres'`: they share genres, the better-rated first among equals.
      */
-    by?: 'taste' | 'together' | 'genres' | undefined;
+    by?: 'taste' | 'together' | 'content' | 'genres' | undefined;
 }
 
 /**
@@ -985,7 +1047,7 @@ export declare type TrainedOptions = Filled<AlsOptions> | Filled<BayesianOptions
 
 /** Options of {@link Recommender.train}. */
 export declare interface TrainOptions extends JobOptions {
-    /** Titles and genres. Without one, lists hold bare ids, and a genre filter is `UNSUPPORTED`. */
+    /** Titles, genres, descriptions and attributes. Without one, lists hold bare ids, and a genre filter is `UNSUPPORTED`. */
     catalog?: Catalog | undefined;
     /** What estimates ratings: `bayesian`, explicit `als`, or `false`. Default: `bayesian`, or none where nothing is rated. */
     predictor?: FactorOptions | false | undefined;
@@ -1059,5 +1121,8 @@ export declare interface VisitorQuery extends Query {
     /** Whether ratings without a time are in order, the oldest first. Otherwise they are one basket. Default: false. */
     ordered?: boolean | undefined;
 }
+
+/** For each attribute, the value that it must have or the tests that it must pass. */
+export declare type Where = Readonly<Record<string, string | number | boolean | Comparison | undefined>>;
 
 export { }

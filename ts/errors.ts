@@ -104,11 +104,12 @@ export function describe(value: unknown): string {
   return flat ? `[${value.map(describe).join(', ')}]` : 'an array'
 }
 
+const MOST_WARNINGS = 1000
 const warned = new Set<string>()
 
-/** Emits a process warning, the first time that there is one with this code. */
-export function warnOnce(code: string, message: string): void {
-  if (warned.has(code)) return
-  warned.add(code)
+/** Emits a process warning, the first time that there is one with this code and topic. */
+export function warnOnce(code: string, message: string, topic = ''): void {
+  if (warned.has(code + topic) || warned.size >= MOST_WARNINGS) return
+  warned.add(code + topic)
   process.emitWarning(message, { type: 'MatineeWarning', code })
 }

@@ -4,7 +4,8 @@
  * @packageDocumentation
  */
 
-export { Catalog, type Item, type ItemInput, type LimitOptions } from './data/catalog.js'
+export { Catalog, type LimitOptions } from './data/catalog.js'
+export type { Attribute, Item, ItemChange, ItemInput } from './data/items.js'
 export type { Kind, Rating, RatingInput } from './data/events.js'
 export type { Id } from './data/ids.js'
 export { Ratings, type FilterOptions, type RatingsOptions, type SplitOptions } from './data/ratings.js'
@@ -47,6 +48,7 @@ export type {
 
 export type { Reason, Recommendation, RecommendedUser, SimilarItem, UserRecommendations } from './recommender/lists.js'
 export type { RecommenderOptions, RetrainOptions, TrainOptions } from './recommender/options.js'
+export type { Comparison, Where } from './recommender/conditions.js'
 export type { ItemFilters, PageOptions, Query, SimilarQuery, UsersQuery, VisitorQuery } from './recommender/query.js'
 export { Recommender } from './recommender/recommender.js'
 export type { HeldOut, Status } from './recommender/status.js'

@@ -1,31 +1,11 @@
 import { addon } from '../addon.js'
-import type { CatalogHandle, Item as AddonItem } from '../binding.js'
+import type { CatalogHandle } from '../binding.js'
 import { describe, MatineeError } from '../errors.js'
-import { badArgument, count, isIterable, readOptions } from '../options.js'
-import { toRow } from './events.js'
+import { badArgument, count, readOptions } from '../options.js'
 import { toId, type Id } from './ids.js'
+import { readItems, toItem, type Item, type ItemInput } from './items.js'
 import { rowsReport, type Report } from './report.js'
 import { TitleIndex } from './titles.js'
-
-/** An entry of a catalogue, as you give it. */
-export interface ItemInput {
-  /** The id that the ratings use. */
-  id: Id
-  /** The name to show. */
-  title: string
-  /** Any keywords. Default: none. */
-  genres?: readonly string[] | undefined
-}
-
-/** An entry of a catalogue. */
-export interface Item {
-  /** The id that the ratings use. */
-  id: string
-  /** The name to show. */
-  title: string
-  /** Its keywords. */
-  genres: readonly string[]
-}
 
 /** An option that bounds a list. */
 export interface LimitOptions {
@@ -35,11 +15,12 @@ export interface LimitOptions {
 
 export const DEFAULT_LIMIT = 10
 
-/** The items' titles and genres. Immutable. Get one from `loadCatalog` or `Catalog.from`. */
+/** The items' titles, genres, descriptions and attributes. Immutable. Get one from `loadCatalog` or `Catalog.from`. */
 export class Catalog implements Iterable<Item> {
   readonly #handle: CatalogHandle
   readonly #items = new Map<number, Item>()
-  #titles: TitleIndex | undefined
+  /** A recommender's catalogue shares its index with the one before it, and brings that up to date. */
+  #titles: { index?: TitleIndex; retitlings: number } = { retitlings: 0 }
   /** How many items there are. */
   readonly size: number
   /** What the loader found. */
@@ -52,8 +33,10 @@ export class Catalog implements Iterable<Item> {
   }
 
   /** @internal */
-  static wrap(handle: CatalogHandle, report: Report): Catalog {
-    return new Catalog(handle, report)
+  static wrap(handle: CatalogHandle, report: Report, earlier?: Catalog): Catalog {
+    const catalog = new Catalog(handle, report)
+    if (earlier) catalog.#titles = earlier.#titles
+    return catalog
   }
 
   /** @internal */
@@ -64,19 +47,17 @@ export class Catalog implements Iterable<Item> {
 
   /** Collects items. Of a repeated id the first is kept, with a note in `report`. A bad item is `BAD_INPUT`. */
   static from(items: Iterable<ItemInput>): Catalog {
-    const entries = toItems(items)
-    const handle = addon().CatalogHandle.of(entries)
+    const { changes: entries, notes } = readItems(items, 'required')
+    const [handle, skipped] = addon().catalogOf(entries)
     const repeats = entries.length - handle.size
     const first = repeats > 0 ? entries.find((entry, index) => handle.find(entry.id) !== index) : undefined
-    const notes = first && [
-      `${repeats} of the items repeat an id, such as ${describe(first.id)}. The first of each was kept.`,
-    ]
-    return new Catalog(handle, rowsReport(notes))
+    if (first) notes.unshift(`${repeats} of the items repeat an id, such as ${describe(first.id)}. The first of each was kept.`)
+    return new Catalog(handle, rowsReport([...notes, ...skipped]))
   }
 
   /** Every item, in the order given. */
   *[Symbol.iterator](): IterableIterator<Item> {
-    for (let position = 0; position < this.size; position++) yield this.at(position)
+    for (let at = this.#handle.nextPosition(0); at !== null; at = this.#handle.nextPosition(at + 1)) yield this.at(at)
   }
 
   /** The item with this id, if there is one. */
@@ -92,36 +73,28 @@ export class Catalog implements Iterable<Item> {
   search(text: string, options?: LimitOptions): Item[] {
     const { limit = DEFAULT_LIMIT } = readOptions(options, { limit: count })
     if (typeof text !== 'string') throw badArgument('text', 'a string', text)
-    this.#titles ??= new TitleIndex(this.#handle.titles())
-    return this.#titles.search(text, limit).map((position) => this.at(position))
+    return this.#titleIndex().search(text, limit).map((position) => this.at(position))
+  }
+
+  #titleIndex(): TitleIndex {
+    const { retitlings } = this.#handle
+    // A later catalogue has moved the shared index on, so this one needs its own.
+    if (this.#titles.retitlings > retitlings) this.#titles = { retitlings: 0 }
+    const titles = this.#titles
+    if (titles.index) for (const [position, title] of this.#handle.retitled(titles.retitlings)) titles.index.set(position, title)
+    titles.retitlings = retitlings
+    return (titles.index ??= new TitleIndex(this.#handle.titles()))
   }
 
   /** @internal */
   at(position: number): Item {
     let item = this.#items.get(position)
     if (!item) {
-      item = Object.freeze(this.#handle.item(position))
-      Object.freeze(item.genres)
+      item = toItem(this.#handle.item(position))
       this.#items.set(position, item)
     }
     return item
   }
-}
-
-export function toItems(items: unknown): AddonItem[] {
-  if (!isIterable(items)) throw badArgument('items', 'an iterable of items', items)
-  return Array.from(items, (input, index) => {
-    const name = `items[${index}]`
-    const { id, title, genres } = toRow(input, name)
-    if (typeof title !== 'string') throw badArgument(`${name}.title`, 'a string', title)
-    return { id: toId(id, `${name}.id`), title, genres: toKeywords(genres ?? [], `${name}.genres`) }
-  })
-}
-
-export function toKeywords(keywords: unknown, name: string): string[] {
-  const list = isIterable(keywords) ? [...keywords] : undefined
-  if (!list?.every((keyword) => typeof keyword === 'string')) throw badArgument(name, 'a list of strings', keywords)
-  return list
 }
 
 /** The catalogue, for a call that cannot do without one. */

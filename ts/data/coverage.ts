@@ -14,7 +14,7 @@ export function coverageNotes(ratings: Ratings, catalog: Catalog | undefined): s
       `The catalogue lacks ${missing} of the ${items} rated items, such as ${describe(first)}. They are kept, with no title.`,
     ]
   }
-  const examples = `the ratings have ids like ${describe(first)}, and the catalogue ids like ${describe(catalog.at(0).id)}`
+  const examples = `the ratings have ids like ${describe(first)}, and the catalogue ids like ${describe(catalog[Symbol.iterator]().next().value?.id)}`
   return [
     `None of the rated items is in the catalogue: ${examples}. Check that the files belong together, and the id columns.`,
   ]

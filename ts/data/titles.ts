@@ -44,6 +44,11 @@ export class TitleIndex {
     this.#titles = titles.map(parse)
   }
 
+  /** An empty title matches nothing. */
+  set(position: number, title: string): void {
+    this.#titles[position] = parse(title)
+  }
+
   /** The positions of the best matches: the same name, then names that start so, then any with all the words. */
   search(text: string, limit: number): number[] {
     const folded = withoutArticle(fold(text))

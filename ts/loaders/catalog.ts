@@ -8,13 +8,15 @@ import { Preview, type Positions } from './preview.js'
 import { readCatalog } from './readers.js'
 import { withSources } from './sources.js'
 
-const ROLES = ['id', 'title', 'genres'] as const
+const ROLES = ['id', 'title', 'genres', 'description'] as const
+const MOST_ATTRIBUTES = 256
 
 type CatalogPositions = Positions<(typeof ROLES)[number]> & { id: number; title: number }
 
 /**
- * Reads the items' titles and genres, from the same formats as {@link loadRatings}. In a folder or an archive, it finds
- * them by the file's name. Of the rows that share an id the first is kept, and `report` lists the others.
+ * Reads the items' titles, genres, descriptions and attributes, from the same formats as {@link loadRatings}. In a
+ * folder or an archive, it finds them by the file's name. Of the rows that share an id the first is kept, and `report`
+ * lists the others. From a file of orders that names its products, it takes each one's commonest title.
  *
  * Rejects as `loadRatings` does, and with `FILE_NOT_FOUND` for a folder or an archive that holds no catalogue.
  */
@@ -23,18 +25,22 @@ export async function loadCatalog(source: LoadSource, options?: LoadCatalogOptio
   return withSources(source, 'catalogue', given, async (sources) => {
     const preview = await Preview.of(sources, given)
     const chosen = given.columns ?? {}
-    if (chosen.title === undefined && holdsRatings(preview)) {
+    const isOrders = holdsRatings(preview) && preview.isNamed && (chosen.title !== undefined || namesProducts(preview))
+    if (chosen.title === undefined && holdsRatings(preview) && !isOrders) {
       throw preview.error(
         'BAD_INPUT',
         `This looks like ratings, not a catalogue. ${preview.listing} If it holds titles, set \`columns\`.`,
       )
     }
-    const positions = findColumns(preview, chosen)
-    const [table, { id, title, genres: position }] = preview.select(positions, given)
+    const positions = findColumns(preview, chosen, isOrders)
+    const attributes = findAttributes(preview, Object.values(positions), given.attributes, isOrders)
+    const [table, moved] = preview.select({ ...positions, ...Object.fromEntries(attributes.map((at) => [at, at])) }, given)
+    const { id, title, genres: position, description } = moved
+    const named = attributes.map((at): [string, number] => [preview.names![at]!, (moved as Positions<string>)[at]!])
     const genres = position === undefined ? undefined : genresAt(position, preview, chosen)
     const [handle, outcome] = await readCatalog(
       genres?.layout === 'rest' ? ragged(table) : table,
-      { id, title, genres },
+      { id, title, genres, description, attributes: named, decimal: given.decimal, isOrders },
       given,
     )
     preview.requireRows(handle.size, outcome)
@@ -58,12 +64,46 @@ function holdsRatings(preview: Preview): boolean {
   return preview.width > 1 && (repeatsIds || mostly(preview.cells(1), isNumber) || (hasScale && !hasWords))
 }
 
-function findColumns(preview: Preview, chosen: CatalogColumns): CatalogPositions {
-  const usual = preview.isNamed
+/** Whether a file of events has a column that names its products, besides the one of their ids. */
+export function namesProducts(preview: Preview): boolean {
+  const ids = preview.candidates(RATING_NAMES.item)
+  return ids.length === 1 && preview.candidates(TITLES_IN_ORDERS, ids).length === 1
+}
+
+/** A bare "name" in orders is more often the customer's, or the order's. */
+const TITLES_IN_ORDERS = [...CATALOG_NAMES.title.slice(0, 2), ...CATALOG_NAMES.description.slice(0, 1)]
+
+/** The columns to keep as attributes. */
+function findAttributes(preview: Preview, taken: number[], wanted: LoadCatalogOptions['attributes'], isOrders: boolean): number[] {
+  const names = preview.isNamed ? (preview.names ?? []) : []
+  const others = [...names.keys()].filter((at) => !taken.includes(at) && names[at] !== '' && names.indexOf(names[at]!) === at)
+  if (wanted === undefined && others.length > 0 && !isOrders) {
+    const shown = others.slice(0, 12).map((at) => preview.label(at)).join(', ') + (others.length > 12 ? ', …' : '')
+    preview.notes.push(`These columns were not read: ${shown}. To filter by them, set \`attributes\`.`)
+  }
+  if (!wanted) return []
+  if (!preview.isNamed) throw preview.error('BAD_OPTION', `\`attributes\` needs a header that names the columns. ${preview.listing}`)
+  if (wanted === true && isOrders) {
+    throw preview.error('BAD_OPTION', "These are orders, whose other columns may be about customers. Name the products' columns in `attributes`.")
+  }
+  const found = wanted === true ? others : [...new Set(wanted.map((name) => preview.find(name, 'attributes')))]
+  if (found.length <= MOST_ATTRIBUTES) return found
+  throw preview.error('LIMIT', `A catalogue may have at most ${MOST_ATTRIBUTES} attributes, and these are ${found.length}. Name those that you need in \`attributes\`.`)
+}
+
+function findColumns(preview: Preview, chosen: CatalogColumns, isOrders: boolean): CatalogPositions {
+  const names = isOrders ? { ...CATALOG_NAMES, id: RATING_NAMES.item, title: TITLES_IN_ORDERS, description: [] } : CATALOG_NAMES
+  const byName = (role: (typeof ROLES)[number], taken: number[]): number | undefined => {
+    // Any of several descriptions will do. In a list of products that has no titles, the description is the title.
+    const [description] = preview.candidates(names.description, taken)
+    if (role === 'description') return description
+    return preview.byName(role, names[role], taken) ?? (role === 'title' ? description : undefined)
+  }
+  const usual: Positions<(typeof ROLES)[number]> = preview.isNamed
     ? {}
     : { id: 0, title: preview.width > 1 ? 1 : undefined, genres: unnamedGenres(preview) }
   const positions = preview.assign(ROLES, chosen, (role, taken) =>
-    preview.isNamed ? preview.byName(role, CATALOG_NAMES[role], taken) : usual[role],
+    preview.isNamed ? byName(role, taken) : usual[role],
   )
   const { id, title } = positions
   if (id === undefined || title === undefined) {
@@ -73,7 +113,7 @@ function findColumns(preview: Preview, chosen: CatalogColumns): CatalogPositions
       `Nothing tells which column is the ${role}. ${preview.listing} Set \`columns.${role}\`, by name or by position from 0.`,
     )
   }
-  if (positions.genres === undefined && chosen.genres !== false && preview.width > 2) {
+  if (positions.genres === undefined && chosen.genres !== false && preview.width > 2 && !isOrders) {
     preview.notes.push('No column was read as genres. If one holds them, set `columns.genres`.')
   }
   return { ...positions, id, title }

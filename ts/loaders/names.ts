@@ -57,6 +57,12 @@ export const CATALOG_NAMES = {
     'tags?',
     'subjects?|topics?|listedin',
   ),
+  description: anyOf(
+    `(?:${THING})?description(?:html)?`,
+    '(?:long|full)description|body(?:html)?|beschreibung',
+    'shortdescription|desc|descr',
+    'overview|synopsis|plot|abstract|summary',
+  ),
 }
 
 /** A name without its case, its punctuation, or the type that RecBole puts after a colon. */

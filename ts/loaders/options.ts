@@ -1,6 +1,6 @@
 import type { Kind } from '../data/events.js'
 import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
-import { flag, oneOf, range, rating, readOptions, rule, text, type Check } from '../options.js'
+import { flag, listOf, oneOf, range, rating, readOptions, rule, text, type Check } from '../options.js'
 
 /**
  * What to load: the path or `file:` URL of a file, a folder or a zip archive; or the bytes of a file, whole or
@@ -61,12 +61,18 @@ export interface CatalogColumns {
   title?: Column | undefined
   /** The list of genres, or `false` to read none. */
   genres?: Column | false | undefined
+  /** The description, or `false` to read none. */
+  description?: Column | false | undefined
 }
 
 /** Options of {@link loadCatalog}. */
 export interface LoadCatalogOptions extends LoadOptions {
   /** Which column is which. Default: by their names, or without a header in the order id, title, genres. */
   columns?: CatalogColumns | undefined
+  /** Which other columns to keep as attributes: `true` for all, or their names. Default: none, since the server shows them. */
+  attributes?: boolean | readonly string[] | undefined
+  /** The decimal mark of the attributes, which settles `1,234` and `1.234`. Default: what each column shows. */
+  decimal?: '.' | ',' | undefined
 }
 
 const isColumn = (value: unknown): boolean =>
@@ -106,6 +112,6 @@ export function readRatingsOptions(options: unknown): LoadRatingsOptions {
 }
 
 export function readCatalogOptions(options: unknown): LoadCatalogOptions {
-  const roles = { id: column, title: column, genres: orFalse(column) }
-  return readOptions(options, { ...LOAD_OPTIONS, columns: (value, name) => readOptions(value, roles, `${name}.`) })
+  const roles = { id: column, title: column, genres: orFalse(column), description: orFalse(column) }
+  return readOptions(options, { ...LOAD_OPTIONS, columns: (value, name) => readOptions(value, roles, `${name}.`), attributes: (value, name) => (typeof value === 'boolean' ? value : listOf(text)(value, name)), decimal: oneOf('.', ',') })
 }

@@ -104,7 +104,7 @@ export class Preview {
     }
     for (const role of roles) {
       const column: Column | false | undefined = chosen[role]
-      if (column !== undefined && column !== false) place(role, this.#find(column, role))
+      if (column !== undefined && column !== false) place(role, this.find(column, `columns.${role}`))
     }
     for (const role of roles.filter((role) => chosen[role] === undefined)) {
       const position = guess(role, taken)
@@ -113,7 +113,8 @@ export class Preview {
     return positions
   }
 
-  #find(column: Column, role: string): number {
+  /** The position of a column that the caller named in `option`. */
+  find(column: Column, option: string): number {
     const names = this.names ?? []
     const isAlike = (name: string): boolean => fold(name) === fold(String(column))
     const position =
@@ -125,7 +126,7 @@ export class Preview {
         : 'If that is a header, set `header` to true.'
     throw this.error(
       'BAD_OPTION',
-      `\`columns.${role}\` is ${describe(column)}, but there is no such column. ${this.listing} ${hint}`,
+      `\`${option}\` is ${describe(column)}, but there is no such column. ${this.listing} ${hint}`,
     )
   }
 

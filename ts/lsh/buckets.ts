@@ -1,6 +1,7 @@
 import { addon } from '../addon.js'
 import type { BucketsHandle } from '../binding.js'
-import { Catalog, type Item } from '../data/catalog.js'
+import { Catalog } from '../data/catalog.js'
+import { type Item } from '../data/items.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { badArgument, readOptions } from '../options.js'
 import { DEFAULT_SEEDS, int32s, MinHash, seeds } from './minhash.js'

@@ -1,5 +1,5 @@
 import { addon } from '../addon.js'
-import { toKeywords } from '../data/catalog.js'
+import { toKeywords } from '../data/items.js'
 import { badOption, integer, listOf, type Check } from '../options.js'
 
 export const DEFAULT_SEEDS: readonly number[] = Array.from({ length: 12 }, (_, seed) => seed)

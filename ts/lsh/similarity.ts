@@ -1,6 +1,7 @@
 import { addon } from '../addon.js'
 import type { SimilarityHandle } from '../binding.js'
-import { Catalog, DEFAULT_LIMIT, toKeywords, type LimitOptions } from '../data/catalog.js'
+import { Catalog, DEFAULT_LIMIT, type LimitOptions } from '../data/catalog.js'
+import { toKeywords } from '../data/items.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { count, decimal, readOptions } from '../options.js'
 

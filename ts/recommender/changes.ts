@@ -2,6 +2,7 @@
 import type { Change, Events } from '../binding.js'
 import { packEvents, toEvent, toMilliseconds, toRating, toRow, type RatingEvent, type Scale } from '../data/events.js'
 import { toId } from '../data/ids.js'
+import { readItems } from '../data/items.js'
 import type { Ratings } from '../data/ratings.js'
 import { warnOnce } from '../errors.js'
 import { yieldToEventLoop, type JobOptions } from '../jobs.js'
@@ -77,4 +78,15 @@ function visitorTime(time: unknown, name: string): number {
     warnOnce('MATINEE_VISITOR_TIME', `${(error as Error).message} Such times are ignored.`)
     return NaN
   }
+}
+
+export function itemsChange(items: unknown): Change {
+  const { changes, notes } = readItems(items, 'optional')
+  notes.forEach(warnOfSkipped)
+  return { kind: 'items', items: changes }
+}
+
+/** A feed repeats its faults for item after item, so each sort is reported for the first item only. */
+export function warnOfSkipped(note: string): void {
+  warnOnce('MATINEE_SKIPPED', note, /, the .*?(?:because|$)/.exec(note)?.[0])
 }

@@ -1,13 +1,14 @@
 // Turns the addon's packed lists into objects. crates/node/src/lists.rs gives the order of their numbers.
 import type { Average, SnapshotHandle } from '../binding.js'
 import type { Catalog } from '../data/catalog.js'
+import type { Attribute, Item } from '../data/items.js'
 import { toItemStats, type ItemStats } from '../stats/averages.js'
 
 /** One of a person's own items, and its part in a recommendation's score. */
 export interface Reason {
   /** Its id. */
   item: string
-  /** Absent if the catalogue lacks it. */
+  /** Absent if the catalogue lacks it, or it was removed. */
   title?: string
   /** The person's rating or count. Absent if they only saw it. */
   rating?: number
@@ -23,6 +24,8 @@ export interface Recommendation {
   title?: string
   /** Absent if the catalogue lacks the item. */
   genres?: readonly string[]
+  /** Absent if the item has none. */
+  attributes?: Readonly<Record<string, Attribute>>
   /** What orders this list. It is not comparable between lists. */
   score: number
   /** The predicted rating, within the range. Absent without a predictor. */
@@ -55,22 +58,20 @@ export interface RecommendedUser {
 export interface SimilarItem extends ItemStats {
   /** Its genres; empty if the catalogue lacks it. */
   genres: readonly string[]
+  /** Absent if the item has none. */
+  attributes?: Readonly<Record<string, Attribute>>
   /** How alike the two are, up to 1. In `trending`, about how many people chose it lately. */
   score: number
 }
 
 export function toSimilarItems(found: [Average, number][], catalog: Catalog | undefined): SimilarItem[] {
   return found.map(([average, score]) => {
-    const genres = average.position === undefined ? undefined : catalog?.at(average.position).genres
-    return { ...toItemStats(average, catalog), genres: genres ?? [], score }
+    const { genres = [], attributes }: Partial<Item> = (average.position !== undefined && catalog?.at(average.position)) || {}
+    return { ...toItemStats(average, catalog), genres, ...(attributes && { attributes }), score }
   })
 }
 
-interface Name {
-  id: string
-  title?: string
-  genres?: readonly string[]
-}
+type Name = Partial<Item> & { id: string }
 
 /** Reads the lists of one snapshot, and of those that follow it until the next training or change of catalogue. */
 export class ListReader {
@@ -100,7 +101,7 @@ export class ListReader {
   }
 
   #entry(explained: boolean): Recommendation {
-    const { id: item, title, genres } = this.#name(this.#take())
+    const { id: item, title, genres, attributes } = this.#name(this.#take())
     const score = this.#take()
     const rating = this.#take()
     const source = this.#take() ? 'personal' : 'popular'
@@ -109,6 +110,7 @@ export class ListReader {
     let entry: Recommendation
     if (Number.isNaN(rating)) entry = genres ? { item, title, genres, score, source } : { item, score, source }
     else entry = genres ? { item, title, genres, score, rating, source } : { item, score, rating, source }
+    if (attributes) entry.attributes = attributes
     if (explained) entry.because = Array.from({ length: reasons }, () => this.#reason())
     return entry
   }

@@ -16,7 +16,7 @@ import { flag, oneOf, range, readOptions, rule, type Check } from '../options.js
 
 /** Options of {@link Recommender.train}. */
 export interface TrainOptions extends JobOptions {
-  /** Titles and genres. Without one, lists hold bare ids, and a genre filter is `UNSUPPORTED`. */
+  /** Titles, genres, descriptions and attributes. Without one, lists hold bare ids, and a genre filter is `UNSUPPORTED`. */
   catalog?: Catalog | undefined
   /** What estimates ratings: `bayesian`, explicit `als`, or `false`. Default: `bayesian`, or none where nothing is rated. */
   predictor?: FactorOptions | false | undefined

@@ -3,6 +3,7 @@ import { DEFAULT_LIMIT, needCatalog, type Catalog, type LimitOptions } from '../
 import { toId, type Id } from '../data/ids.js'
 import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
 import { count, flag, listOf, oneOf, text, type Check } from '../options.js'
+import { maxPer, where, type Where } from './conditions.js'
 
 /** Which page of a list is wanted. */
 export interface PageOptions extends LimitOptions {
@@ -22,6 +23,15 @@ export interface ItemFilters extends PageOptions {
   exclude?: Iterable<Id> | undefined
   /** The fewest people who must have rated or seen an item. Default: 0. */
   minCount?: number | undefined
+  /** The most people who may have. 0 lists only the items that nobody has yet. Default: no bound. */
+  maxCount?: number | undefined
+  /**
+   * Conditions on attributes, such as `{ inStock: true, price: { lt: 50 } }`. An attribute that the catalogue has never had,
+   * or a value of another type, is `BAD_OPTION`.
+   */
+  where?: Where | undefined
+  /** The most entries for each value of an attribute, such as `{ brand: 2 }`. Items without the attribute are not limited. */
+  maxPer?: Readonly<Record<string, number | undefined>> | undefined
 }
 
 /** What to recommend. */
@@ -50,9 +60,10 @@ export interface SimilarQuery extends ItemFilters {
   /**
    * - `'taste'`, the default: the same kind of people like them.
    * - `'together'`: two or more people chose both, above all in one basket. It needs a blend.
+   * - `'content'`: their titles, genres, descriptions and text attributes are alike. It needs a blend.
    * - `'genres'`: they share genres, the better-rated first among equals.
    */
-  by?: 'taste' | 'together' | 'genres' | undefined
+  by?: 'taste' | 'together' | 'content' | 'genres' | undefined
 }
 
 /** Options of {@link Recommender.recommendUsers}. */
@@ -64,7 +75,7 @@ export interface UsersQuery extends PageOptions, JobOptions {
 /** How a query's field is checked, and how a query string spells and describes it. */
 export interface Field<T = unknown> {
   check: Check<T>
-  type: 'integer' | 'boolean' | 'string' | 'array'
+  type: 'integer' | 'boolean' | 'string' | 'array' | 'object'
   description: string
 }
 
@@ -85,22 +96,25 @@ export const FIELDS = {
   only: list(toId, 'The only items allowed.'),
   exclude: list(toId, 'Items to leave out.'),
   minCount: whole('The fewest people who must have an item.'),
+  maxCount: whole('The most people who may have an item.'),
+  where: { check: where, type: 'object', description: 'Conditions on attributes, as JSON: `{"price":{"lt":50}}`.' },
+  maxPer: { check: maxPer, type: 'object', description: 'The most entries for each value of an attribute, as JSON: `{"brand":2}`.' },
   includeSeen: yesOrNo('Whether pairs that exist already may be listed.'),
   onlySeen: yesOrNo("Whether only the person's own items may be listed."),
   recency: yesOrNo('True, the default, asks what comes next. False asks what suits the person overall.'),
   ordered: yesOrNo('Whether ratings without a time are in order, the oldest first.'),
   explain: whole('How many reasons to give with each entry.'),
   by: {
-    check: oneOf('taste', 'together', 'genres'),
+    check: oneOf('taste', 'together', 'content', 'genres'),
     type: 'string',
-    description: '`taste`, the default, `together` or `genres`.',
+    description: '`taste`, the default, `together`, `content` or `genres`.',
   },
 } satisfies Record<keyof VisitorQuery | keyof SimilarQuery, Field> & Record<keyof CheckedQuery | 'by', Field>
 
 export type FieldName = keyof typeof FIELDS
 
 const PAGE_FIELDS = ['limit', 'offset'] as const
-export const FILTER_FIELDS = [...PAGE_FIELDS, 'allGenres', 'anyGenre', 'only', 'exclude', 'minCount'] as const
+export const FILTER_FIELDS = [...PAGE_FIELDS, 'allGenres', 'anyGenre', 'only', 'exclude', 'minCount', 'maxCount', 'where', 'maxPer'] as const
 export const QUERY_FIELDS = [...FILTER_FIELDS, 'includeSeen', 'onlySeen', 'recency', 'explain'] as const
 export const VISITOR_FIELDS = [...QUERY_FIELDS, 'ordered'] as const
 export const SIMILAR_FIELDS = [...FILTER_FIELDS, 'by'] as const
@@ -121,5 +135,6 @@ export const USERS_QUERY = { ...checksOf(USERS_FIELDS), ...JOB_OPTIONS }
 
 export function completeQuery(given: Partial<CheckedQuery>, catalog: Catalog | undefined): CheckedQuery {
   if (given.allGenres?.length || given.anyGenre?.length) needCatalog(catalog, 'A genre filter')
+  if (given.where?.length || given.maxPer?.length) needCatalog(catalog, 'A filter on attributes')
   return { limit: DEFAULT_LIMIT, ...given }
 }

@@ -1,6 +1,7 @@
 import { addon } from '../addon.js'
 import type { CoursePredictorName, FileHandle } from '../binding.js'
-import { needCatalog, toItems, type Catalog, type ItemInput } from '../data/catalog.js'
+import { Catalog, needCatalog } from '../data/catalog.js'
+import type { ItemChange } from '../data/items.js'
 import { coverageNotes } from '../data/coverage.js'
 import { unpackEvents, type Rating, type RatingInput } from '../data/events.js'
 import { toId, type Id } from '../data/ids.js'
@@ -12,7 +13,7 @@ import { withMatrix } from '../models/training.js'
 import { badArgument, count, flag, isIterable, readOptions, toPath } from '../options.js'
 import { ReadonlyAggregator } from '../stats/averages.js'
 import { listsOfAllUsers } from './all-users.js'
-import { eventsChange, ratingsChange, readVisitor, removalsChange } from './changes.js'
+import { eventsChange, itemsChange, ratingsChange, readVisitor, removalsChange } from './changes.js'
 import {
   toSimilarItems,
   type Recommendation,
@@ -82,7 +83,7 @@ export class Recommender {
   static async train(ratings: Ratings, options?: TrainOptions): Promise<Recommender> {
     const { plan, catalog, notes, jobOptions } = readTrainOptions(options, Ratings.handleOf(ratings).spread())
     const { handle, settings } = await withMatrix(ratings, plan.range ?? undefined, jobOptions, (matrix) =>
-      trainSnapshot(matrix, plan, catalog, jobOptions),
+      trainSnapshot(matrix, plan, catalog && Catalog.handleOf(catalog), jobOptions),
     )
     return new Recommender(new State(handle, settings, catalog), [...coverageNotes(ratings, catalog), ...notes])
   }
@@ -154,8 +155,8 @@ export class Recommender {
   }
 
   /**
-   * The users most likely to want an item, by the ranker alone and not the blend. An item that nobody has rated gets the
-   * most active users. Rejects with `UNKNOWN_ID`.
+   * The users most likely to want an item, by the ranker alone and not the blend. An item that nobody has rated is judged by
+   * its content, or else gets the most active users. Rejects with `UNKNOWN_ID`.
    */
   async recommendUsers(item: Id, query?: UsersQuery): Promise<RecommendedUser[]> {
     const [given, index] = [readOptions(query, USERS_QUERY), this.#findItem(item)]
@@ -187,11 +188,11 @@ export class Recommender {
     throw new MatineeError('UNSUPPORTED', 'There is no rating yet to predict from. Add some, or train with a `range`.')
   }
 
-  /** The items most like one. An item that nobody has rated is compared by genres. Throws `UNKNOWN_ID`. */
+  /** The items most like one. An item that nobody has rated is compared by its content, or without a blend by genres. Throws `UNKNOWN_ID`. */
   similar(item: Id, query?: SimilarQuery): SimilarItem[] {
     const { handle, catalog } = this.#open()
     const [{ by = 'taste', ...filters }, index] = [readOptions(query, SIMILAR_QUERY), this.#findItem(item)]
-    if (by === 'genres') needCatalog(catalog, 'Comparing genres')
+    if (by === 'genres' || by === 'content') needCatalog(catalog, `Comparing ${by}`)
     return toSimilarItems(
       callNative(() => addon().similar(handle, index, by, completeQuery(filters, catalog))),
       catalog,
@@ -251,10 +252,24 @@ export class Recommender {
     return this.#writer.write({ kind: 'forget', user: toId(user, 'user') }, readOptions(options, JOB_OPTIONS))
   }
 
-  /** Adds items to the catalogue, or replaces the entries with their ids. It costs a copy of the catalogue, so send batches. */
-  async updateCatalog(items: Iterable<ItemInput>, options?: JobOptions): Promise<void> {
+  /**
+   * Adds items to the catalogue, or changes their entries. With a blend, a new item can be recommended at once. A value
+   * that has to be skipped causes a process warning. A new item without a title is `BAD_INPUT`, and nothing changes.
+   */
+  async updateCatalog(items: Iterable<ItemChange>, options?: JobOptions): Promise<void> {
     this.#open()
-    return this.#writer.write({ kind: 'items', items: toItems(items) }, readOptions(options, JOB_OPTIONS))
+    return this.#writer.write(itemsChange(items), readOptions(options, JOB_OPTIONS))
+  }
+
+  /**
+   * Takes items out of the catalogue and out of every list, until `updateCatalog` gives them a title again. People's
+   * ratings of them stay, and still inform their taste. An unknown id is ignored.
+   */
+  async removeItems(ids: Iterable<Id>, options?: JobOptions): Promise<void> {
+    this.#open()
+    if (!isIterable(ids)) throw badArgument('ids', 'a list of ids', ids)
+    const items = Array.from(ids, (id, index) => toId(id, `ids[${index}]`))
+    return this.#writer.write({ kind: 'withdrawals', items }, readOptions(options, JOB_OPTIONS))
   }
 
   /** Trains again on the current ratings, with the same options. Queries and updates go on meanwhile, and none is lost. */

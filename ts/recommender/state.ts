@@ -52,7 +52,7 @@ export class State {
   }
 
   #storedCatalog(): Catalog | undefined {
-    return this.settings.hasCatalog ? Catalog.wrap(this.handle.catalog(), rowsReport()) : undefined
+    return this.settings.hasCatalog ? Catalog.wrap(this.handle.catalog(), rowsReport(), this.catalog) : undefined
   }
 }
 

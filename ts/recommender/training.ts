@@ -1,6 +1,5 @@
 import { addon } from '../addon.js'
-import type { MatrixHandle, SnapshotHandle } from '../binding.js'
-import { Catalog } from '../data/catalog.js'
+import type { CatalogHandle, MatrixHandle, SnapshotHandle } from '../binding.js'
 import { runJob, type JobOptions } from '../jobs.js'
 import type { TrainedOptions } from '../models/options.js'
 import { trainModel, type TrainedModel } from '../models/training.js'
@@ -15,7 +14,7 @@ export interface Trained {
 export async function trainSnapshot(
   matrix: MatrixHandle,
   plan: Plan,
-  catalog: Catalog | undefined,
+  catalog: CatalogHandle | undefined,
   jobOptions: JobOptions,
   earlier?: SnapshotHandle,
 ): Promise<Trained> {
@@ -29,7 +28,7 @@ export async function trainSnapshot(
       blendAround: plan.blend && ranker && quicker(ranker.options),
     }
     const handle = await runJob(jobOptions, (job) =>
-      addon().assemble(job, matrix, predictor?.handle, ranker?.handle, catalog && Catalog.handleOf(catalog), assembly),
+      addon().assemble(job, matrix, predictor?.handle, ranker?.handle, catalog, assembly),
     )
     const picked = plan.ranker && plan.ranker.method === 'ials' && plan.ranker.regularization === undefined
     const options = { ...plan, predictor: predictor?.options ?? false, ranker: ranker?.options ?? false } as const

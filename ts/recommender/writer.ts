@@ -1,6 +1,7 @@
 import { addon } from '../addon.js'
 import type { Change, FileHandle, JobHandle, SnapshotHandle } from '../binding.js'
 import { runJob, runToTheEnd, type JobOptions } from '../jobs.js'
+import { warnOfSkipped } from './changes.js'
 import { replan, withBlend, type RetrainOptions } from './options.js'
 import { GroupingQueue, Queue } from './queue.js'
 import type { State } from './state.js'
@@ -36,16 +37,17 @@ export class Writer {
 
   async #apply(changes: Change[], jobOptions: JobOptions): Promise<void> {
     const state = this.#state
-    const changesCatalog = changes.some(({ kind }) => kind === 'items')
-    const settings = changesCatalog ? { ...state.settings, hasCatalog: true } : state.settings
-    const next = await runToTheEnd(jobOptions, (job) =>
+    const has = (kind: Change['kind']): boolean => changes.some((change) => change.kind === kind)
+    const settings = has('items') ? { ...state.settings, hasCatalog: true } : state.settings
+    const [next, notes] = await runToTheEnd(jobOptions, (job) =>
       addon().change(job, state.handle, changes, this.#file, this.#file && JSON.stringify(settings)),
     )
-    if (changesCatalog) state.recatalogued(next, settings)
+    notes.forEach(warnOfSkipped)
+    if (has('items') || has('withdrawals')) state.recatalogued(next, settings)
     else state.edited(next)
     for (const change of changes) this.#backlog?.push(change)
     // The file's journal still holds what was erased.
-    if (changes.some(({ kind }) => kind === 'forget')) await this.#onFile({}, (file, job) => file.purge(job))
+    if (has('forget')) await this.#onFile({}, (file, job) => file.purge(job))
   }
 
   retrain({ blend, ...options }: RetrainOptions): Promise<void> {
@@ -59,15 +61,15 @@ export class Writer {
     const done: Promise<void> = this.#trainings.run(async () => {
       if (this.#waiting === done) this.#waiting = undefined
       const backlog: Change[] = []
-      const { earlier, settings, catalog } = await this.#changes.run(() => {
+      const { earlier, settings } = await this.#changes.run(() => {
         this.#backlog = backlog
-        return { earlier: this.#state.handle.pin(), settings: this.#state.settings, catalog: this.#state.catalog }
+        return { earlier: this.#state.handle.pin(), settings: this.#state.settings }
       })
       let trained: Trained | undefined
       try {
         const matrix = await runJob(jobOptions, (job) => addon().matrixOf(job, earlier))
         const plan = withBlend(replan(settings, matrix.pairs), blend ?? settings.options.blend ?? false)
-        trained = await trainSnapshot(matrix, plan, catalog, jobOptions, earlier).finally(() => matrix.release())
+        trained = await trainSnapshot(matrix, plan, earlier.catalog(), jobOptions, earlier).finally(() => matrix.release())
         // Catching up once beforehand leaves little to do while other changes wait.
         await catchUp(trained.handle, backlog, jobOptions)
         await this.#changes.run(this.#swapIn.bind(this, trained, backlog, jobOptions))
@@ -121,5 +123,7 @@ export class Writer {
 /** Takes the changes out of `backlog`, and makes them on a newly trained snapshot, in memory only. */
 async function catchUp(snapshot: SnapshotHandle, backlog: Change[], jobOptions: JobOptions): Promise<void> {
   const changes = backlog.splice(0)
-  if (changes.length > 0) snapshot.advance(await runJob(jobOptions, (job) => addon().change(job, snapshot, changes)))
+  if (changes.length === 0) return
+  const [next] = await runJob(jobOptions, (job) => addon().change(job, snapshot, changes))
+  snapshot.advance(next)
 }

@@ -1,6 +1,7 @@
 import { addon } from '../addon.js'
 import type { Year } from '../binding.js'
-import { Catalog, needCatalog, toKeywords } from '../data/catalog.js'
+import { Catalog, needCatalog } from '../data/catalog.js'
+import { toKeywords } from '../data/items.js'
 import { Ratings } from '../data/ratings.js'
 import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'

@@ -1,6 +1,7 @@
 import { addon } from '../addon.js'
 import type { Average, Totals } from '../binding.js'
-import { DEFAULT_LIMIT, needCatalog, toKeywords, type Catalog, type LimitOptions } from '../data/catalog.js'
+import { DEFAULT_LIMIT, needCatalog, type Catalog, type LimitOptions } from '../data/catalog.js'
+import { toKeywords } from '../data/items.js'
 import { toId, type Id } from '../data/ids.js'
 import { count, listOf, readOptions, text } from '../options.js'
 
