@@ -9,6 +9,7 @@ import { chart } from './chart.js'
 import { ratios, ROOT, THREADS } from './measure.js'
 import { accuracy } from './suites/accuracy.js'
 import { als } from './suites/als.js'
+import { content } from './suites/content.js'
 import { foldIn } from './suites/fold-in.js'
 import { http } from './suites/http.js'
 import { ials, ialsLarge } from './suites/ials.js'
@@ -34,6 +35,7 @@ const USUAL = {
   'fold-in': foldIn,
   quality,
   'real-use': realUse,
+  content,
 }
 const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge }
 

@@ -24,6 +24,8 @@ export interface Trial {
   /** Events to `update` with before the test. */
   update?: Ratings
   test: Ratings
+  /** The data set's catalogue, which is given only where a figure says so. */
+  catalog?: string | undefined
   /** One for each figure, by its name. */
   measures: Record<string, EvaluateOptions>
 }
@@ -54,6 +56,7 @@ export async function nextItem(folder: string): Promise<Trial | undefined> {
     train: await counts(rows.filter(({ time }) => time < END - HOUR)),
     update: await counts(rows.filter(({ time }) => time === END - HOUR)),
     test: await counts(rows.filter(({ time }) => time === END)),
+    catalog: folder === 'amazon-beauty' ? dataFile(folder, 'items.csv') : undefined,
     measures: { '': {} },
   }
 }
@@ -83,7 +86,8 @@ async function replay(rows: TimedRow[], kind: Kind, measures: Trial['measures'])
 
 export async function movieReplay(name: 'ml-100k' | 'ml-latest-small'): Promise<Trial | undefined> {
   const ratings = await loadReal(name)
-  return ratings && replay([...ratings] as TimedRow[], 'ratings', { '': { replay: true, liked: 4 } })
+  const trial = ratings && (await replay([...ratings] as TimedRow[], 'ratings', { '': { replay: true, liked: 4 } }))
+  return trial && { ...trial, catalog: dataFile(name, 'u.item', 'movies.csv') }
 }
 
 /** One count for each distinct customer, product and time, of the rows with a customer and a positive quantity. */
@@ -98,10 +102,11 @@ export async function retailReplay(): Promise<Trial | undefined> {
     const time = Date.parse(`${date?.replace(' ', 'T')}Z`) / 1000
     if (user && Number(quantity) > 0) rows.set(`${user} ${cells[1]} ${time}`, { user, item: cells[1]!, time })
   }
-  return replay([...rows.values()], 'counts', {
+  const trial = await replay([...rows.values()], 'counts', {
     ', new products': { replay: true },
     ', includeSeen': { replay: true, includeSeen: true },
   })
+  return { ...trial, catalog: path }
 }
 
 export const TRIALS = {
