@@ -38,7 +38,9 @@ const TESTS = {
 }
 const passes = (item, where) =>
   Object.entries(where).every(([name, tests]) =>
-    Object.entries(typeof tests === 'object' ? tests : { in: [tests] }).every(([kind, value]) => TESTS[kind](valuesOf(item, name), value)),
+    Object.entries(typeof tests === 'object' ? tests : { in: [tests] }).every(([kind, value]) =>
+      TESTS[kind](valuesOf(item, name), value),
+    ),
   )
 const hasRoom = (item, list, maxPer) =>
   Object.entries(maxPer).every(([name, most]) =>
@@ -46,14 +48,25 @@ const hasRoom = (item, list, maxPer) =>
   )
 
 const some = (shape) => fc.record(shape, { requiredKeys: [] })
-const onText = fc.oneof(fc.constantFrom(...BRANDS), some({ in: fc.subarray(BRANDS), notIn: fc.subarray(BRANDS, { maxLength: 2 }) }))
+const onText = fc.oneof(
+  fc.constantFrom(...BRANDS),
+  some({ in: fc.subarray(BRANDS), notIn: fc.subarray(BRANDS, { maxLength: 2 }) }),
+)
 const price = fc.nat(20)
 const query = fc.record({
-  where: some({ price: fc.oneof(price, some({ lt: price, lte: price, gt: price, gte: price })), inStock: fc.boolean(), brand: onText, tags: onText }),
+  where: some({
+    price: fc.oneof(price, some({ lt: price, lte: price, gt: price, gte: price })),
+    inStock: fc.boolean(),
+    brand: onText,
+    tags: onText,
+  }),
   maxPer: some({ brand: fc.nat(40), tags: fc.nat(40), inStock: fc.nat(90), price: fc.nat(5) }),
 })
 
-for (const [name, recommender] of [['a blend', shop], ['no blend', await trained({ blend: false })]]) {
+for (const [name, recommender] of [
+  ['a blend', shop],
+  ['no blend', await trained({ blend: false })],
+]) {
   test(`with ${name}, \`where\`, \`maxPer\` and pages agree with a plain filter over the catalogue`, (t) => {
     const lists = [
       (filters) => recommender.recommend(3, filters),
@@ -64,16 +77,28 @@ for (const [name, recommender] of [['a blend', shop], ['no blend', await trained
       (filters) => recommender.similar(9, filters),
       (filters) => recommender.trending(filters),
     ]
-    const property = fc.property(fc.constantFrom(...lists), query, fc.integer({ min: 5, max: 70 }), (list, filters, limit) => {
-      const whole = list({ ...filters, limit: Infinity })
-      const listed = items(whole)
-      t.true(listed.every((item, at) => passes(item, filters.where) && hasRoom(item, listed.slice(0, at), filters.maxPer)))
-      t.true(new Set(listed).size === listed.length && whole.every((entry, at) => at === 0 || entry.score <= whole[at - 1].score))
-      const left = items(list({ limit: Infinity })).filter((item) => !listed.includes(item))
-      t.false(left.some((item) => passes(item, filters.where) && hasRoom(item, listed, filters.maxPer)))
-      const pages = Array.from({ length: Math.ceil(whole.length / limit) + 1 }, (_, page) => list({ ...filters, limit, offset: page * limit }))
-      t.deepEqual(pages.flat(), whole)
-    })
+    const property = fc.property(
+      fc.constantFrom(...lists),
+      query,
+      fc.integer({ min: 5, max: 70 }),
+      (list, filters, limit) => {
+        const whole = list({ ...filters, limit: Infinity })
+        const listed = items(whole)
+        t.true(
+          listed.every((item, at) => passes(item, filters.where) && hasRoom(item, listed.slice(0, at), filters.maxPer)),
+        )
+        t.true(
+          new Set(listed).size === listed.length &&
+            whole.every((entry, at) => at === 0 || entry.score <= whole[at - 1].score),
+        )
+        const left = items(list({ limit: Infinity })).filter((item) => !listed.includes(item))
+        t.false(left.some((item) => passes(item, filters.where) && hasRoom(item, listed, filters.maxPer)))
+        const pages = Array.from({ length: Math.ceil(whole.length / limit) + 1 }, (_, page) =>
+          list({ ...filters, limit, offset: page * limit }),
+        )
+        t.deepEqual(pages.flat(), whole)
+      },
+    )
     fc.assert(property, { seed: 16, numRuns: 250 })
   })
 }
@@ -82,7 +107,8 @@ test('entries carry their attributes, and `recommendAll` takes the same filters'
   const filters = { where: { inStock: true }, maxPer: { brand: 1 } }
   const [{ user, recommendations }] = await collect(shop.recommendAll(filters))
   t.deepEqual(recommendations, shop.recommend(user, filters))
-  for (const { item, attributes } of [...recommendations, ...shop.trending(filters)]) t.deepEqual(attributes, shop.catalog.get(item).attributes)
+  for (const { item, attributes } of [...recommendations, ...shop.trending(filters)])
+    t.deepEqual(attributes, shop.catalog.get(item).attributes)
 })
 
 test('a wrong condition names its cause', async (t) => {
@@ -103,13 +129,35 @@ test('a wrong condition names its cause', async (t) => {
 })
 
 test('a change keeps what it leaves out, and `null` deletes', async (t) => {
-  const tea = { id: 'tea', title: 'Tea', genres: ['Drinks'], description: 'Green', attributes: { price: 4, inStock: true } }
+  const tea = {
+    id: 'tea',
+    title: 'Tea',
+    genres: ['Drinks'],
+    description: 'Green',
+    attributes: { price: 4, inStock: true },
+  }
   const recommender = await trainedOnCounts([], { catalog: Catalog.from([tea]) })
-  const after = async (change) => (await recommender.updateCatalog([{ id: 'tea', ...change }]), recommender.catalog.get('tea'))
+  const after = async (change) => (
+    await recommender.updateCatalog([{ id: 'tea', ...change }]),
+    recommender.catalog.get('tea')
+  )
   t.deepEqual(await after({ attributes: { inStock: false } }), { ...tea, attributes: { price: 4, inStock: false } })
-  t.deepEqual(await after({ title: 'Chai', attributes: { inStock: null } }), { ...tea, title: 'Chai', genres: [], attributes: { price: 4 } })
-  t.deepEqual(await after({ description: null, attributes: { price: 'cheap' } }), { id: 'tea', title: 'Chai', genres: [], attributes: { price: 'cheap' } })
-  await t.throwsAsync(recommender.updateCatalog([{ id: 'pot', title: 'Pot' }, { id: 'cup' }]), { code: 'BAD_INPUT', message: /items\[1\].title/ })
+  t.deepEqual(await after({ title: 'Chai', attributes: { inStock: null } }), {
+    ...tea,
+    title: 'Chai',
+    genres: [],
+    attributes: { price: 4 },
+  })
+  t.deepEqual(await after({ description: null, attributes: { price: 'cheap' } }), {
+    id: 'tea',
+    title: 'Chai',
+    genres: [],
+    attributes: { price: 'cheap' },
+  })
+  await t.throwsAsync(recommender.updateCatalog([{ id: 'pot', title: 'Pot' }, { id: 'cup' }]), {
+    code: 'BAD_INPUT',
+    message: /items\[1\].title/,
+  })
   t.is(recommender.catalog.size, 1)
 })
 
@@ -121,10 +169,28 @@ test('a value that cannot be kept is skipped, with a note that names the item', 
     { id: 'long', title: '', description: '😀'.repeat(2e6) },
     { id: 'wide', title: '', attributes: Object.fromEntries(Array.from({ length: 5000 }, (_, at) => [`a${at}`, at])) },
   ])
-  t.deepEqual(catalog.report.notes.map((note) => /"(\w+)"/.exec(note)[1]), ['nested', 'mistyped', 'long', 'wide'])
-  t.deepEqual([catalog.get('mistyped').attributes, catalog.get('long').description.length, Object.keys(catalog.get('wide').attributes).length], [undefined, 40_000, 254])
+  t.deepEqual(
+    catalog.report.notes.map((note) => /"(\w+)"/.exec(note)[1]),
+    ['nested', 'mistyped', 'long', 'wide'],
+  )
+  t.deepEqual(
+    [
+      catalog.get('mistyped').attributes,
+      catalog.get('long').description.length,
+      Object.keys(catalog.get('wide').attributes).length,
+    ],
+    [undefined, 40_000, 254],
+  )
   const list = (await trainedOnCounts([], { catalog })).recommend(1, { where: JSON.parse('{ "__proto__": "x" }') })
-  t.deepEqual(list.map(({ attributes }) => Object.entries(attributes)), [[['price', 1], ['__proto__', 'x']]])
+  t.deepEqual(
+    list.map(({ attributes }) => Object.entries(attributes)),
+    [
+      [
+        ['price', 1],
+        ['__proto__', 'x'],
+      ],
+    ],
+  )
 
   const { stderr } = await script(`import { Ratings, Recommender } from 'matinee'
     const recommender = await Recommender.train(await Ratings.from([]))
@@ -133,22 +199,57 @@ test('a value that cannot be kept is skipped, with a note that names the item', 
 })
 
 const COLUMNS = [
-  [['12,50', '1.299', '7'], [12.5, 1299, 7]],
-  [['€ 12,50', '1.299,00 €', ''], [12.5, 1299, undefined]],
-  [['$1,299', '$5.50', '4'], [1299, 5.5, 4]],
-  [['19.90 EUR', '0.125', '-3'], [19.9, 0.125, -3]],
-  [['yes', 'TRUE', 'false'], [true, true, false]],
-  [['01067', '10115', '80331'], ['01067', '10115', '80331']],
-  [['12345678901234567890', '1', '2'], ['12345678901234567890', '1', '2']],
-  [['$5', '£5', '$6'], ['$5', '£5', '$6']],
-  [['5', '6', 'ask us'], ['5', '6', 'ask us']],
-  [['red|blue', 'red, dark', 'NULL'], [['red', 'blue'], ['red, dark'], undefined]],
+  [
+    ['12,50', '1.299', '7'],
+    [12.5, 1299, 7],
+  ],
+  [
+    ['€ 12,50', '1.299,00 €', ''],
+    [12.5, 1299, undefined],
+  ],
+  [
+    ['$1,299', '$5.50', '4'],
+    [1299, 5.5, 4],
+  ],
+  [
+    ['19.90 EUR', '0.125', '-3'],
+    [19.9, 0.125, -3],
+  ],
+  [
+    ['yes', 'TRUE', 'false'],
+    [true, true, false],
+  ],
+  [
+    ['01067', '10115', '80331'],
+    ['01067', '10115', '80331'],
+  ],
+  [
+    ['12345678901234567890', '1', '2'],
+    ['12345678901234567890', '1', '2'],
+  ],
+  [
+    ['$5', '£5', '$6'],
+    ['$5', '£5', '$6'],
+  ],
+  [
+    ['5', '6', 'ask us'],
+    ['5', '6', 'ask us'],
+  ],
+  [
+    ['red|blue', 'red, dark', 'NULL'],
+    [['red', 'blue'], ['red, dark'], undefined],
+  ],
 ]
 
 test('a column is a number or a yes/no only if all of it reads so', async (t) => {
   for (const [cells, expected] of COLUMNS) {
-    const catalog = await catalogIn(t, `id;title;x\n${cells.map((cell, id) => `${id};A;${cell}\n`).join('')}`, { attributes: true })
-    t.deepEqual([...catalog].map(({ attributes }) => attributes?.x), expected)
+    const catalog = await catalogIn(t, `id;title;x\n${cells.map((cell, id) => `${id};A;${cell}\n`).join('')}`, {
+      attributes: true,
+    })
+    t.deepEqual(
+      [...catalog].map(({ attributes }) => attributes?.x),
+      expected,
+    )
   }
 })
 
@@ -165,15 +266,25 @@ test('other columns are kept only when asked for, and the description is found b
   const wide = Array.from({ length: 3000 }, (_, at) => `attr${at}`)
   await refuses(t, catalogIn(t, `id,title,${wide}\n1,A,${wide.map(() => 1)}\n`, { attributes: true }), 'LIMIT', /256/)
 
-  const json = await catalogIn(t, '[{"id":1,"title":"A","tone":["x"],"size":{"w":1},"sale":true}]', { attributes: true })
+  const json = await catalogIn(t, '[{"id":1,"title":"A","tone":["x"],"size":{"w":1},"sale":true}]', {
+    attributes: true,
+  })
   t.deepEqual(json.get(1).attributes, { tone: ['x'], sale: true })
   t.regex(json.report.notes.join(), /item "1".*"size".*nested/)
 })
 
 test('a file of orders gives each product its commonest title, but reviews are refused', async (t) => {
-  const orders = await catalogIn(t, 'CustomerID,StockCode,Description,Quantity\n1,k,damaged,1\n2,k,Kettle,1\n3,k,Kettle,2\n3,p,,1\n4,p,Pot,1\n')
+  const orders = await catalogIn(
+    t,
+    'CustomerID,StockCode,Description,Quantity\n1,k,damaged,1\n2,k,Kettle,1\n3,k,Kettle,2\n3,p,,1\n4,p,Pot,1\n',
+  )
   t.deepEqual([[...orders].map(({ title }) => title), orders.report.skipped], [['Kettle', 'Pot'], 0])
-  await refuses(t, catalogIn(t, 'user_id,asin,title,rating\n1,k,Great,5\n2,k,Broke,1\n3,k,Fine,3\n'), 'BAD_INPUT', /looks like ratings/)
+  await refuses(
+    t,
+    catalogIn(t, 'user_id,asin,title,rating\n1,k,Great,5\n2,k,Broke,1\n3,k,Fine,3\n'),
+    'BAD_INPUT',
+    /looks like ratings/,
+  )
 })
 
 test('over HTTP, conditions are JSON, and a long query is a body that a read-only server takes', async (t) => {
@@ -191,9 +302,14 @@ test('the command line filters by attributes, which stay text', async (t) => {
   const cwd = folder(t)
   const run = (...command) => matinee(command, { cwd })
   const events = file(t, 'events.csv', 'user,item\n1,a\n2,a\n2,b\n3,c\n')
-  const products = file(t, 'products.csv', 'id,title,=zip,price,inStock\na,A,01067,5,yes\nb,B,01067,60,yes\nc,C,\u001b[2J,7,no\n')
+  const products = file(
+    t,
+    'products.csv',
+    'id,title,=zip,price,inStock\na,A,01067,5,yes\nb,B,01067,60,yes\nc,C,\u001b[2J,7,no\n',
+  )
   t.is((await run('train', events, '--catalog', products, '--attributes')).code, 0)
-  const listed = async (...flags) => items(JSON.parse((await run('recommend', '--user', 'x', '--format', 'json', ...flags)).stdout))
+  const listed = async (...flags) =>
+    items(JSON.parse((await run('recommend', '--user', 'x', '--format', 'json', ...flags)).stdout))
   t.deepEqual(await listed('--where', 'price<50', '--where', 'inStock=yes'), ['a'])
   t.deepEqual(await listed('--where', 'price=7', '--where', 'price = 60'), ['b', 'c'])
   t.deepEqual(await listed('--max-per', 'inStock=1'), ['a', 'c'])

@@ -106,7 +106,10 @@ test('every route answers as the API does, and as the OpenAPI document says', as
   t.deepEqual(items(await call('/users/2/recommendations?only=x,y')), [item])
   t.is(await call(`${path}/ratings/1`, { method: 'DELETE' }), 204)
   t.like(await call(`${path}/ratings`), { length: 1, 0: { user, item, rating: 4 } })
-  t.deepEqual(await call('/users/1/recommendations', withJson({ only: [2, 3] })), recommender.recommend(1, { only: [2, 3] }))
+  t.deepEqual(
+    await call('/users/1/recommendations', withJson({ only: [2, 3] })),
+    recommender.recommend(1, { only: [2, 3] }),
+  )
   t.is(await call('/items/3', { method: 'DELETE' }), 204)
   t.is(await call('/items/3'), '404 UNKNOWN_ID')
   t.is(await call(path, { method: 'DELETE' }), 204)

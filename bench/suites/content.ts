@@ -18,7 +18,10 @@ export async function newItems(): Promise<void> {
   }
   for (const [name, [events, items]] of Object.entries(sets)) {
     const figure = events && items && (await amongNewItems(await loadRatings(events), await loadCatalog(items)))
-    report(`new items, ${name}`, figure ? `nDCG@10 ${figure.toFixed(4)}` : 'skipped: MATINEE_TEST_DATA does not have it')
+    report(
+      `new items, ${name}`,
+      figure ? `nDCG@10 ${figure.toFixed(4)}` : 'skipped: MATINEE_TEST_DATA does not have it',
+    )
   }
 }
 
@@ -26,17 +29,27 @@ export async function newItems(): Promise<void> {
 async function amongNewItems(ratings: Ratings, catalog: Catalog): Promise<number> {
   const rows = [...ratings].filter(({ item }) => !IS_VALIDATION || Number(item) % 5 !== 4)
   const isNew = (item: string): boolean => Number(item) % 5 === (IS_VALIDATION ? 3 : 4)
-  const isRelevant = ({ item, rating = 0 }: Rating): boolean => isNew(item) && (ratings.kind === 'counts' || rating >= 4)
-  const train = await Ratings.from(rows.filter(({ item }) => !isNew(item)), { kind: ratings.kind })
+  const isRelevant = ({ item, rating = 0 }: Rating): boolean =>
+    isNew(item) && (ratings.kind === 'counts' || rating >= 4)
+  const train = await Ratings.from(
+    rows.filter(({ item }) => !isNew(item)),
+    { kind: ratings.kind },
+  )
   const recommender = await Recommender.train(train, { catalog, threads: THREADS })
   const relevant = new Map<string, Set<string>>()
-  for (const { user, item } of rows.filter(isRelevant)) relevant.set(user, (relevant.get(user) ?? new Set<string>()).add(item))
+  for (const { user, item } of rows.filter(isRelevant))
+    relevant.set(user, (relevant.get(user) ?? new Set<string>()).add(item))
 
   const gain = (hits: boolean[]): number => hits.reduce((sum, isHit, at) => sum + Number(isHit) / Math.log2(at + 2), 0)
   const scores: number[] = []
-  for await (const { user, recommendations } of recommender.recommendAll({ only: [...catalog].map(({ id }) => id).filter(isNew) })) {
+  for await (const { user, recommendations } of recommender.recommendAll({
+    only: [...catalog].map(({ id }) => id).filter(isNew),
+  })) {
     const wanted = relevant.get(user)
-    if (wanted) scores.push(gain(recommendations.map(({ item }) => wanted.has(item))) / gain([...wanted].slice(0, 10).map(() => true)))
+    if (wanted)
+      scores.push(
+        gain(recommendations.map(({ item }) => wanted.has(item))) / gain([...wanted].slice(0, 10).map(() => true)),
+      )
   }
   await recommender.close()
   return scores.reduce((sum, score) => sum + score) / scores.length
@@ -46,7 +59,10 @@ async function withCatalogs(): Promise<void> {
   for (const [name, load] of Object.entries(TRIALS)) {
     const trial = await load()
     if (!trial?.catalog) continue
-    const [bare, described] = [await runTrial(trial), await runTrial(trial, { catalog: await loadCatalog(trial.catalog) })]
+    const [bare, described] = [
+      await runTrial(trial),
+      await runTrial(trial, { catalog: await loadCatalog(trial.catalog) }),
+    ]
     described.results.forEach(([measure, { ndcg }], at) => {
       const ratio = (ndcg ?? 0) / (bare.results[at]?.[1].ndcg ?? 0)
       report(`${name}${measure}, with a catalogue`, `nDCG ${ndcg?.toFixed(4)}, ${ratio.toFixed(3)} times that without`)
@@ -57,7 +73,9 @@ async function withCatalogs(): Promise<void> {
 
 async function changes(): Promise<void> {
   const size = 500_000
-  const catalog = Catalog.from(Array.from({ length: size }, (_, id) => ({ id, title: `Product ${id}`, attributes: { stock: 1 } })))
+  const catalog = Catalog.from(
+    Array.from({ length: size }, (_, id) => ({ id, title: `Product ${id}`, attributes: { stock: 1 } })),
+  )
   const rows = Array.from({ length: 200_000 }, (_, at) => ({ user: at % 10_000, item: (at * at) % 50_021 }))
   const recommender = await Recommender.train(await Ratings.from(rows, { kind: 'counts' }), { catalog })
   const search = (): unknown => recommender.catalog?.search('product 4711')
@@ -66,7 +84,10 @@ async function changes(): Promise<void> {
   const stock = await median(500, (at) => recommender.updateCatalog([{ id: at, attributes: { stock: 0 } }]))
   report(`one item's stock among ${size} items`, `${time(stock)}, ${(stock / rating).toFixed(1)} times one rating`)
   const idle = await median(5, search)
-  const afterChange = await median(5, async (at) => (await recommender.updateCatalog([{ id: `new ${at}`, title: 'New' }]), search()))
+  const afterChange = await median(
+    5,
+    async (at) => (await recommender.updateCatalog([{ id: `new ${at}`, title: 'New' }]), search()),
+  )
   report('a search after a new item', `${time(afterChange)}, ${(afterChange / idle).toFixed(1)} times any other search`)
   await recommender.close()
 }

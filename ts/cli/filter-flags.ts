@@ -49,7 +49,8 @@ function toWhere(texts: string[], catalog: Catalog | undefined): Record<string, 
   const tests = new Map<string, Comparison>()
   for (const text of texts) {
     const [, name, operator, given] = /^\s*(.+?)\s*(<=|>=|!=|==|<|>|=)\s*(.+?)\s*$/s.exec(text) ?? []
-    if (!name || !operator || !given) throw usageError(`--where needs an attribute, one of = != < <= > >=, and a value, such as 'price<50' in quotes.`)
+    if (!name || !operator || !given)
+      throw usageError(`--where needs an attribute, one of = != < <= > >=, and a value, such as 'price<50' in quotes.`)
     const isText = catalog && Catalog.handleOf(catalog).isText(name)
     const value = isText && !(operator in BOUNDS) ? given : toValue(given)
     const test = tests.get(name) ?? {}

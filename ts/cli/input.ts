@@ -50,7 +50,9 @@ export function addInputFlags(command: Command): Command {
 export function addReadingFlags(command: Command): Command {
   return command
     .option('--catalog <file>', "titles, genres and descriptions (default: those in a data set's folder)")
-    .option('--attributes [names]', "keep the catalogue's other columns for --where: all, or price,brand", (text) => text.split(',').map((name) => name.trim()))
+    .option('--attributes [names]', "keep the catalogue's other columns for --where: all, or price,brand", (text) =>
+      text.split(',').map((name) => name.trim()),
+    )
     .addOption(threadsFlag())
     .optionsGroup(READING)
     .option(

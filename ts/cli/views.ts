@@ -14,9 +14,14 @@ function reasonsOf({ because = [] }: Recommendation): string {
 }
 
 /** A last column of attributes, which is there only for a catalogue that has any. */
-function attributesColumn(isShown: boolean): { head: string[]; cell: (entry: Pick<Recommendation, 'attributes'>) => string[] } {
+function attributesColumn(isShown: boolean): {
+  head: string[]
+  cell: (entry: Pick<Recommendation, 'attributes'>) => string[]
+} {
   const text = (attributes: object = {}): string =>
-    Object.entries(attributes).map(([name, value]) => `${name}=${[value].flat().join('|')}`).join(', ')
+    Object.entries(attributes)
+      .map(([name, value]) => `${name}=${[value].flat().join('|')}`)
+      .join(', ')
   return { head: isShown ? ['attributes'] : [], cell: (entry) => (isShown ? [text(entry.attributes)] : []) }
 }
 
@@ -33,7 +38,10 @@ export function recommendationsView(list: Recommendation[], withAttributes: bool
   return {
     data: list,
     table: () =>
-      table(['item', 'title', 'rating', 'score', list[0]?.because ? 'because of' : 'genres', ...more.head], list.map(cells)),
+      table(
+        ['item', 'title', 'rating', 'score', list[0]?.because ? 'because of' : 'genres', ...more.head],
+        list.map(cells),
+      ),
     csv: () => [
       [...RECOMMENDATION_COLUMNS, ...more.head],
       ...list.map((entry) => [
@@ -92,7 +100,7 @@ export function similarView(list: SimilarItem[], withAttributes: boolean): View 
           figure(average, 2),
           figure(count),
           genres.join(', '),
-...more.cell({ attributes }),
+          ...more.cell({ attributes }),
         ]),
       ),
     csv: () => [
@@ -104,7 +112,7 @@ export function similarView(list: SimilarItem[], withAttributes: boolean): View 
         average,
         count,
         genres.join('|'),
-...more.cell({ attributes }),
+        ...more.cell({ attributes }),
       ]),
     ],
   }

@@ -51,7 +51,8 @@ export class Catalog implements Iterable<Item> {
     const [handle, skipped] = addon().catalogOf(entries)
     const repeats = entries.length - handle.size
     const first = repeats > 0 ? entries.find((entry, index) => handle.find(entry.id) !== index) : undefined
-    if (first) notes.unshift(`${repeats} of the items repeat an id, such as ${describe(first.id)}. The first of each was kept.`)
+    if (first)
+      notes.unshift(`${repeats} of the items repeat an id, such as ${describe(first.id)}. The first of each was kept.`)
     return new Catalog(handle, rowsReport([...notes, ...skipped]))
   }
 
@@ -73,7 +74,9 @@ export class Catalog implements Iterable<Item> {
   search(text: string, options?: LimitOptions): Item[] {
     const { limit = DEFAULT_LIMIT } = readOptions(options, { limit: count })
     if (typeof text !== 'string') throw badArgument('text', 'a string', text)
-    return this.#titleIndex().search(text, limit).map((position) => this.at(position))
+    return this.#titleIndex()
+      .search(text, limit)
+      .map((position) => this.at(position))
   }
 
   #titleIndex(): TitleIndex {
@@ -81,7 +84,8 @@ export class Catalog implements Iterable<Item> {
     // A later catalogue has moved the shared index on, so this one needs its own.
     if (this.#titles.retitlings > retitlings) this.#titles = { retitlings: 0 }
     const titles = this.#titles
-    if (titles.index) for (const [position, title] of this.#handle.retitled(titles.retitlings)) titles.index.set(position, title)
+    if (titles.index)
+      for (const [position, title] of this.#handle.retitled(titles.retitlings)) titles.index.set(position, title)
     titles.retitlings = retitlings
     return (titles.index ??= new TitleIndex(this.#handle.titles()))
   }

@@ -56,7 +56,10 @@ export function toItem({ id, title, genres, description, attributes }: AddonItem
 const MOST_NOTES = 10
 
 /** Checks items. A description or an attribute of a wrong shape is skipped, and the first of each sort gets a note. */
-export function readItems(items: unknown, titles: 'required' | 'optional'): { changes: AddonChange[]; notes: string[] } {
+export function readItems(
+  items: unknown,
+  titles: 'required' | 'optional',
+): { changes: AddonChange[]; notes: string[] } {
   if (!isIterable(items)) throw badArgument('items', 'an iterable of items', items)
   const notes = new Map<string, string>()
   const changes = Array.from(items, (input, index): AddonChange => {
@@ -74,7 +77,12 @@ export function readItems(items: unknown, titles: 'required' | 'optional'): { ch
       id,
       title,
       genres: genres === undefined ? undefined : toKeywords(genres ?? [], `${name}.genres`),
-      description: description === undefined || typeof description === 'string' ? description : description === null ? '' : skip('the description', 'text'),
+      description:
+        description === undefined || typeof description === 'string'
+          ? description
+          : description === null
+            ? ''
+            : skip('the description', 'text'),
       attributes: readAttributes(attributes, skip),
     }
   })
@@ -88,7 +96,8 @@ function readAttributes(attributes: unknown, skip: (what: string, expected: stri
     if (value === undefined) return []
     if (value === null) return [{ name }]
     if (isScalar(value)) return [{ name, value }]
-    if (Array.isArray(value) && [...value].every((entry) => typeof entry === 'string')) return [{ name, value: [...value] }]
+    if (Array.isArray(value) && [...value].every((entry) => typeof entry === 'string'))
+      return [{ name, value: [...value] }]
     return skip(`the attribute ${describe(name)}`, 'text, a number, true or false, or a list of texts') ?? []
   })
 }

@@ -34,7 +34,10 @@ export async function loadCatalog(source: LoadSource, options?: LoadCatalogOptio
     }
     const positions = findColumns(preview, chosen, isOrders)
     const attributes = findAttributes(preview, Object.values(positions), given.attributes, isOrders)
-    const [table, moved] = preview.select({ ...positions, ...Object.fromEntries(attributes.map((at) => [at, at])) }, given)
+    const [table, moved] = preview.select(
+      { ...positions, ...Object.fromEntries(attributes.map((at) => [at, at])) },
+      given,
+    )
     const { id, title, genres: position, description } = moved
     const named = attributes.map((at): [string, number] => [preview.names![at]!, (moved as Positions<string>)[at]!])
     const genres = position === undefined ? undefined : genresAt(position, preview, chosen)
@@ -74,25 +77,45 @@ export function namesProducts(preview: Preview): boolean {
 const TITLES_IN_ORDERS = [...CATALOG_NAMES.title.slice(0, 2), ...CATALOG_NAMES.description.slice(0, 1)]
 
 /** The columns to keep as attributes. */
-function findAttributes(preview: Preview, taken: number[], wanted: LoadCatalogOptions['attributes'], isOrders: boolean): number[] {
+function findAttributes(
+  preview: Preview,
+  taken: number[],
+  wanted: LoadCatalogOptions['attributes'],
+  isOrders: boolean,
+): number[] {
   const names = preview.isNamed ? (preview.names ?? []) : []
-  const others = [...names.keys()].filter((at) => !taken.includes(at) && names[at] !== '' && names.indexOf(names[at]!) === at)
+  const others = [...names.keys()].filter(
+    (at) => !taken.includes(at) && names[at] !== '' && names.indexOf(names[at]!) === at,
+  )
   if (wanted === undefined && others.length > 0 && !isOrders) {
-    const shown = others.slice(0, 12).map((at) => preview.label(at)).join(', ') + (others.length > 12 ? ', …' : '')
+    const shown =
+      others
+        .slice(0, 12)
+        .map((at) => preview.label(at))
+        .join(', ') + (others.length > 12 ? ', …' : '')
     preview.notes.push(`These columns were not read: ${shown}. To filter by them, set \`attributes\`.`)
   }
   if (!wanted) return []
-  if (!preview.isNamed) throw preview.error('BAD_OPTION', `\`attributes\` needs a header that names the columns. ${preview.listing}`)
+  if (!preview.isNamed)
+    throw preview.error('BAD_OPTION', `\`attributes\` needs a header that names the columns. ${preview.listing}`)
   if (wanted === true && isOrders) {
-    throw preview.error('BAD_OPTION', "These are orders, whose other columns may be about customers. Name the products' columns in `attributes`.")
+    throw preview.error(
+      'BAD_OPTION',
+      "These are orders, whose other columns may be about customers. Name the products' columns in `attributes`.",
+    )
   }
   const found = wanted === true ? others : [...new Set(wanted.map((name) => preview.find(name, 'attributes')))]
   if (found.length <= MOST_ATTRIBUTES) return found
-  throw preview.error('LIMIT', `A catalogue may have at most ${MOST_ATTRIBUTES} attributes, and these are ${found.length}. Name those that you need in \`attributes\`.`)
+  throw preview.error(
+    'LIMIT',
+    `A catalogue may have at most ${MOST_ATTRIBUTES} attributes, and these are ${found.length}. Name those that you need in \`attributes\`.`,
+  )
 }
 
 function findColumns(preview: Preview, chosen: CatalogColumns, isOrders: boolean): CatalogPositions {
-  const names = isOrders ? { ...CATALOG_NAMES, id: RATING_NAMES.item, title: TITLES_IN_ORDERS, description: [] } : CATALOG_NAMES
+  const names = isOrders
+    ? { ...CATALOG_NAMES, id: RATING_NAMES.item, title: TITLES_IN_ORDERS, description: [] }
+    : CATALOG_NAMES
   const byName = (role: (typeof ROLES)[number], taken: number[]): number | undefined => {
     // Any of several descriptions will do. In a list of products that has no titles, the description is the title.
     const [description] = preview.candidates(names.description, taken)

@@ -113,5 +113,10 @@ export function readRatingsOptions(options: unknown): LoadRatingsOptions {
 
 export function readCatalogOptions(options: unknown): LoadCatalogOptions {
   const roles = { id: column, title: column, genres: orFalse(column), description: orFalse(column) }
-  return readOptions(options, { ...LOAD_OPTIONS, columns: (value, name) => readOptions(value, roles, `${name}.`), attributes: (value, name) => (typeof value === 'boolean' ? value : listOf(text)(value, name)), decimal: oneOf('.', ',') })
+  return readOptions(options, {
+    ...LOAD_OPTIONS,
+    columns: (value, name) => readOptions(value, roles, `${name}.`),
+    attributes: (value, name) => (typeof value === 'boolean' ? value : listOf(text)(value, name)),
+    decimal: oneOf('.', ','),
+  })
 }

@@ -42,4 +42,7 @@ export const where: Check<Conditions[]> = (value, name) =>
   })
 
 export const maxPer: Check<[string, number][]> = (value, name) =>
-  byAttribute(value, name, '{ "brand": 2 }').map(([attribute, most]) => [attribute, count(most, `${name}.${attribute}`)])
+  byAttribute(value, name, '{ "brand": 2 }').map(([attribute, most]) => [
+    attribute,
+    count(most, `${name}.${attribute}`),
+  ])

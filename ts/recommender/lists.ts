@@ -66,7 +66,8 @@ export interface SimilarItem extends ItemStats {
 
 export function toSimilarItems(found: [Average, number][], catalog: Catalog | undefined): SimilarItem[] {
   return found.map(([average, score]) => {
-    const { genres = [], attributes }: Partial<Item> = (average.position !== undefined && catalog?.at(average.position)) || {}
+    const { genres = [], attributes }: Partial<Item> =
+      (average.position !== undefined && catalog?.at(average.position)) || {}
     return { ...toItemStats(average, catalog), genres, ...(attributes && { attributes }), score }
   })
 }

@@ -98,7 +98,11 @@ export const FIELDS = {
   minCount: whole('The fewest people who must have an item.'),
   maxCount: whole('The most people who may have an item.'),
   where: { check: where, type: 'object', description: 'Conditions on attributes, as JSON: `{"price":{"lt":50}}`.' },
-  maxPer: { check: maxPer, type: 'object', description: 'The most entries for each value of an attribute, as JSON: `{"brand":2}`.' },
+  maxPer: {
+    check: maxPer,
+    type: 'object',
+    description: 'The most entries for each value of an attribute, as JSON: `{"brand":2}`.',
+  },
   includeSeen: yesOrNo('Whether pairs that exist already may be listed.'),
   onlySeen: yesOrNo("Whether only the person's own items may be listed."),
   recency: yesOrNo('True, the default, asks what comes next. False asks what suits the person overall.'),
@@ -114,7 +118,17 @@ export const FIELDS = {
 export type FieldName = keyof typeof FIELDS
 
 const PAGE_FIELDS = ['limit', 'offset'] as const
-export const FILTER_FIELDS = [...PAGE_FIELDS, 'allGenres', 'anyGenre', 'only', 'exclude', 'minCount', 'maxCount', 'where', 'maxPer'] as const
+export const FILTER_FIELDS = [
+  ...PAGE_FIELDS,
+  'allGenres',
+  'anyGenre',
+  'only',
+  'exclude',
+  'minCount',
+  'maxCount',
+  'where',
+  'maxPer',
+] as const
 export const QUERY_FIELDS = [...FILTER_FIELDS, 'includeSeen', 'onlySeen', 'recency', 'explain'] as const
 export const VISITOR_FIELDS = [...QUERY_FIELDS, 'ordered'] as const
 export const SIMILAR_FIELDS = [...FILTER_FIELDS, 'by'] as const

@@ -69,7 +69,9 @@ export class Writer {
       try {
         const matrix = await runJob(jobOptions, (job) => addon().matrixOf(job, earlier))
         const plan = withBlend(replan(settings, matrix.pairs), blend ?? settings.options.blend ?? false)
-        trained = await trainSnapshot(matrix, plan, earlier.catalog(), jobOptions, earlier).finally(() => matrix.release())
+        trained = await trainSnapshot(matrix, plan, earlier.catalog(), jobOptions, earlier).finally(() =>
+          matrix.release(),
+        )
         // Catching up once beforehand leaves little to do while other changes wait.
         await catchUp(trained.handle, backlog, jobOptions)
         await this.#changes.run(this.#swapIn.bind(this, trained, backlog, jobOptions))

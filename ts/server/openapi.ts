@@ -9,7 +9,8 @@ function content(schema: SchemaName | [SchemaName], type = 'application/json'): 
 
 function queryParameter(name: ParameterName): object {
   const { type, description } = PARAMETERS[name]
-  if (type === 'object') return { name, in: 'query', description, content: { 'application/json': { schema: { type } } } }
+  if (type === 'object')
+    return { name, in: 'query', description, content: { 'application/json': { schema: { type } } } }
   const schema = type === 'array' ? list({ type: 'string' }) : { type, maximum: CAPS[name] }
   return { name, in: 'query', description, schema }
 }

@@ -203,7 +203,10 @@ function search({ recommender, query: { q, ...options } }: Call): unknown {
   const catalog = needCatalog(recommender.catalog, 'Searching titles')
   if (q) return catalog.search(q as string, options as LimitOptions)
   const items = catalog[Symbol.iterator]()
-  return Array.from({ length: Math.min(catalog.size, count(options.limit ?? DEFAULT_LIMIT, 'limit')) }, () => items.next().value)
+  return Array.from(
+    { length: Math.min(catalog.size, count(options.limit ?? DEFAULT_LIMIT, 'limit')) },
+    () => items.next().value,
+  )
 }
 
 function itemDetails({ recommender, id }: Call): unknown {

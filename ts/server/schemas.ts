@@ -63,7 +63,16 @@ export const SCHEMAS = {
   Health: object({ status: { const: 'ok' } }),
   Visitor: object({ ratings: list(object({ item: id, 'rating?': numberOrNull, 'time?': time }, true)) }, true),
   RatingInput: object({ user: id, item: id, 'rating?': numberOrNull, 'time?': time }, true),
-  ItemInput: object({ id, 'title?': text, 'genres?': list(text), 'description?': { type: ['string', 'null'] }, 'attributes?': { type: 'object', additionalProperties: { ...attribute, type: [...attribute.type, 'null'] } } }, true),
+  ItemInput: object(
+    {
+      id,
+      'title?': text,
+      'genres?': list(text),
+      'description?': { type: ['string', 'null'] },
+      'attributes?': { type: 'object', additionalProperties: { ...attribute, type: [...attribute.type, 'null'] } },
+    },
+    true,
+  ),
   Query: { type: 'object', description: "The route's parameters, by the same names." },
   Problem: object({ type: text, title: text, status: integer, code: { enum: ERROR_CODES }, detail: text }),
 }

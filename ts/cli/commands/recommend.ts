@@ -9,16 +9,7 @@ import {
 } from '../../index.js'
 import { usageError } from '../failure.js'
 import { hasAttributes, itemFilters, narrowingFlags, type FilterFlags } from '../filter-flags.js'
-import {
-  examples,
-  formatFlag,
-  genreFlag,
-  jobOptions,
-  limitFlag,
-  modelFlag,
-  threadsFlag,
-  addOptions,
-} from '../flags.js'
+import { examples, formatFlag, genreFlag, jobOptions, limitFlag, modelFlag, threadsFlag, addOptions } from '../flags.js'
 import { findItem, idOrTitle } from '../lookup.js'
 import { csvLines, print, toJson, write, type Format } from '../output.js'
 import { bold, clearBar, note, printable } from '../terminal.js'
@@ -90,7 +81,10 @@ export function recommend(program: Command): void {
       ),
     )
     .action(run)
-  addOptions(command, narrowingFlags().map((option) => option.conflicts(['item', 'M', 'by'])))
+  addOptions(
+    command,
+    narrowingFlags().map((option) => option.conflicts(['item', 'M', 'by'])),
+  )
 }
 
 async function run(flags: Flags): Promise<void> {
@@ -158,8 +152,17 @@ function forVisitor(recommender: Recommender, titles: string[], query: VisitorQu
 
 const CHUNK_LENGTH = 1 << 16
 
-async function printAll(format: Format, lists: AsyncIterable<UserRecommendations>, withAttributes: boolean): Promise<void> {
-  let text = { table: '', json: '[', jsonl: '', csv: csvLines([['user', ...recommendationsView([], withAttributes).csv()[0]!]]) }[format]
+async function printAll(
+  format: Format,
+  lists: AsyncIterable<UserRecommendations>,
+  withAttributes: boolean,
+): Promise<void> {
+  let text = {
+    table: '',
+    json: '[',
+    jsonl: '',
+    csv: csvLines([['user', ...recommendationsView([], withAttributes).csv()[0]!]]),
+  }[format]
   let isFirst = true
   for await (const list of lists) {
     const view = recommendationsView(list.recommendations, withAttributes)

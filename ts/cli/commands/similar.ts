@@ -13,7 +13,10 @@ export function similar(program: Command): void {
     .description('List the items most like one')
     .argument('<item>', 'an id or a title')
     .addOption(
-      new Option('--by <likeness>', 'the same kind of people like them, people chose both, their text is alike, or they share genres')
+      new Option(
+        '--by <likeness>',
+        'the same kind of people like them, people chose both, their text is alike, or they share genres',
+      )
         .choices(['taste', 'together', 'content', 'genres'])
         .default('taste'),
     )
@@ -26,7 +29,7 @@ export function similar(program: Command): void {
       const item = findItem(recommender, text, 'id')
       const list = recommender.similar(item, {
         by,
-...itemFilters(recommender, flags),
+        ...itemFilters(recommender, flags),
       })
       const title = recommender.catalog?.get(item)?.title ?? item
       if (by === 'together')

@@ -12,9 +12,13 @@ export function update(program: Command): void {
   const base = program.command('update').argument('[ratings]', RATINGS_ARGUMENT).addOption(modelFlag())
   addReadingFlags(base.option('--remove-item <id...>', 'take these items out of the catalogue and out of every list'))
     .description('Add ratings or catalogue entries to a model, or remove items, without retraining')
-    .addHelpText('after', examples('update today.csv', 'update --catalog products.csv --attributes', 'update --remove-item 1042'))
+    .addHelpText(
+      'after',
+      examples('update today.csv', 'update --catalog products.csv --attributes', 'update --remove-item 1042'),
+    )
     .action(async (path: string | undefined, flags: Flags, command: Command) => {
-      if ((path ?? flags.catalog ?? flags.removeItem) === undefined) throw usageError('Give a file of ratings, --catalog or --remove-item.')
+      if ((path ?? flags.catalog ?? flags.removeItem) === undefined)
+        throw usageError('Give a file of ratings, --catalog or --remove-item.')
       const recommender = await Recommender.open(flags.model, jobOptions(flags))
       try {
         await run(recommender, path, flags, command)
@@ -29,7 +33,10 @@ async function run(recommender: Recommender, path: string | undefined, flags: Fl
   const unknown = flags.removeItem?.filter((id) => !recommender.aggregator.get(id)) ?? []
   if (unknown.length > 0) note(`The model has no item ${unknown.join(' or ')}. --remove-item takes ids.`)
   // With the model's range, a rating outside it is reported by its line.
-  const scale = { kind: before.kind === 'counts' ? before.kind : undefined, range: recommender.options.range ?? undefined }
+  const scale = {
+    kind: before.kind === 'counts' ? before.kind : undefined,
+    range: recommender.options.range ?? undefined,
+  }
   const { ratings, catalog } =
     path === undefined
       ? { ratings: undefined, catalog: await readCatalog('', flags, command) }

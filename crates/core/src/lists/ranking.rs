@@ -28,7 +28,7 @@ pub(super) struct Ranking<'a> {
     ready: Option<Vec<Scored>>,
 }
 
-impl<'a> Lists<'a> {
+impl Lists<'_> {
     /// Asks for a whole group at once where that is faster.
     pub(super) fn prepare(self, subjects: &[Subject], mix: Option<&Mix>, request: &Request) -> Vec<Ready> {
         let store = self.sources.store;

@@ -1,7 +1,7 @@
 //! Makes a page of an ordered list, and keeps any one value of an attribute from filling it.
 
 use super::{Entry, Request};
-use crate::data::Value;
+use crate::data::{Attribute, Value};
 use crate::store::Store;
 
 /// The entries asked for in the first round. Each later round asks for twice as many.
@@ -25,7 +25,7 @@ impl Request {
         let values = |item: u32| {
             let entry = store.catalog_index().entry(item);
             self.quotas.iter().flat_map(move |&(attribute, most)| {
-                let values = entry.and_then(|entry| entry.attribute(attribute)).into_iter().flat_map(|it| it.values());
+                let values = entry.and_then(|entry| entry.attribute(attribute)).into_iter().flat_map(Attribute::values);
                 values.map(move |value| ((attribute, value), most))
             })
         };
