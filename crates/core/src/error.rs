@@ -26,6 +26,14 @@ pub enum Error {
     /// A query compares an attribute with a value of another kind.
     #[error("`where` compares {attribute:?} with {given}, but that attribute is {kind}. Give a value of that kind.")]
     WrongKind { attribute: String, kind: AttributeKind, given: AttributeKind },
+    #[error(
+        "There are more than {limit} types of event. Check that the event is a type, such as `view`, and not an id."
+    )]
+    TooManyEventTypes { limit: usize },
+    #[error("`{option}` names types of event, but this data has none. Load it with `events`.")]
+    NoEventTypes { option: &'static str },
+    #[error("`{option}` names the event {name:?}, but the types are {known}.")]
+    NoSuchEventType { option: &'static str, name: String, known: String },
     /// `MATINEE_SIMD` names a path that this CPU lacks.
     #[error("MATINEE_SIMD is '{asked}', but this CPU offers only {offered}. Choose one of those, or unset it.")]
     NoSuchInstructionSet {

@@ -7,7 +7,7 @@ use matinee_core::data::{Catalog, Columns, ItemChange, Kind, Matrix, NO_TIME, No
 use matinee_core::models::Roles;
 use matinee_core::snapshot::{Change, Effect, Snapshot};
 use matinee_core::stats::ItemTotals;
-use matinee_core::store::{Action, Batch, Counts, Edit};
+use matinee_core::store::{Action, Batch, Counts, Edit, EventInput};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -29,7 +29,7 @@ fn added(events: &[Event], now: i64) -> Change {
     let edit = |&(user, item, value, time): &Event| Edit {
         user: user.to_string(),
         item: item.to_string(),
-        action: Action::Add { value: value.into(), time },
+        action: Action::Add(EventInput { value: value.into(), time, event_type: String::new() }),
     };
     Change::Edits(Batch { edits: events.iter().map(edit).collect(), now, stamp: now })
 }
@@ -44,7 +44,9 @@ fn pairs(snapshot: &Snapshot) -> BTreeMap<(String, String), (u64, i64)> {
     let of_user = |user: u32| {
         let user = store.id(Side::Users, user);
         let cells = store.history_by_time(user).into_iter();
-        cells.map(move |(item, cell)| ((user.into(), item.into()), (cell.value.to_bits(), cell.time)))
+        cells.map(move |it| {
+            ((user.into(), store.id(Side::Items, it.item).into()), (it.cell.value.to_bits(), it.cell.time))
+        })
     };
     store.users().into_iter().flat_map(of_user).collect()
 }
@@ -103,7 +105,7 @@ fn a_change_that_changes_nothing_has_no_records() {
 fn each_untimed_call_is_later_for_its_user_even_if_the_clock_goes_back() {
     let (first, _) = changed(&snapshot(Kind::Ratings, &[]), added(&[(1, 1, 4.0, NO_TIME), (1, 2, 4.0, NO_TIME)], 5000));
     let (second, _) = changed(&first, added(&[(1, 3, 4.0, NO_TIME)], 2000));
-    let times: Vec<i64> = second.store().history_by_time("1").iter().map(|(_, cell)| cell.time).collect();
+    let times: Vec<i64> = second.store().history_by_time("1").iter().map(|pair| pair.cell.time).collect();
     assert_eq!(times, [5000, 5000, 5001]);
 }
 

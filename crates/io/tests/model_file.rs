@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use matinee_core::Job;
-use matinee_core::data::{Catalog, Columns, ItemChange, Kind, Matrix, Notes};
+use matinee_core::data::{Catalog, Columns, ItemChange, Kind, Matrix, Notes, Side};
 use matinee_core::models::Roles;
 use matinee_core::snapshot::{Change, Snapshot};
 use matinee_core::stats::ItemTotals;
-use matinee_core::store::{Action, Batch, Edit};
+use matinee_core::store::{Action, Batch, Edit, EventInput};
 use matinee_io::model_file::{self, Error, ModelFile, Stored};
 use rusqlite::{Connection, params};
 use tempfile::TempDir;
@@ -74,7 +74,11 @@ impl Opened {
 }
 
 fn event(user: &str, item: &str) -> Change {
-    let edit = Edit { user: user.into(), item: item.into(), action: Action::Add { value: 1.0, time: 7 } };
+    let edit = Edit {
+        user: user.into(),
+        item: item.into(),
+        action: Action::Add(EventInput { value: 1.0, time: 7, event_type: String::new() }),
+    };
     Change::Edits(Batch { edits: vec![edit], now: 0, stamp: 0 })
 }
 
@@ -85,7 +89,7 @@ fn a_record_replaces_its_like_and_takes_the_next_number() {
     opened.change(event("ada", "tea"));
     let expected = [(1, "new item tea"), (5, "user ada"), (6, "item tea"), (7, "totals")];
     assert_eq!(opened.records(), expected.map(|(sequence, name)| (sequence, name.to_owned())));
-    assert_eq!(opened.load().unwrap().snapshot.store().history_by_time("ada")[0].1.value, 2.0);
+    assert_eq!(opened.load().unwrap().snapshot.store().history_by_time("ada")[0].cell.value, 2.0);
 }
 
 #[test]
@@ -98,7 +102,8 @@ fn items_keep_their_indexes_when_later_records_replace_earlier_ones() {
         opened.change(change);
     }
     let loaded = opened.load().unwrap().snapshot;
-    let items: Vec<&str> = loaded.store().history_by_time("bo").iter().map(|entry| entry.0).collect();
+    let items: Vec<&str> =
+        loaded.store().history_by_time("bo").iter().map(|pair| loaded.store().id(Side::Items, pair.item)).collect();
     assert_eq!(items, ["pot", "tea"]);
     assert_eq!([0, 1].map(|position| loaded.store().catalog().item(position).title), ["POT", "CUP"]);
 }

@@ -2,26 +2,27 @@
 
 use rayon::prelude::*;
 
-use super::hold_out::{HoldOut, affordable};
+use super::hold_out::HoldOut;
+use super::steps::Step;
 use super::{Opinions, Scope};
 use crate::als::FactorModel;
-use crate::data::{History, Liked, Matrix, Side, SparseRows};
+use crate::data::{History, Liked, Matrix, Side, SparseRows, Tag};
 use crate::models::{Models, Person, Role};
-use crate::random::{mix, mix_pair};
 use crate::rank::{ListScore, Panels};
 use crate::signals::{Question, Sheet, Signals, Sources, Subject};
 use crate::store::{Choice, Store};
 use crate::{Job, Result};
 
 pub(super) const LIST_LENGTH: usize = 10;
-/// The most entries that one user's cases may have in their histories together, beyond the first case.
-const MOST_ENTRIES_OF_A_USER: usize = 100_000;
-/// See [`affordable`].
-const NEXT_BUDGET: usize = 2_400_000;
 /// Cases whose histories and trends are in memory at once.
 const BLOCK: usize = 16 * Panels::GROUP;
 /// The data has repeats to learn from if this share of the answers are items that the person had before.
 const REPEAT_SHARE: f64 = 0.02;
+
+/// How much it matters to foresee an event. With the full weights, purchases would drown the carts that lead to them.
+pub(super) fn answer_weight(tag: Tag) -> f32 {
+    tag.weight.abs().sqrt()
+}
 
 pub(super) struct Case {
     pub user: u32,
@@ -31,6 +32,10 @@ pub(super) struct Case {
     pub new_rows: usize,
     /// The rows of the candidates that the person chose, ascending.
     pub hits: Vec<usize>,
+    /// The weight of each hit.
+    pub hit_weights: Vec<f32>,
+    /// How much the case counts in training, beside others. It is 1 without types.
+    pub weight: f32,
     /// How many items they chose, candidates or not, and how many of those were new to them.
     pub answers: usize,
     pub new_answers: usize,
@@ -56,18 +61,11 @@ pub(super) struct Exam<'a> {
     pub person: Person<'a>,
     /// The store with its trends as they stood.
     store: Store,
-    /// Ascending.
-    pub answers: Vec<u32>,
+    /// The items, ascending, each with its [weight](answer_weight).
+    pub answers: Vec<(u32, f32)>,
+    weight: f32,
     /// Items that are neither right nor wrong, ascending.
     ignored: Vec<u32>,
-}
-
-/// A step after the cut.
-struct Step {
-    time: i64,
-    user: u32,
-    /// Its liked items, ascending.
-    answers: Vec<u32>,
 }
 
 impl Examiner<'_> {
@@ -86,7 +84,8 @@ impl Examiner<'_> {
             user,
             person: Person::user(&self.store, &self.models, Some(user), false),
             store: self.store.clone(),
-            answers: hidden.map(|pair| pair.item).collect(),
+            answers: hidden.map(|pair| (pair.item, answer_weight(pair.main_tag()))).collect(),
+            weight: 1.0,
             ignored: pairs.filter(|pair| pair.before(self.hold_out.cut).is_none()).map(|pair| pair.item).collect(),
         }
     }
@@ -104,40 +103,18 @@ impl Examiner<'_> {
                 let earlier = coming.split_off(..coming.partition_point(|choice| choice.time < step.time));
                 activity.add(earlier.unwrap_or_default());
                 let store = self.store.with_activity(activity.clone());
-                Exam { user: step.user, person, store, answers: step.answers.clone(), ignored: Vec::new() }
+                Exam {
+                    user: step.user,
+                    person,
+                    store,
+                    answers: step.answers.clone(),
+                    weight: step.weight,
+                    ignored: Vec::new(),
+                }
             });
             cases.extend(self.cases(&exams.collect::<Vec<_>>(), Question::Next, scope, &popular)?);
         }
         Ok(cases)
-    }
-
-    fn sampled_steps(&self) -> Vec<Step> {
-        let lot = |user: u32, time: i64| mix(mix_pair(1, user, 0), time as u64);
-        let answers_of = |user: u32| {
-            let mut events = Vec::new();
-            self.matrix.history.user(user as usize).each_event(|_, event| {
-                if event.time >= self.hold_out.cut && self.liked.accepts(event.value) {
-                    events.push((event.time, event.item));
-                }
-            });
-            events
-        };
-        let lots_of = |user: u32| {
-            let mut lots: Vec<_> = answers_of(user).iter().map(|&(time, _)| (lot(user, time), user, time)).collect();
-            lots.sort_unstable();
-            lots.dedup();
-            lots.truncate(1 + MOST_ENTRIES_OF_A_USER / self.matrix.by_user().span(user as usize).len().max(1));
-            lots
-        };
-        let mut lots: Vec<_> = (0..self.matrix.users.len() as u32).into_par_iter().flat_map_iter(lots_of).collect();
-        lots.par_sort_unstable();
-        lots.truncate(affordable(self.matrix, lots.iter().map(|lot| lot.1), NEXT_BUDGET));
-        lots.sort_unstable_by_key(|&(_, user, time)| (time, user));
-        let step = |&(_, user, time): &(u64, u32, i64)| {
-            let answers = answers_of(user).iter().filter(|event| event.0 == time).map(|event| event.1).collect();
-            Step { time, user, answers }
-        };
-        lots.par_iter().map(step).collect()
     }
 
     fn later_choices(&self) -> Vec<Choice> {
@@ -154,7 +131,7 @@ impl Examiner<'_> {
 
     /// Own items are candidates only where people come back to them. Otherwise the mix would learn to bury them.
     fn scope_of(&self, steps: &[Step]) -> Scope {
-        let answers = || steps.iter().flat_map(|step| step.answers.iter().map(move |&item| (step, item)));
+        let answers = || steps.iter().flat_map(|step| step.answers.iter().map(move |&(item, _)| (step, item)));
         let is_repeat = |&(step, item): &(&Step, u32)| {
             self.matrix.history.user(step.user as usize).find(item).and_then(|pair| pair.before(step.time)).is_some()
         };
@@ -182,7 +159,7 @@ impl Examiner<'_> {
 
     fn by_popularity(&self) -> Vec<u32> {
         let mut items: Vec<u32> = (0..self.store.indexes(Side::Items)).collect();
-        items.sort_by_cached_key(|&item| std::cmp::Reverse(self.store.total(item).seen));
+        items.sort_by_cached_key(|&item| std::cmp::Reverse(self.store.popularity(item)));
         items
     }
 
@@ -206,11 +183,12 @@ impl Examiner<'_> {
 impl Exam<'_> {
     pub fn case(&self, opinions: &Opinions, mut candidates: Vec<u32>, popular: &[u32]) -> Case {
         let is_own = |item: u32| self.person.row().has(item);
-        let is_answer = |item: &u32| self.answers.binary_search(item).is_ok();
+        let weight_of = |item: &u32| Some(self.answers[self.answers.binary_search_by_key(item, |it| it.0).ok()?].1);
+        let is_answer = |item: &u32| weight_of(item).is_some();
         let counts = |item: &u32| self.ignored.binary_search(item).is_err();
         candidates.retain(counts);
         candidates.sort_by_cached_key(|&item| is_own(item));
-        let new_answers = self.answers.iter().filter(|&&item| !is_own(item)).count();
+        let new_answers = self.answers.iter().filter(|&&(item, _)| !is_own(item)).count();
         // A case without a hit teaches nothing, and scores 0 in any order. It needs no features.
         if !candidates.iter().any(is_answer) {
             candidates.clear();
@@ -222,6 +200,8 @@ impl Exam<'_> {
             features: opinions.describe(&candidates),
             new_rows: candidates.partition_point(|&item| !is_own(item)),
             hits: (0..candidates.len()).filter(|&row| is_answer(&candidates[row])).collect(),
+            hit_weights: candidates.iter().filter_map(weight_of).collect(),
+            weight: self.weight,
             answers: self.answers.len(),
             new_answers,
             popular: ListScore::of(popular.map(is_answer), new_answers.max(1), LIST_LENGTH).ndcg,

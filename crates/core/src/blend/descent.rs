@@ -26,7 +26,11 @@ pub(super) const RANKER_SCORE: usize = 0;
 /// Learns from `cases`, each of which has a hit.
 pub(super) fn train(mut cases: Vec<Case>, knows_strangers: bool, job: &Job) -> Result<Mix> {
     let inputs = inputs_of(&cases);
-    cases.par_iter_mut().for_each(|case| case.features = standardised(&inputs, &case.features));
+    let mean_weight = (cases.iter().map(|case| f64::from(case.weight)).sum::<f64>() / cases.len() as f64) as f32;
+    cases.par_iter_mut().for_each(|case| {
+        case.features = standardised(&inputs, &case.features);
+        case.weight /= mean_weight;
+    });
     let mut model = starting_mix(inputs, knows_strangers);
     let batches = (EPOCHS * cases.len() / BATCH).clamp(FEWEST_BATCHES, MOST_BATCHES);
     let mut order = Vec::new();
@@ -175,11 +179,12 @@ fn to_slopes(logits: &mut [f32], case: &Case) {
     let of_all = logits.iter().sum::<f32>().recip();
     let of_new = if has_second { logits[..case.new_rows].iter().sum::<f32>().recip() } else { 0.0 };
     for (row, odds) in logits.iter_mut().enumerate() {
-        *odds *= of_all + if row < case.new_rows { of_new } else { 0.0 };
+        *odds *= case.weight * (of_all + if row < case.new_rows { of_new } else { 0.0 });
     }
     for hits in [&case.hits[..], if has_second { new_hits } else { &[] }] {
-        for &row in hits {
-            logits[row] -= (hits.len() as f32).recip();
+        let total: f32 = case.hit_weights[..hits.len()].iter().sum();
+        for (&row, weight) in hits.iter().zip(&case.hit_weights) {
+            logits[row] -= case.weight * weight / total;
         }
     }
 }

@@ -117,7 +117,8 @@ impl Marks {
             Some(HeldOut { blend, ranker, popular: case.popular })
         };
         let [new_items, all] = [Scope::New, Scope::All].map(figures);
-        Self { new_items, gain: new_items.iter().chain(&all).map(|it| it.blend - it.ranker).sum() }
+        let gain: f64 = new_items.iter().chain(&all).map(|it| it.blend - it.ranker).sum();
+        Self { new_items, gain: f64::from(case.weight) * gain }
     }
 }
 

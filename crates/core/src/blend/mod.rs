@@ -10,6 +10,7 @@ mod learn;
 mod mix;
 mod new_items;
 mod opinions;
+mod steps;
 #[cfg(test)]
 mod tests;
 

@@ -59,7 +59,7 @@ impl Examiner<'_> {
         let weighting = self.store.weighting();
         let case = |&user: &u32| {
             let mut exam = self.overall_exam(user);
-            exam.answers.retain(|&item| poses(item));
+            exam.answers.retain(|&(item, _)| poses(item));
             let subject =
                 (!exam.answers.is_empty()).then(|| Subject::of(&exam.person, Question::Overall, weighting))?;
             let opinions = Opinions::on_new_items(&signals, sources, &subject)?;

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::pairs::{ByUser, is_sorted};
 use super::rows::starts_of;
-use super::{Cell, Event, Kind, NO_TIME, Pair, PairDraft, Ratings, Row, SparseRows, as_typed};
+use super::{Cell, Event, Kind, NO_TIME, Pair, PairDraft, Ratings, Row, SparseRows, Tag, as_typed};
 
 /// One [`Cell`] for each pair of a user and an item, in columns.
 #[derive(Debug, Default)]
@@ -35,13 +35,13 @@ pub struct UserHistory<'a> {
 impl History {
     /// The current value of every pair.
     pub fn of(ratings: &Ratings) -> Self {
-        if is_sorted(ratings) {
+        if !ratings.is_netted() && is_sorted(ratings) {
             let starts = starts_of(ratings.user.iter().copied(), ratings.users.len());
             let (columns, values) = rayon::join(|| ratings.item.clone(), || ratings.value.clone());
             let rows = SparseRows { starts, columns, values };
             return Self { rows, times: ratings.time.clone(), ..Self::default() };
         }
-        if ratings.kind == Kind::Counts && ratings.has_repeats() && !ratings.time.is_empty() {
+        if ratings.is_netted() || ratings.kind == Kind::Counts && ratings.has_repeats() && !ratings.time.is_empty() {
             return Self::with_logs(ratings);
         }
         let mut by_user = ByUser::of(ratings, |row| ratings.is_latest(row));
@@ -57,16 +57,17 @@ impl History {
 
     fn with_logs(ratings: &Ratings) -> Self {
         let mut by_user = ByUser::of(ratings, |_| true);
-        let order = |row: usize| (ratings.item[row], ratings.time[row], ratings.value[row].to_bits());
+        let order =
+            |row: usize| (ratings.item[row], ratings.time_of(row), ratings.type_of(row), ratings.value[row].to_bits());
         by_user.par_users().for_each(|events| events.sort_unstable_by_key(|event| order(event.row())));
         let pairs = (0..ratings.len()).filter(|&row| ratings.is_latest(row)).count();
-        let mut history = Self::with_capacity(pairs, true);
+        let mut history = Self::with_capacity(pairs, !ratings.time.is_empty());
         for span in by_user.starts.windows(2) {
             let of_items = by_user.events[span[0]..span[1]].chunk_by(|a, b| a.item() == b.item());
             let drafts = of_items.filter_map(|events| {
                 events.iter().fold(None, |draft, event| {
-                    let cell = ratings.cell(event.row());
-                    Some(PairDraft::with(draft, event.item(), cell, Kind::Counts, cell.time))
+                    let row = event.row();
+                    Some(PairDraft::with(draft, event.item(), ratings.event(row), Kind::Counts, ratings.time_of(row)))
                 })
             });
             history.push(drafts.collect::<Vec<_>>().iter().map(PairDraft::pair));
@@ -175,7 +176,7 @@ impl<'a> UserHistory<'a> {
         let mut log = self.log.iter().peekable();
         for (at, (item, value)) in self.row.entries().enumerate() {
             if log.peek().is_none_or(|event| event.item != item) {
-                visit(at, Event { time: self.time(at), item, value });
+                visit(at, Event { time: self.time(at), item, value, tag: Tag::UNTYPED });
             }
             while let Some(&event) = log.next_if(|event| event.item == item) {
                 visit(at, event);

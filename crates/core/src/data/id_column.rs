@@ -46,6 +46,32 @@ impl IdColumn {
         self.keys.reserve(rows);
     }
 
+    /// For each row, whether its id passes `test`. `None` if none does.
+    pub fn rows_where(&self, test: impl Fn(&str) -> bool) -> Option<Vec<bool>> {
+        let texts: Vec<bool> = self.texts.iter().map(&test).collect();
+        let numbers: Vec<u32> = NumberSet::of(&self.keys).iter().filter(|number| test(&number.to_string())).collect();
+        let passes = |key: &u32| {
+            key.checked_sub(FIRST_TEXT).map_or_else(|| numbers.binary_search(key).is_ok(), |at| texts[at as usize])
+        };
+        (texts.contains(&true) || !numbers.is_empty()).then(|| self.keys.iter().map(passes).collect())
+    }
+
+    /// For each row, whether its id is one of `ids`. `None` if none is.
+    pub fn rows_with(&self, ids: &[String]) -> Option<Vec<bool>> {
+        let key = |id: &String| small_number(id.as_bytes()).or_else(|| Some(FIRST_TEXT + self.texts.find(id)?));
+        let keys: Vec<u32> = ids.iter().filter_map(key).collect();
+        (!keys.is_empty()).then(|| self.keys.iter().map(|key| keys.contains(key)).collect())
+    }
+
+    /// Drops the rows that are `unwanted`, and the ids that only they have.
+    pub fn drop_rows(&mut self, unwanted: &[bool]) {
+        let Self { keys, texts } = std::mem::take(self);
+        for (&key, _) in keys.iter().zip(unwanted).filter(|(_, is_unwanted)| !**is_unwanted) {
+            let moved = key.checked_sub(FIRST_TEXT).map(|at| FIRST_TEXT + self.texts.intern(texts.get(at)));
+            self.keys.push(moved.unwrap_or(key));
+        }
+    }
+
     /// Respells every id, provided that `respell` has a new spelling for each of them.
     pub fn respell_all(&mut self, respell: impl Fn(&str) -> Option<&str>) {
         let Some(spellings) = self.texts.iter().map(respell).collect::<Option<Vec<_>>>() else { return };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{History, Ids, Kind, Liked, Range, Ratings, Sides, SparseRows, Tally, Weighting};
+use super::{EventTypes, History, Ids, Kind, Liked, Range, Ratings, Sides, SparseRows, Tally, Weighting};
 
 /// The ratings by user and by item.
 #[derive(Debug)]
@@ -11,6 +11,7 @@ pub struct Matrix {
     pub kind: Kind,
     /// The range that ratings must lie in, if one was stated.
     pub stated: Option<Range>,
+    pub event_types: Option<Arc<EventTypes>>,
     /// The users, in natural order.
     pub users: Arc<Ids>,
     /// The items, in natural order.
@@ -28,7 +29,8 @@ impl Matrix {
     pub fn of(ratings: &Ratings, stated: Option<Range>) -> Self {
         let ids = Sides { users: ratings.users.clone(), items: ratings.items.clone() };
         let tally = (!ratings.has_repeats()).then(|| ratings.tally.clone());
-        Self::new(ratings.kind, stated.or(ratings.stated), ids, History::of(ratings), tally)
+        let matrix = Self::new(ratings.kind, stated.or(ratings.stated), ids, History::of(ratings), tally);
+        Self { event_types: ratings.event_types.clone(), ..matrix }
     }
 
     /// Arranges a `history` whose ids are in natural order. Its `tally` is counted unless the caller has it.
@@ -42,6 +44,7 @@ impl Matrix {
         Self {
             kind,
             stated,
+            event_types: None,
             tally: tally.unwrap_or_else(|| Tally::of(&history.rows.values, &history.times)),
             by_item: history.rows.transposed(ids.items.len()),
             users: ids.users,

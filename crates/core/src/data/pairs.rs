@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::rows::starts_of;
-use super::{Cell, Kind, Ratings, UNRATED, UNSTATED};
+use super::{Cell, Kind, Net, Ratings, UNRATED, UNSTATED};
 use crate::parallel::{balanced, pieces, scanners};
 
 /// An event's item and its row in the ratings, packed so that sorting orders by both.
@@ -61,7 +61,7 @@ impl ByUser {
     }
 }
 
-/// What differs from the events themselves when some pair has more than one.
+/// What differs from the events themselves when some pair has more than one, or counts have types or signs.
 #[derive(Debug)]
 pub(super) struct Repeats {
     /// Whether a later event of the same pair replaced this one.
@@ -81,9 +81,13 @@ pub(super) fn is_sorted(ratings: &Ratings) -> bool {
 /// Settles every repeated pair, and fills in `previous` where the source did not state it.
 pub(super) fn settle_repeats(ratings: &mut Ratings) {
     let repeated = if is_sorted(ratings) { Vec::new() } else { repeated_events(ratings) };
-    if !repeated.is_empty() {
-        ratings.previous.resize(ratings.len(), UNSTATED);
-        let mut repeats = Repeats { superseded: vec![false; ratings.len()], current: ratings.value.clone() };
+    if !repeated.is_empty() || ratings.is_netted() {
+        let alone = |row: usize| net_of(ratings, std::iter::once(row));
+        let current = if ratings.is_netted() { (0..ratings.len()).map(alone).collect() } else { ratings.value.clone() };
+        let mut repeats = Repeats { superseded: vec![false; ratings.len()], current };
+        if ratings.kind == Kind::Ratings {
+            ratings.previous.resize(ratings.len(), UNSTATED);
+        }
         for events in &repeated {
             for pair in events.chunk_by(|a, b| a.item() == b.item()) {
                 settle_pair(ratings, &mut repeats, pair);
@@ -126,12 +130,20 @@ fn settle_pair(ratings: &mut Ratings, repeats: &mut Repeats, oldest_first: &[Ite
         if ratings.kind == Kind::Ratings && ratings.previous[row] == UNSTATED {
             ratings.previous[row] = merged.map_or(UNRATED, |cell| cell.value as f32);
         }
-        let event = ratings.cell(row);
+        let (event, _) = ratings.event(row);
         match &mut merged {
             Some(cell) => latest = if cell.merge(event, ratings.kind, event.time) { row } else { latest },
             None => merged = Some(event),
         }
     }
     repeats.superseded[latest] = false;
-    repeats.current[latest] = merged.map_or(UNRATED, |cell| cell.value as f32);
+    repeats.current[latest] = if ratings.is_netted() {
+        net_of(ratings, oldest_first.iter().map(|event| event.row()))
+    } else {
+        merged.map_or(UNRATED, |cell| cell.value as f32)
+    };
+}
+
+fn net_of(ratings: &Ratings, rows: impl Iterator<Item = usize>) -> f32 {
+    Net::of(rows.map(|row| ratings.event(row)).map(|(cell, tag)| (cell.value, tag))).value() as f32
 }

@@ -3,11 +3,7 @@
 use std::sync::Arc;
 
 use super::pairs::{Repeats, settle_repeats};
-use super::{Cell, IdColumn, Ids, NO_TIME, Range, Tally, UNSTATED, as_typed};
-use crate::{Error, Result};
-
-/// The most events that one [`Ratings`] holds: rows and id keys are u32.
-const MOST_EVENTS: usize = 4_000_000_000;
+use super::{Cell, EventTypes, Ids, NO_TIME, Range, Tag, Tally, as_typed};
 
 /// What the values mean.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -16,89 +12,6 @@ pub enum Kind {
     Ratings,
     /// Plays, clicks or purchases: a pair's values add up.
     Counts,
-}
-
-/// Events while they are being read.
-#[derive(Debug, Default)]
-pub struct Columns {
-    /// Who.
-    pub user: IdColumn,
-    /// What.
-    pub item: IdColumn,
-    /// The rating, or [`super::UNRATED`].
-    pub value: Vec<f32>,
-    /// Unix milliseconds. Rows past its end have no time.
-    pub time: Vec<i64>,
-    /// The rating that the event replaced. Rows past its end leave that to be filled in.
-    pub previous: Vec<f32>,
-}
-
-impl Columns {
-    /// Adds an event.
-    #[inline]
-    pub fn push(&mut self, user: &str, item: &str, value: f32, time: i64, previous: f32) {
-        self.user.push(user);
-        self.item.push(item);
-        if time != NO_TIME {
-            self.time.resize(self.value.len(), NO_TIME);
-            self.time.push(time);
-        }
-        if previous != UNSTATED {
-            self.previous.resize(self.value.len(), UNSTATED);
-            self.previous.push(previous);
-        }
-        self.value.push(value);
-    }
-
-    /// Adds the events of `other`.
-    pub fn append(&mut self, other: &Self) {
-        fn append_optional<T: Copy>(column: &mut Vec<T>, rows: usize, absent: T, more: &[T]) {
-            if !more.is_empty() {
-                column.resize(rows, absent);
-                column.extend_from_slice(more);
-            }
-        }
-        let Self { user, item, value, time, previous } = self;
-        append_optional(previous, value.len(), UNSTATED, &other.previous);
-        let rows = value.len();
-        rayon::join(
-            || (user.append(&other.user), item.append(&other.item), value.extend_from_slice(&other.value)),
-            || append_optional(time, rows, NO_TIME, &other.time),
-        );
-    }
-
-    /// Numbers the ids and settles repeated pairs. A `stated` range replaces the one that the data shows.
-    pub fn finish(self, kind: Kind, stated: Option<Range>) -> Result<Ratings> {
-        let Self { user, item, mut value, mut time, mut previous } = self;
-        if value.len() > MOST_EVENTS {
-            return Err(Error::TooMany { what: "ratings", limit: MOST_EVENTS });
-        }
-        if kind == Kind::Counts {
-            value.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = 1.0);
-        }
-        if !time.is_empty() {
-            time.resize(value.len(), NO_TIME);
-        }
-        if !previous.is_empty() {
-            previous.resize(value.len(), UNSTATED);
-        }
-        let ((users, user), (items, item)) = rayon::join(|| user.finish(), || item.finish());
-        let (users, items, tally) = (Arc::new(users), Arc::new(items), Tally::default());
-        Ok(Ratings {
-            kind,
-            stated,
-            users,
-            items,
-            user,
-            item,
-            value,
-            time: Arc::new(time),
-            previous,
-            repeats: None,
-            tally,
-        }
-        .settled())
-    }
 }
 
 /// Every event, immutable. Ids are numbered in natural order, so nothing downstream depends on row order.
@@ -116,19 +29,29 @@ pub struct Ratings {
     pub user: Vec<u32>,
     /// Each event's item.
     pub item: Vec<u32>,
-    /// Each event's value.
+    /// Each event's rating or count.
     pub value: Vec<f32>,
     /// Each event's time; empty if none has one. A history of rows that are already sorted shares it.
     pub time: Arc<Vec<i64>>,
     /// The rating that each event replaced; empty if none replaced any.
     pub previous: Vec<f32>,
+    /// The number of each event's type; empty without types.
+    pub event_type: Vec<u8>,
+    pub event_types: Option<Arc<EventTypes>>,
+    /// How many events each type has, by its number. Those that undo others count below 0.
+    pub counts_by_type: Vec<f64>,
+    /// How many counts are below 0.
+    pub returns: usize,
     /// How the current ratings and the events' years are spread.
     pub tally: Tally,
     pub(super) repeats: Option<Repeats>,
 }
 
 impl Ratings {
-    fn settled(mut self) -> Self {
+    pub(super) fn settled(mut self) -> Self {
+        self.returns =
+            if self.kind == Kind::Counts { self.value.iter().filter(|&&count| count < 0.0).count() } else { 0 };
+        self.counts_by_type = self.count_types();
         settle_repeats(&mut self);
         self.tally = Tally::of(self.current_values(), &self.time);
         self
@@ -157,10 +80,37 @@ impl Ratings {
         Some(*times.select_nth_unstable(place).1)
     }
 
-    /// An event's value and time.
+    /// The number of an event's type, or 0.
     #[inline]
-    pub fn cell(&self, row: usize) -> Cell {
-        Cell { value: as_typed(self.value[row]), time: self.time_of(row), stamped: false }
+    pub fn type_of(&self, row: usize) -> u32 {
+        self.event_type.get(row).map_or(0, |&number| number.into())
+    }
+
+    /// The name of an event's type, which is empty if it has none.
+    pub fn type_name(&self, row: usize) -> &str {
+        self.event_types.as_ref().and_then(|types| types.get(self.type_of(row))).map_or("", |it| &it.name)
+    }
+
+    /// An event's worth and time, and its tag.
+    #[inline]
+    pub fn event(&self, row: usize) -> (Cell, Tag) {
+        let given = as_typed(self.value[row]);
+        let (value, tag) =
+            self.event_types.as_ref().map_or((given, Tag::UNTYPED), |types| types.weigh(self.type_of(row), given));
+        (Cell { value, time: self.time_of(row), stamped: false }, tag)
+    }
+
+    /// Whether a pair's value is a [`super::Net`] of its events, because they have types or signs.
+    pub(super) fn is_netted(&self) -> bool {
+        self.event_types.is_some() || self.returns > 0
+    }
+
+    fn count_types(&self) -> Vec<f64> {
+        let mut counts = vec![0.0; self.event_types.as_ref().map_or(0, |types| types.iter().len() + 1)];
+        for (cell, tag) in (0..self.event_type.len()).map(|row| self.event(row)) {
+            counts[tag.event_type as usize] += cell.value / f64::from(tag.weight);
+        }
+        counts
     }
 
     /// The stated range, or else that of the current ratings.
@@ -168,7 +118,7 @@ impl Ratings {
         self.stated.or(self.tally.range)
     }
 
-    /// Whether any pair has more than one event.
+    /// Whether the pairs differ from the events: some pair has several, or counts have types or signs.
     pub fn has_repeats(&self) -> bool {
         self.repeats.is_some()
     }
@@ -219,14 +169,29 @@ impl Ratings {
             rayon::join(|| renumber(&self.users, &self.user), || renumber(&self.items, &self.item));
         let (value, time, previous) =
             (select(&self.value, &keep), select(&self.time, &keep), select(&self.previous, &keep));
-        let (kind, stated, tally) = (self.kind, self.stated, Tally::default());
-        Self { kind, stated, users, items, user, item, value, time: Arc::new(time), previous, repeats: None, tally }
-            .settled()
+        Self {
+            kind: self.kind,
+            stated: self.stated,
+            users,
+            items,
+            user,
+            item,
+            value,
+            time: Arc::new(time),
+            previous,
+            event_type: select(&self.event_type, &keep),
+            event_types: self.event_types.clone(),
+            counts_by_type: Vec::new(),
+            returns: 0,
+            repeats: None,
+            tally: Tally::default(),
+        }
+        .settled()
     }
 
     /// The memory held.
     pub fn bytes(&self) -> usize {
-        let per_event = if self.has_repeats() { 17 } else { 12 };
+        let per_event = if self.has_repeats() { 17 } else { 12 } + usize::from(self.event_types.is_some());
         self.len() * per_event + self.time.len() * 8 + self.previous.len() * 4 + self.users.bytes() + self.items.bytes()
     }
 }

@@ -49,6 +49,12 @@ impl Tally {
         (self.rated > 0).then(|| self.sum / self.rated as f64)
     }
 
+    /// The lowest rating, if most ratings are that one and it is above 0. Such numbers are weights of events or
+    /// quantities rather than opinions, so none of them is a dislike.
+    pub fn dominant_lowest(&self) -> Option<f64> {
+        self.histogram.first().filter(|&&(rating, count)| rating > 0.0 && 2 * count > self.rated).map(|it| it.0)
+    }
+
     /// The range of the current ratings without strays, such as a 50 among stars. A stray is one of the outer
     /// hundredth of the ratings, and lies further from the rest than the rest are wide.
     pub fn usual_range(&self) -> Option<Range> {

@@ -9,6 +9,7 @@ const UNRATED_WEIGHT: f32 = 0.5;
 
 /// Fewer stars push an item's neighbours down. Three or more pull them up fully, and differ only in weight.
 const NEUTRAL_STARS: f32 = 2.25;
+const PLAIN_STARS: f32 = 3.0;
 
 /// Most counts are small, and a logarithm costs more than the rest of their work.
 static SMALL_LOGS: LazyLock<[f32; 256]> = LazyLock::new(|| std::array::from_fn(|count| (count as f32).ln_1p()));
@@ -25,7 +26,7 @@ pub enum Weighting {
         /// The mean number of stars.
         mean_stars: f32,
     },
-    /// The weight is `ln(1 + count)` over its mean, and the target is 1.
+    /// The weight is `ln(1 + |count|)` over its mean. The target is 1, or −1 for a dislike.
     Counts {
         /// That mean.
         mean_log: f32,
@@ -35,13 +36,16 @@ pub enum Weighting {
 impl Weighting {
     pub fn of(kind: Kind, stated: Option<Range>, tally: &Tally) -> Self {
         if kind == Kind::Counts {
-            let logs: f64 = tally.histogram.iter().map(|&(count, pairs)| count.ln_1p() * pairs as f64).sum();
+            let logs: f64 = tally.histogram.iter().map(|&(count, pairs)| count.abs().ln_1p() * pairs as f64).sum();
             return Self::Counts { mean_log: if logs > 0.0 { (logs / tally.rated as f64) as f32 } else { 1.0 } };
         }
         // A stated range may be far wider than what people use, and would then flatten every difference.
         let range = tally.usual_range().filter(|range| range.high > range.low).or(stated).or(tally.range);
         let (highest, span) = range.map_or((0.0, 0.0), |range| (range.high, range.high - range.low));
-        let slope = if span > 1e-20 { 4.0 / span } else { 0.0 };
+        let mut slope = if span > 1e-20 { 4.0 / span } else { 0.0 };
+        if let Some(lowest) = tally.dominant_lowest().filter(|&lowest| lowest < highest) {
+            slope = slope.min((5.0 - f64::from(PLAIN_STARS)) / (highest - lowest));
+        }
         let mean_stars = 5.0 + slope * (tally.usual_mean().unwrap_or(highest) - highest);
         Self::Ratings { highest: highest as f32, slope: slope as f32, mean_stars: mean_stars as f32 }
     }
@@ -69,7 +73,8 @@ impl Weighting {
             Self::Ratings { .. } if value.is_nan() => UNRATED_WEIGHT,
             Self::Ratings { highest, slope, mean_stars } => (stars(value, highest, slope) * mean_stars.recip()).powi(2),
             Self::Counts { mean_log } => {
-                let log = if f32::from(value as u8) == value { SMALL_LOGS[value as usize] } else { value.ln_1p() };
+                let log =
+                    if f32::from(value as u8) == value { SMALL_LOGS[value as usize] } else { value.abs().ln_1p() };
                 log * mean_log.recip()
             }
         }
@@ -79,8 +84,9 @@ impl Weighting {
     fn target(self, value: f32) -> f32 {
         match self {
             Self::Ratings { highest, slope, .. } if !value.is_nan() => {
-                ((stars(value, highest, slope) - NEUTRAL_STARS) / (3.0 - NEUTRAL_STARS)).clamp(-1.0, 1.0)
+                ((stars(value, highest, slope) - NEUTRAL_STARS) / (PLAIN_STARS - NEUTRAL_STARS)).clamp(-1.0, 1.0)
             }
+            Self::Counts { .. } if value < 0.0 => -1.0,
             Self::Ratings { .. } | Self::Counts { .. } => 1.0,
         }
     }

@@ -3,9 +3,8 @@
 use rayon::prelude::*;
 
 use super::{EvaluateOptions, Evaluation, Metrics};
-use crate::blend::Scope;
-use crate::data::{Kind, Liked, Side, as_typed};
-use crate::lists::Query;
+use crate::data::{Kind, Liked, Pair, Side, TypeSet, as_typed};
+use crate::lists::{Query, Request};
 use crate::models::Person;
 use crate::rank::{ListScore, Top};
 use crate::signals::Question;
@@ -16,14 +15,21 @@ use crate::{Job, Result};
 /// What one person did. A user or an item that the recommender does not know is `None`.
 pub(super) struct Step {
     pub user: Option<u32>,
-    /// Each item and its value.
-    pub events: Vec<(Option<u32>, f32)>,
+    pub events: Vec<Outcome>,
+}
+
+/// What a person did with one item.
+pub(super) struct Outcome {
+    item: Option<u32>,
+    value: f32,
+    is_relevant: bool,
 }
 
 pub(super) struct Judge {
     options: EvaluateOptions,
     question: Question,
     liked: Liked,
+    relevant: Option<TypeSet>,
     /// Those of the recommender, the baseline and the trending list.
     sums: [Sums; 3],
     cold_pairs: u64,
@@ -51,13 +57,23 @@ struct Case {
 }
 
 impl Judge {
-    pub fn new(options: EvaluateOptions, question: Question, liked: Liked) -> Self {
-        Self { options, question, liked, sums: Default::default(), cold_pairs: 0 }
+    pub fn new(options: EvaluateOptions, question: Question, liked: Liked, relevant: Option<TypeSet>) -> Self {
+        Self { options, question, liked, relevant, sums: Default::default(), cold_pairs: 0 }
+    }
+
+    /// What a `pair` of the test set says of the recommender's `item`.
+    pub fn outcome(&self, item: Option<u32>, pair: Pair) -> Outcome {
+        let value = pair.cell.value as f32;
+        let has_type = |types: &TypeSet| pair.events().any(|event| types.has(event.tag) && event.value > 0.0);
+        Outcome { item, value, is_relevant: self.liked.accepts(value) && self.relevant.as_ref().is_none_or(has_type) }
     }
 
     pub fn judge(&mut self, snapshot: &Snapshot, steps: &[Step], job: &Job) -> Result<()> {
         let EvaluateOptions { limit, scope, replay, .. } = self.options;
-        let cases: Vec<Case> = steps.par_iter().map(|step| self.case(snapshot, step)).collect();
+        let store = snapshot.store();
+        let seen_types = self.options.seen_types.clone();
+        let request = Query { limit, scope, seen_types, question: self.question, ..Query::default() }.compile(store)?;
+        let cases: Vec<Case> = steps.par_iter().map(|step| self.case(snapshot, &request, step)).collect();
         self.cold_pairs += cases.iter().map(|case| case.cold_pairs).sum::<u64>();
         let errors = || cases.iter().flat_map(|case| &case.errors);
         self.sums[0].add_errors(errors().map(|errors| errors.0));
@@ -70,12 +86,10 @@ impl Judge {
         if users.is_empty() {
             return Ok(());
         }
-        let store = snapshot.store();
-        let request = Query { limit, scope, question: self.question, ..Query::default() }.compile(store)?;
         let most_own = users.iter().flatten().map(|&user| store.history(user).row.len()).max().unwrap_or(0);
         let popular = most_popular(store, limit.saturating_add(most_own));
         let lists = snapshot.lists().recommend_many(&users, &request, job, |_, person: &Person, list| {
-            let is_allowed = |item: u32| scope != Scope::New || !person.row().has(item);
+            let is_allowed = |item: u32| request.admits(person.history(), item);
             [
                 list.iter().map(|entry| entry.item).collect::<Vec<_>>(),
                 popular.iter().copied().filter(|&item| is_allowed(item)).take(limit).collect(),
@@ -92,12 +106,12 @@ impl Judge {
         Ok(())
     }
 
-    fn case(&self, snapshot: &Snapshot, step: &Step) -> Case {
+    fn case(&self, snapshot: &Snapshot, request: &Request, step: &Step) -> Case {
         let store = snapshot.store();
         let person = snapshot.person(step.user);
         let mean = store.mean().unwrap_or(f64::NAN);
         let mut case = Case::default();
-        for &(item, value) in &step.events {
+        for &Outcome { item, value, is_relevant } in &step.events {
             let cold = step.user.is_none() || !item.is_some_and(|item| store.is_rated(item));
             case.cold_pairs += u64::from(cold);
             if cold && self.options.drop_cold {
@@ -108,8 +122,7 @@ impl Judge {
                 case.errors.extend(snapshot.predictor().predict(&person, item).map(|it| (it - rating, mean - rating)));
             }
             // An item that may not be listed is no miss.
-            let is_left_out = self.options.scope == Scope::New && item.is_some_and(|item| person.row().has(item));
-            if self.liked.accepts(value) && !is_left_out {
+            if is_relevant && item.is_none_or(|item| request.admits(person.history(), item)) {
                 case.relevant.extend(item);
                 case.relevant_count += 1;
             }
@@ -128,8 +141,8 @@ impl Judge {
 /// The `count` items that most people have.
 fn most_popular(store: &Store, count: usize) -> Vec<u32> {
     let mut top = Top::new(count, store.natural(Side::Items));
-    for (item, total) in store.totals() {
-        top.offer(item, total.seen as f32, |item| {
+    for (item, popularity) in store.popularities() {
+        top.offer(item, popularity as f32, |item| {
             store.exists(Side::Items, item) && !store.catalog_index().is_removed(item)
         });
     }

@@ -6,7 +6,7 @@ mod replay;
 use rayon::prelude::*;
 
 use crate::blend::Scope;
-use crate::data::{History, Liked, NO_TIME, Ratings, Side};
+use crate::data::{EventTypes, History, Liked, NO_TIME, Ratings, Side};
 use crate::rank::ListScore;
 use crate::signals::Question;
 use crate::snapshot::Snapshot;
@@ -17,7 +17,7 @@ use judge::{Judge, Step};
 /// Users judged between two reports of progress.
 const BATCH: usize = 1 << 13;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct EvaluateOptions {
     /// The length of a list; at least 1.
     pub limit: usize,
@@ -30,6 +30,10 @@ pub struct EvaluateOptions {
     /// By default, what comes next if most of the test events are later than their users' training events.
     pub question: Option<Question>,
     pub scope: Scope,
+    /// As in a [`crate::lists::Query`].
+    pub seen_types: Option<Vec<String>>,
+    /// The types of event that make an item relevant. By default, all that show interest.
+    pub relevant: Option<Vec<String>>,
 }
 
 /// How well something did. A figure is `None` if there was nothing to measure it on.
@@ -68,20 +72,24 @@ pub fn evaluate(snapshot: &Snapshot, test: &Ratings, options: EvaluateOptions, j
     };
     let is_later = || options.replay || is_mostly_later(store, test);
     let question = options.question.unwrap_or_else(|| if is_later() { Question::Next } else { Question::Overall });
-    let mut judge = Judge::new(options, question, liked);
-    if options.replay {
+    let select = |names: &[String]| EventTypes::select(test.event_types.as_deref(), names, "relevant");
+    let relevant = options.relevant.as_deref().map(select).transpose()?;
+    let is_replay = options.replay;
+    let mut judge = Judge::new(options, question, liked, relevant);
+    if is_replay {
         let last = replay::replay(snapshot, test, &mut judge, job)?;
         return Ok(judge.finish(last.store()));
     }
-    let held_out = History::of(test).rows;
+    let held_out = History::of(test);
     let items: Vec<Option<u32>> = test.items.iter().map(|id| store.find(Side::Items, id)).collect();
-    for first in (0..held_out.len()).step_by(BATCH) {
-        job.report("evaluating", first as u64, Some(held_out.len() as u64))?;
+    for first in (0..held_out.rows.len()).step_by(BATCH) {
+        job.report("evaluating", first as u64, Some(held_out.rows.len() as u64))?;
         let step = |user: usize| Step {
             user: store.find(Side::Users, test.users.get(user as u32)),
-            events: held_out.row(user).entries().map(|(item, value)| (items[item as usize], value)).collect(),
+            events: held_out.user(user).pairs().map(|pair| judge.outcome(items[pair.item as usize], pair)).collect(),
         };
-        judge.judge(snapshot, &(first..held_out.len()).take(BATCH).map(step).collect::<Vec<_>>(), job)?;
+        let steps: Vec<Step> = (first..held_out.rows.len()).take(BATCH).map(step).collect();
+        judge.judge(snapshot, &steps, job)?;
     }
     Ok(judge.finish(store))
 }

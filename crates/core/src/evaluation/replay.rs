@@ -1,9 +1,9 @@
 //! Goes through test events as a live service would meet them: a list before each step, and then the step.
 
 use super::judge::{Judge, Step};
-use crate::data::{Notes, Ratings, Side, as_typed};
+use crate::data::{Notes, PairDraft, Ratings, Side, as_typed};
 use crate::snapshot::{Change, Snapshot};
-use crate::store::{Action, Batch, Edit};
+use crate::store::{Action, Batch, Edit, EventInput};
 use crate::{Job, Result};
 
 /// Judges every step of `test`, on a copy of `snapshot` that takes in each time's events. Gives that copy at the end.
@@ -20,25 +20,25 @@ pub(super) fn replay(snapshot: &Snapshot, test: &Ratings, judge: &mut Judge, job
         let step = |rows: &[usize]| {
             let pairs = rows.chunk_by(|&a, &b| test.item[a] == test.item[b]);
             let event = |rows: &[usize]| {
-                let mut merged = test.cell(rows[0]);
-                for &row in &rows[1..] {
-                    merged.merge(test.cell(row), test.kind, merged.time);
-                }
-                (store.find(Side::Items, item_of(rows[0])), merged.value as f32)
+                let add = |draft, &row: &usize| {
+                    Some(PairDraft::with(draft, test.item[row], test.event(row), test.kind, test.time_of(row)))
+                };
+                Some(judge.outcome(store.find(Side::Items, item_of(rows[0])), rows.iter().fold(None, add)?.pair()))
             };
-            Step { user: store.find(Side::Users, user_of(rows[0])), events: pairs.map(event).collect() }
+            Step { user: store.find(Side::Users, user_of(rows[0])), events: pairs.filter_map(event).collect() }
         };
-        judge.judge(
-            &snapshot,
-            &rows.chunk_by(|&a, &b| test.user[a] == test.user[b]).map(step).collect::<Vec<_>>(),
-            job,
-        )?;
+        let steps: Vec<Step> = rows.chunk_by(|&a, &b| test.user[a] == test.user[b]).map(step).collect();
+        judge.judge(&snapshot, &steps, job)?;
 
         let time = test.time_of(rows[0]);
         let edit = |&row: &usize| Edit {
             user: user_of(row).into(),
             item: item_of(row).into(),
-            action: Action::Add { value: as_typed(test.value[row]), time },
+            action: Action::Add(EventInput {
+                value: as_typed(test.value[row]),
+                time,
+                event_type: test.type_name(row).into(),
+            }),
         };
         let batch = Batch { edits: rows.iter().map(edit).collect(), now: time, stamp: time };
         snapshot = snapshot.changed(&[Change::Edits(batch)], &mut Notes::default(), job)?.0;

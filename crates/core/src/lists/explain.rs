@@ -12,6 +12,8 @@ pub struct Reason {
     pub item: u32,
     /// The person's rating of it.
     pub value: f32,
+    /// The number of the type of event that says most about it, or 0.
+    pub event_type: u32,
     pub contribution: f64,
 }
 
@@ -59,12 +61,12 @@ impl Lists<'_> {
     fn largest(self, subject: &Subject, mut parts: Vec<(u32, f64)>, count: usize) -> Vec<Reason> {
         let natural = self.sources.store.natural(Side::Items);
         parts.sort_by(|a, b| b.1.total_cmp(&a.1).then_with(|| natural(a.0, b.0)));
-        let value = |item: u32| subject.person.row().value_of(item).unwrap_or(UNRATED);
-        parts
-            .into_iter()
-            .take(count)
-            .map(|(item, contribution)| Reason { item, value: value(item), contribution })
-            .collect()
+        let reason = |(item, contribution)| {
+            let pair = subject.person.history().find(item);
+            let (value, event_type) = pair.map_or((UNRATED, 0), |it| (it.cell.value as f32, it.main_tag().event_type));
+            Reason { item, value, event_type, contribution }
+        };
+        parts.into_iter().take(count).map(reason).collect()
     }
 }
 

@@ -4,6 +4,7 @@ use super::conditions::{Condition, find_attribute};
 use super::filter::Filter;
 use crate::Result;
 use crate::blend::Scope;
+use crate::data::{EventTypes, TypeSet, UserHistory};
 use crate::signals::Question;
 use crate::stats::ItemTotals;
 use crate::store::Store;
@@ -31,6 +32,8 @@ pub struct Query {
     /// Attributes, each with the most entries that may share one of its values.
     pub max_per: Vec<(String, u32)>,
     pub scope: Scope,
+    /// Keeps to those of the person's own items that have had only these types of event.
+    pub seen_types: Option<Vec<String>>,
     pub question: Question,
     /// How many reasons to give with each entry.
     pub reasons: usize,
@@ -43,6 +46,7 @@ pub struct Request {
     pub(super) filter: Filter,
     /// `max_per`, with its attributes looked up.
     pub(super) quotas: Vec<(u32, u32)>,
+    pub(super) seen_types: Option<TypeSet>,
 }
 
 impl Query {
@@ -51,11 +55,28 @@ impl Query {
         for (name, most) in &self.max_per {
             quotas.extend(find_attribute(store.catalog(), name, "maxPer")?.map(|attribute| (attribute, *most)));
         }
-        Ok(Request { filter: Filter::compile(&self, store)?, quotas, query: self })
+        let select = |names: &[String]| EventTypes::select(store.event_types(), names, "includeSeen");
+        let seen_types = self.seen_types.as_deref().map(select).transpose()?;
+        Ok(Request { filter: Filter::compile(&self, store)?, quotas, seen_types, query: self })
     }
 }
 
 impl Request {
+    /// Whether what a person has done with an item, or not done, allows it in their list.
+    #[inline]
+    pub fn admits(&self, history: UserHistory, item: u32) -> bool {
+        match self.query.scope {
+            Scope::New => !history.row.has(item),
+            Scope::Own => history.row.has(item) && self.admits_types(history, item),
+            Scope::All => self.admits_types(history, item),
+        }
+    }
+
+    fn admits_types(&self, history: UserHistory, item: u32) -> bool {
+        let Some(types) = &self.seen_types else { return true };
+        history.find(item).is_none_or(|pair| pair.events().all(|event| types.has(event.tag)))
+    }
+
     /// How many entries there can be up to the end of the page.
     pub(super) fn length(&self) -> usize {
         self.page_end().min(self.filter.most_items())

@@ -42,7 +42,7 @@ impl Lists<'_> {
         }
         let allowed = |subject| (subject, Allowed { passes: &passes, blocked: blocked(subject, request) });
         let people: Vec<_> = subjects.iter().map(allowed).collect();
-        let first = self.signals.fillers().next().filter(|_| request.quotas.is_empty());
+        let first = self.signals.fillers().next().filter(|_| request.quotas.is_empty() && request.seen_types.is_none());
         let proposed = first.and_then(|signal| signal.propose_to_all(self.sources, &people, request.length()));
         proposed.into_iter().flatten().map(Ready::ForPlainList).collect()
     }
@@ -78,7 +78,7 @@ impl<'a> Ranking<'a> {
 
     /// Whether the list may hold an item, unless it is [`blocked`].
     fn passes(&self, item: u32) -> bool {
-        (self.request.query.scope != Scope::Own || self.subject.person.row().has(item))
+        (self.request.query.scope == Scope::New || self.request.admits(self.subject.person.history(), item))
             && self.request.filter.passes(self.lists.sources.store, item)
     }
 

@@ -4,7 +4,6 @@ use rayon::prelude::*;
 
 use super::{Lists, Request};
 use crate::als::dot;
-use crate::blend::Scope;
 use crate::data::Side;
 use crate::rank::{Scored, Top};
 use crate::signals::Sources;
@@ -31,7 +30,7 @@ impl Lists<'_> {
             job.check()?;
             let mut top = new_top();
             for (user, score) in (first..users).take(BLOCK as usize).filter_map(|user| Some((user, score(user)?))) {
-                top.offer(user, score, |user| request.query.scope != Scope::New || !store.history(user).row.has(item));
+                top.offer(user, score, |user| request.admits(store.history(user), item));
             }
             Ok(top.into_sorted())
         });

@@ -168,7 +168,9 @@ impl Taste<'_> {
             items,
             #[inline(always)]
             |item| {
-                let Some(vector) = self.item_vector(item) else { return [0.0; 6] };
+                // A new item's vector is solved from its few raters, so to one of them it only reflects their own.
+                let is_own_echo = self.sources.models.is_new(item) && self.subject.person.row().has(item);
+                let Some(vector) = self.item_vector(item).filter(|_| !is_own_echo) else { return [0.0; 6] };
                 let products = dots(simd, vector, [self.vector, last, recent, slow, vector]);
                 let length = products[4].sqrt();
                 let cosine = |at: usize| products[at] * scales[at] / length.max(TINY);

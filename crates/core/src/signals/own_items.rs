@@ -13,6 +13,13 @@ pub(super) const RECIPE: Recipe = Recipe {
         Feature::of_sum("share of the steps", 0),
         Feature::of_sum("decayed steps", 0),
         Feature::of_sum("nearness in steps", 0),
+        Feature::of_sum("nearness in items", 0),
+        Feature::of_sum("nearness in time", 0),
+        Feature::of_sum("type of the latest event", 0),
+        Feature::of_sum("most valuable type", 0),
+        Feature::of_sum("type, by nearness", 0),
+        Feature::general("type of the last step"),
+        Feature::general("usual type"),
         Feature::general("number of items"),
         Feature::general("number of steps"),
         Feature::general("size of the last step"),
@@ -22,6 +29,9 @@ pub(super) const RECIPE: Recipe = Recipe {
     learner: None,
     open: |_, _| Box::new(OwnItems),
 };
+
+/// So many of their latest items show whether a person buys or only looks.
+const USUAL_ITEMS: usize = 20;
 
 #[derive(Debug)]
 struct OwnItems;
@@ -47,16 +57,28 @@ impl Opinion for Habits<'_> {
     fn describe(&self, items: &[u32], columns: Columns) {
         let Subject { ref chosen, steps, last_step_size, .. } = *self.subject;
         let sizes = [chosen.len(), steps, last_step_size].map(|count| (1.0 + count as f32).ln());
+        let last_type = self.subject.interests().next().map_or(0.0, |latest| latest.latest_type);
+        let latest = || self.subject.interests().take(USUAL_ITEMS);
+        let usual_type = latest().map(|it| it.best_type).sum::<f32>() / latest().count().max(1) as f32;
         columns.fill(items, |item| {
             let own = self.subject.interest_in(item).copied().unwrap_or_default();
             let share = own.steps / steps.max(1) as f32;
             let nearness = if own.steps > 0.0 { (1.0 + own.steps_back).recip() } else { 0.0 };
+            // It falls from 1 to 0 with the logarithm of the distance, and is 0 for an item that the person lacks.
+            let near = |back: f32, span: f32| if own.steps > 0.0 { (1.0 - back.ln_1p() / span).max(0.0) } else { 0.0 };
             [
                 own.strength.sqrt(),
                 own.steps.sqrt(),
                 share,
                 own.decayed_steps.sqrt(),
                 nearness,
+                near(own.items_back, 8.0),
+                near(own.minutes_back, 16.0),
+                own.latest_type,
+                own.best_type,
+                own.latest_type * near(own.minutes_back, 8.0),
+                last_type,
+                usual_type,
                 sizes[0],
                 sizes[1],
                 sizes[2],

@@ -32,8 +32,8 @@ impl Opinion for Counts<'_> {
     fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         let store = self.store;
         let mut top = Top::new(count, store.natural(Side::Items));
-        for (item, total) in store.totals() {
-            top.offer(item, total.seen as f32, |item| allowed.contains(item) && store.exists(Side::Items, item));
+        for (item, popularity) in store.popularities() {
+            top.offer(item, popularity as f32, |item| allowed.contains(item) && store.exists(Side::Items, item));
         }
         top.into_sorted()
     }
@@ -42,8 +42,8 @@ impl Opinion for Counts<'_> {
         columns.fill(items, |item| {
             let total = self.store.total(item);
             // The cases for what comes next are scored with totals that stopped at the cut. Trends count for them instead.
-            let people = if self.question == Some(Question::Next) { 0.0 } else { (1.0 + total.seen as f32).ln() };
-            [people, self.store.shrunk_average(total).unwrap_or(0.0).asinh() as f32]
+            let people = if self.question == Some(Question::Next) { 0 } else { self.store.popularity(item).max(0) };
+            [(1.0 + people as f32).ln(), self.store.shrunk_average(total).unwrap_or(0.0).asinh() as f32]
         });
     }
 

@@ -36,12 +36,15 @@ impl Steps {
         let weighting = matrix.weighting();
         let events_of = |&user: &u32| {
             let mut events = Vec::new();
-            matrix.history.user(user as usize).each_event(|_, event| {
-                if event.time != NO_TIME && weighting.interest(event.value) > 0.0 {
+            let history = matrix.history.user(user as usize);
+            history.each_event(|place, event| {
+                let shows_interest = |value: f32| weighting.interest(value) > 0.0;
+                if event.time != NO_TIME && shows_interest(event.value) && shows_interest(history.row.values[place]) {
                     events.push((event.time, mix_pair(0, user, event.item) as u32, event.item));
                 }
             });
             events.sort_unstable();
+            events.dedup();
             events
         };
         let mut events = Vec::with_capacity(matrix.history.times.len() + matrix.history.log.len());

@@ -4,7 +4,7 @@
 
 use std::cmp::Reverse;
 
-use crate::data::Weighting;
+use crate::data::{Tag, Weighting};
 use crate::models::Person;
 use crate::random::permute;
 
@@ -43,6 +43,12 @@ pub(super) struct Interest {
     pub decayed_steps: f32,
     /// How many steps have followed its latest.
     pub steps_back: f32,
+    /// How many of the person's items have had a later event, and the minutes from its latest event to the person's.
+    pub items_back: f32,
+    pub minutes_back: f32,
+    /// The logarithm of the weight of its latest event's type, and of its most valuable type. Without types they are 0.
+    pub latest_type: f32,
+    pub best_type: f32,
 }
 
 pub struct Subject<'a> {
@@ -96,13 +102,20 @@ impl<'a> Subject<'a> {
     fn order_by_time(&mut self) {
         let mut events = Vec::with_capacity(self.chosen.len());
         self.person.history().each_event(|place, event| {
-            let interest = &self.interests[place];
-            // A count of 0 is no event, but a rating of 0 may be a good one.
-            if interest.strength > 0.0 && (event.value != 0.0 || self.person.row().values[place] == 0.0) {
+            let interest = &mut self.interests[place];
+            // A count of 0 or less is no choice, but a rating of 0 or less may be a good one.
+            let is_whole_pair = event.value.to_bits() == self.person.row().values[place].to_bits();
+            if interest.strength > 0.0 && (event.value > 0.0 || is_whole_pair) {
                 events.push((Reverse(event.time), interest.key(place as u32)));
+                if event.tag != Tag::UNTYPED {
+                    interest.latest_type = event.tag.weight.abs().ln();
+                    interest.best_type = interest.best_type.max(interest.latest_type);
+                }
             }
         });
         keep_first(&mut events);
+        // An item that has events of several types at one time is in that step once.
+        events.dedup();
         let (mut quick, mut habit, mut slow) = (1.0f32, 1.0f32, 1.0f32);
         for (back, step) in events.chunk_by(|a, b| a.0 == b.0).enumerate() {
             let share = (step.len() as f32).sqrt().recip();
@@ -110,11 +123,14 @@ impl<'a> Subject<'a> {
             if back == 0 {
                 self.last_step_size = step.len();
             }
-            for &(_, (_, place)) in step {
+            let later_items = self.order.len();
+            for &(Reverse(time), (_, place)) in step {
                 let interest = &mut self.interests[place as usize];
                 if interest.steps == 0.0 {
                     self.order.push(place);
                     interest.steps_back = back as f32;
+                    interest.items_back = later_items as f32;
+                    interest.minutes_back = events[0].0.0.saturating_sub(time) as f32 / 60_000.0;
                 }
                 interest.last += if back == 0 { share } else { 0.0 };
                 interest.before_last += if back == 1 { share } else { 0.0 };

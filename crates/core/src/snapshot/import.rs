@@ -55,6 +55,7 @@ fn base_of_totals(kind: Kind, range: Option<Range>, totals: &[(String, Total)], 
     Base {
         kind,
         stated: None,
+        event_types: None,
         ids: Sides { users: Arc::default(), items: Arc::new(items.into_iter().collect()) },
         history: None,
         totals,

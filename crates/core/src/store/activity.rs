@@ -31,9 +31,11 @@ pub struct Choice {
 
 impl Choice {
     /// The choices of one pair. It counts once a day, so that one person cannot make a trend.
+    /// A pair that was returned or disliked has none.
     pub fn of(pair: Pair<'_>, weighting: Weighting) -> impl Iterator<Item = Self> {
         let mut last_day = None;
-        let chosen = pair.events().filter(move |event| weighting.interest(event.value) > 0.0);
+        let is_wanted = pair.log.is_empty() || pair.cell.value > 0.0;
+        let chosen = pair.events().filter(move |event| is_wanted && weighting.interest(event.value) > 0.0);
         let choices = chosen.map(|event| Self { time: event.time, item: event.item });
         choices.filter(move |choice| last_day.replace(choice.day()) != Some(choice.day()))
     }

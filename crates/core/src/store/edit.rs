@@ -1,24 +1,46 @@
 //! Works out the records that some edits lead to. Nothing here changes the store.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::{Choice, Record, Store};
-use crate::data::{Cell, History, Ids, Kind, NO_TIME, Pair, PairDraft, Side, Tally, UserHistory, Weighting};
+use crate::data::{
+    Cell, EventTypes, History, Ids, Kind, NO_TIME, Pair, PairDraft, Side, Tag, Tally, UserHistory, Weighting,
+};
 use crate::stats::Total;
 use crate::{Job, Result};
 
-/// The milliseconds between the events of a visitor who gives only their order.
-const VISITOR_SPACING: i64 = 60_000;
+/// An event as a caller gives it.
+#[derive(Debug, Clone)]
+pub struct EventInput {
+    /// The rating or the count. It is NaN if the item was only seen.
+    pub value: f64,
+    /// It is [`NO_TIME`] if the event came without one.
+    pub time: i64,
+    /// The name of its type, which is empty if it has none.
+    pub event_type: String,
+}
+
+impl EventInput {
+    /// Its worth and tag. A new type is added to `types`. `None` if its type has a weight of 0.
+    pub(super) fn weighed(&self, types: &mut Option<Cow<EventTypes>>) -> Result<Option<(Cell, Tag)>> {
+        let (value, tag) = match types {
+            Some(types) => {
+                let known = types.iter().find(|(_, known)| known.name == self.event_type).map(|(number, _)| number);
+                let number = known.map_or_else(|| types.to_mut().intern(&self.event_type), Ok)?;
+                types.weigh(number, self.value)
+            }
+            None => (self.value, Tag::UNTYPED),
+        };
+        Ok((tag.weight != 0.0).then_some((Cell { value, time: self.time, stamped: false }, tag)))
+    }
+}
 
 /// What happens to a pair of a user and an item.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub enum Action {
-    /// An event. Its `value` is NaN if the item was only seen, and its `time` is [`NO_TIME`] if it came without one.
-    Add {
-        value: f64,
-        time: i64,
-    },
+    Add(EventInput),
     Remove,
 }
 
@@ -52,7 +74,8 @@ struct Numbered {
     user: u32,
     item: u32,
     batch: usize,
-    action: Action,
+    /// `None` removes the pair.
+    event: Option<(Cell, Tag)>,
 }
 
 /// The new totals of the items whose pairs change, and the new tally.
@@ -67,20 +90,29 @@ impl Store {
         // Users go in order of appearance. Their indexes differ between processes, and would change how sums round.
         let mut users = Ids::default();
         let mut new_items = Ids::default();
+        let mut types = self.event_types().map(Cow::Borrowed);
         let mut edits = Vec::new();
         for (batch, Batch { edits: given, .. }) in batches.iter().enumerate() {
             for Edit { user, item, action } in given {
+                let event = match action {
+                    Action::Add(input) => {
+                        let Some(event) = input.weighed(&mut types)? else { continue };
+                        Some(event)
+                    }
+                    Action::Remove => None,
+                };
                 let item = self.index(Side::Items, item).or_else(|| {
-                    let place =
-                        if let Action::Remove = action { new_items.find(item)? } else { new_items.intern(item) };
+                    let place = if event.is_some() { new_items.intern(item) } else { new_items.find(item)? };
                     Some(self.indexes(Side::Items) + place)
                 });
-                edits.extend(item.map(|item| Numbered { user: users.intern(user), item, batch, action: *action }));
+                edits.extend(item.map(|item| Numbered { user: users.intern(user), item, batch, event }));
             }
         }
         edits.sort_by_key(|edit| edit.user);
 
         let mut records: Vec<Record> = new_items.iter().map(|id| Record::NewItem(id.into())).collect();
+        let grown = types.filter(|types| Some(&**types) != self.event_types());
+        records.extend(grown.map(|types| Record::EventTypes(Arc::new(types.into_owned()))));
         let mut sums = Sums { totals: BTreeMap::new(), tally: self.tally().clone() };
         let mut changes = Vec::new();
         for edits in edits.chunk_by(|a, b| a.user == b.user) {
@@ -119,30 +151,6 @@ impl Store {
         let clock = (!choices.is_empty()).then(|| Record::Clock(Box::new(*activity.clock())));
         items.into_iter().map(|item| Record::Activity { item, activity: activity.get(item) }).chain(clock).collect()
     }
-
-    /// The history of someone who is not stored, from their `events` in order. Unknown items are left out.
-    ///
-    /// Events without a time are the latest of all: one step, or if they are `ordered` a step each.
-    pub fn visitor_history(&self, events: &[(&str, Cell)], ordered: bool) -> History {
-        let spacing = if ordered { VISITOR_SPACING } else { 0 };
-        let untimed = events.iter().filter(|event| event.1.time == NO_TIME).count() as i64;
-        let after_timed = events.iter().map(|event| event.1.time + 1).max().unwrap_or(0);
-        // The last of them is at the time of the store's latest step, since a query never reads the wall clock.
-        let mut next = (self.activity.clock().time().max(0) - spacing * (untimed - 1)).max(after_timed);
-        let events = events.iter().map(|&(item, event)| {
-            if event.time != NO_TIME {
-                return (item, event);
-            }
-            next += spacing;
-            (item, Cell { time: next - spacing, stamped: true, ..event })
-        });
-        let mut drafts = BTreeMap::new();
-        for (item, event) in events.filter_map(|(item, event)| Some((self.find(Side::Items, item)?, event))) {
-            let draft = PairDraft::with(drafts.remove(&item), item, event, self.kind, event.time);
-            drafts.insert(item, draft);
-        }
-        History::of_one(drafts.values().map(PairDraft::pair))
-    }
 }
 
 /// A user's changed pairs, by item. A removed one is `None`.
@@ -156,16 +164,12 @@ fn changed_pairs(before: UserHistory, edits: &[Numbered], batches: &[&Batch], ki
         let batch = batches[edits[0].batch];
         // Each call is a later step for this user than the one before, even if the clock was set back.
         let stamp = batch.stamp.max(last_stamp + 1);
-        for &Numbered { item, action, .. } in edits {
+        for &Numbered { item, mut event, .. } in edits {
             let pair = pairs.entry(item).or_insert_with(|| before.find(item).map(PairDraft::of));
-            let event = match action {
-                Action::Add { value, time: NO_TIME } => {
-                    last_stamp = stamp;
-                    Some(Cell { value, time: stamp, stamped: true })
-                }
-                Action::Add { value, time } => Some(Cell { value, time, stamped: false }),
-                Action::Remove => None,
-            };
+            if let Some((cell, _)) = event.as_mut().filter(|(cell, _)| cell.time == NO_TIME) {
+                last_stamp = stamp;
+                *cell = Cell { time: stamp, stamped: true, ..*cell };
+            }
             *pair = event.map(|event| PairDraft::with(pair.take(), item, event, kind, batch.now));
         }
     }

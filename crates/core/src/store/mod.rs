@@ -7,9 +7,11 @@ mod averages;
 mod catalog_index;
 mod clock;
 mod edit;
+mod event_sums;
 mod items;
 mod parts;
 mod rebuild;
+mod visitor;
 
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -19,11 +21,13 @@ use rpds::HashTrieMapSync;
 pub use activity::{Activity, Choice, ItemActivity};
 pub use catalog_index::CatalogIndex;
 pub use clock::Clock;
-pub use edit::{Action, Batch, Edit};
+pub use edit::{Action, Batch, Edit, EventInput};
+use event_sums::EventSums;
 pub use parts::{Base, Record};
 
 use crate::data::{
-    Cell, GrowingIds, History, Kind, Liked, PerItem, Range, Side, Sides, Tally, UserHistory, Weighting, natural_order,
+    EventTypes, GrowingIds, History, Kind, Liked, Pair, PerItem, Range, Side, Sides, Tally, UserHistory, Weighting,
+    natural_order,
 };
 use crate::stats::{ItemTotal, Total};
 
@@ -44,12 +48,14 @@ pub struct Counts {
 pub struct Store {
     kind: Kind,
     stated: Option<Range>,
+    event_types: Option<Arc<EventTypes>>,
     /// An index stays valid even if its user or item is left with nothing.
     ids: Sides<GrowingIds>,
     base_history: Option<Arc<History>>,
     changed_users: HashTrieMapSync<u32, Arc<History>>,
     imported: Option<Arc<Sides<Vec<bool>>>>,
     totals: PerItem<Total>,
+    event_sums: EventSums,
     activity: Activity,
     tally: Arc<Tally>,
     counts: Counts,
@@ -67,6 +73,8 @@ impl Store {
         let mut store = Self {
             kind: base.kind,
             stated: base.stated,
+            event_types: base.event_types,
+            event_sums: EventSums::of(base.history.as_deref().filter(|_| base.kind == Kind::Counts)),
             catalog: CatalogIndex::new(base.catalog, &mut ids.items),
             ids,
             base_history: base.history,
@@ -100,6 +108,12 @@ impl Store {
                 let user = self.ids.users.intern(user);
                 self.counts.users -= usize::from(self.exists(Side::Users, user));
                 self.counts.pairs -= self.history(user).row.len();
+                if self.kind == Kind::Counts {
+                    let mut sums = self.event_sums.clone();
+                    sums.add(self.history(user), -1);
+                    sums.add(history.user(0), 1);
+                    self.event_sums = sums;
+                }
                 self.changed_users.insert_mut(user, history.clone());
                 self.counts.users += usize::from(self.exists(Side::Users, user));
                 self.counts.pairs += self.history(user).row.len();
@@ -111,6 +125,7 @@ impl Store {
             Record::Activity { item, activity } => self.activity.set(*item, *activity),
             Record::Clock(clock) => self.activity.set_clock(clock),
             Record::Tally(tally) => self.tally = tally.clone(),
+            Record::EventTypes(types) => self.event_types = Some(types.clone()),
             Record::NewEntry(id) => {
                 self.catalog.reserve(self.ids.items.intern(id), id);
             }
@@ -133,6 +148,16 @@ impl Store {
     /// The stated range, or else the widest that the ratings have had since training.
     pub fn range(&self) -> Option<Range> {
         self.stated.or(self.tally.range)
+    }
+
+    /// `None` if events have no types here.
+    pub fn event_types(&self) -> Option<&EventTypes> {
+        self.event_types.as_deref()
+    }
+
+    /// How many events each type has, by its number. Those that undo others count below 0.
+    pub fn counts_by_type(&self) -> &[f64] {
+        &self.event_sums.by_type
     }
 
     pub fn liked(&self) -> Liked {
@@ -246,12 +271,24 @@ impl Store {
         }
     }
 
-    /// The ids and cells of a user's items: the oldest first, and then in natural order.
-    pub fn history_by_time(&self, user: &str) -> Vec<(&str, Cell)> {
+    /// A user's pairs: the oldest first, and then in the natural order of the items.
+    pub fn history_by_time(&self, user: &str) -> Vec<Pair<'_>> {
         let history = self.index(Side::Users, user).map(|user| self.history(user)).unwrap_or_default();
-        let mut cells: Vec<_> = history.pairs().map(|pair| (self.id(Side::Items, pair.item), pair.cell)).collect();
-        cells.sort_by(|a, b| a.1.time.cmp(&b.1.time).then_with(|| natural_order(a.0, b.0)));
-        cells
+        let mut pairs: Vec<_> = history.pairs().collect();
+        pairs.sort_by(|a, b| a.cell.time.cmp(&b.cell.time).then_with(|| self.natural(Side::Items)(a.item, b.item)));
+        pairs
+    }
+
+    /// How many people want an item, less those who dislike it. With ratings, it is all who have the item.
+    #[inline]
+    pub fn popularity(&self, item: u32) -> i64 {
+        i64::from(self.total(item).seen) - i64::from(self.event_sums.discounts.get(item))
+    }
+
+    /// Every item index with its popularity. This is quicker than asking for each.
+    pub fn popularities(&self) -> impl Iterator<Item = (u32, i64)> {
+        let discounts = self.event_sums.discounts.iter(self.indexes(Side::Items));
+        self.totals().zip(discounts).map(|((item, total), (_, less))| (item, i64::from(total.seen) - i64::from(less)))
     }
 
     #[inline]

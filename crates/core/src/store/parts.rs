@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Activity, Clock, ItemActivity};
-use crate::data::{Catalog, History, Ids, Item, Kind, Matrix, Range, Sides, Tally};
+use crate::data::{Catalog, EventTypes, History, Ids, Item, Kind, Matrix, Range, Sides, Tally};
 use crate::stats::{Total, totals_of_rows};
 
 /// What a store holds before any change.
@@ -12,6 +12,7 @@ pub struct Base {
     pub kind: Kind,
     /// The range that ratings must lie in, if one was stated.
     pub stated: Option<Range>,
+    pub event_types: Option<Arc<EventTypes>>,
     pub ids: Sides<Arc<Ids>>,
     /// `None` for a model that was imported without its ratings.
     pub history: Option<Arc<History>>,
@@ -30,6 +31,7 @@ impl Base {
         Self {
             kind: matrix.kind,
             stated: matrix.stated,
+            event_types: matrix.event_types.clone(),
             ids: Sides { users: matrix.users.clone(), items: matrix.items.clone() },
             history: Some(matrix.history.clone()),
             totals: totals_of_rows(&matrix.by_item),
@@ -61,6 +63,8 @@ pub enum Record {
     },
     Clock(Box<Clock>),
     Tally(Arc<Tally>),
+    /// Every type of event, after a new one has come.
+    EventTypes(Arc<EventTypes>),
     /// An item gets the next position in the catalogue.
     NewEntry(String),
     /// The catalogue gets another attribute.

@@ -25,7 +25,7 @@ static VERSIONS: LazyLock<Vec<(&str, u32)>> = LazyLock::new(|| {
     FIXED_SECTIONS.into_iter().chain(of_signals).collect()
 });
 
-const FIXED_SECTIONS: [(&str, u32); 10] = [
+const FIXED_SECTIONS: [(&str, u32); 11] = [
     ("options", 1),
     ("catalog", catalog::VERSION),
     ("ids", 1),
@@ -35,6 +35,7 @@ const FIXED_SECTIONS: [(&str, u32); 10] = [
     ("predictor", 1),
     ("ranker", 1),
     ("activity", 1),
+    ("event types", 1),
     ("blend", 1),
 ];
 
@@ -81,6 +82,7 @@ pub(super) fn write(connection: &Connection, stored: &Stored, head: Head, job: &
         encoder.list(items, |encoder, item| encoder.number(store.activity().get(item)));
         encoder.number(*store.activity().clock());
     })?;
+    writer.write("event types", |encoder| encoder.optional(store.event_types(), values::put_event_types))?;
     writer.write("blend", |encoder| encoder.optional(snapshot.blend(), blend::put))?;
     for (name, tables) in snapshot.signals().learned() {
         writer.write(name, |encoder| blend::put_tables(encoder, tables))?;
@@ -102,6 +104,7 @@ pub(super) fn read(connection: &Connection, job: &Job) -> Result<Stored> {
     let items = read.base.ids.items.len();
     read.base.activity =
         Some(sections::read(connection, "activity", |it| Ok(Activity::new(&it.numbers()?, it.number()?)))?);
+    read.base.event_types = sections::read(connection, "event types", |it| it.optional(values::get_event_types))?;
     let blend = sections::read(connection, "blend", |decoder| decoder.optional(blend::get))?;
     let mut stored = read.into_stored(blend.zip(Some(read_tables(connection, &versions, items)?)));
     changes::replay(connection, &mut stored)?;
@@ -162,6 +165,7 @@ pub(super) fn read_sections(
         sections::read(connection, section_of(role), |it| it.optional(|it| models::get(it, &sizes).map(Arc::new)))
     })?;
     job.report("loading", 3, STEPS)?;
-    let base = Base { kind, stated, ids, history, totals, tally, activity: None, catalog, imported: None };
+    let base =
+        Base { kind, stated, event_types: None, ids, history, totals, tally, activity: None, catalog, imported: None };
     Ok(Sections { base, trained: Trained::new(&factors, baseline), origin, options })
 }

@@ -18,6 +18,7 @@ const NEW_ITEM: &str = "new item";
 const USER: &str = "user";
 const ITEM: &str = "item";
 const TOTALS: &str = "totals";
+const EVENT_TYPES: &str = "event types";
 const NEW_ENTRY: &str = "new entry";
 const NEW_ATTRIBUTE: &str = "new attribute";
 const ENTRY: &str = "entry";
@@ -41,6 +42,7 @@ enum Part {
     User(u32),
     Item(u32),
     Totals,
+    EventTypes,
     Entry(u32),
 }
 
@@ -60,6 +62,7 @@ pub(super) fn encode<'a>(
         Record::Vectors { side: Side::Items, id, .. } => Part::Item(index(Side::Items, id)),
         Record::Store(StoreRecord::Total { item, .. } | StoreRecord::Activity { item, .. }) => Part::Item(*item),
         Record::Store(StoreRecord::Tally(_) | StoreRecord::Clock(_)) => Part::Totals,
+        Record::Store(StoreRecord::EventTypes(_)) => Part::EventTypes,
         Record::Store(StoreRecord::NewEntry(id)) => Part::NewEntry(catalog.ids.find(id).expect(IS_THERE)),
         Record::Store(StoreRecord::Entry { id, .. }) => Part::Entry(catalog.ids.find(id).expect(IS_THERE)),
         Record::Store(StoreRecord::NewAttribute(name)) => {
@@ -96,6 +99,10 @@ fn encode_part(snapshot: &Snapshot, part: Part) -> Result<Encoded> {
             values::put_tally(&mut encoder, store.tally());
             encoder.number(*store.activity().clock());
             (TOTALS, "")
+        }
+        Part::EventTypes => {
+            values::put_event_types(&mut encoder, store.event_types().expect("only typed events bring new types"));
+            (EVENT_TYPES, "")
         }
         Part::NewEntry(position) => (NEW_ENTRY, store.catalog().ids.get(position)),
         Part::NewAttribute(place) => (NEW_ATTRIBUTE, store.catalog().attribute_names()[place].name.as_str()),
@@ -148,6 +155,7 @@ fn decode(snapshot: &Snapshot, kind: &str, key: String, decoder: &mut Decoder) -
             let tally = StoreRecord::Tally(Arc::new(values::get_tally(decoder)?));
             (vec![tally, StoreRecord::Clock(Box::new(decoder.number()?))], None)
         }
+        EVENT_TYPES => (vec![StoreRecord::EventTypes(values::get_event_types(decoder)?)], None),
         NEW_ENTRY => (vec![StoreRecord::NewEntry(key.clone())], None),
         NEW_ATTRIBUTE => (vec![StoreRecord::NewAttribute(key.clone())], None),
         ENTRY => {

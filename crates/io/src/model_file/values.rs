@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use matinee_core::data::{History, NO_TIME, Row, SparseRows, Tally, UserHistory};
+use matinee_core::data::{EventType, EventTypes, EventWeights, History, NO_TIME, Row, SparseRows, Tally, UserHistory};
 use matinee_core::models::{Role, Roles, Vectors};
 
-use super::Result;
 use super::codec::{Decoder, Encoder};
 use super::error::ensure;
+use super::{Error, Result};
 
 /// Version 1 lacks the stamps and the log.
 pub(super) const HISTORY_VERSION: u32 = 2;
@@ -73,6 +73,7 @@ pub(super) fn checked(history: History, users: usize, items: usize) -> Result<Hi
     let History { rows, times, stamped, log, log_ends } = &history;
     let fits = rows.fits(users, items)
         && [times.len(), stamped.len()].iter().all(|length| [0, rows.columns.len()].contains(length))
+        && log.iter().all(|event| event.tag.event_type <= u8::MAX.into())
         && log_ends.last().copied().unwrap_or(0) == log.len();
     ensure(fits, "its ratings do not fit its ids").map(|()| history)
 }
@@ -111,4 +112,24 @@ pub(super) fn get_tally(decoder: &mut Decoder) -> Result<Tally> {
         histogram: decoder.list(|decoder| Ok((decoder.number()?, decoder.number()?)))?,
         years: decoder.list(|decoder| Ok((decoder.number()?, decoder.number()?)))?,
     })
+}
+
+pub(super) fn put_event_types(encoder: &mut Encoder, types: &EventTypes) {
+    encoder.list(types.weights().stated.iter(), |encoder, (name, weight)| {
+        encoder.text(name);
+        encoder.number(*weight);
+    });
+    encoder.list(types.iter(), |encoder, (_, event_type)| {
+        encoder.text(&event_type.name);
+        encoder.number(event_type.weight);
+        encoder.flag(event_type.undoes);
+    });
+}
+
+pub(super) fn get_event_types(decoder: &mut Decoder) -> Result<Arc<EventTypes>> {
+    let mut types = EventTypes::new(EventWeights { stated: decoder.list(|it| Ok((it.text()?, it.number()?)))? });
+    for event_type in decoder.list(|it| Ok(EventType { name: it.text()?, weight: it.number()?, undoes: it.flag()? }))? {
+        types.add(event_type).map_err(|_| Error::Damaged("it has too many types of event".into()))?;
+    }
+    Ok(Arc::new(types))
 }

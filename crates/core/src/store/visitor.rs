@@ -1,0 +1,38 @@
+//! The history of someone who is not stored.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use super::{EventInput, Store};
+use crate::Result;
+use crate::data::{Cell, History, NO_TIME, PairDraft, Side};
+
+/// The milliseconds between the events of a visitor who gives only their order.
+const SPACING: i64 = 60_000;
+
+impl Store {
+    /// A visitor's history, from their items and events in order. Unknown items are left out.
+    ///
+    /// Events without a time are the latest of all: one step, or if they are `ordered` a step each.
+    pub fn visitor_history(&self, events: &[(&str, EventInput)], ordered: bool) -> Result<History> {
+        let spacing = if ordered { SPACING } else { 0 };
+        let untimed = events.iter().filter(|event| event.1.time == NO_TIME).count() as i64;
+        let after_timed = events.iter().map(|event| event.1.time + 1).max().unwrap_or(0);
+        // The last of them is at the time of the store's latest step, since a query never reads the wall clock.
+        let mut next = (self.activity.clock().time().max(0) - spacing * (untimed - 1)).max(after_timed);
+        let mut types = self.event_types().map(Cow::Borrowed);
+        let mut drafts = BTreeMap::new();
+        for (item, input) in events {
+            let Some((mut cell, tag)) = input.weighed(&mut types)? else { continue };
+            if cell.time == NO_TIME {
+                cell = Cell { time: next, stamped: true, ..cell };
+                next += spacing;
+            }
+            if let Some(item) = self.find(Side::Items, item) {
+                let draft = PairDraft::with(drafts.remove(&item), item, (cell, tag), self.kind, cell.time);
+                drafts.insert(item, draft);
+            }
+        }
+        Ok(History::of_one(drafts.values().map(PairDraft::pair)))
+    }
+}
