@@ -7,6 +7,7 @@
 use std::sync::LazyLock;
 
 use matinee_core::Job;
+use matinee_core::data::{EventWeights, History};
 use matinee_io::read::{
     CatalogPlan, DecimalMark, Dialect, Format, Genres, RatingsPlan, Source, Table, TimePlan, TimeUnit, read_catalog,
     read_head, read_ratings,
@@ -47,6 +48,7 @@ fn read(layout: usize, is_on: impl Fn(u8) -> bool) {
                 header: names,
                 width,
                 is_ragged: false,
+                last_takes_rest: layout & 32 != 0,
                 starts_with_number,
             })
         }
@@ -56,9 +58,14 @@ fn read(layout: usize, is_on: impl Fn(u8) -> bool) {
     let table = Table { sources: vec![source], format, encoding: None, skips_bad_rows: !is_on(3) };
     let time = TimePlan { position: 3, unit: UNITS[layout / 8 % 4], order: None, is_required: false };
     let plan = RatingsPlan {
-        user: usize::from(is_on(4)),
+        user: (layout >> 6 != 3).then_some(usize::from(is_on(4))),
+        anonymous_user: (layout >> 6 == 2).then_some(3),
+        year: (layout >> 6 == 3).then_some(3),
+        events: (layout >> 6 == 1).then(|| (width - 1, EventWeights { stated: vec![("click".into(), 0.0)] })),
+        skips_guests: is_on(5),
+        placeholders: vec!["0".into(), "(not set)".into()],
         item: usize::from(!is_on(4)),
-        rating: Some(2),
+        rating: (layout >> 6 != 1 || width == 4).then_some(2),
         time: (width == 4).then_some(time),
         previous: None,
         no_previous: None,
@@ -73,11 +80,13 @@ fn read(layout: usize, is_on: impl Fn(u8) -> bool) {
     let catalog = CatalogPlan {
         id: 0,
         title: 1,
-        genres: Some(Genres::Rest { position: 2 }),
+        genres: Some(if is_on(6) { Genres::Words { position: 2 } } else { Genres::Rest { position: 2 } }),
         description: Some(2),
         attributes: vec![("price".into(), 2), ("brand".into(), 1)],
         decimal: plan.decimal,
         is_orders: is_on(4),
+        product: is_on(5).then_some(1),
+        placeholders: plan.placeholders,
     };
     drop(read_catalog(&table, &catalog, &job));
 }
@@ -86,7 +95,8 @@ fn outcome(table: &Table, plan: &RatingsPlan, job: &Job) -> String {
     match read_ratings(table, plan, job) {
         Ok((ratings, outcome)) => {
             let ids = (ratings.users.iter().collect::<Vec<_>>(), ratings.items.iter().collect::<Vec<_>>());
-            format!("{:?}", (ids, &ratings.user, &ratings.item, &ratings.value, &ratings.time, outcome))
+            let pairs = History::of(&ratings).rows;
+            format!("{:?}", (ids, &ratings.user, &ratings.item, &ratings.value, &ratings.time, pairs, outcome))
         }
         Err(error) => format!("{error:?}"),
     }

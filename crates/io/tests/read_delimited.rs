@@ -25,6 +25,7 @@ fn read(text: &str, delimiter: &str, layout: Layout, unit: TimeUnit) -> (Vec<Row
         header: Vec::new(),
         width: layout.len(),
         is_ragged: false,
+        last_takes_rest: false,
         starts_with_number: false,
     };
     let table = Table {
@@ -34,16 +35,11 @@ fn read(text: &str, delimiter: &str, layout: Layout, unit: TimeUnit) -> (Vec<Row
         skips_bad_rows: true,
     };
     let plan = RatingsPlan {
-        user: layout.find('u').unwrap(),
+        user: layout.find('u'),
         item: layout.find('i').unwrap(),
         rating: layout.find('r'),
         time: layout.find('t').map(|position| TimePlan { position, unit, order: None, is_required: true }),
-        previous: None,
-        no_previous: None,
-        is_counts: false,
-        range: None,
-        unrated: None,
-        decimal: None,
+        ..RatingsPlan::default()
     };
     let (ratings, outcome) = read_ratings(&table, &plan, &Job::default()).unwrap();
     let row = |at: usize| {

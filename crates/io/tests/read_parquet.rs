@@ -49,16 +49,11 @@ fn read(bytes: &[u8]) -> Result<Vec<Row>, matinee_io::read::ReadError> {
     let sources = vec![Source { path: file.path().into(), entry: None, name: "ratings.parquet".into() }];
     let format = Format::Parquet { names: ["user", "item", "rating", "time"].map(String::from).into() };
     let plan = RatingsPlan {
-        user: 0,
+        user: Some(0),
         item: 1,
         rating: Some(2),
         time: Some(TimePlan { position: 3, unit: TimeUnit::Seconds, order: None, is_required: true }),
-        previous: None,
-        no_previous: None,
-        is_counts: false,
-        range: None,
-        unrated: None,
-        decimal: None,
+        ..RatingsPlan::default()
     };
     let table = Table { sources, format, encoding: None, skips_bad_rows: false };
     let (ratings, _) = read_ratings(&table, &plan, &Job::default())?;

@@ -7,7 +7,7 @@ use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
 use crate::job::JobHandle;
-use crate::query::{to_question, to_scope};
+use crate::query::{IncludeSeen, to_question, to_scope};
 use crate::ratings::RatingsHandle;
 use crate::snapshot::SnapshotHandle;
 
@@ -31,14 +31,15 @@ impl From<evaluation::Metrics> for Metrics {
     }
 }
 
-#[napi(object)]
+#[napi(object, object_to_js = false)]
 pub struct EvaluateOptions {
     pub limit: u32,
     pub liked: Option<f64>,
     pub drop_cold: bool,
     pub replay: Option<bool>,
     pub recency: Option<bool>,
-    pub include_seen: Option<bool>,
+    pub include_seen: Option<IncludeSeen>,
+    pub relevant: Option<Vec<String>>,
 }
 
 #[napi(object)]
@@ -60,13 +61,16 @@ pub fn evaluate<'env>(
     options: EvaluateOptions,
 ) -> napi::Result<PromiseRaw<'env, Evaluation>> {
     let (snapshot, test) = (handle.get()?.clone(), test.ratings.clone());
+    let (scope, seen_types) = to_scope(options.include_seen);
     let options = evaluation::EvaluateOptions {
         limit: options.limit as usize,
         liked: options.liked,
         drop_cold: options.drop_cold,
         replay: options.replay == Some(true),
         question: options.recency.map(to_question),
-        scope: to_scope(options.include_seen),
+        scope,
+        seen_types,
+        relevant: options.relevant,
     };
     job.spawn(env, move |job| {
         let found = evaluation::evaluate(&snapshot, &test, options, job)?;

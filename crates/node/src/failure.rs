@@ -49,9 +49,11 @@ impl From<Error> for Failure {
             Error::Diverged
             | Error::NoSuchInstructionSet { .. }
             | Error::NoSuchAttribute { .. }
+            | Error::NoEventTypes { .. }
+            | Error::NoSuchEventType { .. }
             | Error::WrongKind { .. } => Code::BadOption,
             Error::NoTitle { .. } => Code::BadInput,
-            Error::TooMany { .. } => Code::Limit,
+            Error::TooMany { .. } | Error::TooManyEventTypes { .. } => Code::Limit,
         };
         Self::new(code, error)
     }

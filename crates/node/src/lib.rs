@@ -7,7 +7,8 @@
 pub mod assembly;
 pub mod catalog;
 pub mod evaluation;
-pub mod failure;
+pub mod event_types;
+mod failure;
 pub mod job;
 pub mod lists;
 pub mod load;

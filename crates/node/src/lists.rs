@@ -2,11 +2,11 @@
 //!
 //! Making JavaScript objects from here is slow, so a list crosses as numbers: its length, then for each
 //! entry its item, score, predicted rating, whether it is personal, and its number of reasons, then for
-//! each reason its item, rating and contribution. `ts/recommender/lists.ts` reads them.
+//! each reason its item, rating, type of event and contribution. `ts/recommender/lists.ts` reads them.
 
 use std::sync::Arc;
 
-use matinee_core::data::{Cell, Side, as_typed};
+use matinee_core::data::{Side, as_typed};
 use matinee_core::lists::{CoursePredictor, Entry, Request, SimilarityKind};
 use matinee_core::models::Person;
 use matinee_core::snapshot::Snapshot;
@@ -18,7 +18,7 @@ use crate::failure::{Code, Failure};
 use crate::job::JobHandle;
 use crate::memory::Held;
 use crate::query::Query;
-use crate::ratings::{Events, to_time};
+use crate::ratings::Events;
 use crate::snapshot::SnapshotHandle;
 use crate::stats::Average;
 
@@ -28,7 +28,9 @@ fn pack(snapshot: &Snapshot, person: &Person, list: &[Entry]) -> Vec<f64> {
     for entry @ Entry { item, score, reasons, .. } in list {
         let rating = snapshot.predictor().rating(person, *item).unwrap_or(f64::NAN);
         numbers.extend([(*item).into(), *score, rating, entry.is_personal().into(), reasons.len() as f64]);
-        numbers.extend(reasons.iter().flat_map(|it| [it.item.into(), as_typed(it.value), it.contribution]));
+        numbers.extend(
+            reasons.iter().flat_map(|it| [it.item.into(), as_typed(it.value), it.event_type.into(), it.contribution]),
+        );
     }
     numbers
 }
@@ -44,15 +46,15 @@ pub fn recommend(handle: &SnapshotHandle, user: String, query: Query) -> napi::R
 #[napi(catch_unwind)]
 pub fn recommend_visitor(
     handle: &SnapshotHandle,
-    events: Events,
+    mut events: Events,
     ordered: bool,
     query: Query,
 ) -> napi::Result<Vec<f64>> {
     let snapshot = handle.get()?;
     let request = query.compile(snapshot)?;
-    let cell =
-        |(_, item, [value, time, _]): (_, _, [f64; 3])| (item, Cell { value, time: to_time(time), stamped: false });
-    let history = snapshot.store().visitor_history(&events.rows().map(cell).collect::<Vec<_>>(), ordered);
+    let inputs = events.inputs();
+    let events: Vec<_> = events.items.iter().map(String::as_str).zip(inputs).collect();
+    let history = snapshot.store().visitor_history(&events, ordered).map_err(Failure::from)?;
     let person = Person::visitor(snapshot.models(), history);
     Ok(pack(snapshot, &person, &snapshot.lists().recommend(&person, &request)))
 }

@@ -97,3 +97,19 @@ pub fn unpack_archive<'env>(
         Ok(read::unpack_archive(Path::new(&path), Path::new(&folder), job).map_err(|error| error.in_file(&name))?)
     })
 }
+
+/// Writes each sheet of a workbook as a CSV file in `folder`. Gives each one's name and path.
+#[napi(catch_unwind)]
+pub fn convert_workbook<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    path: String,
+    name: String,
+    folder: String,
+) -> napi::Result<PromiseRaw<'env, Vec<(String, String)>>> {
+    job.spawn(env, move |job| {
+        let sheets =
+            read::convert_workbook(Path::new(&path), Path::new(&folder), job).map_err(|it| it.in_file(&name))?;
+        Ok(sheets.into_iter().map(|sheet| (sheet.name, sheet.path.to_string_lossy().into())).collect())
+    })
+}

@@ -5,6 +5,7 @@
 use matinee_io::read;
 use napi_derive::napi;
 
+use crate::event_types::{StatedWeights, to_weights};
 use crate::ratings::Bounds;
 
 #[napi(object, object_to_js = false)]
@@ -30,6 +31,7 @@ pub enum Format {
         header: Vec<String>,
         width: u32,
         is_ragged: bool,
+        last_takes_rest: bool,
         starts_with_number: bool,
     },
     Jsonl {
@@ -46,16 +48,23 @@ pub enum Format {
 impl From<Format> for read::Format {
     fn from(format: Format) -> Self {
         match format {
-            Format::Delimited { delimiter, skip_lines, header, width, is_ragged, starts_with_number } => {
-                Self::Delimited(read::Dialect {
-                    delimiter,
-                    skip_lines: skip_lines.into(),
-                    header,
-                    width: width as usize,
-                    is_ragged,
-                    starts_with_number,
-                })
-            }
+            Format::Delimited {
+                delimiter,
+                skip_lines,
+                header,
+                width,
+                is_ragged,
+                last_takes_rest,
+                starts_with_number,
+            } => Self::Delimited(read::Dialect {
+                delimiter,
+                skip_lines: skip_lines.into(),
+                header,
+                width: width as usize,
+                is_ragged,
+                last_takes_rest,
+                starts_with_number,
+            }),
             Format::Jsonl { names } => Self::Jsonl { names },
             Format::Json { names } => Self::Json { names },
             Format::Parquet { names } => Self::Parquet { names },
@@ -140,8 +149,13 @@ impl From<DecimalMark> for read::DecimalMark {
 
 #[napi(object, object_to_js = false)]
 pub struct RatingsPlan {
-    pub user: u32,
+    pub user: Option<u32>,
+    pub anonymous_user: Option<u32>,
     pub item: u32,
+    pub year: Option<u32>,
+    pub events: Option<(u32, StatedWeights)>,
+    pub skips_guests: bool,
+    pub placeholders: Vec<String>,
     pub rating: Option<u32>,
     pub time: Option<TimePlan>,
     pub previous: Option<u32>,
@@ -155,8 +169,13 @@ pub struct RatingsPlan {
 impl From<RatingsPlan> for read::RatingsPlan {
     fn from(plan: RatingsPlan) -> Self {
         Self {
-            user: plan.user as usize,
+            user: plan.user.map(|position| position as usize),
+            anonymous_user: plan.anonymous_user.map(|position| position as usize),
             item: plan.item as usize,
+            year: plan.year.map(|position| position as usize),
+            events: plan.events.map(|(position, weights)| (position as usize, to_weights(weights))),
+            skips_guests: plan.skips_guests,
+            placeholders: plan.placeholders,
             rating: plan.rating.map(|position| position as usize),
             time: plan.time.map(Into::into),
             previous: plan.previous.map(|position| position as usize),
@@ -172,6 +191,7 @@ impl From<RatingsPlan> for read::RatingsPlan {
 #[napi(discriminant = "layout", discriminant_case = "lowercase", object_to_js = false)]
 pub enum Genres {
     List { position: u32 },
+    Words { position: u32 },
     Rest { position: u32 },
     Flags { position: u32, names: Vec<String> },
 }
@@ -185,12 +205,17 @@ pub struct CatalogPlan {
     pub attributes: Vec<(String, u32)>,
     pub decimal: Option<DecimalMark>,
     pub is_orders: bool,
+    pub product: Option<u32>,
+    pub placeholders: Vec<String>,
 }
 
 impl From<CatalogPlan> for read::CatalogPlan {
-    fn from(CatalogPlan { id, title, genres, description, attributes, decimal, is_orders }: CatalogPlan) -> Self {
+    fn from(plan: CatalogPlan) -> Self {
+        let CatalogPlan { id, title, genres, description, attributes, decimal, is_orders, product, placeholders } =
+            plan;
         let genres = genres.map(|genres| match genres {
             Genres::List { position } => read::Genres::List { position: position as usize },
+            Genres::Words { position } => read::Genres::Words { position: position as usize },
             Genres::Rest { position } => read::Genres::Rest { position: position as usize },
             Genres::Flags { position, names } => read::Genres::Flags { position: position as usize, names },
         });
@@ -202,6 +227,8 @@ impl From<CatalogPlan> for read::CatalogPlan {
             attributes: attributes.into_iter().map(|(name, position)| (name, position as usize)).collect(),
             decimal: decimal.map(Into::into),
             is_orders,
+            product: product.map(|position| position as usize),
+            placeholders,
         }
     }
 }
@@ -247,18 +274,46 @@ pub struct Problem {
     pub message: String,
 }
 
+#[napi(string_enum = "camelCase")]
+pub enum Omission {
+    NoUser,
+    NoItem,
+    Placeholder,
+    ZeroWeight,
+}
+
+impl From<read::Omission> for Omission {
+    fn from(cause: read::Omission) -> Self {
+        match cause {
+            read::Omission::NoUser => Self::NoUser,
+            read::Omission::NoItem => Self::NoItem,
+            read::Omission::Placeholder => Self::Placeholder,
+            read::Omission::ZeroWeight => Self::ZeroWeight,
+        }
+    }
+}
+
 #[napi(object, object_from_js = false, use_nullable = true)]
 pub struct Outcome {
     pub encoding: Option<String>,
     pub skipped: f64,
+    pub omitted: Vec<(Omission, f64)>,
+    pub anonymous: f64,
     pub problems: Vec<Problem>,
     pub notes: Vec<String>,
 }
 
 impl From<read::Outcome> for Outcome {
-    fn from(read::Outcome { encoding, skipped, problems, notes, .. }: read::Outcome) -> Self {
+    fn from(read::Outcome { encoding, skipped, omitted, anonymous, problems, notes, .. }: read::Outcome) -> Self {
         let convert = |read::Problem { line, message }| Problem { line: line as f64, message };
-        Self { encoding, skipped: skipped as f64, problems: problems.into_iter().map(convert).collect(), notes }
+        Self {
+            encoding,
+            skipped: skipped as f64,
+            omitted: omitted.into_iter().map(|(cause, rows)| (cause.into(), rows as f64)).collect(),
+            anonymous: anonymous as f64,
+            problems: problems.into_iter().map(convert).collect(),
+            notes,
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use matinee_core::blend::Scope;
 use matinee_core::lists::{self, Condition, Request, Test};
 use matinee_core::signals::Question;
 use matinee_core::snapshot::Snapshot;
+use napi::Either;
 use napi_derive::napi;
 
 use crate::catalog::{AttributeValue, to_attribute};
@@ -36,6 +37,10 @@ impl Conditions {
     }
 }
 
+/// Whether a person's own items may be listed, or the types of event that still allow one.
+#[napi]
+pub type IncludeSeen = Either<bool, Vec<String>>;
+
 #[napi(object, object_to_js = false)]
 pub struct Query {
     pub limit: u32,
@@ -48,7 +53,7 @@ pub struct Query {
     pub max_count: Option<u32>,
     pub r#where: Option<Vec<Conditions>>,
     pub max_per: Option<Vec<(String, u32)>>,
-    pub include_seen: Option<bool>,
+    pub include_seen: Option<IncludeSeen>,
     pub only_seen: Option<bool>,
     pub recency: Option<bool>,
     pub explain: Option<u32>,
@@ -56,6 +61,7 @@ pub struct Query {
 
 impl Query {
     pub fn compile(self, snapshot: &Snapshot) -> Result<Request, Failure> {
+        let (scope, seen_types) = to_scope(self.include_seen);
         let query = lists::Query {
             limit: self.limit as usize,
             offset: self.offset.unwrap_or(0) as usize,
@@ -67,7 +73,8 @@ impl Query {
             max_count: self.max_count,
             conditions: self.r#where.into_iter().flatten().flat_map(Conditions::each).collect(),
             max_per: self.max_per.unwrap_or_default(),
-            scope: if self.only_seen == Some(true) { Scope::Own } else { to_scope(self.include_seen) },
+            scope: if self.only_seen == Some(true) { Scope::Own } else { scope },
+            seen_types,
             question: self.recency.map_or(Question::Next, to_question),
             reasons: self.explain.unwrap_or(0) as usize,
         };
@@ -79,8 +86,12 @@ impl Query {
     }
 }
 
-pub fn to_scope(include_seen: Option<bool>) -> Scope {
-    if include_seen == Some(true) { Scope::All } else { Scope::New }
+pub fn to_scope(include_seen: Option<IncludeSeen>) -> (Scope, Option<Vec<String>>) {
+    match include_seen {
+        None | Some(Either::A(false)) => (Scope::New, None),
+        Some(Either::A(true)) => (Scope::All, None),
+        Some(Either::B(types)) => (Scope::All, Some(types)),
+    }
 }
 
 pub fn to_question(recency: bool) -> Question {

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use matinee_core::data::{Columns, Kind, NO_TIME, Range, RatingFilter, Ratings, SplitBy, Tally, as_typed};
+use matinee_core::store::EventInput;
 use napi::Env;
 use napi::bindgen_prelude::{Float64Array, PromiseRaw};
 use napi_derive::napi;
 
 use crate::catalog::CatalogHandle;
+use crate::event_types::{StatedWeights, TypeCount, to_weights, type_counts};
 use crate::job::JobHandle;
 use crate::memory::Weight;
 
@@ -70,12 +72,22 @@ pub struct Events {
     pub users: Vec<String>,
     pub items: Vec<String>,
     pub numbers: Float64Array,
+    /// With typed events, the name of each one's type, which is empty if it has none.
+    pub types: Option<Vec<String>>,
 }
 
 impl Events {
     pub fn rows(&self) -> impl Iterator<Item = (&str, &str, [f64; 3])> {
         let pairs = self.users.iter().zip(&self.items).zip(self.numbers.as_chunks().0);
         pairs.map(|((user, item), &numbers)| (user.as_str(), item.as_str(), numbers))
+    }
+
+    /// Each event, without its user and item.
+    pub fn inputs(&mut self) -> Vec<EventInput> {
+        let types = self.types.take().into_iter().flatten().chain(std::iter::repeat(String::new()));
+        let input =
+            |(&[value, time, _], event_type): (&[f64; 3], _)| EventInput { value, time: to_time(time), event_type };
+        self.numbers.as_chunks().0.iter().zip(types).map(input).collect()
     }
 }
 
@@ -92,6 +104,10 @@ pub struct Spread {
     pub histogram: Vec<(f64, f64)>,
     /// Each year, with its number of rows.
     pub years: Vec<(i32, f64)>,
+    /// The lowest rating, if it is so common that it cannot be a dislike.
+    pub dominant_lowest: Option<f64>,
+    /// Absent if events have no types.
+    pub events: Option<Vec<TypeCount>>,
 }
 
 impl Spread {
@@ -106,6 +122,8 @@ impl Spread {
             mean: tally.mean(),
             histogram: tally.histogram.iter().map(|&(rating, count)| (rating, count as f64)).collect(),
             years: tally.years.iter().map(|&(year, count)| (year, count as f64)).collect(),
+            dominant_lowest: tally.dominant_lowest().filter(|_| kind == Kind::Ratings),
+            events: None,
         }
     }
 }
@@ -140,6 +158,7 @@ impl RatingsBuilder {
         for (user, item, [value, time, previous]) in events.rows() {
             self.columns.push(user, item, value as f32, to_time(time), previous as f32);
         }
+        events.types.iter().flatten().for_each(|name| self.columns.event_type.push(name));
     }
 
     #[napi(catch_unwind)]
@@ -149,9 +168,14 @@ impl RatingsBuilder {
         job: &JobHandle,
         kind: KindName,
         range: Option<Bounds>,
+        weights: Option<StatedWeights>,
     ) -> napi::Result<PromiseRaw<'env, RatingsHandle>> {
         let columns = std::mem::take(&mut self.columns);
-        job.spawn_then(env, move |_| Ok(columns.finish(kind.into(), range.map(to_range))?), RatingsHandle::new)
+        let finish = move |_: &_| match weights {
+            Some(weights) => Ok(columns.finish_typed(to_weights(weights), range.map(to_range))?),
+            None => Ok(columns.finish(kind.into(), range.map(to_range))?),
+        };
+        job.spawn_then(env, finish, RatingsHandle::new)
     }
 }
 
@@ -171,8 +195,32 @@ impl RatingsHandle {
 impl RatingsHandle {
     #[napi(catch_unwind)]
     pub fn spread(&self) -> Spread {
-        let Ratings { kind, stated, users, items, tally, .. } = &*self.ratings;
-        Spread::new(*kind, *stated, [self.ratings.len(), users.len(), items.len()], tally)
+        let Ratings { kind, stated, users, items, tally, event_types, counts_by_type, .. } = &*self.ratings;
+        Spread {
+            events: event_types.as_ref().map(|types| type_counts(types, counts_by_type)),
+            ..Spread::new(*kind, *stated, [self.ratings.len(), users.len(), items.len()], tally)
+        }
+    }
+
+    /// How many counts are below 0.
+    #[napi(getter)]
+    pub fn returns(&self) -> f64 {
+        self.ratings.returns as f64
+    }
+
+    /// If one of the users `ids` has more rows than any other user: that id, their rows, and the next user's.
+    #[napi(catch_unwind)]
+    pub fn busiest_among(&self, ids: Vec<String>) -> Option<(String, u32, u32)> {
+        let Ratings { users, user, .. } = &*self.ratings;
+        ids.iter().find_map(|id| users.find(id))?;
+        let mut rows = vec![0; users.len()];
+        for &user in user {
+            rows[user as usize] += 1;
+        }
+        let busiest = (0..rows.len()).max_by_key(|&user| rows[user])?;
+        let most = rows.swap_remove(busiest);
+        let id = ids.into_iter().find(|id| id == users.get(busiest as u32))?;
+        Some((id, most, rows.into_iter().max()?))
     }
 
     #[napi(catch_unwind)]
@@ -185,6 +233,10 @@ impl RatingsHandle {
         });
         Events {
             users: ratings.user[rows.clone()].iter().map(|&user| ratings.users.get(user).into()).collect(),
+            types: ratings
+                .event_types
+                .as_ref()
+                .map(|_| rows.clone().map(|row| ratings.type_name(row).into()).collect()),
             items: ratings.item[rows].iter().map(|&item| ratings.items.get(item).into()).collect(),
             numbers: Float64Array::new(numbers.collect()),
         }

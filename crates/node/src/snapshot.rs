@@ -7,6 +7,7 @@ use napi::bindgen_prelude::Float64Array;
 use napi_derive::napi;
 
 use crate::catalog::CatalogHandle;
+use crate::event_types::{counts_of_pair, type_counts};
 use crate::failure::Failure;
 use crate::memory::{Held, Weight};
 use crate::ratings::{Events, Spread, to_milliseconds};
@@ -73,7 +74,16 @@ impl SnapshotHandle {
     pub fn spread(&self) -> napi::Result<Spread> {
         let store = self.get()?.store();
         let counts = store.counts();
-        Ok(Spread::new(store.kind(), store.stated(), [counts.pairs, counts.users, counts.items], store.tally()))
+        Ok(Spread {
+            events: store.event_types().map(|types| type_counts(types, store.counts_by_type())),
+            ..Spread::new(store.kind(), store.stated(), [counts.pairs, counts.users, counts.items], store.tally())
+        })
+    }
+
+    /// The name of the type of event that has this number.
+    #[napi(catch_unwind)]
+    pub fn event_type(&self, number: u32) -> napi::Result<Option<&str>> {
+        Ok(self.get()?.store().event_types().and_then(|types| types.get(number)).map(|it| it.name.as_str()))
     }
 
     #[napi(catch_unwind)]
@@ -88,12 +98,16 @@ impl SnapshotHandle {
         Ok((store.id(Side::Items, index), store.catalog_index().position(index)))
     }
 
+    /// A user's pairs, and with typed events how many of each type every pair has had.
     #[napi(catch_unwind)]
-    pub fn history(&self, user: String) -> napi::Result<Events> {
-        let entries = self.get()?.store().history_by_time(&user);
-        let numbers = entries.iter().flat_map(|(_, cell)| [cell.value, to_milliseconds(Some(&cell.time)), f64::NAN]);
-        let items = entries.iter().map(|&(item, _)| item.into()).collect();
-        Ok(Events { users: vec![user; entries.len()], items, numbers: Float64Array::new(numbers.collect()) })
+    pub fn history(&self, user: String) -> napi::Result<(Events, Option<Vec<Vec<(String, f64)>>>)> {
+        let store = self.get()?.store();
+        let pairs = store.history_by_time(&user);
+        let numbers = pairs.iter().flat_map(|pair| [pair.cell.value, to_milliseconds(Some(&pair.cell.time)), f64::NAN]);
+        let items = pairs.iter().map(|pair| store.id(Side::Items, pair.item).into()).collect();
+        let counts = store.event_types().map(|types| pairs.iter().map(|&pair| counts_of_pair(types, pair)).collect());
+        let numbers = Float64Array::new(numbers.collect());
+        Ok((Events { users: vec![user; pairs.len()], items, numbers, types: None }, counts))
     }
 
     #[napi(catch_unwind)]

@@ -11,7 +11,7 @@ use napi_derive::napi;
 use crate::catalog::ItemChange;
 use crate::job::JobHandle;
 use crate::model_file::FileHandle;
-use crate::ratings::{Events, to_time};
+use crate::ratings::Events;
 use crate::snapshot::SnapshotHandle;
 
 #[napi(discriminant = "kind", discriminant_case = "lowercase", object_to_js = false)]
@@ -42,10 +42,10 @@ impl From<Change> for snapshot::Change {
     fn from(change: Change) -> Self {
         let edit = |((user, item), action)| Edit { user, item, action };
         match change {
-            Change::Events { events: Events { users, items, numbers }, now, stamp } => {
-                let actions =
-                    numbers.as_chunks().0.iter().map(|&[value, time, _]| Action::Add { value, time: to_time(time) });
-                Self::Edits(Batch { edits: users.into_iter().zip(items).zip(actions).map(edit).collect(), now, stamp })
+            Change::Events { mut events, now, stamp } => {
+                let actions = events.inputs().into_iter().map(Action::Add);
+                let edits = events.users.into_iter().zip(events.items).zip(actions).map(edit).collect();
+                Self::Edits(Batch { edits, now, stamp })
             }
             Change::Removals { users, items } => Self::Edits(Batch::of_removals(users.into_iter().zip(items))),
             Change::Items { items } => Self::Items(items.into_iter().map(Into::into).collect()),

@@ -28,13 +28,13 @@ pub(super) fn open_archive(path: &Path) -> Result<ZipArchive<BufReader<File>>> {
     Ok(ZipArchive::new(BufReader::new(File::open(path)?))?)
 }
 
-/// The paths of the files in an archive. A spreadsheet, which is a zip archive too, is refused.
+/// The paths of the files in an archive. An .ods or .xlsb spreadsheet, which is a zip archive too, is refused.
 pub fn list_archive(path: &Path) -> Result<Vec<String>> {
     let archive = open_archive(path)?;
     let mut names = Vec::new();
     for name in archive.file_names() {
         match &*name? {
-            "[Content_Types].xml" | "xl/workbook.xml" | "content.xml" => return Err(Fault::Spreadsheet.into()),
+            "xl/workbook.bin" | "content.xml" => return Err(Fault::Spreadsheet.into()),
             folder if folder.ends_with('/') => {}
             file => names.push(file.into()),
         }

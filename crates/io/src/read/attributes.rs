@@ -2,7 +2,7 @@
 
 use matinee_core::data::Attribute;
 
-use super::catalog::{readable, split_genres};
+use super::genres::{readable, split_genres};
 use super::number::{DecimalMark, NumberError, is_absent, parse_number};
 
 const CURRENCY_SIGNS: &str = "$€£¥₹₽₩₺₪₫฿₴¢円元";

@@ -5,12 +5,11 @@ use std::borrow::Cow;
 use matinee_core::Job;
 use matinee_core::data::{Catalog, Item, Notes, natural_order};
 use rayon::prelude::*;
-use serde_json::Value;
-use unicode_normalization::UnicodeNormalization;
 
 use super::attributes::read_column;
-use super::collector::{Collector, Outcome, trim};
+use super::collector::{Collector, Outcome};
 use super::error::{Fault, ReadError, Result};
+use super::genres::{flagged_genres, readable, split_genres};
 use super::number::{DecimalMark, is_absent};
 use super::plan::cell_at;
 use super::ratings::{id_at, without_zero_fraction};
@@ -21,6 +20,11 @@ use super::table::Table;
 pub enum Genres {
     /// One cell lists them.
     List {
+        /// Its column.
+        position: usize,
+    },
+    /// One cell lists them, with spaces between.
+    Words {
         /// Its column.
         position: usize,
     },
@@ -55,12 +59,17 @@ pub struct CatalogPlan {
     pub decimal: Option<DecimalMark>,
     /// Whether the rows are orders, which name each item many times.
     pub is_orders: bool,
+    /// Where a product has a row for each variant: the column that names the product. Its first row has the details.
+    pub product: Option<usize>,
+    /// Ids that stand for no item.
+    pub placeholders: Vec<String>,
 }
 
 struct CatalogRow {
     item: Item,
     /// The cell of each attribute.
     cells: Vec<String>,
+    product: String,
     line: u64,
 }
 
@@ -71,10 +80,16 @@ struct CatalogRows<'p> {
 
 impl Collector for CatalogRows<'_> {
     fn take(&mut self, cells: &[Cow<str>], line: u64) -> Result<()> {
-        let id = id_at(cells, self.plan.id, "id")?.into();
+        let id = cell_at(cells, self.plan.id);
+        if self.plan.is_orders && (is_absent(id) || self.plan.placeholders.iter().any(|other| other == id)) {
+            return Ok(());
+        }
+        // A product's row may have no variant of its own.
+        let id = if self.plan.product.is_some() { id } else { id_at(cells, self.plan.id, "id")? }.into();
         let genres = match &self.plan.genres {
             None => Vec::new(),
             Some(Genres::List { position }) => split_genres(cell_at(cells, *position)),
+            Some(Genres::Words { position }) => cell_at(cells, *position).split_whitespace().map(readable).collect(),
             Some(Genres::Rest { position }) => {
                 cells.iter().skip(*position).flat_map(|cell| split_genres(cell)).collect()
             }
@@ -92,6 +107,7 @@ impl Collector for CatalogRows<'_> {
                 attributes: Vec::new(),
             },
             cells: self.plan.attributes.iter().map(|&(_, position)| cell_at(cells, position).into()).collect(),
+            product: self.plan.product.map_or("", |position| cell_at(cells, position)).into(),
             line,
         });
         Ok(())
@@ -102,79 +118,15 @@ impl Collector for CatalogRows<'_> {
     }
 }
 
-/// Text with its HTML entities decoded, and its accents and spaces in the form that a keyboard gives.
-pub(super) fn readable(text: &str) -> String {
-    let decoded = html_escape::decode_html_entities(text);
-    let text = trim(&decoded);
-    if text.is_ascii() {
-        text.into()
-    } else {
-        text.nfc().map(|letter| if letter == '\u{a0}' { ' ' } else { letter }).collect()
-    }
-}
-
-pub(super) fn split_genres(cell: &str) -> Vec<String> {
-    let genres: Vec<String> = match cell.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
-        Some(inside) => match serde_json::from_str::<Vec<Value>>(cell) {
-            Ok(values) => values.iter().map(genre_of).collect(),
-            Err(_) => python_list(inside),
-        },
-        None if is_absent(cell) => Vec::new(),
-        None => {
-            // Entities go first, because they end in semicolons.
-            let text = readable(cell);
-            let separator = ['|', ',', ';'].into_iter().find(|&separator| text.contains(separator)).unwrap_or('|');
-            text.split(separator).map(|genre| trim(genre).into()).collect()
-        }
-    };
-    genres.into_iter().filter(|genre| !genre.is_empty() && !genre.eq_ignore_ascii_case("(no genres listed)")).collect()
-}
-
-fn genre_of(value: &Value) -> String {
-    match value.get("name").unwrap_or(value) {
-        Value::Null => String::new(),
-        Value::String(name) => readable(name),
-        other => other.to_string(),
-    }
-}
-
-/// The genres inside the brackets of a list as pandas writes one: `'Drama', "Children's"`, or `{'name': 'Drama'}`.
-fn python_list(inside: &str) -> Vec<String> {
-    if !inside.trim_start().starts_with(['\'', '"', '{']) {
-        return inside.split(',').map(readable).collect();
-    }
-    let (mut strings, mut rest) = (Vec::new(), inside);
-    while let Some(open) = rest.find(['\'', '"'])
-        && let Some((string, after)) = rest[open + 1..].split_once(&rest[open..=open])
-    {
-        strings.push(string);
-        rest = after;
-    }
-    if inside.trim_start().starts_with('{') {
-        strings.windows(2).filter(|pair| pair[0] == "name").map(|pair| readable(pair[1])).collect()
-    } else {
-        strings.into_iter().map(readable).collect()
-    }
-}
-
-fn flagged_genres(cells: &[Cow<str>], first: usize, names: &[String]) -> Result<Vec<String>> {
-    let mut genres = Vec::new();
-    for (position, name) in (first..).zip(names) {
-        match cell_at(cells, position) {
-            "1" => genres.push(name.clone()),
-            "0" => {}
-            other => return Err(Fault::NotAFlag { genre: name.clone(), value: other.into() }.in_column(position)),
-        }
-    }
-    Ok(genres)
-}
-
 /// Reads a catalogue. Of the rows that share an id, the first is kept and the others are reported, unless they are orders.
 pub fn read_catalog(table: &Table, plan: &CatalogPlan, job: &Job) -> Result<(Catalog, Outcome)> {
     let (CatalogRows { mut items, .. }, mut outcome) =
         table.collect(job, || CatalogRows { plan, items: Vec::new() })?;
     if plan.is_orders {
         items = one_row_each(items).map_err(|fault| ReadError::from(fault).in_file(&table.sources[0].name))?;
+    }
+    if plan.product.is_some() {
+        items = with_details_of_products(items);
     }
     if items.iter().all(|row| without_zero_fraction(&row.item.id).is_some()) {
         for CatalogRow { item, .. } in &mut items {
@@ -225,4 +177,20 @@ fn one_row_each(mut rows: Vec<CatalogRow>) -> std::result::Result<Vec<CatalogRow
         return Err(Fault::TitlesDiffer);
     }
     Ok(rows.into_iter().zip(kept).filter_map(|(row, is_kept)| is_kept.then_some(row)).collect())
+}
+
+/// Gives each variant what its row leaves to its product's first row. Rows that add no id, such as further images, go.
+fn with_details_of_products(mut rows: Vec<CatalogRow>) -> Vec<CatalogRow> {
+    for of_product in rows.chunk_by_mut(|a, b| a.product == b.product) {
+        let [first, variants @ ..] = of_product else { continue };
+        for variant in variants.iter_mut().filter(|variant| variant.item.title.is_empty()) {
+            variant.item = Item { id: std::mem::take(&mut variant.item.id), ..first.item.clone() };
+            for (cell, shared) in variant.cells.iter_mut().zip(&first.cells).filter(|(cell, _)| cell.is_empty()) {
+                cell.clone_from(shared);
+            }
+        }
+    }
+    rows.retain(|row| !is_absent(&row.item.id));
+    rows.dedup_by(|later, earlier| later.product == earlier.product && later.item.id == earlier.item.id);
+    rows
 }

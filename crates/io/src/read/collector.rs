@@ -1,6 +1,7 @@
 //! What every format hands its rows to, and the account of those that were left out.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use super::error::{Category, ReadError, Result};
 
@@ -16,6 +17,15 @@ pub struct Problem {
     pub message: String,
 }
 
+/// Why a sound row was left out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Omission {
+    NoUser,
+    NoItem,
+    Placeholder,
+    ZeroWeight,
+}
+
 /// What a reader has to tell, besides the data.
 #[derive(Debug, Default)]
 pub struct Outcome {
@@ -23,8 +33,12 @@ pub struct Outcome {
     pub encoding: Option<String>,
     /// How many rows were left out.
     pub skipped: u64,
-    /// The first of them.
+    /// How many of them were left out for each cause that is no fault. The rest are bad rows.
+    pub omitted: BTreeMap<Omission, u64>,
+    /// The first bad rows.
     pub problems: Vec<Problem>,
+    /// How many rows took their user from the column of anonymous ids.
+    pub anonymous: u64,
     /// Anything else that the caller may not expect.
     pub notes: Vec<String>,
     pub(super) total_line: Option<u64>,
@@ -35,6 +49,13 @@ impl Outcome {
         self.skipped += 1;
         if self.problems.len() < MOST_PROBLEMS {
             self.problems.push(Problem { line, message: reason.to_string() });
+        }
+    }
+
+    pub(super) fn omit(&mut self, cause: Omission, rows: usize) {
+        if rows > 0 {
+            self.skipped += rows as u64;
+            *self.omitted.entry(cause).or_default() += rows as u64;
         }
     }
 

@@ -25,6 +25,8 @@ pub struct Dialect {
     pub width: usize,
     /// Whether a row may have more cells than that.
     pub is_ragged: bool,
+    /// Whether the last column takes the rest of a line that has too many cells, as a title with commas needs.
+    pub last_takes_rest: bool,
     /// Whether the first column holds numbers, so that `Total` or `# note` there cannot be an id.
     pub starts_with_number: bool,
 }
@@ -178,7 +180,12 @@ impl Dialect {
             let (length, rows) = batch.rows.take_plain_lines(&text[splitter.at..]);
             splitter.at += length;
             splitter.line += rows;
+            let start = splitter.at;
             let Some(line) = splitter.next_row(|cells| self.fits(cells))? else { return Ok(splitter.at) };
+            if self.last_takes_rest && !self.fits(&splitter.cells) && splitter.line == line + 1 {
+                let cells = text[start..splitter.at].splitn(self.width, &self.delimiter);
+                splitter.cells = cells.map(|cell| trim(cell).into()).collect();
+            }
             let cells = &splitter.cells[..];
             if self.is_total(cells) {
                 batch.log.total_line = Some(line);

@@ -13,9 +13,13 @@ pub enum Fault {
     Io(io::Error),
     #[error("The file is damaged or cut short ({0}). Export or download it again.")]
     Damaged(String),
-    #[error("This is a spreadsheet. Save it as CSV, and load that.")]
+    #[error(
+        "This is a spreadsheet in a format that Matinee does not read, or with a password. Save it as CSV or .xlsx."
+    )]
     Spreadsheet,
-    #[error("This is {0}, which Matinee does not read. It reads text, JSON and Parquet, plain or in gzip or zip.")]
+    #[error(
+        "This is {0}, which Matinee does not read. It reads text, JSON, Parquet and .xlsx, plain or in gzip or zip."
+    )]
     Unsupported(String),
     #[error("The archive holds an entry, '{0}', that is a link or lies outside its folder, so it was not unpacked.")]
     UnsafeEntry(String),
@@ -50,8 +54,6 @@ pub enum Fault {
     TooLarge(Excerpt),
     #[error("The rating {value} is outside the `range` of {low} to {high}.")]
     OutOfRange { value: Excerpt, low: f64, high: f64 },
-    #[error("The count {0} is negative. If these are ratings, set `kind` to 'ratings'.")]
-    NegativeCount(Excerpt),
     #[error("The time {0} is not a date or a Unix time like the others.")]
     NotATime(Excerpt),
     #[error("No date tells whether {0} has the day or the month first. Set `dateOrder` to 'dmy' or 'mdy'.")]

@@ -7,7 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use chrono::DateTime;
 use matinee_core::Job;
-use parquet::basic::{LogicalType, TimeUnit};
+use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type as PhysicalType};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::RowGroupMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
@@ -78,19 +78,21 @@ impl ParquetFile {
             field.cloned().ok_or_else(|| Fault::Damaged(format!("it lacks the column '{name}' of the first part")))
         };
         let fields = names.iter().map(find).collect::<std::result::Result<Vec<_>, _>>()?;
-        let in_nanoseconds: Vec<bool> = fields.iter().map(|field| is_nanosecond_timestamp(field)).collect();
+        let spellings = fields.iter().map(|field| self.spelling_of(field)).collect::<Result<Vec<_>>>()?;
         let projection = Type::group_type_builder(self.schema().name()).with_fields(fields).build()?;
         let mut cells = vec![Cow::Borrowed(""); names.len()];
         without_panics(|| {
             let before: i64 = self.0.metadata().row_groups()[..group].iter().map(RowGroupMetaData::num_rows).sum();
             let rows = self.0.get_row_group(group)?;
             for (number, row) in (before.unsigned_abs() + 1..).zip(rows.get_row_iter(Some(projection))?.take(most)) {
-                for ((cell, (_, field)), &nanoseconds) in
-                    cells.iter_mut().zip(row?.get_column_iter()).zip(&in_nanoseconds)
-                {
+                for ((cell, (_, field)), spelling) in cells.iter_mut().zip(row?.get_column_iter()).zip(&spellings) {
                     cell.to_mut().clear();
-                    match field {
-                        Field::Long(time) if nanoseconds => write_time(time.div_euclid(1_000_000), cell.to_mut()),
+                    match (field, spelling) {
+                        (Field::Long(time), Spelling::Nanoseconds) => {
+                            write_time(time.div_euclid(1_000_000), cell.to_mut())
+                        }
+                        (Field::Bytes(bytes), Spelling::Uuid) => write_hex(bytes.data(), &[4, 6, 8, 10], cell.to_mut()),
+                        (Field::Bytes(bytes), Spelling::Hex) => write_hex(bytes.data(), &[], cell.to_mut()),
                         _ => write_field(field, cell.to_mut()),
                     }
                 }
@@ -99,11 +101,57 @@ impl ParquetFile {
             Ok(())
         })
     }
+
+    fn spelling_of(&self, field: &TypePtr) -> Result<Spelling> {
+        let info = field.get_basic_info();
+        let is_binary = field.is_primitive()
+            && matches!(field.get_physical_type(), PhysicalType::BYTE_ARRAY | PhysicalType::FIXED_LEN_BYTE_ARRAY)
+            && info.converted_type() == ConvertedType::NONE;
+        Ok(match info.logical_type_ref() {
+            Some(LogicalType::Timestamp(time)) if time.unit == TimeUnit::NANOS => Spelling::Nanoseconds,
+            Some(LogicalType::Uuid) => Spelling::Uuid,
+            None if is_binary && !self.starts_with_text(field)? => Spelling::Hex,
+            _ => Spelling::Usual,
+        })
+    }
+
+    /// Older writers store text as bare bytes. The first rows tell whether a column of bytes is text.
+    fn starts_with_text(&self, field: &TypePtr) -> Result<bool> {
+        const SAMPLED_ROWS: usize = 1000;
+        let projection = Type::group_type_builder(self.schema().name()).with_fields(vec![field.clone()]).build()?;
+        without_panics(|| {
+            let mut is_text = true;
+            for row in self.0.get_row_iter(Some(projection))?.take(SAMPLED_ROWS) {
+                is_text &= row?.get_column_iter().all(|(_, field)| match field {
+                    Field::Bytes(bytes) => as_text(bytes.data()).is_some(),
+                    _ => true,
+                });
+            }
+            Ok(is_text)
+        })
+    }
 }
 
-/// The record reader has no variant for these, which pandas writes, and gives a bare integer.
-fn is_nanosecond_timestamp(field: &Type) -> bool {
-    matches!(field.get_basic_info().logical_type_ref(), Some(LogicalType::Timestamp(time)) if time.unit == TimeUnit::NANOS)
+/// How a column's values become text, where the record reader's own variants do not tell.
+#[derive(Clone, Copy)]
+enum Spelling {
+    Usual,
+    /// Times as pandas writes them, which the reader gives as bare integers.
+    Nanoseconds,
+    Uuid,
+    Hex,
+}
+
+fn as_text(bytes: &[u8]) -> Option<&str> {
+    let is_control = |letter: char| letter.is_control() && !matches!(letter, '\t' | '\n' | '\r');
+    std::str::from_utf8(bytes).ok().filter(|text| !text.contains(is_control))
+}
+
+/// Writes two digits for each byte, and a dash before the bytes at `dashes`.
+fn write_hex(bytes: &[u8], dashes: &[usize], text: &mut String) {
+    for (at, byte) in bytes.iter().enumerate() {
+        append(text, &format_args!("{}{byte:02x}", if dashes.contains(&at) { "-" } else { "" }));
+    }
 }
 
 /// The parquet crate asserts its way through some damaged files.
@@ -116,7 +164,10 @@ fn write_field(field: &Field, text: &mut String) {
     match field {
         Field::Null => {}
         Field::Str(value) => text.push_str(trim(value)),
-        Field::Bytes(value) => text.push_str(trim(&String::from_utf8_lossy(value.data()))),
+        Field::Bytes(value) => match as_text(value.data()) {
+            Some(value) => text.push_str(trim(value)),
+            None => write_hex(value.data(), &[], text),
+        },
         Field::Int(value) => append(text, value),
         Field::Long(value) => append(text, value),
         Field::Float(value) => append(text, value),

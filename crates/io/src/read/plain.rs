@@ -59,7 +59,7 @@ impl<'p> PlainLines<'p> {
         };
         let mut roles = [Role::Other; WIDEST];
         let time = plan.time.as_ref().map(|time| time.position);
-        let placed = [(Some(plan.user), Role::User), (Some(plan.item), Role::Item), (plan.rating, Role::Rating)];
+        let placed = [(Some(plan.user?), Role::User), (Some(plan.item), Role::Item), (plan.rating, Role::Rating)];
         for (position, role) in placed.into_iter().chain([(time, Role::Time)]) {
             if let Some(position) = position {
                 *roles.get_mut(..dialect.width)?.get_mut(position).filter(|role| **role == Role::Other)? = role;
@@ -67,7 +67,7 @@ impl<'p> PlainLines<'p> {
         }
         let by_tenths = std::array::from_fn(|tenths| plan.stored(tenths as f64 / 10.0));
         let lines = Self { plan, dialect, roles, separator, is_doubled, milliseconds_per_unit, by_tenths };
-        plan.previous.is_none().then_some(lines)
+        (plan.previous.is_none() && plan.events.is_none() && plan.year.is_none()).then_some(lines)
     }
 
     /// Adds the plain lines at the start of `text`. Gives their length and their number.

@@ -2,19 +2,29 @@
 
 use std::borrow::Cow;
 
-use matinee_core::data::{LARGEST_RATING, UNRATED};
+use matinee_core::data::{EventWeights, LARGEST_RATING, UNRATED};
 
 use super::error::{Fault, Result};
 use super::number::{DecimalMark, NumberError, is_absent, parse_number};
 use super::time_column::TimePlan;
 
 /// What the columns of a table of ratings mean. Positions count from 0.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct RatingsPlan {
-    /// The users' column.
-    pub user: usize,
+    /// The users' column. Without one, the rows are one person's.
+    pub user: Option<usize>,
+    /// The column that stands in where the user's cell is empty.
+    pub anonymous_user: Option<usize>,
     /// The items' column.
     pub item: usize,
+    /// A column of years, which become part of the items' ids as in `Heat (1995)`.
+    pub year: Option<usize>,
+    /// The column of the events' types, and what the types are worth.
+    pub events: Option<(usize, EventWeights)>,
+    /// Whether a row without a user is left out, and so is a typed event without an item. Otherwise they are bad rows.
+    pub skips_guests: bool,
+    /// Ids that stand for nobody or nothing. Their rows are left out.
+    pub placeholders: Vec<String>,
     /// The column of ratings or counts.
     pub rating: Option<usize>,
     /// The times.
@@ -40,7 +50,7 @@ impl RatingsPlan {
         if self.unrated == Some(number) {
             return Some(UNRATED);
         }
-        let [low, high] = self.range.unwrap_or([if self.is_counts { 0.0 } else { -LARGEST_RATING }, LARGEST_RATING]);
+        let [low, high] = self.range.unwrap_or([-LARGEST_RATING, LARGEST_RATING]);
         (low <= number && number <= high).then_some(number as f32 + 0.0)
     }
 
@@ -56,8 +66,7 @@ impl RatingsPlan {
             (Ok(number), range) => match (self.stored(number), range) {
                 (Some(value), _) => return Ok(value),
                 (None, Some([low, high])) => Fault::OutOfRange { value: cell.into(), low, high },
-                (None, None) if number.abs() > LARGEST_RATING => Fault::TooLarge(cell.into()),
-                (None, None) => Fault::NegativeCount(cell.into()),
+                (None, None) => Fault::TooLarge(cell.into()),
             },
             (Err(NumberError::Invalid), _) => Fault::NotANumber { role, value: cell.into() },
             (Err(NumberError::Ambiguous), _) => Fault::AmbiguousNumber(cell.into()),

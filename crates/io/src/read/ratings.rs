@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use matinee_core::Job;
 use matinee_core::data::{Columns, Kind, NO_TIME, Range, Ratings, UNRATED, UNSTATED};
 
-use super::collector::{Collector, Outcome};
+use super::collector::{Collector, Omission, Outcome};
 use super::error::{Fault, ReadError, Result};
 use super::number::is_absent;
 use super::plain::PlainLines;
@@ -30,24 +30,65 @@ pub(super) fn without_zero_fraction(id: &str) -> Option<&str> {
     (is_integer && !fraction.is_empty() && fraction.bytes().all(|digit| digit == b'0')).then_some(whole)
 }
 
+/// The user of every row in one person's export.
+const ONLY_USER: &str = "me";
+
+#[derive(Default)]
+struct Absences {
+    no_user: usize,
+    no_item: usize,
+    anonymous: u64,
+}
+
 struct RatingRows<'p> {
     plan: &'p RatingsPlan,
     fast_path: Option<&'p PlainLines<'p>>,
     columns: Columns,
     times: TimeEvidence,
+    absences: Absences,
+}
+
+/// An id, unless the cell is empty. A spreadsheet's error is no guest, and stays a bad row.
+fn optional_id<'c>(
+    cells: &'c [Cow<str>],
+    position: usize,
+    role: &'static str,
+    may_lack: bool,
+) -> Result<Option<&'c str>> {
+    match id_at(cells, position, role) {
+        Err(_) if may_lack && is_absent(cell_at(cells, position)) => Ok(None),
+        id => id.map(Some),
+    }
 }
 
 impl Collector for RatingRows<'_> {
     fn take(&mut self, cells: &[Cow<str>], line: u64) -> Result<()> {
         let plan = self.plan;
-        let (user, item) = (id_at(cells, plan.user, "user")?, id_at(cells, plan.item, "item")?);
+        let anonymous = plan.anonymous_user.filter(|&position| {
+            plan.user.is_some_and(|user| is_absent(cell_at(cells, user))) && !is_absent(cell_at(cells, position))
+        });
+        let user = anonymous.or(plan.user).map(|position| optional_id(cells, position, "user", plan.skips_guests));
+        let Some(user) = user.unwrap_or(Ok(Some(ONLY_USER)))? else {
+            self.absences.no_user += 1;
+            return Ok(());
+        };
+        let Some(item) = optional_id(cells, plan.item, "item", plan.skips_guests && plan.events.is_some())? else {
+            self.absences.no_item += 1;
+            return Ok(());
+        };
+        let year = plan.year.map(|position| cell_at(cells, position)).filter(|year| !is_absent(year));
+        let item = year.map_or(Cow::Borrowed(item), |year| format!("{item} ({year})").into());
         let value = plan.rating.map_or(Ok(UNRATED), |position| plan.value(cells, position, None))?;
         let previous = plan.previous.map_or(Ok(UNSTATED), |position| plan.value(cells, position, plan.no_previous))?;
         let time = match plan.time.as_ref().map(|time| (time, cell_at(cells, time.position))) {
             Some((time, cell)) if !is_absent(cell) => self.times.read(time, cell, self.columns.value.len(), line)?,
             _ => NO_TIME,
         };
-        self.columns.push(user, item, value, time, previous);
+        self.columns.push(user, &item, value, time, previous);
+        if let Some(name) = plan.events.as_ref().map(|&(position, _)| cell_at(cells, position)) {
+            self.columns.event_type.push(if is_absent(name) { "" } else { name });
+        }
+        self.absences.anonymous += u64::from(anonymous.is_some());
         Ok(())
     }
 
@@ -65,6 +106,9 @@ impl Collector for RatingRows<'_> {
     fn append(&mut self, later: Self) {
         self.times.append(later.times, self.columns.value.len());
         self.columns.append(&later.columns);
+        self.absences.no_user += later.absences.no_user;
+        self.absences.no_item += later.absences.no_item;
+        self.absences.anonymous += later.absences.anonymous;
     }
 }
 
@@ -75,20 +119,26 @@ impl Collector for RatingRows<'_> {
 pub fn read_ratings(table: &Table, plan: &RatingsPlan, job: &Job) -> Result<(Ratings, Outcome)> {
     let fast_path = if let Format::Delimited(dialect) = &table.format { PlainLines::new(plan, dialect) } else { None };
     let fast_path = fast_path.as_ref();
-    let new_rows = || RatingRows { plan, fast_path, columns: Columns::default(), times: TimeEvidence::default() };
-    let (RatingRows { mut columns, mut times, .. }, mut outcome) = table.collect(job, new_rows)?;
-    columns.user.respell_all(without_zero_fraction);
-    columns.item.respell_all(without_zero_fraction);
+    let new_rows = || RatingRows {
+        plan,
+        fast_path,
+        columns: Columns::default(),
+        times: TimeEvidence::default(),
+        absences: Absences::default(),
+    };
+    let (RatingRows { mut columns, mut times, absences, .. }, mut outcome) = table.collect(job, new_rows)?;
+    outcome.omit(Omission::NoUser, absences.no_user);
+    outcome.omit(Omission::NoItem, absences.no_item);
+    outcome.anonymous = absences.anonymous;
     let order = times.settle_order(&mut columns.time);
     if order.is_err() {
         columns.time = Vec::new();
     }
     job.check()?;
-    let kind = if plan.is_counts { Kind::Counts } else { Kind::Ratings };
-    let ratings = columns.finish(kind, plan.range.map(|[low, high]| Range { low, high }))?;
+    let ratings = finish(columns, plan, &mut outcome)?;
 
     let Some(time) = &plan.time else { return Ok((ratings, outcome)) };
-    let are_needed = time.is_required || kind == Kind::Ratings && ratings.has_repeats();
+    let are_needed = time.is_required || ratings.kind == Kind::Ratings && ratings.has_repeats();
     match (order, times.unreadable) {
         (Err(error), _) if are_needed => {
             let file = if let [only] = &table.sources[..] { Some(only.name.clone()) } else { None };
@@ -109,4 +159,27 @@ pub fn read_ratings(table: &Table, plan: &RatingsPlan, job: &Job) -> Result<(Rat
         (Ok(()), None) => {}
     }
     Ok((ratings, outcome))
+}
+
+fn finish(mut columns: Columns, plan: &RatingsPlan, outcome: &mut Outcome) -> Result<Ratings> {
+    let read = columns.value.len();
+    // A placeholder such as 0 is `0.0` in a column that came from a data frame.
+    let spellings: Vec<String> = plan.placeholders.iter().flat_map(|id| [id.clone(), format!("{id}.0")]).collect();
+    if let Some(unwanted) = columns.user.rows_with(&spellings) {
+        columns.drop_rows(&unwanted);
+    }
+    if let Some(unwanted) = columns.item.rows_with(&spellings) {
+        columns.drop_rows(&unwanted);
+    }
+    let real = columns.value.len();
+    columns.user.respell_all(without_zero_fraction);
+    columns.item.respell_all(without_zero_fraction);
+    let stated = plan.range.map(|[low, high]| Range { low, high });
+    let ratings = match &plan.events {
+        Some((_, weights)) => columns.finish_typed(weights.clone(), stated),
+        None => columns.finish(if plan.is_counts { Kind::Counts } else { Kind::Ratings }, stated),
+    }?;
+    outcome.omit(Omission::Placeholder, read - real);
+    outcome.omit(Omission::ZeroWeight, real - ratings.len());
+    Ok(ratings)
 }
