@@ -85,11 +85,15 @@ export declare class RatingsBuilder {
   constructor()
   /** A previous rating of infinity is left to be filled in. */
   add(events: Events): void
-  finish(job: JobHandle, kind: KindName, range?: Bounds | undefined | null): Promise<RatingsHandle>
+  finish(job: JobHandle, kind: KindName, range?: Bounds | undefined | null, weights?: StatedWeights | undefined | null): Promise<RatingsHandle>
 }
 
 export declare class RatingsHandle {
   spread(): Spread
+  /** How many counts are below 0. */
+  get returns(): number
+  /** If one of the users `ids` has more rows than any other user: that id, their rows, and the next user's. */
+  busiestAmong(ids: Array<string>): [string, number, number] | null
   events(first: number, count: number): Events
   /** The milliseconds of the event that has a `share` of the timed events before it. */
   timeAt(share: number): number | null
@@ -115,10 +119,13 @@ export declare class SnapshotHandle {
   catalog(): CatalogHandle
   hasHistory(): boolean
   spread(): Spread
+  /** The name of the type of event that has this number. */
+  eventType(number: number): string | null
   findItem(id: string): number | null
   /** An item's id, and its position in the catalogue. */
   item(index: number): [string, number | undefined | null]
-  history(user: string): Events
+  /** A user's pairs, and with typed events how many of each type every pair has had. */
+  history(user: string): [Events, Array<Array<[string, number]>> | undefined | null]
   predict(user: string, item: string): number | null
   heldOut(): HeldOut | null
 }
@@ -177,6 +184,8 @@ export interface CatalogPlan {
   attributes: Array<[string, number]>
   decimal?: DecimalMark
   isOrders: boolean
+  product?: number
+  placeholders: Array<string>
 }
 
 /**
@@ -203,6 +212,9 @@ export interface Conditions {
   gte?: number
 }
 
+/** Writes each sheet of a workbook as a CSV file in `folder`. Gives each one's name and path. */
+export declare function convertWorkbook(job: JobHandle, path: string, name: string, folder: string): Promise<Array<[string, string]>>
+
 export type CoursePredictorName = 'baseline' | 'collaborative'
 
 export type DateOrder = 'dmy' | 'mdy' | 'ymd'
@@ -217,7 +229,8 @@ export interface EvaluateOptions {
   dropCold: boolean
   replay?: boolean
   recency?: boolean
-  includeSeen?: boolean
+  includeSeen?: IncludeSeen
+  relevant?: Array<string>
 }
 
 export interface Evaluation {
@@ -234,6 +247,8 @@ export interface Events {
   users: Array<string>
   items: Array<string>
   numbers: Float64Array
+  /** With typed events, the name of each one's type, which is empty if it has none. */
+  types?: Array<string>
 }
 
 /** Writes the current vectors of one role, and resolves with their width, or with null if it has none. */
@@ -250,7 +265,7 @@ export interface Filter {
 }
 
 export type Format =
-  | { format: 'delimited'; delimiter: string; skipLines: number; header: Array<string>; width: number; isRagged: boolean; startsWithNumber: boolean }
+  | { format: 'delimited'; delimiter: string; skipLines: number; header: Array<string>; width: number; isRagged: boolean; lastTakesRest: boolean; startsWithNumber: boolean }
   | { format: 'jsonl'; names: Array<string> }
   | { format: 'json'; names: Array<string> }
   | { format: 'parquet'; names: Array<string> }
@@ -266,6 +281,7 @@ export declare function genreAverages(source: Totals): Array<GenreAverage>
 
 export type Genres =
   | { layout: 'list'; position: number }
+  | { layout: 'words'; position: number }
   | { layout: 'rest'; position: number }
   | { layout: 'flags'; position: number; names: Array<string> }
 
@@ -289,6 +305,9 @@ export interface HeldOut {
 }
 
 export declare function importSpark(job: JobHandle, source: SparkSource, ratings?: RatingsHandle | undefined | null, catalog?: CatalogHandle | undefined | null): Promise<SnapshotHandle>
+
+/** Whether a person's own items may be listed, or the types of event that still allow one. */
+export type IncludeSeen = boolean | Array<string>
 
 export declare function instructionSet(): InstructionSetName
 
@@ -315,6 +334,9 @@ export interface ItemChange {
 
 export type KindName = 'ratings' | 'counts'
 
+/** The weight of a type, unless nothing is known of it. */
+export declare function knownWeight(name: string, stated: StatedWeights): number | null
+
 export declare function listArchive(job: JobHandle, path: string, name: string): Promise<Array<string>>
 
 /** The snapshot and its options. */
@@ -340,12 +362,16 @@ export interface Metrics {
   coverage: number | null
 }
 
+export type Omission = 'noUser' | 'noItem' | 'placeholder' | 'zeroWeight'
+
 /** The snapshot, its options and the open file. */
 export declare function openModel(job: JobHandle, path: string): Promise<[SnapshotHandle, string, FileHandle]>
 
 export interface Outcome {
   encoding: string | null
   skipped: number
+  omitted: Array<[Omission, number]>
+  anonymous: number
   problems: Array<Problem>
   notes: Array<string>
 }
@@ -372,15 +398,20 @@ export interface Query {
   maxCount?: number
   where?: Array<Conditions>
   maxPer?: Array<[string, number]>
-  includeSeen?: boolean
+  includeSeen?: IncludeSeen
   onlySeen?: boolean
   recency?: boolean
   explain?: number
 }
 
 export interface RatingsPlan {
-  user: number
+  user?: number
+  anonymousUser?: number
   item: number
+  year?: number
+  events?: [number, StatedWeights]
+  skipsGuests: boolean
+  placeholders: Array<string>
   rating?: number
   time?: TimePlan
   previous?: number
@@ -460,7 +491,14 @@ export interface Spread {
   histogram: Array<[number, number]>
   /** Each year, with its number of rows. */
   years: Array<[number, number]>
+  /** The lowest rating, if it is so common that it cannot be a dislike. */
+  dominantLowest?: number
+  /** Absent if events have no types. */
+  events?: Array<TypeCount>
 }
+
+/** Names of types, each with the weight that the caller gave it. */
+export type StatedWeights = Array<[string, number]>
 
 export interface Table {
   sources: Array<Source>
@@ -490,6 +528,14 @@ export declare function topRated(source: Totals, limit: number, minCount: number
 export type Totals = AggregatorHandle | SnapshotHandle
 
 export declare function trending(handle: SnapshotHandle, query: Query): Array<[Average, number]>
+
+export interface TypeCount {
+  event: string
+  count: number
+  weight: number
+  /** Whether its weight is stated or built in. */
+  isKnown: boolean
+}
 
 export declare function unpackArchive(job: JobHandle, path: string, name: string, folder: string): Promise<undefined>
 

@@ -6,7 +6,8 @@
 
 export { Catalog, type LimitOptions } from './data/catalog.js'
 export type { Attribute, Item, ItemChange, ItemInput } from './data/items.js'
-export type { Kind, Rating, RatingInput } from './data/events.js'
+export type { Kind, Rating, RatingInput, Time } from './data/events.js'
+export type { EventWeights } from './data/event-types.js'
 export type { Id } from './data/ids.js'
 export { Ratings, type FilterOptions, type RatingsOptions, type SplitOptions } from './data/ratings.js'
 export type { Report } from './data/report.js'

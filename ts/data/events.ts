@@ -4,6 +4,7 @@ import { types } from 'node:util'
 import type { Bounds, Events } from '../binding.js'
 import { badArgument, badOption, isRecord, LARGEST_RATING, type Check } from '../options.js'
 import { toId, type Id } from './ids.js'
+import { parseIsoTime } from './iso-time.js'
 
 /**
  * What the numbers mean. With `'ratings'`, the latest of a pair counts. With `'counts'` (plays, clicks,
@@ -11,16 +12,21 @@ import { toId, type Id } from './ids.js'
  */
 export type Kind = 'ratings' | 'counts'
 
+/** Unix seconds, a date, or an ISO 8601 string. */
+export type Time = number | Date | string
+
 /** An event, as you give it. Other properties are ignored. */
 export interface RatingInput {
   /** Who. */
   user: Id
   /** What. */
   item: Id
-  /** Absent or `null` means seen but not rated, or a count of 1. */
+  /** Absent or `null` means seen but not rated, or a count of 1. A count below 0 is a return. */
   rating?: number | null | undefined
-  /** Unix seconds or a date, kept to the millisecond. */
-  time?: number | Date | null | undefined
+  /** Unix seconds, a date or an ISO 8601 string, which is UTC unless it has an offset. It is kept to the millisecond. */
+  time?: Time | null | undefined
+  /** Its type, such as `'view'` or `'purchase'`. It is ignored unless the data was made with `events`. */
+  event?: string | null | undefined
   /** The rating that this one replaces, or `null` for none. Only `Aggregator.updateResult` needs it. */
   previous?: number | null | undefined
 }
@@ -37,6 +43,10 @@ export interface Rating {
   time?: number
   /** The same user's rating of the same item before this one. */
   previous?: number
+  /** Its type, if it has one. */
+  event?: string
+  /** In a `history` of typed events: how many of each type the pair has had. `rating` is then their net worth. */
+  events?: Record<string, number>
 }
 
 /** A checked event. A number that is absent is NaN; a `previous` that was not stated is infinite. */
@@ -46,15 +56,22 @@ export interface RatingEvent {
   value: number
   milliseconds: number
   previous: number
+  /** Empty if it has none, or types are ignored. */
+  type: string
 }
 
 /** What a rating must fit. */
 export interface Scale {
   kind: Kind
   range?: Readonly<Bounds> | null | undefined
+  /** Whether events have types. */
+  isTyped: boolean
+  /** Hears of each row whose type is ignored. */
+  onIgnoredType(): void
 }
 
 const LATEST_SECONDS = 1e11
+const LONGEST_TYPE = 200
 
 export function toRow(row: unknown, name: string): Record<string, unknown> {
   if (!isRecord(row)) throw badArgument(name, 'an object', row)
@@ -69,7 +86,18 @@ export function toEvent(input: unknown, name: string, scale: Scale): RatingEvent
     value: toRating(row, name, scale),
     milliseconds: toMilliseconds(row.time, `${name}.time`),
     previous: row.previous === undefined ? Infinity : toNumber(row.previous, `${name}.previous`),
+    type: toType(row, name, scale),
   }
+}
+
+export function toType({ event }: Record<string, unknown>, name: string, scale: Scale): string {
+  if (event === undefined || event === null) return ''
+  if (!scale.isTyped) {
+    scale.onIgnoredType()
+    return ''
+  }
+  if (typeof event === 'string' && event.length <= LONGEST_TYPE && event.isWellFormed()) return event.trim()
+  throw badArgument(`${name}.event`, `a type such as 'view', of at most ${LONGEST_TYPE} characters`, event)
 }
 
 /** A rating under another name would otherwise pass as "seen but not rated". */
@@ -93,7 +121,6 @@ export function toRating(row: Record<string, unknown>, name: string, { kind, ran
       throw badArgument(`${name}.rating`, `given (as null, if \`${lookalike}\` is not the rating)`, undefined)
   }
   const value = toNumber(row.rating, `${name}.rating`)
-  if (kind === 'counts' && value < 0) throw badArgument(`${name}.rating`, 'a count, 0 or more', value)
   if (range && (value < range[0] || value > range[1])) {
     throw badArgument(`${name}.rating`, `within the stated range, ${range[0]} to ${range[1]}`, value)
   }
@@ -115,28 +142,38 @@ export function toMilliseconds(value: unknown, name: string): number {
 export const time: Check<number> = (value, name) => readTime(value, name, badOption)
 
 function readTime(value: unknown, name: string, refusal: typeof badArgument): number {
-  const seconds = types.isDate(value) ? value.getTime() / 1000 : value
+  const seconds = types.isDate(value)
+    ? value.getTime() / 1000
+    : typeof value === 'string'
+      ? parseIsoTime(value) / 1000
+      : value
   if (typeof seconds === 'number' && Math.abs(seconds) <= LATEST_SECONDS) return Math.round(seconds * 1000)
-  throw refusal(name, 'a valid Date or Unix seconds (divide milliseconds by 1000)', value)
+  throw refusal(name, 'a valid Date, an ISO 8601 string or Unix seconds (divide milliseconds by 1000)', value)
 }
 
-export function packEvents(events: readonly RatingEvent[]): Events {
+export function packEvents(events: readonly RatingEvent[], { isTyped }: Scale): Events {
   const numbers = new Float64Array(events.length * 3)
   events.forEach(({ value, milliseconds, previous }, index) => {
     numbers[index * 3] = value
     numbers[index * 3 + 1] = milliseconds
     numbers[index * 3 + 2] = previous
   })
-  return { users: events.map((event) => event.user), items: events.map((event) => event.item), numbers }
+  return {
+    users: events.map((event) => event.user),
+    items: events.map((event) => event.item),
+    numbers,
+    types: isTyped ? events.map((event) => event.type) : undefined,
+  }
 }
 
-export function unpackEvents({ users, items, numbers }: Events): Rating[] {
+export function unpackEvents({ users, items, numbers, types: names }: Events): Rating[] {
   return users.map((user, index) => {
     const event: Rating = { user, item: items[index]! }
     const at = index * 3
     if (!Number.isNaN(numbers[at])) event.rating = numbers[at]!
     if (!Number.isNaN(numbers[at + 1])) event.time = numbers[at + 1]! / 1000
     if (!Number.isNaN(numbers[at + 2])) event.previous = numbers[at + 2]!
+    if (names?.[index]) event.event = names[index]
     return event
   })
 }

@@ -24,14 +24,23 @@ import {
   type Rating,
   type RatingEvent,
   type RatingInput,
+  type Scale,
+  type Time,
 } from './events.js'
+import { eventWeights, refuseTypedRatings, statedWeights, type EventWeights } from './event-types.js'
+import { IGNORED_EVENTS_NOTE, notesOnValues } from './notes.js'
 import { rowsReport, type Report } from './report.js'
 import { toSummary, type Summary } from './summary.js'
 
 /** Options of {@link Ratings.from}. */
 export interface RatingsOptions extends JobOptions {
-  /** What the numbers mean. Default: `'ratings'`. */
+  /** What the numbers mean. Default: `'ratings'`, or `'counts'` with `events`. */
   kind?: Kind | undefined
+  /**
+   * Weighs each row by its `event`: `true` for the built-in weights, or an object such as `{ share: 4 }` that adds to them
+   * or overrides them. Default: `event` is ignored.
+   */
+  events?: EventWeights | undefined
   /** `[lowest, highest]`. A rating outside it is refused, now and in updates. Default: the data's, not enforced. */
   range?: readonly [number, number] | undefined
 }
@@ -46,10 +55,10 @@ export interface FilterOptions extends JobOptions {
   minRating?: number | undefined
   /** Drops higher ratings, and unrated pairs. Default: no bound. */
   maxRating?: number | undefined
-  /** Drops earlier events, and those without a time. Unix seconds or a date. Default: no bound. */
-  since?: number | Date | undefined
-  /** Drops events from this time on, and those without a time. Unix seconds or a date. Default: no bound. */
-  until?: number | Date | undefined
+  /** Drops earlier events, and those without a time. Default: no bound. */
+  since?: Time | undefined
+  /** Drops events from this time on, and those without a time. Default: no bound. */
+  until?: Time | undefined
 }
 
 /** Options of {@link Ratings.split}. */
@@ -97,14 +106,26 @@ export class Ratings implements Iterable<Rating> {
     rows: Iterable<RatingInput> | AsyncIterable<RatingInput>,
     options?: RatingsOptions,
   ): Promise<Ratings> {
-    const given = readOptions(options, { ...JOB_OPTIONS, kind: oneOf('ratings', 'counts'), range })
-    const scale = { kind: given.kind ?? 'ratings', range: given.range }
+    const given = readOptions(options, {
+      ...JOB_OPTIONS,
+      kind: oneOf('ratings', 'counts'),
+      range,
+      events: eventWeights,
+    })
+    refuseTypedRatings(given)
+    const notes = new Set<string>()
+    const scale: Scale = {
+      kind: given.kind ?? (given.events ? 'counts' : 'ratings'),
+      range: given.range,
+      isTyped: Boolean(given.events),
+      onIgnoredType: () => given.events === undefined && notes.add(IGNORED_EVENTS_NOTE),
+    }
     const builder = new (addon().RatingsBuilder)()
     let batch: RatingEvent[] = []
     let done = 0
     const isFullAfter = (row: unknown): boolean => batch.push(toEvent(row, `rows[${done++}]`, scale)) === BATCH_ROWS
     const flush = async (): Promise<void> => {
-      builder.add(packEvents(batch))
+      builder.add(packEvents(batch, scale))
       batch = []
       reportProgress(given, { stage: 'reading', done, total: null })
       await yieldToEventLoop(given)
@@ -121,7 +142,9 @@ export class Ratings implements Iterable<Rating> {
       throw badArgument('rows', 'an iterable of ratings', rows)
     }
     await flush()
-    return new Ratings(await runJob(given, (job) => builder.finish(job, scale.kind, scale.range)), rowsReport())
+    const weights = given.events ? statedWeights(given.events) : undefined
+    const handle = await runJob(given, (job) => builder.finish(job, scale.kind, given.range, weights))
+    return new Ratings(handle, rowsReport([...notes, ...notesOnValues(handle)]))
   }
 
   /** Every event, in the order given, with `previous` filled in. */

@@ -1,6 +1,6 @@
 /** What a loader found in a file, and what it made of it. */
 export interface Report {
-  /** The kind of source, such as `delimited`, `json` or `parquet`; `rows` for what a program gave. */
+  /** The kind of source, such as `delimited`, `json`, `parquet` or `xlsx`; `rows` for what a program gave. */
   format: string
   /** The text encoding, or `null` if the source is not text. */
   encoding: string | null
@@ -10,7 +10,9 @@ export interface Report {
   columns: Record<string, string | number>
   /** How many rows were left out. */
   skipped: number
-  /** The first few rows that were left out, and why. */
+  /** How many were left out for each cause. Absent if none was. */
+  skippedBy?: Partial<Record<'badRow' | 'noUser' | 'noItem' | 'placeholder' | 'zeroWeight', number>>
+  /** The first few bad rows, and what is wrong with each. */
   problems: { line: number; message: string }[]
   /** Anything else that was decided, in sentences. */
   notes: string[]

@@ -19,9 +19,12 @@ export interface Summary {
   histogram: { rating: number; count: number }[]
   /** How many rows each year has, in UTC; empty without times. */
   perYear: { year: number; count: number }[]
+  /** With typed events: how many there are of each type, and what one is worth. */
+  events?: { event: string; count: number; weight: number }[]
 }
 
-export function toSummary({ kind, ratings, users, items, stated, observed, mean, histogram, years }: Spread): Summary {
+export function toSummary(spread: Spread): Summary {
+  const { kind, ratings, users, items, stated, observed, mean, histogram, years, events } = spread
   return {
     kind,
     ratings,
@@ -31,5 +34,6 @@ export function toSummary({ kind, ratings, users, items, stated, observed, mean,
     mean: mean ?? null,
     histogram: histogram.map(([rating, count]) => ({ rating, count })),
     perYear: years.map(([year, count]) => ({ year, count })),
+    ...(events && { events: events.map(({ event, count, weight }) => ({ event, count, weight })) }),
   }
 }

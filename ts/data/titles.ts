@@ -70,3 +70,22 @@ export class TitleIndex {
     return matches.slice(0, limit).map((match) => match.position)
   }
 }
+
+/** For each of `texts`, the position of the one title that has its name and year. A year may be off by one. */
+export function matchTitles(titles: string[], texts: string[]): (number | undefined)[] {
+  const byName = new Map<string, { position: number; year: string | undefined }[]>()
+  titles.forEach((title, position) => {
+    const { name, year } = parse(title)
+    byName.set(name, [...(byName.get(name) ?? []), { position, year }])
+  })
+  return texts.map((text) => {
+    const { name, year } = parse(text)
+    const alike = name === ' ' ? [] : (byName.get(name) ?? [])
+    // Sources differ on whether a film dates from its premiere or from its release.
+    const gap = (other: string | undefined): number => (year && other ? Math.abs(Number(year) - Number(other)) : 1)
+    const matches = [0, 1]
+      .map((years) => alike.filter((it) => gap(it.year) === years))
+      .find((found) => found.length > 0)
+    return matches?.length === 1 ? matches[0]!.position : undefined
+  })
+}

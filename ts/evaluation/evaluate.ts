@@ -1,5 +1,6 @@
 import { addon } from '../addon.js'
 import { DEFAULT_LIMIT } from '../data/catalog.js'
+import { includeSeen, typeNames } from '../data/event-types.js'
 import { checkKind, Ratings } from '../data/ratings.js'
 import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
@@ -57,8 +58,10 @@ export interface EvaluateOptions extends JobOptions {
   replay?: boolean | undefined
   /** As in a query. Default: true if most of the test events are later than their users' training events, or with `replay`. */
   recency?: boolean | undefined
-  /** Whether a person's own items may be listed, and count as relevant. Default: false. */
-  includeSeen?: boolean | undefined
+  /** Whether a person's own items may be listed, and count as relevant, as in a query. Default: false. */
+  includeSeen?: boolean | readonly string[] | undefined
+  /** The types of event that make an item relevant, such as `['cart', 'purchase']`. Default: all that show interest. */
+  relevant?: readonly string[] | undefined
 }
 
 export const EVALUATE_OPTIONS = {
@@ -68,7 +71,8 @@ export const EVALUATE_OPTIONS = {
   cold: oneOf('fallback', 'drop'),
   replay: flag,
   recency: flag,
-  includeSeen: flag,
+  includeSeen,
+  relevant: typeNames,
 }
 
 /**
@@ -88,7 +92,7 @@ export async function measure(
   test: Ratings,
   options: EvaluateOptions,
 ): Promise<Evaluation> {
-  const { limit = DEFAULT_LIMIT, liked, cold, replay, recency, includeSeen } = options
+  const { limit = DEFAULT_LIMIT, liked, cold, replay, recency, includeSeen: seen, relevant } = options
   const heldOut = Ratings.handleOf(test, 'test')
   if (test.size > 0) checkKind(test, handle.spread().kind)
   if (replay && !heldOut.isTimed()) {
@@ -104,7 +108,15 @@ export async function measure(
     )
   }
   const { model, ...rest } = await runJob(options, (job) =>
-    addon().evaluate(job, handle, heldOut, { limit, liked, dropCold: cold === 'drop', replay, recency, includeSeen }),
+    addon().evaluate(job, handle, heldOut, {
+      limit,
+      liked,
+      dropCold: cold === 'drop',
+      replay,
+      recency,
+      includeSeen: typeof seen === 'object' ? [...seen] : seen,
+      relevant: relevant && [...relevant],
+    }),
   )
   return { ...model, ...(!settings.options.predictor && { rmse: null, mae: null }), ...rest }
 }

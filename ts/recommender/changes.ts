@@ -1,6 +1,15 @@
 // Checks what callers hand to `update` and `remove`, and turns it into changes for the addon.
 import type { Change, Events } from '../binding.js'
-import { packEvents, toEvent, toMilliseconds, toRating, toRow, type RatingEvent, type Scale } from '../data/events.js'
+import {
+  packEvents,
+  toEvent,
+  toMilliseconds,
+  toRating,
+  toRow,
+  toType,
+  type RatingEvent,
+  type Scale,
+} from '../data/events.js'
 import { toId } from '../data/ids.js'
 import { readItems } from '../data/items.js'
 import type { Ratings } from '../data/ratings.js'
@@ -26,7 +35,7 @@ function readClock(): { now: number; stamp: number } {
 /** Reads each row as it is handed over, because the caller may reuse the row or its collection straight away. */
 export function eventsChange(rows: Iterable<unknown>, scale: Scale): Change {
   const events = Array.from(rows, (row, index) => toEvent(row, `ratings[${index}]`, scale))
-  return { kind: 'events', events: packEvents(events), ...readClock() }
+  return { kind: 'events', events: packEvents(events, scale), ...readClock() }
 }
 
 /** A `Ratings` cannot change, so it can be read in parts while other work goes on. */
@@ -37,7 +46,7 @@ export async function ratingsChange(ratings: Ratings, scale: Scale, jobOptions: 
     events.push(toEvent(row, `ratings[${events.length}]`, scale))
     if (events.length % ROWS_AT_ONCE === 0) await yieldToEventLoop(jobOptions)
   }
-  return { kind: 'events', events: packEvents(events), ...clock }
+  return { kind: 'events', events: packEvents(events, scale), ...clock }
 }
 
 export function removalsChange(rows: Iterable<unknown>): Change {
@@ -65,9 +74,10 @@ export function readVisitor(rows: unknown, scale: Scale): Events {
       value: toRating(row, name, scale),
       milliseconds: visitorTime(row.time, name),
       previous: NaN,
+      type: toType(row, name, scale),
     }
   })
-  return packEvents(events)
+  return packEvents(events, scale)
 }
 
 /** Programs that were written before a visitor's `time` meant anything may pass any value, so a bad one only warns. */
@@ -89,4 +99,11 @@ export function itemsChange(items: unknown): Change {
 /** A feed repeats its faults for item after item, so each sort is reported for the first item only. */
 export function warnOfSkipped(note: string): void {
   warnOnce('MATINEE_SKIPPED', note, /, the .*?(?:because|$)/.exec(note)?.[0])
+}
+
+export function warnOfIgnoredType(): void {
+  warnOnce(
+    'MATINEE_EVENT_IGNORED',
+    'An `event` was ignored, because this model was trained without types. Train it on data that was made with `events`.',
+  )
 }

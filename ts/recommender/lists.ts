@@ -12,6 +12,8 @@ export interface Reason {
   title?: string
   /** The person's rating or count. Absent if they only saw it. */
   rating?: number
+  /** With typed events, the most valuable thing that the person did with it, such as `'purchase'`; or their dislike. */
+  event?: string
   /** Its part of the score. The parts of all the person's items add up to the score. */
   contribution: number
 }
@@ -119,10 +121,13 @@ export class ListReader {
   #reason(): Reason {
     const { id: item, title } = this.#name(this.#take())
     const rating = this.#take()
+    const type = this.#take()
+    const event = type > 0 && this.#snapshot.eventType(type)
     return {
       item,
       ...(title !== undefined && { title }),
       ...(!Number.isNaN(rating) && { rating }),
+      ...(event && { event }),
       contribution: this.#take(),
     }
   }

@@ -1,5 +1,6 @@
 import type { Bounds, Spread } from '../binding.js'
 import { Catalog } from '../data/catalog.js'
+import { notesOnScale } from '../data/notes.js'
 import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
 import { DEFAULT_SEEDS, seeds } from '../lsh/minhash.js'
@@ -126,7 +127,7 @@ export function readTrainOptions(
   return {
     plan: withBlend(plan, given.blend ?? (given.ranker === undefined && !preset)),
     catalog,
-    notes: isTurnedOff ? [NO_BLEND_NOTE] : [],
+    notes: [...notesOnScale(data), ...(isTurnedOff ? [NO_BLEND_NOTE] : [])],
     jobOptions: { signal, onProgress, threads },
   }
 }

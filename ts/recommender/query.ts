@@ -1,5 +1,6 @@
 import type { Query as CheckedQuery } from '../binding.js'
 import { DEFAULT_LIMIT, needCatalog, type Catalog, type LimitOptions } from '../data/catalog.js'
+import { includeSeen } from '../data/event-types.js'
 import { toId, type Id } from '../data/ids.js'
 import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
 import { count, flag, listOf, oneOf, text, type Check } from '../options.js'
@@ -36,8 +37,11 @@ export interface ItemFilters extends PageOptions {
 
 /** What to recommend. */
 export interface Query extends ItemFilters {
-  /** Whether the person's own items may be listed. Default: false. */
-  includeSeen?: boolean | undefined
+  /**
+   * Whether the person's own items may be listed. A list of types such as `['view', 'cart']` allows those with which they
+   * have had no other type of event. Default: false.
+   */
+  includeSeen?: boolean | readonly string[] | undefined
   /** Whether only the person's own items may be listed, as in "buy again". Default: false. */
   onlySeen?: boolean | undefined
   /**
@@ -68,14 +72,14 @@ export interface SimilarQuery extends ItemFilters {
 
 /** Options of {@link Recommender.recommendUsers}. */
 export interface UsersQuery extends PageOptions, JobOptions {
-  /** Whether users who already have the item may be listed. Default: false. */
-  includeSeen?: boolean | undefined
+  /** Whether users who already have the item may be listed, or the types of event that allow one. Default: false. */
+  includeSeen?: boolean | readonly string[] | undefined
 }
 
 /** How a query's field is checked, and how a query string spells and describes it. */
 export interface Field<T = unknown> {
   check: Check<T>
-  type: 'integer' | 'boolean' | 'string' | 'array' | 'object'
+  type: 'integer' | 'boolean' | 'string' | 'array' | 'object' | 'booleanOrArray'
   description: string
 }
 
@@ -103,7 +107,11 @@ export const FIELDS = {
     type: 'object',
     description: 'The most entries for each value of an attribute, as JSON: `{"brand":2}`.',
   },
-  includeSeen: yesOrNo('Whether pairs that exist already may be listed.'),
+  includeSeen: {
+    check: includeSeen,
+    type: 'booleanOrArray',
+    description: 'Whether pairs that exist already may be listed, or the types of event that allow one.',
+  },
   onlySeen: yesOrNo("Whether only the person's own items may be listed."),
   recency: yesOrNo('True, the default, asks what comes next. False asks what suits the person overall.'),
   ordered: yesOrNo('Whether ratings without a time are in order, the oldest first.'),

@@ -216,7 +216,9 @@ export class Recommender {
 
   /** A user's current rating of each of their items, the oldest first. An unknown user has none. */
   history(user: Id): Rating[] {
-    return unpackEvents(this.#open().handle.history(toId(user, 'user')))
+    const [pairs, counts] = this.#open().handle.history(toId(user, 'user'))
+    const rows = unpackEvents(pairs)
+    return counts ? rows.map((row, index) => ({ ...row, events: Object.fromEntries(counts[index]!) })) : rows
   }
 
   /** The current ratings at a glance. */

@@ -3,6 +3,7 @@ import { Catalog, needCatalog } from '../data/catalog.js'
 import type { Scale } from '../data/events.js'
 import { rowsReport } from '../data/report.js'
 import { LSHIndex } from '../lsh/buckets.js'
+import { warnOfIgnoredType } from './changes.js'
 import { ListReader } from './lists.js'
 import type { Settings } from './options.js'
 
@@ -17,7 +18,13 @@ export class State {
 
   constructor(handle: SnapshotHandle, settings: Settings, catalog?: Catalog) {
     this.handle = handle
-    this.scale = { kind: handle.spread().kind, range: settings.options.range }
+    const { kind, events } = handle.spread()
+    this.scale = {
+      kind,
+      range: settings.options.range,
+      isTyped: events !== undefined,
+      onIgnoredType: warnOfIgnoredType,
+    }
     this.settings = frozen(settings)
     this.catalog = catalog ?? this.#storedCatalog()
     this.lists = new ListReader(handle, this.catalog)

@@ -11,6 +11,8 @@ function queryParameter(name: ParameterName): object {
   const { type, description } = PARAMETERS[name]
   if (type === 'object')
     return { name, in: 'query', description, content: { 'application/json': { schema: { type } } } }
+  if (type === 'booleanOrArray')
+    return { name, in: 'query', description, schema: { oneOf: [{ type: 'boolean' }, list({ type: 'string' })] } }
   const schema = type === 'array' ? list({ type: 'string' }) : { type, maximum: CAPS[name] }
   return { name, in: 'query', description, schema }
 }

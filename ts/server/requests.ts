@@ -33,11 +33,13 @@ export function readParameters(
         `There is no parameter ${JSON.stringify(key)}. This route takes ${allowed.join(', ') || 'none'}.`,
       )
     const [{ type }, text = ''] = [PARAMETERS[name], texts[0]]
-    if (type === 'array') values[name] = texts.flatMap((entry) => splitList(entry, name, recommender))
+    const isFlag = /^(?:true|false)$/.test(text)
+    if (type === 'booleanOrArray' && !isFlag) values[name] = texts.flatMap((entry) => entry.split(','))
+    else if (type === 'array') values[name] = texts.flatMap((entry) => splitList(entry, name, recommender))
     else if (texts.length > 1) throw new MatineeError('BAD_OPTION', `\`${name}\` is given more than once.`)
     else if (type === 'object') values[name] = parseJson(text, name)
     else if (type === 'integer') values[name] = /^-?\d+$/.test(text) ? Number(text) : text
-    else values[name] = type === 'boolean' && /^(?:true|false)$/.test(text) ? text === 'true' : text
+    else values[name] = type !== 'string' && isFlag ? text === 'true' : text
   }
   return capped(values)
 }

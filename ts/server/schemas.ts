@@ -5,7 +5,8 @@ type Schema = Record<string, unknown>
 
 const [text, number, integer] = [{ type: 'string' }, { type: 'number' }, { type: 'integer' }]
 const numberOrNull = { type: ['number', 'null'] }
-const time = { ...numberOrNull, description: 'Unix seconds' }
+const time = { type: ['number', 'string', 'null'], description: 'Unix seconds, or ISO 8601' }
+const event = { 'rating?': numberOrNull, 'time?': time, 'event?': { type: ['string', 'null'] } }
 const id = { type: ['string', 'integer'] }
 
 export const list = (items: Schema): Schema => ({ type: 'array', items })
@@ -35,10 +36,16 @@ export const SCHEMAS = {
     score: number,
     'rating?': number,
     source: { enum: ['personal', 'popular'] },
-    'because?': list(object({ item: text, 'title?': text, 'rating?': number, contribution: number })),
+    'because?': list(object({ item: text, 'title?': text, 'rating?': number, 'event?': text, contribution: number })),
   }),
   RecommendedUser: object({ user: text, score: number, 'rating?': number }),
-  Rating: object({ user: text, item: text, 'rating?': number, 'time?': number }),
+  Rating: object({
+    user: text,
+    item: text,
+    'rating?': number,
+    'time?': number,
+    'events?': { type: 'object', additionalProperties: number },
+  }),
   Prediction: object({ user: text, item: text, rating: number }),
   Item: object({ id: text, title: text, ...content }),
   ItemStats: object(itemStats),
@@ -53,6 +60,7 @@ export const SCHEMAS = {
     mean: numberOrNull,
     histogram: list(object({ rating: number, count: integer })),
     perYear: list(object({ year: integer, count: integer })),
+    'events?': list(object({ event: text, count: number, weight: number })),
     titles: { type: ['integer', 'null'] },
     genres: list(object({ genre: text, items: integer, count: integer, average: numberOrNull })),
     options: { type: 'object' },
@@ -61,8 +69,8 @@ export const SCHEMAS = {
     heldOut: { ...object({ blend: number, ranker: number, popular: number }), type: ['object', 'null'] },
   }),
   Health: object({ status: { const: 'ok' } }),
-  Visitor: object({ ratings: list(object({ item: id, 'rating?': numberOrNull, 'time?': time }, true)) }, true),
-  RatingInput: object({ user: id, item: id, 'rating?': numberOrNull, 'time?': time }, true),
+  Visitor: object({ ratings: list(object({ item: id, ...event }, true)) }, true),
+  RatingInput: object({ user: id, item: id, ...event }, true),
   ItemInput: object(
     {
       id,

@@ -36,9 +36,13 @@ export class Aggregator extends ReadonlyAggregator {
    */
   updateResult(delta: Iterable<RatingInput>): void {
     if (!isIterable(delta)) throw badArgument('delta', 'an iterable of ratings', delta)
-    const events = Array.from(delta, (row, index) => toEvent(row, `delta[${index}]`, { kind: this.#kind }))
+    const scale = { kind: this.#kind, isTyped: false, onIgnoredType: () => undefined }
+    const events = Array.from(delta, (row, index) => toEvent(row, `delta[${index}]`, scale))
+    // It keeps no pairs, so it cannot tell how much a return has to cancel.
+    const aReturn = events.findIndex((event) => this.#kind === 'counts' && event.value < 0)
+    if (aReturn >= 0) throw badArgument(`delta[${aReturn}].rating`, 'a count, 0 or more', events[aReturn]?.value)
     const rated = events.filter((event) => !Number.isNaN(event.value))
-    const refused = rated[this.#handle.update(packEvents(rated)) ?? -1]
+    const refused = rated[this.#handle.update(packEvents(rated, scale)) ?? -1]
     if (refused) {
       const problem = `replaces a rating of ${describe(refused.item)}, which has none`
       throw new MatineeError(
