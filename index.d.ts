@@ -236,8 +236,10 @@ export declare interface EvaluateOptions extends JobOptions {
     replay?: boolean | undefined;
     /** As in a query. Default: true if most of the test events are later than their users' training events, or with `replay`. */
     recency?: boolean | undefined;
-    /** Whether a person's own items may be listed, and count as relevant. Default: false. */
-    includeSeen?: boolean | undefined;
+    /** Whether a person's own items may be listed, and count as relevant, as in a query. Default: false. */
+    includeSeen?: boolean | readonly string[] | undefined;
+    /** The types of event that make an item relevant, such as `['cart', 'purchase']`. Default: all that show interest. */
+    relevant?: readonly string[] | undefined;
 }
 
 /** The result of {@link evaluate}. */
@@ -253,6 +255,9 @@ export declare interface Evaluation extends Metrics {
     /** The same figures for listing what is trending. It predicts no ratings. */
     trending: Metrics;
 }
+
+/** `true` for the built-in weights, or weights by type that add to those or override them. `false` reads no types. */
+export declare type EventWeights = boolean | Readonly<Record<string, number>>;
 
 /**
  * Writes a model's current vectors as a folder that Spark 3 and 4 load, with the same unclamped predictions. Biases
@@ -279,10 +284,10 @@ export declare interface FilterOptions extends JobOptions {
     minRating?: number | undefined;
     /** Drops higher ratings, and unrated pairs. Default: no bound. */
     maxRating?: number | undefined;
-    /** Drops earlier events, and those without a time. Unix seconds or a date. Default: no bound. */
-    since?: number | Date | undefined;
-    /** Drops events from this time on, and those without a time. Unix seconds or a date. Default: no bound. */
-    until?: number | Date | undefined;
+    /** Drops earlier events, and those without a time. Default: no bound. */
+    since?: Time | undefined;
+    /** Drops events from this time on, and those without a time. Default: no bound. */
+    until?: Time | undefined;
 }
 
 /** The ratings of the items that have one genre. */
@@ -465,6 +470,8 @@ export declare interface LoadCatalogOptions extends LoadOptions {
     columns?: CatalogColumns | undefined;
     /** Which other columns to keep as attributes: `true` for all, or their names. Default: none, since the server shows them. */
     attributes?: boolean | readonly string[] | undefined;
+    /** The ratings that the catalogue is for. Of several columns of ids, the one that fits them best is read. */
+    ratings?: Ratings | undefined;
     /** The decimal mark of the attributes, which settles `1,234` and `1.234`. Default: what each column shows. */
     decimal?: '.' | ',' | undefined;
 }
@@ -477,16 +484,21 @@ export declare interface LoadOptions extends JobOptions {
     encoding?: string | undefined;
     /** Whether the first row of the table names its columns. */
     header?: boolean | undefined;
-    /** `'error'`, the default, stops at the first bad row. `'skip'` leaves such rows out, and counts them in `report`. */
+    /**
+     * `'error'` stops at the first bad row. `'skip'` leaves such rows out, and counts them in `report`. The default is like
+     * `'error'`, except that counts without a user, and typed events without an item, are left out.
+     */
     onBadRow?: 'error' | 'skip' | undefined;
+    /** The sheet of an .xlsx workbook, by its name. Default: the only one, or the one whose name fits. */
+    sheet?: string | undefined;
 }
 
 /**
- * Reads ratings from delimited text, JSON or Parquet, plain or in gzip or zip. In a folder or an archive, it finds
+ * Reads ratings, counts or typed events from delimited text, JSON, Parquet or .xlsx, plain or in gzip or zip. In a folder or an archive, it finds
  * them by the file's name. The encoding, the delimiter and the columns are detected, and `report` says what was found.
  *
  * Rejects with `FILE_NOT_FOUND`; `BAD_INPUT` for an empty file or a bad row, with its `line`; `AMBIGUOUS_INPUT`,
- * naming the option that settles it; `UNSUPPORTED` for a format such as a spreadsheet; `LIMIT`; `BAD_OPTION`; or `IO`.
+ * naming the option that settles it; `UNSUPPORTED` for a format such as .xls; `LIMIT`; `BAD_OPTION`; or `IO`.
  */
 export declare function loadRatings(source: LoadSource, options?: LoadRatingsOptions): Promise<Ratings>;
 
@@ -498,6 +510,13 @@ export declare interface LoadRatingsOptions extends LoadOptions {
     dateOrder?: 'dmy' | 'mdy' | 'ymd' | undefined;
     /** The decimal mark, which settles `1,234` and `1.234`. Default: what the first rows show. */
     decimal?: '.' | ',' | undefined;
+    /**
+     * The weights of the types of event, as in `Ratings.from`. Default: the built-in ones, if the file has a column of known
+     * types and none of ratings.
+     */
+    events?: EventWeights | undefined;
+    /** Ids that stand for nobody or nothing, besides the usual ones such as `(not set)`. Their rows are left out. `false` keeps all. */
+    placeholders?: readonly string[] | false | undefined;
     /** What the numbers mean. Default: `'counts'` for bare pairs or a column such as `plays`, otherwise `'ratings'`. */
     kind?: Kind | undefined;
     /** `[lowest, highest]`. A rating outside it is a bad row. Default: that of a known data set, or none. */
@@ -507,10 +526,10 @@ export declare interface LoadRatingsOptions extends LoadOptions {
 }
 
 /**
- * What to load: the path or `file:` URL of a file, a folder or a zip archive; or the bytes of a file, whole or
+ * What to load: the path or `file:` URL of a file, a folder or a zip archive; a list of such paths, which are one table; or the bytes of a file, whole or
  * as a stream such as `process.stdin`.
  */
-export declare type LoadSource = string | URL | Uint8Array | AsyncIterable<Uint8Array | string>;
+export declare type LoadSource = string | URL | readonly (string | URL)[] | Uint8Array | AsyncIterable<Uint8Array | string>;
 
 /** The course's LSH: items share a bucket if their genres have the same whole signature. */
 export declare class LSHIndex {
@@ -602,8 +621,11 @@ export declare interface Progress {
 
 /** What to recommend. */
 export declare interface Query extends ItemFilters {
-    /** Whether the person's own items may be listed. Default: false. */
-    includeSeen?: boolean | undefined;
+    /**
+     * Whether the person's own items may be listed. A list of types such as `['view', 'cart']` allows those with which they
+     * have had no other type of event. Default: false.
+     */
+    includeSeen?: boolean | readonly string[] | undefined;
     /** Whether only the person's own items may be listed, as in "buy again". Default: false. */
     onlySeen?: boolean | undefined;
     /**
@@ -627,18 +649,24 @@ export declare interface Rating {
     time?: number;
     /** The same user's rating of the same item before this one. */
     previous?: number;
+    /** Its type, if it has one. */
+    event?: string;
+    /** In a `history` of typed events: how many of each type the pair has had. `rating` is then their net worth. */
+    events?: Record<string, number>;
 }
 
 /** Where the parts of a rating are. A role that is left out is detected. */
 export declare interface RatingColumns {
-    /** Who. */
-    user?: Column | undefined;
+    /** Who, or `false` if all the rows are one person's. That user is called `me`. */
+    user?: Column | false | undefined;
     /** What. */
     item?: Column | undefined;
     /** The rating or the count, or `false` to count each row as 1. */
     rating?: Column | false | undefined;
     /** When, or `false` to read no times. Naming it makes a time that cannot be read a bad row. */
     time?: Column | false | undefined;
+    /** The type of event, or `false` to read none. */
+    event?: Column | false | undefined;
     /** The rating that the row replaces, or `false` to work that out from the other rows. */
     previous?: Column | false | undefined;
 }
@@ -649,10 +677,12 @@ export declare interface RatingInput {
     user: Id;
     /** What. */
     item: Id;
-    /** Absent or `null` means seen but not rated, or a count of 1. */
+    /** Absent or `null` means seen but not rated, or a count of 1. A count below 0 is a return. */
     rating?: number | null | undefined;
-    /** Unix seconds or a date, kept to the millisecond. */
-    time?: number | Date | null | undefined;
+    /** Unix seconds, a date or an ISO 8601 string, which is UTC unless it has an offset. It is kept to the millisecond. */
+    time?: Time | null | undefined;
+    /** Its type, such as `'view'` or `'purchase'`. It is ignored unless the data was made with `events`. */
+    event?: string | null | undefined;
     /** The rating that this one replaces, or `null` for none. Only `Aggregator.updateResult` needs it. */
     previous?: number | null | undefined;
 }
@@ -689,8 +719,13 @@ export declare class Ratings implements Iterable<Rating> {
 
 /** Options of {@link Ratings.from}. */
 export declare interface RatingsOptions extends JobOptions {
-    /** What the numbers mean. Default: `'ratings'`. */
+    /** What the numbers mean. Default: `'ratings'`, or `'counts'` with `events`. */
     kind?: Kind | undefined;
+    /**
+     * Weighs each row by its `event`: `true` for the built-in weights, or an object such as `{ share: 4 }` that adds to them
+     * or overrides them. Default: `event` is ignored.
+     */
+    events?: EventWeights | undefined;
     /** `[lowest, highest]`. A rating outside it is refused, now and in updates. Default: the data's, not enforced. */
     range?: readonly [number, number] | undefined;
 }
@@ -722,6 +757,8 @@ export declare interface Reason {
     title?: string;
     /** The person's rating or count. Absent if they only saw it. */
     rating?: number;
+    /** With typed events, the most valuable thing that the person did with it, such as `'purchase'`; or their dislike. */
+    event?: string;
     /** Its part of the score. The parts of all the person's items add up to the score. */
     contribution: number;
 }
@@ -866,7 +903,7 @@ export declare interface RecommenderOptions {
 
 /** What a loader found in a file, and what it made of it. */
 declare interface Report_2 {
-    /** The kind of source, such as `delimited`, `json` or `parquet`; `rows` for what a program gave. */
+    /** The kind of source, such as `delimited`, `json`, `parquet` or `xlsx`; `rows` for what a program gave. */
     format: string;
     /** The text encoding, or `null` if the source is not text. */
     encoding: string | null;
@@ -876,7 +913,9 @@ declare interface Report_2 {
     columns: Record<string, string | number>;
     /** How many rows were left out. */
     skipped: number;
-    /** The first few rows that were left out, and why. */
+    /** How many were left out for each cause. Absent if none was. */
+    skippedBy?: Partial<Record<'badRow' | 'noUser' | 'noItem' | 'placeholder' | 'zeroWeight', number>>;
+    /** The first few bad rows, and what is wrong with each. */
     problems: {
         line: number;
         message: string;
@@ -1032,7 +1071,16 @@ export declare interface Summary {
         year: number;
         count: number;
     }[];
+    /** With typed events: how many there are of each type, and what one is worth. */
+    events?: {
+        event: string;
+        count: number;
+        weight: number;
+    }[];
 }
+
+/** Unix seconds, a date, or an ISO 8601 string. */
+export declare type Time = number | Date | string;
 
 /** Options of {@link ReadonlyAggregator.getTopRated}. */
 export declare interface TopRatedOptions extends LimitOptions {
@@ -1112,8 +1160,8 @@ export declare interface UserRecommendations {
 
 /** Options of {@link Recommender.recommendUsers}. */
 export declare interface UsersQuery extends PageOptions, JobOptions {
-    /** Whether users who already have the item may be listed. Default: false. */
-    includeSeen?: boolean | undefined;
+    /** Whether users who already have the item may be listed, or the types of event that allow one. Default: false. */
+    includeSeen?: boolean | readonly string[] | undefined;
 }
 
 /** Options of {@link Recommender.recommendForRatings}. */

@@ -138,6 +138,7 @@ function layoutFrom({ delimiter, rows: all }: Split, start: number, hasHeader: b
     header: header?.cells.slice(0, width) ?? [],
     width,
     isRagged: false,
+    lastTakesRest: false,
     startsWithNumber: mostly(rows.map(firstCell), isNumber),
   }
   const notes = titles.length > 0 ? [`The table starts on line ${firstLine}. The text above it was left out.`] : []

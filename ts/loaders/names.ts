@@ -11,10 +11,15 @@ const ID = '(?:ids?|key|no|nr|num|number|code|idx|index|uuid)'
 const COUNT =
   '(?:play|listen|view|click|purchase|visit|order|download)(?:s|counts?)|counts?|cnt|weight|quantity|qty|frequency|freq|hours(?:played)?|playtime'
 
+const QUANTITY =
+  '(?:line)?(?:item|product|order)?(?:quantity|qty)(?:ordered|purchased|sold)?|units(?:sold)?|menge|anzahl'
+const ANONYMOUS = 'userpseudoid|pseudoid|anon(?:ymous)?(?:user)?id|cookieid|deviceid'
+
 const anyOf = (...ranks: string[]): Names => ranks.map((rank) => new RegExp(`^(?:${rank})$`))
 
 const ITEM_IDS = [`(?:item|movie|product)${ID}`, `(?:${THING})${ID}|iid`]
 const ITEM_CODES = ['isbn|asin|sku|stockcode', 'isbn1[03]|parentasin|ean|upc|imdbid|tconst']
+const SKU = '(?:lineitem|item|product|variant|seller)sku'
 const TITLES = ['title', `(?:${THING}|primary)(?:title|name)`]
 
 export const RATING_NAMES = {
@@ -25,14 +30,17 @@ export const RATING_NAMES = {
     PERSON,
     `(?:${PERSON})name|authorid`,
     `sessionid|session|(?:${PERSON})?email(?:address)?`,
+    `(?:billing|contact)email|emailbilling|distinctid|fullvisitorid|${ANONYMOUS}`,
   ),
-  item: anyOf(...ITEM_IDS, ...ITEM_CODES, 'items?', THING, ...TITLES),
+  anonymous: anyOf(ANONYMOUS),
+  item: anyOf(...ITEM_IDS, ...ITEM_CODES, 'items?', THING, ...TITLES, SKU),
   rating: anyOf(
     'ratings?',
     `(?:${PERSON}|${THING}|review|star|my|your|overall|new)rating|rating(?:value|val|score)`,
     '(?:review|user|my)?(?:stars?|score|overall)',
     'rate|grade|vote|preference',
     COUNT,
+    QUANTITY,
     'value',
   ),
   time: anyOf(
@@ -43,12 +51,18 @@ export const RATING_NAMES = {
     'created(?:at|on)?',
     'date',
     'time|when',
+    'datecreated|createddate|(?:occurred|ordered|event|sent)at',
+  ),
+  event: anyOf(
+    'event(?:type|name)?',
+    '(?:event|user)?(?:action|behaviou?r|interaction|activity|feedback)(?:type|name)?',
+    'type',
   ),
   previous: anyOf('(?:previous|prev|old)(?:rating)?'),
 }
 
 export const CATALOG_NAMES = {
-  id: anyOf(...ITEM_IDS, 'id', ...ITEM_CODES, 'item', THING),
+  id: anyOf(...ITEM_IDS, 'id', ...ITEM_CODES, 'item', THING, SKU),
   title: anyOf(...TITLES, 'name', 'originaltitle|label', THING),
   genres: anyOf(
     `(?:${THING})?genres?`,
@@ -80,11 +94,15 @@ export function rankOf(name: string, names: Names): number {
   return names.findIndex((pattern) => pattern.test(folded))
 }
 
-export const isCountName = (name: string): boolean => rankOf(name, anyOf(COUNT)) === 0
+export const isCountName = (name: string): boolean => rankOf(name, anyOf(COUNT, QUANTITY)) >= 0
+
+/** Money is never how much someone likes an item. */
+export const isPriceName = (name: string): boolean =>
+  /price|revenue|cost|amount|total|tax|discount|shipping|preis|prix|precio|^(?:sales|usd|eur|gbp)$/.test(fold(name))
 
 /** Whether a column numbers the rows or identifies something, so that it cannot be the rating. */
 export const isKeyName = (name: string): boolean =>
   /^(?:|unnamed\d*|index(?:level\d)?|row|no|year|month|day)$|id$/.test(fold(name))
 
 /** Whether a program made the name up for a column that had none. */
-export const isPlaceholder = (name: string): boolean => /^(?:c|v|x|f|col|column|field|)\d+$/.test(fold(name))
+export const isMadeUpName = (name: string): boolean => /^(?:c|v|x|f|col|column|field|)\d+$/.test(fold(name))

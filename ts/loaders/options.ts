@@ -1,12 +1,14 @@
+import { eventWeights, refuseTypedRatings, type EventWeights } from '../data/event-types.js'
 import type { Kind } from '../data/events.js'
+import { Ratings } from '../data/ratings.js'
 import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
 import { flag, listOf, oneOf, range, rating, readOptions, rule, text, type Check } from '../options.js'
 
 /**
- * What to load: the path or `file:` URL of a file, a folder or a zip archive; or the bytes of a file, whole or
+ * What to load: the path or `file:` URL of a file, a folder or a zip archive; a list of such paths, which are one table; or the bytes of a file, whole or
  * as a stream such as `process.stdin`.
  */
-export type LoadSource = string | URL | Uint8Array | AsyncIterable<Uint8Array | string>
+export type LoadSource = string | URL | readonly (string | URL)[] | Uint8Array | AsyncIterable<Uint8Array | string>
 
 /** A column, by its name in any letter case or by its position from 0. */
 export type Column = string | number
@@ -19,20 +21,27 @@ export interface LoadOptions extends JobOptions {
   encoding?: string | undefined
   /** Whether the first row of the table names its columns. */
   header?: boolean | undefined
-  /** `'error'`, the default, stops at the first bad row. `'skip'` leaves such rows out, and counts them in `report`. */
+  /**
+   * `'error'` stops at the first bad row. `'skip'` leaves such rows out, and counts them in `report`. The default is like
+   * `'error'`, except that counts without a user, and typed events without an item, are left out.
+   */
   onBadRow?: 'error' | 'skip' | undefined
+  /** The sheet of an .xlsx workbook, by its name. Default: the only one, or the one whose name fits. */
+  sheet?: string | undefined
 }
 
 /** Where the parts of a rating are. A role that is left out is detected. */
 export interface RatingColumns {
-  /** Who. */
-  user?: Column | undefined
+  /** Who, or `false` if all the rows are one person's. That user is called `me`. */
+  user?: Column | false | undefined
   /** What. */
   item?: Column | undefined
   /** The rating or the count, or `false` to count each row as 1. */
   rating?: Column | false | undefined
   /** When, or `false` to read no times. Naming it makes a time that cannot be read a bad row. */
   time?: Column | false | undefined
+  /** The type of event, or `false` to read none. */
+  event?: Column | false | undefined
   /** The rating that the row replaces, or `false` to work that out from the other rows. */
   previous?: Column | false | undefined
 }
@@ -45,6 +54,13 @@ export interface LoadRatingsOptions extends LoadOptions {
   dateOrder?: 'dmy' | 'mdy' | 'ymd' | undefined
   /** The decimal mark, which settles `1,234` and `1.234`. Default: what the first rows show. */
   decimal?: '.' | ',' | undefined
+  /**
+   * The weights of the types of event, as in `Ratings.from`. Default: the built-in ones, if the file has a column of known
+   * types and none of ratings.
+   */
+  events?: EventWeights | undefined
+  /** Ids that stand for nobody or nothing, besides the usual ones such as `(not set)`. Their rows are left out. `false` keeps all. */
+  placeholders?: readonly string[] | false | undefined
   /** What the numbers mean. Default: `'counts'` for bare pairs or a column such as `plays`, otherwise `'ratings'`. */
   kind?: Kind | undefined
   /** `[lowest, highest]`. A rating outside it is a bad row. Default: that of a known data set, or none. */
@@ -71,6 +87,8 @@ export interface LoadCatalogOptions extends LoadOptions {
   columns?: CatalogColumns | undefined
   /** Which other columns to keep as attributes: `true` for all, or their names. Default: none, since the server shows them. */
   attributes?: boolean | readonly string[] | undefined
+  /** The ratings that the catalogue is for. Of several columns of ids, the one that fits them best is read. */
+  ratings?: Ratings | undefined
   /** The decimal mark of the attributes, which settles `1,234` and `1.234`. Default: what each column shows. */
   decimal?: '.' | ',' | undefined
 }
@@ -90,25 +108,37 @@ const delimiter: Check<string> = (value, name) =>
   // A shell passes '\t' as two characters.
   value === '\\t' ? '\t' : rule<string>("a separator such as ',' or '::'", isDelimiter)(value, name)
 
-const LOAD_OPTIONS = { ...JOB_OPTIONS, delimiter, encoding: text, header: flag, onBadRow: oneOf('error', 'skip') }
+const LOAD_OPTIONS = {
+  ...JOB_OPTIONS,
+  delimiter,
+  encoding: text,
+  header: flag,
+  onBadRow: oneOf('error', 'skip'),
+  sheet: text,
+}
 
 export function readRatingsOptions(options: unknown): LoadRatingsOptions {
   const roles = {
-    user: column,
+    user: orFalse(column),
     item: column,
     rating: orFalse(column),
     time: orFalse(column),
+    event: orFalse(column),
     previous: orFalse(column),
   }
-  return readOptions(options, {
+  const given = readOptions(options, {
     ...LOAD_OPTIONS,
     columns: (value, name) => readOptions(value, roles, `${name}.`),
+    events: eventWeights,
+    placeholders: orFalse(listOf(text)),
     dateOrder: oneOf('dmy', 'mdy', 'ymd'),
     decimal: oneOf('.', ','),
     kind: oneOf('ratings', 'counts'),
     range,
     unrated: orFalse(rating),
   })
+  refuseTypedRatings({ ...given, events: asksForTypes(given) })
+  return given
 }
 
 export function readCatalogOptions(options: unknown): LoadCatalogOptions {
@@ -117,6 +147,11 @@ export function readCatalogOptions(options: unknown): LoadCatalogOptions {
     ...LOAD_OPTIONS,
     columns: (value, name) => readOptions(value, roles, `${name}.`),
     attributes: (value, name) => (typeof value === 'boolean' ? value : listOf(text)(value, name)),
+    ratings: rule<Ratings>('a Ratings, from `loadRatings` or `Ratings.from`', (value) => value instanceof Ratings),
     decimal: oneOf('.', ','),
   })
+}
+
+export function asksForTypes({ events, columns }: LoadRatingsOptions): boolean {
+  return events !== false && columns?.event !== false && (events ?? columns?.event) !== undefined
 }

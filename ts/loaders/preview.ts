@@ -2,11 +2,14 @@
 import type { Format, HeadRow, Outcome, Source, Table } from '../binding.js'
 import type { Report } from '../data/report.js'
 import { describe, type ErrorCode, type MatineeError } from '../errors.js'
+import { listed } from '../wording.js'
 import { declaredDelimiter, DELIMITERS, detectLayout, type HeaderRules } from './dialect.js'
 import { fileError } from './failure.js'
-import { CATALOG_NAMES, fold, isPlaceholder, rankOf, RATING_NAMES, type Names } from './names.js'
+import { knownLayout, type KnownLayout } from './layouts.js'
+import { CATALOG_NAMES, fold, isMadeUpName, rankOf, RATING_NAMES, type Names } from './names.js'
 import type { Column, LoadOptions } from './options.js'
 import { readHead } from './readers.js'
+import type { Found } from './sources.js'
 
 /** Each role's column, counted from 0. */
 export type Positions<Role extends string> = Partial<Record<Role, number>>
@@ -26,10 +29,20 @@ export class Preview {
     readonly rows: HeadRow[],
     /** What was decided so far. Later steps add to it. */
     readonly notes: string[],
+    /** Whether the rows are a workbook's, which were turned into CSV to be read. */
+    readonly isSheet = false,
   ) {}
 
+  static async of({ sources, notes, isSheet, mayDiffer }: Found, options: PreviewOptions): Promise<Preview> {
+    const given = isSheet ? { ...options, delimiter: ',', encoding: 'utf-8' } : options
+    const first = await Preview.ofFirstRows(sources, given)
+    for (const source of mayDiffer ? first.sources.slice(1) : [])
+      first.requireAlike(await Preview.ofFirst([source], given))
+    return new Preview(first.sources, first.format, first.names, first.rows, [...notes, ...first.notes], isSheet)
+  }
+
   /** Looks at the first source that has rows. Spark writes empty parts, and those before it are dropped. */
-  static async of(sources: Source[], options: PreviewOptions): Promise<Preview> {
+  private static async ofFirstRows(sources: Source[], options: PreviewOptions): Promise<Preview> {
     let preview: Preview | undefined
     for (let first = 0; first < sources.length && !preview?.rows.length; first++) {
       preview = await Preview.ofFirst(sources.slice(first), options)
@@ -52,10 +65,30 @@ export class Preview {
     return new Preview(sources, dialect, names, rows, notes)
   }
 
+  /** Later files are read by the columns of the first, so one with other columns would be misread. */
+  private requireAlike(other: Preview): void {
+    const shape = ({ format, names, delimiter, width }: Preview): string => {
+      if (format.format === 'parquet') return String(names!.toSorted())
+      return format.format === 'delimited'
+        ? JSON.stringify([delimiter, names?.map((name) => name.toLowerCase()), width])
+        : format.format
+    }
+    if (other.rows.length === 0 || shape(other) === shape(this)) return
+    throw other.error(
+      'BAD_INPUT',
+      `Its format or its columns differ from those of ${this.sources[0]!.name}, so they are not one table. Load them one by one.`,
+    )
+  }
+
+  /** The same rows, with notes of their own. */
+  copy(): Preview {
+    return new Preview(this.sources, this.format, this.names, this.rows, [...this.notes], this.isSheet)
+  }
+
   /** The same rows, with one more named column, which is empty in all of them. */
   withColumn(name: string): Preview {
     const names = [...(this.names ?? []), name]
-    return new Preview(this.sources, { ...this.format, names } as Format, names, this.rows, [])
+    return new Preview(this.sources, { ...this.format, names } as Format, names, this.rows, [...this.notes])
   }
 
   get width(): number {
@@ -63,12 +96,23 @@ export class Preview {
   }
 
   get delimiter(): string | null {
-    return this.format.format === 'delimited' ? this.format.delimiter : null
+    return this.format.format === 'delimited' && !this.isSheet ? this.format.delimiter : null
+  }
+
+  /** The data set or the tool that the file is known to come from. */
+  get layout(): KnownLayout | undefined {
+    return knownLayout(this.names)
+  }
+
+  /** The column that has a folded name of the layout's. */
+  named(folded: string | undefined): number | undefined {
+    const position = this.names?.findIndex((name) => fold(name) === folded) ?? -1
+    return position < 0 ? undefined : position
   }
 
   /** Whether the names, if any, say something about the columns. */
   get isNamed(): boolean {
-    return this.names !== undefined && !this.names.every(isPlaceholder)
+    return this.names !== undefined && !this.names.every(isMadeUpName)
   }
 
   cells(position: number): string[] {
@@ -82,9 +126,9 @@ export class Preview {
 
   /** A sentence that shows the columns. */
   get listing(): string {
-    const cells = this.names ?? this.rows[0]!.cells
-    const shown = cells.slice(0, 12).map(describe).join(', ') + (cells.length > 12 ? ', …' : '')
-    return this.names ? `The columns are ${shown}.` : `The first row is ${shown}.`
+    return this.names
+      ? `The columns are ${listed(this.names, 100)}.`
+      : `The first row is ${listed(this.rows[0]!.cells, 12)}.`
   }
 
   error(code: ErrorCode, message: string, line?: number): MatineeError {
@@ -153,7 +197,7 @@ export class Preview {
     const table = {
       sources: this.sources,
       format: this.format,
-      encoding: options.encoding,
+      encoding: this.isSheet ? 'utf-8' : options.encoding,
       skipsBadRows: options.onBadRow === 'skip',
     }
     if (this.format.format === 'delimited') return [table, positions]
@@ -163,23 +207,28 @@ export class Preview {
     return [{ ...table, format: { format: this.format.format, names } }, Object.fromEntries(moved) as P]
   }
 
-  report(positions: Positions<string>, { encoding, skipped, problems, notes }: Outcome): Report {
+  report(positions: Positions<string>, { encoding, skipped, omitted, problems, notes }: Outcome): Report {
     const columns = Object.entries(positions).map(([role, position]) => [role, this.names?.[position!] || position!])
-    const { delimiter, format } = this
+    const badRows = omitted.reduce((rest, [, rows]) => rest - rows, skipped)
     return {
-      format: format.format,
-      encoding,
-      delimiter,
+      format: this.isSheet ? 'xlsx' : this.format.format,
+      encoding: this.isSheet ? null : encoding,
+      delimiter: this.delimiter,
       columns: Object.fromEntries(columns),
       skipped,
+      ...(skipped > 0 && { skippedBy: { ...(badRows > 0 && { badRow: badRows }), ...Object.fromEntries(omitted) } }),
       problems,
       notes: [...this.notes, ...notes],
     }
   }
 
   /** Fails if nothing is left of the table. */
-  requireRows(size: number, { problems: [first] }: Outcome): void {
+  requireRows(size: number, { problems: [first], omitted }: Outcome): void {
     if (size > 0) return
+    if (omitted.length > 0) {
+      const causes = 'has no user or no item, has a placeholder for one, or is an event with a weight of 0'
+      throw this.error('BAD_INPUT', `Every row ${causes}. ${this.listing} Set \`columns\` to the right ones.`)
+    }
     throw this.error(
       'BAD_INPUT',
       first ? `Every row is bad. The first: ${first.message}` : 'The file has no rows.',
@@ -201,6 +250,7 @@ function headerRules({ header, columns = {} }: PreviewOptions): HeaderRules {
     const hasBoth = (one: Names, other: Names): boolean => has(one) >= 0 && has(other, has(one)) >= 0
     if (chosen.length > 0 && cells.length > 1 && chosen.every((name) => cells.some((cell) => fold(cell) === name)))
       return true
+    if (knownLayout(cells)) return true
     // A matrix has a row for each user, and items' ids for its other headings.
     if (cells.length > 3 && has(user) === 0 && cells.slice(1).every((cell) => /^\d+$/.test(cell))) return true
     // A film called "Title" in the genre "Film" still has a number for an id.

@@ -1,35 +1,91 @@
 // Which column of a table of ratings is which.
-import { isAbsent, isCounter, isDate, isNumber, isTime, mostly } from './cells.js'
-import { COURSE_UPDATES } from './layouts.js'
-import { CATALOG_NAMES, isKeyName, RATING_NAMES } from './names.js'
-import type { RatingColumns } from './options.js'
+import { isKnownType } from '../data/event-types.js'
+import { isAbsent, isDate, isNumber, isTime, mostly } from './cells.js'
+import { CATALOG_NAMES, isCountName, isKeyName, isPriceName, RATING_NAMES } from './names.js'
+import { asksForTypes, type LoadRatingsOptions } from './options.js'
 import type { Positions, Preview } from './preview.js'
+import { guessOrder } from './unnamed-columns.js'
 
-const ROLES = ['user', 'item', 'rating', 'time', 'previous'] as const
+const ROLES = ['user', 'item', 'rating', 'time', 'previous', 'event', 'year'] as const
 type Role = (typeof ROLES)[number]
 
-export type RatingPositions = Positions<Role> & { user: number; item: number }
+export type RatingPositions = Positions<Role | 'anonymous'> & { item: number }
 
-export function findRatingColumns(preview: Preview, chosen: RatingColumns = {}): RatingPositions {
+export function findRatingColumns(preview: Preview, given: LoadRatingsOptions): RatingPositions {
+  const { layout } = preview
+  const hasNoUser = layout?.isPersonal && preview.candidates(RATING_NAMES.user).length === 0
+  const chosen = { ...given.columns, user: given.columns?.user ?? (hasNoUser ? false : undefined) }
   if (chosen.user === undefined && isCatalog(preview)) {
     throw preview.error(
       'BAD_INPUT',
       `This looks like a catalogue, not ratings. ${preview.listing} If it holds ratings, set \`columns\`.`,
     )
   }
-  const usual = preview.isNamed ? {} : usualOrder(preview)
-  const positions = preview.assign(ROLES, chosen, (role, taken) => {
+  const allowsTypes = given.events !== false && chosen.event !== false && given.kind !== 'ratings'
+  const isChosen = (chosen.user ?? chosen.item) !== undefined
+  const usual = preview.isNamed ? {} : guessOrder(preview, allowsTypes && given.events, isChosen)
+  const positions: Positions<Role> = preview.assign(ROLES, chosen, (role, taken) => {
     if (!preview.isNamed) return usual[role]
+    const known = chosen.user === false || !layout?.isPersonal ? preview.named(layout?.columns?.[role]) : undefined
+    if (role === 'year') return chosen.item === undefined ? known : undefined
+    if (role === 'event') return allowsTypes ? eventColumn(preview, taken, given) : undefined
     // Two columns of times are no reason to stop.
-    return role === 'time'
-      ? preview.candidates(RATING_NAMES.time, taken)[0]
-      : preview.byName(role, RATING_NAMES[role], taken)
+    if (role === 'time') return known ?? preview.candidates(RATING_NAMES.time, taken)[0]
+    return known ?? preview.byName(role, RATING_NAMES[role], taken)
   })
   const { user, item } = positions
-  if (user === undefined || item === undefined) throw missingColumns(preview, positions)
+  if ((user === undefined && chosen.user !== false) || item === undefined) throw missingColumns(preview, positions)
   if (user === item) throw preview.error('BAD_OPTION', '`columns.user` and `columns.item` are the same column.')
+  if (user === undefined) preview.notes.push(ONE_PERSON_NOTE)
+  checkIds(preview, user === undefined ? [item] : [user, item])
+  if (allowsTypes) settleTypes(preview, positions, given)
+  else delete positions.event
+  if ((positions.rating ?? positions.event) === undefined && chosen.rating !== false) checkBarePairs(preview, positions)
+  const [anonymous] =
+    chosen.user === undefined ? preview.candidates(RATING_NAMES.anonymous, Object.values(positions)) : []
+  return { ...positions, item, ...(anonymous !== undefined && { anonymous }) }
+}
+
+const ONE_PERSON_NOTE = "These are one person's ratings. `matinee recommend --ratings <file>` gives their list."
+
+const hasKnownTypes = (preview: Preview, position: number, { events }: LoadRatingsOptions): boolean =>
+  [...new Set(preview.cells(position))].some((cell) => isKnownType(cell, events))
+
+/** The likeliest column by name that has known types, or else the likeliest by name. */
+function eventColumn(preview: Preview, taken: number[], given: LoadRatingsOptions): number | undefined {
+  const candidates = RATING_NAMES.event.flatMap((name) => preview.candidates([name], taken))
+  return candidates.find((position) => hasKnownTypes(preview, position, given)) ?? candidates[0]
+}
+
+/** Types and ratings exclude each other, so this drops the column of one of them, and says so. */
+function settleTypes(preview: Preview, positions: Positions<Role>, given: LoadRatingsOptions): void {
+  const { event, rating } = positions
+  if (event === undefined) {
+    if (given.events) preview.notes.push('No column holds types of event. If one does, set `columns.event`.')
+    return
+  }
+  const isCount = !preview.isNamed || given.kind === 'counts' || isCountName(preview.names?.[rating ?? -1] ?? '')
+  const hasRatings = rating !== undefined && !isCount
+  const isKnown = hasKnownTypes(preview, event, given)
+  if (asksForTypes(given)) {
+    if (!hasRatings || given.columns?.rating !== undefined) return
+    preview.notes.push(`Column ${preview.label(rating)} was not read. If it counts the events, set \`columns.rating\`.`)
+    delete positions.rating
+  } else if (isKnown && !hasRatings) {
+    preview.notes.push(
+      `The rows are weighed by their types in column ${preview.label(event)}. If they should not be, set \`events\` to false.`,
+    )
+  } else {
+    if (isKnown || !hasRatings) {
+      preview.notes.push(`Column ${preview.label(event)} was not read. If it holds types of event, set \`events\`.`)
+    }
+    delete positions.event
+  }
+}
+
+function checkIds(preview: Preview, columns: number[]): void {
   const first = preview.rows[0]!
-  const nested = [user, item].find((position) => /^(?:\{\s*"|\[\s*["{\d])/.test(first.cells[position] ?? ''))
+  const nested = columns.find((position) => /^(?:\{\s*"|\[\s*["{\d])/.test(first.cells[position] ?? ''))
   if (nested !== undefined) {
     throw preview.error(
       'UNSUPPORTED',
@@ -37,22 +93,9 @@ export function findRatingColumns(preview: Preview, chosen: RatingColumns = {}):
       first.line,
     )
   }
-  const rounded = [user, item]
-    .flatMap((position) => preview.cells(position))
-    .find((id) => /^\d[.,]\d+e\+\d+$/i.test(id))
+  const rounded = columns.flatMap((position) => preview.cells(position)).find((id) => /^\d[.,]\d+e\+\d+$/i.test(id))
   if (rounded)
     preview.notes.push(`The id '${rounded}' may be a number that a spreadsheet has rounded. Ids are read as written.`)
-  if (positions.rating === undefined && chosen.rating !== false) checkBarePairs(preview, positions)
-  return { ...positions, user, item }
-}
-
-export function isCourseUpdates(preview: Preview): boolean {
-  return (
-    !preview.isNamed &&
-    preview.width === 5 &&
-    preview.delimiter === '|' &&
-    [2, 3, 4].every((position) => mostly(preview.cells(position), isNumber))
-  )
 }
 
 function isCatalog(preview: Preview): boolean {
@@ -70,27 +113,6 @@ function isCatalog(preview: Preview): boolean {
     preview.width > 2 && preview.width < 5 && mostly(preview.cells(2), (cell) => isNumber(cell) || isDate(cell))
   const hasGenres = mostly(preview.cells(2), (cell) => /\p{L}/u.test(cell)) && !mostly(preview.cells(1), isNumber)
   return new Set(ids).size === ids.length && !hasRatings && (hasTitles || (hasGenres && ids.length > 1))
-}
-
-/** The roles of columns without names, where their number and their cells leave no doubt. */
-function usualOrder(preview: Preview): Positions<Role> {
-  const holdsTimes = (position: number): boolean => mostly(preview.cells(position), isTime)
-  const pair = { user: 0, item: 1 }
-  if (isCourseUpdates(preview)) return COURSE_UPDATES.columns
-  if (preview.width === 2) return pair
-  if (preview.width === 3) return holdsTimes(2) ? { ...pair, time: 2 } : { ...pair, rating: 2 }
-  if (preview.width !== 4) return {}
-  if (holdsTimes(2)) return { ...pair, time: 2, rating: 3 }
-  if (holdsTimes(3)) return { ...pair, rating: 2, time: 3 }
-  if (!mostly(preview.cells(3), isNumber)) return { ...pair, rating: 2 }
-  // Small numbers in the last column may be early times, or ratings that an index has pushed along.
-  const distinct = (position: number): number => new Set(preview.cells(position)).size
-  const hasIndex = preview.rows.length > 2 && isCounter(preview.cells(0))
-  const hasSplitFraction =
-    preview.delimiter === ',' && preview.rows.length > 2 && preview.cells(3).every((cell) => /^[05]$/.test(cell))
-  const lastIsScale = mostly(preview.cells(3), (cell) => Math.abs(Number(cell)) <= 10) && distinct(3) < distinct(2)
-  const lastIsLarge = mostly(preview.cells(3), (cell) => Number(cell) > 10)
-  return (hasIndex && !lastIsLarge) || hasSplitFraction || lastIsScale ? {} : { ...pair, rating: 2, time: 3 }
 }
 
 function missingColumns(preview: Preview, positions: Positions<Role>): Error {
@@ -115,7 +137,7 @@ function checkBarePairs(preview: Preview, positions: Positions<Role>): void {
   const unused = [...Array(preview.width).keys()].filter(
     (position) =>
       !used.includes(position) &&
-      !(preview.isNamed && isKeyName(preview.names![position]!)) &&
+      !(preview.isNamed && [isKeyName, isPriceName].some((test) => test(preview.names![position]!))) &&
       !preview.cells(position).every(isAbsent),
   )
   const isValue = (cell: string): boolean =>

@@ -1,35 +1,39 @@
 import type { RatingsPlan } from '../binding.js'
+import { statedWeights } from '../data/event-types.js'
+import { notesOnValues } from '../data/notes.js'
 import { Ratings } from '../data/ratings.js'
 import type { Summary } from '../data/summary.js'
 import { describe } from '../errors.js'
 import { decimalMarkOf, hasDoubtfulMark, timeUnitOf } from './cells.js'
-import { COURSE_UPDATES, knownLayout } from './layouts.js'
+import { COURSE_UPDATES, PLACEHOLDERS, PLACEHOLDERS_IN_LOGS } from './layouts.js'
 import { isCountName } from './names.js'
+import { notesOnUsers } from './omissions.js'
 import { readRatingsOptions, type LoadRatingsOptions, type LoadSource } from './options.js'
 import { Preview } from './preview.js'
-import { findRatingColumns, isCourseUpdates, type RatingPositions } from './rating-columns.js'
+import { findRatingColumns, type RatingPositions } from './rating-columns.js'
 import { readRatings } from './readers.js'
 import { withSources } from './sources.js'
+import { isCourseUpdates } from './unnamed-columns.js'
 
-type Meaning = Pick<RatingsPlan, 'isCounts' | 'range' | 'unrated'> & { mayAskAboutZeros: boolean }
+type Meaning = Pick<RatingsPlan, 'isCounts' | 'range' | 'unrated'> & { mayHaveMarker: boolean }
 
 /** No rating scale in use goes higher. */
 const HIGHEST_SCALE = 100
 
 /**
- * Reads ratings from delimited text, JSON or Parquet, plain or in gzip or zip. In a folder or an archive, it finds
+ * Reads ratings, counts or typed events from delimited text, JSON, Parquet or .xlsx, plain or in gzip or zip. In a folder or an archive, it finds
  * them by the file's name. The encoding, the delimiter and the columns are detected, and `report` says what was found.
  *
  * Rejects with `FILE_NOT_FOUND`; `BAD_INPUT` for an empty file or a bad row, with its `line`; `AMBIGUOUS_INPUT`,
- * naming the option that settles it; `UNSUPPORTED` for a format such as a spreadsheet; `LIMIT`; `BAD_OPTION`; or `IO`.
+ * naming the option that settles it; `UNSUPPORTED` for a format such as .xls; `LIMIT`; `BAD_OPTION`; or `IO`.
  */
 export async function loadRatings(source: LoadSource, options?: LoadRatingsOptions): Promise<Ratings> {
   const given = readRatingsOptions(options)
-  return withSources(source, 'ratings', given, async (sources) => {
-    const preview = await Preview.of(sources, given)
-    const positions = findRatingColumns(preview, given.columns)
+  return withSources(source, 'ratings', given, async (found) => {
+    const preview = await Preview.of(found, given)
+    const positions = findRatingColumns(preview, given)
     if (
-      positions.rating === undefined &&
+      (positions.rating ?? positions.event) === undefined &&
       given.columns?.rating === undefined &&
       preview.format.format.startsWith('json')
     ) {
@@ -42,12 +46,20 @@ export async function loadRatings(source: LoadSource, options?: LoadRatingsOptio
 }
 
 async function read(preview: Preview, positions: RatingPositions, given: LoadRatingsOptions): Promise<Ratings> {
-  const { mayAskAboutZeros, ...meaning } = meaningOf(preview, positions, given)
-  const [table, { user, item, rating, time, previous }] = preview.select(positions, given)
+  const { mayHaveMarker, ...meaning } = meaningOf(preview, positions, given)
+  const [table, { user, anonymous, item, year, event, rating, time, previous }] = preview.select(positions, given)
   const plan: RatingsPlan = {
     ...meaning,
     user,
+    anonymousUser: anonymous,
     item,
+    year,
+    events: event === undefined ? undefined : [event, statedWeights(given.events)],
+    skipsGuests: meaning.isCounts && given.onBadRow !== 'error',
+    placeholders:
+      given.placeholders === false
+        ? []
+        : [...PLACEHOLDERS, ...(meaning.isCounts ? PLACEHOLDERS_IN_LOGS : []), ...(given.placeholders ?? [])],
     rating,
     previous,
     noPrevious: isCourseUpdates(preview) ? COURSE_UPDATES.noPrevious : undefined,
@@ -59,7 +71,14 @@ async function read(preview: Preview, positions: RatingPositions, given: LoadRat
   preview.requireRows(ratings.size, outcome)
 
   const summary = ratings.summary()
-  if (mayAskAboutZeros) refuseDoubtfulZeros(preview, summary)
+  if (mayHaveMarker && marksUnratedWithMinusOne(summary)) {
+    preview.notes.push(
+      'Beneath a scale of positive ratings, -1 was read as seen but not rated. If it is a rating, set `unrated` to false.',
+    )
+    return read(preview, positions, { ...given, unrated: -1 })
+  }
+  if (mayHaveMarker) refuseDoubtfulZeros(preview, summary)
+  ratings.report.notes.push(...notesOnUsers(preview, positions, handle, outcome), ...notesOnValues(handle))
   const highest = summary.range?.[1] ?? 0
   if (!given.kind && !plan.isCounts && !plan.range && highest > HIGHEST_SCALE) {
     ratings.report.notes.push(
@@ -69,9 +88,9 @@ async function read(preview: Preview, positions: RatingPositions, given: LoadRat
   return ratings
 }
 
-function meaningOf(preview: Preview, { rating }: RatingPositions, given: LoadRatingsOptions): Meaning {
-  const layout = rating === undefined ? undefined : knownLayout(preview.names)
-  const looksLikeCounts = rating === undefined || isCountName(preview.names?.[rating] ?? '')
+function meaningOf(preview: Preview, { rating, event }: RatingPositions, given: LoadRatingsOptions): Meaning {
+  const layout = rating === undefined || event !== undefined ? undefined : preview.layout
+  const looksLikeCounts = rating === undefined || event !== undefined || isCountName(preview.names?.[rating] ?? '')
   const kind = given.kind ?? layout?.kind ?? (looksLikeCounts ? 'counts' : 'ratings')
   const known = layout?.kind === kind ? layout : undefined
   const unrated = given.unrated ?? known?.unrated
@@ -80,12 +99,12 @@ function meaningOf(preview: Preview, { rating }: RatingPositions, given: LoadRat
   if (typeof known?.unrated === 'number' && given.unrated === undefined) {
     preview.notes.push(`This is ${known.name}'s layout, in which ${known.unrated} means seen but not rated.`)
   }
-  const mayAskAboutZeros = kind === 'ratings' && unrated === undefined && range === undefined
+  const mayHaveMarker = kind === 'ratings' && unrated === undefined && range === undefined
   return {
     isCounts: kind === 'counts',
     range: range && [...range],
     unrated: unrated === false ? undefined : unrated,
-    mayAskAboutZeros,
+    mayHaveMarker,
   }
 }
 
@@ -126,4 +145,13 @@ function refuseDoubtfulZeros(preview: Preview, { histogram: [lowest, ...steps] }
     `${share}% of the ratings are 0, and the rest run from ${steps[0]!.rating} to ${steps.at(-1)!.rating}. ` +
       'Set `unrated` to 0 if that means seen but not rated, or to false if 0 is a rating.',
   )
+}
+
+/** A scale that is centred on 0, such as -1 to 1 or -1 to 2, has a real -1. */
+function marksUnratedWithMinusOne({ histogram: [lowest, ...steps] }: Summary): boolean {
+  // One -1 among a few other values shows no convention.
+  if (lowest?.rating !== -1 || steps.length < (lowest.count > 1 ? 1 : 5)) return false
+  if (!steps.every(({ rating }) => Number.isInteger(2 * rating))) return false
+  const [low, high] = [steps[0]!.rating, steps.at(-1)!.rating]
+  return low > 0 ? high >= 3 : low === 0 && high >= 5
 }

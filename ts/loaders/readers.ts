@@ -35,3 +35,12 @@ export function listArchive({ path, name }: Source, options: JobOptions): Promis
 export function unpackArchive({ path, name }: Source, folder: string, options: JobOptions): Promise<void> {
   return runJob(options, (job) => addon().unpackArchive(job, path, name, folder))
 }
+
+/** Writes each sheet as a CSV file in `folder`. Gives each one's name and path. */
+export function convertWorkbook(
+  { path, name }: Source,
+  folder: string,
+  options: JobOptions,
+): Promise<[string, string][]> {
+  return runJob(options, (job) => addon().convertWorkbook(job, path, name, folder))
+}

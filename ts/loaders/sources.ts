@@ -1,26 +1,39 @@
 // From what the caller passed to the files that hold the rows.
-import { createReadStream, createWriteStream } from 'node:fs'
-import { mkdtemp, open, readdir, rm, stat } from 'node:fs/promises'
-import { tmpdir } from 'node:os'
+import { createReadStream } from 'node:fs'
+import { open, readdir, stat } from 'node:fs/promises'
 import { join, resolve } from 'node:path'
 import { Readable } from 'node:stream'
-import { pipeline } from 'node:stream/promises'
 import { fileURLToPath } from 'node:url'
+import { types } from 'node:util'
 
 import type { Source } from '../binding.js'
-import { reportProgress, type JobOptions } from '../jobs.js'
 import { badArgument, toPath } from '../options.js'
-import { fromSystem } from './failure.js'
+import { fileError, fromSystem } from './failure.js'
 import { chooseFiles, isHidden, type Wanted } from './folders.js'
+import { liveFiles, refuseArchivedTable, refuseLakehouse } from './lakehouse.js'
+import type { LoadOptions } from './options.js'
 import { listArchive } from './readers.js'
+import { withSpooled, withTemporaryFolder } from './spool.js'
+import { readSheets } from './workbook.js'
 
-type Use<T> = (sources: Source[]) => Promise<T>
+/** The files of one table. */
+export interface Found {
+  sources: Source[]
+  notes: string[]
+  /** Whether they are a workbook's sheets, as CSV. */
+  isSheet?: boolean
+  /** Whether they may not have been written as the parts of one table, so that their columns need checking. */
+  mayDiffer?: boolean
+}
+
+type Use<T> = (found: Found) => Promise<T>
 
 /** Calls `use` with the file that `source` is or holds, or with all its parts. */
-export async function withSources<T>(source: unknown, wanted: Wanted, options: JobOptions, use: Use<T>): Promise<T> {
+export async function withSources<T>(source: unknown, wanted: Wanted, options: LoadOptions, use: Use<T>): Promise<T> {
   options.signal?.throwIfAborted()
-  const useFile = async (file: Source): Promise<T> => use(await unwrap(file, wanted, options))
-  if (source instanceof Uint8Array) return withSpooled(Readable.from([source]), 'the input', options, useFile)
+  if (Array.isArray(source) && source.length > 0) return withEach(Array.from(source, toLocalPath), wanted, options, use)
+  const useFile = (file: Source): Promise<T> => withUnwrapped(file, wanted, options, use)
+  if (types.isUint8Array(source)) return withSpooled(Readable.from([source]), 'the input', options, useFile)
   if (isStream(source)) return withSpooled(source, streamName(source), options, useFile)
 
   const name = toLocalPath(source)
@@ -31,9 +44,42 @@ export async function withSources<T>(source: unknown, wanted: Wanted, options: J
   if (stats.isFile()) return useFile({ path: resolve(name), name })
   // A pipe can be read only once, and from the start.
   if (!stats.isDirectory()) return withSpooled(createReadStream(name), name, options, useFile)
-  const chosen = chooseFiles(await listFolder(name).catch(fail), wanted, name)
-  const files = chosen.map((file) => ({ path: resolve(name, file), name: join(name, file) }))
-  return files.length === 1 ? useFile(files[0]!) : use(files)
+  const { files, ...rest } = chooseFiles(await listFolder(name).catch(fail), wanted, name)
+  const paths = await liveFiles(name, files).catch(fail)
+  const sources = paths.map((file) => ({ path: resolve(name, file), name: join(name, file) }))
+  if (sources.length === 1) return useFile(sources[0]!)
+  const useAll: Use<T> = (found) => use({ ...found, notes: [...rest.notes, ...found.notes] })
+  const isPacked = /\.(?:xlsx|zip)$/i.test(paths[0]!)
+  return isPacked
+    ? withEach(
+        sources.map((it) => it.name),
+        wanted,
+        options,
+        useAll,
+      )
+    : use({ sources, ...rest })
+}
+
+/** Calls `use` with the files of several paths, as one table. */
+async function withEach<T>(paths: string[], wanted: Wanted, options: LoadOptions, use: Use<T>): Promise<T> {
+  const [path, ...others] = paths
+  if (others.some((other) => resolve(other) === resolve(path!))) {
+    throw fileError('BAD_INPUT', path!, 'This path is given twice, so its rows would count twice. Give it once.')
+  }
+  return withSources(path, wanted, options, (first) => {
+    if (others.length === 0) return use(first)
+    return withEach(others, wanted, options, (rest) => {
+      if (first.isSheet !== rest.isSheet) {
+        throw fileError(
+          'BAD_INPUT',
+          path!,
+          'A workbook and a file of another format are not one table. Load them one by one.',
+        )
+      }
+      const [sources, notes] = [first.sources.concat(rest.sources), first.notes.concat(rest.notes)]
+      return use({ sources, notes, isSheet: first.isSheet, mayDiffer: true })
+    })
+  })
 }
 
 function isStream(source: unknown): source is AsyncIterable<unknown> {
@@ -48,7 +94,8 @@ function streamName(stream: object): string {
 
 function toLocalPath(source: unknown): string {
   if (source instanceof URL && source.protocol === 'file:') return fileURLToPath(source)
-  if (typeof source !== 'string') throw badArgument('source', 'a path, bytes or a stream of bytes', source)
+  if (typeof source !== 'string')
+    throw badArgument('source', 'a path, a list of paths, bytes or a stream of bytes', source)
   if (/^https?:\/\//.test(source)) throw badArgument('source', "a local path, or a response's `body`", source)
   return toPath(source.toWellFormed(), 'source')
 }
@@ -56,6 +103,7 @@ function toLocalPath(source: unknown): string {
 /** The files of a folder, and those of its `key=value` partitions, with `/` between the parts of a path. */
 async function listFolder(folder: string, prefix = ''): Promise<string[]> {
   const entries = (await readdir(join(folder, prefix), { withFileTypes: true })).filter(({ name }) => !isHidden(name))
+  await refuseLakehouse(join(folder, prefix))
   const files: string[][] = []
   for (const entry of entries) {
     if (!entry.isDirectory()) files.push([prefix + entry.name])
@@ -66,15 +114,20 @@ async function listFolder(folder: string, prefix = ''): Promise<string[]> {
   return files.flat()
 }
 
-/** The wanted entries if `file` is a zip archive, and otherwise the file itself. */
-async function unwrap(file: Source, wanted: Wanted, options: JobOptions): Promise<Source[]> {
-  if (!(await isZip(file))) return [file]
-  const entries = (await listArchive(file, options)).filter((entry) => !entry.split('/').some(isHidden))
-  return chooseFiles(entries, wanted, file.name).map((entry) => ({
-    path: file.path,
-    entry,
-    name: `${file.name}/${entry}`,
-  }))
+/** Calls `use` with the wanted entries of a zip archive, the wanted sheets of a workbook, or else the file itself. */
+async function withUnwrapped<T>(file: Source, wanted: Wanted, options: LoadOptions, use: Use<T>): Promise<T> {
+  const entries = (await isZip(file)) ? await listArchive(file, options) : undefined
+  if (entries?.includes('xl/workbook.xml')) {
+    return withTemporaryFolder(async (folder) => use(await readSheets(file, folder, wanted, options)))
+  }
+  if (!entries) return use({ sources: [file], notes: [] })
+  refuseArchivedTable(entries, file.name)
+  const { files, ...rest } = chooseFiles(
+    entries.filter((entry) => !entry.split('/').some(isHidden)),
+    wanted,
+    file.name,
+  )
+  return use({ sources: files.map((entry) => ({ path: file.path, entry, name: `${file.name}/${entry}` })), ...rest })
 }
 
 async function isZip({ path, name }: Source): Promise<boolean> {
@@ -85,67 +138,4 @@ async function isZip({ path, name }: Source): Promise<boolean> {
   } catch (error) {
     throw fromSystem(error, name)
   }
-}
-
-/** Copies a stream to a temporary file, because zip, Parquet and a late change of encoding all need to go back. */
-async function withSpooled<T>(
-  stream: AsyncIterable<unknown>,
-  name: string,
-  options: JobOptions,
-  use: (file: Source) => Promise<T>,
-): Promise<T> {
-  const { signal } = options
-  // A stream that fails before it is first read would otherwise throw from the event loop.
-  if (stream instanceof Readable) stream.on('error', () => undefined)
-  const folder = await mkdtemp(join(tmpdir(), 'matinee-')).catch((error: unknown) => {
-    throw fromSystem(error, tmpdir())
-  })
-  try {
-    const path = join(folder, 'input')
-    await pipeline(Readable.from(checkedChunks(stream, options)), createWriteStream(path), { signal }).catch(
-      (error: unknown) => {
-        if (stream instanceof Readable) stream.destroy()
-        signal?.throwIfAborted()
-        throw fromSystem(error, name)
-      },
-    )
-    return await use({ path, name })
-  } finally {
-    await rm(folder, { recursive: true, force: true })
-  }
-}
-
-async function* checkedChunks(
-  stream: AsyncIterable<unknown>,
-  options: JobOptions,
-): AsyncGenerator<Uint8Array | string> {
-  const REPORT_BYTES = 2 ** 24
-  let [done, reported] = [0, 0]
-  for await (const chunk of abortable(stream, options.signal)) {
-    if (typeof chunk !== 'string' && !(chunk instanceof Uint8Array)) {
-      throw badArgument('source', 'a stream of bytes (for rows, use `Ratings.from` or `Catalog.from`)', chunk)
-    }
-    done += chunk.length
-    if (done - reported >= REPORT_BYTES)
-      reportProgress(options, { stage: 'receiving', done: (reported = done), total: null })
-    yield chunk
-  }
-}
-
-/** A pipeline waits for its source to end even after an abort, so the wait for a stalled stream must end by itself. */
-function abortable(stream: AsyncIterable<unknown>, signal: AbortSignal | undefined): AsyncIterable<unknown> {
-  if (!signal) return stream
-  const chunks = stream[Symbol.asyncIterator]()
-  const next = (): Promise<IteratorResult<unknown>> =>
-    new Promise((settle, reject) => {
-      signal.throwIfAborted()
-      const abort = (): void => reject(signal.reason)
-      signal.addEventListener('abort', abort)
-      void Promise.resolve(chunks.next())
-        .then(settle, reject)
-        .finally(() => signal.removeEventListener('abort', abort))
-    })
-  const end = async (): Promise<IteratorResult<unknown>> =>
-    (await chunks.return?.()) ?? { done: true, value: undefined }
-  return { [Symbol.asyncIterator]: () => ({ next, return: end }) }
 }

@@ -28,7 +28,12 @@ pub(super) fn parse_number(cell: &str, mark: Option<DecimalMark>) -> Result<f64,
     {
         return Ok(number);
     }
-    let text: String = cell.chars().map(to_ascii).collect();
+    let mut text: String = cell.chars().map(to_ascii).collect();
+    // Accounts write -400 as (400) or 400-.
+    let negated = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).or_else(|| text.strip_suffix('-'));
+    if let Some(amount) = negated.filter(|amount| amount.starts_with(|letter: char| letter.is_ascii_digit())) {
+        text = format!("-{amount}");
+    }
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(&text);
     let (whole, fraction) = match unsigned.rfind(['.', ',']) {
         Some(at) if is_decimal_mark(unsigned, at, mark)? => (&unsigned[..at], format!(".{}", &unsigned[at + 1..])),
@@ -82,8 +87,13 @@ mod tests {
     fn unmistakable_spellings_need_no_mark() {
         let spellings =
             [("4,5", 4.5), ("-0,125", -0.125), ("1,234.5", 1234.5), ("1.234,5", 1234.5), ("1\u{a0}234,5", 1234.5)];
-        for (text, number) in spellings.into_iter().chain([("1,234,567", 1_234_567.0), ("４．５", 4.5), ("4e0", 4.0)])
-        {
+        for (text, number) in spellings.into_iter().chain([
+            ("1,234,567", 1_234_567.0),
+            ("４．５", 4.5),
+            ("4e0", 4.0),
+            ("(400)", -400.0),
+            ("1.234,5-", -1234.5),
+        ]) {
             for mark in [None, Some(DecimalMark::Point), Some(DecimalMark::Comma)] {
                 assert_eq!(parse_number(text, mark), Ok(number), "{text}");
             }
