@@ -64,3 +64,7 @@ export function addOptions(command: Command, options: Option[]): Command {
   for (const option of options) command.addOption(option)
   return command
 }
+
+export function toList(text: string): string[] {
+  return text.split(',').map((entry) => entry.trim())
+}

@@ -1,117 +1,66 @@
 // Reading ratings and a catalogue, for every command that takes them.
 import { statSync } from 'node:fs'
 
-import { InvalidArgumentError, Option, type Command } from 'commander'
+import type { Command } from 'commander'
 
-import {
-  loadCatalog,
-  loadRatings,
-  MatineeError,
-  type Catalog,
-  type Column,
-  type FilterOptions,
-  type LoadRatingsOptions,
-  type Ratings,
-  type Report,
-} from '../index.js'
+import { loadCatalog, loadRatings, MatineeError, type Catalog, type Ratings, type Report } from '../index.js'
+import { titlesInOrders } from '../loaders/catalog.js'
+import { counted, grouped } from '../wording.js'
 import { withFlags } from './failure.js'
-import { interruptibly, jobOptions, numeric, threadsFlag, toNumber, toNumbers, toTime } from './flags.js'
-import { counted, note } from './terminal.js'
-
-type Columns = Record<string, Column | false>
-
-export interface InputFlags extends LoadRatingsOptions, FilterOptions {
-  catalog?: string
-  attributes?: true | string[]
-  catalogColumns?: Columns
-  catalogDelimiter?: string
-  catalogEncoding?: string
-  catalogHeader?: boolean
-  threads?: number
-}
-
-export const RATINGS_ARGUMENT = "a file, - for standard input, or a data set's folder or zip"
-export const READING = 'Reading:'
-export const FILTERING = 'Filtering:'
-
-function toColumns(text: string, earlier: Columns | undefined): Columns {
-  const entries = text.split(',').map((entry) => {
-    const [, role, column] = /^\s*(\w+)\s*[=:](.+)$/s.exec(entry) ?? []
-    if (!role || !column) throw new InvalidArgumentError('Write it as role=column, such as user=email,item=2.')
-    return [role, /^\d+$/.test(column) ? Number(column) : column !== 'false' && column] as const
-  })
-  return { ...earlier, ...Object.fromEntries(entries) }
-}
-
-export function addInputFlags(command: Command): Command {
-  return addReadingFlags(command.argument('<ratings>', RATINGS_ARGUMENT))
-}
-
-export function addReadingFlags(command: Command): Command {
-  return command
-    .option('--catalog <file>', "titles, genres and descriptions (default: those in a data set's folder)")
-    .option('--attributes [names]', "keep the catalogue's other columns for --where: all, or price,brand", (text) =>
-      text.split(',').map((name) => name.trim()),
-    )
-    .addOption(threadsFlag())
-    .optionsGroup(READING)
-    .option(
-      '--columns <roles>',
-      'which column is which, by name or position from 0: user=email,item=2,rating=stars',
-      toColumns,
-    )
-    .option('--delimiter <text>', 'what separates the cells')
-    .option('--encoding <name>', 'the text encoding, such as windows-1251')
-    .option('--header', 'the first row names the columns')
-    .option('--no-header', 'it does not')
-    .addOption(new Option('--date-order <order>', 'how to read 01/02/2024').choices(['dmy', 'mdy', 'ymd']))
-    .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))
-    .addOption(
-      new Option('--kind <kind>', 'whether the numbers are opinions, or add up').choices(['ratings', 'counts']),
-    )
-    .option('--range <low,high>', 'the rating scale; a rating outside it is a bad row', toNumbers)
-    .option(
-      '--unrated <value>',
-      'the value that means seen but not rated, or false',
-      (text) => text !== 'false' && toNumber(text),
-    )
-    .addOption(new Option('--on-bad-row <action>', 'what a bad row does (default: error)').choices(['error', 'skip']))
-    .option('--catalog-columns <roles>', 'the same for the catalogue: id=sku,title=name,genres=tags', toColumns)
-    .option('--catalog-delimiter <text>', "what separates the catalogue's cells")
-    .option('--catalog-encoding <name>', "the catalogue's encoding")
-    .option('--catalog-header', "the catalogue's first row names the columns")
-    .option('--no-catalog-header', 'it does not')
-    .optionsGroup(FILTERING)
-    .addOption(numeric('--min-per-item <n>', 'drop items with fewer users'))
-    .addOption(numeric('--min-per-user <n>', 'drop users with fewer items'))
-    .addOption(numeric('--min-rating <rating>', 'drop lower ratings, and unrated rows'))
-    .addOption(numeric('--max-rating <rating>', 'drop higher ratings, and unrated rows'))
-    .option('--since <time>', 'drop earlier rows: Unix seconds, or a date such as 2024-03-01', toTime)
-    .option('--until <time>', 'drop rows from this time on', toTime)
-    .optionsGroup('Options:')
-}
+import { interruptibly, jobOptions } from './flags.js'
+import type { InputFlags } from './input-flags.js'
+import { note } from './terminal.js'
 
 /** Loads and filters the ratings, and loads their catalogue if there is one. */
 export async function readInput(
-  path: string,
+  paths: string[],
   flags: InputFlags,
   command: Command,
 ): Promise<{ ratings: Ratings; catalog: Catalog | undefined }> {
-  const ratings = await filtered(await readRatings(path, flags, command), flags)
-  return { ratings, catalog: await readCatalog(path, flags, command) }
+  const ratings = await filtered(await readRatings(paths, flags, command), flags)
+  const catalog = await readCatalog(paths, flags, command, ratings)
+  return { ratings, catalog: catalog ?? (await readTitles(paths, flags, command, ratings)) }
 }
 
-export async function readRatings(path: string, flags: InputFlags, command: Command): Promise<Ratings> {
-  const { columns, delimiter, encoding, header, dateOrder, decimal, kind, range, unrated, onBadRow } = flags
-  const options = { columns, delimiter, encoding, header, dateOrder, decimal, kind, range, unrated, onBadRow }
+export async function readRatings(paths: string[], flags: InputFlags, command: Command): Promise<Ratings> {
+  const {
+    columns,
+    delimiter,
+    encoding,
+    header,
+    sheet,
+    dateOrder,
+    decimal,
+    kind,
+    events,
+    range,
+    unrated,
+    onBadRow,
+    placeholders,
+  } = flags
+  const options = {
+    columns,
+    delimiter,
+    encoding,
+    header,
+    sheet,
+    dateOrder,
+    decimal,
+    kind,
+    events,
+    placeholders,
+    range,
+    unrated,
+    onBadRow,
+  }
   const ratings = await interruptibly((signal) =>
-    loadRatings(path === '-' ? process.stdin : path, { ...options, ...jobOptions(flags), signal }),
+    loadRatings(String(paths) === '-' ? process.stdin : paths, { ...options, ...jobOptions(flags), signal }),
   )
   tell(`Read ${describeRatings(ratings)}`, ratings.report, (message) => withFlags(message, command))
   return ratings
 }
 
-async function filtered(ratings: Ratings, flags: InputFlags): Promise<Ratings> {
+export async function filtered(ratings: Ratings, flags: InputFlags): Promise<Ratings> {
   const { minPerItem, minPerUser, minRating, maxRating, since, until } = flags
   const filter = { minPerItem, minPerUser, minRating, maxRating, since, until }
   if (Object.values(filter).every((bound) => bound === undefined)) return ratings
@@ -121,18 +70,21 @@ async function filtered(ratings: Ratings, flags: InputFlags): Promise<Ratings> {
   return kept
 }
 
+/** The catalogue that a flag names, or the one in a data set's folder. */
 export async function readCatalog(
-  ratingsPath: string,
+  [ratingsPath = '']: string[],
   flags: InputFlags,
   command: Command,
+  ratings?: Ratings,
 ): Promise<Catalog | undefined> {
   const isDataSet = /\.zip$/i.test(ratingsPath) || statSync(ratingsPath, { throwIfNoEntry: false })?.isDirectory()
-  if (flags.catalog === undefined && !isDataSet) return undefined
+  if (flags.catalog === false || (flags.catalog === undefined && !isDataSet)) return undefined
   const {
     catalogColumns: columns,
     catalogDelimiter: delimiter,
     catalogEncoding: encoding,
     catalogHeader: header,
+    catalogSheet: sheet,
     onBadRow,
     attributes,
     decimal,
@@ -147,6 +99,8 @@ export async function readCatalog(
       onBadRow,
       attributes,
       decimal,
+      sheet,
+      ratings,
       ...jobOptions(flags),
     })
     tell(`Read ${counted(catalog.size, 'title')}`, catalog.report, reword)
@@ -158,14 +112,43 @@ export async function readCatalog(
   }
 }
 
+/** The titles that the orders themselves have. They are a convenience, so a failure is only noted. */
+async function readTitles(
+  paths: string[],
+  flags: InputFlags,
+  command: Command,
+  { report }: Ratings,
+): Promise<Catalog | undefined> {
+  const canBeReadAgain = paths.every((path) => statSync(path, { throwIfNoEntry: false })?.isFIFO() === false)
+  if (flags.catalog === false || !canBeReadAgain || report.columns.user === undefined) return undefined
+  const { delimiter, encoding, header, sheet, attributes, catalogColumns } = flags
+  const columns = { id: report.columns.item, ...catalogColumns }
+  try {
+    const options = { columns, delimiter, encoding, header, sheet, attributes, onBadRow: 'skip' } as const
+    const catalog = await titlesInOrders(paths, { ...options, ...jobOptions(flags) })
+    if (catalog) {
+      note(
+        `Read ${counted(catalog.size, 'title')} from column ${catalog.report.columns.title}. To go without, add --no-catalog.`,
+      )
+    }
+    return catalog
+  } catch (error) {
+    if (!(error instanceof MatineeError)) throw error
+    note(`No titles were read. ${withFlags(error.message, command, 'catalog-')}`)
+    return undefined
+  }
+}
+
 function describeRatings(ratings: Ratings): string {
-  const { kind, users, items } = ratings.summary()
-  return `${counted(ratings.size, kind === 'counts' ? 'count' : 'rating')} by ${counted(users, 'user')} of ${counted(items, 'item')}`
+  const { kind, users, items, events } = ratings.summary()
+  const rows = counted(ratings.size, events ? 'event' : kind === 'counts' ? 'count' : 'rating')
+  const types = events?.map(({ event, count }) => `${event} ${grouped(count)}`).join(', ')
+  return `${rows}${types ? ` (${types})` : ''} by ${counted(users, 'user')} of ${counted(items, 'item')}`
 }
 
 function tell(
   what: string,
-  { format, encoding, columns, skipped, problems, notes }: Report,
+  { format, encoding, columns, skippedBy: { badRow: skipped = 0 } = {}, problems, notes }: Report,
   reword: (message: string) => string,
 ): void {
   const roles = Object.entries(columns).map(([role, column]) => `${role}=${column}`)

@@ -17,15 +17,6 @@ export function styled(code: string, text: string): string {
 
 export const bold = (text: string): string => styled('1', text)
 
-/** A count with its noun, such as "1,682 items". */
-export function counted(count: number, noun: string): string {
-  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`
-}
-
-export function grouped(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ',')
-}
-
 let barIsShown = false
 
 export function clearBar(): void {

@@ -9,7 +9,7 @@ const RECOMMENDATION_COLUMNS = ['item', 'title', 'genres', 'score', 'rating', 's
 function reasonsOf({ because = [] }: Recommendation): string {
   return because
     .filter((reason) => reason.contribution > Math.max(0, because[0]!.contribution) / 4)
-    .map((reason) => reason.title ?? reason.item)
+    .map(({ title, item, event }) => `${title ?? item}${event ? ` (${event})` : ''}`)
     .join('; ')
 }
 

@@ -8,11 +8,13 @@ import {
   type EvaluateOptions,
   type Metrics,
 } from '../../index.js'
-import { examples, formatFlag, jobOptions, limitFlag, numeric, type CommonFlags } from '../flags.js'
-import { addInputFlags, readInput, readRatings, type InputFlags } from '../input.js'
+import { examples, formatFlag, jobOptions, limitFlag, numeric, toList, type CommonFlags } from '../flags.js'
+import { addInputFlags, type InputFlags } from '../input-flags.js'
+import { readInput, readRatings } from '../input.js'
 import { addMethodFlags, trainOptions, type MethodFlags } from '../method-flags.js'
 import { print } from '../output.js'
-import { counted, note } from '../terminal.js'
+import { counted } from '../../wording.js'
+import { note } from '../terminal.js'
 import { metricsView } from '../views.js'
 
 type Flags = CommonFlags & InputFlags & MethodFlags & EvaluateOptions & { test?: string; seed?: number }
@@ -28,6 +30,7 @@ export function evaluate(program: Command): void {
     .option('--recency', 'ask what each person chooses next (default: if the test events are later)')
     .option('--no-recency', 'ask what suits each person overall')
     .option('--include-seen', "let lists hold the person's own items, and count those as relevant")
+    .option('--relevant <types>', 'the types of event that count as a hit, such as cart,purchase', toList)
     .addOption(numeric('--liked <rating>', 'the lowest relevant rating (default: the top quarter of the range)'))
     .addOption(
       new Option('--cold <action>', 'what to do with rows whose user or item is unknown')
@@ -44,15 +47,15 @@ export function evaluate(program: Command): void {
         'evaluate u1.base --test u1.test --method als --no-ranker',
       ),
     )
-    .action(async (path: string, flags: Flags, command: Command) => {
-      const { seed, limit, liked, cold, replay, recency, includeSeen } = flags
+    .action(async (paths: string[], flags: Flags, command: Command) => {
+      const { seed, limit, liked, cold, replay, recency, includeSeen, relevant } = flags
       // The seed also draws the split, so it may come without a method.
       const options = trainOptions({ ...flags, seed: flags.method && seed })
-      const { ratings, catalog } = await readInput(path, flags, command)
+      const { ratings, catalog } = await readInput(paths, flags, command)
       const [train, test] =
         flags.test === undefined
           ? await (replay ? cutInTime(ratings, flags) : ratings.split([0.8, 0.2], { seed, ...jobOptions(flags) }))
-          : [ratings, await readRatings(flags.test, { ...flags, kind: ratings.kind }, command)]
+          : [ratings, await readRatings([flags.test], { ...flags, kind: ratings.kind }, command)]
       const recommender = await Recommender.train(train, { ...options, catalog, ...jobOptions(flags) })
       const result = await measure(recommender, test, {
         limit,
@@ -61,6 +64,7 @@ export function evaluate(program: Command): void {
         replay,
         recency,
         includeSeen,
+        relevant,
         ...jobOptions(flags),
       })
       note(

@@ -9,10 +9,21 @@ import {
 } from '../../index.js'
 import { usageError } from '../failure.js'
 import { hasAttributes, itemFilters, narrowingFlags, type FilterFlags } from '../filter-flags.js'
-import { examples, formatFlag, genreFlag, jobOptions, limitFlag, modelFlag, threadsFlag, addOptions } from '../flags.js'
+import {
+  examples,
+  formatFlag,
+  genreFlag,
+  jobOptions,
+  limitFlag,
+  modelFlag,
+  threadsFlag,
+  toList,
+  addOptions,
+} from '../flags.js'
 import { findItem, idOrTitle } from '../lookup.js'
 import { csvLines, print, toJson, write, type Format } from '../output.js'
 import { bold, clearBar, note, printable } from '../terminal.js'
+import { readVisitor } from '../visitor.js'
 import { recommendationsView, usersView } from '../views.js'
 
 interface Flags extends FilterFlags {
@@ -21,10 +32,11 @@ interface Flags extends FilterFlags {
   item?: string
   M?: string
   like?: string[]
+  ratings?: string
   all?: boolean
   explain?: boolean
   by?: 'baseline' | 'collaborative'
-  includeSeen?: boolean
+  includeSeen?: boolean | string[]
   onlySeen?: boolean
   recency: boolean
   ordered?: boolean
@@ -41,10 +53,18 @@ export function recommend(program: Command): void {
     .addOption(new Option('--U <id>').hideHelp().conflicts('user'))
     .addOption(new Option('--M <id>').hideHelp().conflicts('item'))
     .option('--like <title...>', 'items for someone who loves these titles')
+    .option('--ratings <file>', "items for the person with these ratings, such as an export of Letterboxd's or IMDb's")
     .option('--all', 'items for every user')
     .addOption(genreFlag().conflicts(['item', 'M']))
     .addOption(limitFlag())
-    .addOption(new Option('--include-seen', 'list what the user already has, too').conflicts('by'))
+    .addOption(
+      new Option(
+        '--include-seen [types]',
+        'list what the user already has too, or only what they have had these events with: view,cart',
+      )
+        .argParser(toList)
+        .conflicts('by'),
+    )
     .addOption(new Option('--only-seen', 'list only what the user already has').conflicts(['item', 'M', 'by']))
     .addOption(
       new Option('--no-recency', 'list what suits the person overall, and not what comes next').conflicts([
@@ -66,7 +86,7 @@ export function recommend(program: Command): void {
     .addOption(
       new Option('--by <predictor>', "the course's list, over the bucket of --genre")
         .choices(['baseline', 'collaborative'])
-        .conflicts(['item', 'M', 'like', 'all']),
+        .conflicts(['item', 'M', 'like', 'ratings', 'all']),
     )
     .addOption(modelFlag())
     .addOption(formatFlag())
@@ -87,7 +107,7 @@ export function recommend(program: Command): void {
   )
 }
 
-async function run(flags: Flags): Promise<void> {
+async function run(flags: Flags, command: Command): Promise<void> {
   const {
     user = flags.U,
     item = flags.M,
@@ -101,8 +121,8 @@ async function run(flags: Flags): Promise<void> {
     ordered,
     format,
   } = flags
-  if ([user, item, like, all].filter((target) => target !== undefined).length !== 1) {
-    throw usageError('Say who the list is for, with one of --user, --item, --like and --all.')
+  if ([user, item, like, flags.ratings, all].filter((target) => target !== undefined).length !== 1) {
+    throw usageError('Say who the list is for, with one of --user, --item, --like, --ratings and --all.')
   }
   if (by && !flags.genre) throw usageError('--by needs --genre, to say which bucket to list.')
   const recommender = await Recommender.load(flags.model, jobOptions(flags))
@@ -127,7 +147,9 @@ async function run(flags: Flags): Promise<void> {
   if (all) return printAll(format, recommender.recommendAll({ ...query, ...jobOptions(flags) }), withAttributes)
 
   let list: Recommendation[]
-  if (user === undefined) list = forVisitor(recommender, like ?? [], { ...query, ordered })
+  if (flags.ratings !== undefined)
+    list = recommender.recommendForRatings(await readVisitor(recommender, flags.ratings, command), query)
+  else if (user === undefined) list = forVisitor(recommender, like ?? [], { ...query, ordered })
   else if (by === 'baseline') list = recommender.recommendBaseline(user, allGenres, limit)
   else if (by === 'collaborative') list = recommender.recommendCollaborative(user, allGenres, limit)
   else list = recommender.recommend(user, query)

@@ -11,8 +11,10 @@ import {
   type SparkImportOptions,
 } from '../../index.js'
 import { examples, jobOptions, modelFlag, numeric } from '../flags.js'
-import { addReadingFlags, readCatalog, readInput, type InputFlags } from '../input.js'
-import { counted, note, shellLine } from '../terminal.js'
+import { addReadingFlags, type InputFlags } from '../input-flags.js'
+import { readCatalog, readInput } from '../input.js'
+import { counted } from '../../wording.js'
+import { note, shellLine } from '../terminal.js'
 import { sparkRecommend, sparkTrain } from './spark-jobs.js'
 
 const roleFlag = (description: string): Option =>
@@ -59,8 +61,8 @@ function sparkImport(parent: Command): void {
         const [path, { role, regularization, alpha }] = [local(folder, 'from'), flags]
         const input =
           flags.ratings === undefined
-            ? { catalog: await readCatalog('-', flags, command) }
-            : await readInput(flags.ratings, flags, command)
+            ? { catalog: await readCatalog([], flags, command) }
+            : await readInput([flags.ratings], flags, command)
         const recommender = await importSparkModel(path, {
           ...input,
           role,

@@ -2,10 +2,12 @@ import type { Command } from 'commander'
 
 import { Aggregator, SimpleAnalytics, type Catalog, type JobOptions, type Ratings, type Summary } from '../../index.js'
 import { examples, formatFlag, jobOptions, type CommonFlags } from '../flags.js'
-import { addInputFlags, readInput, type InputFlags } from '../input.js'
+import { addInputFlags, type InputFlags } from '../input-flags.js'
+import { readInput } from '../input.js'
 import { print } from '../output.js'
 import { barChart, figure, table, type Cell } from '../table.js'
-import { counted, note } from '../terminal.js'
+import { counted } from '../../wording.js'
+import { note } from '../terminal.js'
 
 const SAMPLE_ROWS = 5
 const MOST_BARS = 21
@@ -15,10 +17,10 @@ export function stats(program: Command): void {
     .description('Describe ratings: counts, a few rows, the histogram, the years and the genres')
     .addOption(formatFlag())
     .addHelpText('after', examples('stats ratings.csv --catalog movies.csv', 'stats ml-1m --format json'))
-    .action(async (path: string, flags: CommonFlags & InputFlags, command: Command) => {
-      const { ratings, catalog } = await readInput(path, flags, command)
+    .action(async (paths: string[], flags: CommonFlags & InputFlags, command: Command) => {
+      const { ratings, catalog } = await readInput(paths, flags, command)
       const summary = ratings.summary()
-      const parts = [overview(summary), sample(ratings, catalog), histogram(summary)]
+      const parts = [overview(summary), sample(ratings, catalog), eventTypes(summary), histogram(summary)]
       if (flags.format === 'table')
         parts.push(await years(ratings, catalog, jobOptions(flags)), await genres(ratings, catalog, jobOptions(flags)))
       await print(flags.format, {
@@ -27,6 +29,7 @@ export function stats(program: Command): void {
         csv: () => [
           ['figure', 'of', 'value'],
           ...(['ratings', 'users', 'items', 'mean'] as const).map((name) => [name, null, summary[name]]),
+          ...(summary.events ?? []).map(({ event, count }) => ['events', event, count]),
           ...summary.histogram.map(({ rating, count }) => ['histogram', rating, count]),
           ...summary.perYear.map(({ year, count }) => ['perYear', year, count]),
         ],
@@ -45,11 +48,25 @@ function overview({ kind, ratings, users, items, range, mean }: Summary): string
 
 function sample(ratings: Ratings, catalog: Catalog | undefined): string {
   const rows: Cell[][] = []
-  for (const { user, item, rating, time } of ratings) {
+  for (const { user, item, rating, time, event } of ratings) {
     const day = time === undefined ? undefined : new Date(time * 1000).toISOString().split('T')[0]
-    if (rows.push([user, item, catalog?.get(item)?.title, { text: String(rating ?? '') }, day]) === SAMPLE_ROWS) break
+    if (
+      rows.push([user, item, catalog?.get(item)?.title, { text: [rating, event].join(' ').trim() }, day]) ===
+      SAMPLE_ROWS
+    )
+      break
   }
   return table(['user', 'item', 'title', 'rating', 'time'], rows)
+}
+
+function eventTypes({ events }: Summary): string {
+  const rows = events?.toSorted((a, b) => b.count - a.count)
+  return rows
+    ? table(
+        ['event', 'count', 'weight'],
+        rows.map(({ event, count, weight }) => [event, figure(count), { text: String(weight) }]),
+      )
+    : ''
 }
 
 /** Many distinct ratings share even bins. Counts have long tails, so their bins double. */
@@ -57,7 +74,7 @@ function histogram({ kind, histogram: values }: Summary): string {
   const [low = 0, high = 0] = [values[0]?.rating, values.at(-1)?.rating]
   const step = 10 ** Math.ceil(Math.log10((high - low) / (MOST_BARS - 1)))
   const floor = (value: number): number =>
-    kind === 'counts' ? 2 ** Math.floor(Math.log2(value)) : Math.floor(value / step + 1e-9) * step
+    kind === 'counts' ? (value < 0 ? low : 2 ** Math.floor(Math.log2(value))) : Math.floor(value / step + 1e-9) * step
   const bins = new Map<string, number>()
   for (const { rating, count } of values) {
     const label = values.length <= MOST_BARS ? String(rating) : `from ${Number(floor(rating).toPrecision(12))}`

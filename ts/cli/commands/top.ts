@@ -2,7 +2,8 @@ import type { Command } from 'commander'
 
 import { Aggregator } from '../../index.js'
 import { examples, formatFlag, genreFlag, jobOptions, limitFlag, numeric, type CommonFlags } from '../flags.js'
-import { addInputFlags, readInput, type InputFlags } from '../input.js'
+import { addInputFlags, type InputFlags } from '../input-flags.js'
+import { readInput } from '../input.js'
 import { findGenres } from '../lookup.js'
 import { print } from '../output.js'
 import { note } from '../terminal.js'
@@ -18,8 +19,8 @@ export function top(program: Command): void {
     .addOption(limitFlag())
     .addOption(formatFlag())
     .addHelpText('after', examples('top ml-1m --min-count 500 --limit 20', 'top ml-1m --min-count 100 --genre Western'))
-    .action(async (path: string, flags: CommonFlags & InputFlags & { minCount: number }, command: Command) => {
-      const { ratings, catalog } = await readInput(path, flags, command)
+    .action(async (paths: string[], flags: CommonFlags & InputFlags & { minCount: number }, command: Command) => {
+      const { ratings, catalog } = await readInput(paths, flags, command)
       const aggregator = await Aggregator.build(ratings, catalog, jobOptions(flags))
       aggregator.notes.forEach(note)
       const list = aggregator.getTopRated({

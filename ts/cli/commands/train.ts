@@ -3,7 +3,8 @@ import type { Command } from 'commander'
 import { instructionSet, Recommender } from '../../index.js'
 import { withFlags } from '../failure.js'
 import { examples, jobOptions, modelFlag, type CommonFlags } from '../flags.js'
-import { addInputFlags, readInput, type InputFlags } from '../input.js'
+import { addInputFlags, type InputFlags } from '../input-flags.js'
+import { readInput } from '../input.js'
 import { addMethodFlags, trainOptions, type MethodFlags } from '../method-flags.js'
 import { duration, note } from '../terminal.js'
 
@@ -18,13 +19,14 @@ export function train(program: Command): void {
         'train u.data --method als --no-ranker --rank 5',
       ),
     )
-    .action(async (path: string, flags: CommonFlags & InputFlags & MethodFlags, command: Command) => {
+    .action(async (paths: string[], flags: CommonFlags & InputFlags & MethodFlags, command: Command) => {
       const options = trainOptions(flags)
-      const { ratings, catalog } = await readInput(path, flags, command)
+      const { ratings, catalog } = await readInput(paths, flags, command)
       const start = performance.now()
       const recommender = await Recommender.train(ratings, { ...options, catalog, ...jobOptions(flags) })
       const seconds = (performance.now() - start) / 1000
-      for (const text of recommender.notes) note(withFlags(text, command))
+      const unheard = recommender.notes.filter((text) => !ratings.report.notes.includes(text))
+      for (const text of unheard) note(withFlags(text, command))
       await recommender.save(flags.model, jobOptions(flags))
       const models = (['predictor', 'ranker'] as const).flatMap((role) => {
         const model = recommender.options[role]

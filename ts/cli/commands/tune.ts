@@ -10,7 +10,8 @@ import {
   type Trial,
 } from '../../index.js'
 import { examples, formatFlag, jobOptions, numeric, toNumbers, type CommonFlags } from '../flags.js'
-import { addInputFlags, FILTERING, READING, readInput, type InputFlags } from '../input.js'
+import { addInputFlags, FILTERING, READING, type InputFlags } from '../input-flags.js'
+import { readInput } from '../input.js'
 import { factorFlags, METHODS, roleOf, type MethodFlags } from '../method-flags.js'
 import { print } from '../output.js'
 import { table, type Figure } from '../table.js'
@@ -55,8 +56,8 @@ export function tune(program: Command): void {
     .action(run)
 }
 
-async function run(path: string, flags: CommonFlags & InputFlags & Flags, command: Command): Promise<void> {
-  const { ratings } = await readInput(path, flags, command)
+async function run(paths: string[], flags: CommonFlags & InputFlags & Flags, command: Command): Promise<void> {
+  const { ratings } = await readInput(paths, flags, command)
   const method = flags.method ?? (ratings.kind === 'counts' ? 'ials' : 'als')
   const axes = Object.entries(factorFlags<unknown>({ ...flags, seed: undefined }, method))
   const grid = axes.length > 0 ? Object.fromEntries(axes.map(([name, values]) => [name, [values].flat()])) : undefined
@@ -75,7 +76,7 @@ async function run(path: string, flags: CommonFlags & InputFlags & Flags, comman
     const tuned = await score({ predictor: false, ranker: false, [role]: best })
     const standard = await score(metric === 'rmse' ? { ranker: false } : { predictor: false })
     const repeat = [
-      ...inputArguments(path, command),
+      ...inputArguments(paths, command),
       ...modelArguments(best),
       ...(metric === 'ndcg' && role === 'predictor' ? ['--no-ranker'] : []),
     ]
@@ -124,14 +125,15 @@ function gridTable(trials: Trial[], best: TrainedOptions, metric: Metric, byRegu
   return table([byRegularization ? 'regularization' : '', ...columns], rows)
 }
 
-function inputArguments(path: string, command: Command): string[] {
+function inputArguments(paths: string[], command: Command): string[] {
   const options = command.options.filter(
-    (option) => option.long === '--catalog' || [READING, FILTERING].includes(option.helpGroupHeading ?? ''),
+    (option) => option.attributeName() === 'catalog' || [READING, FILTERING].includes(option.helpGroupHeading ?? ''),
   )
   const given = options.flatMap((option) => {
-    const { long = '', negate, required } = option
+    const { long = '', negate, required, optional } = option
     const value: unknown = command.getOptionValue(option.attributeName())
-    if (!required) return value === !negate ? [long] : []
+    if (!required && (!optional || value === true)) return value === !negate ? [long] : []
+    if (value === false && long === '--catalog') return []
     if (typeof value !== 'object' || value === null || Array.isArray(value))
       return value === undefined ? [] : [long, String(value)]
     return [
@@ -141,7 +143,7 @@ function inputArguments(path: string, command: Command): string[] {
         .join(','),
     ]
   })
-  return [path, ...given]
+  return [...paths, ...given]
 }
 
 function modelArguments(options: TrainedOptions): string[] {
