@@ -1,6 +1,8 @@
 // Writes movies.csv and ratings.csv from films.tsv. The films are real; the viewers and their ratings are simulated.
 import { readFileSync, writeFileSync } from 'node:fs'
 
+import { clamp, normal, pick, random, seed } from './random.js'
+
 const SEED = 1977
 const VIEWERS = 900
 const FEWEST_RATINGS = 10
@@ -28,30 +30,7 @@ interface Viewer {
   ratingCount: number
 }
 
-let state = SEED
-
-// Mulberry32, because Math.random cannot be seeded.
-function random(): number {
-  state = (state + 0x6d2b79f5) | 0
-  let bits = Math.imul(state ^ (state >>> 15), state | 1)
-  bits ^= bits + Math.imul(bits ^ (bits >>> 7), bits | 61)
-  return ((bits ^ (bits >>> 14)) >>> 0) / 2 ** 32
-}
-
-function normal(mean: number, deviation: number): number {
-  return mean + deviation * Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random())
-}
-
-function clamp(value: number, low: number, high: number): number {
-  return Math.min(high, Math.max(low, value))
-}
-
-function pick<T>(items: readonly T[], weigh: (item: T) => number = () => 1): T {
-  let remaining = random() * items.reduce((sum, item) => sum + weigh(item), 0)
-  const picked = items.find((item) => (remaining -= weigh(item)) < 0) ?? items.at(-1)
-  if (picked === undefined) throw new Error('nothing to pick from')
-  return picked
-}
+seed(SEED)
 
 function parseFilm(line: string, index: number): Film {
   const [title = '', genres, fame, acclaim, circles, series] = line.split('\t')
