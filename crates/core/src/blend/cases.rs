@@ -19,9 +19,12 @@ const BLOCK: usize = 16 * Panels::GROUP;
 /// The data has repeats to learn from if this share of the answers are items that the person had before.
 const REPEAT_SHARE: f64 = 0.02;
 
-/// How much it matters to foresee an event. With the full weights, purchases would drown the carts that lead to them.
+/// How much it matters to foresee an event. Anything worth more than a view matters several times as much. It levels
+/// off, or purchases would drown the carts that lead to them.
 pub(super) fn answer_weight(tag: Tag) -> f32 {
-    tag.weight.abs().sqrt()
+    const CEILING: f32 = 7.0;
+    let weight = tag.weight.abs();
+    if weight <= 1.0 { weight } else { CEILING - (CEILING - 1.0) / weight }
 }
 
 pub(super) struct Case {

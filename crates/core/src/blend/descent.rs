@@ -17,6 +17,8 @@ const MOST_BATCHES: usize = 400;
 /// It falls to 0 in a straight line.
 const FIRST_RATE: f32 = 0.02;
 const WEIGHT_DECAY: f32 = 0.001;
+/// Where cases have weights, the few heavy ones decide, so the mix is held back more.
+const WEIGHT_DECAY_OF_WEIGHTED: f32 = 0.03;
 const BATCH: usize = 64;
 /// The cases of a batch that one task sums. It is fixed, so that the threads cannot change how sums round.
 const TASK: usize = 16;
@@ -34,7 +36,8 @@ pub(super) fn train(mut cases: Vec<Case>, knows_strangers: bool, job: &Job) -> R
     let mut model = starting_mix(inputs, knows_strangers);
     let batches = (EPOCHS * cases.len() / BATCH).clamp(FEWEST_BATCHES, MOST_BATCHES);
     let mut order = Vec::new();
-    let mut adam = Adam::new(&model);
+    let is_weighted = cases.iter().any(|case| case.weight != cases[0].weight);
+    let mut adam = Adam::new(&model, if is_weighted { WEIGHT_DECAY_OF_WEIGHTED } else { WEIGHT_DECAY });
     for batch in 0..batches {
         job.check()?;
         if order.len() < BATCH {
@@ -193,13 +196,14 @@ struct Adam {
     /// The running means of each slope and of its square.
     moments: Vec<(f32, f32)>,
     steps: i32,
+    decay: f32,
 }
 
 impl Adam {
     const MEMORY: (f32, f32) = (0.9, 0.99);
 
-    fn new(model: &Mix) -> Self {
-        Self { moments: vec![(0.0, 0.0); Gradient::zeros(model).0.len()], steps: 0 }
+    fn new(model: &Mix, decay: f32) -> Self {
+        Self { moments: vec![(0.0, 0.0); Gradient::zeros(model).0.len()], steps: 0, decay }
     }
 
     fn step(&mut self, model: &mut Mix, gradients: &[Gradient], cases: usize, rate: f32) {
@@ -209,7 +213,7 @@ impl Adam {
         let mut moments = self.moments.iter_mut().enumerate();
         let mut update = |weights: &mut [f32]| {
             for (weight, (at, (mean, square))) in weights.iter_mut().zip(&mut moments) {
-                let slope = gradients.iter().map(|it| it.0[at]).sum::<f32>() / cases as f32 + WEIGHT_DECAY * *weight;
+                let slope = gradients.iter().map(|it| it.0[at]).sum::<f32>() / cases as f32 + self.decay * *weight;
                 *mean = first * *mean + (1.0 - first) * slope;
                 *square = second * *square + (1.0 - second) * slope * slope;
                 *weight -= unbiased_rate * *mean / (square.sqrt() + 1e-8);

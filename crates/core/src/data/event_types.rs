@@ -36,9 +36,10 @@ impl EventType {
     }
 }
 
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct EventTypes {
     weights: EventWeights,
+    purchase_weight: f32,
     types: Vec<EventType>,
 }
 
@@ -54,7 +55,11 @@ impl TypeSet {
 
 impl EventTypes {
     pub fn new(weights: EventWeights) -> Self {
-        Self { weights, types: Vec::new() }
+        Self { purchase_weight: weights.weight("purchase"), weights, types: Vec::new() }
+    }
+
+    pub fn purchase_weight(&self) -> f32 {
+        self.purchase_weight
     }
 
     pub fn weights(&self) -> &EventWeights {

@@ -17,7 +17,10 @@ pub(super) const RECIPE: Recipe = Recipe {
         Feature::of_sum("nearness in time", 0),
         Feature::of_sum("type of the latest event", 0),
         Feature::of_sum("most valuable type", 0),
-        Feature::of_sum("type, by nearness", 0),
+        Feature::of_sum("short of a purchase", 0),
+        Feature::of_sum("short of a purchase, by nearness", 0),
+        Feature::of_sum("purchased", 0),
+        Feature::of_sum("purchased, by nearness", 0),
         Feature::general("type of the last step"),
         Feature::general("usual type"),
         Feature::general("number of items"),
@@ -38,11 +41,14 @@ struct OwnItems;
 
 struct Habits<'a> {
     subject: &'a Subject<'a>,
+    /// The logarithm of a purchase's weight.
+    purchase_type: f32,
 }
 
 impl Signal for OwnItems {
-    fn consult<'a>(&'a self, _: Sources<'a>, subject: &'a Subject) -> Option<Box<dyn Opinion + 'a>> {
-        Some(Box::new(Habits { subject }))
+    fn consult<'a>(&'a self, sources: Sources<'a>, subject: &'a Subject) -> Option<Box<dyn Opinion + 'a>> {
+        let purchase_type = sources.store.event_types().map_or(f32::INFINITY, |types| types.purchase_weight().ln());
+        Some(Box::new(Habits { subject, purchase_type }))
     }
 }
 
@@ -66,6 +72,9 @@ impl Opinion for Habits<'_> {
             let nearness = if own.steps > 0.0 { (1.0 + own.steps_back).recip() } else { 0.0 };
             // It falls from 1 to 0 with the logarithm of the distance, and is 0 for an item that the person lacks.
             let near = |back: f32, span: f32| if own.steps > 0.0 { (1.0 - back.ln_1p() / span).max(0.0) } else { 0.0 };
+            // A cart raises an item and a purchase may end the interest in it, which no one weight could say.
+            let purchased = f32::from(own.latest_type > 0.0 && own.latest_type >= self.purchase_type);
+            let pending = f32::from(own.latest_type > 0.0) - purchased;
             [
                 own.strength.sqrt(),
                 own.steps.sqrt(),
@@ -76,7 +85,10 @@ impl Opinion for Habits<'_> {
                 near(own.minutes_back, 16.0),
                 own.latest_type,
                 own.best_type,
-                own.latest_type * near(own.minutes_back, 8.0),
+                pending,
+                pending * near(own.minutes_back, 8.0),
+                purchased,
+                purchased * nearness,
                 last_type,
                 usual_type,
                 sizes[0],
