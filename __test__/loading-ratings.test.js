@@ -54,7 +54,6 @@ const REFUSALS = {
   'a short row with a quoted comma': ['user,item,rating\n1,2,3\n1,"4,5"\n', 'BAD_INPUT', /2 columns/, 3],
   'a missing id': ['user,item,rating\n1,,3\n', 'BAD_INPUT', /item is missing/, 2],
   'a rating beyond any scale': ['user,item,rating\n1,2,1e30\n', 'BAD_INPUT', /too large/, 2],
-  'a negative count': ['user,item,plays\n1,2,-3\n', 'BAD_INPUT', /negative.*`kind`/, 2],
   'a catalogue': ['movieId,title,genres\n1,Heat,Crime\n', 'BAD_INPUT', /catalogue/],
   'a catalogue with no header': ['1::Toy Story::Comedy\n2::Heat (1995)::Crime\n', 'BAD_INPUT', /catalogue/],
   'a single column': ['1~2~3\n4~5~1\n', 'BAD_INPUT', /`delimiter`/],

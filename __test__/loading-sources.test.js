@@ -94,7 +94,7 @@ test('what cannot be read is called what it is', async (t) => {
   const load = (content) => loadRatings(file(t, 'input', content))
   await refuses(t, loadRatings(join(folder(t), 'nothing.csv')), 'FILE_NOT_FOUND', /nothing.csv/)
   await refuses(t, loadRatings(createReadStream(join(folder(t), 'nothing.csv'))), 'FILE_NOT_FOUND', /nothing.csv/)
-  await refuses(t, load(zip({ 'xl/workbook.xml': '<workbook/>' })), 'UNSUPPORTED', /Save it as CSV/)
+  await refuses(t, load(zip({ 'content.xml': '<document/>' })), 'UNSUPPORTED', /Save it as CSV/)
   await refuses(t, load('BZh91AY&SY'), 'UNSUPPORTED', /bzip2/)
   await refuses(t, load(gzipSync(RATINGS).subarray(0, -6)), 'BAD_INPUT', /cut short/)
   await refuses(t, load(zip(DATA_SET).subarray(0, -30)), 'BAD_INPUT', /cut short/)
