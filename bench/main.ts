@@ -10,6 +10,7 @@ import { ratios, ROOT, THREADS } from './measure.js'
 import { accuracy } from './suites/accuracy.js'
 import { als } from './suites/als.js'
 import { content } from './suites/content.js'
+import { events } from './suites/events.js'
 import { foldIn } from './suites/fold-in.js'
 import { http } from './suites/http.js'
 import { ials, ialsLarge } from './suites/ials.js'
@@ -36,6 +37,7 @@ const USUAL = {
   quality,
   'real-use': realUse,
   content,
+  events,
 }
 const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge }
 
