@@ -83,6 +83,11 @@ impl PairDraft {
         Self { item: pair.item, cell: pair.cell, log: pair.log.to_vec() }
     }
 
+    /// The same pair, in a store where its item has another index.
+    pub fn renumbered(pair: Pair, item: u32) -> Self {
+        Self { item, cell: pair.cell, log: pair.log.iter().map(|&event| Event { item, ..event }).collect() }
+    }
+
     pub fn pair(&self) -> Pair<'_> {
         Pair { item: self.item, cell: self.cell, log: &self.log }
     }

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::Snapshot;
+use super::{Ledger, Snapshot};
 use crate::data::{ItemChange, Notes, Side, UserHistory};
 use crate::models::{Roles, Trained, Vectors};
 use crate::signals::Sources;
@@ -23,6 +23,8 @@ pub enum Change {
     RemoveItems(Vec<String>),
     /// Erases a user.
     Forget(String),
+    /// Notes how far some of the caller's sources have been read.
+    Positions(Vec<(String, String)>),
 }
 
 /// The new state of one part of a snapshot. It replaces any earlier record of the same part.
@@ -35,6 +37,13 @@ pub enum Record {
         id: String,
         vectors: Vectors,
     },
+    Ledger(Arc<Ledger>),
+}
+
+impl Record {
+    pub fn changes_catalog(&self) -> bool {
+        matches!(self, Self::Store(store::Record::Entry { .. }))
+    }
 }
 
 /// How a changed snapshot differs from the one before.
@@ -67,6 +76,7 @@ impl Snapshot {
                 }
             }
             Record::Store(record) => self.store.apply(record),
+            Record::Ledger(ledger) => self.ledger = ledger.clone(),
             Record::Vectors { side, id, vectors } => {
                 if let Some(index) = self.store.index(*side, id) {
                     self.models.set_vectors(*side, index, vectors.clone());
@@ -77,16 +87,23 @@ impl Snapshot {
 
     /// The snapshot after `changes`. Neighbouring batches of edits are handled together, so each user is solved once.
     pub fn changed(&self, changes: &[Change], notes: &mut Notes, job: &Job) -> Result<(Self, Effect)> {
-        let mut draft = Draft { snapshot: self.clone(), records: Vec::new(), job };
+        let mut draft = Draft::of(self, job);
         let mut is_rebuilt = false;
+        let mut ledger = self.ledger().clone();
         for group in changes.chunk_by(|a, b| matches!((a, b), (Change::Edits(_), Change::Edits(_)))) {
             match &group[0] {
                 Change::Edits(_) => {
                     let batches =
                         group.iter().filter_map(|it| if let Change::Edits(batch) = it { Some(batch) } else { None });
-                    draft.edit(&batches.collect::<Vec<_>>())?;
+                    let batches: Vec<&Batch> = batches.collect();
+                    let records = draft.snapshot.store.records_for_edits(&batches, job)?;
+                    if !records.is_empty() {
+                        ledger.changes += batches.iter().map(|batch| batch.edits.len() as u64).sum::<u64>();
+                    }
+                    draft.put_and_solve(records)?;
                 }
                 Change::Items(items) => {
+                    ledger.has_catalog = true;
                     for (place, item) in items.iter().enumerate() {
                         job.check()?;
                         draft.put_in_store(draft.snapshot.store.records_for_item(item, place, notes)?);
@@ -97,17 +114,26 @@ impl Snapshot {
                         draft.put_in_store(draft.snapshot.store.records_for_removal(id));
                     }
                 }
-                Change::Forget(id) => is_rebuilt |= draft.forget(id)?,
+                Change::Forget(id) => {
+                    let was_there = draft.forget(id)?;
+                    is_rebuilt |= was_there;
+                    ledger.changes += u64::from(was_there);
+                }
+                Change::Positions(positions) => ledger.positions.extend(positions.iter().cloned()),
             }
+        }
+        if ledger != *self.ledger {
+            draft.put(Record::Ledger(Arc::new(ledger)));
         }
         Ok((draft.snapshot, if is_rebuilt { Effect::Rebuilt } else { Effect::Records(draft.records) }))
     }
 
-    /// The records that a base made from this snapshot still needs: a base has no place for new items' vectors.
+    /// The records that a base made from this snapshot still needs: a base has no place for new items' vectors, or the ledger.
     pub fn records_beyond_base(&self) -> Vec<Record> {
         let mut items: Vec<_> = self.models.new_items().collect();
         items.sort_unstable_by_key(|&(item, _)| item);
-        items.into_iter().map(|(item, vectors)| self.vectors_record(Side::Items, item, vectors.clone())).collect()
+        let vectors = items.into_iter().map(|(item, vectors)| self.vectors_record(Side::Items, item, vectors.clone()));
+        vectors.chain([Record::Ledger(self.ledger.clone())]).collect()
     }
 
     fn vectors_record(&self, side: Side, index: u32, vectors: Vectors) -> Record {
@@ -116,27 +142,32 @@ impl Snapshot {
 }
 
 /// A snapshot that no query can see yet, and the records that it has been given.
-struct Draft<'a> {
-    snapshot: Snapshot,
+pub(super) struct Draft<'a> {
+    pub snapshot: Snapshot,
     records: Vec<Record>,
     job: &'a Job,
 }
 
-impl Draft<'_> {
+impl<'a> Draft<'a> {
+    pub fn of(snapshot: &Snapshot, job: &'a Job) -> Self {
+        Self { snapshot: snapshot.clone(), records: Vec::new(), job }
+    }
+
     fn put(&mut self, record: Record) {
         self.snapshot.apply(&record);
         self.records.push(record);
     }
 
-    fn put_in_store(&mut self, records: Vec<store::Record>) {
+    pub fn put_in_store(&mut self, records: Vec<store::Record>) {
         for record in records {
             self.put(Record::Store(record));
         }
     }
 
-    fn edit(&mut self, batches: &[&Batch]) -> Result<()> {
+    /// Puts in changed histories, and solves the users and the new items that they touch.
+    pub fn put_and_solve(&mut self, records: Vec<store::Record>) -> Result<()> {
         let first = self.records.len();
-        self.put_in_store(self.snapshot.store.records_for_edits(batches, self.job)?);
+        self.put_in_store(records);
         let Snapshot { store, models, .. } = &self.snapshot;
         let mut users = Vec::new();
         let mut new_items = Vec::new();
@@ -170,17 +201,21 @@ impl Draft<'_> {
         let store = &self.snapshot.store;
         let Some(user) = store.index(Side::Users, id) else { return Ok(false) };
         let pairs = store.history(user).row.columns.iter().map(|&item| (id.into(), store.id(Side::Items, item).into()));
-        self.edit(&[&Batch::of_removals(pairs)])?;
-
-        let old = &self.snapshot;
-        let mut users = old.store.users();
+        self.put_and_solve(store.records_for_edits(&[&Batch::of_removals(pairs)], self.job)?)?;
+        let mut users = self.snapshot.store.users();
         users.retain(|&other| other != user);
-        let factors = Roles::from_fn(|role| old.models.for_users(role, &users).map(Arc::new));
+        self.rebuild_with(&users).map(|()| true)
+    }
+
+    /// Builds the snapshot anew with only `users`, and nothing of what they no longer have.
+    pub fn rebuild_with(&mut self, users: &[u32]) -> Result<()> {
+        let old = &self.snapshot;
+        let factors = Roles::from_fn(|role| old.models.for_users(role, users).map(Arc::new));
         let trained = Trained::new(&factors, old.models.baseline().cloned());
         let blend = old.blend().map(|blend| (blend.clone(), old.signals.learned().clone()));
-        let mut rebuilt = Snapshot::new(old.store.base_of(&users, self.job)?, trained, blend, old.origin());
+        let mut rebuilt = Snapshot::new(old.store.base_of(users, self.job)?, trained, blend, old.origin());
         old.records_beyond_base().iter().for_each(|record| rebuilt.apply(record));
         self.snapshot = rebuilt;
-        Ok(true)
+        Ok(())
     }
 }

@@ -3,13 +3,16 @@
 //! A snapshot that queries can see never changes. An update makes a new one that shares nearly everything with the old.
 //! So a query takes no lock and sees a batch wholly or not at all, and an update that cannot be stored is dropped.
 
+mod catch_up;
 mod change;
 mod import;
+mod ledger;
 
 use std::sync::Arc;
 
 pub use change::{Change, Effect, Record};
 pub use import::{FactorTable, Provenance};
+pub use ledger::{Ledger, TrainingTime};
 
 use crate::als::FactorModel;
 use crate::blend::{self, Blend, FitRanker};
@@ -36,6 +39,7 @@ pub struct Snapshot {
     models: Models,
     signals: Signals,
     blend: Option<Arc<Blend>>,
+    ledger: Arc<Ledger>,
 }
 
 impl Snapshot {
@@ -47,7 +51,7 @@ impl Snapshot {
         let models = Models::new(trained, &store);
         let (blend, learned) = blend.unzip();
         let signals = Signals::open(Sources { store: &store, models: &models }, learned.unwrap_or_default());
-        Self { store, models, signals, blend: blend.map(Arc::new) }
+        Self { store, models, signals, blend: blend.map(Arc::new), ledger: Arc::default() }
     }
 
     /// Serves models that were trained on `matrix`. `baseline_range` replaces the data's for the baseline alone.
@@ -75,6 +79,15 @@ impl Snapshot {
     pub fn count_activity(&mut self, job: &Job) -> Result<()> {
         self.store = self.store.recounted(job)?;
         Ok(())
+    }
+
+    #[must_use]
+    pub fn with_ledger(self, ledger: Ledger) -> Self {
+        Self { ledger: Arc::new(ledger), ..self }
+    }
+
+    pub fn ledger(&self) -> &Ledger {
+        &self.ledger
     }
 
     pub fn store(&self) -> &Store {

@@ -110,16 +110,29 @@ impl Store {
         }
         edits.sort_by_key(|edit| edit.user);
 
+        let changed_users = edits.chunk_by(|a, b| a.user == b.user).map(|edits| {
+            let user = users.get(edits[0].user);
+            (user, changed_pairs(self.history_by_id(user), edits, batches, self.kind))
+        });
+        self.records_for_pairs(changed_users.collect(), &new_items, types.as_deref(), job)
+    }
+
+    /// The records that give each user their changed pairs. Those may name `new_items`, and new `types`.
+    pub(super) fn records_for_pairs(
+        &self,
+        users: Vec<(&str, Changed)>,
+        new_items: &Ids,
+        types: Option<&EventTypes>,
+        job: &Job,
+    ) -> Result<Vec<Record>> {
         let mut records: Vec<Record> = new_items.iter().map(|id| Record::NewItem(id.into())).collect();
-        let grown = types.filter(|types| Some(&**types) != self.event_types());
-        records.extend(grown.map(|types| Record::EventTypes(Arc::new(types.into_owned()))));
+        let grown = types.filter(|&types| Some(types) != self.event_types());
+        records.extend(grown.map(|types| Record::EventTypes(Arc::new(types.clone()))));
         let mut sums = Sums { totals: BTreeMap::new(), tally: self.tally().clone() };
         let mut changes = Vec::new();
-        for edits in edits.chunk_by(|a, b| a.user == b.user) {
+        for (user, changed) in users {
             job.check()?;
-            let user = users.get(edits[0].user);
-            let before = self.index(Side::Users, user).map(|user| self.history(user)).unwrap_or_default();
-            let changed = changed_pairs(before, edits, batches, self.kind);
+            let before = self.history_by_id(user);
             if changed.is_empty() {
                 continue;
             }
@@ -154,7 +167,7 @@ impl Store {
 }
 
 /// A user's changed pairs, by item. A removed one is `None`.
-type Changed = BTreeMap<u32, Option<PairDraft>>;
+pub(super) type Changed = BTreeMap<u32, Option<PairDraft>>;
 
 fn changed_pairs(before: UserHistory, edits: &[Numbered], batches: &[&Batch], kind: Kind) -> Changed {
     let stamps = before.times.iter().zip(before.stamped).filter(|(_, stamped)| **stamped);

@@ -34,7 +34,7 @@ impl Store {
         self.records_to_place(id).chain([Record::Entry { id: id.into(), item: None }]).collect()
     }
 
-    fn records_to_place(&self, id: &str) -> impl Iterator<Item = Record> {
+    pub(super) fn records_to_place(&self, id: &str) -> impl Iterator<Item = Record> {
         let index = self.index(Side::Items, id).is_none().then(|| Record::NewItem(id.into()));
         index.into_iter().chain(self.catalog.catalog.ids.find(id).is_none().then(|| Record::NewEntry(id.into())))
     }

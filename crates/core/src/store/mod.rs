@@ -6,6 +6,7 @@ mod activity;
 mod averages;
 mod catalog_index;
 mod clock;
+mod difference;
 mod edit;
 mod event_sums;
 mod items;
@@ -271,10 +272,13 @@ impl Store {
         }
     }
 
+    fn history_by_id(&self, user: &str) -> UserHistory<'_> {
+        self.index(Side::Users, user).map(|user| self.history(user)).unwrap_or_default()
+    }
+
     /// A user's pairs: the oldest first, and then in the natural order of the items.
     pub fn history_by_time(&self, user: &str) -> Vec<Pair<'_>> {
-        let history = self.index(Side::Users, user).map(|user| self.history(user)).unwrap_or_default();
-        let mut pairs: Vec<_> = history.pairs().collect();
+        let mut pairs: Vec<_> = self.history_by_id(user).pairs().collect();
         pairs.sort_by(|a, b| a.cell.time.cmp(&b.cell.time).then_with(|| self.natural(Side::Items)(a.item, b.item)));
         pairs
     }
