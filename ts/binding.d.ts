@@ -27,6 +27,8 @@ export declare class BaselineHandle {
   predict(user: string, items: Array<string>): Array<number> | null
 }
 
+export declare class BookmarkHandle {}
+
 export declare class BucketsHandle {
   static now(catalog: CatalogHandle, seeds: Array<number>): BucketsHandle
   lookup(signature: Array<number>): Array<number>
@@ -54,8 +56,20 @@ export declare class CatalogHandle {
 }
 
 export declare class FileHandle {
-  rewrite(job: JobHandle, handle: SnapshotHandle, options: string): Promise<undefined>
-  purge(job: JobHandle): Promise<undefined>
+  /** Whether the file has changed since it was last followed. */
+  mayHaveChanged(): boolean
+  /** Reads what other processes have committed. */
+  follow(job: JobHandle): Promise<[SnapshotHandle, Report]>
+  /** Makes `changes` after those of other processes, all or none. */
+  change(job: JobHandle, changes: Array<Change>): Promise<[SnapshotHandle, Report]>
+  /** Catches up, and takes the right to retrain unless another process has it. */
+  startTraining(job: JobHandle): Promise<[SnapshotHandle, Report]>
+  /**
+   * Stores a snapshot that was `trained` on the data of `then`, with all that has changed since.
+   * It is not done if the file has another model by now.
+   */
+  swapIn(job: JobHandle, trained: SnapshotHandle, then: SnapshotHandle, options: string): Promise<[SnapshotHandle, Report]>
+  endTraining(job: JobHandle): Promise<undefined>
   close(job: JobHandle): Promise<undefined>
 }
 
@@ -125,10 +139,15 @@ export declare class SnapshotHandle {
   /** An item's id, and its position in the catalogue. */
   item(index: number): [string, number | undefined | null]
   /** A user's pairs, and with typed events how many of each type every pair has had. */
-  history(user: string): [Events, Array<Array<[string, number]>> | undefined | null]
+  history(user: string): [Events, Array<PairCounts> | undefined | null]
   predict(user: string, item: string): number | null
+  ledger(): Ledger
+  /** Notes that this snapshot was trained between two times, in Unix milliseconds. */
+  date(started: number, ended: number): void
   heldOut(): HeldOut | null
 }
+
+export type AccessName = 'exclusive' | 'shared' | 'follow'
 
 export declare function activity(job: JobHandle, ratings: RatingsHandle): Promise<Array<Year>>
 
@@ -188,11 +207,11 @@ export interface CatalogPlan {
   placeholders: Array<string>
 }
 
-/**
- * Makes `changes`, all or none. `options` are the recommender's after them, for the file.
- * Also gives notes on what was skipped.
- */
-export declare function change(job: JobHandle, handle: SnapshotHandle, changes: Array<Change>, file?: FileHandle | undefined | null, options?: string | undefined | null): Promise<[SnapshotHandle, Array<string>]>
+/** A snapshot that was `trained` on the data of `then`, with the data of `now`. Null if `now` is another model. */
+export declare function catchUp(job: JobHandle, trained: SnapshotHandle, then: SnapshotHandle, now: SnapshotHandle): Promise<SnapshotHandle | undefined | null>
+
+/** Makes `changes` in memory, all or none. */
+export declare function change(job: JobHandle, handle: SnapshotHandle, changes: Array<Change>): Promise<[SnapshotHandle, Report]>
 
 export type Change =
   | { kind: 'events'; events: Events; now: number; stamp: number }
@@ -200,6 +219,7 @@ export type Change =
   | { kind: 'items'; items: Array<ItemChange> }
   | { kind: 'withdrawals'; items: Array<string> }
   | { kind: 'forget'; user: string }
+  | { kind: 'positions'; positions: Array<[string, string]> }
 
 /** Every test that is given must hold. */
 export interface Conditions {
@@ -337,10 +357,19 @@ export type KindName = 'ratings' | 'counts'
 /** The weight of a type, unless nothing is known of it. */
 export declare function knownWeight(name: string, stated: StatedWeights): number | null
 
+export interface Ledger {
+  /** When the last training started and ended, in Unix milliseconds. */
+  training?: [number, number]
+  changes: number
+  pairs: number
+  positions: Array<[string, string]>
+  hasCatalog: boolean
+}
+
 export declare function listArchive(job: JobHandle, path: string, name: string): Promise<Array<string>>
 
-/** The snapshot and its options. */
-export declare function loadModel(job: JobHandle, path: string): Promise<[SnapshotHandle, string]>
+/** The snapshot, its options, and what the file held. */
+export declare function loadModel(job: JobHandle, path: string): Promise<[SnapshotHandle, string, BookmarkHandle]>
 
 export declare function matrixOf(job: JobHandle, handle: SnapshotHandle): Promise<MatrixHandle>
 
@@ -365,7 +394,7 @@ export interface Metrics {
 export type Omission = 'noUser' | 'noItem' | 'placeholder' | 'zeroWeight'
 
 /** The snapshot, its options and the open file. */
-export declare function openModel(job: JobHandle, path: string): Promise<[SnapshotHandle, string, FileHandle]>
+export declare function openModel(job: JobHandle, path: string, access: AccessName): Promise<[SnapshotHandle, string, FileHandle]>
 
 export interface Outcome {
   encoding: string | null
@@ -375,6 +404,9 @@ export interface Outcome {
   problems: Array<Problem>
   notes: Array<string>
 }
+
+/** How many events of each of its types a pair has had. */
+export type PairCounts = Array<[string, number]>
 
 export interface Problem {
   line: number
@@ -443,6 +475,19 @@ export declare function recommendUsers(job: JobHandle, handle: SnapshotHandle, i
 
 export declare function recommendVisitor(handle: SnapshotHandle, events: Events, ordered: boolean, query: Query): Array<number>
 
+/** What JavaScript needs to know to move on to a new snapshot. The flags are those of `News`. */
+export interface Report {
+  hasNewCatalog: boolean
+  isRebuilt: boolean
+  isReloaded: boolean
+  /** The options in the file, if they may have changed. */
+  options?: string
+  /** What was skipped. */
+  notes: Array<string>
+  /** Whether the call did what it was asked, where it may decline. */
+  isDone: boolean
+}
+
 export interface SavedModel {
   factors: Tables
   rank: number
@@ -452,8 +497,11 @@ export interface SavedModel {
   alpha: number
 }
 
-/** Saving to the file that is `held` open has nothing to do: every change is there already. */
-export declare function saveModel(job: JobHandle, path: string, handle: SnapshotHandle, options: string, held?: FileHandle | undefined | null): Promise<undefined>
+/**
+ * Gives whether it replaced changes that others made since the `bookmark`.
+ * Saving to the file that is `held` open has nothing to do: every change is there already.
+ */
+export declare function saveModel(job: JobHandle, path: string, handle: SnapshotHandle, options: string, held?: FileHandle | undefined | null, bookmark?: BookmarkHandle | undefined | null): Promise<boolean>
 
 export declare function signature(seeds: Array<number>, keywords: Array<string>): Array<number>
 

@@ -42,7 +42,10 @@ pub fn type_counts(types: &EventTypes, counts: &[f64]) -> Vec<TypeCount> {
 }
 
 /// How many events of each of its types a pair has had.
-pub fn counts_of_pair(types: &EventTypes, pair: Pair) -> Vec<(String, f64)> {
+#[napi]
+pub type PairCounts = Vec<(String, f64)>;
+
+pub fn counts_of_pair(types: &EventTypes, pair: Pair) -> PairCounts {
     let counted = types.iter().filter_map(|(number, event_type)| {
         let of_type = pair.log.iter().filter(|event| event.tag.event_type == number);
         Some((event_type.name.clone(), event_type.shown(of_type.map(|event| event.count()).reduce(|a, b| a + b)?)))

@@ -1,13 +1,13 @@
 //! A recommender's state: holding it, and reading it.
 
 use matinee_core::data::Side;
-use matinee_core::snapshot::Snapshot;
+use matinee_core::snapshot::{self, Snapshot, TrainingTime};
 use napi::Env;
 use napi::bindgen_prelude::Float64Array;
 use napi_derive::napi;
 
 use crate::catalog::CatalogHandle;
-use crate::event_types::{counts_of_pair, type_counts};
+use crate::event_types::{PairCounts, counts_of_pair, type_counts};
 use crate::failure::Failure;
 use crate::memory::{Held, Weight};
 use crate::ratings::{Events, Spread, to_milliseconds};
@@ -17,6 +17,16 @@ pub struct HeldOut {
     pub blend: f64,
     pub ranker: f64,
     pub popular: f64,
+}
+
+#[napi(object)]
+pub struct Ledger {
+    /// When the last training started and ended, in Unix milliseconds.
+    pub training: Option<(f64, f64)>,
+    pub changes: f64,
+    pub pairs: f64,
+    pub positions: Vec<(String, String)>,
+    pub has_catalog: bool,
 }
 
 #[napi]
@@ -100,7 +110,7 @@ impl SnapshotHandle {
 
     /// A user's pairs, and with typed events how many of each type every pair has had.
     #[napi(catch_unwind)]
-    pub fn history(&self, user: String) -> napi::Result<(Events, Option<Vec<Vec<(String, f64)>>>)> {
+    pub fn history(&self, user: String) -> napi::Result<(Events, Option<Vec<PairCounts>>)> {
         let store = self.get()?.store();
         let pairs = store.history_by_time(&user);
         let numbers = pairs.iter().flat_map(|pair| [pair.cell.value, to_milliseconds(Some(&pair.cell.time)), f64::NAN]);
@@ -115,6 +125,29 @@ impl SnapshotHandle {
         let snapshot = self.get()?;
         let person = snapshot.person(snapshot.store().index(Side::Users, &user));
         Ok(snapshot.predictor().predict(&person, snapshot.store().index(Side::Items, &item)))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn ledger(&self) -> napi::Result<Ledger> {
+        let snapshot = self.get()?;
+        let ledger = snapshot.ledger();
+        Ok(Ledger {
+            training: ledger.training.map(|time| (time.started as f64, time.ended as f64)),
+            changes: ledger.changes as f64,
+            pairs: snapshot.store().counts().pairs as f64,
+            positions: ledger.positions.clone().into_iter().collect(),
+            has_catalog: ledger.has_catalog,
+        })
+    }
+
+    /// Notes that this snapshot was trained between two times, in Unix milliseconds.
+    #[napi(catch_unwind)]
+    pub fn date(&mut self, started: i64, ended: i64) -> napi::Result<()> {
+        let ledger =
+            snapshot::Ledger { training: Some(TrainingTime { started, ended }), ..snapshot::Ledger::default() };
+        let dated = self.get()?.clone().with_ledger(ledger);
+        self.snapshot.take_from(&mut Held::new(dated, None));
+        Ok(())
     }
 
     #[napi(catch_unwind)]

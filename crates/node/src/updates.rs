@@ -1,16 +1,15 @@
-//! Changes to a recommender. They give a new snapshot, once the model file, if there is one, has them on disk.
+//! Changes to a recommender. Each gives a new snapshot.
 
 use matinee_core::data::Notes;
-use matinee_core::snapshot::{self, Effect};
+use matinee_core::snapshot::{self, Snapshot};
 use matinee_core::store::{Action, Batch, Edit};
-use matinee_io::model_file::Stored;
+use matinee_io::model_file::News;
 use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
 use crate::catalog::ItemChange;
 use crate::job::JobHandle;
-use crate::model_file::FileHandle;
 use crate::ratings::Events;
 use crate::snapshot::SnapshotHandle;
 
@@ -36,6 +35,10 @@ pub enum Change {
     Forget {
         user: String,
     },
+    /// How far each of some sources has been read.
+    Positions {
+        positions: Vec<(String, String)>,
+    },
 }
 
 impl From<Change> for snapshot::Change {
@@ -51,33 +54,84 @@ impl From<Change> for snapshot::Change {
             Change::Items { items } => Self::Items(items.into_iter().map(Into::into).collect()),
             Change::Withdrawals { items } => Self::RemoveItems(items),
             Change::Forget { user } => Self::Forget(user),
+            Change::Positions { positions } => Self::Positions(positions),
         }
     }
 }
 
-/// Makes `changes`, all or none. `options` are the recommender's after them, for the file.
-/// Also gives notes on what was skipped.
+/// A new snapshot, on its way to JavaScript.
+pub struct Update {
+    pub snapshot: Snapshot,
+    pub news: News,
+    pub notes: Notes,
+    pub options: Option<String>,
+    pub is_done: bool,
+}
+
+/// What JavaScript needs to know to move on to a new snapshot. The flags are those of `News`.
+#[napi(object, object_from_js = false)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent, and JavaScript reads them by name")]
+pub struct Report {
+    pub has_new_catalog: bool,
+    pub is_rebuilt: bool,
+    pub is_reloaded: bool,
+    /// The options in the file, if they may have changed.
+    pub options: Option<String>,
+    /// What was skipped.
+    pub notes: Vec<String>,
+    /// Whether the call did what it was asked, where it may decline.
+    pub is_done: bool,
+}
+
+impl Update {
+    pub fn into_handle(env: Env, update: Self) -> (SnapshotHandle, Report) {
+        let Self { snapshot, news: News { has_new_catalog, is_rebuilt, is_reloaded }, notes, options, is_done } =
+            update;
+        let handle =
+            if is_rebuilt { SnapshotHandle::new(env, snapshot) } else { SnapshotHandle::sharing(env, snapshot) };
+        (
+            handle,
+            Report {
+                has_new_catalog,
+                is_rebuilt,
+                is_reloaded,
+                options,
+                notes: notes.into_sentences().collect(),
+                is_done,
+            },
+        )
+    }
+}
+
+/// Makes `changes` in memory, all or none.
 #[napi(catch_unwind)]
 pub fn change<'env>(
     env: &'env Env,
     job: &JobHandle,
     handle: &SnapshotHandle,
     changes: Vec<Change>,
-    file: Option<&FileHandle>,
-    options: Option<String>,
-) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Vec<String>)>> {
+) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Report)>> {
     let before = handle.get()?.clone();
     let changes: Vec<snapshot::Change> = changes.into_iter().map(Into::into).collect();
-    let target = file.cloned().zip(options);
     let work = move |job: &_| {
-        let mut notes = Notes::default();
+        let (mut notes, mut news) = (Notes::default(), News::default());
         let (snapshot, effect) = before.changed(&changes, &mut notes, job)?;
-        if let Some((file, options)) = target {
-            file.with(|file| file.commit(&Stored { snapshot: snapshot.clone(), options }, &effect, job))?;
-        }
-        Ok((snapshot, matches!(effect, Effect::Rebuilt), notes.into_sentences().collect()))
+        news.add(&changes, &effect);
+        Ok(Update { snapshot, news, notes, options: None, is_done: true })
     };
-    job.spawn_then(env, work, |env, (snapshot, is_rebuilt, notes)| {
-        (if is_rebuilt { SnapshotHandle::new(env, snapshot) } else { SnapshotHandle::sharing(env, snapshot) }, notes)
-    })
+    job.spawn_then(env, work, Update::into_handle)
+}
+
+/// A snapshot that was `trained` on the data of `then`, with the data of `now`. Null if `now` is another model.
+#[napi(catch_unwind)]
+pub fn catch_up<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    trained: &SnapshotHandle,
+    then: &SnapshotHandle,
+    now: &SnapshotHandle,
+) -> napi::Result<PromiseRaw<'env, Option<SnapshotHandle>>> {
+    let (trained, then, now) = (trained.get()?.clone(), then.get()?.clone(), now.get()?.clone());
+    let work = move |job: &_| Ok(trained.caught_up(&then, &now, job)?);
+    job.spawn_then(env, work, |env, snapshot| snapshot.map(|snapshot| SnapshotHandle::new(env, snapshot)))
 }

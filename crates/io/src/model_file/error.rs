@@ -1,5 +1,3 @@
-use rusqlite::ErrorCode;
-
 /// Why a model file could not be used. Each message follows the file's name.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -25,14 +23,15 @@ pub enum Error {
     #[error("is damaged ({0}). Restore a backup, or train again.")]
     Damaged(String),
     /// Another writer holds it.
-    #[error("is held open by another writer. Close that one first, or only read the model.")]
+    #[error("is held open by another writer. Close that one first, open both with `shared`, or only read the model.")]
     Locked,
     /// Its name no longer leads to it.
     #[error("was moved, removed or replaced while it was open. Save this model under another name, or open that one.")]
     Moved,
-    /// A reader would not let go.
-    #[error("is being read, so its journal could not be emptied. Try again.")]
-    Busy,
+    #[error(
+        "is mounted by itself, so `retrain` and `forget` could not replace it. Mount its folder, or only read the model."
+    )]
+    MountedAlone,
     /// The disk or the system refused.
     #[error("could not be read or written: {0}. Check the disk's free space and the permissions.")]
     Io(String),
@@ -47,25 +46,6 @@ pub type Result<T> = std::result::Result<T, Error>;
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
         Self::Io(error.to_string())
-    }
-}
-
-impl From<rusqlite::Error> for Error {
-    fn from(error: rusqlite::Error) -> Self {
-        match error.sqlite_error_code() {
-            Some(ErrorCode::NotADatabase) => Self::NotAModel,
-            Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => Self::Busy,
-            Some(
-                ErrorCode::DiskFull
-                | ErrorCode::SystemIoFailure
-                | ErrorCode::CannotOpen
-                | ErrorCode::ReadOnly
-                | ErrorCode::PermissionDenied
-                | ErrorCode::OutOfMemory
-                | ErrorCode::FileLockingProtocolFailed,
-            ) => Self::Io(error.to_string()),
-            _ => Self::Damaged(error.to_string()),
-        }
     }
 }
 

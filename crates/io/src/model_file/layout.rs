@@ -1,5 +1,6 @@
 //! The sections of a file, in the order of their fields. Writing them folds every change into them.
 
+use std::fs::File;
 use std::sync::{Arc, LazyLock};
 
 use matinee_core::Job;
@@ -10,12 +11,13 @@ use matinee_core::signals::{Learned, RECIPES};
 use matinee_core::snapshot::{Origin, Snapshot};
 use matinee_core::stats::{Baseline, ItemTotals};
 use matinee_core::store::{Activity, Base};
-use rusqlite::Connection;
 
-use super::changes::{self, Head};
 use super::codec::{Decoder, Encoder};
-use super::manifest::{self, Manifest, SectionWriter};
-use super::{Result, Stored, blend, catalog, models, records, sections, values};
+use super::error::ensure;
+use super::frames::Position;
+use super::header::{self, Header};
+use super::sections::{Manifest, SectionWriter, Sections};
+use super::{Result, Stored, blend, catalog, log, models, values};
 
 const STEPS: Option<u64> = Some(3);
 
@@ -43,13 +45,20 @@ fn section_of(role: Role) -> &'static str {
     if role == Role::Predictor { "predictor" } else { "ranker" }
 }
 
-/// Fills empty tables. A user who has been left with nothing is not written, not even their id.
-pub(super) fn write(connection: &Connection, stored: &Stored, head: Head, job: &Job) -> Result<()> {
+/// Fills an empty file. A user who has been left with nothing is not written, not even their id.
+pub(super) fn write(
+    file: &File,
+    stored: &Stored,
+    generation: u64,
+    folded: Position,
+    job: &Job,
+) -> Result<(Header, Position)> {
     let Stored { snapshot, options } = stored;
     let store = snapshot.store();
     let users = store.users();
     let items = 0..store.indexes(Side::Items);
-    let mut writer = SectionWriter::new(connection, &VERSIONS);
+    header::write_page(file)?;
+    let mut writer = SectionWriter::new(file, &VERSIONS);
     job.report("saving", 0, STEPS)?;
     writer.write("options", |encoder| encoder.text(options))?;
     writer.write("catalog", |encoder| catalog::put(encoder, store.catalog()))?;
@@ -87,65 +96,64 @@ pub(super) fn write(connection: &Connection, stored: &Stored, head: Head, job: &
     for (name, tables) in snapshot.signals().learned() {
         writer.write(name, |encoder| blend::put_tables(encoder, tables))?;
     }
-    writer.finish()?;
-    head.append(connection, records::encode(snapshot, &snapshot.records_beyond_base()))?;
-    Ok(job.report("saving", 3, STEPS)?)
+    let (manifest, log_start) = writer.finish()?;
+    let end = log::write(file, log_start, snapshot, &snapshot.records_beyond_base())?;
+    let header = Header { generation, manifest, least_length: end.offset, folded };
+    header.write(file)?;
+    header::pad(file, end)?;
+    job.report("saving", 3, STEPS)?;
+    Ok((header, end))
 }
 
-/// The file's manifest. Fails if it lists anything that only a later release can read.
-pub(super) fn check_versions(connection: &Connection) -> Result<Manifest> {
-    manifest::read(connection, &VERSIONS)
+/// Fails if it lists anything that only a later release can read.
+pub(super) fn manifest(file: &File, header: Header) -> Result<Manifest<'_>> {
+    Manifest::at(file, header.manifest, &VERSIONS)
 }
 
-pub(super) fn read(connection: &Connection, job: &Job) -> Result<Stored> {
-    let versions = check_versions(connection)?;
-    let tally = sections::read(connection, "tally", values::get_tally)?;
-    let mut read = read_sections(connection, |name| versions.of(name), tally, job)?;
+/// Reads the sections and the log, and gives the log's end.
+pub(super) fn read(file: &File, header: Header, job: &Job) -> Result<(Stored, Position)> {
+    let sections = manifest(file, header)?;
+    let mut read = read_sections(&sections, sections.read("tally", values::get_tally)?, job)?;
     let items = read.base.ids.items.len();
-    read.base.activity =
-        Some(sections::read(connection, "activity", |it| Ok(Activity::new(&it.numbers()?, it.number()?)))?);
-    read.base.event_types = sections::read(connection, "event types", |it| it.optional(values::get_event_types))?;
-    let blend = sections::read(connection, "blend", |decoder| decoder.optional(blend::get))?;
-    let mut stored = read.into_stored(blend.zip(Some(read_tables(connection, &versions, items)?)));
-    changes::replay(connection, &mut stored)?;
-    Ok(stored)
+    read.base.activity = Some(sections.read("activity", |it| Ok(Activity::new(&it.numbers()?, it.number()?)))?);
+    read.base.event_types = sections.read("event types", |it| it.optional(values::get_event_types))?;
+    let blend = sections.read("blend", |decoder| decoder.optional(blend::get))?;
+    let mut stored = read.into_stored(blend.zip(Some(read_tables(&sections, items)?)));
+    let end = log::replay(file, sections.end, &mut stored.snapshot, |_| ())?;
+    ensure(end.offset >= header.least_length, "its last changes are missing or fail their checksums")?;
+    Ok((stored, end))
 }
 
-fn read_tables(connection: &Connection, versions: &Manifest, items: usize) -> Result<Learned> {
+fn read_tables(sections: &Manifest, items: usize) -> Result<Learned> {
     let learners = RECIPES.iter().filter_map(|recipe| Some((recipe.name, recipe.learner?)));
     let read = |(name, learner)| {
-        Ok((name, Arc::new(sections::read(connection, name, |decoder| blend::get_tables(decoder, learner, items))?)))
+        Ok((name, Arc::new(sections.read(name, |decoder| blend::get_tables(decoder, learner, items))?)))
     };
-    learners.filter(|(name, _)| versions.of(name).is_ok()).map(read).collect()
+    learners.filter(|(name, _)| sections.version(name).is_ok()).map(read).collect()
 }
 
 /// What the sections hold, before any change.
-pub(super) struct Sections {
+pub(super) struct Unchanged {
     pub base: Base,
     trained: Trained,
     origin: Origin,
     options: String,
 }
 
-impl Sections {
+impl Unchanged {
     pub fn into_stored(self, blend: Option<(Blend, Learned)>) -> Stored {
         Stored { snapshot: Snapshot::new(self.base, self.trained, blend, self.origin), options: self.options }
     }
 }
 
 /// Reads the sections that both formats have.
-pub(super) fn read_sections(
-    connection: &Connection,
-    version_of: impl Fn(&str) -> Result<u32>,
-    tally: Tally,
-    job: &Job,
-) -> Result<Sections> {
+pub(super) fn read_sections(sections: &impl Sections, tally: Tally, job: &Job) -> Result<Unchanged> {
     job.report("loading", 0, STEPS)?;
-    let options = sections::read(connection, "options", Decoder::text)?;
-    let catalog = sections::read(connection, "catalog", |decoder| catalog::get(decoder, version_of("catalog")?))?;
-    let ids = sections::read(connection, "ids", |decoder| Sides::try_from_fn(|_| decoder.ids().map(Arc::new)))?;
+    let options = sections.read("options", Decoder::text)?;
+    let catalog = sections.read("catalog", |decoder| catalog::get(decoder, sections.version("catalog")?))?;
+    let ids = sections.read("ids", |decoder| Sides::try_from_fn(|_| decoder.ids().map(Arc::new)))?;
     let sizes = Sides::from_fn(|side| ids[side].len());
-    let (kind, origin, stated, totals, baseline) = sections::read(connection, "statistics", |decoder| {
+    let (kind, origin, stated, totals, baseline) = sections.read("statistics", |decoder| {
         Ok((
             if decoder.flag()? { Kind::Counts } else { Kind::Ratings },
             if decoder.flag()? { Origin::Imported } else { Origin::Here },
@@ -155,17 +163,17 @@ pub(super) fn read_sections(
         ))
     })?;
     job.report("loading", 1, STEPS)?;
-    let history = sections::read(connection, "ratings", |decoder| {
+    let history = sections.read("ratings", |decoder| {
         decoder.optional(|decoder| {
-            values::get_history(decoder, version_of("ratings")?, sizes.users, sizes.items).map(Arc::new)
+            values::get_history(decoder, sections.version("ratings")?, sizes.users, sizes.items).map(Arc::new)
         })
     })?;
     job.report("loading", 2, STEPS)?;
     let factors = Roles::try_from_fn(|role| {
-        sections::read(connection, section_of(role), |it| it.optional(|it| models::get(it, &sizes).map(Arc::new)))
+        sections.read(section_of(role), |it| it.optional(|it| models::get(it, &sizes).map(Arc::new)))
     })?;
     job.report("loading", 3, STEPS)?;
     let base =
         Base { kind, stated, event_types: None, ids, history, totals, tally, activity: None, catalog, imported: None };
-    Ok(Sections { base, trained: Trained::new(&factors, baseline), origin, options })
+    Ok(Unchanged { base, trained: Trained::new(&factors, baseline), origin, options })
 }

@@ -1,52 +1,109 @@
-//! One writer for each file. The lock is the system's, on a file beside the model, so it ends with its process.
-//! SQLite's own locks cannot serve: they last a transaction, or else shut readers out too.
+//! The writers' locks, on the model file itself. Readers take none.
+//!
+//! Each is a lock on one byte far beyond the data, and belongs to the open file rather than to the process. So closing
+//! another descriptor does not drop it, as it would a POSIX lock. It ends when its process does.
 
-use std::fs::{self, File, TryLockError};
-use std::path::{Path, PathBuf};
+use std::fs::File;
+use std::io;
 
-use super::{Error, Result, beside};
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Lock {
+    /// Held while the file is open for writing: by the one writer, or shared by several.
+    Writer,
+    /// Held while a commit is made, or the file is replaced.
+    Commit,
+    /// Held by the process that is retraining.
+    Training,
+}
 
-pub(super) struct Lock {
-    path: PathBuf,
-    _file: File,
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Request {
+    TryShared,
+    Try,
+    Wait,
+    Release,
 }
 
 impl Lock {
-    pub fn take(model: &Path) -> Result<Self> {
-        let path = beside(model, "-lock");
-        loop {
-            let file = File::options().write(true).create(true).truncate(false).open(&path)?;
-            match file.try_lock() {
-                Ok(()) if Identity::of(&file.metadata()?).is_at(&path) => return Ok(Self { path, _file: file }),
-                // Its last holder removed it between our opening and our locking.
-                Ok(()) => {}
-                Err(TryLockError::WouldBlock) => return Err(Error::Locked),
-                Err(TryLockError::Error(error)) => return Err(error.into()),
-            }
+    /// False if somebody else has it.
+    pub fn try_take(self, file: &File) -> io::Result<bool> {
+        request(file, self.offset(), Request::Try)
+    }
+
+    /// False if somebody else has it and does not share it.
+    pub fn try_share(self, file: &File) -> io::Result<bool> {
+        request(file, self.offset(), Request::TryShared)
+    }
+
+    pub fn wait_for(self, file: &File) -> io::Result<()> {
+        request(file, self.offset(), Request::Wait).map(drop)
+    }
+
+    pub fn release(self, file: &File) {
+        // This fails only for a lock that is not held.
+        let _ = request(file, self.offset(), Request::Release);
+    }
+
+    fn offset(self) -> u64 {
+        (1 << 62) + 2 * self as u64
+    }
+}
+
+#[cfg(unix)]
+fn request(file: &File, offset: u64, request: Request) -> io::Result<bool> {
+    use std::os::fd::AsRawFd;
+
+    // SAFETY: `flock` is plain numbers, for which zeros are valid.
+    let mut range: libc::flock = unsafe { std::mem::zeroed() };
+    range.l_type = match request {
+        Request::TryShared => libc::F_RDLCK,
+        Request::Try | Request::Wait => libc::F_WRLCK,
+        Request::Release => libc::F_UNLCK,
+    } as _;
+    range.l_start = offset as _;
+    range.l_len = 1;
+    let command = if request == Request::Wait { libc::F_OFD_SETLKW } else { libc::F_OFD_SETLK };
+    // SAFETY: the descriptor is open, and `range` outlives the call.
+    while unsafe { libc::fcntl(file.as_raw_fd(), command, &raw const range) } != 0 {
+        let error = io::Error::last_os_error();
+        match error.raw_os_error() {
+            Some(libc::EINTR) => {}
+            Some(libc::EAGAIN | libc::EACCES) if request != Request::Wait => return Ok(false),
+            _ => return Err(error),
         }
     }
+    Ok(true)
 }
 
-impl Drop for Lock {
-    fn drop(&mut self) {
-        // A file that stays behind is unlocked, and harms nothing.
-        let _ = fs::remove_file(&self.path);
-    }
-}
+#[cfg(windows)]
+fn request(file: &File, offset: u64, request: Request) -> io::Result<bool> {
+    use std::os::windows::io::AsRawHandle;
 
-/// What tells a file from another that later takes its name.
-#[derive(PartialEq, Eq)]
-pub(super) struct Identity(#[cfg(unix)] (u64, u64), #[cfg(not(unix))] Option<std::time::SystemTime>);
+    use windows_sys::Win32::Foundation::ERROR_LOCK_VIOLATION;
+    use windows_sys::Win32::Storage::FileSystem::{
+        LOCKFILE_EXCLUSIVE_LOCK, LOCKFILE_FAIL_IMMEDIATELY, LockFileEx, UnlockFileEx,
+    };
+    use windows_sys::Win32::System::IO::OVERLAPPED;
 
-impl Identity {
-    pub fn of(file: &fs::Metadata) -> Self {
-        #[cfg(unix)]
-        return Self((std::os::unix::fs::MetadataExt::dev(file), std::os::unix::fs::MetadataExt::ino(file)));
-        #[cfg(not(unix))]
-        return Self(file.created().ok());
-    }
-
-    pub fn is_at(&self, path: &Path) -> bool {
-        path.metadata().is_ok_and(|named| Self::of(&named) == *self)
+    let mut range = OVERLAPPED::default();
+    range.Anonymous.Anonymous.Offset = offset as u32;
+    range.Anonymous.Anonymous.OffsetHigh = (offset >> 32) as u32;
+    let flags = match request {
+        Request::TryShared => Some(LOCKFILE_FAIL_IMMEDIATELY),
+        Request::Try => Some(LOCKFILE_EXCLUSIVE_LOCK | LOCKFILE_FAIL_IMMEDIATELY),
+        Request::Wait => Some(LOCKFILE_EXCLUSIVE_LOCK),
+        Request::Release => None,
+    };
+    // SAFETY: the handle is open and synchronous, so `range` outlives the call.
+    let succeeded = unsafe {
+        match flags {
+            Some(flags) => LockFileEx(file.as_raw_handle(), flags, 0, 1, 0, &raw mut range),
+            None => UnlockFileEx(file.as_raw_handle(), 0, 1, 0, &raw mut range),
+        }
+    };
+    match io::Error::last_os_error() {
+        _ if succeeded != 0 => Ok(true),
+        error if error.raw_os_error() == Some(ERROR_LOCK_VIOLATION as i32) => Ok(false),
+        error => Err(error),
     }
 }

@@ -1,6 +1,6 @@
 //! Change records as bytes. A new layout for a record takes a new kind.
 //!
-//! A row of the file holds all the records of one user, or of one item, because a commit costs about the same for each row.
+//! A commit is a list of rows. Each has a kind and a key, and holds the new state of one user, one item or one other part.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ use matinee_core::store::Record as StoreRecord;
 
 use super::codec::{Decoder, Encoder};
 use super::error::ensure;
-use super::{Error, Result, Stored, catalog, values};
+use super::{Error, Result, catalog, values};
 
 const NEW_ITEM: &str = "new item";
 const USER: &str = "user";
@@ -22,15 +22,7 @@ const EVENT_TYPES: &str = "event types";
 const NEW_ENTRY: &str = "new entry";
 const NEW_ATTRIBUTE: &str = "new attribute";
 const ENTRY: &str = "entry";
-const OPTIONS: &str = "options";
-
-/// A row of the `changes` table, before it is numbered.
-pub(super) struct Encoded {
-    pub kind: &'static str,
-    /// The id of a user or an item, or nothing.
-    pub key: String,
-    pub bytes: Vec<u8>,
-}
+const LEDGER: &str = "ledger";
 
 /// What a row is about.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -44,13 +36,11 @@ enum Part {
     Totals,
     EventTypes,
     Entry(u32),
+    Ledger,
 }
 
-/// The rows that hold what `records` changed, as `snapshot` has it after them.
-pub(super) fn encode<'a>(
-    snapshot: &'a Snapshot,
-    records: &[Record],
-) -> impl Iterator<Item = Result<Encoded>> + use<'a> {
+/// Writes the rows that hold what `records` changed, as `snapshot` has it after them.
+pub(super) fn put(encoder: &mut Encoder, snapshot: &Snapshot, records: &[Record]) {
     const IS_THERE: &str = "what a record names is in its snapshot";
     let catalog = snapshot.store().catalog();
     let index = |side: Side, id: &str| snapshot.store().index(side, id).expect(IS_THERE);
@@ -63,6 +53,7 @@ pub(super) fn encode<'a>(
         Record::Store(StoreRecord::Total { item, .. } | StoreRecord::Activity { item, .. }) => Part::Item(*item),
         Record::Store(StoreRecord::Tally(_) | StoreRecord::Clock(_)) => Part::Totals,
         Record::Store(StoreRecord::EventTypes(_)) => Part::EventTypes,
+        Record::Ledger(_) => Part::Ledger,
         Record::Store(StoreRecord::NewEntry(id)) => Part::NewEntry(catalog.ids.find(id).expect(IS_THERE)),
         Record::Store(StoreRecord::Entry { id, .. }) => Part::Entry(catalog.ids.find(id).expect(IS_THERE)),
         Record::Store(StoreRecord::NewAttribute(name)) => {
@@ -73,64 +64,57 @@ pub(super) fn encode<'a>(
     let mut parts: Vec<Part> = records.iter().map(part).filter(|&part| seen.insert(part)).collect();
     // Any other row may name a new item.
     parts.sort_by_key(|part| !matches!(part, Part::NewItem(_)));
-    parts.into_iter().map(|part| encode_part(snapshot, part))
+    encoder.list(parts.into_iter(), |encoder, part| put_part(encoder, snapshot, part));
 }
 
-fn encode_part(snapshot: &Snapshot, part: Part) -> Result<Encoded> {
+fn put_part(encoder: &mut Encoder, snapshot: &Snapshot, part: Part) {
     let store = snapshot.store();
-    let mut encoder = Encoder::default();
     let (kind, key) = match part {
-        Part::NewItem(item) => {
-            encoder.number(item);
-            (NEW_ITEM, store.id(Side::Items, item))
-        }
+        Part::NewItem(item) => (NEW_ITEM, store.id(Side::Items, item)),
+        Part::User(user) => (USER, store.id(Side::Users, user)),
+        Part::Item(item) => (ITEM, store.id(Side::Items, item)),
+        Part::Totals => (TOTALS, ""),
+        Part::EventTypes => (EVENT_TYPES, ""),
+        Part::NewEntry(position) => (NEW_ENTRY, store.catalog().ids.get(position)),
+        Part::NewAttribute(place) => (NEW_ATTRIBUTE, store.catalog().attribute_names()[place].name.as_str()),
+        Part::Entry(position) => (ENTRY, store.catalog().ids.get(position)),
+        Part::Ledger => (LEDGER, ""),
+    };
+    encoder.text(kind);
+    encoder.text(key);
+    match part {
+        Part::NewItem(item) => encoder.number(item),
         Part::User(user) => {
-            values::put_history(&mut encoder, &std::iter::once(store.history(user)));
+            values::put_history(encoder, &std::iter::once(store.history(user)));
             encoder.optional(snapshot.models().solved(Side::Users, user), values::put_vectors);
-            (USER, store.id(Side::Users, user))
         }
         Part::Item(item) => {
             encoder.number(store.total(item));
             encoder.number(store.activity().get(item));
             encoder.optional(snapshot.models().solved(Side::Items, item), values::put_vectors);
-            (ITEM, store.id(Side::Items, item))
         }
         Part::Totals => {
-            values::put_tally(&mut encoder, store.tally());
+            values::put_tally(encoder, store.tally());
             encoder.number(*store.activity().clock());
-            (TOTALS, "")
         }
         Part::EventTypes => {
-            values::put_event_types(&mut encoder, store.event_types().expect("only typed events bring new types"));
-            (EVENT_TYPES, "")
+            values::put_event_types(encoder, store.event_types().expect("only typed events bring new types"));
         }
-        Part::NewEntry(position) => (NEW_ENTRY, store.catalog().ids.get(position)),
-        Part::NewAttribute(place) => (NEW_ATTRIBUTE, store.catalog().attribute_names()[place].name.as_str()),
-        Part::Entry(position) => {
-            catalog::put_entry(&mut encoder, store.catalog(), position);
-            (ENTRY, store.catalog().ids.get(position))
-        }
-    };
-    Ok(Encoded { kind, key: key.into(), bytes: encoder.finish()? })
+        Part::NewEntry(_) | Part::NewAttribute(_) => {}
+        Part::Entry(position) => catalog::put_entry(encoder, store.catalog(), position),
+        Part::Ledger => values::put_ledger(encoder, snapshot.ledger()),
+    }
 }
 
-pub(super) fn encode_options(options: &str) -> Result<Encoded> {
-    let mut encoder = Encoder::default();
-    encoder.text(options);
-    Ok(Encoded { kind: OPTIONS, key: String::new(), bytes: encoder.finish()? })
-}
-
-/// Decodes a row, checks that it fits what came before it, and applies its records.
-pub(super) fn apply(stored: &mut Stored, kind: &str, key: String, bytes: Vec<u8>) -> Result<()> {
-    let mut decoder = Decoder::of(bytes);
-    if kind == OPTIONS {
-        stored.options = decoder.text()?;
-    } else {
-        for record in decode(&stored.snapshot, kind, key, &mut decoder)? {
-            stored.snapshot.apply(&record);
+/// Decodes each row of a commit, checks that it fits what came before it, and applies its records.
+pub(super) fn apply(decoder: &mut Decoder, snapshot: &mut Snapshot, mut hear: impl FnMut(&Record)) -> Result<()> {
+    for _ in 0..decoder.number::<u64>()? {
+        for record in decode(snapshot, &decoder.text()?, decoder.text()?, decoder)? {
+            snapshot.apply(&record);
+            hear(&record);
         }
     }
-    decoder.finish()
+    Ok(())
 }
 
 fn decode(snapshot: &Snapshot, kind: &str, key: String, decoder: &mut Decoder) -> Result<Vec<Record>> {
@@ -161,6 +145,7 @@ fn decode(snapshot: &Snapshot, kind: &str, key: String, decoder: &mut Decoder) -
         ENTRY => {
             (vec![StoreRecord::Entry { item: catalog::get_entry(decoder, &key)?.map(Arc::new), id: key.clone() }], None)
         }
+        LEDGER => return Ok(vec![Record::Ledger(Arc::new(values::get_ledger(decoder)?))]),
         _ => return Err(Error::Newer(format!("changes of the kind {kind:?}"))),
     };
     let vectors = side.map(|_| decoder.optional(values::get_vectors)).transpose()?.flatten();

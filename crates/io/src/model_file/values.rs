@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use matinee_core::data::{EventType, EventTypes, EventWeights, History, NO_TIME, Row, SparseRows, Tally, UserHistory};
 use matinee_core::models::{Role, Roles, Vectors};
+use matinee_core::snapshot::Ledger;
 
 use super::codec::{Decoder, Encoder};
 use super::error::ensure;
@@ -132,4 +133,23 @@ pub(super) fn get_event_types(decoder: &mut Decoder) -> Result<Arc<EventTypes>> 
         types.add(event_type).map_err(|_| Error::Damaged("it has too many types of event".into()))?;
     }
     Ok(Arc::new(types))
+}
+
+pub(super) fn put_ledger(encoder: &mut Encoder, ledger: &Ledger) {
+    encoder.optional(ledger.training, Encoder::number);
+    encoder.number(ledger.changes);
+    encoder.list(ledger.positions.iter(), |encoder, (name, position)| {
+        encoder.text(name);
+        encoder.text(position);
+    });
+    encoder.flag(ledger.has_catalog);
+}
+
+pub(super) fn get_ledger(decoder: &mut Decoder) -> Result<Ledger> {
+    Ok(Ledger {
+        training: decoder.optional(Decoder::number)?,
+        changes: decoder.number()?,
+        positions: decoder.list(|it| Ok((it.text()?, it.text()?)))?.into_iter().collect(),
+        has_catalog: decoder.flag()?,
+    })
 }

@@ -89,7 +89,7 @@ impl ParquetFile {
                     cell.to_mut().clear();
                     match (field, spelling) {
                         (Field::Long(time), Spelling::Nanoseconds) => {
-                            write_time(time.div_euclid(1_000_000), cell.to_mut())
+                            write_time(time.div_euclid(1_000_000), cell.to_mut());
                         }
                         (Field::Bytes(bytes), Spelling::Uuid) => write_hex(bytes.data(), &[4, 6, 8, 10], cell.to_mut()),
                         (Field::Bytes(bytes), Spelling::Hex) => write_hex(bytes.data(), &[], cell.to_mut()),

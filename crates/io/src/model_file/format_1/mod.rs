@@ -1,5 +1,8 @@
 //! Reads format 1. Its sections are today's at version 1, except for the tally, and its changes become today's records.
 
+mod database;
+
+use std::path::Path;
 use std::sync::Arc;
 
 use matinee_core::Job;
@@ -10,13 +13,19 @@ use rusqlite::Connection;
 
 use super::codec::Decoder;
 use super::error::ensure;
-use super::sections::{self, checksum};
+use super::sections::Sections;
 use super::{Result, Stored, layout, values};
+pub(super) use database::{JOURNAL, refuse_if_held, remove_side_files};
+use database::{checksum, with_database};
 
-pub(super) fn read(connection: &Connection, job: &Job) -> Result<Stored> {
+pub(super) fn read(path: &Path, job: &Job) -> Result<Stored> {
+    with_database(path, |connection| read_from(connection, job))
+}
+
+fn read_from(connection: &Connection, job: &Job) -> Result<Stored> {
     let (checksums, tally) =
-        sections::read(connection, "tally", |decoder| Ok((decoder.number::<u64>()?, values::get_tally(decoder)?)))?;
-    let mut sections = layout::read_sections(connection, |_| Ok(1), tally, job)?;
+        connection.read("tally", |decoder| Ok((decoder.number::<u64>()?, values::get_tally(decoder)?)))?;
+    let mut sections = layout::read_sections(connection, tally, job)?;
     // The changes give new items their indexes, so the catalogue must not hand out any before them.
     let catalog = std::mem::take(&mut sections.base.catalog);
     let mut stored = sections.into_stored(None);
