@@ -44,6 +44,17 @@ export declare interface AlsOptions {
 /** A fact about an item, such as its price or brand. All items' values of one attribute are of one type; a list is text. */
 export declare type Attribute = string | number | boolean | readonly string[];
 
+/** What a recommender may do in the background. */
+export declare interface BackgroundOptions {
+    /**
+     * Retrains whenever about a tenth of the data is new, for at most a quarter of the time. Of several processes that
+     * share a file, one does it. Default: false.
+     */
+    autoRetrain?: boolean | undefined;
+    /** Hears of a failure in the background, after which the old model serves on. Default: a process warning. */
+    onError?: ((error: Error) => void) | undefined;
+}
+
 /** Options of {@link BaselinePredictor.train}. */
 export declare interface BaselineOptions extends JobOptions {
     /** The scale that deviations are measured on. It may be narrower than the data. Default: the ratings' range. */
@@ -105,6 +116,15 @@ export declare interface CatalogColumns {
     genres?: Column | false | undefined;
     /** The description, or `false` to read none. */
     description?: Column | false | undefined;
+}
+
+/** Options of the calls that change a recommender's data. */
+export declare interface ChangeOptions extends JobOptions {
+    /**
+     * How far each of your sources has been read, such as `{ orders: '1042' }`. They are merged by name, stored in the same
+     * commit as the change, even an empty one, and shown by `status`.
+     */
+    positions?: Readonly<Record<string, string>> | undefined;
 }
 
 /** One factor model, bare: no filters, no fallbacks and no updates. For those, use {@link Recommender}. */
@@ -476,6 +496,12 @@ export declare interface LoadCatalogOptions extends LoadOptions {
     decimal?: '.' | ',' | undefined;
 }
 
+/** Options of {@link Recommender.load}. */
+export declare interface LoadModelOptions extends JobOptions, BackgroundOptions {
+    /** Stays current with the file, also when it is replaced, and refuses changes with `UNSUPPORTED`. Default: false. */
+    follow?: boolean | undefined;
+}
+
 /** What both loaders take. Each option overrides what would be detected. */
 export declare interface LoadOptions extends JobOptions {
     /** What separates the cells. `' '` stands for any run of spaces and tabs. */
@@ -601,6 +627,12 @@ export declare class NNLookup {
     constructor(index: LSHIndex);
     /** The items in the bucket of `keywords`, in natural order. */
     lookup(keywords: Iterable<string>): Item[];
+}
+
+/** Options of {@link Recommender.open}. */
+export declare interface OpenModelOptions extends JobOptions, BackgroundOptions {
+    /** Lets any number of processes on one machine write to the file, and follows their changes. Default: false. */
+    shared?: boolean | undefined;
 }
 
 /** Which page of a list is wanted. */
@@ -810,12 +842,12 @@ export declare class Recommender {
      * Reads a model file into memory, with all its committed changes. It takes no lock, and later changes stay in
      * memory. Rejects with `FILE_NOT_FOUND` or `BAD_MODEL`. Default path: `model.matinee`.
      */
-    static load(path?: string, options?: JobOptions): Promise<Recommender>;
+    static load(path?: string, options?: LoadModelOptions): Promise<Recommender>;
     /**
      * Like {@link Recommender.load}, but keeps the file: every change is on disk before its promise resolves.
-     * A second writer gets `MODEL_LOCKED`.
+     * A second writer gets `MODEL_LOCKED`, unless both are `shared`.
      */
-    static open(path?: string, options?: JobOptions): Promise<Recommender>;
+    static open(path?: string, options?: OpenModelOptions): Promise<Recommender>;
     /** Its options, with every default and every picked value filled in. */
     get options(): RecommenderOptions;
     /** The current catalogue, if there is one. */
@@ -847,8 +879,13 @@ export declare class Recommender {
     similar(item: Id, query?: SimilarQuery): SimilarItem[];
     /** What many people chose lately, or without times ever. It moves with each `update`. */
     trending(filters?: ItemFilters): SimilarItem[];
-    /** How the model is doing. */
+    /** How old the model is, how much has changed since, and how its training did. */
     status(): Status;
+    /**
+     * Resolves once this recommender has everything that was committed before the call, by any process. One that is
+     * `shared` or follows also catches up by itself, within a moment.
+     */
+    sync(): Promise<void>;
     /** A user's current rating of each of their items, the oldest first. An unknown user has none. */
     history(user: Id): Rating[];
     /** The current ratings at a glance. */
@@ -859,26 +896,27 @@ export declare class Recommender {
      * `retrain`.
      * A batch with a bad row is `BAD_INPUT`, and changes nothing.
      */
-    update(ratings: Iterable<RatingInput>, options?: JobOptions): Promise<void>;
+    update(ratings: Iterable<RatingInput>, options?: ChangeOptions): Promise<void>;
     /** Takes pairs away. A pair that does not exist is ignored. */
-    remove(pairs: Iterable<Pick<RatingInput, 'user' | 'item'>>, options?: JobOptions): Promise<void>;
+    remove(pairs: Iterable<Pick<RatingInput, 'user' | 'item'>>, options?: ChangeOptions): Promise<void>;
     /** Erases a user's id, ratings and vectors, from memory and from an open file's bytes. It costs a copy of the model. */
-    forget(user: Id, options?: JobOptions): Promise<void>;
+    forget(user: Id, options?: ChangeOptions): Promise<void>;
     /**
      * Adds items to the catalogue, or changes their entries. With a blend, a new item can be recommended at once. A value
      * that has to be skipped causes a process warning. A new item without a title is `BAD_INPUT`, and nothing changes.
      */
-    updateCatalog(items: Iterable<ItemChange>, options?: JobOptions): Promise<void>;
+    updateCatalog(items: Iterable<ItemChange>, options?: ChangeOptions): Promise<void>;
     /**
      * Takes items out of the catalogue and out of every list, until `updateCatalog` gives them a title again. People's
      * ratings of them stay, and still inform their taste. An unknown id is ignored.
      */
-    removeItems(ids: Iterable<Id>, options?: JobOptions): Promise<void>;
+    removeItems(ids: Iterable<Id>, options?: ChangeOptions): Promise<void>;
     /** Trains again on the current ratings, with the same options. Queries and updates go on meanwhile, and none is lost. */
     retrain(options?: RetrainOptions): Promise<void>;
     /**
      * Writes a model file, replacing an earlier one atomically. Rejects with `MODEL_LOCKED` if another writer holds it
-     * open, `BAD_MODEL` if the path holds some other file, or `IO`. Default path: `model.matinee`.
+     * open, `BAD_MODEL` if the path holds some other file, or `IO`. It warns if it replaces changes that others made to
+     * the file that this model was loaded from. Default path: `model.matinee`.
      */
     save(path?: string, options?: JobOptions): Promise<void>;
     /** Finishes the changes under way, stops any retraining, and frees the memory and the file. Calling it again is harmless. */
@@ -1043,6 +1081,14 @@ export declare interface SplitOptions extends JobOptions {
 
 /** The result of {@link Recommender.status}. */
 export declare interface Status {
+    /** When the last training ended, in Unix seconds. `null` for a model that was imported, or read from format 1. */
+    trainedAt: number | null;
+    /** How many events, removals and erasures have come since. */
+    changesSinceTraining: number;
+    /** Whether this process is retraining, or waiting for its turn to. */
+    retraining: boolean;
+    /** How far each source has been read, as the changes' `positions` stated it. */
+    positions: Record<string, string>;
     /** How the last training did. `null` without a blend, or with too few events to measure. */
     heldOut: HeldOut | null;
 }
@@ -1094,7 +1140,7 @@ export declare interface TopRatedOptions extends LimitOptions {
 export declare type TrainedOptions = Filled<AlsOptions> | Filled<BayesianOptions> | Filled<IalsOptions>;
 
 /** Options of {@link Recommender.train}. */
-export declare interface TrainOptions extends JobOptions {
+export declare interface TrainOptions extends JobOptions, BackgroundOptions {
     /** Titles, genres, descriptions and attributes. Without one, lists hold bare ids, and a genre filter is `UNSUPPORTED`. */
     catalog?: Catalog | undefined;
     /** What estimates ratings: `bayesian`, explicit `als`, or `false`. Default: `bayesian`, or none where nothing is rated. */

@@ -111,5 +111,9 @@ const warned = new Set<string>()
 export function warnOnce(code: string, message: string, topic = ''): void {
   if (warned.has(code + topic) || warned.size >= MOST_WARNINGS) return
   warned.add(code + topic)
+  warn(code, message)
+}
+
+export function warn(code: string, message: string): void {
   process.emitWarning(message, { type: 'MatineeWarning', code })
 }

@@ -48,7 +48,15 @@ export type {
 } from './models/options.js'
 
 export type { Reason, Recommendation, RecommendedUser, SimilarItem, UserRecommendations } from './recommender/lists.js'
-export type { RecommenderOptions, RetrainOptions, TrainOptions } from './recommender/options.js'
+export type { BackgroundOptions } from './recommender/background.js'
+export type { ChangeOptions } from './recommender/changes.js'
+export type {
+  LoadModelOptions,
+  OpenModelOptions,
+  RecommenderOptions,
+  RetrainOptions,
+  TrainOptions,
+} from './recommender/options.js'
 export type { Comparison, Where } from './recommender/conditions.js'
 export type { ItemFilters, PageOptions, Query, SimilarQuery, UsersQuery, VisitorQuery } from './recommender/query.js'
 export { Recommender } from './recommender/recommender.js'

@@ -35,6 +35,11 @@ export const JOB_OPTIONS = {
 const POLL_MILLISECONDS = 50
 let cores: number | undefined
 
+/** Threads for work beside requests. One core stays free for those. */
+export function spareThreads(): number {
+  return Math.max(1, availableParallelism() - 1)
+}
+
 /** Runs one piece of native work, unless it is aborted. `stage` replaces the name of its `training` stage. */
 export async function runJob<T>(
   options: JobOptions,

@@ -10,6 +10,7 @@ export interface CommonFlags {
   model: string
   format: Format
   threads?: number
+  shared?: boolean
   limit?: number
   genre?: string[]
 }
@@ -38,6 +39,7 @@ export const numeric = (flags: string, description: string): Option =>
   new Option(flags, description).argParser(toNumber)
 
 export const modelFlag = (): Option => new Option('--model <file>', 'the model file').default('model.matinee')
+export const sharedFlag = (): Option => new Option('--shared', 'write to the model beside others that share it')
 export const formatFlag = (): Option =>
   new Option('--format <format>', 'how to print the result').choices(FORMATS).default('table')
 export const threadsFlag = (): Option => numeric('--threads <n>', 'threads to use (default: all cores)')

@@ -7,25 +7,36 @@ import { getRequestListener } from '@hono/node-server'
 
 import { createHandler, MatineeError, Recommender } from '../index.js'
 import { usageError } from './failure.js'
-import { note } from './terminal.js'
+import { duration, note } from './terminal.js'
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d{1,3}){3}|::1|\[::1\])$/i
 /** How long a stop waits for clients that never finish their requests. */
 const GRACE_MILLISECONDS = 30_000
 
-interface Settings {
+export interface Settings {
   model: string
   port: number
   host: string
   readOnly?: boolean
+  follow?: boolean
+  shared?: boolean
+  autoRetrain?: boolean
 }
 
-export async function listen({ model, port, host, readOnly = false }: Settings): Promise<void> {
+export async function listen(settings: Settings): Promise<void> {
+  const { model, port, host, follow, shared, autoRetrain, readOnly = follow ?? false } = settings
   const token = process.env.MATINEE_TOKEN || undefined
   if (!token && !LOOPBACK.test(host))
     throw usageError(`Others could reach ${host}, so set MATINEE_TOKEN to a long random secret first.`)
   const start = async (): Promise<{ recommender: Recommender; handle: (request: Request) => Promise<Response> }> => {
-    const recommender = await (readOnly ? Recommender.load(model) : Recommender.open(model))
+    const onError = (error: Error): void => note(`Kept the old model: ${error.message}`)
+    const recommender = await (readOnly
+      ? Recommender.load(model, { follow, onError })
+      : Recommender.open(model, { shared, autoRetrain, onError }))
+    Recommender.stateOf(recommender).activity.listen((happening) => {
+      if (happening.type === 'reloaded') note(`Reloaded ${model}.`)
+      else if (happening.type === 'retrained') note(`Retrained ${model} in ${duration(happening.seconds)}.`)
+    })
     return { recommender, handle: await createHandler(recommender, { token, readOnly }) }
   }
 
@@ -56,6 +67,7 @@ export async function listen({ model, port, host, readOnly = false }: Settings):
     let reloads = Promise.resolve()
     // Requests in flight keep the old model, which the collector frees after them.
     const reload = async (): Promise<void> => {
+      if (follow) return current.recommender.sync()
       current = await start()
       note(`Reloaded ${model}.`)
     }

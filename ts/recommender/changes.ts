@@ -14,8 +14,31 @@ import { toId } from '../data/ids.js'
 import { readItems } from '../data/items.js'
 import type { Ratings } from '../data/ratings.js'
 import { warnOnce } from '../errors.js'
-import { yieldToEventLoop, type JobOptions } from '../jobs.js'
-import { badArgument, isIterable } from '../options.js'
+import { JOB_OPTIONS, yieldToEventLoop, type JobOptions } from '../jobs.js'
+import { badArgument, badOption, isIterable, isRecord, rule, type Check } from '../options.js'
+
+/** Options of the calls that change a recommender's data. */
+export interface ChangeOptions extends JobOptions {
+  /**
+   * How far each of your sources has been read, such as `{ orders: '1042' }`. They are merged by name, stored in the same
+   * commit as the change, even an empty one, and shown by `status`.
+   */
+  positions?: Readonly<Record<string, string>> | undefined
+}
+
+export type Positions = [name: string, position: string][]
+
+const wellFormed = rule<string>('a string', (value) => typeof value === 'string' && value.isWellFormed())
+
+const positions: Check<Positions> = (value, name) => {
+  if (!isRecord(value)) throw badOption(name, "an object such as { orders: '1042' }", value)
+  return Object.entries(value).map(([source, position]) => [
+    wellFormed(source, name),
+    wellFormed(position, `${name}.${source}`),
+  ])
+}
+
+export const CHANGE_OPTIONS = { ...JOB_OPTIONS, positions }
 
 /** Rows of a `Ratings` that are read between two turns of the event loop. */
 const ROWS_AT_ONCE = 2048

@@ -14,9 +14,10 @@ import {
   type TrainedOptions,
 } from '../models/options.js'
 import { flag, oneOf, range, readOptions, rule, type Check } from '../options.js'
+import { BACKGROUND_OPTIONS, type BackgroundOptions } from './background.js'
 
 /** Options of {@link Recommender.train}. */
-export interface TrainOptions extends JobOptions {
+export interface TrainOptions extends JobOptions, BackgroundOptions {
   /** Titles, genres, descriptions and attributes. Without one, lists hold bare ids, and a genre filter is `UNSUPPORTED`. */
   catalog?: Catalog | undefined
   /** What estimates ratings: `bayesian`, explicit `als`, or `false`. Default: `bayesian`, or none where nothing is rated. */
@@ -34,6 +35,18 @@ export interface TrainOptions extends JobOptions {
   lshSeeds?: readonly number[] | undefined
   /** `'course'`: the course's ALS as the predictor, no ranker, and 1 to 5 as the baseline's range. */
   preset?: 'course' | undefined
+}
+
+/** Options of {@link Recommender.load}. */
+export interface LoadModelOptions extends JobOptions, BackgroundOptions {
+  /** Stays current with the file, also when it is replaced, and refuses changes with `UNSUPPORTED`. Default: false. */
+  follow?: boolean | undefined
+}
+
+/** Options of {@link Recommender.open}. */
+export interface OpenModelOptions extends JobOptions, BackgroundOptions {
+  /** Lets any number of processes on one machine write to the file, and follows their changes. Default: false. */
+  shared?: boolean | undefined
 }
 
 /** Options of {@link Recommender.retrain}. */
@@ -69,6 +82,7 @@ export interface Settings {
   options: RecommenderOptions
   /** How many pairs there were when the ranker's regularisation was picked. Absent if the caller chose it. */
   pickedAt?: number | undefined
+  /** Whether it was trained with a catalogue. One that comes later is noted in the snapshot. */
   hasCatalog: boolean
 }
 
@@ -87,6 +101,7 @@ function model(role: Role): Check<Recipe | false> {
 
 const TRAIN_OPTIONS = {
   ...JOB_OPTIONS,
+  ...BACKGROUND_OPTIONS,
   catalog: rule<Catalog>('a Catalog, from `loadCatalog` or `Catalog.from`', (value) => value instanceof Catalog),
   predictor: model('predictor'),
   ranker: model('ranker'),
@@ -99,8 +114,17 @@ const TRAIN_OPTIONS = {
 export function readTrainOptions(
   options: unknown,
   data: Spread,
-): { plan: Plan; catalog: Catalog | undefined; notes: string[]; jobOptions: JobOptions } {
-  const { signal, onProgress, threads, catalog, preset, ...given } = readOptions(options, TRAIN_OPTIONS)
+): {
+  plan: Plan
+  catalog: Catalog | undefined
+  notes: string[]
+  jobOptions: JobOptions
+  background: BackgroundOptions
+} {
+  const { signal, onProgress, threads, autoRetrain, onError, catalog, preset, ...given } = readOptions(
+    options,
+    TRAIN_OPTIONS,
+  )
   const stated = given.range ?? data.stated ?? null
   if (stated && data.observed && (data.observed[0] < stated[0] || data.observed[1] > stated[1])) {
     const spans = `The ratings run from ${data.observed.join(' to ')}, which is outside \`range\`, ${stated.join(' to ')}`
@@ -129,6 +153,7 @@ export function readTrainOptions(
     catalog,
     notes: [...notesOnScale(data), ...(isTurnedOff ? [NO_BLEND_NOTE] : [])],
     jobOptions: { signal, onProgress, threads },
+    background: { autoRetrain, onError },
   }
 }
 

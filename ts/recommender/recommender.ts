@@ -1,5 +1,5 @@
 import { addon } from '../addon.js'
-import type { CoursePredictorName, FileHandle } from '../binding.js'
+import type { CoursePredictorName } from '../binding.js'
 import { Catalog, needCatalog } from '../data/catalog.js'
 import type { ItemChange } from '../data/items.js'
 import { coverageNotes } from '../data/coverage.js'
@@ -8,12 +8,21 @@ import { toId, type Id } from '../data/ids.js'
 import { checkKind, Ratings } from '../data/ratings.js'
 import { toSummary, type Summary } from '../data/summary.js'
 import { callNative, describe, MatineeError } from '../errors.js'
-import { JOB_OPTIONS, runJob, runToTheEnd, type JobOptions } from '../jobs.js'
+import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { withMatrix } from '../models/training.js'
 import { badArgument, count, flag, isIterable, readOptions, toPath } from '../options.js'
 import { ReadonlyAggregator } from '../stats/averages.js'
 import { listsOfAllUsers } from './all-users.js'
-import { eventsChange, itemsChange, ratingsChange, readVisitor, removalsChange } from './changes.js'
+import { startBackground } from './background.js'
+import {
+  CHANGE_OPTIONS,
+  eventsChange,
+  itemsChange,
+  ratingsChange,
+  readVisitor,
+  removalsChange,
+  type ChangeOptions,
+} from './changes.js'
 import {
   toSimilarItems,
   type Recommendation,
@@ -21,11 +30,13 @@ import {
   type SimilarItem,
   type UserRecommendations,
 } from './lists.js'
+import { cannotLearn, loadModel, openModel, type Opened } from './opening.js'
 import {
   readTrainOptions,
+  type LoadModelOptions,
+  type OpenModelOptions,
   type RecommenderOptions,
   type RetrainOptions,
-  type Settings,
   type TrainOptions,
 } from './options.js'
 import {
@@ -42,6 +53,7 @@ import {
   type UsersQuery,
   type VisitorQuery,
 } from './query.js'
+import { Retrainer } from './retrainer.js'
 import { State } from './state.js'
 import type { Status } from './status.js'
 import { trainSnapshot } from './training.js'
@@ -56,21 +68,25 @@ const DEFAULT_PATH = 'model.matinee'
 export class Recommender {
   readonly #state: State
   readonly #writer: Writer
+  readonly #retrainer: Retrainer
+  readonly #stopBackground: () => void
   #closed: Promise<void> | undefined
   /** The items' average ratings, always current. */
   readonly aggregator: ReadonlyAggregator = ReadonlyAggregator.over(() => this.#open())
   /** What training noticed, such as rated items that the catalogue lacks. They are not saved. */
   readonly notes: readonly string[]
 
-  private constructor(state: State, notes: string[], file?: FileHandle) {
+  private constructor({ state, origin, background }: Opened, notes: string[] = []) {
     this.#state = state
-    this.#writer = new Writer(state, file)
+    this.#writer = new Writer(state, origin)
+    this.#retrainer = new Retrainer(this.#writer)
+    this.#stopBackground = startBackground(this.#writer, this.#retrainer, background)
     this.notes = notes
   }
 
   /** @internal */
   static wrap(state: State, notes: string[]): Recommender {
-    return new Recommender(state, notes)
+    return new Recommender({ state, origin: {}, background: {} }, notes)
   }
 
   /** @internal */
@@ -81,33 +97,31 @@ export class Recommender {
 
   /** Trains on `ratings`, which may be empty. There is nothing that must be tuned. A rating outside `range` is `BAD_INPUT`. */
   static async train(ratings: Ratings, options?: TrainOptions): Promise<Recommender> {
-    const { plan, catalog, notes, jobOptions } = readTrainOptions(options, Ratings.handleOf(ratings).spread())
+    const { plan, catalog, notes, jobOptions, background } = readTrainOptions(
+      options,
+      Ratings.handleOf(ratings).spread(),
+    )
     const { handle, settings } = await withMatrix(ratings, plan.range ?? undefined, jobOptions, (matrix) =>
       trainSnapshot(matrix, plan, catalog && Catalog.handleOf(catalog), jobOptions),
     )
-    return new Recommender(new State(handle, settings, catalog), [...coverageNotes(ratings, catalog), ...notes])
+    const state = new State(handle, settings, catalog)
+    return new Recommender({ state, origin: {}, background }, [...coverageNotes(ratings, catalog), ...notes])
   }
 
   /**
    * Reads a model file into memory, with all its committed changes. It takes no lock, and later changes stay in
    * memory. Rejects with `FILE_NOT_FOUND` or `BAD_MODEL`. Default path: `model.matinee`.
    */
-  static async load(path: string = DEFAULT_PATH, options?: JobOptions): Promise<Recommender> {
-    const [handle, settings] = await runJob(readOptions(options, JOB_OPTIONS), (job) =>
-      addon().loadModel(job, toPath(path, 'path')),
-    )
-    return new Recommender(new State(handle, JSON.parse(settings) as Settings), [])
+  static async load(path: string = DEFAULT_PATH, options?: LoadModelOptions): Promise<Recommender> {
+    return new Recommender(await loadModel(path, options))
   }
 
   /**
    * Like {@link Recommender.load}, but keeps the file: every change is on disk before its promise resolves.
-   * A second writer gets `MODEL_LOCKED`.
+   * A second writer gets `MODEL_LOCKED`, unless both are `shared`.
    */
-  static async open(path: string = DEFAULT_PATH, options?: JobOptions): Promise<Recommender> {
-    const [handle, settings, file] = await runToTheEnd(readOptions(options, JOB_OPTIONS), (job) =>
-      addon().openModel(job, toPath(path, 'path')),
-    )
-    return new Recommender(new State(handle, JSON.parse(settings) as Settings), [], file)
+  static async open(path: string = DEFAULT_PATH, options?: OpenModelOptions): Promise<Recommender> {
+    return new Recommender(await openModel(path, options))
   }
 
   /** Its options, with every default and every picked value filled in. */
@@ -209,9 +223,26 @@ export class Recommender {
     )
   }
 
-  /** How the model is doing. */
+  /** How old the model is, how much has changed since, and how its training did. */
   status(): Status {
-    return { heldOut: this.#open().handle.heldOut() }
+    const { handle } = this.#open()
+    const { training, changes, positions } = handle.ledger()
+    return {
+      trainedAt: training ? training[1] / 1000 : null,
+      changesSinceTraining: changes,
+      retraining: this.#retrainer.isBusy,
+      positions: Object.fromEntries(positions),
+      heldOut: handle.heldOut(),
+    }
+  }
+
+  /**
+   * Resolves once this recommender has everything that was committed before the call, by any process. One that is
+   * `shared` or follows also catches up by itself, within a moment.
+   */
+  async sync(): Promise<void> {
+    this.#open()
+    return this.#writer.sync()
   }
 
   /** A user's current rating of each of their items, the oldest first. An unknown user has none. */
@@ -232,53 +263,53 @@ export class Recommender {
    * `retrain`.
    * A batch with a bad row is `BAD_INPUT`, and changes nothing.
    */
-  async update(ratings: Iterable<RatingInput>, options?: JobOptions): Promise<void> {
+  async update(ratings: Iterable<RatingInput>, options?: ChangeOptions): Promise<void> {
     const { scale } = this.#needHistory()
     if (!isIterable(ratings)) throw badArgument('ratings', 'a list of `{ user, item, rating }`', ratings)
-    const jobOptions = readOptions(options, JOB_OPTIONS)
-    if (!(ratings instanceof Ratings)) return this.#writer.write(eventsChange(ratings, scale), jobOptions)
+    const given = readOptions(options, CHANGE_OPTIONS)
+    if (!(ratings instanceof Ratings)) return this.#writer.write(eventsChange(ratings, scale), given)
     checkKind(ratings, scale.kind)
-    return this.#writer.write(() => ratingsChange(ratings, scale, jobOptions), jobOptions)
+    return this.#writer.write(() => ratingsChange(ratings, scale, given), given)
   }
 
   /** Takes pairs away. A pair that does not exist is ignored. */
-  async remove(pairs: Iterable<Pick<RatingInput, 'user' | 'item'>>, options?: JobOptions): Promise<void> {
+  async remove(pairs: Iterable<Pick<RatingInput, 'user' | 'item'>>, options?: ChangeOptions): Promise<void> {
     this.#needHistory()
     if (!isIterable(pairs)) throw badArgument('pairs', 'a list of `{ user, item }`', pairs)
-    return this.#writer.write(removalsChange(pairs), readOptions(options, JOB_OPTIONS))
+    return this.#writer.write(removalsChange(pairs), readOptions(options, CHANGE_OPTIONS))
   }
 
   /** Erases a user's id, ratings and vectors, from memory and from an open file's bytes. It costs a copy of the model. */
-  async forget(user: Id, options?: JobOptions): Promise<void> {
-    this.#open()
-    return this.#writer.write({ kind: 'forget', user: toId(user, 'user') }, readOptions(options, JOB_OPTIONS))
+  async forget(user: Id, options?: ChangeOptions): Promise<void> {
+    this.#needWriter()
+    return this.#writer.write({ kind: 'forget', user: toId(user, 'user') }, readOptions(options, CHANGE_OPTIONS))
   }
 
   /**
    * Adds items to the catalogue, or changes their entries. With a blend, a new item can be recommended at once. A value
    * that has to be skipped causes a process warning. A new item without a title is `BAD_INPUT`, and nothing changes.
    */
-  async updateCatalog(items: Iterable<ItemChange>, options?: JobOptions): Promise<void> {
-    this.#open()
-    return this.#writer.write(itemsChange(items), readOptions(options, JOB_OPTIONS))
+  async updateCatalog(items: Iterable<ItemChange>, options?: ChangeOptions): Promise<void> {
+    this.#needWriter()
+    return this.#writer.write(itemsChange(items), readOptions(options, CHANGE_OPTIONS))
   }
 
   /**
    * Takes items out of the catalogue and out of every list, until `updateCatalog` gives them a title again. People's
    * ratings of them stay, and still inform their taste. An unknown id is ignored.
    */
-  async removeItems(ids: Iterable<Id>, options?: JobOptions): Promise<void> {
-    this.#open()
+  async removeItems(ids: Iterable<Id>, options?: ChangeOptions): Promise<void> {
+    this.#needWriter()
     if (!isIterable(ids)) throw badArgument('ids', 'a list of ids', ids)
     const items = Array.from(ids, (id, index) => toId(id, `ids[${index}]`))
-    return this.#writer.write({ kind: 'withdrawals', items }, readOptions(options, JOB_OPTIONS))
+    return this.#writer.write({ kind: 'withdrawals', items }, readOptions(options, CHANGE_OPTIONS))
   }
 
   /** Trains again on the current ratings, with the same options. Queries and updates go on meanwhile, and none is lost. */
   retrain(options?: RetrainOptions): Promise<void> {
     const start = async (): Promise<void> => {
       this.#needHistory()
-      return this.#writer.retrain(readOptions(options, { ...JOB_OPTIONS, blend: flag }))
+      return this.#retrainer.retrain(readOptions(options, { ...JOB_OPTIONS, blend: flag }))
     }
     const done: Promise<void> = start().catch((error: unknown) => {
       // Closing during a retraining that nobody awaits must not end the process.
@@ -290,7 +321,8 @@ export class Recommender {
 
   /**
    * Writes a model file, replacing an earlier one atomically. Rejects with `MODEL_LOCKED` if another writer holds it
-   * open, `BAD_MODEL` if the path holds some other file, or `IO`. Default path: `model.matinee`.
+   * open, `BAD_MODEL` if the path holds some other file, or `IO`. It warns if it replaces changes that others made to
+   * the file that this model was loaded from. Default path: `model.matinee`.
    */
   async save(path: string = DEFAULT_PATH, options?: JobOptions): Promise<void> {
     this.#open()
@@ -299,7 +331,8 @@ export class Recommender {
 
   /** Finishes the changes under way, stops any retraining, and frees the memory and the file. Calling it again is harmless. */
   close(): Promise<void> {
-    return (this.#closed ??= this.#writer.close(closedError()))
+    this.#stopBackground()
+    return (this.#closed ??= this.#retrainer.stop(closedError()).then(() => this.#writer.close()))
   }
 
   #open(): State {
@@ -313,12 +346,18 @@ export class Recommender {
     throw new MatineeError('UNSUPPORTED', `This recommender cannot predict ratings: ${reason}.`)
   }
 
-  #needHistory(): State {
-    if (this.#open().handle.hasHistory()) return this.#state
+  #needWriter(): State {
+    const state = this.#open()
+    if (this.#writer.origin.access !== 'follow') return state
     throw new MatineeError(
       'UNSUPPORTED',
-      'This model was imported without its ratings, so it cannot learn. Import it with `ratings`.',
+      'This recommender follows its file, and only reads. To write too, open it with `shared`.',
     )
+  }
+
+  #needHistory(): State {
+    if (this.#needWriter().handle.hasHistory()) return this.#state
+    throw cannotLearn()
   }
 
   #findItem(item: Id): number {

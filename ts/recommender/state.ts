@@ -1,8 +1,9 @@
-import type { SnapshotHandle } from '../binding.js'
+import type { Report, SnapshotHandle } from '../binding.js'
 import { Catalog, needCatalog } from '../data/catalog.js'
 import type { Scale } from '../data/events.js'
 import { rowsReport } from '../data/report.js'
 import { LSHIndex } from '../lsh/buckets.js'
+import { Activity } from './activity.js'
 import { warnOfIgnoredType } from './changes.js'
 import { ListReader } from './lists.js'
 import type { Settings } from './options.js'
@@ -10,7 +11,8 @@ import type { Settings } from './options.js'
 /** What queries read. Only the writer changes it, and always in one step. */
 export class State {
   readonly handle: SnapshotHandle
-  readonly scale: Scale
+  readonly activity = new Activity()
+  scale: Scale
   settings: Settings
   catalog: Catalog | undefined
   lists: ListReader
@@ -18,14 +20,8 @@ export class State {
 
   constructor(handle: SnapshotHandle, settings: Settings, catalog?: Catalog) {
     this.handle = handle
-    const { kind, events } = handle.spread()
-    this.scale = {
-      kind,
-      range: settings.options.range,
-      isTyped: events !== undefined,
-      onIgnoredType: warnOfIgnoredType,
-    }
     this.settings = frozen(settings)
+    this.scale = this.#storedScale()
     this.catalog = catalog ?? this.#storedCatalog()
     this.lists = new ListReader(handle, this.catalog)
   }
@@ -38,28 +34,29 @@ export class State {
     ))
   }
 
-  /** Moves on to a snapshot with other ratings. */
-  edited(next: SnapshotHandle): void {
+  /** Moves on to the snapshot `next`, and renews whatever the `report` says is out of date. */
+  advance(next: SnapshotHandle, report: Omit<Report, 'notes' | 'isDone'>): void {
+    const { hasNewCatalog, isRebuilt, isReloaded, options } = report
     this.handle.advance(next)
+    if (options !== undefined) this.settings = frozen(JSON.parse(options) as Settings)
+    if (isReloaded) this.scale = this.#storedScale()
+    if (hasNewCatalog) {
+      // A catalogue can take over the index of titles only from the one that it grew out of.
+      this.catalog = this.#storedCatalog(isRebuilt ? undefined : this.catalog)
+      this.#buckets = undefined
+    }
+    if (hasNewCatalog || isRebuilt) this.lists = new ListReader(this.handle, this.catalog)
+    this.activity.tell({ type: isReloaded ? 'reloaded' : 'changed' })
   }
 
-  /** Moves on to a snapshot with another catalogue. */
-  recatalogued(next: SnapshotHandle, settings: Settings): void {
-    this.retrained(next, settings)
-    this.catalog = this.#storedCatalog()
-    this.lists = new ListReader(this.handle, this.catalog)
-    this.#buckets = undefined
+  #storedScale(): Scale {
+    const { kind, events } = this.handle.spread()
+    return { kind, range: this.settings.options.range, isTyped: events !== undefined, onIgnoredType: warnOfIgnoredType }
   }
 
-  /** Moves on to a snapshot with other models, whose items have other indexes. */
-  retrained(next: SnapshotHandle, settings: Settings): void {
-    this.handle.advance(next)
-    this.settings = frozen(settings)
-    this.lists = new ListReader(this.handle, this.catalog)
-  }
-
-  #storedCatalog(): Catalog | undefined {
-    return this.settings.hasCatalog ? Catalog.wrap(this.handle.catalog(), rowsReport(), this.catalog) : undefined
+  #storedCatalog(earlier?: Catalog): Catalog | undefined {
+    const hasCatalog = this.settings.hasCatalog || this.handle.ledger().hasCatalog
+    return hasCatalog ? Catalog.wrap(this.handle.catalog(), rowsReport(), earlier) : undefined
   }
 }
 

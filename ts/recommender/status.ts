@@ -10,6 +10,14 @@ export interface HeldOut {
 
 /** The result of {@link Recommender.status}. */
 export interface Status {
+  /** When the last training ended, in Unix seconds. `null` for a model that was imported, or read from format 1. */
+  trainedAt: number | null
+  /** How many events, removals and erasures have come since. */
+  changesSinceTraining: number
+  /** Whether this process is retraining, or waiting for its turn to. */
+  retraining: boolean
+  /** How far each source has been read, as the changes' `positions` stated it. */
+  positions: Record<string, string>
   /** How the last training did. `null` without a blend, or with too few events to measure. */
   heldOut: HeldOut | null
 }

@@ -18,6 +18,7 @@ export async function trainSnapshot(
   jobOptions: JobOptions,
   earlier?: SnapshotHandle,
 ): Promise<Trained> {
+  const started = Date.now()
   let predictor: TrainedModel | undefined
   let ranker: TrainedModel | undefined
   try {
@@ -30,6 +31,7 @@ export async function trainSnapshot(
     const handle = await runJob(jobOptions, (job) =>
       addon().assemble(job, matrix, predictor?.handle, ranker?.handle, catalog, assembly),
     )
+    handle.date(started, Date.now())
     const picked = plan.ranker && plan.ranker.method === 'ials' && plan.ranker.regularization === undefined
     const options = { ...plan, predictor: predictor?.options ?? false, ranker: ranker?.options ?? false } as const
     return {

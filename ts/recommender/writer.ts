@@ -1,131 +1,113 @@
 import { addon } from '../addon.js'
-import type { Change, FileHandle, JobHandle, SnapshotHandle } from '../binding.js'
-import { runJob, runToTheEnd, type JobOptions } from '../jobs.js'
-import { warnOfSkipped } from './changes.js'
-import { replan, withBlend, type RetrainOptions } from './options.js'
+import type { AccessName, BookmarkHandle, Change, FileHandle, JobHandle, Report, SnapshotHandle } from '../binding.js'
+import { warn } from '../errors.js'
+import { runToTheEnd, type JobOptions } from '../jobs.js'
+import { warnOfSkipped, type Positions } from './changes.js'
 import { GroupingQueue, Queue } from './queue.js'
 import type { State } from './state.js'
-import { trainSnapshot, type Trained } from './training.js'
+
+/** The file that a recommender holds open, or was loaded from. */
+export interface Origin {
+  file?: FileHandle
+  access?: AccessName
+  bookmark?: BookmarkHandle
+}
+
+interface Write {
+  change: Change
+  positions: Positions | undefined
+}
 
 /**
  * Makes every change to a recommender, one at a time. A change is computed on a copy and committed to the
  * file before queries move on to it, so one that fails leaves memory and file as they were.
  */
 export class Writer {
-  readonly #state: State
-  readonly #file: FileHandle | undefined
-  readonly #changes = new GroupingQueue<Change>((changes) => this.#apply(changes, {}))
-  readonly #trainings = new Queue()
+  readonly state: State
+  readonly origin: Origin
+  readonly #changes = new GroupingQueue<Write>((writes) => this.#apply(writes, {}))
   readonly #saves = new Queue()
-  readonly #closing = new AbortController()
-  /** While a training runs, the changes that it has not seen. */
-  #backlog: Change[] | undefined
-  #waiting: Promise<void> | undefined
 
-  constructor(state: State, file?: FileHandle) {
-    this.#state = state
-    this.#file = file
+  constructor(state: State, origin: Origin) {
+    this.state = state
+    this.origin = origin
+  }
+
+  /** The open file, if other processes may write to it. */
+  get sharedFile(): FileHandle | undefined {
+    return this.origin.access === 'exclusive' ? undefined : this.origin.file
   }
 
   /** Makes a change, wholly or not at all. One that takes time to read is given as a function, and keeps its turn. */
-  write(change: Change | (() => Promise<Change>), jobOptions: JobOptions): Promise<void> {
-    if (typeof change === 'function') return this.#changes.run(async () => this.#apply([await change()], jobOptions))
+  write(change: Change | (() => Promise<Change>), options: JobOptions & { positions?: Positions }): Promise<void> {
+    const { positions, ...jobOptions } = options
+    if (typeof change === 'function') {
+      return this.inTurn(async () => this.#apply([{ change: await change(), positions }], jobOptions))
+    }
     const mayShareCommit =
       (change.kind === 'events' || change.kind === 'removals') && Object.keys(jobOptions).length === 0
-    return mayShareCommit ? this.#changes.join(change) : this.#changes.run(() => this.#apply([change], jobOptions))
+    const write = { change, positions }
+    return mayShareCommit ? this.#changes.join(write) : this.inTurn(() => this.#apply([write], jobOptions))
   }
 
-  async #apply(changes: Change[], jobOptions: JobOptions): Promise<void> {
-    const state = this.#state
-    const has = (kind: Change['kind']): boolean => changes.some((change) => change.kind === kind)
-    const settings = has('items') ? { ...state.settings, hasCatalog: true } : state.settings
-    const [next, notes] = await runToTheEnd(jobOptions, (job) =>
-      addon().change(job, state.handle, changes, this.#file, this.#file && JSON.stringify(settings)),
+  /** Runs `task` after the changes made so far, and before any later one. */
+  inTurn<T>(task: () => T | Promise<T>): Promise<T> {
+    return this.#changes.run(task)
+  }
+
+  /** Moves on to the snapshot that `start` gives. Call it only in a turn. */
+  async advance(jobOptions: JobOptions, start: (job: JobHandle) => Promise<[SnapshotHandle, Report]>): Promise<Report> {
+    const [next, report] = await runToTheEnd(jobOptions, start)
+    this.state.advance(next, report)
+    return report
+  }
+
+  async #apply(writes: Write[], jobOptions: JobOptions): Promise<void> {
+    const changes = writes.map(({ change }) => change)
+    const positions = writes.flatMap((write) => write.positions ?? [])
+    if (positions.length > 0) changes.push({ kind: 'positions', positions })
+    const { notes } = await this.advance(
+      jobOptions,
+      (job) => this.origin.file?.change(job, changes) ?? addon().change(job, this.state.handle, changes),
     )
     notes.forEach(warnOfSkipped)
-    if (has('items') || has('withdrawals')) state.recatalogued(next, settings)
-    else state.edited(next)
-    for (const change of changes) this.#backlog?.push(change)
-    // The file's journal still holds what was erased.
-    if (has('forget')) await this.#onFile({}, (file, job) => file.purge(job))
+    const count = changes.reduce((sum, change) => sum + (change.kind === 'events' ? change.events.users.length : 0), 0)
+    this.state.activity.tell({ type: 'tookEvents', count })
   }
 
-  retrain({ blend, ...options }: RetrainOptions): Promise<void> {
-    // A bad option is refused now, and not after the wait.
-    if (blend) withBlend(this.#state.settings.options, blend)
-    const { signal: closing } = this.#closing
-    const jobOptions = { ...options, signal: options.signal ? AbortSignal.any([options.signal, closing]) : closing }
-    // If a retraining is queued but has not started, share it: it will include this caller's changes too.
-    const mayShare = !options.signal && !options.onProgress && blend === undefined
-    if (mayShare && this.#waiting) return this.#waiting
-    const done: Promise<void> = this.#trainings.run(async () => {
-      if (this.#waiting === done) this.#waiting = undefined
-      const backlog: Change[] = []
-      const { earlier, settings } = await this.#changes.run(() => {
-        this.#backlog = backlog
-        return { earlier: this.#state.handle.pin(), settings: this.#state.settings }
-      })
-      let trained: Trained | undefined
-      try {
-        const matrix = await runJob(jobOptions, (job) => addon().matrixOf(job, earlier))
-        const plan = withBlend(replan(settings, matrix.pairs), blend ?? settings.options.blend ?? false)
-        trained = await trainSnapshot(matrix, plan, earlier.catalog(), jobOptions, earlier).finally(() =>
-          matrix.release(),
-        )
-        // Catching up once beforehand leaves little to do while other changes wait.
-        await catchUp(trained.handle, backlog, jobOptions)
-        await this.#changes.run(this.#swapIn.bind(this, trained, backlog, jobOptions))
-      } finally {
-        this.#backlog = undefined
-        trained?.handle.release()
-        earlier.release()
-      }
+  /** Reads what other processes have committed, after the changes made so far. */
+  sync(): Promise<void> {
+    const file = this.sharedFile
+    return this.inTurn(async () => {
+      if (file) await this.advance({}, (job) => file.follow(job))
     })
-    if (mayShare) this.#waiting = done
-    return done
-  }
-
-  async #swapIn({ handle, settings: trained }: Trained, backlog: Change[], jobOptions: JobOptions): Promise<void> {
-    await catchUp(handle, backlog, jobOptions)
-    const { pickedAt, hasCatalog } = this.#state.settings
-    const settings = { options: trained.options, pickedAt: trained.pickedAt ?? pickedAt, hasCatalog }
-    await this.#onFile(jobOptions, (file, job) => file.rewrite(job, handle, JSON.stringify(settings)))
-    this.#state.retrained(handle, settings)
   }
 
   /** Saves the state that follows the changes made so far. Later ones do not wait for it. */
   save(path: string, jobOptions: JobOptions): Promise<void> {
-    const pinned = this.#changes.run((): [SnapshotHandle, string] => [
-      this.#state.handle.pin(),
-      JSON.stringify(this.#state.settings),
+    const { file, bookmark } = this.origin
+    const pinned = this.inTurn((): [SnapshotHandle, string] => [
+      this.state.handle.pin(),
+      JSON.stringify(this.state.settings),
     ])
     return this.#saves.run(async () => {
       const [snapshot, settings] = await pinned
-      await runToTheEnd(jobOptions, (job) => addon().saveModel(job, path, snapshot, settings, this.#file)).finally(() =>
-        snapshot.release(),
+      const replacedChanges = await runToTheEnd(jobOptions, (job) =>
+        addon().saveModel(job, path, snapshot, settings, file, bookmark),
+      ).finally(() => snapshot.release())
+      if (!replacedChanges) return
+      warn(
+        'MATINEE_REPLACED_CHANGES',
+        `${path} had changed since it was loaded, and saving replaced those changes. For several writers, use \`Recommender.open(path, { shared: true })\`.`,
       )
     })
   }
 
-  /** Ends any training with `reason`, finishes the changes and saves that were accepted, and frees everything. */
-  async close(reason: Error): Promise<void> {
-    this.#closing.abort(reason)
-    await this.#trainings.idle()
+  /** Finishes the changes and saves that were accepted, and frees everything. */
+  async close(): Promise<void> {
     await Promise.all([this.#changes.idle(), this.#saves.idle()])
-    this.#state.handle.release()
-    await this.#onFile({}, (file, job) => file.close(job))
+    this.state.handle.release()
+    const { file } = this.origin
+    if (file) await runToTheEnd({}, (job) => file.close(job))
   }
-
-  async #onFile(jobOptions: JobOptions, act: (file: FileHandle, job: JobHandle) => Promise<void>): Promise<void> {
-    const file = this.#file
-    if (file) await runToTheEnd(jobOptions, (job) => act(file, job))
-  }
-}
-
-/** Takes the changes out of `backlog`, and makes them on a newly trained snapshot, in memory only. */
-async function catchUp(snapshot: SnapshotHandle, backlog: Change[], jobOptions: JobOptions): Promise<void> {
-  const changes = backlog.splice(0)
-  if (changes.length === 0) return
-  const [next] = await runJob(jobOptions, (job) => addon().change(job, snapshot, changes))
-  snapshot.advance(next)
 }

@@ -1,10 +1,9 @@
 // Every route, once: the app and the OpenAPI document are both made from this table.
-import { availableParallelism } from 'node:os'
-
 import { DEFAULT_LIMIT, needCatalog, type LimitOptions } from '../data/catalog.js'
 import { type ItemChange } from '../data/items.js'
 import type { RatingInput } from '../data/events.js'
 import { MatineeError } from '../errors.js'
+import { spareThreads } from '../jobs.js'
 import { badArgument, count, isRecord } from '../options.js'
 import { FILTER_FIELDS, QUERY_FIELDS, SIMILAR_FIELDS, USERS_FIELDS, VISITOR_FIELDS } from '../recommender/query.js'
 import type { Recommender } from '../recommender/recommender.js'
@@ -193,9 +192,7 @@ export const ROUTES: Route[] = [
     name: 'retrain',
     summary: 'Trains again, and answers when the new model serves.',
     query: ['blend'],
-    // One core stays free for the requests that go on meanwhile.
-    run: ({ recommender, query }) =>
-      recommender.retrain({ ...query, threads: Math.max(1, availableParallelism() - 1) }),
+    run: ({ recommender, query }) => recommender.retrain({ ...query, threads: spareThreads() }),
   },
 ]
 

@@ -66,6 +66,10 @@ export const SCHEMAS = {
     options: { type: 'object' },
   }),
   Status: object({
+    trainedAt: numberOrNull,
+    changesSinceTraining: integer,
+    retraining: { type: 'boolean' },
+    positions: { type: 'object', additionalProperties: text },
     heldOut: { ...object({ blend: number, ranker: number, popular: number }), type: ['object', 'null'] },
   }),
   Health: object({ status: { const: 'ok' } }),

@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 
 import { Recommender } from '../../index.js'
-import { examples, jobOptions, modelFlag, threadsFlag, type CommonFlags } from '../flags.js'
+import { examples, jobOptions, modelFlag, sharedFlag, threadsFlag, type CommonFlags } from '../flags.js'
 import { duration, note } from '../terminal.js'
 import { noteHeldOut } from './train.js'
 
@@ -12,10 +12,11 @@ export function retrain(program: Command): void {
     .option('--blend', 'turn the blend on')
     .option('--no-blend', 'turn the blend off')
     .addOption(modelFlag())
+    .addOption(sharedFlag())
     .addOption(threadsFlag())
     .addHelpText('after', examples('retrain --model shop.matinee', 'retrain --blend'))
     .action(async (flags: CommonFlags & { blend?: boolean }) => {
-      const recommender = await Recommender.open(flags.model, jobOptions(flags))
+      const recommender = await Recommender.open(flags.model, { shared: flags.shared, ...jobOptions(flags) })
       const start = performance.now()
       await recommender
         .retrain({ blend: flags.blend, ...jobOptions(flags) })

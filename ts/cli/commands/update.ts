@@ -2,7 +2,7 @@ import type { Command } from 'commander'
 
 import { Recommender } from '../../index.js'
 import { usageError } from '../failure.js'
-import { examples, jobOptions, modelFlag, type CommonFlags } from '../flags.js'
+import { examples, jobOptions, modelFlag, sharedFlag, type CommonFlags } from '../flags.js'
 import { addReadingFlags, RATINGS_ARGUMENT, type InputFlags } from '../input-flags.js'
 import { filtered, readCatalog, readRatings } from '../input.js'
 import { counted } from '../../wording.js'
@@ -11,7 +11,11 @@ import { note } from '../terminal.js'
 type Flags = CommonFlags & InputFlags & { removeItem?: string[] }
 
 export function update(program: Command): void {
-  const base = program.command('update').argument('[ratings...]', RATINGS_ARGUMENT).addOption(modelFlag())
+  const base = program
+    .command('update')
+    .argument('[ratings...]', RATINGS_ARGUMENT)
+    .addOption(modelFlag())
+    .addOption(sharedFlag())
   addReadingFlags(base.option('--remove-item <id...>', 'take these items out of the catalogue and out of every list'))
     .description('Add ratings or catalogue entries to a model, or remove items, without retraining')
     .addHelpText(
@@ -21,7 +25,7 @@ export function update(program: Command): void {
     .action(async (paths: string[], flags: Flags, command: Command) => {
       if ((paths[0] ?? flags.catalog ?? flags.removeItem) === undefined)
         throw usageError('Give a file of ratings, --catalog or --remove-item.')
-      const recommender = await Recommender.open(flags.model, jobOptions(flags))
+      const recommender = await Recommender.open(flags.model, { shared: flags.shared, ...jobOptions(flags) })
       try {
         await run(recommender, paths, flags, command)
       } finally {

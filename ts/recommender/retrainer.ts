@@ -1,0 +1,137 @@
+import { setTimeout } from 'node:timers/promises'
+
+import { addon } from '../addon.js'
+import type { SnapshotHandle } from '../binding.js'
+import { runJob, runToTheEnd, type JobOptions } from '../jobs.js'
+import { replan, withBlend, type RetrainOptions, type Settings } from './options.js'
+import { Queue } from './queue.js'
+import { trainSnapshot } from './training.js'
+import type { Writer } from './writer.js'
+
+/** How often a retraining asks whether another process has finished its own. */
+const TURN_MILLISECONDS = 50
+
+/** Trains a recommender again while queries and changes go on, and swaps the result in with those changes. */
+export class Retrainer {
+  readonly #writer: Writer
+  readonly #trainings = new Queue()
+  readonly #closing = new AbortController()
+  #waiting: Promise<void> | undefined
+  #unfinished = 0
+
+  constructor(writer: Writer) {
+    this.#writer = writer
+  }
+
+  /** Whether a retraining is under way or waiting for its turn. */
+  get isBusy(): boolean {
+    return this.#unfinished > 0
+  }
+
+  retrain({ blend, ...options }: RetrainOptions): Promise<void> {
+    // A bad option is refused now, and not after the wait.
+    if (blend) withBlend(this.#writer.state.settings.options, blend)
+    // If a retraining is queued but has not started, share it: it will include this caller's changes too.
+    const mayShare = !options.signal && !options.onProgress && blend === undefined
+    if (mayShare && this.#waiting) return this.#waiting
+    const done: Promise<void> = this.#enqueue(options, async (jobOptions) => {
+      if (this.#waiting === done) this.#waiting = undefined
+      while (!(await this.#claim(jobOptions))) await setTimeout(TURN_MILLISECONDS)
+      await this.#train(jobOptions, blend)
+    })
+    if (mayShare) this.#waiting = done
+    return done
+  }
+
+  /** Retrains if no other process is doing so, and it `isDue` even after what the others have done. */
+  retrainIf(isDue: () => boolean, options: JobOptions): Promise<void> {
+    return this.#enqueue(options, async (jobOptions) => {
+      if ((await this.#claim(jobOptions)) && isDue()) await this.#train(jobOptions, undefined)
+    })
+  }
+
+  /** Ends any retraining with `reason`. */
+  stop(reason: Error): Promise<void> {
+    this.#closing.abort(reason)
+    return this.#trainings.idle()
+  }
+
+  #enqueue(options: JobOptions, task: (jobOptions: JobOptions) => Promise<void>): Promise<void> {
+    const { signal: closing } = this.#closing
+    const signal = options.signal ? AbortSignal.any([options.signal, closing]) : closing
+    this.#unfinished++
+    return this.#trainings.run(async () => {
+      try {
+        await task({ ...options, signal })
+      } catch (error) {
+        if (!signal.aborted) this.#writer.state.activity.tell({ type: 'retrainingFailed' })
+        throw error
+      } finally {
+        const file = this.#writer.sharedFile
+        if (file) await runToTheEnd({}, (job) => file.endTraining(job))
+        this.#unfinished--
+      }
+    })
+  }
+
+  /** Of the processes that share a file, one retrains at a time. */
+  async #claim({ signal }: JobOptions): Promise<boolean> {
+    const writer = this.#writer
+    const file = writer.sharedFile
+    return !file || (await writer.inTurn(() => writer.advance({ signal }, (job) => file.startTraining(job)))).isDone
+  }
+
+  async #train(jobOptions: JobOptions, blend: boolean | undefined): Promise<void> {
+    const start = performance.now()
+    // An attempt comes to nothing if the file was given another model meanwhile.
+    while (!(await this.#attempt(jobOptions, blend)));
+    this.#writer.state.activity.tell({ type: 'retrained', seconds: (performance.now() - start) / 1000 })
+  }
+
+  async #attempt(jobOptions: JobOptions, blend: boolean | undefined): Promise<boolean> {
+    const { state } = this.#writer
+    const pinned: SnapshotHandle[] = []
+    const keep = (snapshot: SnapshotHandle): SnapshotHandle => (pinned.push(snapshot), snapshot)
+    const look = () => ({ snapshot: keep(state.handle.pin()), settings: state.settings, catalog: state.catalog })
+    try {
+      const then = await this.#writer.inTurn(look)
+      const matrix = await runJob(jobOptions, (job) => addon().matrixOf(job, then.snapshot))
+      const plan = withBlend(replan(then.settings, matrix.pairs), blend ?? then.settings.options.blend ?? false)
+      const trained = await trainSnapshot(matrix, plan, then.snapshot.catalog(), jobOptions, then.snapshot).finally(
+        () => matrix.release(),
+      )
+      keep(trained.handle)
+      // Catching up once beforehand leaves little to do while other changes wait.
+      const { snapshot: lately } = await this.#writer.inTurn(look)
+      const nearly = await runJob(jobOptions, (job) => addon().catchUp(job, trained.handle, then.snapshot, lately))
+      if (!nearly) return false
+      keep(nearly)
+      const { options, pickedAt = then.settings.pickedAt } = trained.settings
+      const settings = { ...then.settings, options, pickedAt }
+      return await this.#writer.inTurn(() => this.#swapIn(nearly, lately, settings, then.catalog, jobOptions))
+    } finally {
+      for (const snapshot of pinned) snapshot.release()
+    }
+  }
+
+  async #swapIn(
+    trained: SnapshotHandle,
+    then: SnapshotHandle,
+    settings: Settings,
+    earlierCatalog: unknown,
+    jobOptions: JobOptions,
+  ): Promise<boolean> {
+    const { state, origin } = this.#writer
+    const { file } = origin
+    const options = JSON.stringify(settings)
+    const hasNewCatalog = state.catalog !== earlierCatalog
+    if (file) {
+      const [next, report] = await runToTheEnd(jobOptions, (job) => file.swapIn(job, trained, then, options))
+      state.advance(next, { ...report, hasNewCatalog: hasNewCatalog || report.hasNewCatalog })
+      return report.isDone
+    }
+    const next = await runJob(jobOptions, (job) => addon().catchUp(job, trained, then, state.handle))
+    if (next) state.advance(next, { hasNewCatalog, isRebuilt: true, isReloaded: false, options })
+    return next !== null
+  }
+}
