@@ -1,52 +1,81 @@
-// A small service whose ratings live in PostgreSQL. It trains at its start, and then follows each new rating.
+// The recipe for several machines. PostgreSQL holds the events. Each instance has a model file of its own, and follows
+// the table from the position that is stored in that file. So it can be killed at any moment, and counts nothing twice.
 //
 //   createdb shop && psql shop -f examples/schema.sql
-//   PGDATABASE=shop npx tsx examples/postgres-service.ts
-//   curl localhost:3001/ratings -H 'content-type: application/json' -d '{"user":"ada","item":"1","rating":5}'
+//   PGDATABASE=shop MODEL=one.matinee PORT=3001 npx tsx examples/postgres-service.ts
+//   curl localhost:3001/events -H 'content-type: application/json' -d '{"user":"ada","item":"tea","event":"view"}'
+//   curl -X DELETE 'localhost:3001/users?user=ada'
 //   curl 'localhost:3001/recommendations?user=ada'
+import { existsSync } from 'node:fs'
 import { createServer, type IncomingMessage } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { json } from 'node:stream/consumers'
+import { setTimeout } from 'node:timers/promises'
 
-import { Ratings, Recommender, type RatingInput } from 'matinee'
+import { Ratings, Recommender } from 'matinee'
 import { Pool } from 'pg'
-import Cursor from 'pg-cursor'
 
-const COLUMNS = 'user_id AS user, item_id AS item, rating::float8, rated_at AS time'
-const pool = new Pool()
+interface Row {
+  user: string
+  item: string
+  event: string
+  time: Date
+  position: string
+}
 
-/** A cursor keeps only one batch of rows in JavaScript at a time. */
-async function* storedRatings(): AsyncGenerator<RatingInput> {
-  const client = await pool.connect()
-  const cursor = client.query(new Cursor<RatingInput>(`SELECT ${COLUMNS} FROM ratings`))
-  try {
-    for (let rows = await cursor.read(5000); rows.length > 0; rows = await cursor.read(5000)) yield* rows
-  } finally {
-    await cursor.close()
-    client.release()
+const BATCH_ROWS = 5000
+const PAUSE_MILLISECONDS = 100
+const { MODEL = 'model.matinee', PORT = '3001' } = process.env
+
+// A row is read only once every earlier transaction has ended, so none can turn up behind the position.
+const NEXT_ROWS = `
+  SELECT user_id AS user, item_id AS item, event, happened_at AS time, transaction_id || '/' || id AS position
+  FROM events
+  WHERE (transaction_id, id) > ($1::xid8, $2::bigint) AND transaction_id < pg_snapshot_xmin(pg_current_snapshot())
+  ORDER BY transaction_id, id LIMIT ${BATCH_ROWS}`
+
+const pool = new Pool().on('error', console.error)
+if (!existsSync(MODEL)) await (await Recommender.train(await Ratings.from([], { events: true }))).save(MODEL)
+const recommender = await Recommender.open(MODEL, { autoRetrain: true })
+
+/** Applies the next rows, and stores each change together with its position. Gives how many there were. */
+async function catchUp(): Promise<number> {
+  const { events: position = '0/0' } = recommender.status().positions
+  const { rows } = await pool.query<Row>(NEXT_ROWS, position.split('/'))
+  let batch: Row[] = []
+  for (const row of rows) {
+    if (row.event !== 'erase') batch.push(row)
+    else {
+      await update(batch)
+      batch = []
+      await recommender.forget(row.user, { positions: { events: row.position } })
+    }
   }
+  await update(batch)
+  return rows.length
 }
 
-const recommender = await Recommender.train(await Ratings.from(storedRatings(), { range: [0.5, 5] }))
-setInterval(() => recommender.retrain().catch(console.error), 3_600_000).unref()
-
-/** The database is written first: it is the record, and the recommender can always be rebuilt from it. */
-async function rate({ user, item, rating }: RatingInput): Promise<RatingInput[]> {
-  const { rows } = await pool.query<RatingInput>(
-    `INSERT INTO ratings (user_id, item_id, rating) VALUES ($1, $2, $3)
-     ON CONFLICT (user_id, item_id) DO UPDATE SET rating = $3, rated_at = now() RETURNING ${COLUMNS}`,
-    [user, item, rating],
-  )
-  await recommender.update(rows)
-  return rows
+async function update(rows: Row[]): Promise<void> {
+  const last = rows.at(-1)
+  if (last) await recommender.update(rows, { positions: { events: last.position } })
 }
 
+/** Writes go to the database only. Every instance, this one too, then learns of them from there. */
 async function answer(request: IncomingMessage): Promise<unknown> {
   const { pathname, searchParams } = new URL(request.url ?? '/', 'http://localhost')
-  if (pathname === '/recommendations') return recommender.recommend(searchParams.get('user') ?? '')
-  if (pathname === '/ratings' && request.headers['content-type'] === 'application/json')
-    return rate((await json(request)) as RatingInput)
-  throw new Error('Use GET /recommendations?user=, or POST JSON to /ratings.')
+  const route = `${request.method} ${pathname}`
+  const record = async (...values: unknown[]): Promise<object> => (
+    await pool.query('CALL record_event($1, $2, $3)', values),
+    {}
+  )
+  if (route === 'GET /recommendations') return recommender.recommend(searchParams.get('user') ?? '')
+  if (route === 'GET /status') return recommender.status()
+  if (route === 'DELETE /users') return record(searchParams.get('user'), null, 'erase')
+  if (route === 'POST /events' && request.headers['content-type'] === 'application/json') {
+    const { user, item, event } = (await json(request)) as Row
+    return record(user, item ?? '', event)
+  }
+  throw new Error('Use GET /recommendations?user=, DELETE /users?user=, or POST JSON to /events.')
 }
 
 const server = createServer(async (request, response) => {
@@ -56,8 +85,11 @@ const server = createServer(async (request, response) => {
   )
   response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body))
 })
-server.listen(Number(process.env.PORT ?? 3001), '127.0.0.1', () => {
-  console.log(
-    `Trained on ${recommender.summary().ratings} ratings. Listening at http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
-  )
+server.listen(Number(PORT), '127.0.0.1', () => {
+  console.log(`Listening at http://127.0.0.1:${(server.address() as AddressInfo).port}/`)
 })
+
+for (;;) {
+  const rows = await catchUp().catch(console.error)
+  if (rows !== BATCH_ROWS) await setTimeout(PAUSE_MILLISECONDS)
+}

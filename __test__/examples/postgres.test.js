@@ -1,14 +1,16 @@
 import { execFileSync } from 'node:child_process'
+import { once } from 'node:events'
 import { chownSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { setTimeout } from 'node:timers/promises'
 
 import test from 'ava'
-import { Ratings, Recommender } from 'matinee'
-import { Client } from 'pg'
+import { Recommender } from 'matinee'
+import { Pool } from 'pg'
 
-import { sample } from '../support/data.js'
-import { ROOT } from '../support/files.js'
+import { random } from '../support/data.js'
+import { folder, ROOT } from '../support/files.js'
 import { listening, withJson } from '../support/server.js'
 
 /** Starts a PostgreSQL of the test's own, on a socket in a temporary folder, and returns the variables that reach it. */
@@ -30,28 +32,71 @@ function startPostgres(t) {
   return { PGHOST: home, PGPORT: '5432', PGUSER: 'postgres', PGDATABASE: 'postgres' }
 }
 
-test('the example service trains from a cursor, and follows a new rating', async (t) => {
-  const [env, rows] = [startPostgres(t), [...(await sample()).ratings]]
-  const database = new Client({ host: env.PGHOST, port: 5432, user: 'postgres' })
-  await database.connect()
+test('two instances that are killed under load end with exactly the counts of the table', async (t) => {
+  const [env, next, home] = [startPostgres(t), random(4), folder(t)]
+  const database = new Pool({ host: env.PGHOST, port: 5432, user: 'postgres' })
   await database.query(readFileSync(join(ROOT, 'examples/schema.sql'), 'utf8'))
-  await database.query(
-    'INSERT INTO ratings SELECT "user", item, rating, to_timestamp(time) FROM json_to_recordset($1) AS r ("user" text, item text, rating numeric, time bigint)',
-    [JSON.stringify(rows)],
-  )
-
-  const { url } = await listening(t, ['--import', 'tsx', join(ROOT, 'examples/postgres-service.ts')], {
-    ...env,
-    PORT: '0',
+  const models = ['one', 'two'].map((name) => join(home, `${name}.matinee`))
+  const start = (MODEL) =>
+    listening(t, ['--import', 'tsx', join(ROOT, 'examples/postgres-service.ts')], { ...env, MODEL, PORT: '0' })
+  const instances = await Promise.all(models.map(start))
+  const pick = (values) => values[Math.floor(values.length * next())]
+  const users = ["o'brien; --", ...Array.from({ length: 40 }, (_, at) => `u${at}`)]
+  const anEvent = () => ({
+    user: pick(users),
+    item: `i${Math.floor(30 * next())}`,
+    event: pick(['view', 'view', 'cart', 'purchase']),
   })
-  const listOf = async (user) => (await fetch(`${url}recommendations?${new URLSearchParams({ user })}`)).json()
-  const local = await Recommender.train(await Ratings.from(rows))
-  t.deepEqual(await listOf('1'), local.recommend(1))
 
-  const user = "o'brien; --"
-  t.is((await fetch(`${url}ratings`, withJson({ user, item: '1', rating: 9 }))).status, 400)
-  t.is((await fetch(`${url}ratings`, withJson({ user, item: '1', rating: 5 }))).status, 200)
-  t.deepEqual(await listOf(user), local.recommendForRatings([{ item: 1, rating: 5 }]))
-  t.is((await database.query('SELECT * FROM ratings WHERE user_id = $1', [user])).rowCount, 1)
+  let isLoaded = true
+  const overHttp = async () => {
+    while (isLoaded) {
+      const { url } = pick(instances)
+      const erase = () => fetch(`${url}users?${new URLSearchParams({ user: pick(users) })}`, { method: 'DELETE' })
+      await (next() < 0.005 ? erase() : fetch(`${url}events`, withJson(anEvent()))).catch(() => setTimeout(5))
+    }
+  }
+  // These rows commit well after others that have higher ids.
+  const slowly = async () => {
+    const client = await database.connect()
+    while (isLoaded) {
+      await client.query('BEGIN')
+      await client.query('CALL record_event($1, $2, $3)', Object.values(anEvent()))
+      await setTimeout(300 * next())
+      await client.query('COMMIT')
+    }
+    client.release()
+  }
+  const load = Promise.all([overHttp(), overHttp(), overHttp(), slowly()])
+  for (let kills = 0; kills < 12; kills++) {
+    await setTimeout(600 * next())
+    const { child } = instances[kills % 2]
+    child.kill('SIGKILL')
+    await once(child, 'close')
+    instances[kills % 2] = await start(models[kills % 2])
+  }
+  isLoaded = false
+  await load
+  t.is((await fetch(`${instances[0].url}events`, withJson({ user: 'u0', item: 'i0', event: 'erase' }))).status, 400)
+  await fetch(`${instances[0].url}users?user=u0`, { method: 'DELETE' })
+
+  const query = async (sql) => (await database.query(sql)).rows
+  const [{ last }] = await query(
+    "SELECT transaction_id || '/' || id AS last FROM events ORDER BY transaction_id DESC, id DESC LIMIT 1",
+  )
+  const counts = await query(
+    "SELECT concat_ws(' ', user_id, item_id, event, count(*)) AS line FROM events WHERE event <> 'erase' GROUP BY user_id, item_id, event",
+  )
+  t.true(counts.length > 200)
+  for (const [at, { url }] of instances.entries()) {
+    while ((await (await fetch(`${url}status`)).json()).positions.events !== last) await setTimeout(50)
+    const recommender = await Recommender.load(models[at])
+    const lines = users.flatMap((user) =>
+      recommender
+        .history(user)
+        .flatMap(({ item, events }) => Object.entries(events).map((entry) => [user, item, ...entry].join(' '))),
+    )
+    t.deepEqual(lines.toSorted(), counts.map(({ line }) => line).toSorted())
+  }
   await database.end()
 })
