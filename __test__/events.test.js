@@ -122,17 +122,19 @@ test('`includeSeen` with types allows only items that have had no other event', 
   }
 })
 
-test('the blend puts what is in the cart before what was bought since', (t) => {
+test('the blend expects most of what is in the cart, and least of what was bought', (t) => {
   const products = [...shop.catalog].map(({ id }) => id)
-  const wins = products.filter((carted, at) => {
-    const bought = products[at ^ 1]
+  const placeAfter = (event, item, viewedNext) => {
     const session = [
-      { item: carted, event: 'cart' },
-      { item: bought, event: 'purchase' },
+      { item, event },
+      { item: viewedNext, event: 'view' },
     ]
-    return shop.recommendForRatings(session, { ordered: true, onlySeen: true })[0].item === carted
-  })
-  t.true(wins.length > 0.75 * products.length, `${wins.length}`)
+    return items(shop.recommendForRatings(session, { ordered: true, includeSeen: true, limit: 120 })).indexOf(item)
+  }
+  const meanPlace = (event) =>
+    products.reduce((sum, item, at) => sum + placeAfter(event, item, products[at ^ 1]), 0) / products.length
+  const [view, cart, purchase] = ['view', 'cart', 'purchase'].map(meanPlace)
+  t.true(cart < view && view < purchase, `${[view, cart, purchase]}`)
 })
 
 test('a reason says what the person did', (t) => {

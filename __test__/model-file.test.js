@@ -2,23 +2,14 @@ import { copyFileSync, readdirSync, readFileSync, renameSync, symlinkSync, write
 import { dirname, join } from 'node:path'
 
 import test from 'ava'
-import { Ratings, Recommender } from 'matinee'
+import { Recommender } from 'matinee'
 
-import { catalogOf, collect, near, random, twoCamps } from './support/data.js'
+import { collect, near, random, twoCamps } from './support/data.js'
 import { file, folder } from './support/files.js'
+import { saved } from './support/models.js'
 import { execute, script } from './support/processes.js'
 
 const onPosix = process.platform === 'win32' ? test.skip : test
-
-async function saved(t, options, rows = twoCamps({ users: 40, items: 20 })) {
-  const path = join(folder(t), 'model.matinee')
-  const recommender = await Recommender.train(await Ratings.from(rows), {
-    catalog: catalogOf({ 1: 'a', 2: 'a b', none: 'b' }),
-    ...options,
-  })
-  await recommender.save(path)
-  return { path, recommender }
-}
 
 const answers = async (model) => [
   model.options,
