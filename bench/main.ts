@@ -18,6 +18,7 @@ import { endurance, live } from './suites/live.js'
 import { huge, kernels, scale, start } from './suites/processes.js'
 import { quality } from './suites/quality.js'
 import { realUse } from './suites/real-use.js'
+import { sharing } from './suites/sharing.js'
 import { similarity } from './suites/similarity.js'
 import { tables } from './suites/tables.js'
 
@@ -38,6 +39,7 @@ const USUAL = {
   'real-use': realUse,
   content,
   events,
+  sharing,
 }
 const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge }
 
