@@ -131,6 +131,9 @@ export declare class SnapshotHandle {
   advance(next: SnapshotHandle): void
   release(): void
   catalog(): CatalogHandle
+  hasGenre(name: string): boolean
+  /** The memory held, apart from the changes since it was trained or read. */
+  bytes(): number
   hasHistory(): boolean
   spread(): Spread
   /** The name of the type of event that has this number. */
@@ -175,6 +178,9 @@ export interface AttributeChange {
 }
 
 export type AttributeValue = string | number | boolean | Array<string>
+
+/** How many threads can run at once. Unlike Node 20's count, this heeds a container's CPU quota. */
+export declare function availableThreads(): number
 
 export interface Average {
   item: string

@@ -1,5 +1,3 @@
-import { availableParallelism } from 'node:os'
-
 import { addon } from './addon.js'
 import type { JobHandle } from './binding.js'
 import { fromNative } from './errors.js'
@@ -21,7 +19,7 @@ export interface JobOptions {
   signal?: AbortSignal | undefined
   /** Hears of progress, up to 20 times a second. What it throws is ignored. */
   onProgress?: ((progress: Progress) => void) | undefined
-  /** Threads to use. Results do not depend on it. Default: the available cores. */
+  /** Threads to use. Results do not depend on it. Default: the available cores, within a container's CPU quota. */
   threads?: number | undefined
 }
 
@@ -35,9 +33,11 @@ export const JOB_OPTIONS = {
 const POLL_MILLISECONDS = 50
 let cores: number | undefined
 
+const availableThreads = (): number => (cores ??= addon().availableThreads())
+
 /** Threads for work beside requests. One core stays free for those. */
 export function spareThreads(): number {
-  return Math.max(1, availableParallelism() - 1)
+  return Math.max(1, availableThreads() - 1)
 }
 
 /** Runs one piece of native work, unless it is aborted. `stage` replaces the name of its `training` stage. */
@@ -57,7 +57,7 @@ export async function runToTheEnd<T>(
   start: (job: JobHandle) => Promise<T>,
   stage?: string,
 ): Promise<T> {
-  const { signal, onProgress, threads = (cores ??= availableParallelism()) } = options
+  const { signal, onProgress, threads = availableThreads() } = options
   signal?.throwIfAborted()
   const job = new (addon().JobHandle)(threads)
   const cancel = (): void => job.cancel()

@@ -1,4 +1,6 @@
 // Checks on what callers pass. The addon wraps integers silently, so nothing reaches it unchecked.
+import { types } from 'node:util'
+
 import { describe, MatineeError } from './errors.js'
 
 /** Returns a value as its type, or throws an error that names it. */
@@ -43,7 +45,7 @@ function unknownOption(prefix: string, name: string, known: string[]): MatineeEr
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !(Symbol.iterator in value) && !(value instanceof Promise)
+  return typeof value === 'object' && value !== null && !(Symbol.iterator in value) && !types.isPromise(value)
 }
 
 /** A string is iterable too, but a caller who passes one meant a list of it. */

@@ -1,23 +1,22 @@
 //! Runs long work off the event loop, with progress, cancellation, a thread count and panic safety.
-//!
-//! Each job has a rayon pool to itself. So it takes none of libuv's threads, and a short job never
-//! queues behind a long one.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use matinee_core::Job;
 use napi::bindgen_prelude::{PromiseRaw, ToNapiValue};
 use napi::{Env, JsValue};
 use napi_derive::napi;
-use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::failure::{Code, Failure};
+use crate::pools::{self, Lane, Report, Task};
 
-/// Pools are kept for the next job, because starting threads costs more than a small update does.
-static IDLE_POOLS: Mutex<Vec<Arc<ThreadPool>>> = Mutex::new(Vec::new());
-const MOST_IDLE_POOLS: usize = 4;
+/// How many threads can run at once. Unlike Node 20's count, this heeds a container's CPU quota.
+#[napi]
+pub fn available_threads() -> u32 {
+    std::thread::available_parallelism().map_or(1, |threads| threads.get() as u32)
+}
 
 #[napi(object)]
 pub struct Progress {
@@ -42,6 +41,7 @@ impl JobHandle {
     #[napi]
     pub fn cancel(&self) {
         self.job.cancel();
+        pools::withdraw(&self.job);
     }
 
     #[napi]
@@ -83,35 +83,26 @@ impl JobHandle {
         work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
         finish: impl FnOnce(Env, T) -> U + Send + 'static,
     ) -> napi::Result<PromiseRaw<'env, U>> {
-        let (pool, job) = (take_pool(self.threads)?, self.job.clone());
+        self.spawn_in(Lane::Work, env, work, finish)
+    }
+
+    pub fn spawn_in<'env, T: Send + 'static, U: ToNapiValue + 'static>(
+        &self,
+        lane: Lane,
+        env: &'env Env,
+        work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
+        finish: impl FnOnce(Env, T) -> U + Send + 'static,
+    ) -> napi::Result<PromiseRaw<'env, U>> {
+        let job = self.job.clone();
         let (deferred, promise) = env.create_deferred()?;
-        pool.clone().spawn(move || {
-            let result = catch_unwind(AssertUnwindSafe(|| work(&job))).unwrap_or_else(|panic| Err(bug(&*panic)));
-            return_pool(pool);
-            deferred.resolve(move |env| Ok(finish(env, result?)));
-        });
+        let run = move |may_run: Result<(), Failure>| -> Report {
+            let guarded = |()| catch_unwind(AssertUnwindSafe(|| work(&job))).unwrap_or_else(|panic| Err(bug(&*panic)));
+            let result = may_run.and_then(guarded);
+            Box::new(move || deferred.resolve(move |env| Ok(finish(env, result?))))
+        };
+        pools::submit(Task { job: self.job.clone(), threads: self.threads, lane, run: Box::new(run) });
         Ok(PromiseRaw::new(env.raw(), promise.raw()))
     }
-}
-
-fn take_pool(threads: usize) -> Result<Arc<ThreadPool>, Failure> {
-    let mut idle = IDLE_POOLS.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(at) = idle.iter().rposition(|pool| pool.current_num_threads() == threads) {
-        return Ok(idle.remove(at));
-    }
-    drop(idle);
-    let pool = ThreadPoolBuilder::new().num_threads(threads).thread_name(|index| format!("matinee-{index}")).build();
-    let refused =
-        |error| Failure::new(Code::Limit, format!("Could not start {threads} threads ({error}). Lower `threads`."));
-    pool.map(Arc::new).map_err(refused)
-}
-
-fn return_pool(pool: Arc<ThreadPool>) {
-    let mut idle = IDLE_POOLS.lock().unwrap_or_else(PoisonError::into_inner);
-    if idle.len() == MOST_IDLE_POOLS {
-        idle.remove(0);
-    }
-    idle.push(pool);
 }
 
 fn bug(panic: &(dyn Any + Send)) -> Failure {

@@ -17,6 +17,7 @@ pub mod lsh;
 pub mod memory;
 pub mod model_file;
 pub mod models;
+mod pools;
 pub mod query;
 pub mod ratings;
 pub mod snapshot;

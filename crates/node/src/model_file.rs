@@ -12,6 +12,7 @@ use napi_derive::napi;
 
 use crate::failure::{Code, Failure};
 use crate::job::JobHandle;
+use crate::pools::Lane;
 use crate::snapshot::SnapshotHandle;
 use crate::updates::{Change, Report, Update};
 
@@ -137,7 +138,7 @@ impl FileHandle {
                 Ok(Update { snapshot, news, notes, options: news.is_rebuilt.then_some(options), is_done })
             })
         };
-        job.spawn_then(env, work, Update::into_handle)
+        job.spawn_in(Lane::Changes, env, work, Update::into_handle)
     }
 }
 

@@ -76,6 +76,18 @@ impl SnapshotHandle {
     }
 
     #[napi(catch_unwind)]
+    pub fn has_genre(&self, name: String) -> napi::Result<bool> {
+        Ok(self.get()?.store().catalog_index().catalog.genres.find(&name).is_some())
+    }
+
+    /// The memory held, apart from the changes since it was trained or read.
+    #[napi(catch_unwind)]
+    pub fn bytes(&self) -> napi::Result<f64> {
+        let snapshot = self.get()?;
+        Ok((snapshot.bytes() + snapshot.store().catalog_index().catalog.bytes()) as f64)
+    }
+
+    #[napi(catch_unwind)]
     pub fn has_history(&self) -> napi::Result<bool> {
         Ok(self.get()?.store().has_history())
     }

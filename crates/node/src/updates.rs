@@ -10,6 +10,7 @@ use napi_derive::napi;
 
 use crate::catalog::ItemChange;
 use crate::job::JobHandle;
+use crate::pools::Lane;
 use crate::ratings::Events;
 use crate::snapshot::SnapshotHandle;
 
@@ -119,7 +120,7 @@ pub fn change<'env>(
         news.add(&changes, &effect);
         Ok(Update { snapshot, news, notes, options: None, is_done: true })
     };
-    job.spawn_then(env, work, Update::into_handle)
+    job.spawn_in(Lane::Changes, env, work, Update::into_handle)
 }
 
 /// A snapshot that was `trained` on the data of `then`, with the data of `now`. Null if `now` is another model.
