@@ -5,6 +5,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSy
 import { join } from 'node:path'
 
 import { ROOT, run, rustEnvironment } from './commands.js'
+import { writeNotices } from './notices.js'
 
 const NAPI = 'node_modules/@napi-rs/cli/dist/cli.js'
 const STAMPS = join(ROOT, '.cache', 'stamps')
@@ -63,9 +64,15 @@ await step('addon', ['crates', 'Cargo.toml', 'Cargo.lock', 'package.json', 'pack
     ...TO_STDERR,
     env,
   })
+  writeNotices(env.CARGO_BUILD_TARGET, join(ROOT, 'dist'))
 })
 
-await step('bundle', ['ts', 'package.json', 'package-lock.json', 'scripts/bundle.js'], hasBundle, async () => {
-  const { bundle } = await import('./bundle.js')
-  await bundle()
-})
+await step(
+  'bundle',
+  ['ts', 'index.d.ts', 'package.json', 'package-lock.json', 'scripts/bundle.js'],
+  hasBundle,
+  async () => {
+    const { bundle } = await import('./bundle.js')
+    await bundle()
+  },
+)

@@ -5,26 +5,18 @@ import { join } from 'node:path'
 import { build } from 'esbuild'
 
 import { ROOT } from './commands.js'
+import { NOTICES } from './notices.js'
 
 export async function bundle() {
   const dist = join(ROOT, 'dist')
   mkdirSync(dist, { recursive: true })
   // The binary and its loader come from napi, and stay.
-  for (const name of readdirSync(dist).filter((name) => !name.endsWith('.node') && name !== 'binding.cjs')) {
+  for (const name of readdirSync(dist).filter(
+    (name) => !name.endsWith('.node') && !['binding.cjs', NOTICES].includes(name),
+  )) {
     rmSync(join(dist, name), { recursive: true })
   }
-  await build({
-    absWorkingDir: ROOT,
-    entryPoints: { index: 'ts/index.ts', cli: 'ts/cli/main.ts' },
-    outdir: dist,
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-    target: 'node20.19',
-    packages: 'external',
-    logLevel: 'warning',
-  })
+  await bundleLibrary(dist)
   const page = await build({
     metafile: true,
     absWorkingDir: ROOT,
@@ -42,6 +34,59 @@ export async function bundle() {
     recursive: true,
     filter: (path) => !path.includes('__pycache__'),
   })
+}
+
+/**
+ * Node gets one CommonJS file, which `import` reaches through a wrapper, so both have the same classes.
+ * Bundlers get an ES module of their own, since they cannot all take in CommonJS or a binary.
+ * @param {string} dist
+ */
+async function bundleLibrary(dist) {
+  const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+  /** @type {(isForBundlers: boolean) => import('esbuild').BuildOptions} */
+  const shared = (isForBundlers) => ({
+    absWorkingDir: ROOT,
+    entryPoints: ['ts/index.ts'],
+    bundle: true,
+    platform: 'node',
+    target: 'node20.19',
+    packages: 'external',
+    external: ['./binding.cjs'],
+    define: { IS_FOR_BUNDLERS: String(isForBundlers), PACKAGE_VERSION: JSON.stringify(version) },
+    // This drops the code that the constants rule out.
+    minifySyntax: true,
+    logLevel: 'warning',
+  })
+  await build({ ...shared(false), format: 'cjs', outfile: join(dist, 'index.cjs') })
+  const forBundlers = await build({
+    ...shared(true),
+    format: 'esm',
+    outfile: join(dist, 'for-bundlers.js'),
+    metafile: true,
+  })
+  const names = Object.values(forBundlers.metafile.outputs).flatMap((output) => output.exports)
+  writeFileSync(
+    join(dist, 'index.js'),
+    `import matinee from './index.cjs'\nexport const { ${names.join(', ')} } = matinee\n`,
+  )
+  copyDeclarations()
+  await build({
+    ...shared(false),
+    entryPoints: { cli: 'ts/cli/main.ts' },
+    outdir: dist,
+    format: 'esm',
+    splitting: true,
+    banner: {
+      js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url), __dirname = import.meta.dirname",
+    },
+  })
+}
+
+/** The types are arranged like the code: CommonJS has them, and the ES module passes them on. */
+export function copyDeclarations() {
+  mkdirSync(join(ROOT, 'dist'), { recursive: true })
+  cpSync(join(ROOT, 'index.d.ts'), join(ROOT, 'dist', 'index.d.cts'))
+  writeFileSync(join(ROOT, 'dist', 'index.d.ts'), "export * from './index.cjs'\n")
 }
 
 /**

@@ -31,8 +31,11 @@ export function rustEnvironment() {
     console.error('Matinee needs Rust to build: install it from https://rustup.rs, then run this again.')
     process.exit(1)
   }
+  const host = /^host: (\S+)/m.exec(stdout)?.[1] ?? ''
   return {
-    CARGO_BUILD_TARGET: /^host: (\S+)/m.exec(stdout)?.[1],
+    CARGO_BUILD_TARGET: host,
+    // Rust links musl statically, as on Alpine, and then cannot make a library for Node.
+    ...(host.includes('musl') && { RUSTFLAGS: '-C target-feature=-crt-static' }),
     // For this target napi would otherwise ask for a cross-compiler, even on the target itself.
     CARGO_TARGET_AARCH64_UNKNOWN_LINUX_MUSL_LINKER: 'cc',
     ...process.env,

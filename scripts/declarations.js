@@ -4,6 +4,7 @@ import { join } from 'node:path'
 
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor'
 
+import { copyDeclarations } from './bundle.js'
 import { ROOT, run } from './commands.js'
 
 const work = join(ROOT, '.cache', 'declarations')
@@ -31,8 +32,10 @@ const config = ExtractorConfig.prepare({
 if (!Extractor.invoke(config, { localBuild: true }).succeeded) process.exit(1)
 
 const [fresh, committed] = [readFileSync(rolledUp, 'utf8'), join(ROOT, 'index.d.ts')]
-if (!process.argv.includes('--check')) writeFileSync(committed, fresh)
-else if (fresh !== readFileSync(committed, 'utf8')) {
+if (!process.argv.includes('--check')) {
+  writeFileSync(committed, fresh)
+  copyDeclarations()
+} else if (fresh !== readFileSync(committed, 'utf8')) {
   console.error('index.d.ts is stale. Run `npm run declarations`, and commit the result.')
   process.exitCode = 1
 }

@@ -1,14 +1,13 @@
 // Loads the compiled addon. The build generates both its loader, dist/binding.cjs, and its types, binding.d.ts.
-import { createRequire } from 'node:module'
-
 import type * as Binding from './binding.js'
 import { callNative, MatineeError } from './errors.js'
+import { requireBinding } from './installation.js'
 
 const HOW_TO_BUILD =
-  'To build it here, install Rust from https://rustup.rs, then install Matinee from its git repository.'
+  'To build it here, install Rust from https://rustup.rs, then install Matinee from its git repository (npm 12 needs --allow-git for that).'
 
 /** How the loader reports a binary that is absent, or a platform that it has no name for. */
-const NOT_INSTALLED = /^(?:Cannot find module '(?:\.\/)?matinee|Unsupported (?:OS|architecture))/
+const NOT_INSTALLED = /^(?:Cannot find module '(?:\.\/|@)matinee|Unsupported (?:OS|architecture))/
 
 let binding: typeof Binding | undefined
 
@@ -26,12 +25,11 @@ export function instructionSet(): 'scalar' | 'avx2' | 'avx512' | 'neon' {
 }
 
 function load(): typeof Binding {
-  const require = createRequire(import.meta.url)
   let loaded: typeof Binding
   try {
-    loaded = require('./binding.cjs')
+    loaded = requireBinding() as typeof Binding
   } catch (error) {
-    throw explainLoadFailure(error as Error)
+    throw error instanceof MatineeError ? error : explainLoadFailure(error as Error)
   }
   // A wrong `MATINEE_SIMD` should fail here, and not in the middle of a job.
   callNative(loaded.instructionSet)
@@ -49,12 +47,13 @@ function explainLoadFailure(error: Error): MatineeError {
   }
   // On Linux and Windows the loader adds the C library to the name, as in `linux-x64-musl`.
   const base = `${process.platform}-${process.arch}`
-  const fullName = new RegExp(`'(?:\\./matinee\\.|matinee-)(${base}[\\w-]*)`)
+  const fullName = new RegExp(`'(?:\\./matinee\\.|@matinee/binding-)(${base}[\\w-]*)`)
   const platform = fullName.exec(attempts.map(({ message }) => message).join('\n'))?.[1] ?? base
 
   const failure = attempts.findLast(({ message }) => !NOT_INSTALLED.test(message))
   const problem = failure
     ? `Matinee's binary for ${platform} does not load: ${failure.message}.`
-    : `Matinee has no binary for ${platform} installed.`
+    : `Matinee has no binary for ${platform} installed. If there is a package @matinee/binding-${platform}, it was left out by ` +
+      '--omit=optional or by a lockfile from another platform. Install without that flag, or add that package.'
   return new MatineeError('UNSUPPORTED', `${problem} ${HOW_TO_BUILD}`, { cause: failure })
 }

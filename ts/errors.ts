@@ -1,3 +1,5 @@
+import { types } from 'node:util'
+
 /**
  * Why a call failed. The codes are stable, and the messages are for people.
  *
@@ -69,10 +71,19 @@ interface Failure {
   column: number | null
 }
 
+/** Jest runs tests in another realm, where Node's own errors are no instances of `Error`. */
+export function isError(value: unknown): value is NodeJS.ErrnoException {
+  return types.isNativeError(value) || value instanceof Error
+}
+
+export function messageOf(error: unknown): string {
+  return isError(error) ? error.message : String(error)
+}
+
 /** The `MatineeError` for what the addon threw. It sends a failure's fields as JSON in the message. */
 export function fromNative(error: unknown): MatineeError {
   if (error instanceof MatineeError) return error
-  const text = error instanceof Error ? error.message : String(error)
+  const text = messageOf(error)
   if (!text.startsWith('{"code":')) {
     return new MatineeError('INTERNAL', `Matinee hit a bug; please report it: ${text}`, { cause: error })
   }
@@ -98,7 +109,7 @@ export function describe(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value)
   if (typeof value === 'function') return 'a function'
   if (typeof value !== 'object' || value === null) return String(value).slice(0, 60)
-  if (value instanceof Promise) return 'a promise (is an `await` missing?)'
+  if (types.isPromise(value)) return 'a promise (is an `await` missing?)'
   if (!Array.isArray(value)) return 'an object'
   const flat = value.length <= 4 && value.every((entry) => typeof entry !== 'object')
   return flat ? `[${value.map(describe).join(', ')}]` : 'an array'

@@ -1,5 +1,6 @@
 import { CommanderError, type Command } from 'commander'
 
+import { messageOf } from '../errors.js'
 import { MatineeError } from '../index.js'
 import { note } from './terminal.js'
 
@@ -13,7 +14,7 @@ export function usageError(message: string): MatineeError {
 /** Says what went wrong, and returns the exit code. */
 export function fail(error: unknown, command?: Command): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE
-  const message = error instanceof Error ? error.message : String(error)
+  const message = messageOf(error)
   note(`error: ${command ? withFlags(message, command) : message}`)
   return error instanceof MatineeError && error.code === 'BAD_OPTION' ? WRONG_USAGE : FAILED
 }

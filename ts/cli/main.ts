@@ -19,7 +19,7 @@ import { tune } from './commands/tune.js'
 import { update } from './commands/update.js'
 import { fail } from './failure.js'
 import { examples } from './flags.js'
-import { printable } from './terminal.js'
+import { printable } from '../wording.js'
 
 const { version } = createRequire(import.meta.url)('../package.json') as { version: string }
 

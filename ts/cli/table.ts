@@ -1,4 +1,5 @@
-import { bold, printable } from './terminal.js'
+import { bold } from './terminal.js'
+import { printable } from '../wording.js'
 
 /** A cell that is a number, already rounded, or a cell in a style. Plain strings are aligned left. */
 export interface Figure {

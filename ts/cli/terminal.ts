@@ -1,12 +1,6 @@
 // Standard error, and what only a terminal gets: colour and a progress bar.
 import type { Progress } from '../index.js'
-
-/** Control characters, and the marks that reorder text, could rewrite what a terminal shows. */
-export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, (character) => {
-    return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
-  })
-}
+import { printable } from '../wording.js'
 
 export const hasColour = Boolean(process.stdout.isTTY) && !process.env.NO_COLOR && process.env.TERM !== 'dumb'
 

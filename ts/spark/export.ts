@@ -3,7 +3,7 @@ import { mkdir, mkdtemp, readdir, rename, rm, rmdir, writeFile } from 'node:fs/p
 import { dirname, join, resolve } from 'node:path'
 
 import { addon } from '../addon.js'
-import { MatineeError } from '../errors.js'
+import { isError, MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import type { Role } from '../models/options.js'
 import { flag, oneOf, readOptions, toPath } from '../options.js'
@@ -66,7 +66,7 @@ export async function exportSparkModel(
     else if (existsSync(target)) await rmdir(target)
     await rename(draft, target)
   } catch (error) {
-    if (!(error instanceof Error && 'syscall' in error)) throw error
+    if (!(isError(error) && 'syscall' in error)) throw error
     throw new MatineeError('IO', `${folder} could not be written: ${error.message}`, { file: folder, cause: error })
   } finally {
     if (scratch) await rm(scratch, { recursive: true, force: true })

@@ -22,7 +22,8 @@ import {
 } from '../flags.js'
 import { findItem, idOrTitle } from '../lookup.js'
 import { csvLines, print, toJson, write, type Format } from '../output.js'
-import { bold, clearBar, note, printable } from '../terminal.js'
+import { bold, clearBar, note } from '../terminal.js'
+import { printable } from '../../wording.js'
 import { readVisitor } from '../visitor.js'
 import { recommendationsView, usersView } from '../views.js'
 
