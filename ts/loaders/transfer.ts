@@ -1,7 +1,7 @@
 // Fetches one address over a network that may stall or drop.
 import { setTimeout as sleep } from 'node:timers/promises'
 
-import { MatineeError } from '../errors.js'
+import { isError, MatineeError } from '../errors.js'
 
 const ATTEMPTS = 4
 const FIRST_PAUSE_MILLISECONDS = 250
@@ -36,9 +36,16 @@ export async function transfer<T>(url: URL, options: TransferOptions, receive: R
 }
 
 function failed(url: URL, reason: string): MatineeError {
+  const proxy = ['HTTPS_PROXY', 'https_proxy', 'HTTP_PROXY', 'http_proxy'].find((name) => process.env[name])
+  const ignored =
+    proxy && !process.env.NODE_USE_ENV_PROXY
+      ? ` ${proxy} was not used: Node 24 and later use it only with NODE_USE_ENV_PROXY=1.`
+      : ''
+  const archive = url.href.replace(/\.md5$/, '')
   return new MatineeError(
     'IO',
-    `Could not download ${url.href}: ${reason}. Try again later, or set MATINEE_DATA_URL to a mirror.`,
+    `Could not download ${url.href}: ${reason}.${ignored} Try again later, or set MATINEE_DATA_URL to a mirror. ` +
+      `Or fetch ${archive} by hand, with a browser or curl: \`matinee train\` and the loaders take the zip as it is.`,
   )
 }
 
@@ -76,6 +83,6 @@ async function transferOnce<T>(url: URL, { signal, timeout }: TransferOptions, r
 
 /** `fetch` says only "fetch failed", and keeps the reason in `cause`. */
 function throwSetback(error: unknown): never {
-  const reason = error instanceof Error && error.cause instanceof Error ? error.cause : error
-  throw new Setback(reason instanceof Error ? reason.message || reason.name : String(reason))
+  const reason = isError(error) && isError(error.cause) ? error.cause : error
+  throw new Setback(isError(reason) ? reason.message || reason.name : String(reason))
 }
