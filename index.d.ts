@@ -170,6 +170,12 @@ export declare interface Comparison {
  */
 export declare function createHandler(recommender: Recommender, options?: HandlerOptions): Promise<(request: Request) => Promise<Response>>;
 
+/**
+ * The same as {@link createHandler}, for `node:http`, Express and Fastify. It takes a body that a middleware has
+ * parsed already.
+ */
+export declare function createNodeHandler(recommender: Recommender, options?: NodeHandlerOptions): Promise<(request: object, response: object) => void>;
+
 /** A data set on disk. */
 export declare interface Dataset {
     /** Its folder, which `loadRatings` and `loadCatalog` take. */
@@ -459,7 +465,7 @@ export declare interface JobOptions {
     signal?: AbortSignal | undefined;
     /** Hears of progress, up to 20 times a second. What it throws is ignored. */
     onProgress?: ((progress: Progress) => void) | undefined;
-    /** Threads to use. Results do not depend on it. Default: the available cores. */
+    /** Threads to use. Results do not depend on it. Default: the available cores, within a container's CPU quota. */
     threads?: number | undefined;
 }
 
@@ -627,6 +633,12 @@ export declare class NNLookup {
     constructor(index: LSHIndex);
     /** The items in the bucket of `keywords`, in natural order. */
     lookup(keywords: Iterable<string>): Item[];
+}
+
+/** Options of {@link createNodeHandler}. */
+export declare interface NodeHandlerOptions extends HandlerOptions {
+    /** The path that it is mounted at, such as `'/recs'`. Express's `app.use` needs none. Default: the root. */
+    basePath?: string | undefined;
 }
 
 /** Options of {@link Recommender.open}. */

@@ -65,6 +65,6 @@ export type { HeldOut, Status } from './recommender/status.js'
 export { evaluate, type EvaluateOptions, type Evaluation, type Metrics } from './evaluation/evaluate.js'
 export { tune, type Grid, type Trial, type TuneOptions, type Tuning } from './evaluation/tune.js'
 
-export { createHandler, type HandlerOptions } from './server/handler.js'
+export { createHandler, createNodeHandler, type HandlerOptions, type NodeHandlerOptions } from './server/handler.js'
 export { exportSparkModel, type SparkExportOptions } from './spark/export.js'
 export { importSparkModel, type SparkImportOptions } from './spark/import.js'

@@ -19,7 +19,7 @@ export async function listening(t, args, env) {
       closed.then(() => reject(new Error(`It ended, having said: ${server.log}`)))
     })
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (server.log += chunk))
-  server.url = await server.said(/http:\/\/\S+\//)
+  server.url = await server.said(/http:\/\/[\w.:[\]]+\/?(?=\s)/)
   return server
 }
 

@@ -3,15 +3,16 @@ import { once } from 'node:events'
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http'
 import type { AddressInfo } from 'node:net'
 
-import { getRequestListener } from '@hono/node-server'
-
 import { createHandler, MatineeError, Recommender } from '../index.js'
+import { adapt } from '../server/node-adapter.js'
 import { usageError } from './failure.js'
 import { duration, note } from './terminal.js'
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d{1,3}){3}|::1|\[::1\])$/i
 /** How long a stop waits for clients that never finish their requests. */
 const GRACE_MILLISECONDS = 30_000
+/** Longer than proxies keep an idle connection (Google's keeps it 600 s), or one would be closed as they reuse it. */
+const KEEP_ALIVE_MILLISECONDS = 620_000
 
 export interface Settings {
   model: string
@@ -42,14 +43,14 @@ export async function listen(settings: Settings): Promise<void> {
 
   let current = await start()
   let stopping = false
-  const listener = getRequestListener((request) => current.handle(request))
+  const listener = adapt((request) => current.handle(request), { ownsProcess: true })
   const answer = (request: IncomingMessage, response: ServerResponse): void => {
     void listener(request, response).finally(() => stopping && setImmediate(() => server.closeIdleConnections()))
   }
   // The reads of one turn are answered together, while the model is in the CPU's cache. Writes start at once.
   const reads: Parameters<typeof answer>[] = []
   const answerReads = (): void => reads.splice(0).forEach((read) => answer(...read))
-  const server = createServer((request, response) => {
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MILLISECONDS }, (request, response) => {
     // A web page can point its own name at 127.0.0.1, but cannot change the name in its requests.
     if (!token && !LOOPBACK.test(request.headers.host?.replace(/:\d+$/, '') ?? '')) return refuseHost(response)
     if (request.method !== 'GET') answer(request, response)

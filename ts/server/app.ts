@@ -1,13 +1,16 @@
 import { createHash, timingSafeEqual } from 'node:crypto'
 import { readFile } from 'node:fs/promises'
 
-import { Hono } from 'hono'
+import { Hono, type HonoRequest } from 'hono'
 
+import { pageFolder } from '../installation.js'
+import type { Recommendation } from '../recommender/lists.js'
 import type { Recommender } from '../recommender/recommender.js'
+import { Metrics, METRICS_TYPE } from './metrics.js'
 import { openApiDocument } from './openapi.js'
 import { problem, Refusal } from './problems.js'
 import { isJson, readBody, readParameters } from './requests.js'
-import { ROUTES } from './routes.js'
+import { ROUTES, type Route } from './routes.js'
 
 const PAGE_FILES = {
   '/': ['index.html', 'text/html'],
@@ -24,42 +27,70 @@ function json(value: unknown): Response {
   })
 }
 
+/** A route's pattern, its method, and what answers it. */
+type Endpoint = [path: string, method: string, answer: (request: HonoRequest) => Response | Promise<Response>]
+
 export function createApp(recommender: Recommender, { token, readOnly }: { token?: string; readOnly?: boolean }): Hono {
-  const app = new Hono()
   const authorise = authoriser(token)
-  app.onError(problem)
-  app.notFound(({ req }) => {
-    authorise(req.raw)
-    return problem(noSuchRoute(req.method, req.path))
-  })
+  const metrics = new Metrics(recommender)
+  const open: Endpoint[] = [
+    ...Object.entries(PAGE_FILES).map(([path, [name, type]]): Endpoint => [path, 'GET', () => pageFile(name!, type!)]),
+    // Reading the options fails once the recommender is closed.
+    ['/health', 'GET', () => json(recommender.options && { status: 'ok' })],
+  ]
+  const guarded: Endpoint[] = [
+    ['/openapi.json', 'GET', () => json(openApiDocument(token !== undefined))],
+    ['/metrics', 'GET', () => new Response(metrics.text(), { headers: { 'content-type': METRICS_TYPE } })],
+    ...ROUTES.map((route): Endpoint => [route.path, route.method, (request) => run(route, request)]),
+  ]
 
-  for (const [path, [name, type]] of Object.entries(PAGE_FILES)) {
-    const headers = {
-      'content-type': `${type}; charset=utf-8`,
-      'content-security-policy': PAGE_POLICY,
-      'x-content-type-options': 'nosniff',
+  async function run(route: Route, request: HonoRequest): Promise<Response> {
+    if (!route.result && readOnly) throw new Refusal(403, 'UNSUPPORTED', 'This server is read-only.')
+    if (route.method === 'POST' && !route.body) refuseForms(request.raw)
+    const { id = '', item = '', query } = readParameters(request.url, request.param(), route.query ?? [], recommender)
+    const result = await route.run({ recommender, id, item, query, body: route.body && (await readBody(request.raw)) })
+    if (String(route.result) === 'Recommendation') metrics.countList(result as Recommendation[])
+    return route.result ? json(result) : new Response(null, { status: 204 })
+  }
+
+  const measured =
+    (path: string, answer: Endpoint[2], needsToken: boolean) =>
+    async ({ req: request }: { req: HonoRequest }): Promise<Response> => {
+      const start = performance.now()
+      let response: Response
+      try {
+        if (needsToken) authorise(request.raw)
+        response = await answer(request)
+      } catch (error) {
+        response = problem(error as Error, `${request.method} ${path}`)
+      }
+      metrics.countRequest(request.method, path, response.status, (performance.now() - start) / 1000)
+      return response
     }
-    app.get(path, async () => new Response(await readFile(new URL(`page/${name}`, import.meta.url)), { headers }))
-  }
-  // Reading the options fails once the recommender is closed.
-  app.get('/health', () => json(recommender.options && { status: 'ok' }))
-  app.get('/openapi.json', ({ req }) => {
-    authorise(req.raw)
-    return json(openApiDocument(token !== undefined))
-  })
 
-  for (const route of ROUTES) {
-    app.on(route.method, route.path, async ({ req }) => {
-      authorise(req.raw)
-      if (!route.result && readOnly) throw new Refusal(403, 'UNSUPPORTED', 'This server is read-only.')
-      if (route.method === 'POST' && !route.body) refuseForms(req.raw)
-      const { id = '', item = '' } = req.param() as Record<string, string>
-      const query = readParameters(req.queries(), route.query ?? [], recommender)
-      const result = await route.run({ recommender, id, item, query, body: route.body && (await readBody(req.raw)) })
-      return route.result ? json(result) : new Response(null, { status: 204 })
-    })
+  const app = new Hono()
+  const endpoints = [...open, ...guarded]
+  const needsToken = (path: string): boolean => open.every(([openPath]) => openPath !== path)
+  for (const [path, method, answer] of endpoints) app.on(method, path, measured(path, answer, needsToken(path)))
+  const wrongMethod = new Hono()
+  for (const path of new Set(endpoints.map(([pattern]) => pattern))) {
+    const allow = endpoints.flatMap(([other, method]) => (other === path ? method : [])).join(', ')
+    const refuse = ({ method }: HonoRequest): never => {
+      throw new Refusal(405, 'BAD_INPUT', `This route takes ${allow}, not ${method}.`, { allow })
+    }
+    wrongMethod.all(path, measured(path, refuse, needsToken(path)))
   }
-  return app
+  wrongMethod.notFound(measured('other', noSuchRoute, true))
+  return app.notFound(({ req }) => wrongMethod.fetch(req.raw))
+}
+
+async function pageFile(name: string, type: string): Promise<Response> {
+  const headers = {
+    'content-type': `${type}; charset=utf-8`,
+    'content-security-policy': PAGE_POLICY,
+    'x-content-type-options': 'nosniff',
+  }
+  return new Response(await readFile(`${pageFolder()}/${name}`), { headers })
 }
 
 function authoriser(token: string | undefined): (request: Request) => void {
@@ -82,9 +113,6 @@ function refuseForms(request: Request): void {
   throw new Refusal(415, 'BAD_INPUT', 'Send this with Content-Type: application/json.')
 }
 
-function noSuchRoute(method: string, path: string): Refusal {
-  const matching = ROUTES.filter((route) => new RegExp(`^${route.path.replace(/:\w+/g, '[^/]+')}$`).test(path))
-  const allow = matching.map((route) => route.method).join(', ')
-  if (allow) return new Refusal(405, 'BAD_INPUT', `This route takes ${allow}, not ${method}.`, { allow })
-  return new Refusal(404, 'BAD_INPUT', 'There is no such route. /openapi.json lists them.')
+function noSuchRoute(): never {
+  throw new Refusal(404, 'BAD_INPUT', 'There is no such route. /openapi.json lists them.')
 }

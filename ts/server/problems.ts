@@ -2,6 +2,7 @@
 import { STATUS_CODES } from 'node:http'
 
 import { MatineeError, type ErrorCode } from '../errors.js'
+import { printable } from '../wording.js'
 
 const STATUS_OF: Record<ErrorCode, number> = {
   BAD_INPUT: 400,
@@ -32,11 +33,13 @@ export class Refusal extends MatineeError {
   }
 }
 
-export function problem(error: Error): Response {
+/** `route` is the request's method and its route's pattern. */
+export function problem(error: Error, route: string): Response {
   const code = error instanceof MatineeError ? error.code : 'INTERNAL'
   const { status, headers } = error instanceof Refusal ? error : { status: STATUS_OF[code], headers: {} }
   // The cause of a server's fault can name its files, so it goes to the log.
-  if (status === 500) console.error(error)
+  if (status === 500)
+    console.error(printable(`Server error on ${route}: ${code === 'INTERNAL' ? error.stack : error.message}`))
   const detail = status === 500 ? 'The server could not do that. Its log has the cause.' : error.message
   const body = JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, code, detail })
   return new Response(body, { status, headers: { ...headers, 'content-type': 'application/problem+json' } })

@@ -1,7 +1,7 @@
 // Reads a request's parameters and body, within the stated caps.
 import { MatineeError } from '../errors.js'
 import { FIELDS } from '../recommender/query.js'
-import type { Recommender } from '../recommender/recommender.js'
+import { Recommender } from '../recommender/recommender.js'
 import { Refusal } from './problems.js'
 
 const MOST_BODY_BYTES = 2 ** 20
@@ -18,14 +18,39 @@ export const CAPS: Partial<Record<ParameterName, number>> = { limit: 1000, offse
 export type ParameterName = keyof typeof PARAMETERS
 export type Values = Record<string, unknown>
 
-/** The query string, as the API's options. The API checks what is left as text. */
+/** A path's segment that means "the id is the parameter of this name". URLs cannot hold the ids `.` and `..` in a path. */
+export const ID_IN_QUERY = '-'
+
+const decode = (text: string): string => (/[%+]/.test(text) ? new URLSearchParams(`=${text}`).get('')! : text)
+
+/** Each parameter's values, still encoded, because only a comma that is not encoded separates for sure. */
+function splitQuery(url: string): Map<string, string[]> {
+  const given = new Map<string, string[]>()
+  for (const part of /\?([^#]*)/.exec(url)?.[1]?.split('&').filter(Boolean) ?? []) {
+    const [key = '', value = ''] = part.split(/=(.*)/s)
+    const values = given.get(decode(key)) ?? []
+    values.push(value)
+    given.set(decode(key), values)
+  }
+  return given
+}
+
+/** The ids in a path, and the query string as the API's options. The API checks what is left as text. */
 export function readParameters(
-  given: Record<string, string[]>,
+  url: string,
+  inPath: Record<string, string>,
   allowed: readonly ParameterName[],
   recommender: Recommender,
-): Values {
+): { id?: string; item?: string; query: Values } {
+  const given = splitQuery(url)
+  const ids = { ...inPath }
+  for (const name of Object.keys(ids).filter((key) => ids[key] === ID_IN_QUERY && given.get(key)?.length === 1)) {
+    ids[name] = decode(given.get(name)![0]!)
+    given.delete(name)
+  }
   const values: Values = {}
-  for (const [key, texts] of Object.entries(given)) {
+  for (const [key, encoded] of given) {
+    const texts = encoded.map(decode)
     const name = allowed.find((known) => known === key)
     if (!name)
       throw new MatineeError(
@@ -35,13 +60,13 @@ export function readParameters(
     const [{ type }, text = ''] = [PARAMETERS[name], texts[0]]
     const isFlag = /^(?:true|false)$/.test(text)
     if (type === 'booleanOrArray' && !isFlag) values[name] = texts.flatMap((entry) => entry.split(','))
-    else if (type === 'array') values[name] = texts.flatMap((entry) => splitList(entry, name, recommender))
+    else if (type === 'array') values[name] = encoded.flatMap((entry) => splitList(entry, name, recommender))
     else if (texts.length > 1) throw new MatineeError('BAD_OPTION', `\`${name}\` is given more than once.`)
     else if (type === 'object') values[name] = parseJson(text, name)
     else if (type === 'integer') values[name] = /^-?\d+$/.test(text) ? Number(text) : text
     else values[name] = type !== 'string' && isFlag ? text === 'true' : text
   }
-  return capped(values)
+  return { ...ids, query: capped(values) }
 }
 
 function parseJson(text: string, name: ParameterName): unknown {
@@ -52,15 +77,19 @@ function parseJson(text: string, name: ParameterName): unknown {
   }
 }
 
-/** A comma separates, unless it is part of an id or a genre that exists. */
-function splitList(text: string, name: ParameterName, recommender: Recommender): string[] {
-  if (!text.includes(',')) return text === '' ? [] : [text]
-  const { aggregator } = recommender
-  const isOne =
-    name === 'only' || name === 'exclude'
-      ? aggregator.get(text)
-      : aggregator.getGenres().some(({ genre }) => genre === text)
-  return isOne ? [text] : text.split(',')
+/**
+ * A bare comma separates, unless the whole text is an id or a genre that exists. `URLSearchParams` encodes every comma,
+ * so encoded ones separate too where there is no bare one.
+ */
+function splitList(encoded: string, name: ParameterName, recommender: Recommender): string[] {
+  const { handle } = Recommender.stateOf(recommender)
+  const exists = (text: string): boolean =>
+    name === 'only' || name === 'exclude' ? handle.findItem(text) !== null : handle.hasGenre(text)
+  const whole = decode(encoded)
+  if (!whole.includes(',')) return whole === '' ? [] : [whole]
+  if (exists(whole)) return [whole]
+  // A client that leaves some commas bare has encoded the others on purpose.
+  return encoded.includes(',') ? encoded.split(',').map(decode) : whole.split(',')
 }
 
 export function capped(values: Values): Values {
