@@ -7,6 +7,7 @@ import { NapiCli, parseTriple } from '@napi-rs/cli'
 
 import { bundle } from './bundle.js'
 import { ROOT, run } from './commands.js'
+import { NOTICES, writeNotices } from './notices.js'
 
 const {
   scripts: _scripts,
@@ -15,6 +16,10 @@ const {
   napi,
   ...manifest
 } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+
+// Trusted publishing checks this field against the repository that the workflow runs in.
+const { GITHUB_SERVER_URL: server, GITHUB_REPOSITORY: repository } = process.env
+if (server && repository) manifest.repository = { type: 'git', url: `git+${server}/${repository}.git` }
 
 /** @param {string} target */
 const platformOf = (target) => parseTriple(target).platformArchABI
@@ -52,16 +57,28 @@ writeManifest({ napi: { ...napi, targets } })
 const cli = new NapiCli()
 await cli.createNpmDirs({ cwd: stage })
 await cli.artifacts({ cwd: stage, outputDir: binaries })
-for (const platform of platforms) pack(join(stage, 'npm', platform))
+for (const target of targets) {
+  const folder = join(stage, 'npm', platformOf(target))
+  const own = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
+  writeFileSync(
+    join(folder, 'package.json'),
+    `${JSON.stringify({ ...own, files: [...own.files, NOTICES] }, null, 2)}\n`,
+  )
+  writeNotices(target, folder)
+  pack(folder)
+}
 
 await bundle()
 for (const name of [...manifest.files, 'README.md']) {
-  cpSync(join(ROOT, name), join(stage, name), { recursive: true, filter: (path) => !path.endsWith('.node') })
+  cpSync(join(ROOT, name), join(stage, name), {
+    recursive: true,
+    filter: (path) => !path.endsWith('.node') && !path.endsWith(NOTICES),
+  })
 }
 cpSync(join(binaries, 'binding.cjs'), join(stage, 'dist', 'binding.cjs'))
 writeManifest({
   optionalDependencies: Object.fromEntries(
-    platforms.map((platform) => [`${manifest.name}-${platform}`, manifest.version]),
+    platforms.map((platform) => [`${napi.packageName}-${platform}`, manifest.version]),
   ),
 })
 pack(stage)

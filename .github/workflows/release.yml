@@ -55,10 +55,7 @@ jobs:
           IMAGE: ${{ matrix.image }}
         run: |
           docker run --rm --volume "$PWD:/matinee" --workdir /matinee "$IMAGE" sh -ec '
-            if command -v apk; then
-              apk add build-base curl
-              export RUSTFLAGS="-C target-feature=-crt-static"
-            fi
+            if command -v apk; then apk add build-base curl; fi
             curl --proto =https --tlsv1.2 -sSf https://sh.rustup.rs | sh -s -- -y --profile minimal
             . ~/.cargo/env
             npm test'
@@ -78,27 +75,29 @@ jobs:
   pack:
     needs: [native, linux]
     runs-on: ubuntu-24.04
+    permissions:
+      contents: read
+      # Trusted publishing needs this, and npm 11.5.1 or later, which Node 24 has.
+      id-token: write
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with:
-          node-version: 20
+          node-version: 24
+      - run: rustup update stable
       - uses: actions/download-artifact@v4
         with:
           path: .cache/binaries
           merge-multiple: true
       - run: npm ci --ignore-scripts
       - run: node scripts/pack.js .cache/binaries .cache/tarballs
+      - uses: actions/upload-artifact@v4
+        with:
+          name: tarballs
+          path: .cache/tarballs
+          include-hidden-files: true
       - name: Publish
         if: startsWith(github.ref, 'refs/tags/v')
-        env:
-          NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
-        # The platforms go first, so that the main package never names one that is missing.
         run: |
-          version="$(node --print "require('./package.json').version")"
-          test "v$version" = "$GITHUB_REF_NAME"
-          registry="$(npm config get registry)"
-          npm config set "${registry#https:}:_authToken" "$NPM_TOKEN"
-          for tarball in .cache/tarballs/matinee-[a-z]*.tgz ".cache/tarballs/matinee-$version.tgz"; do
-            npm publish --access public "./$tarball"
-          done
+          test "v$(node --print "require('./package.json').version")" = "$GITHUB_REF_NAME"
+          node scripts/publish.js .cache/tarballs

@@ -1,6 +1,6 @@
 // The package as a user gets it: from a tarball, from a release's tarballs, and from a git URL.
-import { copyFileSync, mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 
 import test from 'ava'
@@ -8,6 +8,8 @@ import test from 'ava'
 import { SAMPLE } from '../support/data.js'
 import { folder, ROOT } from '../support/files.js'
 import { execute } from '../support/processes.js'
+import { install, project, releaseTarballs, succeed, tarballsIn } from '../support/projects.js'
+import { listening } from '../support/server.js'
 
 const EXAMPLE = `
   const ratings = await loadRatings(${JSON.stringify(SAMPLE)})
@@ -18,21 +20,6 @@ const EXAMPLE = `
   const page = await (await createHandler(recommender))(new Request('http://localhost/page.js'))
   console.log(comedies.length, recommender.recommend('ada')[0]?.source, page.status)`
 const NAMES = '{ createHandler, loadCatalog, loadRatings, Recommender }'
-
-async function succeed(t, program, args, options) {
-  const { code, stdout, stderr } = await execute(program, args, options)
-  t.is(code, 0, stdout + stderr)
-  return stdout
-}
-
-/** An empty project, and the variables under which only Node, npm and a shell can be found. */
-async function project(t) {
-  const [cwd, bin] = [folder(t), folder(t)]
-  writeFileSync(join(cwd, 'package.json'), '{ "private": true }')
-  for (const name of ['node', 'npm', 'npx', 'sh'])
-    symlinkSync((await execute('which', [name])).stdout.trim(), join(bin, name))
-  return { cwd, env: { PATH: bin } }
-}
 
 async function use(t, place) {
   writeFileSync(join(place.cwd, 'example.mts'), `import ${NAMES} from 'matinee'\n${EXAMPLE}`)
@@ -51,18 +38,17 @@ async function use(t, place) {
       '--noEmit',
       '--strict',
       '--module',
-      'nodenext',
+      'node16',
       'example.mts',
       'example.cts',
     ],
     place,
   )
+  const both = "import('matinee').then(({ Ratings }) => console.log(Ratings === require('matinee').Ratings))"
+  t.is(await succeed(t, 'node', ['-e', both], place), 'true\n')
   await succeed(t, 'npx', ['--no', 'matinee', 'train', SAMPLE], place)
   t.regex(await succeed(t, 'npx', ['--no', '--', 'matinee', 'recommend', '--user', '1'], place), /\(\d{4}\)/)
 }
-
-const install = (t, specs, place) => succeed(t, 'npm', ['install', '--no-audit', '--no-fund', ...specs], place)
-const tarballsIn = (path) => readdirSync(path).map((name) => join(path, name))
 
 test.serial('from `npm pack`, with no Rust; and the tarball passes publint and attw', async (t) => {
   const [out, place] = [folder(t), await project(t)]
@@ -70,21 +56,44 @@ test.serial('from `npm pack`, with no Rust; and the tarball passes publint and a
   await install(t, tarballsIn(out), place)
   await use(t, place)
   await succeed(t, 'npx', ['publint', '--strict', ...tarballsIn(out)])
-  // attw does not know that Node 20.19 can require an ES module. `use` has just done so.
-  await succeed(t, 'npx', ['attw', ...tarballsIn(out), '--ignore-rules', 'cjs-resolves-to-esm'])
+  await succeed(t, 'npx', ['attw', ...tarballsIn(out)])
 })
 
-test.serial("from a release's tarballs; and without its platform's, it says how to build", async (t) => {
-  const [out, place] = [folder(t), await project(t)]
-  await succeed(t, 'node', ['scripts/pack.js', 'dist', out])
-  await install(t, tarballsIn(out), place)
+test.serial("from a release's tarballs, with notices; and without its platform's, it names the cures", async (t) => {
+  const place = await project(t)
+  await install(t, await releaseTarballs(t), place)
   await use(t, place)
-  const binary = readdirSync(join(place.cwd, 'node_modules')).find((name) => name.startsWith('matinee-'))
-  rmSync(join(place.cwd, 'node_modules', binary), { recursive: true })
+  const scope = join(place.cwd, 'node_modules/@matinee')
+  const [binary] = readdirSync(scope)
+  t.regex(readFileSync(join(scope, binary, 'NOTICES.txt'), 'utf8'), /From [^\n]*parquet[^]*Apache Software Foundation/)
+  rmSync(scope, { recursive: true })
   t.regex(
     (await execute('node', ['example.mjs'], place)).stderr,
-    new RegExp(`no binary for ${binary.slice('matinee-'.length)}.*install Rust`),
+    new RegExp(`no binary for .*@matinee/${binary}.*--omit=optional.*install Rust`),
   )
+})
+
+test.serial('publishing can be repeated', async (t) => {
+  const [place, tarballs] = [await project(t), await releaseTarballs(t)]
+  await install(t, ['verdaccio@6.1.6'], place)
+  const config =
+    "storage: ./storage\nmax_body_size: 100mb\npackages:\n  '**': { access: $all, publish: $all }\nlog: { type: stdout, level: warn }\n"
+  writeFileSync(join(place.cwd, 'config.yaml'), config)
+  const start = `require(${JSON.stringify(join(place.cwd, 'node_modules/verdaccio'))}).runServer(${JSON.stringify(join(place.cwd, 'config.yaml'))})
+    .then((server) => server.listen(0, '127.0.0.1', () => console.log('http://127.0.0.1:' + server.address().port + '/')))`
+  const { url } = await listening(t, ['-e', start])
+  const settings = join(place.cwd, 'npmrc')
+  writeFileSync(settings, `${url.slice('http:'.length)}:_authToken=none\n`)
+  const env = {
+    npm_config_userconfig: settings,
+    npm_config_registry: url,
+    NPM_CONFIG_REGISTRY: url,
+    npm_config_cache: folder(t),
+  }
+  t.is(await succeed(t, 'npm', ['config', 'get', 'registry'], { env }), `${url}\n`)
+  const publish = () => succeed(t, 'node', ['scripts/publish.js', dirname(tarballs[0])], { env })
+  t.regex(await publish(), /^\+ @matinee\/binding-.*\n\+ matinee@/)
+  t.is((await publish()).match(/is published already/g).length, 2)
 })
 
 test.serial('from a git URL, which builds the last commit', async (t) => {
