@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 
 import test from 'ava'
-import fc from 'fast-check'
+import * as fc from 'fast-check'
 import { createHandler, evaluate, loadCatalog, loadRatings, Ratings, Recommender } from 'matinee'
 
 import { folder, ROOT } from './support/files.js'
@@ -46,7 +46,7 @@ test('returns cancel what they undo in any order, whether trained on, updated or
   const property = fc.asyncProperty(fc.array(row, { maxLength: 300, size: 'max' }), fc.nat(), async (rows, cut) => {
     const expected = {}
     for (const item of new Set(items(rows))) {
-      const worth = ({ event, rating }) => WORTH[event] * (/^re/.test(event) ? Math.abs(rating) : rating)
+      const worth = ({ event, rating }) => WORTH[event] * (event.startsWith('re') ? Math.abs(rating) : rating)
       const sum = (isDislike) =>
         rows
           .filter((it) => it.item === item && (it.event === 'dislike') === isDislike)

@@ -48,9 +48,9 @@ test('two instances that are killed under load end with exactly the counts of th
     event: pick(['view', 'view', 'cart', 'purchase']),
   })
 
-  let isLoaded = true
+  const stop = new AbortController()
   const overHttp = async () => {
-    while (isLoaded) {
+    while (!stop.signal.aborted) {
       const { url } = pick(instances)
       const erase = () => fetch(`${url}users?${new URLSearchParams({ user: pick(users) })}`, { method: 'DELETE' })
       await (next() < 0.005 ? erase() : fetch(`${url}events`, withJson(anEvent()))).catch(() => setTimeout(5))
@@ -59,7 +59,7 @@ test('two instances that are killed under load end with exactly the counts of th
   // These rows commit well after others that have higher ids.
   const slowly = async () => {
     const client = await database.connect()
-    while (isLoaded) {
+    while (!stop.signal.aborted) {
       await client.query('BEGIN')
       await client.query('CALL record_event($1, $2, $3)', Object.values(anEvent()))
       await setTimeout(300 * next())
@@ -75,7 +75,7 @@ test('two instances that are killed under load end with exactly the counts of th
     await once(child, 'close')
     instances[kills % 2] = await start(models[kills % 2])
   }
-  isLoaded = false
+  stop.abort()
   await load
   t.is((await fetch(`${instances[0].url}events`, withJson({ user: 'u0', item: 'i0', event: 'erase' }))).status, 400)
   await fetch(`${instances[0].url}users?user=u0`, { method: 'DELETE' })

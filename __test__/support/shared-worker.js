@@ -8,9 +8,9 @@ import { Recommender } from 'matinee'
 
 const { MODEL, NAME } = process.env
 const recommender = await Recommender.open(MODEL, { shared: true })
-let isStopping = false
+const stop = new AbortController()
 process.on('message', async (message) => {
-  if (message === 'stop') isStopping = true
+  if (message === 'stop') stop.abort()
   else {
     await recommender.sync()
     process.send(['shared', 1, 'visitor 3'].map((user) => recommender.recommend(user, { includeSeen: true })))
@@ -19,7 +19,7 @@ process.on('message', async (message) => {
 process.send('ready')
 
 async function send() {
-  for (let sent = Number(recommender.status().positions[NAME] ?? 0) + 1; !isStopping; sent++) {
+  for (let sent = Number(recommender.status().positions[NAME] ?? 0) + 1; !stop.signal.aborted; sent++) {
     const rows = [1, 2, 'new'].map((item) => ({ user: 'shared', item }))
     await recommender.update([...rows, { user: `visitor ${sent % 20}`, item: sent % 30 }], {
       positions: { [NAME]: String(sent) },
@@ -29,7 +29,7 @@ async function send() {
 }
 
 async function retrain() {
-  while (NAME === '0' && !isStopping) await recommender.retrain()
+  if (NAME === '0') while (!stop.signal.aborted) await recommender.retrain()
 }
 
 await Promise.all([send(), retrain()])

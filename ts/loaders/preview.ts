@@ -37,7 +37,7 @@ export class Preview {
     const given = isSheet ? { ...options, delimiter: ',', encoding: 'utf-8' } : options
     const first = await Preview.ofFirstRows(sources, given)
     for (const source of mayDiffer ? first.sources.slice(1) : [])
-      first.requireAlike(await Preview.ofFirst([source], given))
+      first.#requireAlike(await Preview.ofFirst([source], given))
     return new Preview(first.sources, first.format, first.names, first.rows, [...notes, ...first.notes], isSheet)
   }
 
@@ -66,7 +66,7 @@ export class Preview {
   }
 
   /** Later files are read by the columns of the first, so one with other columns would be misread. */
-  private requireAlike(other: Preview): void {
+  #requireAlike(other: Preview): void {
     const shape = ({ format, names, delimiter, width }: Preview): string => {
       if (format.format === 'parquet') return String(names!.toSorted())
       return format.format === 'delimited'
