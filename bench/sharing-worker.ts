@@ -19,7 +19,8 @@ async function send(count: number): Promise<void> {
 
 /** The share of a core that this process uses while it only watches the file. */
 async function idleShare(): Promise<number> {
-  await setTimeout(2000)
+  // V8 collects the garbage of earlier work during the first quiet seconds.
+  await setTimeout(20_000)
   const before = process.cpuUsage()
   await setTimeout(5000)
   const { user, system } = process.cpuUsage(before)

@@ -37,9 +37,16 @@ impl<T> Held<T> {
     }
 
     /// Takes over the value of `other`, and its weight if it has one of its own.
-    pub fn take_from(&mut self, other: &mut Self) {
-        let old_weight = self.0.take().and_then(|held| held.1);
-        self.0 = other.0.take().map(|(value, weight)| (value, weight.or(old_weight)));
+    pub fn take_from(&mut self, other: &mut Self)
+    where
+        T: Send + 'static,
+    {
+        let (old, old_weight) = self.0.take().unzip();
+        // A value with a weight of its own shares nothing with the old one, and freeing all of that takes a while.
+        if matches!(other.0, Some((_, Some(_)))) {
+            let _ = std::thread::Builder::new().spawn(move || drop(old));
+        }
+        self.0 = other.0.take().map(|(value, weight)| (value, weight.or(old_weight.flatten())));
     }
 
     pub fn release(&mut self) {
