@@ -91,8 +91,7 @@ impl ParquetFile {
                         (Field::Long(time), Spelling::Nanoseconds) => {
                             write_time(time.div_euclid(1_000_000), cell.to_mut());
                         }
-                        (Field::Bytes(bytes), Spelling::Uuid) => write_hex(bytes.data(), &[4, 6, 8, 10], cell.to_mut()),
-                        (Field::Bytes(bytes), Spelling::Hex) => write_hex(bytes.data(), &[], cell.to_mut()),
+                        (Field::Bytes(bytes), Spelling::Hex) => write_hex(bytes.data(), cell.to_mut()),
                         _ => write_field(field, cell.to_mut()),
                     }
                 }
@@ -109,7 +108,7 @@ impl ParquetFile {
             && info.converted_type() == ConvertedType::NONE;
         Ok(match info.logical_type_ref() {
             Some(LogicalType::Timestamp(time)) if time.unit == TimeUnit::NANOS => Spelling::Nanoseconds,
-            Some(LogicalType::Uuid) => Spelling::Uuid,
+            Some(LogicalType::Uuid) => Spelling::Hex,
             None if is_binary && !self.starts_with_text(field)? => Spelling::Hex,
             _ => Spelling::Usual,
         })
@@ -138,7 +137,6 @@ enum Spelling {
     Usual,
     /// Times as pandas writes them, which the reader gives as bare integers.
     Nanoseconds,
-    Uuid,
     Hex,
 }
 
@@ -147,8 +145,9 @@ fn as_text(bytes: &[u8]) -> Option<&str> {
     std::str::from_utf8(bytes).ok().filter(|text| !text.contains(is_control))
 }
 
-/// Writes two digits for each byte, and a dash before the bytes at `dashes`.
-fn write_hex(bytes: &[u8], dashes: &[usize], text: &mut String) {
+/// Writes two digits for each byte. Sixteen bytes are spelt as a UUID, since many writers do not mark those as such.
+fn write_hex(bytes: &[u8], text: &mut String) {
+    let dashes: &[usize] = if bytes.len() == 16 { &[4, 6, 8, 10] } else { &[] };
     for (at, byte) in bytes.iter().enumerate() {
         append(text, &format_args!("{}{byte:02x}", if dashes.contains(&at) { "-" } else { "" }));
     }
@@ -166,7 +165,7 @@ fn write_field(field: &Field, text: &mut String) {
         Field::Str(value) => text.push_str(trim(value)),
         Field::Bytes(value) => match as_text(value.data()) {
             Some(value) => text.push_str(trim(value)),
-            None => write_hex(value.data(), &[], text),
+            None => write_hex(value.data(), text),
         },
         Field::Int(value) => append(text, value),
         Field::Long(value) => append(text, value),
