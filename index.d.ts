@@ -1075,6 +1075,11 @@ export declare interface SparkImportOptions extends JobOptions {
     role?: Role | undefined;
     /** What the model was trained on. Without them, lists hold what was seen, and `update` and `retrain` are `UNSUPPORTED`. */
     ratings?: Ratings | undefined;
+    /**
+     * Learns a blend around an imported ranker, so that its lists follow order and trends. It needs `ratings`, which may be
+     * only the last months' events. Default: false.
+     */
+    blend?: boolean | undefined;
     /** Titles and genres. */
     catalog?: Catalog | undefined;
     /** Spark's `regParam`. Default: 0.1, or 0.01 for `mllib`. */

@@ -3,10 +3,10 @@ import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeF
 import { join } from 'node:path'
 
 import test from 'ava'
-import { exportSparkModel, importSparkModel, loadRatings, Ratings, Recommender } from 'matinee'
+import { evaluate, exportSparkModel, importSparkModel, loadRatings, Ratings, Recommender } from 'matinee'
 
 import { items, near, sample, trainedOnSample, twoCamps } from './support/data.js'
-import { file, folder, real, withData } from './support/files.js'
+import { file, folder, real, ROOT, withData } from './support/files.js'
 import { matinee } from './support/processes.js'
 
 withData("both of Spark's saved models predict what Spark does", async (t) => {
@@ -34,8 +34,6 @@ withData('a folder with a missing or damaged part is BAD_MODEL', async (t) => {
   }
   const damages = [
     ['userFactors', remove(/^part-00001/)],
-    ['userFactors', remove(/part-00002/)],
-    ['userFactors', remove(/part-00003/)],
     ['itemFactors', remove(/^part-00003/)],
     ['itemFactors', remove(/./)],
     ['userFactors', alter((bytes) => bytes.subarray(0, -20))],
@@ -136,4 +134,51 @@ test('the command line passes URIs and flags untouched, and says what is missing
       .stderr,
     /needs Java/,
   )
+})
+
+withData("in others' folders, a gap among the parts with no other evidence is a note", async (t) => {
+  const copy = join(folder(t), 'model')
+  cpSync(real('spark/ml-model'), copy, { recursive: true, filter: (path) => !/userFactors.*part-00002/.test(path) })
+  for (const name of ['', ...readdirSync(copy, { recursive: true })]) chmodSync(join(copy, name), 0o700)
+  t.regex(String((await importSparkModel(copy)).notes), /userFactors has no part-00002/)
+})
+
+test('a blend around imported factors follows order, also for newer users, and is saved', async (t) => {
+  const events = await loadRatings(join(ROOT, 'data/shop'))
+  const [years, recent, later] = await Promise.all(
+    [{ until: '2025-05-01' }, { since: '2025-02-01', until: '2025-06-10' }, { since: '2025-06-10' }].map((span) =>
+      events.filter(span),
+    ),
+  )
+  const path = join(folder(t), 'ranker')
+  await exportSparkModel(await Recommender.train(years, { ranker: { implicit: true, alpha: 0.3 } }), path, {
+    role: 'ranker',
+  })
+  const options = { role: 'ranker', alpha: 0.3, ratings: recent }
+  const [alone, blended] = await Promise.all(
+    [false, true].map((blend) => importSparkModel(path, { ...options, blend })),
+  )
+  const ndcgOf = async (model) => (await evaluate(model, later, { replay: true })).ndcg
+  t.true((await ndcgOf(blended)) > 1.25 * (await ndcgOf(alone)))
+  for (const user of new Set(Array.from(recent, (row) => row.user))) t.is(blended.recommend(user)[0].source, 'personal')
+  await blended.save(`${path}.matinee`)
+  t.deepEqual((await Recommender.load(`${path}.matinee`)).recommend('c5'), blended.recommend('c5'))
+  await t.throwsAsync(importSparkModel(path, { role: 'ranker', blend: true }), {
+    code: 'BAD_OPTION',
+    message: /`ratings`/,
+  })
+})
+
+test('"Wrote" needs the word of the job or of the cluster, and not just an exit code of 0', async (t) => {
+  const endingWith = async (lines) => {
+    const program = file(t, 'spark-submit', `#!/bin/sh\nprintf '${lines}'\n`)
+    chmodSync(program, 0o700)
+    writeFileSync(join(program, '../java'), '')
+    const env = { PATH: join(program, '..'), SPARK_HOME: '', JAVA_HOME: '' }
+    const { code, stderr } = await matinee(['spark', 'train', 'a', '--out', 'b'], { env, cwd: folder(t) })
+    return `${code} ${stderr.trim().split('\n').at(-1)}`
+  }
+  t.regex(await endingWith('\\t phase: Running\\n\\t phase: Failed\\n'), /^1 error: The job failed.*phase: Failed/)
+  t.regex(await endingWith('\\t phase: Succeeded\\n'), /^0 Wrote b/)
+  t.regex(await endingWith(''), /^0 .*did not report back/)
 })

@@ -330,7 +330,7 @@ export interface HeldOut {
   popular: number
 }
 
-export declare function importSpark(job: JobHandle, source: SparkSource, ratings?: RatingsHandle | undefined | null, catalog?: CatalogHandle | undefined | null): Promise<SnapshotHandle>
+export declare function importSpark(job: JobHandle, source: SparkSource, ratings?: RatingsHandle | undefined | null, catalog?: CatalogHandle | undefined | null): Promise<[SnapshotHandle, Array<TableRead>]>
 
 /** Whether a person's own items may be listed, or the types of event that still allow one. */
 export type IncludeSeen = boolean | Array<string>
@@ -525,10 +525,14 @@ export interface Source {
 
 export interface SparkSource {
   models: Array<SavedModel>
-  names: Tables
+  /** The tables that name numbered ids, where there are any. */
+  userNames?: string
+  itemNames?: string
   totals?: string
   kind: KindName
   range?: Bounds
+  /** Whether to learn a blend around the ranker. */
+  blend: boolean
 }
 
 export type SplitName = 'random' | 'user' | 'time'
@@ -559,6 +563,14 @@ export interface Table {
   format: Format
   encoding?: string
   skipsBadRows: boolean
+}
+
+/** What was found in a table's folder. */
+export interface TableRead {
+  folder: string
+  rows: number
+  /** The number of a part that is missing, or else had no rows. */
+  gap?: number
 }
 
 /** A folder for each side. */
@@ -592,6 +604,9 @@ export interface TypeCount {
 }
 
 export declare function unpackArchive(job: JobHandle, path: string, name: string, folder: string): Promise<undefined>
+
+/** Every known type's folded name, its weight, and whether it undoes others; and the weight of any other type. */
+export declare function weightTable(stated: StatedWeights): [Array<[string, number, boolean]>, number]
 
 export interface Year {
   year: number

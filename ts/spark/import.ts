@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 
 import { addon } from '../addon.js'
-import type { Tables } from '../binding.js'
+import type { TableRead, Tables } from '../binding.js'
 import { Catalog } from '../data/catalog.js'
 import { coverageNotes } from '../data/coverage.js'
 import { Ratings } from '../data/ratings.js'
@@ -10,7 +10,7 @@ import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { DEFAULT_SEEDS } from '../lsh/minhash.js'
 import { METHOD_OPTIONS, roleOf, toRecipe, type AlsOptions, type Filled, type Role } from '../models/options.js'
-import { listOf, oneOf, rating, readOptions, rule, toPath } from '../options.js'
+import { flag, isRecord, listOf, oneOf, rating, readOptions, rule, toPath } from '../options.js'
 import { Recommender } from '../recommender/recommender.js'
 import { State } from '../recommender/state.js'
 import { badModel, factorTables, FORMATS, nameTables, readJsonTable, readMetadata } from './layout.js'
@@ -21,6 +21,11 @@ export interface SparkImportOptions extends JobOptions {
   role?: Role | undefined
   /** What the model was trained on. Without them, lists hold what was seen, and `update` and `retrain` are `UNSUPPORTED`. */
   ratings?: Ratings | undefined
+  /**
+   * Learns a blend around an imported ranker, so that its lists follow order and trends. It needs `ratings`, which may be
+   * only the last months' events. Default: false.
+   */
+  blend?: boolean | undefined
   /** Titles and genres. */
   catalog?: Catalog | undefined
   /** Spark's `regParam`. Default: 0.1, or 0.01 for `mllib`. */
@@ -34,6 +39,7 @@ const IMPORT_OPTIONS = {
   role: oneOf('predictor', 'ranker'),
   ratings: rule<Ratings>('a Ratings', (value) => value instanceof Ratings),
   catalog: rule<Catalog>('a Catalog', (value) => value instanceof Catalog),
+  blend: flag,
   regularization: METHOD_OPTIONS.als.regularization,
   alpha: METHOD_OPTIONS.als.alpha,
 }
@@ -43,6 +49,10 @@ interface Saved {
   kind?: 'ratings' | 'counts'
   range?: [number, number]
   totals?: string
+  userNames?: string | undefined
+  itemNames?: string | undefined
+  /** How many rows the cluster job wrote in each folder. */
+  rows?: Map<string, unknown>
 }
 
 /**
@@ -51,7 +61,9 @@ interface Saved {
  */
 export async function importSparkModel(folder: string, options?: SparkImportOptions): Promise<Recommender> {
   const given = readOptions(options, IMPORT_OPTIONS)
-  const { role, ratings, catalog, regularization, alpha } = given
+  const { role, ratings, catalog, regularization, alpha, blend = false } = given
+  if (blend && !ratings)
+    throw new MatineeError('BAD_OPTION', 'A `blend` learns from events. Give recent ones as `ratings`.')
   if (!existsSync(toPath(folder, 'folder'))) {
     throw new MatineeError(
       'FILE_NOT_FOUND',
@@ -62,36 +74,66 @@ export async function importSparkModel(folder: string, options?: SparkImportOpti
   const stated = Object.fromEntries(
     Object.entries({ regularization, alpha }).filter(([, value]) => value !== undefined),
   )
-  const saved: Saved = existsSync(join(folder, 'matinee'))
+  const saved = existsSync(entryOf(folder, 'matinee'))
     ? await jobOutput(folder, role, stated)
-    : { models: [await savedModel(folder, { ...stated, implicit: role === 'ranker' })] }
+    : await loneModel(folder, role, stated)
   const kind = ratings?.kind ?? saved.kind ?? 'ratings'
   if (kind === 'counts' && saved.models.some((model) => !model.options.implicit)) {
     throw new MatineeError('UNSUPPORTED', "These are counts, so the model cannot be a predictor. Set `role: 'ranker'`.")
   }
 
-  const source = {
-    models: saved.models.map(({ factors, options: trained }) => ({ factors, ...trained })),
-    names: nameTables(folder),
-    totals: saved.totals,
-    kind,
-    range: saved.range,
+  if (blend && !saved.models.some((model) => model.options.implicit)) {
+    throw new MatineeError(
+      'BAD_OPTION',
+      "A `blend` is built around a ranker. If this model is implicit, set `role: 'ranker'`.",
+    )
   }
-  const handle = await runJob(given, (job) =>
-    addon().importSpark(job, source, ratings && Ratings.handleOf(ratings), catalog && Catalog.handleOf(catalog)),
+
+  const models = saved.models.map(({ factors, options: trained }) => ({ factors, ...trained }))
+  const [handle, tables] = await runJob(given, (job) =>
+    addon().importSpark(
+      job,
+      { ...saved, models, kind, blend },
+      ratings && Ratings.handleOf(ratings),
+      catalog && Catalog.handleOf(catalog),
+    ),
   )
+  const notes = tables.flatMap((table) => checkRows(table, saved.rows?.get(table.folder)))
   const optionsOf = (wanted: Role): Filled<AlsOptions> | false =>
     saved.models.find((model) => roleOf(model.options) === wanted)?.options ?? false
   const trained = {
     predictor: optionsOf('predictor'),
     ranker: optionsOf('ranker'),
+    ...(blend && { blend }),
     range: handle.spread().stated ?? null,
     lshSeeds: DEFAULT_SEEDS,
   }
-  return Recommender.wrap(
-    new State(handle, { options: trained, hasCatalog: catalog !== undefined }, catalog),
-    ratings ? coverageNotes(ratings, catalog) : [],
-  )
+  return Recommender.wrap(new State(handle, { options: trained, hasCatalog: catalog !== undefined }, catalog), [
+    ...notes,
+    ...(ratings ? coverageNotes(ratings, catalog) : []),
+  ])
+}
+
+/** Fails if a table lacks rows that the job wrote. Without that count, a gap among its parts is only a note. */
+function checkRows({ folder, rows, gap }: TableRead, written: unknown): string[] {
+  if (written !== undefined && written !== rows)
+    throw badModel(folder, `it has ${rows} rows, and the job wrote ${written}`)
+  if (written !== undefined || gap === undefined) return []
+  return [
+    `${folder} has no part-${String(gap).padStart(5, '0')}. Spark writes none for a block that no id falls in. If the ids are spread evenly, copy the folder again.`,
+  ]
+}
+
+async function loneModel(folder: string, role: Role | undefined, stated: object): Promise<Saved> {
+  const { users, items } = nameTables(folder)
+  const [userNames, itemNames] = [users, items].map((table) => (existsSync(table) ? table : undefined))
+  return { models: [await savedModel(folder, { ...stated, implicit: role === 'ranker' })], userNames, itemNames }
+}
+
+/** Where an entry of a job's output is. A job that was killed while it replaced the output may have moved it aside. */
+function entryOf(folder: string, table: string): string {
+  const moved = join(folder, '_matinee-earlier', table)
+  return existsSync(moved) ? moved : join(folder, table)
 }
 
 async function savedModel(folder: string, known: object): Promise<Saved['models'][number]> {
@@ -104,24 +146,31 @@ async function savedModel(folder: string, known: object): Promise<Saved['models'
 }
 
 async function jobOutput(folder: string, only: Role | undefined, stated: object): Promise<Saved> {
-  const manifest = await readJsonTable(folder, 'matinee')
+  const manifest = await readJsonTable(dirname(entryOf(folder, 'matinee')), 'matinee')
   if (manifest.version !== 1) throw badModel(folder, 'another version of the cluster job wrote it')
   const roles = (['predictor', 'ranker'] as const).filter((role) => manifest[role] && (only ?? role) === role)
   if (roles.length === 0) throw badModel(folder, `it has no ${only ?? 'model'}`)
   const models = await Promise.all(
-    roles.map((role) => savedModel(join(folder, role), { ...(manifest[role] as object), ...stated })),
+    roles.map((role) => savedModel(entryOf(folder, role), { ...(manifest[role] as object), ...stated })),
   )
   const [low, high] = listOf(rating)(manifest.range ?? [], 'range')
   const range = low !== undefined &&
     high !== undefined &&
     low <= high && { range: [low, high] satisfies [number, number] }
-  for (const table of listOf(oneOf('userIds', 'itemIds'))(manifest.names, 'names')) {
-    if (!existsSync(join(folder, table))) throw badModel(folder, `its ${table} is missing`)
-  }
+  const named = listOf(oneOf('userIds', 'itemIds'))(manifest.names, 'names')
+  const [userNames, itemNames] = (['userIds', 'itemIds'] as const).map((table) => {
+    if (!named.includes(table)) return undefined
+    if (!existsSync(entryOf(folder, table))) throw badModel(folder, `its ${table} is missing`)
+    return entryOf(folder, table)
+  })
+  const counts = Object.entries(isRecord(manifest.rows) ? manifest.rows : {})
   return {
     models,
     kind: manifest.kind === 'counts' ? 'counts' : 'ratings',
     ...range,
-    totals: join(folder, 'itemStats'),
+    totals: entryOf(folder, 'itemStats'),
+    userNames,
+    itemNames,
+    rows: new Map(counts.map(([table, rows]) => [entryOf(folder, table), rows])),
   }
 }

@@ -1,6 +1,6 @@
 //! Spark's saved models, in and out.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use matinee_core::als::spark;
 use matinee_core::data::{Kind, Matrix, Side, Sides, natural_order};
@@ -53,10 +53,23 @@ pub struct SavedModel {
 #[napi(object)]
 pub struct SparkSource {
     pub models: Vec<SavedModel>,
-    pub names: Tables,
+    /// The tables that name numbered ids, where there are any.
+    pub user_names: Option<String>,
+    pub item_names: Option<String>,
     pub totals: Option<String>,
     pub kind: KindName,
     pub range: Option<Bounds>,
+    /// Whether to learn a blend around the ranker.
+    pub blend: bool,
+}
+
+/// What was found in a table's folder.
+#[napi(object)]
+pub struct TableRead {
+    pub folder: String,
+    pub rows: u32,
+    /// The number of a part that is missing, or else had no rows.
+    pub gap: Option<i64>,
 }
 
 #[napi(catch_unwind)]
@@ -66,28 +79,43 @@ pub fn import_spark<'env>(
     source: SparkSource,
     ratings: Option<&RatingsHandle>,
     catalog: Option<&CatalogHandle>,
-) -> napi::Result<PromiseRaw<'env, SnapshotHandle>> {
+) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Vec<TableRead>)>> {
     let (ratings, catalog) = (ratings.map(|handle| handle.ratings.clone()), CatalogHandle::or_empty(catalog));
     let work = move |job: &_| {
-        let names = Sides::try_from_fn(|side| Names::read(source.names.of(side), job))?;
+        let name_tables = Sides { users: source.user_names, items: source.item_names };
+        let names = Sides::try_from_fn(|side| Names::read(name_tables[side].as_deref().map(Path::new), job))?;
+        let mut found = Vec::new();
         let mut tables = Roles::default();
         for SavedModel { factors, rank, regularization, nonnegative, implicit, alpha } in source.models {
             let (rank, regularization, alpha) =
                 (rank as usize, regularization as f32, implicit.then_some(alpha as f32));
             let options =
                 spark::Options { rank, regularization, nonnegative, alpha, iterations: 0, seed: 0, blocks: 1 };
-            let sides = Sides::try_from_fn(|side| read_factors(factors.of(side), rank, &names[side], job))?;
+            let sides = Sides::try_from_fn(|side| {
+                let (table, gap) = read_factors(factors.of(side), rank, &names[side], job)?;
+                found.push(TableRead {
+                    folder: factors.of(side).to_string_lossy().into(),
+                    rows: table.ids.len() as u32,
+                    gap,
+                });
+                Ok::<_, Error>(table)
+            })?;
             tables.set(if implicit { Role::Ranker } else { Role::Predictor }, Some((sides, options)));
         }
         if let Some(ratings) = ratings {
-            return Ok(Snapshot::imported(&tables, &Provenance::Ratings(&Matrix::of(&ratings, None)), catalog));
+            let matrix = Matrix::of(&ratings, None);
+            let snapshot = Snapshot::imported(&tables, &Provenance::Ratings(&matrix), catalog);
+            return Ok((if source.blend { snapshot.with_blend_around_import(&matrix, job)? } else { snapshot }, found));
         }
-        let totals = source.totals.map(|folder| read_totals(&PathBuf::from(folder), &names.items, job)).transpose()?;
-        let provenance =
-            Provenance::Totals(Kind::from(source.kind), source.range.map(to_range), totals.unwrap_or_default());
-        Ok(Snapshot::imported(&tables, &provenance, catalog))
+        let mut totals = Vec::new();
+        if let Some(folder) = source.totals {
+            totals = read_totals(Path::new(&folder), &names.items, job)?;
+            found.push(TableRead { folder, rows: totals.len() as u32, gap: None });
+        }
+        let provenance = Provenance::Totals(Kind::from(source.kind), source.range.map(to_range), totals);
+        Ok((Snapshot::imported(&tables, &provenance, catalog), found))
     };
-    job.spawn_then(env, work, SnapshotHandle::new)
+    job.spawn_then(env, work, |env, (snapshot, found)| (SnapshotHandle::new(env, snapshot), found))
 }
 
 /// Writes the current vectors of one role, and resolves with their width, or with null if it has none.

@@ -16,6 +16,7 @@ import { readCatalog, readInput } from '../input.js'
 import { counted } from '../../wording.js'
 import { note, shellLine } from '../terminal.js'
 import { sparkRecommend, sparkTrain } from './spark-jobs.js'
+import { noteHeldOut } from './train.js'
 
 const roleFlag = (description: string): Option =>
   new Option('--role <role>', description).choices(['predictor', 'ranker'])
@@ -47,6 +48,7 @@ function sparkImport(parent: Command): void {
   )
     .description('Make a model file of a Spark model. It needs no JVM')
     .option('--ratings <file>', 'what it was trained on, so that it leaves out what was seen and takes updates')
+    .option('--blend', 'learn a blend around the ranker, from --ratings, which may be only the recent events')
     .addOption(roleFlag('predictor for an explicit model (the default), ranker for an implicit one'))
     .addOption(numeric('--regularization <number>', "Spark's regParam, which it does not save"))
     .addOption(numeric('--alpha <number>', "Spark's alpha, which it does not save"))
@@ -58,7 +60,7 @@ function sparkImport(parent: Command): void {
         flags: InputFlags & Omit<SparkImportOptions, 'ratings' | 'catalog'> & { ratings?: string; model: string },
         command: Command,
       ) => {
-        const [path, { role, regularization, alpha }] = [local(folder, 'from'), flags]
+        const [path, { role, regularization, alpha, blend }] = [local(folder, 'from'), flags]
         const input =
           flags.ratings === undefined
             ? { catalog: await readCatalog([], flags, command) }
@@ -68,12 +70,14 @@ function sparkImport(parent: Command): void {
           role,
           regularization,
           alpha,
+          blend,
           ...jobOptions(flags),
         })
         recommender.notes.forEach(note)
         await recommender.save(flags.model, jobOptions(flags))
         const { users, items } = recommender.summary()
         note(`Saved ${flags.model}, with ${counted(users, 'user')} and ${counted(items, 'item')}.`)
+        noteHeldOut(recommender)
         if (flags.ratings === undefined)
           note('Without --ratings, its lists may hold what a user has seen, and it takes no updates.')
       },

@@ -188,7 +188,7 @@ impl<'a> Draft<'a> {
         self.solve(Side::Users, &users)
     }
 
-    fn solve(&mut self, side: Side, indexes: &[u32]) -> Result<()> {
+    pub fn solve(&mut self, side: Side, indexes: &[u32]) -> Result<()> {
         let solved = self.snapshot.models.solve(&self.snapshot.store, side, indexes, self.job)?;
         for (&index, vectors) in indexes.iter().zip(solved) {
             self.put(self.snapshot.vectors_record(side, index, vectors));

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use super::change::Draft;
 use super::{Origin, Snapshot};
 use crate::als::{Vectors, spark};
 use crate::data::{Catalog, Ids, Kind, Matrix, Range, Side, Sides, Tally};
-use crate::models::{Roles, Trained};
+use crate::models::{Role, Roles, Trained};
 use crate::simd::Factors;
 use crate::stats::{Baseline, Total};
 use crate::store::Base;
+use crate::{Job, Result};
 
 /// One side's vectors, in any order.
 #[derive(Debug, Default)]
@@ -45,6 +47,23 @@ impl Snapshot {
             Some(Arc::new(spark::adopt(vectors, options, base.tally.mean())))
         });
         Self::new(base, Trained::new(&models, baseline), None, Origin::Imported)
+    }
+
+    /// Learns a blend for a snapshot that has just been imported with `matrix`, which may hold only recent events.
+    ///
+    /// The items' vectors cannot be trained again without the held-out events, but the users' are solved without them.
+    pub fn with_blend_around_import(self, matrix: &Matrix, job: &Job) -> Result<Self> {
+        let ranker = self.models.get(Role::Ranker).expect("the caller checks that there is a ranker").clone();
+        let fit = |seen: &Matrix| ranker.with_users_solved(seen.by_user(), seen.items.len(), job);
+        let mut draft = Draft::of(&self.with_blend(matrix, &fit, job)?, job);
+        // The events may have users and items that came after Spark's training.
+        for side in [Side::Users, Side::Items] {
+            let Snapshot { store, models, .. } = &draft.snapshot;
+            let has_events = |index: u32| side == Side::Users || store.total(index).seen > 0;
+            let is_new = |&index: &u32| models.vector(Role::Ranker, side, index).is_none() && has_events(index);
+            draft.solve(side, &store.existing(side).filter(is_new).collect::<Vec<_>>())?;
+        }
+        Ok(draft.snapshot)
     }
 }
 

@@ -24,9 +24,9 @@ pub struct Names(Option<HashMap<i32, String>>);
 
 impl Names {
     /// Reads a table of `id` and `name`. If there is none, each integer is the id itself.
-    pub fn read(folder: &Path, job: &Job) -> Result<Self> {
-        let read = || read_rows(folder, job, |row| Ok((row.get_int(0)?, row.get_string(1)?.clone())));
-        Ok(Self(folder.exists().then(read).transpose()?.map(HashMap::from_iter)))
+    pub fn read(folder: Option<&Path>, job: &Job) -> Result<Self> {
+        let read = |folder| read_rows(folder, job, |row| Ok((row.get_int(0)?, row.get_string(1)?.clone())));
+        Ok(Self(folder.map(read).transpose()?.map(HashMap::from_iter)))
     }
 
     fn of(&self, numbers: impl Iterator<Item = i32>, folder: &Path) -> Result<Vec<String>> {
@@ -45,19 +45,15 @@ impl Names {
     }
 }
 
-/// Reads a table of `id` and `features`.
-pub fn read_factors(folder: &Path, rank: usize, names: &Names, job: &Job) -> Result<FactorTable> {
+/// Reads a table of `id` and `features`. Also gives the number of a part that is missing, or else had no rows.
+pub fn read_factors(folder: &Path, rank: usize, names: &Names, job: &Job) -> Result<(FactorTable, Option<i64>)> {
     let parts = read_parts(folder, job, |part| factors_of(part, rank))?;
-    if let Some(part) =
-        parts::find_missing(&parts.iter().map(|(number, (ids, _))| (*number, &ids[..])).collect::<Vec<_>>())
-    {
-        return Err(damaged(folder, format!("part-{part:05} is missing")));
-    }
+    let gap = parts::find_missing(&parts.iter().map(|(number, (ids, _))| (*number, &ids[..])).collect::<Vec<_>>());
     let ids = names.of(parts.iter().flat_map(|(_, (ids, _))| ids.iter().copied()), folder)?;
     if ids.is_empty() {
         return Err(damaged(folder, "it has no rows"));
     }
-    Ok(FactorTable { ids, numbers: parts.into_iter().flat_map(|(_, (_, numbers))| numbers).collect() })
+    Ok((FactorTable { ids, numbers: parts.into_iter().flat_map(|(_, (_, numbers))| numbers).collect() }, gap))
 }
 
 /// Reads the cluster job's table of `id`, `seen`, `count` and `average`.
