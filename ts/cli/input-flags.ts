@@ -40,6 +40,16 @@ function toWeights(text: string, earlier: unknown): EventWeights {
   return { ...(typeof earlier === 'object' && earlier), ...Object.fromEntries(entries) }
 }
 
+export const eventsFlag = (): Option =>
+  new Option(
+    '--events [weights]',
+    'weigh rows by their types of event: the built-in weights, view=1,cart=3, or false',
+  ).argParser(toWeights)
+export const placeholdersFlag = (): Option =>
+  new Option('--placeholders <ids>', 'more ids that mean nobody or nothing, such as 0,guest; or false').argParser(
+    (text) => text !== 'false' && toList(text),
+  )
+
 export function addInputFlags(command: Command): Command {
   return addReadingFlags(command.argument('<ratings...>', RATINGS_ARGUMENT))
 }
@@ -59,16 +69,8 @@ export function addReadingFlags(command: Command): Command {
       'which column is which, by name or position from 0: user=email,item=2,rating=stars',
       toColumns,
     )
-    .option(
-      '--events [weights]',
-      'weigh rows by their types of event: the built-in weights, view=1,cart=3, or false',
-      toWeights,
-    )
-    .option(
-      '--placeholders <ids>',
-      'more ids that mean nobody or nothing, such as 0,guest; or false',
-      (text) => text !== 'false' && toList(text),
-    )
+    .addOption(eventsFlag())
+    .addOption(placeholdersFlag())
     .option('--sheet <name>', 'the sheet of a workbook')
     .option('--delimiter <text>', 'what separates the cells')
     .option('--encoding <name>', 'the text encoding, such as windows-1251')

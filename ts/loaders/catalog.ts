@@ -11,7 +11,7 @@ import {
   idColumns,
   namesProducts,
 } from './catalog-columns.js'
-import { PLACEHOLDERS, PLACEHOLDERS_IN_LOGS } from './layouts.js'
+import { placeholdersFor } from './layouts.js'
 import { fold } from './names.js'
 import { readCatalogOptions, type LoadCatalogOptions, type LoadSource } from './options.js'
 import { Preview, type Positions } from './preview.js'
@@ -114,7 +114,7 @@ async function read(preview: Preview, given: LoadCatalogOptions, isOrders: boole
     decimal: given.decimal ?? (preview.isSheet ? '.' : undefined),
     isOrders,
     product: moved.product,
-    placeholders: [...PLACEHOLDERS, ...PLACEHOLDERS_IN_LOGS],
+    placeholders: placeholdersFor('counts'),
   }
   // A title at the end of a line may hold the delimiter.
   const hasLooseTitles = positions.title === 2 && hasYearBeforeTitle(preview)

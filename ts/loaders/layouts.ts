@@ -67,17 +67,15 @@ export const ID_SHAPES = {
 }
 
 /** What tools write where there is no id. */
-export const PLACEHOLDERS = ['(not set)', '(none)', '(other)', '(not provided)', '(blank)', '[object Object]', '<NA>']
+const PLACEHOLDERS = ['(not set)', '(none)', '(other)', '(not provided)', '(blank)', '[object Object]', '<NA>']
 /** Logs also get the words of programming languages. Among ratings these could be titles or people's names. */
-export const PLACEHOLDERS_IN_LOGS = [
-  'undefined',
-  'null',
-  'NaN',
-  'nan',
-  'None',
-  'N/A',
-  '00000000-0000-0000-0000-000000000000',
-]
+const PLACEHOLDERS_IN_LOGS = ['undefined', 'null', 'NaN', 'nan', 'None', 'N/A', '00000000-0000-0000-0000-000000000000']
+
+/** The ids that stand for nobody or nothing, given the caller's own. */
+export function placeholdersFor(kind: Kind, stated: readonly string[] | false = []): string[] {
+  return stated === false ? [] : [...PLACEHOLDERS, ...(kind === 'counts' ? PLACEHOLDERS_IN_LOGS : []), ...stated]
+}
+
 /** Ids that many shops give to all their guests, but that may be real. */
 export const GUEST_IDS = [
   '0',

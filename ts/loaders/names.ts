@@ -94,7 +94,9 @@ export function rankOf(name: string, names: Names): number {
   return names.findIndex((pattern) => pattern.test(folded))
 }
 
-export const isCountName = (name: string): boolean => rankOf(name, anyOf(COUNT, QUANTITY)) >= 0
+export const COUNT_NAMES = anyOf(COUNT, QUANTITY)
+
+export const isCountName = (name: string): boolean => rankOf(name, COUNT_NAMES) >= 0
 
 /** Money is never how much someone likes an item. */
 export const isPriceName = (name: string): boolean =>

@@ -5,7 +5,7 @@ import { Ratings } from '../data/ratings.js'
 import type { Summary } from '../data/summary.js'
 import { describe } from '../errors.js'
 import { decimalMarkOf, hasDoubtfulMark, timeUnitOf } from './cells.js'
-import { COURSE_UPDATES, PLACEHOLDERS, PLACEHOLDERS_IN_LOGS } from './layouts.js'
+import { COURSE_UPDATES, placeholdersFor } from './layouts.js'
 import { isCountName } from './names.js'
 import { notesOnUsers } from './omissions.js'
 import { readRatingsOptions, type LoadRatingsOptions, type LoadSource } from './options.js'
@@ -56,10 +56,7 @@ async function read(preview: Preview, positions: RatingPositions, given: LoadRat
     year,
     events: event === undefined ? undefined : [event, statedWeights(given.events)],
     skipsGuests: meaning.isCounts && given.onBadRow !== 'error',
-    placeholders:
-      given.placeholders === false
-        ? []
-        : [...PLACEHOLDERS, ...(meaning.isCounts ? PLACEHOLDERS_IN_LOGS : []), ...(given.placeholders ?? [])],
+    placeholders: placeholdersFor(meaning.isCounts ? 'counts' : 'ratings', given.placeholders),
     rating,
     previous,
     noPrevious: isCourseUpdates(preview) ? COURSE_UPDATES.noPrevious : undefined,

@@ -1,6 +1,6 @@
 //! Types of event, as JavaScript gives and gets them.
 
-use matinee_core::data::{EventTypes, EventWeights, Pair, as_typed};
+use matinee_core::data::{EventTypes, EventWeights, Pair, UNKNOWN_WEIGHT, as_typed};
 use napi_derive::napi;
 
 /// Names of types, each with the weight that the caller gave it.
@@ -16,6 +16,14 @@ pub fn to_weights(stated: StatedWeights) -> EventWeights {
 pub fn known_weight(name: String, stated: StatedWeights) -> Option<f64> {
     let weights = to_weights(stated);
     weights.knows(&name).then(|| weights.weight(&name).into())
+}
+
+/// Every known type's folded name, its weight, and whether it undoes others; and the weight of any other type.
+#[napi(catch_unwind)]
+pub fn weight_table(stated: StatedWeights) -> (Vec<(String, f64, bool)>, f64) {
+    let weights = to_weights(stated);
+    let row = |name: String| (name.clone(), as_typed(weights.weight(&name)), weights.undoes(&name));
+    (weights.names().map(row).collect(), UNKNOWN_WEIGHT.into())
 }
 
 #[napi(object)]

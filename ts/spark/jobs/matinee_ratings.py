@@ -1,137 +1,127 @@
-"""Reads delimited text or Parquet into one row for each pair. Only the first line reaches the driver."""
+"""Turns rows into one value for each pair of a user and an item, as the local loader does."""
 
-import csv
-import re
 from argparse import Namespace
 
-from matinee_job import JobError
+from matinee_job import JobError, tell
+from matinee_rules import Rules, fold
+from matinee_table import ROLES, SAMPLED_ROWS, find_columns, read_table, which_column
 from pyspark.sql import Column, DataFrame, SparkSession, Window
 from pyspark.sql import functions as F
-from pyspark.sql.types import StringType, StructField, StructType
 
-COUNT_NAMES = "plays|playcount|count|clicks|views|quantity|weight"
-NAMES = {
-    "user": "(user|customer|reviewer|member|visitor|account)(id)?|uid|email",
-    "item": "(item|movie|product|book|artist|song|track|joke|film)(id)?|isbn|asin|sku",
-    "rating": f"(book|user)?rating|stars|score|overall|{COUNT_NAMES}",
-    "time": "timestamp|time|date|ts|unixreviewtime|createdat|ratedat",
-}
 LARGEST_RATING = 1e12
+ABSENT = r"(?i)^(|null|\\N)$"
+ZERO_FRACTION = r"^(-?(0|[1-9][0-9]*))\.0+$"
 
 
-def plain(name: str) -> str:
-    return re.sub("[^a-z0-9]", "", name.lower())
-
-
-def is_number(text: str) -> bool:
-    return re.fullmatch(r"[-+]?[\d.]+", text.strip()) is not None
-
-
-def read_table(spark: SparkSession, args: Namespace) -> tuple[DataFrame, list[str]]:
-    """The cells as text, in columns c0, c1, ... and `malformed`; and the columns' names, or blanks."""
-    first_file = spark.read.format("binaryFile").load(args.ratings).select("path").first()
-    if first_file is not None and first_file.path.endswith((".parquet", ".pq")):
-        table = spark.read.parquet(args.ratings)
-        numbered = table.toDF(*(f"c{at}" for at in range(len(table.columns))))
-        cells = [F.col(name).cast("string") for name in numbered.columns]
-        return numbered.select(*cells, F.lit(None).cast("string").alias("malformed")), table.columns
-
-    first = spark.read.text(args.ratings).where("trim(value) != ''").first()
-    if first is None:
-        raise JobError(f"{args.ratings} is empty.")
-    line = first.value.lstrip("\ufeff")
-    delimiter = args.delimiter or next((mark for mark in ("::", "\t", "|", ";", ",") if mark in line), " ")
-    cells_of_line = next(csv.reader([line.replace(delimiter, "\x1f")], delimiter="\x1f"))
-    header = (
-        args.header == "true"
-        if args.header
-        else any(re.fullmatch(NAMES["user"], plain(cell)) for cell in cells_of_line)
+def settle_roles(table: DataFrame, names: list[str], args: Namespace, rules: Rules) -> tuple[dict[str, int], str]:
+    """The columns to read, and the kind of the data. Types of event and ratings exclude each other."""
+    columns = find_columns(names, args.columns, rules)
+    is_count = (
+        "rating" not in columns or args.kind == "counts" or rules.columns_named("count", [names[columns["rating"]]])
     )
-    if not args.header and not header and not any(map(is_number, cells_of_line)):
-        raise JobError("The first line may or may not name the columns. Say which, with --header or --no-header.")
-    names = [*(f"c{at}" for at in range(len(cells_of_line))), "malformed"]
-    schema = StructType([StructField(name, StringType()) for name in names])
-    # Pruning would hide rows with too many or too few cells.
-    spark.conf.set("spark.sql.csv.parser.columnPruning.enabled", "false")
-    table = spark.read.csv(
-        args.ratings, schema, sep=delimiter, escape='"', header=header, columnNameOfCorruptRecord="malformed"
-    )
-    return table, cells_of_line if header else [""] * len(cells_of_line)
+    is_asked = args.events is not None or "event" in args.columns
+    if "event" in columns:
+        sample = table.select(f"c{columns['event']}").limit(SAMPLED_ROWS).dropna().collect()
+        is_likely = is_count and any(fold(row[0]) in rules.events for row in sample)
+        if args.events == "false" or args.kind == "ratings" or not (is_asked or is_likely):
+            del columns["event"]
+        elif not is_count and "rating" not in args.columns:
+            del columns["rating"]
+    has_other_columns = len(names) > len(columns)
+    if not {"rating", "event"} & columns.keys() and "rating" not in args.columns and has_other_columns:
+        raise which_column("rating")
+    return columns, args.kind or ("counts" if is_count or "event" in columns else "ratings")
 
 
-def find_columns(names: list[str], stated: dict[str, str]) -> dict[str, int]:
-    if not any(names) and len(names) > len(NAMES) and not stated:
-        raise JobError(f"There are {len(names)} columns and no header. Say which is which with --columns.")
-    found: dict[str, int] = {}
-    for position, (role, pattern) in enumerate(NAMES.items()):
-        wanted = stated.get(role)
-        if wanted == "false":
-            continue
-        if wanted is not None:
-            matches = [at for at, name in enumerate(names) if wanted in (str(at), name)]
-        elif any(names):
-            matches = [at for at, name in enumerate(names) if re.fullmatch(pattern, plain(name))]
-        else:
-            matches = [position] if position < len(names) and str(position) not in stated.values() else []
-        may_be_absent = wanted is None and (role == "time" or (role == "rating" and len(names) == 2))
-        if len(matches) == 1:
-            found[role] = matches[0]
-        elif matches or not may_be_absent:
-            raise JobError(f"Which column is the {role}? Say so with --columns {role}=<name or position>.")
-    return found
-
-
-def parse(table: DataFrame, columns: dict[str, int]) -> DataFrame:
-    """Rows of user, item, rating, time and order, with `bad` set to the text of a row that cannot be read."""
+def parse(table: DataFrame, columns: dict[str, int], is_guest_allowed: bool) -> DataFrame:
+    """Rows of user, item, rating, time, event and order, with `bad` set to the text of a row that cannot be read."""
 
     def cell(role: str) -> Column:
-        return (
-            F.nullif(F.trim(F.col(f"c{columns[role]}")), F.lit("")) if role in columns else F.lit(None).cast("string")
-        )
+        text = F.trim(F.col(f"c{columns[role]}")) if role in columns else F.lit(None).cast("string")
+        return F.when(~text.rlike(ABSENT), text)
 
-    cells = table.select(*(cell(role).alias(f"{role}_text") for role in NAMES), "malformed")
+    cells = table.select(*(cell(role).alias(f"{role}_text") for role in ROLES), "malformed")
+    user, item = F.coalesce("user_text", "anonymous_text"), F.col("item_text")
     rating = F.expr("try_cast(rating_text AS double)")
     time = F.expr("coalesce(try_cast(time_text AS double), cast(try_cast(time_text AS timestamp) AS double))")
-    is_bad = (
-        F.expr("malformed IS NOT NULL OR user_text IS NULL OR item_text IS NULL")
+    is_guest = F.lit(is_guest_allowed) & (user.isNull() | (item.isNull() & F.lit("event" in columns)))
+    is_faulty = (
+        user.isNull()
+        | item.isNull()
         | (F.col("rating_text").isNotNull() & ~F.coalesce(F.abs(rating) <= LARGEST_RATING, F.lit(False)))
         | (F.col("time_text").isNotNull() & time.isNull())
     )
-    text = F.coalesce("malformed", F.concat_ws(" ", *(f"{role}_text" for role in NAMES)))
+    text = F.coalesce("malformed", F.concat_ws(" ", *(f"{role}_text" for role in ROLES)))
     return cells.select(
-        F.col("user_text").alias("user"),
-        F.col("item_text").alias("item"),
+        user.alias("user"),
+        item.alias("item"),
         rating.alias("rating"),
         time.alias("time"),
+        F.col("event_text").alias("event"),
         F.monotonically_increasing_id().alias("order"),
-        F.when(is_bad, text).alias("bad"),
+        F.when(F.col("malformed").isNotNull() | (is_faulty & ~is_guest), text).alias("bad"),
+    )
+
+
+def net_counts(rows: DataFrame, rules: Rules) -> DataFrame:
+    """Each pair's events, weighed and added up. A return leaves at least 0, and only a dislike goes below that."""
+    name = F.lower(F.regexp_replace("event", r"[^\p{L}\p{N}]", ""))
+    weights = F.create_map(*(F.lit(it) for known, (weight, _) in rules.events.items() for it in (known, float(weight))))
+    undoes = F.coalesce(name.isin([known for known, (_, undoes) in rules.events.items() if undoes]), F.lit(False))
+    weight = F.coalesce(F.try_element_at(weights, name), F.lit(float(rules.unknown_weight)))
+    rows = rows.withColumn("weight", weight).withColumn("undoes", undoes).where("weight != 0")
+    count, is_dislike = F.coalesce("rating", F.lit(1.0)), (F.col("weight") < 0) & ~F.col("undoes")
+    worth = F.col("weight") * F.when(F.col("undoes"), F.abs(count)).otherwise(count)
+    interest, dislike = (F.sum(F.when(test, worth).otherwise(0.0)) for test in (~is_dislike, is_dislike))
+    return rows.groupBy("user", "item").agg(
+        (F.greatest(interest, F.lit(0.0)) + F.least(dislike, F.lit(0.0))).alias("rating")
     )
 
 
 def read_pairs(spark: SparkSession, args: Namespace) -> tuple[DataFrame, str, int]:
-    """Each pair's latest rating or total count, the kind of the data, and how many rows were skipped."""
-    table, names = read_table(spark, args)
-    columns = find_columns(names, args.columns)
-    adds_up = "rating" not in columns or re.fullmatch(COUNT_NAMES, plain(names[columns["rating"]]))
-    kind = args.kind or ("counts" if adds_up else "ratings")
-    rows = parse(table, columns)
-    zeros = F.count(F.when(F.col("rating") == 0, 1))
-    found = rows.agg(F.count("bad"), F.min("bad"), F.count("*"), zeros, F.min("rating"), F.max("rating")).collect()[0]
-    skipped, example, total, zero_count, low, high = found
-    if skipped and args.on_bad_row != "skip":
+    """Each pair's latest rating or net count, the kind of the data, and how many bad rows were skipped."""
+    table, names = read_table(spark, args, args.rules)
+    columns, kind = settle_roles(table, names, args, args.rules)
+    rows = parse(table, columns, kind == "counts" and args.on_bad_row != "error")
+    is_real = F.lit(True)
+    for side in ("user", "item"):
+        is_real &= F.col(side).isNotNull() & ~F.col(side).isin(args.rules.placeholders[kind])
+    is_kept = F.col("bad").isNull() & is_real
+    found = rows.agg(
+        F.count("bad").alias("skipped"),
+        F.min("bad").alias("example"),
+        F.count("*").alias("total"),
+        F.count_if(is_kept).alias("kept"),
+        F.count_if(F.col("rating") == 0).alias("zeros"),
+        F.min("rating").alias("low"),
+        F.max("rating").alias("high"),
+        *(F.count_if(is_kept & F.col(side).rlike(ZERO_FRACTION)).alias(side) for side in ("user", "item")),
+    ).collect()[0]
+    if found.skipped and args.on_bad_row != "skip":
+        example = found.example[:100]
         raise JobError(
-            f"{skipped} of the rows cannot be read, such as: {example[:100]}. Mend them, or add --on-bad-row skip."
+            f"{found.skipped} of the rows cannot be read, such as: {example}. Mend them, or add --on-bad-row skip."
         )
-    if skipped == total:
+    if not found.kept:
         raise JobError(f"{args.ratings} has no ratings.")
-    if kind == "ratings" and args.unrated is None and low == 0 and high > 2 and 2 * zero_count > total:
-        raise JobError("Most ratings are 0. Add --unrated 0 if that means seen but not rated, or else --unrated false.")
+    if kind == "ratings" and args.unrated is None:
+        if found.low == 0 and found.high > 2 and 2 * found.zeros > found.total:
+            raise JobError(
+                "Most ratings are 0. Add --unrated 0 if that means seen but not rated, or else --unrated false."
+            )
+        if found.low == -1 and found.high > 2:
+            tell(stage="Reading -1 as a rating. If it means seen but not rated, add --unrated -1")
+    if omitted := found.total - found.kept - found.skipped:
+        tell(stage=f"Left out {omitted:,} rows with no user or no item, or with a placeholder for one")
 
-    rows = rows.where("bad IS NULL")
+    rows = rows.where(is_kept)
+    # A column of integers that once held a gap comes out of a data frame as 7.0.
+    for side in (side for side in ("user", "item") if found[side] == found.kept):
+        rows = rows.withColumn(side, F.regexp_extract(side, ZERO_FRACTION, 1))
     if args.unrated not in (None, "false"):
         rows = rows.withColumn("rating", F.nullif(F.col("rating"), F.lit(float(args.unrated))))
     if kind == "counts":
-        return rows.groupBy("user", "item").agg(F.sum(F.coalesce("rating", F.lit(1.0))).alias("rating")), kind, skipped
+        return net_counts(rows, args.rules), kind, found.skipped
     latest_first = Window.partitionBy("user", "item").orderBy(F.col("rating").isNull(), F.desc("time"), F.desc("order"))
     latest = rows.withColumn("place", F.row_number().over(latest_first)).where("place = 1")
-    return latest.select("user", "item", "rating"), kind, skipped
+    return latest.select("user", "item", "rating"), kind, found.skipped

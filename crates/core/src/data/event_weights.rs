@@ -61,7 +61,7 @@ const fn undoing(family: &'static str, spellings: &'static str) -> Family {
 }
 
 /// The weight of a type that nothing is known of.
-const UNKNOWN_WEIGHT: f32 = 1.0;
+pub const UNKNOWN_WEIGHT: f32 = 1.0;
 
 /// A name without its case and punctuation, so that `Add to cart` is `add_to_cart`.
 pub(super) fn fold(name: &str) -> String {
@@ -105,6 +105,12 @@ impl EventWeights {
     pub fn undoes(&self, name: &str) -> bool {
         family_of(name).is_some_and(|family| matches!(FAMILIES[family].worth, Worth::Undoes(_)))
             && self.weight(name) < 0.0
+    }
+
+    /// The folded name of every type that it knows, in all its spellings.
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        let built_in = FAMILIES.iter().flat_map(|family| family.spellings.split(' '));
+        built_in.chain(self.stated.iter().map(|(name, _)| name.as_str())).map(fold)
     }
 
     fn stated_for(&self, name: &str) -> Option<f32> {

@@ -30,7 +30,7 @@ pub use catalog::{Catalog, Entry, GenreTest};
 pub use cell::Cell;
 pub use columns::Columns;
 pub use event_types::{EventType, EventTypes, Net, Tag, TypeSet};
-pub use event_weights::EventWeights;
+pub use event_weights::{EventWeights, UNKNOWN_WEIGHT};
 pub use filter::RatingFilter;
 pub use growing::{GrowingIds, PerItem};
 pub use history::{History, UserHistory};
