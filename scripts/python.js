@@ -20,7 +20,7 @@ export function sparkEnvironment(version, tools = []) {
       'install',
       '--quiet',
       '--disable-pip-version-check',
-      `pyspark==${version}`,
+      `pyspark[connect]==${version}`,
       'numpy',
       ...tools,
     ])

@@ -1,25 +1,37 @@
-// Hands one of the shipped PySpark jobs to spark-submit, with no shell in between.
+// Hands one of the shipped PySpark jobs to spark-submit, or to Python for Spark Connect, with no shell in between.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { closeSync, existsSync, openSync, writeSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
+import { basename, delimiter, join } from 'node:path'
 import { createInterface } from 'node:readline'
 import { fileURLToPath } from 'node:url'
 
-import type { Command } from 'commander'
+import { Option, type Command } from 'commander'
 
 import { MatineeError } from '../index.js'
+import { usageError } from './failure.js'
 import { write } from './output.js'
 import { duration, note, shellLine } from './terminal.js'
 
 export interface SubmitFlags {
   master?: string
+  remote?: string
   dryRun?: boolean
   overwrite?: boolean
   log: string
 }
 
-type Message = { stage?: string; error?: string; result?: unknown }
+type Message = { stage?: string; error?: string; result?: unknown; done?: boolean }
+
+export interface Ending {
+  /** Whether the job or the cluster said that it succeeded. An exit code of 0 does not say that. */
+  isConfirmed: boolean
+  result: unknown
+}
+
+/** What YARN and Kubernetes say of a driver that runs on the cluster, where its own messages stay. */
+const CLUSTER_SUCCEEDED = /^\s*(?:final status: SUCCEEDED|phase: Succeeded)\s*$/
+const CLUSTER_FAILED = /^\s*(?:final status: (?:FAILED|KILLED)|phase: Failed)\s*$/
 
 const PREFIX = 'MATINEE '
 const GRACE_MILLISECONDS = 15_000
@@ -29,29 +41,33 @@ export function addSubmitFlags(command: Command): Command {
   return command
     .argument('[spark-flags...]', 'after --, flags for spark-submit, such as --executor-cores 4')
     .option('--master <url>', "such as spark://host:7077, yarn or local[4] (default: Spark's own setting)")
+    .addOption(
+      new Option('--remote <url>', 'run on Spark Connect instead, such as sc://host:15002').conflicts('master'),
+    )
     .option('--overwrite', 'replace the output of an earlier run')
     .option('--dry-run', 'print the spark-submit command, and run nothing')
     .option('--log <file>', "where Spark's log goes", 'matinee-spark.log')
 }
 
-/** Runs a job, and resolves with the result that it sent, if any. An argument that is `undefined` is left out. */
+/** Runs a job, unless this is a dry run. An argument that is `undefined` is left out. */
 export async function submit(
   job: 'train' | 'recommend',
   values: Record<string, string | number | boolean | undefined>,
   flags: SubmitFlags,
   sparkFlags: string[],
-): Promise<unknown> {
+): Promise<Ending | void> {
   const own = Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}=${value}`]))
-  const modules = ['job', 'ratings'].map(jobFile).join(',')
-  const args = [
-    ...(flags.master ? ['--master', flags.master] : []),
-    '--py-files',
-    modules,
-    ...sparkFlags,
-    jobFile(job),
-    ...own,
-    ...(flags.overwrite ? ['--overwrite'] : []),
-  ]
+  const jobArgs = [jobFile(job), ...own, ...(flags.overwrite ? ['--overwrite'] : [])]
+  if (flags.remote !== undefined) {
+    if (sparkFlags.length > 0)
+      throw usageError('Spark Connect takes no flags for spark-submit. Set them on its server.')
+    const python = process.env.PYSPARK_PYTHON || 'python3'
+    if (flags.dryRun) return write(`${shellLine(['env', `SPARK_REMOTE=${flags.remote}`, python, ...jobArgs])}\n`)
+    // The address may hold a token, which other users could read among a process's arguments.
+    return follow(python, ['-B', ...jobArgs], flags.log, { SPARK_REMOTE: flags.remote })
+  }
+  const modules = ['job', 'output', 'parquet', 'ratings', 'rules', 'table'].map(jobFile).join(',')
+  const args = [...(flags.master ? ['--master', flags.master] : []), '--py-files', modules, ...sparkFlags, ...jobArgs]
   if (flags.dryRun) return write(`${shellLine(['spark-submit', ...args])}\n`)
 
   const program = locate(
@@ -64,9 +80,7 @@ export async function submit(
     'JAVA_HOME',
     'Spark needs Java 17 or later: install it, such as with `apt install default-jre-headless`, or set JAVA_HOME.',
   )
-  note(`Starting Spark. Its log is in ${flags.log}.`)
-  const log = openSync(flags.log, 'w')
-  return follow(program, args, log, flags.log).finally(() => closeSync(log))
+  return follow(program, args, flags.log)
 }
 
 function locate(name: string, home: string, advice: string): string {
@@ -76,15 +90,25 @@ function locate(name: string, home: string, advice: string): string {
   throw new MatineeError('UNSUPPORTED', `There is no ${name} in ${process.env[home] ? home : 'the PATH'}. ${advice}`)
 }
 
-async function follow(program: string, args: string[], log: number, logName: string): Promise<unknown> {
+async function follow(program: string, args: string[], logName: string, env: object = {}): Promise<Ending> {
+  note(`Starting Spark. Its log is in ${logName}.`)
+  const log = openSync(logName, 'w')
   // In a process group of its own, the JVM and its Python can be ended together.
-  const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe'], detached: true })
+  const child = spawn(program, args, {
+    stdio: ['ignore', 'pipe', 'pipe'],
+    detached: true,
+    env: { ...process.env, ...env },
+  })
+  child.once('close', () => closeSync(log))
   const [start, heard]: [number, Message] = [performance.now(), {}]
   let cause: string | undefined
   for (const input of [child.stdout, child.stderr]) {
     createInterface({ input }).on('line', (line) => {
       writeSync(log, `${line}\n`)
       if (/^(?:Exception in|Caused by|Error:|[\w.]+(?:Error|Exception):)/.test(line)) cause = line
+      if (CLUSTER_SUCCEEDED.test(line)) Object.assign(heard, { done: true, error: undefined })
+      if (CLUSTER_FAILED.test(line))
+        heard.error = `the cluster says "${line.trim()}", and the driver's log has the cause.`
       if (!line.startsWith(PREFIX)) return
       const message = JSON.parse(line.slice(PREFIX.length)) as Message
       if (message.stage) note(`${message.stage} (${duration((performance.now() - start) / 1000)}).`)
@@ -103,11 +127,16 @@ async function follow(program: string, args: string[], log: number, logName: str
     setTimeout(signalGroup, GRACE_MILLISECONDS, 'SIGKILL').unref()
   }
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, interrupt)
-  const [code] = (await once(child, 'close')) as [number | null]
-  if (interrupted) throw new Error('The job was interrupted.')
-  if (code !== 0)
-    throw new Error(
-      `The job failed: ${heard.error ?? cause ?? `spark-submit ended with code ${code}.`} See ${logName}.`,
+  const [code] = (await once(child, 'close').catch((error: Error) => {
+    throw new MatineeError(
+      'UNSUPPORTED',
+      `Could not start ${program}: ${error.message}. For --remote, set PYSPARK_PYTHON to a Python that has pyspark[connect].`,
     )
-  return heard.result
+  })) as [number | null]
+  if (interrupted) throw new Error('The job was interrupted.')
+  if (code !== 0 || heard.error)
+    throw new Error(
+      `The job failed: ${heard.error ?? cause ?? `${basename(program)} ended with code ${code}.`} See ${logName}.`,
+    )
+  return { isConfirmed: heard.done === true, result: heard.result }
 }

@@ -1,11 +1,13 @@
 import { Option, type Command } from 'commander'
 
-import { loadCatalog, type FactorOptions } from '../../index.js'
+import { loadCatalog, type FactorOptions, type LoadRatingsOptions } from '../../index.js'
+import { packRules } from '../../spark/rules.js'
 import { usageError } from '../failure.js'
 import { examples, formatFlag, limitFlag, type CommonFlags } from '../flags.js'
+import { eventsFlag, placeholdersFlag } from '../input-flags.js'
 import { addMethodFlags, trainOptions, type MethodFlags } from '../method-flags.js'
 import { print } from '../output.js'
-import { addSubmitFlags, submit, type SubmitFlags } from '../spark-submit.js'
+import { addSubmitFlags, submit, type Ending, type SubmitFlags } from '../spark-submit.js'
 import { note } from '../terminal.js'
 import { recommendationsView, usersView } from '../views.js'
 
@@ -24,6 +26,7 @@ const RANKER = { rank: 32, regularization: 0.05, alpha: 0.3, implicit: true }
 
 type TrainFlags = SubmitFlags &
   MethodFlags &
+  Pick<LoadRatingsOptions, 'events' | 'placeholders'> &
   Partial<Record<'columns' | 'delimiter' | 'kind' | 'unrated' | 'onBadRow', string>> & { out: string; header?: boolean }
 
 /** A model's options as the job takes them: `rank=10,regularization=0.1`. */
@@ -31,6 +34,15 @@ function spelled(options: FactorOptions | false): string | undefined {
   if (!options) return undefined
   const entries = Object.entries({ ...SPARK_DEFAULTS, ...options }).filter(([name]) => name !== 'method')
   return entries.map(([name, value]) => `${name}=${value}`).join(',')
+}
+
+/** `mark` is the entry that the job writes last. */
+function noteOutput({ isConfirmed }: Ending, out: string, mark: string, next = ''): void {
+  if (isConfirmed) note(`Wrote ${out}.${next}`)
+  else
+    note(
+      `spark-submit has ended, but the job did not report back. It has succeeded only once ${out} has a new ${mark}.`,
+    )
 }
 
 export function sparkTrain(spark: Command): void {
@@ -47,6 +59,8 @@ export function sparkTrain(spark: Command): void {
     .addOption(
       new Option('--kind <kind>', 'whether the numbers are opinions, or add up').choices(['ratings', 'counts']),
     )
+    .addOption(eventsFlag())
+    .addOption(placeholdersFlag())
     .option('--unrated <value>', 'the value that means seen but not rated, or false')
     .addOption(new Option('--on-bad-row <action>', 'what a bad row does (default: error)').choices(['error', 'skip']))
     .addHelpText(
@@ -64,14 +78,15 @@ export function sparkTrain(spark: Command): void {
         kind,
         unrated,
         'on-bad-row': flags.onBadRow,
+        events: flags.events === undefined ? undefined : Boolean(flags.events),
       }
-      await submit(
+      const ending = await submit(
         'train',
-        { ratings, out, ...reading, predictor: spelled(predictor), ranker: spelled(ranker) },
+        { ratings, out, ...reading, predictor: spelled(predictor), ranker: spelled(ranker), rules: packRules(flags) },
         flags,
         sparkFlags,
       )
-      if (!flags.dryRun) note(`Wrote ${out}. \`matinee spark import\` makes a model file of it.`)
+      if (ending) noteOutput(ending, out, 'matinee', ' `matinee spark import` makes a model file of it.')
     })
 }
 
@@ -100,10 +115,10 @@ export function sparkRecommend(spark: Command): void {
       if (limit !== undefined && !(Number.isInteger(limit) && limit > 0))
         throw usageError('--limit must be a whole number, 1 or more.')
       const catalog = flags.catalog === undefined ? undefined : await loadCatalog(flags.catalog)
-      const rows = (await submit('recommend', { model, out, user, item, limit }, flags, sparkFlags)) as
-        { user: string; item: string; score: number }[] | undefined
-      if (flags.dryRun) return
-      if (out !== undefined) return note(`Wrote ${out}.`)
+      const ending = await submit('recommend', { model, out, user, item, limit }, flags, sparkFlags)
+      if (!ending) return
+      if (out !== undefined) return noteOutput(ending, out, '_MATINEE_LISTS')
+      const rows = ending.result as { user: string; item: string; score: number }[] | undefined
       if (!rows) throw usageError('The list stayed on the cluster. To print one, use --deploy-mode client.')
       if (user === undefined)
         return print(flags.format, usersView(rows.map((row) => ({ user: row.user, score: row.score }))))

@@ -3,12 +3,15 @@
 import json
 from argparse import ArgumentParser, Namespace
 
-from matinee_job import JobError, output, run, tell
+from matinee_job import JobError, run, tell
+from matinee_output import Output, output
 from matinee_ratings import read_pairs
+from matinee_rules import Rules
 from pyspark.ml.recommendation import ALS
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
+MARK = "matinee"
 INTEGER = "^(0|-?[1-9][0-9]*)$"
 # `monotonically_increasing_id` keeps the partition above this many bits, and the row below.
 ROW_BITS = 33
@@ -32,15 +35,16 @@ def arguments() -> Namespace:
     parser = ArgumentParser(description=__doc__)
     for name in ("ratings", "out"):
         parser.add_argument(f"--{name}", required=True)
-    for name in ("delimiter", "header", "kind", "unrated", "on-bad-row"):
+    for name in ("delimiter", "header", "kind", "unrated", "on-bad-row", "events"):
         parser.add_argument(f"--{name}")
     for name in ("columns", "predictor", "ranker"):
         parser.add_argument(f"--{name}", type=assignments, default={})
+    parser.add_argument("--rules", type=Rules.unpack, required=True)
     parser.add_argument("--overwrite", action="store_true")
     return parser.parse_args()
 
 
-def numbered(spark: SparkSession, pairs: DataFrame, side: str) -> DataFrame | None:
+def numbered(target: Output, pairs: DataFrame, side: str) -> DataFrame | None:
     """A table of `id` and `name` in Matinee's natural order, or None if the ids are 32-bit integers already."""
     names = pairs.select(F.col(side).alias("name")).distinct()
     is_integer = F.col("name").rlike(INTEGER)
@@ -48,24 +52,24 @@ def numbered(spark: SparkSession, pairs: DataFrame, side: str) -> DataFrame | No
         return None
     value = F.when(is_integer, F.expr("try_cast(name AS decimal(38, 0))"))
     order = names.orderBy(~is_integer, value.asc_nulls_last(), "name")
-    # The checkpoint fixes the numbers, which a lost executor would otherwise draw again.
-    keyed = order.withColumn("key", F.monotonically_increasing_id()).checkpoint()
+    keyed = target.fixed(order.withColumn("key", F.monotonically_increasing_id()), f"{side}Keys")
     keyed = keyed.withColumn("part", F.shiftright("key", ROW_BITS))
     starts, start = [], 0
     for part, size in sorted(keyed.groupBy("part").count().collect()):
         starts.append(f"({part}L, {start}L)")
         start += size
-    offsets = spark.sql(f"SELECT * FROM VALUES {', '.join(starts)} AS offsets(part, start)")
+    offsets = target.spark.sql(f"SELECT * FROM VALUES {', '.join(starts)} AS offsets(part, start)")
     number = F.col("start") + F.col("key") % (1 << ROW_BITS)
     return keyed.join(F.broadcast(offsets), "part").select(number.cast("int").alias("id"), "name")
 
 
-def train(spark: SparkSession, args: Namespace, out: str) -> None:
+def train(spark: SparkSession, args: Namespace, target: Output) -> None:
+    out = target.result
     tell(stage="Reading the ratings")
     pairs, kind, skipped = read_pairs(spark, args)
-    pairs, tables = pairs.checkpoint(), []
+    pairs, tables = target.fixed(pairs, "pairs"), []
     for side in ("user", "item"):
-        ids = numbered(spark, pairs, side)
+        ids = numbered(target, pairs, side)
         if ids is None:
             pairs = pairs.withColumn(side, F.col(side).cast("int"))
             continue
@@ -87,6 +91,8 @@ def train(spark: SparkSession, args: Namespace, out: str) -> None:
     if not models:
         raise JobError("These rows have no ratings to predict, so they need a ranker.")
     manifest = {"version": 1, "kind": kind, "range": None if mean is None else [low, high], "names": tables}
+    # Spark writes no file for an empty block, so only these counts can show that a part has been lost.
+    counted = ["itemStats"]
     for role, texts in models.items():
         tell(stage=f"Training the {role}")
         options = manifest[role] = {name: json.loads(text) for name, text in texts.items()}
@@ -98,13 +104,15 @@ def train(spark: SparkSession, args: Namespace, out: str) -> None:
         # As on one machine, a pair that was only seen counts as an average rating to the ranker.
         rows = pairs.fillna(mean if mean and mean > 0 else 1.0, "rating") if role == "ranker" else pairs.dropna()
         als.fit(rows).save(f"{out}/{role}")
-    spark.range(1, numPartitions=1).select(F.lit(json.dumps(manifest))).write.text(f"{out}/matinee")
+        counted += [f"{role}/userFactors", f"{role}/itemFactors"]
+    manifest["rows"] = {table: spark.read.parquet(f"{out}/{table}").count() for table in counted}
+    target.write_line(MARK, json.dumps(manifest))
 
 
 def main(spark: SparkSession) -> None:
     args = arguments()
-    with output(spark, args.out, args.overwrite, mark="matinee") as out:
-        train(spark, args, out)
+    with output(spark, args.out, args.overwrite, MARK) as target:
+        train(spark, args, target)
 
 
 if __name__ == "__main__":
