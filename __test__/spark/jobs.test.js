@@ -10,20 +10,9 @@ import { exportSparkModel, importSparkModel, loadRatings, Ratings, Recommender }
 import { items, near, twoCamps } from '../support/data.js'
 import { file, folder, ROOT } from '../support/files.js'
 import { CLI, execute, matinee } from '../support/processes.js'
+import { FEW, isRemote, LOCAL, spark, submitted } from '../support/spark.js'
 
-const LOCAL = [
-  '--master',
-  'local[2]',
-  '--',
-  '--conf',
-  'spark.sql.shuffle.partitions=3',
-  '--conf',
-  'spark.ui.enabled=false',
-]
-const spark = (cwd, ...args) => matinee(['spark', ...args, ...LOCAL], { cwd })
-const FEW = ['--method', 'als', '--iterations', '3', '--blocks', '2']
-
-test.serial('Spark loads what Matinee exports, and predicts the same', async (t) => {
+submitted('Spark loads what Matinee exports, and predicts the same', async (t) => {
   const recommender = await Recommender.train(
     await Ratings.from(twoCamps().map((row) => ({ ...row, user: `ü${row.user}` }))),
   )
@@ -46,7 +35,7 @@ test.serial(
       ...(item % 5 ? [] : [`"${name(user)}";p${item};3;100`]),
     ])
     const [path, cwd] = [file(t, 'shop.csv', `Customer ID;sku;stars;time\n${rows.join('\n')}\n`), folder(t)]
-    const training = await spark(cwd, 'train', path, '--out', 'out', ...FEW)
+    const training = await spark(cwd, 'train', path, '--out', join(cwd, 'out'), ...FEW)
     t.is(training.code, 0, training.stderr)
     t.regex(training.stderr, /Training the predictor.*Training the ranker/s)
     t.deepEqual(readdirSync(cwd), ['matinee-spark.log', 'out'])
@@ -68,7 +57,7 @@ test.serial(
     )
     near(t, bare.aggregator.get('p5').average, local.aggregator.get('p5').average, 1e-9)
 
-    t.is((await spark(cwd, 'recommend', 'out', '--out', 'lists', '--limit', '3')).code, 0)
+    t.is((await spark(cwd, 'recommend', join(cwd, 'out'), '--out', join(cwd, 'lists'), '--limit', '3')).code, 0)
     const lists = [...(await loadRatings(join(cwd, 'lists'), { columns: { rating: 'place' } }))].sort(
       (a, b) => a.rating - b.rating,
     )
@@ -79,7 +68,7 @@ test.serial(
     const printed = await spark(
       cwd,
       'recommend',
-      'out',
+      join(cwd, 'out'),
       '--user',
       name(1),
       '--catalog',
@@ -89,9 +78,9 @@ test.serial(
     )
     t.like(JSON.parse(printed.stdout), [{ item: best.item, title: 'The best' }])
 
-    const again = await spark(cwd, 'train', path, '--out', 'out')
+    const again = await spark(cwd, 'train', path, '--out', join(cwd, 'out'))
     t.is(again.code, 1)
-    t.regex(again.stderr, /already exists.*--overwrite/)
+    t.regex(again.stderr, isRemote ? /Spark Connect cannot move or delete/ : /already exists.*--overwrite/)
   },
 )
 
@@ -100,12 +89,14 @@ test.serial('the job reads Parquet, and lists the users for an item', async (t) 
   const write =
     "import sys, pyspark; pyspark.sql.SparkSession.builder.master('local[1]').getOrCreate().read.json(sys.argv[1]).write.parquet('ratings')"
   await execute('python', ['-c', write, file(t, 'rows.json', JSON.stringify(rows))], { cwd })
-  t.is((await spark(cwd, 'train', 'ratings', '--out', 'out', '--no-ranker', ...FEW)).code, 0)
+  t.is((await spark(cwd, 'train', join(cwd, 'ratings'), '--out', join(cwd, 'out'), '--no-ranker', ...FEW)).code, 0)
   const local = await Recommender.train(await Ratings.from(rows), {
     ranker: false,
     predictor: { iterations: 3, blocks: 2 },
   })
-  const [found] = JSON.parse((await spark(cwd, 'recommend', 'out', '--item', '3', '--format', 'json')).stdout)
+  const [found] = JSON.parse(
+    (await spark(cwd, 'recommend', join(cwd, 'out'), '--item', '3', '--format', 'json')).stdout,
+  )
   near(t, found.score, (await local.recommendUsers(3))[0].score, 1e-3)
 })
 
@@ -116,13 +107,13 @@ test.serial('a bad row fails the job with its cause, and leaves no output', asyn
     'train',
     file(t, 'ratings.dat', '1::2::5::9\n1::3::five::9\n1::4\n'),
     '--out',
-    'out',
+    join(cwd, 'out'),
   )
   t.regex(stderr, /2 of the rows cannot be read.*five.*--on-bad-row skip/)
   t.deepEqual([code, readdirSync(cwd)], [1, ['matinee-spark.log']])
 })
 
-test.serial('Ctrl-C ends the job', async (t) => {
+submitted('Ctrl-C ends the job', async (t) => {
   const cwd = folder(t)
   const child = spawn(
     process.execPath,
