@@ -48,7 +48,7 @@ export type {
 } from './models/options.js'
 
 export type { Reason, Recommendation, RecommendedUser, SimilarItem, UserRecommendations } from './recommender/lists.js'
-export type { BackgroundOptions } from './recommender/background.js'
+export type { BackgroundOptions } from './recommender/background-options.js'
 export type { ChangeOptions } from './recommender/changes.js'
 export type {
   LoadModelOptions,

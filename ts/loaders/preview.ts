@@ -5,11 +5,11 @@ import { describe, type ErrorCode, type MatineeError } from '../errors.js'
 import { listed } from '../wording.js'
 import { declaredDelimiter, DELIMITERS, detectLayout, type HeaderRules } from './dialect.js'
 import { fileError } from './failure.js'
+import type { Found } from './found.js'
 import { knownLayout, type KnownLayout } from './layouts.js'
 import { CATALOG_NAMES, fold, isMadeUpName, rankOf, RATING_NAMES, type Names } from './names.js'
 import type { Column, LoadOptions } from './options.js'
 import { readHead } from './readers.js'
-import type { Found } from './sources.js'
 
 /** Each role's column, counted from 0. */
 export type Positions<Role extends string> = Partial<Record<Role, number>>

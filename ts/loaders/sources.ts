@@ -10,21 +10,12 @@ import type { Source } from '../binding.js'
 import { badArgument, toPath } from '../options.js'
 import { fileError, fromSystem } from './failure.js'
 import { chooseFiles, isHidden, type Wanted } from './folders.js'
+import type { Found } from './found.js'
 import { liveFiles, refuseArchivedTable, refuseLakehouse } from './lakehouse.js'
 import type { LoadOptions } from './options.js'
 import { listArchive } from './readers.js'
 import { withSpooled, withTemporaryFolder } from './spool.js'
 import { readSheets } from './workbook.js'
-
-/** The files of one table. */
-export interface Found {
-  sources: Source[]
-  notes: string[]
-  /** Whether they are a workbook's sheets, as CSV. */
-  isSheet?: boolean
-  /** Whether they may not have been written as the parts of one table, so that their columns need checking. */
-  mayDiffer?: boolean
-}
 
 type Use<T> = (found: Found) => Promise<T>
 

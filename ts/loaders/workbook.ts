@@ -4,9 +4,9 @@ import { describe } from '../errors.js'
 import { listed } from '../wording.js'
 import { fileError } from './failure.js'
 import { namedLike, type Wanted } from './folders.js'
+import type { Found } from './found.js'
 import type { LoadOptions } from './options.js'
 import { convertWorkbook, readHead } from './readers.js'
-import type { Found } from './sources.js'
 
 /** Writes the sheets as CSV files in `folder`, and gives those that hold what is wanted. */
 export async function readSheets(file: Source, folder: string, wanted: Wanted, options: LoadOptions): Promise<Found> {

@@ -2,25 +2,9 @@
 import type { FileHandle } from '../binding.js'
 import { MatineeError, warn } from '../errors.js'
 import { spareThreads } from '../jobs.js'
-import { flag, rule } from '../options.js'
+import type { BackgroundOptions } from './background-options.js'
 import type { Retrainer } from './retrainer.js'
 import type { Writer } from './writer.js'
-
-/** What a recommender may do in the background. */
-export interface BackgroundOptions {
-  /**
-   * Retrains whenever about a tenth of the data is new, for at most a quarter of the time. Of several processes that
-   * share a file, one does it. Default: false.
-   */
-  autoRetrain?: boolean | undefined
-  /** Hears of a failure in the background, after which the old model serves on. Default: a process warning. */
-  onError?: ((error: Error) => void) | undefined
-}
-
-export const BACKGROUND_OPTIONS = {
-  autoRetrain: flag,
-  onError: rule<(error: Error) => void>('a function', (value) => typeof value === 'function'),
-}
 
 /** Asking the file system is cheap and works everywhere, which its notifications do not. */
 const POLL_MILLISECONDS = 40

@@ -14,7 +14,7 @@ import {
   type TrainedOptions,
 } from '../models/options.js'
 import { flag, oneOf, range, readOptions, rule, type Check } from '../options.js'
-import { BACKGROUND_OPTIONS, type BackgroundOptions } from './background.js'
+import { BACKGROUND_OPTIONS, type BackgroundOptions } from './background-options.js'
 
 /** Options of {@link Recommender.train}. */
 export interface TrainOptions extends JobOptions, BackgroundOptions {

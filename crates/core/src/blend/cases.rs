@@ -3,7 +3,6 @@
 use rayon::prelude::*;
 
 use super::hold_out::HoldOut;
-use super::steps::Step;
 use super::{Opinions, Scope};
 use crate::als::FactorModel;
 use crate::data::{History, Liked, Matrix, Side, SparseRows, Tag};
@@ -44,6 +43,16 @@ pub(super) struct Case {
     pub new_answers: usize,
     /// The nDCG of the most popular new items.
     pub popular: f64,
+}
+
+/// A step after the cut that was drawn as a case.
+pub(super) struct Step {
+    pub time: i64,
+    pub user: u32,
+    /// Its liked items, ascending, each with its weight.
+    pub answers: Vec<(u32, f32)>,
+    /// How much it counts beside the other sampled steps.
+    pub weight: f32,
 }
 
 /// The signals, built on a hold-out.

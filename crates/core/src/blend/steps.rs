@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::cases::{Examiner, answer_weight};
+use super::cases::{Examiner, Step, answer_weight};
 use super::hold_out::affordable;
 use crate::random::{mix, mix_pair};
 
@@ -13,15 +13,6 @@ use crate::random::{mix, mix_pair};
 const MOST_ENTRIES_OF_A_USER: usize = 100_000;
 /// See [`affordable`].
 const BUDGET: usize = 2_400_000;
-
-pub(super) struct Step {
-    pub time: i64,
-    pub user: u32,
-    /// Its liked items, ascending, each with its weight.
-    pub answers: Vec<(u32, f32)>,
-    /// How much it counts beside the other sampled steps.
-    pub weight: f32,
-}
 
 /// A step's place in the draw. The lowest tickets win.
 #[derive(Clone, Copy)]
