@@ -114,12 +114,22 @@ pub(super) fn best(
     length: usize,
     keys: &mut Vec<u64>,
 ) -> impl Iterator<Item = (u32, f32)> {
+    best_passing(scored, length, keys, |_| true)
+}
+
+/// Like [`best`], among the items that pass. Only those whose score could be among the best are tested.
+pub(super) fn best_passing(
+    scored: impl Iterator<Item = (u32, f32)>,
+    length: usize,
+    keys: &mut Vec<u64>,
+    passes: impl Fn(u32) -> bool,
+) -> impl Iterator<Item = (u32, f32)> {
     // The bits of positive floats sort as the floats do, and whole numbers sort much faster.
     let key = |item: u32, score: f32| u64::from(!score.to_bits()) << 32 | u64::from(item);
     let mut worst = key(0, 0.0);
     keys.clear();
     for key in scored.map(|(item, score)| key(item, score.max(0.0).abs())) {
-        if key < worst {
+        if key < worst && passes(key as u32) {
             keys.push(key);
             if keys.len() > 4 * length {
                 worst = *keys.select_nth_unstable(length).1;

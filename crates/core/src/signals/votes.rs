@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::table::{best, scored};
+use super::table::{best, best_passing, scored};
 use super::{Allowed, Cause, SUMS};
 use crate::data::Row;
 use crate::rank::Scored;
@@ -108,7 +108,7 @@ impl Sums {
         if found.len() == count || keys.len() < tried {
             return found;
         }
-        scored(best(all().filter(|entry| allowed.contains(entry.0)), count, &mut keys))
+        scored(best_passing(all(), count, &mut keys, |item| allowed.contains(item)))
     }
 }
 

@@ -192,13 +192,21 @@ impl Activity {
     pub fn trending(&self, items: u32, count: usize, passes: impl Fn(u32) -> bool) -> Vec<(u32, f64)> {
         let mut found: Vec<_> = self.leaders.iter().copied().filter(|leader| passes(leader.1)).take(count).collect();
         if found.len() < count && self.leaders.len() == LEADERS {
-            let chosen = self.items.iter(items).filter(|(item, activity)| activity.choices > 0.0 && passes(*item));
-            found = chosen.map(|(item, activity)| (activity.levels[TRENDING], item)).collect();
-            if count < found.len() {
-                found.select_nth_unstable_by(count, leader_order);
-                found.truncate(count);
+            found.clear();
+            for (item, activity) in self.items.iter(items).filter(|(_, activity)| activity.choices > 0.0) {
+                let entry = (activity.levels[TRENDING], item);
+                // The filter costs far more than the comparison, so it comes second.
+                let could_enter = found.len() < count || leader_order(&entry, &found[count - 1]).is_lt();
+                if could_enter && passes(item) {
+                    found.push(entry);
+                    if found.len() == count || found.len() == count.saturating_mul(2) {
+                        found.select_nth_unstable_by(count - 1, leader_order);
+                        found.truncate(count);
+                    }
+                }
             }
             found.sort_unstable_by(leader_order);
+            found.truncate(count);
         }
         found.iter().map(|&(level, item)| (item, (level - POWERS[TRENDING] * self.log_position).exp())).collect()
     }
