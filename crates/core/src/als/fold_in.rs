@@ -10,6 +10,11 @@ use super::{FactorModel, Rule};
 use crate::data::{Row, Side};
 use crate::simd::{Factors, InstructionSet, dispatch};
 
+/// A score is split among all the entries of a row up to this long. A longer row gets about as many terms in all as
+/// this one does for a page of scores.
+const ALWAYS_WHOLE: usize = 4096;
+const SCORES_OF_A_PAGE: usize = 25;
+
 /// One row's system, with the vectors of the other side that enter it.
 pub struct RowSystem<'a> {
     model: &'a FactorModel,
@@ -83,17 +88,34 @@ impl<'a> RowSystem<'a> {
 
     /// For a [linear](FactorModel::is_linear) model, a function that splits the row's score with any vector `z`
     /// into one term for each entry: `zᵀx = Σ target · zᵀA⁻¹y`. A pull, which the entries cause together, is shared out.
-    pub fn terms_of_scores(&self) -> impl Fn(&[f32]) -> Vec<(u32, f64)> {
+    ///
+    /// It will be called for `scores` vectors. For a very long row, it gives only the terms that can be largest, and at
+    /// least `wanted` of them.
+    pub fn terms_of_scores(&self, scores: usize, wanted: usize) -> impl Fn(&[f32]) -> Vec<(u32, f64)> {
         let factored = self.equations.factor();
+        let places = self.weightiest(wanted.max(ALWAYS_WHOLE * SCORES_OF_A_PAGE / scores.max(1)));
         move |vector| {
             let weights = factored.solve(&to_vector(vector));
             let dot = |numbers: &[f32]| {
                 weights.iter().zip(numbers).map(|(weight, &number)| weight * f64::from(number)).sum::<f64>()
             };
             let share = dot(&self.pull) / self.columns.len() as f64;
-            let entries = self.columns.iter().zip(self.other.rows()).zip(&self.targets);
-            entries.map(|((&column, y), &target)| (column, f64::from(target) * dot(y) + share)).collect()
+            let term = |&at: &usize| (self.columns[at], f64::from(self.targets[at]) * dot(self.other.row(at)) + share);
+            places.iter().map(term).collect()
         }
+    }
+
+    /// The places of the `count` entries with the longest `target · y`, ascending, or all of a row of ordinary length.
+    fn weightiest(&self, count: usize) -> Vec<usize> {
+        let mut places: Vec<usize> = (0..self.columns.len()).collect();
+        if places.len() > count.max(ALWAYS_WHOLE) {
+            let size = |(y, target): (&[f32], &f32)| f64::from(*target).powi(2) * super::dot(y, y);
+            let sizes: Vec<f64> = self.other.rows().zip(&self.targets).map(size).collect();
+            places.select_nth_unstable_by(count, |&a, &b| sizes[b].total_cmp(&sizes[a]).then(a.cmp(&b)));
+            places.truncate(count);
+            places.sort_unstable();
+        }
+        places
     }
 }
 

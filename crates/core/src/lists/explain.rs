@@ -32,7 +32,9 @@ impl Lists<'_> {
     /// The ranker's score is a sum with a term for each of the person's items.
     fn explain_plain(self, subject: &Subject, list: &mut [Entry], count: usize) {
         // Without a timeline, a signal's causes are just the terms of its score.
-        let subject = &Subject::plain(subject.person);
+        let mut plain = Subject::plain(subject.person);
+        plain.reasons = count;
+        let subject = &plain;
         let mut unexplained: Vec<&mut Entry> = list.iter_mut().filter(|entry| entry.origin == Origin::Ranker).collect();
         if unexplained.is_empty() {
             return;

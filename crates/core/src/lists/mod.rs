@@ -102,12 +102,15 @@ impl<'a> Lists<'a> {
     fn recommend_group(self, people: &[Person], request: &Request) -> Vec<Vec<Entry>> {
         let Sources { store, models } = self.sources;
         let (question, mix) = self.blend.and_then(|blend| blend.mix_for(request.query.question)).unzip();
-        let subjects: Vec<Subject> = if mix.is_some() || self.blend.is_some_and(|blend| blend.new_items.is_some()) {
+        let mut subjects: Vec<Subject> = if mix.is_some() || self.blend.is_some_and(|blend| blend.new_items.is_some()) {
             let weighting = models.weighting(store);
             people.iter().map(|person| Subject::of(person, question.unwrap_or(Question::Overall), weighting)).collect()
         } else {
             people.iter().map(Subject::plain).collect()
         };
+        for subject in &mut subjects {
+            subject.reasons = request.query.reasons;
+        }
         let mut ready = self.prepare(&subjects, mix, request).into_iter();
         let page = |subject| {
             let mut ranking = Ranking::of(self, subject, mix, request, ready.next().unwrap_or(Ready::Nothing));

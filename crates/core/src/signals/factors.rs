@@ -4,7 +4,7 @@ use pulp::Simd;
 
 use super::timeline::Interest;
 use super::{Allowed, Aspect, Cause, Columns, Feature, Opinion, Proposes, Recipe, Signal, Sources, Subject};
-use crate::als::{RowSystem, dot};
+use crate::als::dot;
 use crate::data::Side;
 use crate::models::Role;
 use crate::rank::{Blocked, Panels, Scored, Search, Top};
@@ -202,7 +202,7 @@ impl Opinion for Taste<'_> {
 
     fn causes(&self, items: &[u32]) -> Vec<Vec<Cause>> {
         let system = self.sources.models.system(self.signal.role, Side::Users, self.subject.person.row());
-        let terms_of = system.as_ref().map(RowSystem::terms_of_scores);
+        let terms_of = system.as_ref().map(|system| system.terms_of_scores(items.len(), self.subject.reasons));
         let latest: Vec<_> = self.latest().collect();
         let causes = |&item: &u32| {
             let (vector, terms_of) = self.item_vector(item).zip(terms_of.as_ref())?;

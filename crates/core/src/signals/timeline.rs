@@ -55,6 +55,8 @@ pub struct Subject<'a> {
     pub person: &'a Person<'a>,
     /// `None` where there is no blend, and so no need of the rest.
     pub question: Option<Question>,
+    /// How many causes of each score will be shown.
+    pub reasons: usize,
     /// One for each entry of the person's row.
     interests: Vec<Interest>,
     /// The places of the items that matter most: the latest first, or for the overall question the strongest.
@@ -71,6 +73,7 @@ impl<'a> Subject<'a> {
         Self {
             person,
             question: None,
+            reasons: 0,
             interests: Vec::new(),
             order: Vec::new(),
             chosen: Vec::new(),

@@ -2,7 +2,7 @@
 
 use super::index::{Index, is_new};
 use super::{ALL, Content, GUESSED, RECENT, SQUARES};
-use crate::als::{RowSystem, dot};
+use crate::als::dot;
 use crate::data::{Row, Side};
 use crate::models::Role;
 use crate::rank::{Blocked, Scored, Search, Top, by_index};
@@ -179,7 +179,7 @@ impl Opinion for Profile<'_> {
     fn causes(&self, items: &[u32]) -> Vec<Vec<Cause>> {
         let row = Some(self.subject.person.row()).filter(|_| self.is_for_new_items);
         let system = row.and_then(|row| self.sources.models.system(Role::Ranker, Side::Users, row));
-        let terms_of = system.as_ref().map(RowSystem::terms_of_scores);
+        let terms_of = system.as_ref().map(|system| system.terms_of_scores(items.len(), self.subject.reasons));
         let causes = |&item: &u32| {
             let words = Sums::of(
                 &[Vote { voter: item, row: self.content.0.words(item), weights: [1.0; SUMS] }],
