@@ -25,8 +25,11 @@ impl<'a> Person<'a> {
         let vectors = Roles::from_fn(|role| models.vector(role, Side::Users, user).map(Cow::Borrowed));
         let mut person = Self { stored: store.history(user), visitor: None, vectors };
         // A new item's vector moves with each rater, so its users' vectors go stale. New items come last in a row.
-        let has_new_item = person.row().columns.last().is_some_and(|&item| models.raters.has(item));
-        if (has_new_item || explained) && models.can_explain() {
+        let items = person.row().columns;
+        let new_items = items.iter().rev().take_while(|&&item| models.raters.has(item)).count();
+        // A few among very many move the vector too little to be worth solving so long a row.
+        let may_be_stale = new_items as f32 > TOLERANCE * items.len() as f32;
+        if (may_be_stale || explained) && models.can_explain() {
             person.refresh(models);
         }
         person
