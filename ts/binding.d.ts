@@ -73,6 +73,13 @@ export declare class FileHandle {
   close(job: JobHandle): Promise<undefined>
 }
 
+/** The events of one change, until the change takes them. */
+export declare class GatheredEdits {
+  constructor()
+  add(events: Events): void
+  get size(): number
+}
+
 export declare class JobHandle {
   constructor(threads: number)
   cancel(): void
@@ -221,6 +228,7 @@ export declare function change(job: JobHandle, handle: SnapshotHandle, changes: 
 
 export type Change =
   | { kind: 'events'; events: Events; now: number; stamp: number }
+  | { kind: 'gathered'; edits: GatheredEdits; now: number; stamp: number }
   | { kind: 'removals'; users: Array<string>; items: Array<string> }
   | { kind: 'items'; items: Array<ItemChange> }
   | { kind: 'withdrawals'; items: Array<string> }

@@ -1,4 +1,5 @@
 // Checks what callers hand to `update` and `remove`, and turns it into changes for the addon.
+import { addon } from '../addon.js'
 import type { Change, Events } from '../binding.js'
 import {
   packEvents,
@@ -64,12 +65,21 @@ export function eventsChange(rows: Iterable<unknown>, scale: Scale): Change {
 /** A `Ratings` cannot change, so it can be read in parts while other work goes on. */
 export async function ratingsChange(ratings: Ratings, scale: Scale, jobOptions: JobOptions): Promise<Change> {
   const clock = readClock()
-  const events: RatingEvent[] = []
+  const edits = new (addon().GatheredEdits)()
+  const part: RatingEvent[] = []
+  let done = 0
   for (const row of ratings) {
-    events.push(toEvent(row, `ratings[${events.length}]`, scale))
-    if (events.length % ROWS_AT_ONCE === 0) await yieldToEventLoop(jobOptions)
+    if (part.push(toEvent(row, `ratings[${done++}]`, scale)) < ROWS_AT_ONCE) continue
+    edits.add(packEvents(part.splice(0), scale))
+    await yieldToEventLoop(jobOptions)
   }
-  return { kind: 'events', events: packEvents(events, scale), ...clock }
+  edits.add(packEvents(part, scale))
+  return { kind: 'gathered', edits, ...clock }
+}
+
+export function countEvents(change: Change): number {
+  if (change.kind === 'gathered') return change.edits.size
+  return change.kind === 'events' ? change.events.users.length : 0
 }
 
 export function removalsChange(rows: Iterable<unknown>): Change {

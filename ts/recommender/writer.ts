@@ -2,7 +2,7 @@ import { addon } from '../addon.js'
 import type { AccessName, BookmarkHandle, Change, FileHandle, JobHandle, Report, SnapshotHandle } from '../binding.js'
 import { warn } from '../errors.js'
 import { runToTheEnd, type JobOptions } from '../jobs.js'
-import { warnOfSkipped, type Positions } from './changes.js'
+import { countEvents, warnOfSkipped, type Positions } from './changes.js'
 import { GroupingQueue, Queue } from './queue.js'
 import type { State } from './state.js'
 
@@ -64,6 +64,7 @@ export class Writer {
 
   async #apply(writes: Write[], jobOptions: JobOptions): Promise<void> {
     const changes = writes.map(({ change }) => change)
+    const count = changes.reduce((sum, change) => sum + countEvents(change), 0)
     const positions = writes.flatMap((write) => write.positions ?? [])
     if (positions.length > 0) changes.push({ kind: 'positions', positions })
     const { notes } = await this.advance(
@@ -71,7 +72,6 @@ export class Writer {
       (job) => this.origin.file?.change(job, changes) ?? addon().change(job, this.state.handle, changes),
     )
     notes.forEach(warnOfSkipped)
-    const count = changes.reduce((sum, change) => sum + (change.kind === 'events' ? change.events.users.length : 0), 0)
     this.state.activity.tell({ type: 'tookEvents', count })
   }
 

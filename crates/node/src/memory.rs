@@ -1,5 +1,8 @@
 //! Tells the garbage collector what a handle weighs, or a service that retrains would grow.
 
+use std::sync::LazyLock;
+use std::sync::mpsc::{Sender, channel};
+
 use napi::Env;
 
 use crate::failure::{Code, Failure};
@@ -27,7 +30,7 @@ impl Drop for Weight {
 /// Something large that TypeScript frees as soon as it is done with it, without waiting for the collector.
 pub struct Held<T>(Option<(T, Option<Weight>)>);
 
-impl<T> Held<T> {
+impl<T: Send + 'static> Held<T> {
     pub fn new(value: T, weight: Option<Weight>) -> Self {
         Self(Some((value, weight)))
     }
@@ -37,19 +40,24 @@ impl<T> Held<T> {
     }
 
     /// Takes over the value of `other`, and its weight if it has one of its own.
-    pub fn take_from(&mut self, other: &mut Self)
-    where
-        T: Send + 'static,
-    {
+    pub fn take_from(&mut self, other: &mut Self) {
         let (old, old_weight) = self.0.take().unzip();
-        // A value with a weight of its own shares nothing with the old one, and freeing all of that takes a while.
-        if matches!(other.0, Some((_, Some(_)))) {
-            let _ = std::thread::Builder::new().spawn(move || drop(old));
-        }
+        drop_elsewhere(old);
         self.0 = other.0.take().map(|(value, weight)| (value, weight.or(old_weight.flatten())));
     }
 
     pub fn release(&mut self) {
-        self.0 = None;
+        drop_elsewhere(self.0.take().map(|held| held.0));
     }
+}
+
+/// Freeing a model, or many changes to one, takes long enough to stall the event loop.
+fn drop_elsewhere(value: impl Send + 'static) {
+    static BIN: LazyLock<Sender<Box<dyn Send>>> = LazyLock::new(|| {
+        let (sender, receiver) = channel();
+        let _ = std::thread::Builder::new().name("matinee-free".into()).spawn(|| receiver.into_iter().for_each(drop));
+        sender
+    });
+    // If the thread could not start, this fails and the value is dropped here.
+    let _ = BIN.send(Box::new(value));
 }

@@ -5,7 +5,7 @@ use matinee_core::snapshot::{self, Snapshot};
 use matinee_core::store::{Action, Batch, Edit};
 use matinee_io::model_file::News;
 use napi::Env;
-use napi::bindgen_prelude::PromiseRaw;
+use napi::bindgen_prelude::{PromiseRaw, Reference};
 use napi_derive::napi;
 
 use crate::catalog::ItemChange;
@@ -19,6 +19,12 @@ pub enum Change {
     /// The events of one call. `now` is the wall clock, and `stamp` the time for events that have none.
     Events {
         events: Events,
+        now: i64,
+        stamp: i64,
+    },
+    /// The same, for so many events that they were handed over in parts.
+    Gathered {
+        edits: Reference<GatheredEdits>,
         now: i64,
         stamp: i64,
     },
@@ -42,14 +48,44 @@ pub enum Change {
     },
 }
 
+fn edits_of(mut events: Events) -> impl Iterator<Item = Edit> {
+    let actions = events.inputs().into_iter().map(Action::Add);
+    events.users.into_iter().zip(events.items).zip(actions).map(|((user, item), action)| Edit { user, item, action })
+}
+
+/// The events of one change, until the change takes them.
+#[napi]
+#[derive(Default)]
+pub struct GatheredEdits {
+    edits: Vec<Edit>,
+}
+
+#[napi]
+impl GatheredEdits {
+    #[napi(constructor)]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    #[napi(catch_unwind)]
+    pub fn add(&mut self, events: Events) {
+        self.edits.extend(edits_of(events));
+    }
+
+    #[napi(getter)]
+    pub fn size(&self) -> u32 {
+        self.edits.len() as u32
+    }
+}
+
 impl From<Change> for snapshot::Change {
     fn from(change: Change) -> Self {
-        let edit = |((user, item), action)| Edit { user, item, action };
         match change {
-            Change::Events { mut events, now, stamp } => {
-                let actions = events.inputs().into_iter().map(Action::Add);
-                let edits = events.users.into_iter().zip(events.items).zip(actions).map(edit).collect();
-                Self::Edits(Batch { edits, now, stamp })
+            Change::Events { events, now, stamp } => {
+                Self::Edits(Batch { edits: edits_of(events).collect(), now, stamp })
+            }
+            Change::Gathered { mut edits, now, stamp } => {
+                Self::Edits(Batch { edits: std::mem::take(&mut edits.edits), now, stamp })
             }
             Change::Removals { users, items } => Self::Edits(Batch::of_removals(users.into_iter().zip(items))),
             Change::Items { items } => Self::Items(items.into_iter().map(Into::into).collect()),

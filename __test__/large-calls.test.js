@@ -1,0 +1,47 @@
+import test from 'ava'
+import { Ratings, Recommender } from 'matinee'
+
+import { random } from './support/data.js'
+
+const next = random(3)
+const rows = Array.from({ length: 30_000 }, (_, at) => ({
+  user: at % 500,
+  item: Math.floor(8000 * next() ** 2),
+  time: 1e9 + at,
+}))
+const counts = (given) => Ratings.from(given, { kind: 'counts' })
+const ranker = { method: 'ials', rank: 8, regularization: 1e-3, iterations: 3 }
+
+test('a long list for someone with very many items has exact reasons', async (t) => {
+  const heavy = Array.from({ length: 5000 }, (_, item) => ({ user: 'heavy', item, time: 1e9 }))
+  const model = await Recommender.train(await counts([...rows, ...heavy]), { ranker, blend: false })
+  const [whole] = model.recommend('heavy', { limit: 1, explain: Infinity })
+  const terms = new Map(whole.because.map(({ item, contribution }) => [item, contribution]))
+  t.is(terms.size, 5000)
+  const sum = [...terms.values()].reduce((total, term) => total + term)
+  t.true(Math.abs(sum - whole.score) < 0.01 * Math.abs(whole.score))
+
+  const [first] = model.recommend('heavy', { limit: 1000, explain: 200 })
+  t.is(first.because.length, 200)
+  for (const { item, contribution } of first.because) t.is(contribution, terms.get(item))
+})
+
+test('an update with a large Ratings equals one with its rows', async (t) => {
+  const [early, late] = await Promise.all([rows.slice(0, 20_000), rows.slice(20_000)].map(counts))
+  const [whole, byRows] = await Promise.all([0, 1].map(() => Recommender.train(early, { ranker })))
+  await Promise.all([whole.update(late), byRows.update([...late])])
+  t.is(whole.status().changesSinceTraining, 10_000)
+  for (const user of [0, 250, 499]) t.deepEqual(whole.recommend(user), byRows.recommend(user))
+})
+
+test('a narrow filter gives the trending items in the order of the whole list', async (t) => {
+  const model = await Recommender.train(await counts(rows), { ranker })
+  const all = model.trending({ limit: Infinity })
+  const only = all.filter((_, place) => place % 97 === 5).map(({ item }) => item)
+  for (const limit of [1, 7, 20, 1000]) {
+    t.deepEqual(
+      model.trending({ only, limit }).map(({ item }) => item),
+      only.slice(0, limit),
+    )
+  }
+})
