@@ -1,6 +1,6 @@
 // Checks what callers hand to `update` and `remove`, and turns it into changes for the addon.
 import { addon } from '../addon.js'
-import type { Change, Events } from '../binding.js'
+import type { Change, Events, GatheredEdits } from '../binding.js'
 import {
   packEvents,
   toEvent,
@@ -41,7 +41,7 @@ const positions: Check<Positions> = (value, name) => {
 
 export const CHANGE_OPTIONS = { ...JOB_OPTIONS, positions }
 
-/** Rows of a `Ratings` that are read between two turns of the event loop. */
+/** The rows in one part of a large update. */
 const ROWS_AT_ONCE = 2048
 
 /** How far stamps may run ahead of the clock when calls come faster than it ticks. */
@@ -56,25 +56,37 @@ function readClock(): { now: number; stamp: number } {
   return { now, stamp: lastStamp }
 }
 
-/** Reads each row as it is handed over, because the caller may reuse the row or its collection straight away. */
-export function eventsChange(rows: Iterable<unknown>, scale: Scale): Change {
-  const events = Array.from(rows, (row, index) => toEvent(row, `ratings[${index}]`, scale))
-  return { kind: 'events', events: packEvents(events, scale), ...readClock() }
+/** Reads `rows`, and pauses after each part of them. A million rows held at once would cost far more to collect. */
+function* readInParts(rows: Iterable<unknown>, scale: Scale): Generator<void, Change> {
+  const clock = readClock()
+  const part: RatingEvent[] = []
+  let edits: GatheredEdits | undefined
+  let done = 0
+  for (const row of rows) {
+    if (part.push(toEvent(row, `ratings[${done++}]`, scale)) < ROWS_AT_ONCE) continue
+    edits ??= new (addon().GatheredEdits)()
+    edits.add(packEvents(part.splice(0), scale))
+    yield
+  }
+  const events = packEvents(part, scale)
+  edits?.add(events)
+  return edits ? { kind: 'gathered', edits, ...clock } : { kind: 'events', events, ...clock }
 }
 
-/** A `Ratings` cannot change, so it can be read in parts while other work goes on. */
+/** Reads each row as it is handed over, because the caller may reuse the row or its collection straight away. */
+export function eventsChange(rows: Iterable<unknown>, scale: Scale): Change {
+  const reading = readInParts(rows, scale)
+  let step = reading.next()
+  while (!step.done) step = reading.next()
+  return step.value
+}
+
+/** A `Ratings` cannot change, so other work can go on between its parts. */
 export async function ratingsChange(ratings: Ratings, scale: Scale, jobOptions: JobOptions): Promise<Change> {
-  const clock = readClock()
-  const edits = new (addon().GatheredEdits)()
-  const part: RatingEvent[] = []
-  let done = 0
-  for (const row of ratings) {
-    if (part.push(toEvent(row, `ratings[${done++}]`, scale)) < ROWS_AT_ONCE) continue
-    edits.add(packEvents(part.splice(0), scale))
-    await yieldToEventLoop(jobOptions)
-  }
-  edits.add(packEvents(part, scale))
-  return { kind: 'gathered', edits, ...clock }
+  const reading = readInParts(ratings, scale)
+  let step = reading.next()
+  for (; !step.done; step = reading.next()) await yieldToEventLoop(jobOptions)
+  return step.value
 }
 
 export function countEvents(change: Change): number {
