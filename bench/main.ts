@@ -13,19 +13,21 @@ import { content } from './suites/content.js'
 import { events } from './suites/events.js'
 import { foldIn } from './suites/fold-in.js'
 import { http } from './suites/http.js'
-import { ials, ialsLarge } from './suites/ials.js'
+import { blend, ials, ialsLarge } from './suites/ials.js'
 import { endurance, live } from './suites/live.js'
 import { huge, kernels, scale, start } from './suites/processes.js'
 import { quality } from './suites/quality.js'
 import { realUse } from './suites/real-use.js'
 import { sharing } from './suites/sharing.js'
 import { similarity } from './suites/similarity.js'
+import { stalls } from './suites/stalls.js'
 import { tables } from './suites/tables.js'
 
 const USUAL = {
   start,
   als,
   ials,
+  blend,
   'ials-large': ialsLarge,
   accuracy,
   tables,
@@ -40,6 +42,7 @@ const USUAL = {
   content,
   events,
   sharing,
+  stalls,
 }
 const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge }
 

@@ -1,7 +1,8 @@
-import { CollaborativeFiltering, evaluate, Recommender } from 'matinee'
+import { CollaborativeFiltering, evaluate, Recommender, type TrainOptions } from 'matinee'
 
-import { check, compare, median, quickest, THREADS } from '../measure.js'
+import { check, compare, median, quickest, report, THREADS, type Timed } from '../measure.js'
 import { peer } from '../peers.js'
+import { nextItem } from '../real-use.js'
 import { SHAPES } from '../synthetic.js'
 import { dense, sparse, syntheticWorkload, type Workload } from '../workloads.js'
 
@@ -58,7 +59,20 @@ export async function ials(): Promise<void> {
   await beside(await sparse(), 1, false)
 }
 
-/** The same on 20 million ratings. */
+/** The default model on MovieLens 1M in order: its training beside `blend: false`, and its lists beside implicit's plain ones. */
+export async function blend(): Promise<void> {
+  const trial = await nextItem('ml-1m-extras')
+  if (!trial) return report('the blend', 'skipped: it needs the real data')
+  const { name, files, liked } = await dense()
+  const train = (options: TrainOptions): Promise<Timed<Recommender>> =>
+    quickest(3, () => Recommender.train(trial.train, { ...options, threads: THREADS }))
+  const [plain, blended] = [await train({ blend: false }), await train({})]
+  compare(`default training, ${name} in order`, blended.seconds, '`blend: false`', plain.seconds)
+  const settings = { ...files, liked, rank: 64, regularization: 0.003, runs: 1, lists: true }
+  await compareLists(`blended, ${name}`, blended.result, peer<Implicit>('implicit_als', settings))
+}
+
+/** The ranker on 20 million ratings. */
 export async function ialsLarge(): Promise<void> {
   await beside(await syntheticWorkload('20m', SHAPES['20m']), 1, false)
 }

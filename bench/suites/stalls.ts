@@ -1,0 +1,111 @@
+// The calls that could hold up the event loop, each beside the plain call that it should cost about as much as.
+import { Catalog, createHandler, Ratings, Recommender, type ItemInput, type RatingInput } from 'matinee'
+
+import { median, quickest, random, report, THREADS, time } from '../measure.js'
+
+const [ITEMS, USERS, EVENTS] = [200_000, 200_000, 2_000_000]
+const HEAVY_USERS_ITEMS = 100_000
+const END = 1_700_000_000
+const QUICK = { threads: THREADS, ranker: { method: 'ials', regularization: 1e-4, iterations: 2 } } as const
+
+const next = random(21)
+const below = (bound: number): number => Math.floor(bound * next())
+/** Low numbers are the likeliest. */
+const skewed = (bound: number): number => Math.floor(50 * (bound / 50 + 1) ** next() - 50)
+const anyEvent = (): RatingInput => ({ user: below(USERS), item: skewed(ITEMS), time: END - below(3e7) })
+const many = <T>(length: number, make: (at: number) => T): T[] => Array.from({ length }, (_, at) => make(at))
+
+const product = (id: number): ItemInput => ({
+  id,
+  title: many(4, () => `word${skewed(20_000)}`).join(' '),
+  genres: [`genre${below(20)}`],
+  attributes: { price: below(100) },
+})
+
+function beside(work: string, seconds: number, usual: string, usualSeconds: number): void {
+  report(work, `${(seconds / usualSeconds).toFixed(1)} times ${usual}: ${time(seconds)}`)
+}
+
+/** The longest that a timer had to wait while `work` ran. */
+async function longestGap(work: () => Promise<unknown>): Promise<string> {
+  let [longest, last] = [0, performance.now()]
+  const tick = (): void => void ([longest, last] = [Math.max(longest, performance.now() - last), performance.now()])
+  const timer = setInterval(tick, 1)
+  await work()
+  tick()
+  clearInterval(timer)
+  return `the longest gap is ${time(longest / 1000)}`
+}
+
+export async function stalls(): Promise<void> {
+  const heavy = many(HEAVY_USERS_ITEMS, (at) => ({ ...anyEvent(), user: 'heavy', item: 2 * at }))
+  const rows = [...many(EVENTS, anyEvent), ...many(ITEMS, (item) => ({ ...anyEvent(), item })), ...heavy]
+  const catalog = Catalog.from(many(ITEMS, product))
+  const ratings = await Ratings.from(rows, { kind: 'counts' })
+  const model = await Recommender.train(ratings, { ...QUICK, catalog, blend: true })
+  const list = (query = {}): Promise<number> => median(300, (user) => model.recommend(user, query))
+
+  const plain = await list()
+  report(`a plain list among ${ITEMS} items`, time(plain))
+  const lists = {
+    '`only` with 5 ids': await list({ only: many(5, () => below(ITEMS)) }),
+    "a stranger's list": await median(300, () => model.recommend('stranger')),
+    '`similar`': await median(300, () => model.similar(below(ITEMS))),
+    'a `where` that passes 1%': await list({ where: { price: 7 } }),
+    'a `where` that passes half': await list({ where: { price: { lt: 50 } } }),
+  }
+  for (const [work, seconds] of Object.entries(lists)) beside(work, seconds, 'a plain list', plain)
+  await overHttp(model)
+  await excluding(model)
+
+  const update = await median(300, () => model.update([anyEvent()]))
+  const oneItem = await median(300, () => model.updateCatalog([product(below(ITEMS))]))
+  beside('one-item `updateCatalog`', oneItem, 'an update', update)
+
+  const readHeavy = (): Promise<number> => median(20, () => model.recommend('heavy'))
+  const before = await readHeavy()
+  await model.update([{ user: 'heavy', item: 'new', time: END }])
+  beside('a heavy user who has one new item', await readHeavy(), 'their list before', before)
+
+  await model.updateCatalog(many(20_000, (at) => product(ITEMS + at)))
+  beside('a list after 20,000 new entries', await list(), 'a plain list', plain)
+  await model.update(many(20_000, (at) => ({ ...anyEvent(), item: ITEMS + at, time: END })))
+  beside('a list after each has had an event', await list(), 'a plain list', plain)
+  await largeChanges(model)
+  await model.close()
+}
+
+async function overHttp(model: Recommender): Promise<void> {
+  const handle = await createHandler(model)
+  const get = (path: string): Promise<Response> => handle(new Request(`http://localhost/users/${path}`))
+  const byGenre = (query: string): Promise<number> => median(300, (user) => get(`${user}/recommendations?${query}`))
+  const repeated = await byGenre('anyGenre=genre1&anyGenre=genre2')
+  beside('`anyGenre=a,b`', await byGenre('anyGenre=genre1,genre2'), 'the repeated form', repeated)
+  const { seconds } = await quickest(2, () => get('heavy/recommendations?limit=1000&explain=1'))
+  report(`1,000 reasons for someone with ${HEAVY_USERS_ITEMS} items`, time(seconds))
+}
+
+async function excluding(model: Recommender): Promise<void> {
+  const everyone = async (exclude: number[]): Promise<number> => {
+    const start = performance.now()
+    const lists = model.recommendAll({ exclude })[Symbol.asyncIterator]()
+    for (let user = 0; user < 10_000; user++) await lists.next()
+    await lists.return?.()
+    return (performance.now() - start) / 1000
+  }
+  const none = await everyone([])
+  beside('`recommendAll` with 100,000 excluded', await everyone(many(100_000, (at) => ITEMS - at)), 'none', none)
+}
+
+async function largeChanges(model: Recommender): Promise<void> {
+  const million = many(1e6, anyEvent)
+  const asRatings = await Ratings.from(million, { kind: 'counts' })
+  report('`update` with a `Ratings` of a million rows', await longestGap(() => model.update(asRatings)))
+  report('`update` with an array of them', await longestGap(() => model.update(million)))
+  const everyone = await Ratings.from(
+    many(USERS, (user) => ({ ...anyEvent(), user })),
+    { kind: 'counts' },
+  )
+  const both = (): Promise<unknown> => Promise.all([model.retrain(), model.update(everyone)])
+  report(`\`retrain\` while ${USERS} users change`, await longestGap(both))
+}
