@@ -1,6 +1,6 @@
-import { CollaborativeFiltering, evaluate, Recommender, type TrainOptions } from 'matinee'
+import { CollaborativeFiltering, evaluate, Recommender } from 'matinee'
 
-import { check, compare, median, quickest, report, THREADS, type Timed } from '../measure.js'
+import { check, compare, median, quickest, report, THREADS } from '../measure.js'
 import { peer } from '../peers.js'
 import { nextItem } from '../real-use.js'
 import { SHAPES } from '../synthetic.js'
@@ -59,17 +59,14 @@ export async function ials(): Promise<void> {
   await beside(await sparse(), 1, false)
 }
 
-/** The default model on MovieLens 1M in order: its training beside `blend: false`, and its lists beside implicit's plain ones. */
+/** The default model's lists on MovieLens 1M in order, beside implicit's plain ones. */
 export async function blend(): Promise<void> {
   const trial = await nextItem('ml-1m-extras')
   if (!trial) return report('the blend', 'skipped: it needs the real data')
   const { name, files, liked } = await dense()
-  const train = (options: TrainOptions): Promise<Timed<Recommender>> =>
-    quickest(3, () => Recommender.train(trial.train, { ...options, threads: THREADS }))
-  const [plain, blended] = [await train({ blend: false }), await train({})]
-  compare(`default training, ${name} in order`, blended.seconds, '`blend: false`', plain.seconds)
+  const blended = await Recommender.train(trial.train)
   const settings = { ...files, liked, rank: 64, regularization: 0.003, runs: 1, lists: true }
-  await compareLists(`blended, ${name}`, blended.result, peer<Implicit>('implicit_als', settings))
+  await compareLists(`blended, ${name}`, blended, peer<Implicit>('implicit_als', settings))
 }
 
 /** The ranker on 20 million ratings. */
