@@ -5,11 +5,29 @@ import type { Command } from 'commander'
 
 import { loadCatalog, loadRatings, MatineeError, type Catalog, type Ratings, type Report } from '../index.js'
 import { titlesInOrders } from '../loaders/catalog.js'
+import type { LoadRatingsOptions } from '../loaders/options.js'
 import { counted, grouped } from '../wording.js'
 import { withFlags } from './failure.js'
 import { interruptibly, jobOptions } from './flags.js'
 import type { InputFlags } from './input-flags.js'
 import { note } from './terminal.js'
+
+/** The flags that are the loader's options by the same names. */
+const LOADER_FLAGS = [
+  'columns',
+  'delimiter',
+  'encoding',
+  'header',
+  'sheet',
+  'dateOrder',
+  'decimal',
+  'kind',
+  'events',
+  'placeholders',
+  'range',
+  'unrated',
+  'onBadRow',
+] satisfies (keyof InputFlags & keyof LoadRatingsOptions)[]
 
 /** Loads and filters the ratings, and loads their catalogue if there is one. */
 export async function readInput(
@@ -23,36 +41,7 @@ export async function readInput(
 }
 
 export async function readRatings(paths: string[], flags: InputFlags, command: Command): Promise<Ratings> {
-  const {
-    columns,
-    delimiter,
-    encoding,
-    header,
-    sheet,
-    dateOrder,
-    decimal,
-    kind,
-    events,
-    range,
-    unrated,
-    onBadRow,
-    placeholders,
-  } = flags
-  const options = {
-    columns,
-    delimiter,
-    encoding,
-    header,
-    sheet,
-    dateOrder,
-    decimal,
-    kind,
-    events,
-    placeholders,
-    range,
-    unrated,
-    onBadRow,
-  }
+  const options: LoadRatingsOptions = Object.fromEntries(LOADER_FLAGS.map((name) => [name, flags[name]]))
   const ratings = await interruptibly((signal) =>
     loadRatings(String(paths) === '-' ? process.stdin : paths, { ...options, ...jobOptions(flags), signal }),
   )
