@@ -56,7 +56,7 @@ function readClock(): { now: number; stamp: number } {
   return { now, stamp: lastStamp }
 }
 
-/** Reads `rows`, and pauses after each part of them. A million rows held at once would cost far more to collect. */
+/** Reads `rows`, and pauses after each part of them. Holding all at once would stall the garbage collector. */
 function* readInParts(rows: Iterable<unknown>, scale: Scale): Generator<void, Change> {
   const clock = readClock()
   const part: RatingEvent[] = []

@@ -10,9 +10,9 @@ use super::{FactorModel, Rule};
 use crate::data::{Row, Side};
 use crate::simd::{Factors, InstructionSet, dispatch};
 
-/// A score is split among all the entries of a row up to this long. A longer row gets about as many terms in all as
-/// this one does for a page of scores.
+/// A row of up to this many entries gets a term for each.
 const ALWAYS_WHOLE: usize = 4096;
+/// For a longer row, one list gets `ALWAYS_WHOLE` times this many terms, shared among its scores.
 const SCORES_OF_A_PAGE: usize = 25;
 
 /// One row's system, with the vectors of the other side that enter it.
@@ -89,8 +89,8 @@ impl<'a> RowSystem<'a> {
     /// For a [linear](FactorModel::is_linear) model, a function that splits the row's score with any vector `z`
     /// into one term for each entry: `zᵀx = Σ target · zᵀA⁻¹y`. A pull, which the entries cause together, is shared out.
     ///
-    /// It will be called for `scores` vectors. For a very long row, it gives only the terms that can be largest, and at
-    /// least `wanted` of them.
+    /// `scores` says how often it will be called. A very long row gets terms only for its weightiest entries, and for
+    /// at least `wanted` of them.
     pub fn terms_of_scores(&self, scores: usize, wanted: usize) -> impl Fn(&[f32]) -> Vec<(u32, f64)> {
         let factored = self.equations.factor();
         let places = self.weightiest(wanted.max(ALWAYS_WHOLE * SCORES_OF_A_PAGE / scores.max(1)));
