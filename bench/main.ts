@@ -15,6 +15,7 @@ import { foldIn } from './suites/fold-in.js'
 import { http } from './suites/http.js'
 import { blend, ials, ialsLarge } from './suites/ials.js'
 import { endurance, live } from './suites/live.js'
+import { million } from './suites/million.js'
 import { huge, kernels, scale, start } from './suites/processes.js'
 import { quality } from './suites/quality.js'
 import { realUse } from './suites/real-use.js'
@@ -22,12 +23,16 @@ import { sharing } from './suites/sharing.js'
 import { similarity } from './suites/similarity.js'
 import { stalls } from './suites/stalls.js'
 import { tables } from './suites/tables.js'
+import { blendTraining, neighbours, sparseTraining } from './suites/training.js'
 
 const USUAL = {
   start,
   als,
   ials,
   blend,
+  'blend-training': blendTraining,
+  'sparse-training': sparseTraining,
+  neighbours,
   'ials-large': ialsLarge,
   accuracy,
   tables,
@@ -44,7 +49,7 @@ const USUAL = {
   sharing,
   stalls,
 }
-const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge }
+const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge, million }
 
 const named = process.argv.slice(2).filter((argument) => argument !== '--chart')
 const unknown = named.find((name) => !Object.hasOwn(SUITES, name))

@@ -1,13 +1,15 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { rmSync } from 'node:fs'
 import { Agent, request } from 'node:http'
 import { join } from 'node:path'
 
 import autocannon from 'autocannon'
-import { loadCatalog, Recommender } from 'matinee'
+import * as matinee from 'matinee'
 
 import { realFile } from '../datasets.js'
 import { check, quantile, random, report, ROOT, time, WORK } from '../measure.js'
+import { importRelease, releaseFolder } from '../release.js'
 import { dense } from '../workloads.js'
 
 const [CONNECTIONS, SECONDS] = [16, 5]
@@ -33,7 +35,7 @@ async function rate(url: string): Promise<number> {
 }
 
 /** Nine reads to each durable write, from before a retraining starts until after it ends. */
-async function mixed(url: string): Promise<void> {
+async function mixed(name: string, url: string): Promise<void> {
   const [agent, next, seconds] = [new Agent({ keepAlive: true }), random(1), [] as number[]]
   const send = async (path: string, body?: object): Promise<void> => {
     const sent = request(url + path, {
@@ -60,26 +62,36 @@ async function mixed(url: string): Promise<void> {
   ])
   agent.destroy()
   report(
-    'reads, writes and a retraining',
+    `reads, writes and a retraining, ${name}`,
     `${seconds.length} requests: median ${time(quantile(seconds, 0.5))}, p99 ${time(quantile(seconds, 0.99))}, slowest ${time(quantile(seconds, 1))}`,
   )
 }
 
-/** `matinee serve` beside a bare server that returns a fixed body of the same size. */
-export async function http(): Promise<void> {
-  const [{ name, train }, path, titles] = [await dense(), join(WORK, 'http.matinee'), realFile('ml-1m', ['movies.dat'])]
-  const recommender = await Recommender.train(train, { catalog: titles ? await loadCatalog(titles) : undefined })
+/** Trains with a package, and runs `use` on its `matinee serve`. */
+async function withMatinee<T>(folder: string, api: typeof matinee, use: (url: string) => Promise<T>): Promise<T> {
+  const [{ files }, path, titles] = [await dense(), join(WORK, 'http.matinee'), realFile('ml-1m', ['movies.dat'])]
+  const catalog = titles ? await api.loadCatalog(titles) : undefined
+  const recommender = await api.Recommender.train(await api.loadRatings(files.train), { catalog })
+  rmSync(path, { force: true })
   await recommender.save(path)
+  await recommender.close()
+  return withServer([join(folder, 'dist', 'cli.js'), 'serve', '--port', '0', '--model', path], use)
+}
+
+/** `matinee serve` beside the first release's, and beside a bare server that returns a fixed body of the same size. */
+export async function http(): Promise<void> {
   const bare = `const body = Buffer.from(process.argv[1])
     const server = require('node:http').createServer((_, response) => response.writeHead(200, { 'content-type': 'application/json', 'content-length': body.length }).end(body))
     server.listen(0, '127.0.0.1', () => console.error('http://127.0.0.1:' + server.address().port))`
-  const theirs = await withServer(['-e', bare, JSON.stringify(recommender.recommend(1))], rate)
-  await withServer(['dist/cli.js', 'serve', '--port', '0', '--model', path], async (url) => {
-    const ours = await rate(url)
+  const measure = (name: string) => async (url: string) => {
+    const body = await (await fetch(`${url}/users/1/recommendations`)).text()
+    const [theirs, ours] = [await withServer(['-e', bare, body], rate), await rate(url)]
     report(
       `lists a second, ${name}`,
       `${Math.round(ours)}, a bare server ${Math.round(theirs)}: ${Math.round((100 * ours) / theirs)}%`,
     )
-    await mixed(url)
-  })
+    await mixed(name, url)
+  }
+  await withMatinee(releaseFolder(), await importRelease(), measure('first release'))
+  await withMatinee(ROOT, matinee, measure('today'))
 }

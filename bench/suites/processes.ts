@@ -2,17 +2,18 @@
 import { execFileSync } from 'node:child_process'
 import { join } from 'node:path'
 
-import { Recommender } from 'matinee'
+import { Recommender, type TrainOptions } from 'matinee'
 
 import { median, quantile, report, ROOT, THREADS, time, WORK } from '../measure.js'
+import { releaseFolder } from '../release.js'
 import { SHAPES, synthetic, type Shape } from '../synthetic.js'
 import { dense } from '../workloads.js'
 
-function node(...args: string[]): string {
-  return String(execFileSync(process.execPath, args, { cwd: ROOT, stdio: 'pipe' }))
+function node(args: string[], cwd = ROOT): string {
+  return String(execFileSync(process.execPath, args, { cwd, stdio: 'pipe' }))
 }
 
-const script = (source: string): string => node('--input-type=module', '-e', source)
+const script = (source: string, cwd = ROOT): string => node(['--input-type=module', '-e', source], cwd)
 
 export async function start(): Promise<void> {
   const timed = (body: string): number => {
@@ -28,37 +29,44 @@ export async function start(): Promise<void> {
   await (await Recommender.train(train)).save(path)
   report(
     `matinee recommend, ${name}`,
-    time(await median(11, () => node('dist/cli.js', 'recommend', '--user', '1', '--model', path))),
+    time(await median(11, () => node(['dist/cli.js', 'recommend', '--user', '1', '--model', path]))),
   )
 }
 
-function loadAndTrain(shape: Shape): void {
-  const output = script(`import { instructionSet, loadRatings, Recommender } from 'matinee'
+/** Loads and trains with the package in `folder`. Gives the seconds of training. */
+function loadAndTrain(shape: Shape, name: string, folder: string, options: TrainOptions = {}): number {
+  const source = `import { instructionSet, loadRatings, Recommender } from './dist/index.js'
     instructionSet()
     const [before, start] = [process.memoryUsage.rss(), performance.now()]
     const ratings = await loadRatings(${JSON.stringify(synthetic(shape).train)}, { threads: ${THREADS} })
     const loaded = performance.now()
-    const { options } = await Recommender.train(ratings, { threads: ${THREADS} })
-    const { users, items } = ratings.summary()
-    const factors = 4 * (users + items) * (options.ranker.rank + options.predictor.rank + 2)
+    await Recommender.train(ratings, ${JSON.stringify({ ...options, threads: THREADS })})
     // On Linux, maxRSS starts at the size of the process that started this one.
     const status = process.platform === 'linux' && (await import('node:fs')).readFileSync('/proc/self/status', 'utf8')
     const peak = status ? /VmHWM:[^0-9]*([0-9]+)/.exec(status)[1] : process.resourceUsage().maxRSS
-    console.log(JSON.stringify([loaded - start, performance.now() - loaded, 1024 * peak - before, factors, ratings.size]))`)
-  const [loading, training, bytes, factors, size] = JSON.parse(output) as [number, number, number, number, number]
-  const memory = `${Math.round(bytes / 2 ** 20)} MB: ${Math.round((bytes - factors) / size)} bytes a rating, plus the factors`
+    console.log(JSON.stringify([loaded - start, performance.now() - loaded, 1024 * peak - before, ratings.size]))`
+  const [loading, training, bytes, size] = JSON.parse(script(source, folder)) as [number, number, number, number]
+  const memory = `${Math.round(bytes / 2 ** 20)} MB: ${(bytes / size).toFixed(1)} bytes an event`
   report(
-    `${shape.ratings / 1e6} million ratings`,
+    `${shape.ratings / 1e6} million events, ${name}`,
     `loading ${time(loading / 1000)}, training ${time(training / 1000)}, ${memory}`,
   )
+  return training / 1000
+}
+
+function withAndWithoutBlend(shape: Shape): number {
+  loadAndTrain(shape, 'first release', releaseFolder())
+  loadAndTrain(shape, 'no blend', ROOT, { blend: false })
+  return loadAndTrain(shape, 'default', ROOT)
 }
 
 export function scale(): void {
-  for (const shape of [SHAPES['1m'], SHAPES['10m']]) loadAndTrain(shape)
+  for (const shape of [SHAPES['1m'], SHAPES['10m']]) withAndWithoutBlend(shape)
 }
 
 export function huge(): void {
-  loadAndTrain(SHAPES['100m'])
+  const growth = withAndWithoutBlend(SHAPES['100m']) / loadAndTrain(SHAPES['10m'], 'default', ROOT)
+  report('from 10 to 100 million events', `training takes ${growth.toFixed(1)} times as long`)
 }
 
 /** The Rust kernels, as shares of the CPU's peak. */

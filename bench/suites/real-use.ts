@@ -1,7 +1,5 @@
-import { Recommender } from 'matinee'
-
-import { quickest, report, THREADS, time } from '../measure.js'
-import { nextItem, runTrial, TRIALS } from '../real-use.js'
+import { report, time } from '../measure.js'
+import { runTrial, TRIALS } from '../real-use.js'
 
 /** The default options on each test that is close to real use, beside the ranker alone. */
 export async function realUse(): Promise<void> {
@@ -22,21 +20,4 @@ export async function realUse(): Promise<void> {
       )
     })
   }
-  await trainingTime()
-}
-
-async function trainingTime(): Promise<void> {
-  const trial = await nextItem('ml-1m-extras')
-  if (!trial) return
-  const best = { blended: Infinity, plain: Infinity }
-  // Taking turns lets a slow spell of the machine hit both.
-  for (const blend of [false, true, false, true, false, true]) {
-    const { seconds, result } = await quickest(1, () => Recommender.train(trial.train, { blend, threads: THREADS }))
-    best[blend ? 'blended' : 'plain'] = Math.min(best[blend ? 'blended' : 'plain'], seconds)
-    await result.close()
-  }
-  report(
-    'training MovieLens 1M in order',
-    `${time(best.blended)}, ${(best.blended / best.plain).toFixed(1)} times as long as without the blend`,
-  )
 }

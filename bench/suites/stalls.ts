@@ -1,26 +1,20 @@
 // The calls that could hold up the event loop, each beside the plain call that it should cost about as much as.
-import { Catalog, createHandler, Ratings, Recommender, type ItemInput, type RatingInput } from 'matinee'
+import { Catalog, createHandler, Ratings, Recommender, type RatingInput } from 'matinee'
 
-import { median, quickest, random, report, THREADS, time } from '../measure.js'
+import { median, quickest, report, THREADS, time } from '../measure.js'
+import { END, generate, many, Shop } from '../shop.js'
 
 const [ITEMS, USERS, EVENTS] = [200_000, 200_000, 2_000_000]
 const HEAVY_USERS_ITEMS = 100_000
-const END = 1_700_000_000
-const QUICK = { threads: THREADS, ranker: { method: 'ials', regularization: 1e-4, iterations: 2 } } as const
+const QUICK = { threads: THREADS, ranker: { method: 'ials', iterations: 4 } } as const
 
-const next = random(21)
-const below = (bound: number): number => Math.floor(bound * next())
-/** Low numbers are the likeliest. */
-const skewed = (bound: number): number => Math.floor(50 * (bound / 50 + 1) ** next() - 50)
-const anyEvent = (): RatingInput => ({ user: below(USERS), item: skewed(ITEMS), time: END - below(3e7) })
-const many = <T>(length: number, make: (at: number) => T): T[] => Array.from({ length }, (_, at) => make(at))
+const shop = new Shop(USERS, ITEMS)
 
-const product = (id: number): ItemInput => ({
-  id,
-  title: many(4, () => `word${skewed(20_000)}`).join(' '),
-  genres: [`genre${below(20)}`],
-  attributes: { price: below(100) },
-})
+function* events(): Generator<RatingInput> {
+  yield* generate(EVENTS, () => shop.event())
+  yield* generate(ITEMS, (item) => ({ ...shop.event(), item }))
+  yield* generate(HEAVY_USERS_ITEMS, (at) => ({ ...shop.event(), user: 'heavy', item: 2 * at }))
+}
 
 function beside(work: string, seconds: number, usual: string, usualSeconds: number): void {
   report(work, `${(seconds / usualSeconds).toFixed(1)} times ${usual}: ${time(seconds)}`)
@@ -38,19 +32,17 @@ async function longestGap(work: () => Promise<unknown>): Promise<string> {
 }
 
 export async function stalls(): Promise<void> {
-  const heavy = many(HEAVY_USERS_ITEMS, (at) => ({ ...anyEvent(), user: 'heavy', item: 2 * at }))
-  const rows = [...many(EVENTS, anyEvent), ...many(ITEMS, (item) => ({ ...anyEvent(), item })), ...heavy]
-  const catalog = Catalog.from(many(ITEMS, product))
-  const ratings = await Ratings.from(rows, { kind: 'counts' })
+  const catalog = Catalog.from(generate(ITEMS, (id) => shop.product(id)))
+  const ratings = await Ratings.from(events(), { kind: 'counts' })
   const model = await Recommender.train(ratings, { ...QUICK, catalog, blend: true })
   const list = (query = {}): Promise<number> => median(300, (user) => model.recommend(user, query))
 
   const plain = await list()
   report(`a plain list among ${ITEMS} items`, time(plain))
   const lists = {
-    '`only` with 5 ids': await list({ only: many(5, () => below(ITEMS)) }),
+    '`only` with 5 ids': await list({ only: many(5, () => shop.below(ITEMS)) }),
     "a stranger's list": await median(300, () => model.recommend('stranger')),
-    '`similar`': await median(300, () => model.similar(below(ITEMS))),
+    '`similar`': await median(300, () => model.similar(shop.below(ITEMS))),
     'a `where` that passes 1%': await list({ where: { price: 7 } }),
     'a `where` that passes half': await list({ where: { price: { lt: 50 } } }),
   }
@@ -58,8 +50,8 @@ export async function stalls(): Promise<void> {
   await overHttp(model)
   await excluding(model)
 
-  const update = await median(300, () => model.update([anyEvent()]))
-  const oneItem = await median(300, () => model.updateCatalog([product(below(ITEMS))]))
+  const update = await median(300, () => model.update([shop.event()]))
+  const oneItem = await median(300, () => model.updateCatalog([shop.product(shop.below(ITEMS))]))
   beside('one-item `updateCatalog`', oneItem, 'an update', update)
 
   const readHeavy = (): Promise<number> => median(20, () => model.recommend('heavy'))
@@ -67,9 +59,9 @@ export async function stalls(): Promise<void> {
   await model.update([{ user: 'heavy', item: 'new', time: END }])
   beside('a heavy user who has one new item', await readHeavy(), 'their list before', before)
 
-  await model.updateCatalog(many(20_000, (at) => product(ITEMS + at)))
+  await model.updateCatalog(many(20_000, (at) => shop.product(ITEMS + at)))
   beside('a list after 20,000 new entries', await list(), 'a plain list', plain)
-  await model.update(many(20_000, (at) => ({ ...anyEvent(), item: ITEMS + at, time: END })))
+  await model.update(many(20_000, (at) => ({ ...shop.event(), item: ITEMS + at, time: END })))
   beside('a list after each has had an event', await list(), 'a plain list', plain)
   await largeChanges(model)
   await model.close()
@@ -98,12 +90,14 @@ async function excluding(model: Recommender): Promise<void> {
 }
 
 async function largeChanges(model: Recommender): Promise<void> {
-  const million = many(1e6, anyEvent)
-  const asRatings = await Ratings.from(million, { kind: 'counts' })
+  const million = (): Generator<RatingInput> => generate(1e6, () => shop.event())
+  const asRatings = await Ratings.from(million(), { kind: 'counts' })
   report('`update` with a `Ratings` of a million rows', await longestGap(() => model.update(asRatings)))
-  report('`update` with an array of them', await longestGap(() => model.update(million)))
+  const asArray = [...million()]
+  report('`update` with an array of them', await longestGap(() => model.update(asArray)))
+  asArray.length = 0
   const everyone = await Ratings.from(
-    many(USERS, (user) => ({ ...anyEvent(), user })),
+    generate(USERS, (user) => shop.event(user)),
     { kind: 'counts' },
   )
   const both = (): Promise<unknown> => Promise.all([model.retrain(), model.update(everyone)])
