@@ -145,10 +145,14 @@ impl FactorModel {
 pub fn dot(left: &[f32], right: &[f32]) -> f64 {
     // Four sums, so that no addition waits for the one before.
     let mut sums = [0.0; 4];
-    for (left, right) in left.chunks(4).zip(right.chunks(4)) {
+    let mut add = |left: &[f32], right: &[f32]| {
         for ((sum, &a), &b) in sums.iter_mut().zip(left).zip(right) {
             *sum += f64::from(a) * f64::from(b);
         }
-    }
+    };
+    let length = left.len().min(right.len());
+    let ((left, left_rest), (right, right_rest)) = (left[..length].as_chunks::<4>(), right[..length].as_chunks::<4>());
+    left.iter().zip(right).for_each(|(left, right)| add(left, right));
+    add(left_rest, right_rest);
     sums.iter().sum()
 }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::parallel::{balanced, pieces, scanners};
+use crate::simd::prefetch;
 
 /// One user's items, or one item's users, in ascending order.
 #[derive(Debug, Clone, Copy, Default)]
@@ -34,6 +35,14 @@ impl<'a> Row<'a> {
     #[inline]
     pub fn value_of(self, column: u32) -> Option<f32> {
         self.columns.binary_search(&column).ok().map(|at| self.values[at])
+    }
+
+    /// Asks for its start to be brought into the cache. The CPU sees to the rest as it is read.
+    #[inline(always)]
+    pub fn prefetch(self) {
+        let length = self.len().min(128);
+        prefetch(&self.columns[..length]);
+        prefetch(&self.values[..length]);
     }
 
     /// Every entry.

@@ -1,5 +1,6 @@
 //! What a rating or a count is worth: how hard it pulls the ranker, towards what, and how much interest it shows.
 
+use std::f32::consts::LN_2;
 use std::sync::LazyLock;
 
 use super::{Kind, Range, Tally};
@@ -53,8 +54,24 @@ impl Weighting {
     /// Writes the weights and the weighted targets of `values`, and returns the sum of the weights.
     #[inline]
     pub(crate) fn weigh(self, values: &[f32], weights: &mut Vec<f32>, targets: &mut Vec<f32>) -> f32 {
-        weights.extend(values.iter().map(|&value| self.weight(value)));
-        targets.extend(values.iter().zip(&*weights).map(|(&value, weight)| weight * self.target(value)));
+        weights.resize(values.len(), 0.0);
+        targets.resize(values.len(), 0.0);
+        let outputs = weights.iter_mut().zip(targets.iter_mut()).zip(values);
+        match self {
+            Self::Ratings { .. } => {
+                outputs.for_each(|((weight, target), &value)| (*weight, *target) = self.terms(value));
+            }
+            // Runs of one count are the rule, and a logarithm is slow.
+            Self::Counts { .. } => {
+                let mut last = (f32::NAN, (0.0, 0.0));
+                for ((weight, target), &value) in outputs {
+                    if value != last.0 {
+                        last = (value, self.terms(value));
+                    }
+                    (*weight, *target) = last.1;
+                }
+            }
+        }
         // Separate sums, so that no addition waits for the one before.
         let (groups, rest) = weights.as_chunks::<8>();
         let sums = groups.iter().fold([0.0f32; 8], |sums, group| std::array::from_fn(|at| sums[at] + group[at]));
@@ -62,37 +79,36 @@ impl Weighting {
     }
 
     /// How much interest a value shows: about 1 for a usual one, and 0 for a dislike.
-    #[inline]
+    #[inline(always)]
     pub fn interest(self, value: f32) -> f32 {
-        (self.weight(value) * self.target(value)).max(0.0)
+        self.terms(value).1.max(0.0)
     }
 
+    /// A value's weight, and its weighted target.
     #[inline(always)]
-    fn weight(self, value: f32) -> f32 {
-        match self {
-            Self::Ratings { .. } if value.is_nan() => UNRATED_WEIGHT,
-            Self::Ratings { highest, slope, mean_stars } => (stars(value, highest, slope) * mean_stars.recip()).powi(2),
+    fn terms(self, value: f32) -> (f32, f32) {
+        let (weight, target) = match self {
+            Self::Ratings { highest, slope, mean_stars } => {
+                let stars = within(5.0 + slope * (value - highest), 1.0, 5.0);
+                let target = within((stars - NEUTRAL_STARS) / (PLAIN_STARS - NEUTRAL_STARS), -1.0, 1.0);
+                if value.is_nan() { (UNRATED_WEIGHT, 1.0) } else { ((stars * mean_stars.recip()).powi(2), target) }
+            }
             Self::Counts { mean_log } => {
-                let log =
-                    if f32::from(value as u8) == value { SMALL_LOGS[value as usize] } else { value.abs().ln_1p() };
-                log * mean_log.recip()
+                let log = if value == 1.0 { LN_2 } else { log_of_count(value) };
+                (log * mean_log.recip(), if value < 0.0 { -1.0 } else { 1.0 })
             }
-        }
-    }
-
-    #[inline(always)]
-    fn target(self, value: f32) -> f32 {
-        match self {
-            Self::Ratings { highest, slope, .. } if !value.is_nan() => {
-                ((stars(value, highest, slope) - NEUTRAL_STARS) / (PLAIN_STARS - NEUTRAL_STARS)).clamp(-1.0, 1.0)
-            }
-            Self::Counts { .. } if value < 0.0 => -1.0,
-            Self::Ratings { .. } | Self::Counts { .. } => 1.0,
-        }
+        };
+        (weight, weight * target)
     }
 }
 
+fn log_of_count(count: f32) -> f32 {
+    if f32::from(count as u8) == count { SMALL_LOGS[count as usize] } else { count.abs().ln_1p() }
+}
+
+/// Unlike `clamp`, this compiles to two vector instructions.
 #[inline(always)]
-fn stars(rating: f32, highest: f32, slope: f32) -> f32 {
-    (5.0 + slope * (rating - highest)).clamp(1.0, 5.0)
+fn within(number: f32, low: f32, high: f32) -> f32 {
+    let number = if number > low { number } else { low };
+    if number < high { number } else { high }
 }

@@ -10,7 +10,8 @@ use std::sync::LazyLock;
 
 pub use factors::Factors;
 pub(crate) use vectors::{
-    Aligned, LINE, add_weighted_rows, dot, dot_padded, dots, lanes, lanes_mut, product_tile, scalars, scalars_mut,
+    Aligned, LINE, add_weighted_rows, dot, dot_padded, dots, lanes, lanes_mut, prefetch, product_tile, scalars,
+    scalars_mut, score_rows,
 };
 
 use crate::{Error, Result};

@@ -85,6 +85,41 @@ pub fn dots<S: Simd, const COUNT: usize>(simd: S, vector: &[f32], others: [&[f32
     products
 }
 
+/// `scores[j] = by · matrix[rows[j]]`, where the rows of `matrix` are as long as `by`.
+#[inline(always)]
+pub fn score_rows<S: Simd>(simd: S, scores: &mut [f32], by: &[S::f32s], matrix: &[f32], rows: &[u32]) {
+    #[inline(always)]
+    fn of_length<S: Simd>(simd: S, scores: &mut [f32], by: &[S::f32s], matrix: &[S::f32s], rows: &[u32]) {
+        let vector = |row: u32| &matrix[row as usize * by.len()..][..by.len()];
+        let (score_groups, last_scores) = scores.as_chunks_mut::<4>();
+        let (row_groups, last_rows) = rows.as_chunks::<4>();
+        // Four products at once, so that no addition waits for the one before.
+        for (scores, rows) in score_groups.iter_mut().zip(row_groups) {
+            let vectors = [vector(rows[0]), vector(rows[1]), vector(rows[2]), vector(rows[3])];
+            let mut sums = [simd.splat_f32s(0.0); 4];
+            for (at, &part) in by.iter().enumerate() {
+                for row in 0..4 {
+                    sums[row] = simd.mul_add_e_f32s(vectors[row][at], part, sums[row]);
+                }
+            }
+            for row in 0..4 {
+                scores[row] = simd.reduce_sum_f32s(sums[row]);
+            }
+        }
+        for (score, &row) in last_scores.iter_mut().zip(last_rows) {
+            *score = dot(simd, by, vector(row));
+        }
+    }
+    // With the length known, the loops unroll, and `by` stays in registers.
+    if let Ok(by) = <[S::f32s; 4]>::try_from(by) {
+        of_length(simd, scores, &by, lanes::<S>(matrix), rows);
+    } else if let Ok(by) = <[S::f32s; 8]>::try_from(by) {
+        of_length(simd, scores, &by, lanes::<S>(matrix), rows);
+    } else {
+        of_length(simd, scores, by, lanes::<S>(matrix), rows);
+    }
+}
+
 /// `sum += Σ weights[j] · matrix[rows[j]]`, where the rows of `matrix` are as long as `sum`.
 #[inline(always)]
 pub fn add_weighted_rows<S: Simd>(simd: S, sum: &mut [f32], matrix: &[f32], rows: &[u32], weights: &[f32]) {
@@ -94,7 +129,8 @@ pub fn add_weighted_rows<S: Simd>(simd: S, sum: &mut [f32], matrix: &[f32], rows
         first += match sum.len() - first {
             1 => add_columns::<S, 1, 4>(simd, sum, first, matrix, rows, weights),
             2 | 3 => add_columns::<S, 2, 2>(simd, sum, first, matrix, rows, weights),
-            _ => add_columns::<S, 4, 1>(simd, sum, first, matrix, rows, weights),
+            4..8 => add_columns::<S, 4, 2>(simd, sum, first, matrix, rows, weights),
+            _ => add_columns::<S, 8, 1>(simd, sum, first, matrix, rows, weights),
         };
     }
 }
@@ -165,4 +201,17 @@ pub fn product_tile<S: Simd, const TALL: usize, const WIDE: usize>(
         }
     }
     tile
+}
+
+/// Asks for `values` to be brought into the cache, because they will soon be read.
+#[inline(always)]
+pub fn prefetch<T>(values: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    for value in values.iter().step_by((size_of::<Line>() / size_of::<T>()).max(1)) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 CPU has this instruction, and it changes nothing that a program can see.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast()) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = values;
 }

@@ -1,7 +1,7 @@
 //! One side at a time, by conjugate gradients.
 
 use super::rule::{Options, Preferences, Rule};
-use crate::als::kernels::{Effort, diagonalise, from_matrix, gram_of, solve_conjugate};
+use crate::als::kernels::{Effort, SHORT_ROW, diagonalise, from_matrix, gram_of, solve_conjugate};
 use crate::als::random_factors;
 use crate::als::system::Systems;
 use crate::data::Weighting;
@@ -44,8 +44,7 @@ impl<'a> Fit<'a> {
 
     fn rotate(&mut self, side: Side) -> Result<()> {
         let (own, other) = self.factors.facing(side);
-        // From zero, conjugate gradients solve a row exactly in as many steps as it has entries.
-        let needs_start = |row: usize| self.rows[side].span(row).len() > ROUGH.steps;
+        let needs_start = |row: usize| self.rows[side].span(row).len() > SHORT_ROW;
         self.rule.grams[side.other()] =
             from_matrix(&(diagonalise(self.simd, other, own, needs_start)? * f64::from(self.rule.unobserved)));
         Ok(())

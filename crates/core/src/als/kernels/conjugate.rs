@@ -7,11 +7,17 @@ use nalgebra::DMatrix;
 use pulp::Simd;
 
 use super::dense::multiply_or_zero;
+use super::dual::Dual;
 use super::{flush, from_matrix, gram_of, longest_first, multiply, tasks};
 use crate::als::system::{Systems, Terms};
 use crate::parallel::{drain, pieces};
-use crate::simd::{Aligned, Factors, InstructionSet, dispatch, dot, lanes, lanes_mut};
+use crate::simd::{
+    Aligned, Factors, InstructionSet, add_weighted_rows, dispatch, dot, lanes, lanes_mut, scalars_mut, score_rows,
+};
 use crate::{Error, Job, Result};
+
+/// A row with no more entries than this is solved exactly, and needs no starting point.
+pub const SHORT_ROW: usize = 8;
 
 /// When to stop improving a row.
 #[derive(Debug, Clone, Copy)]
@@ -47,8 +53,8 @@ pub fn solve_conjugate(systems: &Systems, vectors: &mut Factors, effort: Effort,
     }
     let ranges = tasks(systems, 4);
     let outputs = pieces(vectors.numbers_mut(), ranges.iter().map(|rows| rows.len() * stride));
-    let scratch = || (Terms::new(width), Aligned::zeros(4 * stride));
-    drain(longest_first(systems, ranges.into_iter().zip(outputs)), scratch, |(terms, work), (rows, vectors)| {
+    let scratch = || (Terms::new(width), Aligned::zeros(4 * stride), Dual::new(width, SHORT_ROW.max(effort.steps)));
+    drain(longest_first(systems, ranges.into_iter().zip(outputs)), scratch, |(terms, work, dual), (rows, vectors)| {
         job.check()?;
         dispatch!(systems.simd, |simd| for (index, vector) in rows.zip(vectors.chunks_exact_mut(stride)) {
             let row = systems.rows.row(index);
@@ -56,7 +62,12 @@ pub fn solve_conjugate(systems: &Systems, vectors: &mut Factors, effort: Effort,
             for (entry, shared) in terms.diagonal.iter_mut().zip(shared.iter()) {
                 *entry += shared;
             }
-            improve(simd, vector, &Entries { columns: row.columns, other: systems.other, terms }, work, effort);
+            if !dual.solve(simd, vector, terms, row.columns, systems.other) {
+                // From zero, conjugate gradients too solve a row in as many steps as it has entries.
+                let steps = if row.len() <= SHORT_ROW { effort.steps.max(row.len()) } else { effort.steps };
+                let entries = Entries { columns: row.columns, other: systems.other, terms };
+                improve(simd, vector, &entries, work, Effort { steps, ..effort });
+            }
         });
         if vectors.iter().fold(true, |finite, factor| finite & factor.is_finite()) {
             Ok(())
@@ -132,88 +143,38 @@ const RESIDUAL: u8 = 1;
 /// `product` gets only the diagonal's part, and the entries' part of `byᵀ · matrix · by` is returned.
 const CURVATURE: u8 = 2;
 
-/// One pass over a row's entries, for one of the three purposes above.
+/// Entries whose vectors stay in L1 between being scored and being added up.
+const BLOCK: usize = 48;
+
+/// One pass over a row's entries, for one of the three purposes above. Scoring and adding are separate loops, because
+/// together they would need more registers than AVX2 has.
 #[inline(always)]
 fn multiply_row<S: Simd, const FOR: u8>(simd: S, product: &mut [S::f32s], by: &[S::f32s], entries: &Entries) -> f32 {
-    for ((product, &by), &diagonal) in product.iter_mut().zip(by).zip(lanes::<S>(&entries.terms.diagonal)) {
+    let Entries { columns, other, terms } = *entries;
+    for ((product, &by), &diagonal) in product.iter_mut().zip(by).zip(lanes::<S>(&terms.diagonal)) {
         *product = simd.mul_f32s(by, diagonal);
     }
-    // With the length known, the loops unroll, and short vectors stay in registers for the whole row.
-    match by.len() {
-        4 => add_entries_of_length::<S, 4, FOR>(simd, product, by, entries),
-        8 => add_entries_of_length::<S, 8, FOR>(simd, product, by, entries),
-        _ => add_entries::<S, FOR>(simd, product, by, entries),
-    }
-}
-
-#[inline(always)]
-fn add_entries_of_length<S: Simd, const LENGTH: usize, const FOR: u8>(
-    simd: S,
-    product: &mut [S::f32s],
-    by: &[S::f32s],
-    entries: &Entries,
-) -> f32 {
-    let fixed = |vectors: &[S::f32s]| *vectors.first_chunk::<LENGTH>().expect("vectors of that length");
-    let mut sum = fixed(product);
-    let curvature = add_entries::<S, FOR>(simd, &mut sum, &fixed(by), entries);
-    product.copy_from_slice(&sum);
-    curvature
-}
-
-#[inline(always)]
-fn add_entries<S: Simd, const FOR: u8>(simd: S, sum: &mut [S::f32s], by: &[S::f32s], entries: &Entries) -> f32 {
-    let (mut first, mut curvature) = (0, 0.0);
-    while first + 4 <= entries.columns.len() {
-        curvature += add_group::<S, 4, FOR>(simd, sum, by, entries, first);
-        first += 4;
-    }
-    for first in first..entries.columns.len() {
-        curvature += add_group::<S, 1, FOR>(simd, sum, by, entries, first);
-    }
-    curvature
-}
-
-/// Takes `GROUP` entries at once, so that their dot products overlap, and they share each load and store.
-#[inline(always)]
-fn add_group<S: Simd, const GROUP: usize, const FOR: u8>(
-    simd: S,
-    sum: &mut [S::f32s],
-    by: &[S::f32s],
-    entries: &Entries,
-    first: usize,
-) -> f32 {
-    let (other, length) = (lanes::<S>(entries.other.numbers()), by.len());
-    let (columns, weights, targets) = (
-        &entries.columns[first..][..GROUP],
-        &entries.terms.weights[first..][..GROUP],
-        &entries.terms.targets[first..][..GROUP],
-    );
-    let (mut vectors, mut shares) = ([by; GROUP], [simd.splat_f32s(0.0); GROUP]);
-    for entry in 0..GROUP {
-        vectors[entry] = &other[columns[entry] as usize * length..][..length];
-    }
-    for at in 0..length {
-        for entry in 0..GROUP {
-            shares[entry] = simd.mul_add_e_f32s(vectors[entry][at], by[at], shares[entry]);
+    let (mut shares, mut curvatures) = ([0.0; BLOCK], [0.0; BLOCK]);
+    let blocks = columns.chunks(BLOCK).zip(terms.weights.chunks(BLOCK)).zip(terms.targets.chunks(BLOCK));
+    for ((columns, weights), targets) in blocks {
+        let shares = &mut shares[..columns.len()];
+        score_rows(simd, shares, by, other.numbers(), columns);
+        if FOR == CURVATURE {
+            for ((curvature, score), weight) in curvatures.iter_mut().zip(&*shares).zip(weights) {
+                *curvature += weight * score * score;
+            }
+            continue;
         }
-    }
-    let mut curvature = 0.0;
-    for entry in 0..GROUP {
-        let score = simd.reduce_sum_f32s(shares[entry]);
-        curvature += weights[entry] * score * score;
-        shares[entry] = simd.splat_f32s(if FOR == RESIDUAL {
-            weights[entry] * score - targets[entry]
-        } else {
-            weights[entry] * score
-        });
-    }
-    if FOR == CURVATURE {
-        return curvature;
-    }
-    for (at, total) in sum[..length].iter_mut().enumerate() {
-        for entry in 0..GROUP {
-            *total = simd.mul_add_e_f32s(shares[entry], vectors[entry][at], *total);
+        for ((share, weight), target) in shares.iter_mut().zip(weights).zip(targets) {
+            *share = weight * *share - if FOR == RESIDUAL { *target } else { 0.0 };
         }
+        add_weighted_rows(simd, scalars_mut(product), other.numbers(), columns, shares);
     }
-    0.0
+    curvatures
+        .as_chunks::<8>()
+        .0
+        .iter()
+        .fold([0.0; 8], |sums, more| std::array::from_fn(|at| sums[at] + more[at]))
+        .iter()
+        .sum()
 }

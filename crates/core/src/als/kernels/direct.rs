@@ -1,10 +1,12 @@
 //! Solves each row exactly: its normal equations in tiles, then a batch of rows by Cholesky's method.
+//! Short rows take the [`Dual`] way instead.
 
 use std::ops::Range;
 
 use pulp::Simd;
 
 use super::cholesky::{Batch, read_lane};
+use super::dual::Dual;
 use super::nonnegative::Pivoting;
 use super::{Equations, NormalMatrix, longest_first, tasks};
 use crate::als::system::{Systems, Terms};
@@ -26,6 +28,15 @@ pub enum Solution<'a> {
 struct Output<'a> {
     vectors: &'a mut [f32],
     inverse_diagonals: &'a mut [f32],
+}
+
+impl Output<'_> {
+    fn take_row(&mut self, stride: usize) -> Self {
+        Self {
+            vectors: self.vectors.split_off_mut(..stride).unwrap_or_default(),
+            inverse_diagonals: self.inverse_diagonals.split_off_mut(..stride).unwrap_or_default(),
+        }
+    }
 }
 
 /// Solves every row into `vectors`.
@@ -52,21 +63,16 @@ fn solve_tasks<S: Simd>(
     nonnegative: bool,
     job: &Job,
 ) -> Result<()> {
-    let stride = systems.other.stride();
     drain(
         tasks,
-        || Solver::<S>::new(systems.other.width(), nonnegative),
-        |solver, (rows, mut output)| {
-            for first in rows.clone().step_by(S::F32_LANES) {
+        || Solver::<S>::new(systems, nonnegative),
+        |solver, (mut rows, mut output)| {
+            while !rows.is_empty() {
                 job.check()?;
-                let rows = first..rows.end.min(first + S::F32_LANES);
-                let vectors = output.vectors.split_off_mut(..rows.len() * stride).unwrap_or_default();
-                let inverse_diagonals =
-                    output.inverse_diagonals.split_off_mut(..rows.len() * stride).unwrap_or_default();
                 compiled_for(
                     simd,
                     #[inline(always)]
-                    || solver.solve_batch(simd, systems, rows, Output { vectors, inverse_diagonals }),
+                    || solver.solve_batch(simd, systems, &mut rows, &mut output),
                 )?;
             }
             Ok(())
@@ -79,14 +85,17 @@ struct Solver<S: Simd> {
     terms: Terms,
     matrix: NormalMatrix,
     batch: Batch<S>,
+    dual: Option<Dual>,
     pivoting: Option<Pivoting<S>>,
     inverse_diagonal: Vec<S::f32s>,
     scratch: Vec<S::f32s>,
 }
 
 impl<S: Simd> Solver<S> {
-    fn new(width: usize, nonnegative: bool) -> Self {
+    fn new(systems: &Systems, nonnegative: bool) -> Self {
+        let width = systems.other.width();
         Self {
+            dual: (!nonnegative && systems.shared.is_none()).then(|| Dual::new(width, width / 2)),
             terms: Terms::new(width),
             matrix: NormalMatrix::new(width),
             batch: Batch::new(width),
@@ -96,26 +105,39 @@ impl<S: Simd> Solver<S> {
         }
     }
 
+    /// Takes rows off the front of `rows` and `output` until a batch is full, and solves them.
     #[inline(always)]
-    fn solve_batch(&mut self, simd: S, systems: &Systems, rows: Range<usize>, output: Output) -> Result<()> {
-        let Output { vectors, inverse_diagonals } = output;
-        let (width, stride) = (systems.other.width(), systems.other.stride());
-        for (lane, index) in rows.clone().enumerate() {
-            let row = systems.rows.row(index);
+    fn solve_batch(&mut self, simd: S, systems: &Systems, rows: &mut Range<usize>, output: &mut Output) -> Result<()> {
+        let width = systems.other.width();
+        let mut lanes = Vec::with_capacity(S::F32_LANES);
+        while lanes.len() < S::F32_LANES
+            && let Some(index) = rows.next()
+        {
+            let (row, output) = (systems.rows.row(index), output.take_row(systems.other.stride()));
             self.terms.set(systems.objective, index, row);
+            if let Some(dual) = &mut self.dual
+                && dual.solve(simd, output.vectors, &self.terms, row.columns, systems.other)
+            {
+                if !output.inverse_diagonals.is_empty() {
+                    dual.inverse_diagonal(output.inverse_diagonals, row.len());
+                }
+                continue;
+            }
             self.matrix.build(simd, &mut self.terms, row.columns, systems.other, systems.shared);
-            self.batch.load(lane, &self.matrix.lower, &self.terms.pull);
+            self.batch.load(lanes.len(), &self.matrix.lower, &self.terms.pull);
+            lanes.push((index, output));
         }
+        let Some((_, first)) = lanes.first() else { return Ok(()) };
         match &mut self.pivoting {
-            Some(pivoting) => pivoting.solve(simd, &mut self.batch, vectors, rows.len()),
+            Some(pivoting) => pivoting.solve(simd, &mut self.batch, lanes.iter().map(|(_, output)| &*output.vectors)),
             None => self.batch.solve(simd),
         }
-        if !inverse_diagonals.is_empty() {
+        if !first.inverse_diagonals.is_empty() {
             self.batch.inverse_diagonal(simd, &mut self.inverse_diagonal, &mut self.scratch);
         }
-        for (lane, index) in rows.enumerate() {
-            let vector = &mut vectors[lane * stride..][..width];
-            let inverse_diagonal = inverse_diagonals.get_mut(lane * stride..lane * stride + width).unwrap_or_default();
+        for (lane, (index, Output { vectors, inverse_diagonals })) in lanes.into_iter().enumerate() {
+            let (vector, inverse_diagonal) =
+                (&mut vectors[..width], inverse_diagonals.get_mut(..width).unwrap_or_default());
             read_lane(&self.batch.solution, lane, vector);
             read_lane(&self.inverse_diagonal, lane, inverse_diagonal);
             let settled = self.pivoting.as_ref().is_none_or(|pivoting| pivoting.is_settled(lane));

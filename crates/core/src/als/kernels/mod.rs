@@ -7,6 +7,7 @@ mod cholesky;
 mod conjugate;
 mod dense;
 mod direct;
+mod dual;
 mod gram;
 mod narrow;
 mod nonnegative;
@@ -17,7 +18,7 @@ mod tests;
 use std::cmp::Reverse;
 use std::ops::Range;
 
-pub use conjugate::{Effort, diagonalise, solve_conjugate};
+pub use conjugate::{Effort, SHORT_ROW, diagonalise, solve_conjugate};
 pub use dense::{cross_product, from_matrix, gram_of, multiply, multiply_into, to_matrix};
 pub use direct::{Solution, solve_direct};
 pub use gram::NormalMatrix;

@@ -23,14 +23,14 @@ impl<S: Simd> Pivoting<S> {
         Self { whole: Vec::new(), free: Vec::new(), gradient: Vec::new(), unsettled: 0 }
     }
 
-    /// Solves the first `filled` lanes. The first guess is that the zeros of `previous`, the lanes' old rows, stay.
+    /// Solves a lane for each of `previous`, the lanes' old rows. The first guess is that their zeros stay.
     #[inline(always)]
-    pub fn solve(&mut self, simd: S, batch: &mut Batch<S>, previous: &[f32], filled: usize) {
-        let (size, zero) = (batch.size, simd.splat_f32s(0.0));
+    pub fn solve<'a>(&mut self, simd: S, batch: &mut Batch<S>, previous: impl ExactSizeIterator<Item = &'a [f32]>) {
+        let (size, filled, zero) = (batch.size, previous.len(), simd.splat_f32s(0.0));
         self.whole.clone_from(&batch.packed);
         self.free.resize(size, zero);
         self.gradient.resize(size, zero);
-        for (lane, row) in previous.chunks_exact(previous.len() / filled).enumerate() {
+        for (lane, row) in previous.enumerate() {
             for (factor, &value) in row[..size].iter().enumerate() {
                 scalars_mut(&mut self.free)[factor * S::F32_LANES + lane] = f32::from(value > 0.0);
             }
