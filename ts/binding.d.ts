@@ -88,8 +88,11 @@ export declare class JobHandle {
 
 export declare class MatrixHandle {
   get pairs(): number
-  /** Trains a factor model. An `ials` model starts from the ranker of `earlier`. */
-  train(job: JobHandle, method: Method, earlier?: SnapshotHandle | undefined | null): Promise<ModelHandle>
+  /**
+   * Trains a factor model. An `ials` model starts from the ranker of `earlier`. A ranker `for_blend` comes with
+   * what `assemble` needs to learn one.
+   */
+  train(job: JobHandle, method: Method, earlier: SnapshotHandle | undefined | null, forBlend: boolean): Promise<ModelHandle>
   trainBaseline(job: JobHandle, range: Bounds): Promise<BaselineHandle>
   release(): void
 }
@@ -174,8 +177,8 @@ export declare function assemble(job: JobHandle, matrix: MatrixHandle, predictor
 export interface Assembly {
   /** The range for the course's baseline, in place of the data's. */
   baselineRange?: Bounds
-  /** To have a blend learned: how the ranker was trained, with every picked value filled in. */
-  blendAround?: Method
+  /** Whether to learn a blend. The ranker must have been trained for one. */
+  blend: boolean
 }
 
 export interface AttributeChange {

@@ -25,15 +25,18 @@ export async function withMatrix<T>(
   }
 }
 
-/** Trains one model. With the snapshot of an `earlier` recommender, `ials` starts from that one's ranker. */
+/**
+ * Trains one model. With the snapshot of an `earlier` recommender, `ials` starts from that one's ranker. A ranker must
+ * know beforehand that it is for a `blend`.
+ */
 export async function trainModel(
   matrix: MatrixHandle,
   recipe: Recipe,
   jobOptions: JobOptions,
-  earlier?: SnapshotHandle,
+  { earlier, blend = false }: { earlier?: SnapshotHandle | undefined; blend?: boolean } = {},
 ): Promise<TrainedModel> {
   const stage = `training the ${roleOf(recipe)}`
-  const handle = await runJob(jobOptions, (job) => matrix.train(job, recipe, earlier), stage)
+  const handle = await runJob(jobOptions, (job) => matrix.train(job, recipe, earlier, blend), stage)
   const picked = recipe.method === 'ials' && { regularization: recipe.regularization ?? handle.regularization }
   return { handle, options: Object.freeze({ ...recipe, ...picked }) as TrainedOptions }
 }

@@ -1,7 +1,6 @@
 import { addon } from '../addon.js'
 import type { CatalogHandle, MatrixHandle, SnapshotHandle } from '../binding.js'
 import { runJob, type JobOptions } from '../jobs.js'
-import type { TrainedOptions } from '../models/options.js'
 import { trainModel, type TrainedModel } from '../models/training.js'
 import { COURSE_RANGE, type Plan, type Settings } from './options.js'
 
@@ -23,11 +22,9 @@ export async function trainSnapshot(
   let ranker: TrainedModel | undefined
   try {
     if (plan.predictor) predictor = await trainModel(matrix, plan.predictor, jobOptions)
-    if (plan.ranker) ranker = await trainModel(matrix, plan.ranker, jobOptions, earlier)
-    const assembly = {
-      baselineRange: plan.preset && COURSE_RANGE,
-      blendAround: plan.blend && ranker && quicker(ranker.options),
-    }
+    const blend = plan.blend ?? false
+    if (plan.ranker) ranker = await trainModel(matrix, plan.ranker, jobOptions, { earlier, blend })
+    const assembly = { baselineRange: plan.preset && COURSE_RANGE, blend }
     const handle = await runJob(jobOptions, (job) =>
       addon().assemble(job, matrix, predictor?.handle, ranker?.handle, catalog, assembly),
     )
@@ -42,9 +39,4 @@ export async function trainSnapshot(
     predictor?.handle.release()
     ranker?.handle.release()
   }
-}
-
-/** The blend trains a second ranker, without its held-out events. Half the rounds are enough for that one. */
-function quicker(options: TrainedOptions): TrainedOptions {
-  return { ...options, iterations: Math.ceil(options.iterations / 2) }
 }

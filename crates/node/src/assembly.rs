@@ -9,7 +9,7 @@ use napi_derive::napi;
 
 use crate::catalog::CatalogHandle;
 use crate::job::JobHandle;
-use crate::models::{MatrixHandle, Method, ModelHandle};
+use crate::models::{MatrixHandle, ModelHandle};
 use crate::ratings::{Bounds, to_range};
 use crate::snapshot::SnapshotHandle;
 
@@ -17,8 +17,8 @@ use crate::snapshot::SnapshotHandle;
 pub struct Assembly {
     /// The range for the course's baseline, in place of the data's.
     pub baseline_range: Option<Bounds>,
-    /// To have a blend learned: how the ranker was trained, with every picked value filled in.
-    pub blend_around: Option<Method>,
+    /// Whether to learn a blend. The ranker must have been trained for one.
+    pub blend: bool,
 }
 
 #[napi(catch_unwind)]
@@ -34,10 +34,10 @@ pub fn assemble<'env>(
     let (matrix, catalog) = (matrix.matrix.get()?.clone(), CatalogHandle::or_empty(catalog));
     let models =
         Roles::from_fn(|role| if role == Role::Predictor { predictor } else { ranker }?.model.get().ok().cloned());
+    let rehearsal = ranker.and_then(|ranker| ranker.rehearsal.take());
     let work = move |job: &Job| {
         let snapshot = Snapshot::trained(&matrix, &models, catalog, assembly.baseline_range.map(to_range));
-        let Some(method) = assembly.blend_around else { return Ok(snapshot) };
-        Ok(snapshot.with_blend(&matrix, &|part| method.train(part, || None, &job.quiet()), job)?)
+        Ok(if assembly.blend { snapshot.with_blend(&matrix, rehearsal, job)? } else { snapshot })
     };
     job.spawn_then(env, work, SnapshotHandle::new)
 }

@@ -15,6 +15,7 @@ pub mod load;
 pub mod load_types;
 pub mod lsh;
 pub mod memory;
+pub mod method;
 pub mod model_file;
 pub mod models;
 mod pools;

@@ -1,88 +1,22 @@
 //! Training: the arranged ratings, the factor models and the baseline.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
-use matinee_core::Job;
-use matinee_core::als::{FactorModel, Rule, Training, bayesian, ials, spark};
+use matinee_core::als::{FactorModel, Rule};
+use matinee_core::blend::Rehearsal;
 use matinee_core::data::{Ids, Matrix, Side, Sides};
 use matinee_core::models::Role;
-use matinee_core::simd::{Factors, InstructionSet};
 use matinee_core::stats::Baseline;
 use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
 use crate::job::JobHandle;
-use crate::memory::{Held, Weight};
+use crate::memory::{Held, Weight, drop_elsewhere};
+use crate::method::{Method, Trainer};
 use crate::ratings::{Bounds, RatingsHandle, to_range};
 use crate::snapshot::SnapshotHandle;
-
-/// `FactorOptions` with its defaults filled in.
-#[napi(discriminant = "method", discriminant_case = "lowercase", object_to_js = false)]
-#[derive(Clone, Copy)]
-pub enum Method {
-    Als {
-        rank: u32,
-        regularization: f64,
-        iterations: u32,
-        seed: i64,
-        blocks: u32,
-        nonnegative: bool,
-        implicit: bool,
-        alpha: f64,
-    },
-    Bayesian {
-        rank: u32,
-        iterations: u32,
-        seed: i64,
-    },
-    Ials {
-        rank: u32,
-        regularization: Option<f64>,
-        unobserved: f64,
-        iterations: u32,
-        seed: i64,
-    },
-}
-
-impl Method {
-    /// Trains a model. `ials` takes its first vectors from `start`, if that gives any.
-    pub fn train(
-        self,
-        matrix: &Matrix,
-        start: impl FnOnce() -> Option<Sides<Factors>>,
-        job: &Job,
-    ) -> matinee_core::Result<FactorModel> {
-        let training = Training { matrix, simd: InstructionSet::active(), job };
-        match self {
-            Self::Als { rank, regularization, iterations, seed, blocks, nonnegative, implicit, alpha } => {
-                let options = spark::Options {
-                    rank: rank as usize,
-                    regularization: regularization as f32,
-                    iterations,
-                    seed,
-                    blocks,
-                    nonnegative,
-                    alpha: implicit.then_some(alpha as f32),
-                };
-                spark::train(training, &options)
-            }
-            Self::Bayesian { rank, iterations, seed } => {
-                bayesian::train(training, &bayesian::Options { rank: rank as usize, iterations, seed: seed as u64 })
-            }
-            Self::Ials { rank, regularization, unobserved, iterations, seed } => {
-                let options = ials::Options {
-                    rank: rank as usize,
-                    regularization: regularization.map(|value| value as f32),
-                    unobserved: unobserved as f32,
-                    iterations,
-                    seed: seed as u64,
-                };
-                ials::train(training, &options, start())
-            }
-        }
-    }
-}
 
 #[napi]
 pub struct MatrixHandle {
@@ -114,7 +48,8 @@ impl MatrixHandle {
         Ok(self.matrix.get()?.by_item.columns.len() as f64)
     }
 
-    /// Trains a factor model. An `ials` model starts from the ranker of `earlier`.
+    /// Trains a factor model. An `ials` model starts from the ranker of `earlier`. A ranker `for_blend` comes with
+    /// what `assemble` needs to learn one.
     #[napi(catch_unwind)]
     pub fn train<'env>(
         &self,
@@ -122,17 +57,22 @@ impl MatrixHandle {
         job: &JobHandle,
         method: Method,
         earlier: Option<&SnapshotHandle>,
+        for_blend: bool,
     ) -> napi::Result<PromiseRaw<'env, ModelHandle>> {
         let (matrix, earlier) = (self.matrix.get()?.clone(), earlier.map(SnapshotHandle::get).transpose()?.cloned());
         let work = move |job: &_| {
             let earlier = earlier.as_ref();
             let start = || earlier?.models().vectors_for(earlier?.store(), Role::Ranker, &matrix);
-            let model = method.train(&matrix, start, job);
-            Ok((model?, Sides { users: matrix.users.clone(), items: matrix.items.clone() }))
+            let (model, rehearsal) = if for_blend {
+                Trainer::from(method).train_with_rehearsal(&matrix, start, job)?
+            } else {
+                (Trainer::from(method).train(&matrix, start, job)?, None)
+            };
+            Ok((model, rehearsal, Sides { users: matrix.users.clone(), items: matrix.items.clone() }))
         };
-        job.spawn_then(env, work, |env, (model, ids)| {
+        job.spawn_then(env, work, |env, (model, rehearsal, ids)| {
             let weight = Weight::new(env, model.bytes());
-            ModelHandle { model: Held::new(Arc::new(model), Some(weight)), ids }
+            ModelHandle { model: Held::new(Arc::new(model), Some(weight)), rehearsal: Cell::new(rehearsal), ids }
         })
     }
 
@@ -163,6 +103,7 @@ impl MatrixHandle {
 #[napi]
 pub struct ModelHandle {
     pub(crate) model: Held<Arc<FactorModel>>,
+    pub(crate) rehearsal: Cell<Option<Rehearsal>>,
     ids: Sides<Arc<Ids>>,
 }
 
@@ -203,6 +144,7 @@ impl ModelHandle {
     #[napi]
     pub fn release(&mut self) {
         self.model.release();
+        drop_elsewhere(self.rehearsal.take());
     }
 }
 

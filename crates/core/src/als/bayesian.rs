@@ -192,7 +192,7 @@ pub fn train(training: Training, options: &Options) -> Result<FactorModel> {
     (0..matrix.users.len()).for_each(|user| means.users.row_mut(user)[options.rank] = 0.0);
     let mut variances = Sides::from_fn(|side| Factors::zeros(rows[side].len(), width));
 
-    alternate(job, "training", options.iterations, |side, iteration| {
+    alternate(job, "training", 0..options.iterations, |side, iteration| {
         let ((own, other), (own_variances, other_variances)) = (means.facing(side), variances.facing(side));
         let (learner, other) = (&learners[side], &Seen::new(other.clone(), other_variances));
         let posterior = Posterior { noise, other, precisions: &learner.precisions, prior_means: &learner.means, simd };

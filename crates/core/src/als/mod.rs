@@ -15,6 +15,8 @@ pub mod spark;
 mod spark_start;
 pub mod system;
 
+use std::ops::Range;
+
 pub use fold_in::RowSystem;
 pub use model::{FactorModel, Rule, Vectors, dot};
 pub use prior::Prior;
@@ -47,14 +49,15 @@ impl<'a> Training<'a> {
     }
 }
 
-/// Runs `iterations` rounds of `solve`, for the items and then for the users.
+/// Runs `solve` in each of `rounds`, for the items and then for the users.
 pub fn alternate(
     job: &Job,
     stage: &'static str,
-    iterations: u32,
+    rounds: Range<u32>,
     mut solve: impl FnMut(Side, u32) -> Result<()>,
 ) -> Result<()> {
-    for iteration in 0..iterations {
+    let iterations = rounds.end;
+    for iteration in rounds {
         job.report(stage, iteration.into(), Some(iterations.into()))?;
         solve(Side::Items, iteration)?;
         solve(Side::Users, iteration)?;

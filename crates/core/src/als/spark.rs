@@ -95,7 +95,7 @@ pub fn train(training: Training, options: &Options) -> Result<FactorModel> {
         users: starting_users(&matrix.users, rows.users, options.rank, options.seed, options.blocks),
         items: Factors::zeros(matrix.items.len(), options.rank),
     };
-    alternate(job, "training", options.iterations, |side, _| {
+    alternate(job, "training", 0..options.iterations, |side, _| {
         let (own, other) = factors.facing(side);
         rule.follow(simd, side.other(), other);
         let systems = Systems { rows: rows[side], other, shared: rule.shared(side), objective: &rule, simd };

@@ -10,15 +10,13 @@ use super::hold_out::HoldOut;
 use super::new_items::unlearned_mix;
 use super::{Blend, HeldOut, Mix, Scope};
 use crate::als::FactorModel;
-use crate::data::{Catalog, Matrix};
+use crate::data::{Catalog, Matrix, Sides};
 use crate::models::{Models, Role, Roles, Trained};
 use crate::random::mix;
 use crate::signals::{Learned, Purpose, Signals, Sources};
+use crate::simd::Factors;
 use crate::store::{Base, Store};
 use crate::{Job, Result};
-
-/// Trains a ranker like the recommender's own on a part of its events.
-pub type FitRanker<'a> = &'a dyn Fn(&Matrix) -> Result<FactorModel>;
 
 /// With fewer cases to learn from, or to judge on, a mix would follow noise.
 const FEWEST_CASES: usize = 100;
@@ -30,10 +28,34 @@ const JUDGED_USERS: u64 = 5;
 const STAGE: &str = "learning the blend";
 const STEPS: Option<u64> = Some(4);
 
+/// A hold-out, and a ranker like the recommender's own that has seen nothing of what it hides.
+pub struct Rehearsal {
+    hold_out: HoldOut,
+    ranker: Arc<FactorModel>,
+}
+
+impl Rehearsal {
+    /// `fit` trains the ranker on a part of `matrix`. `None` if there is too little to learn a mix from.
+    pub fn of(matrix: &Matrix, fit: impl FnOnce(&Matrix) -> Result<FactorModel>) -> Result<Option<Self>> {
+        let hold_out = HoldOut::of(matrix);
+        if hold_out.cut == i64::MAX && hold_out.sampled.len() < FEWEST_CASES {
+            return Ok(None);
+        }
+        Ok(Some(Self { ranker: Arc::new(fit(&hold_out.seen)?), hold_out }))
+    }
+
+    /// Its vectors, which give the recommender's own ranker a head start.
+    pub fn vectors(&self) -> Sides<Factors> {
+        Sides::from_fn(|side| self.ranker.vectors[side].factors.clone())
+    }
+}
+
 /// The mixes for `matrix`, and the signals' tables to serve them with.
-pub fn learn(matrix: &Matrix, sources: Sources, fit: FitRanker, job: &Job) -> Result<(Blend, Learned)> {
+pub fn learn(matrix: &Matrix, sources: Sources, rehearsal: Option<Rehearsal>, job: &Job) -> Result<(Blend, Learned)> {
     job.report(STAGE, 0, STEPS)?;
-    let (mut blend, earlier) = learn_mixes(matrix, &sources.store.catalog_index().catalog, fit, job)?;
+    let catalog = &sources.store.catalog_index().catalog;
+    let mixes = rehearsal.map(|rehearsal| learn_mixes(matrix, catalog, &rehearsal, job));
+    let (mut blend, earlier) = mixes.transpose()?.unwrap_or_default();
     blend.new_items.get_or_insert_with(unlearned_mix);
     job.report(STAGE, 3, STEPS)?;
     let learned = Signals::learn(matrix, sources, Purpose::Serving, &earlier, job)?;
@@ -42,12 +64,8 @@ pub fn learn(matrix: &Matrix, sources: Sources, fit: FitRanker, job: &Job) -> Re
 }
 
 /// Also gives the tables of the hold-out.
-fn learn_mixes(matrix: &Matrix, catalog: &Catalog, fit: FitRanker, job: &Job) -> Result<(Blend, Learned)> {
-    let hold_out = HoldOut::of(matrix);
-    if hold_out.cut == i64::MAX && hold_out.sampled.len() < FEWEST_CASES {
-        return Ok(Default::default());
-    }
-    let examiner = Examiner::of(matrix, &hold_out, catalog, fit, job)?;
+fn learn_mixes(matrix: &Matrix, catalog: &Catalog, rehearsal: &Rehearsal, job: &Job) -> Result<(Blend, Learned)> {
+    let examiner = Examiner::of(matrix, rehearsal, catalog, job)?;
     job.report(STAGE, 1, STEPS)?;
     let (overall, overall_figures) = learn_mix(examiner.overall_cases()?, job)?;
     let new_items = examiner.learn_new_items()?;
@@ -59,15 +77,9 @@ fn learn_mixes(matrix: &Matrix, catalog: &Catalog, fit: FitRanker, job: &Job) ->
 }
 
 impl<'a> Examiner<'a> {
-    pub(super) fn of(
-        matrix: &'a Matrix,
-        hold_out: &'a HoldOut,
-        catalog: &Catalog,
-        fit: FitRanker,
-        job: &'a Job,
-    ) -> Result<Self> {
-        let mut factors = Roles::default();
-        factors.set(Role::Ranker, Some(Arc::new(fit(&hold_out.seen)?)));
+    pub(super) fn of(matrix: &'a Matrix, rehearsal: &'a Rehearsal, catalog: &Catalog, job: &'a Job) -> Result<Self> {
+        let (hold_out, mut factors) = (&rehearsal.hold_out, Roles::default());
+        factors.set(Role::Ranker, Some(rehearsal.ranker.clone()));
         let store = Store::new(Base::of(&hold_out.seen, catalog.clone()));
         let models = Models::without_changes(Trained::new(&factors, None));
         let sources = Sources { store: &store, models: &models };

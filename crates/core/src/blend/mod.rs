@@ -14,7 +14,7 @@ mod steps;
 #[cfg(test)]
 mod tests;
 
-pub use learn::{FitRanker, learn};
+pub use learn::{Rehearsal, learn};
 pub use mix::{Input, Mix};
 pub use new_items::new_item_chance;
 pub use opinions::{Opinions, Proposals, Scope};

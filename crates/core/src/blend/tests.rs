@@ -1,5 +1,6 @@
 //! No case's answer may reach the signals that it is scored with. So other answers must leave its features as they were.
 
+use super::Rehearsal;
 use super::cases::{Case, Examiner};
 use super::hold_out::HoldOut;
 use crate::Job;
@@ -26,11 +27,12 @@ fn matrix(change: impl Fn(u32, u32, i64) -> Option<(u32, f32)>) -> Matrix {
 
 /// The overall cases, and those for what comes next.
 fn cases(matrix: &Matrix) -> [Vec<Case>; 2] {
-    let (job, hold_out) = (Job::default(), HoldOut::of(matrix));
+    let job = Job::default();
     let options = ials::Options { rank: 8, regularization: Some(0.01), unobserved: 0.3, iterations: 2, seed: 0 };
     let fit =
         |matrix: &Matrix| ials::train(Training { matrix, simd: InstructionSet::active(), job: &job }, &options, None);
-    let examiner = Examiner::of(matrix, &hold_out, &Catalog::default(), &fit, &job).unwrap();
+    let rehearsal = Rehearsal::of(matrix, fit).unwrap().unwrap();
+    let examiner = Examiner::of(matrix, &rehearsal, &Catalog::default(), &job).unwrap();
     [examiner.overall_cases().unwrap(), examiner.next_cases().unwrap()]
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::change::Draft;
 use super::{Origin, Snapshot};
 use crate::als::{Vectors, spark};
+use crate::blend::Rehearsal;
 use crate::data::{Catalog, Ids, Kind, Matrix, Range, Side, Sides, Tally};
 use crate::models::{Role, Roles, Trained};
 use crate::simd::Factors;
@@ -55,7 +56,8 @@ impl Snapshot {
     pub fn with_blend_around_import(self, matrix: &Matrix, job: &Job) -> Result<Self> {
         let ranker = self.models.get(Role::Ranker).expect("the caller checks that there is a ranker").clone();
         let fit = |seen: &Matrix| ranker.with_users_solved(seen.by_user(), seen.items.len(), job);
-        let mut draft = Draft::of(&self.with_blend(matrix, &fit, job)?, job);
+        let rehearsal = Rehearsal::of(matrix, fit)?;
+        let mut draft = Draft::of(&self.with_blend(matrix, rehearsal, job)?, job);
         // The events may have users and items that came after Spark's training.
         for side in [Side::Users, Side::Items] {
             let Snapshot { store, models, .. } = &draft.snapshot;

@@ -15,7 +15,7 @@ pub use import::{FactorTable, Provenance};
 pub use ledger::{Ledger, TrainingTime};
 
 use crate::als::FactorModel;
-use crate::blend::{self, Blend, FitRanker};
+use crate::blend::{self, Blend, Rehearsal};
 use crate::data::{Catalog, Matrix, Range, Sides};
 use crate::lists::Lists;
 use crate::models::{Models, Person, Predictor, Role, Roles, Trained};
@@ -69,9 +69,9 @@ impl Snapshot {
     }
 
     /// Learns a blend for a snapshot that has just been made of `matrix`.
-    pub fn with_blend(self, matrix: &Matrix, fit: FitRanker, job: &Job) -> Result<Self> {
+    pub fn with_blend(self, matrix: &Matrix, rehearsal: Option<Rehearsal>, job: &Job) -> Result<Self> {
         let sources = Sources { store: &self.store, models: &self.models };
-        let (blend, learned) = blend::learn(matrix, sources, fit, job)?;
+        let (blend, learned) = blend::learn(matrix, sources, rehearsal, job)?;
         Ok(Self { signals: Signals::open(sources, learned), blend: Some(Arc::new(blend)), ..self })
     }
 

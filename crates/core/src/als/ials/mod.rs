@@ -15,7 +15,7 @@ mod search;
 use fit::Fit;
 pub(super) use rule::Preferences;
 pub use rule::{Options, Rule};
-use search::pick_regularization;
+pub use search::pick_regularization;
 
 use super::{FactorModel, Factors, Side, Sides, Training, Vectors, alternate};
 use crate::Result;
@@ -24,11 +24,10 @@ use crate::Result;
 pub fn train(training: Training, options: &Options, start: Option<Sides<Factors>>) -> Result<FactorModel> {
     let Training { matrix, simd, job } = training;
     let weighting = matrix.weighting();
-    let regularization =
-        options.regularization.map_or_else(|| pick_regularization(training, weighting, options), Ok)?;
+    let regularization = options.regularization.map_or_else(|| pick_regularization(training, options), Ok)?;
     let mut fit = Fit::new(Sides::from_fn(|side| training.rows(side)), weighting, options, simd);
     fit.rule.regularization = regularization;
-    let iterations = if start.is_some() { options.iterations.div_ceil(2) } else { options.iterations };
+    let first_round = if start.is_some() { options.iterations / 2 } else { 0 };
     if let Some(start) = start {
         fit.factors.items = start.items;
         // The small random start stays in, or a factor that had faded to zero could never come back.
@@ -36,8 +35,8 @@ pub fn train(training: Training, options: &Options, start: Option<Sides<Factors>
             *factor = earlier + 0.1 * *factor;
         }
     }
-    alternate(job, "training", iterations, |side, iteration| {
-        if side == Side::Users && iteration + 1 == iterations {
+    alternate(job, "training", first_round..options.iterations, |side, iteration| {
+        if side == Side::Users && iteration + 1 == options.iterations {
             fit.finish_users(matrix.liked(), job)
         } else {
             fit.improve(side, job)

@@ -11,7 +11,6 @@ use super::ceiling::capped;
 use super::fit::Fit;
 use super::rule::Options;
 use crate::als::Training;
-use crate::data::Weighting;
 use crate::data::{Liked, Side, Sides, SparseRows};
 use crate::random::{mix, mix_pair};
 use crate::rank::{Blocked, ListScore, Panels, Search, Top, by_index};
@@ -33,8 +32,9 @@ const MOST_STEPS: u64 = 12;
 const FIRST_ITERATIONS: u32 = 5;
 const LATER_ITERATIONS: u32 = 3;
 
-pub(super) fn pick_regularization(training: Training, weighting: Weighting, options: &Options) -> Result<f32> {
+pub fn pick_regularization(training: Training, options: &Options) -> Result<f32> {
     let Training { matrix, simd, job } = training;
+    let weighting = matrix.weighting();
     let all_rows = Sides::from_fn(|side| training.rows(side));
     let whole = at_noise_level(&all_rows, options.unobserved);
     let at_share = |share: f64| capped(share * whole, &all_rows, weighting, options.unobserved) as f32;
