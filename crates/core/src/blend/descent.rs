@@ -7,7 +7,7 @@ use super::cases::Case;
 use super::mix::{Input, Mix, TALL, standardised};
 use crate::random::{centred, mix, mix_pair};
 use crate::signals::{Feature, Sheet};
-use crate::simd::{Factors, InstructionSet, dispatch, dot_padded, lanes};
+use crate::simd::{Factors, InstructionSet, dispatch, dot_padded, lanes, lanes_mut};
 use crate::{Job, Result};
 
 const HIDDEN: usize = 16;
@@ -62,16 +62,29 @@ pub(super) fn train(mut cases: Vec<Case>, knows_strangers: bool, job: &Job) -> R
 
 /// The features that vary at all.
 fn inputs_of(cases: &[Case]) -> Vec<Input> {
+    // Separate sums, so that no addition waits for the one before.
+    const LANES: usize = 4;
     let input = |column: usize| {
-        let (mut low, mut high) = (f32::INFINITY, f32::NEG_INFINITY);
-        let (mut count, mut sum, mut squares) = (0.0, 0.0, 0.0);
-        for &feature in cases.iter().flat_map(|case| case.features.column(column)) {
-            low = if feature < low { feature } else { low };
-            high = if feature > high { feature } else { high };
-            count += 1.0;
-            sum += f64::from(feature);
-            squares += f64::from(feature).powi(2);
+        let (mut low, mut high) = ([f32::INFINITY; LANES], [f32::NEG_INFINITY; LANES]);
+        let (mut count, mut sums, mut squares) = (0.0, [0.0; LANES], [0.0; LANES]);
+        let mut add = |lane: usize, feature: f32| {
+            low[lane] = if feature < low[lane] { feature } else { low[lane] };
+            high[lane] = if feature > high[lane] { feature } else { high[lane] };
+            sums[lane] += f64::from(feature);
+            squares[lane] += f64::from(feature).powi(2);
+        };
+        for features in cases.iter().map(|case| case.features.column(column)) {
+            let (groups, rest) = features.as_chunks::<LANES>();
+            for group in groups {
+                (0..LANES).for_each(|lane| add(lane, group[lane]));
+            }
+            for &feature in rest {
+                add(0, feature);
+            }
+            count += features.len() as f64;
         }
+        let (low, high) = (low.into_iter().fold(low[0], f32::min), high.into_iter().fold(high[0], f32::max));
+        let (sum, squares): (f64, f64) = (sums.iter().sum(), squares.iter().sum());
         let mean = sum / count;
         let deviation = (squares / count - mean * mean).sqrt();
         let varies = deviation > 1e-4 * mean.abs() + 1e-12;
@@ -138,8 +151,9 @@ impl Gradient {
         let (of_weights, of_outputs) = self.0.split_at_mut((hidden + 1) * width);
         for (unit, active) in active.chunks_exact_mut(stride).enumerate() {
             of_outputs[unit] += dot_padded(simd, active, slopes);
-            for (active, &slope) in active.iter_mut().zip(&*slopes) {
-                *active = if *active > 0.0 { slope * model.outputs[unit] } else { 0.0 };
+            let (zero, output) = (simd.splat_f32s(0.0), simd.splat_f32s(model.outputs[unit]));
+            for (active, &slope) in lanes_mut::<S>(active).iter_mut().zip(lanes::<S>(slopes)) {
+                *active = simd.select_f32s(simd.greater_than_f32s(*active, zero), simd.mul_f32s(slope, output), zero);
             }
         }
         let (of_hidden, of_linear) = of_weights.split_at_mut(hidden * width);

@@ -61,9 +61,15 @@ impl Mix {
     pub(super) fn forward<S: Simd>(&self, simd: S, inputs: &Sheet, units: &mut Sheet) {
         let (depth, stride, hidden) = (self.weights.width(), inputs.stride() / S::F32_LANES, self.outputs.len());
         let (inputs, units) = (lanes::<S>(inputs.numbers()), lanes_mut::<S>(units.numbers_mut()));
+        let logits = &mut units[hidden * stride..][..stride];
+        logits.fill(simd.splat_f32s(0.0));
+        for (&weight, column) in self.weights.row(hidden).iter().zip(inputs.chunks_exact(stride.max(1))) {
+            for (logit, &input) in logits.iter_mut().zip(column) {
+                *logit = simd.mul_add_e_f32s(simd.splat_f32s(weight), input, *logit);
+            }
+        }
         for rows in 0..stride {
-            let [[mut logit]] =
-                product_tile::<S, 1, 1>(simd, [self.weights.row(hidden)], depth, &inputs[rows..], stride);
+            let mut logit = units[hidden * stride + rows];
             for first in (0..hidden).step_by(TALL) {
                 let weights = std::array::from_fn(|line| self.weights.row(first + line));
                 let tile = product_tile::<S, TALL, 1>(simd, weights, depth, &inputs[rows..], stride);
