@@ -45,3 +45,33 @@ test('a narrow filter gives the trending items in the order of the whole list', 
     )
   }
 })
+
+test('a large update takes its rows as they were at the call', async (t) => {
+  const [plain, reusing] = await Promise.all([0, 1].map(async () => Recommender.train(await counts([]), { ranker })))
+  function* reused() {
+    const row = { time: new Date() }
+    for (const { user, item, time } of rows) {
+      row.time.setTime(1000 * time)
+      yield Object.assign(row, { user, item })
+    }
+  }
+  await plain.update(await counts(rows))
+  await reusing.update(reused())
+  t.is(reusing.summary().ratings, plain.summary().ratings)
+  for (const user of [0, 250, 499]) t.deepEqual(reusing.history(user), plain.history(user))
+})
+
+test('a bad row late in a large update is named, and nothing changes', async (t) => {
+  const model = await Recommender.train(await counts([]), { ranker })
+  class Review {
+    user = 1
+    item = 1
+    get stars() {
+      return 5
+    }
+  }
+  for (const bad of [null, { user: 1, item: 1.5 }, { user: 1, item: 1, stars: 5 }, new Review()]) {
+    await t.throwsAsync(model.update(rows.with(25_000, bad)), { code: 'BAD_INPUT', message: /ratings\[25000\]/ })
+  }
+  t.is(model.summary().ratings, 0)
+})

@@ -101,7 +101,7 @@ export function toType({ event }: Record<string, unknown>, name: string, scale: 
 }
 
 /** A rating under another name would otherwise pass as "seen but not rated". */
-const RATING_LOOKALIKES = [
+const RATING_LOOKALIKES = new Set([
   'Rating',
   'ratings',
   'score',
@@ -112,14 +112,24 @@ const RATING_LOOKALIKES = [
   'qty',
   'plays',
   'weight',
-]
+])
+
+/** The property that seems to hold the rating of a row without `rating`. */
+export function misnamedRating(row: Record<string, unknown>): string | undefined {
+  if ('rating' in row) return undefined
+  // A class's getters are not listed, so each name must be tried, which is slower.
+  if (row.constructor !== Object) return [...RATING_LOOKALIKES].find((property) => row[property] !== undefined)
+  for (const property in row) {
+    const isUsual = property === 'user' || property === 'item' || property === 'time'
+    if (!isUsual && RATING_LOOKALIKES.has(property) && row[property] !== undefined) return property
+  }
+  return undefined
+}
 
 export function toRating(row: Record<string, unknown>, name: string, { kind, range }: Scale): number {
-  if (!('rating' in row)) {
-    const lookalike = RATING_LOOKALIKES.find((property) => row[property] !== undefined)
-    if (lookalike)
-      throw badArgument(`${name}.rating`, `given (as null, if \`${lookalike}\` is not the rating)`, undefined)
-  }
+  const lookalike = misnamedRating(row)
+  if (lookalike)
+    throw badArgument(`${name}.rating`, `given (as null, if \`${lookalike}\` is not the rating)`, undefined)
   const value = toNumber(row.rating, `${name}.rating`)
   if (range && (value < range[0] || value > range[1])) {
     throw badArgument(`${name}.rating`, `within the stated range, ${range[0]} to ${range[1]}`, value)

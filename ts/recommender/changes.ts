@@ -11,6 +11,7 @@ import {
   type RatingEvent,
   type Scale,
 } from '../data/events.js'
+import { HeldRows } from '../data/held-rows.js'
 import { toId } from '../data/ids.js'
 import { readItems } from '../data/items.js'
 import type { Ratings } from '../data/ratings.js'
@@ -56,37 +57,47 @@ function readClock(): { now: number; stamp: number } {
   return { now, stamp: lastStamp }
 }
 
-/** Reads `rows`, and pauses after each part of them. Holding all at once would stall the garbage collector. */
-function* readInParts(rows: Iterable<unknown>, scale: Scale): Generator<void, Change> {
+/** A change, or for one that takes time to read, a function that reads it. */
+export type Reading = Change | (() => Promise<Change>)
+
+/** Takes the rows as they are now, because the caller may reuse a row or its collection straight away. */
+export function eventsChange(rows: Iterable<unknown>, scale: Scale, jobOptions: JobOptions): Reading {
   const clock = readClock()
-  const part: RatingEvent[] = []
-  let edits: GatheredEdits | undefined
-  let done = 0
+  const first: RatingEvent[] = []
+  let rest: HeldRows | undefined
+  let place = 0
+  const name = (): string => `ratings[${place}]`
   for (const row of rows) {
-    if (part.push(toEvent(row, `ratings[${done++}]`, scale)) < ROWS_AT_ONCE) continue
-    edits ??= new (addon().GatheredEdits)()
-    edits.add(packEvents(part.splice(0), scale))
-    yield
+    if (place < ROWS_AT_ONCE) first.push(toEvent(row, name(), scale))
+    else (rest ??= new HeldRows(scale)).add(row, name)
+    place++
   }
-  const events = packEvents(part, scale)
-  edits?.add(events)
-  return edits ? { kind: 'gathered', edits, ...clock } : { kind: 'events', events, ...clock }
+  if (!rest) return { kind: 'events', events: packEvents(first, scale), ...clock }
+  return async () => ({ kind: 'gathered', edits: await gather(first, rest, scale, jobOptions), ...clock })
 }
 
-/** Reads each row as it is handed over, because the caller may reuse the row or its collection straight away. */
-export function eventsChange(rows: Iterable<unknown>, scale: Scale): Change {
-  const reading = readInParts(rows, scale)
-  let step = reading.next()
-  while (!step.done) step = reading.next()
-  return step.value
+/** A `Ratings` cannot change, so it needs no copy. */
+export function ratingsChange(ratings: Ratings, scale: Scale, jobOptions: JobOptions): Reading {
+  const clock = readClock()
+  return async () => ({ kind: 'gathered', edits: await gather([], ratings, scale, jobOptions), ...clock })
 }
 
-/** A `Ratings` cannot change, so other work can go on between its parts. */
-export async function ratingsChange(ratings: Ratings, scale: Scale, jobOptions: JobOptions): Promise<Change> {
-  const reading = readInParts(ratings, scale)
-  let step = reading.next()
-  for (; !step.done; step = reading.next()) await yieldToEventLoop(jobOptions)
-  return step.value
+/** Hands the addon the events in `part` and then `rows`. Other work goes on between the parts. */
+async function gather(
+  part: RatingEvent[],
+  rows: Iterable<unknown>,
+  scale: Scale,
+  jobOptions: JobOptions,
+): Promise<GatheredEdits> {
+  const edits = new (addon().GatheredEdits)()
+  let place = part.length
+  for (const row of rows) {
+    if (part.push(toEvent(row, `ratings[${place++}]`, scale)) < ROWS_AT_ONCE) continue
+    edits.add(packEvents(part.splice(0), scale))
+    await yieldToEventLoop(jobOptions)
+  }
+  edits.add(packEvents(part, scale))
+  return edits
 }
 
 export function countEvents(change: Change): number {

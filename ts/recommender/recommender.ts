@@ -267,9 +267,9 @@ export class Recommender {
     const { scale } = this.#needHistory()
     if (!isIterable(ratings)) throw badArgument('ratings', 'a list of `{ user, item, rating }`', ratings)
     const given = readOptions(options, CHANGE_OPTIONS)
-    if (!(ratings instanceof Ratings)) return this.#writer.write(eventsChange(ratings, scale), given)
+    if (!(ratings instanceof Ratings)) return this.#writer.write(eventsChange(ratings, scale, given), given)
     checkKind(ratings, scale.kind)
-    return this.#writer.write(() => ratingsChange(ratings, scale, given), given)
+    return this.#writer.write(ratingsChange(ratings, scale, given), given)
   }
 
   /** Takes pairs away. A pair that does not exist is ignored. */

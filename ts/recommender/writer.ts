@@ -2,7 +2,7 @@ import { addon } from '../addon.js'
 import type { AccessName, BookmarkHandle, Change, FileHandle, JobHandle, Report, SnapshotHandle } from '../binding.js'
 import { warn } from '../errors.js'
 import { runToTheEnd, type JobOptions } from '../jobs.js'
-import { countEvents, warnOfSkipped, type Positions } from './changes.js'
+import { countEvents, warnOfSkipped, type Positions, type Reading } from './changes.js'
 import { GroupingQueue, Queue } from './queue.js'
 import type { State } from './state.js'
 
@@ -38,8 +38,8 @@ export class Writer {
     return this.origin.access === 'exclusive' ? undefined : this.origin.file
   }
 
-  /** Makes a change, wholly or not at all. One that takes time to read is given as a function, and keeps its turn. */
-  write(change: Change | (() => Promise<Change>), options: JobOptions & { positions?: Positions }): Promise<void> {
+  /** Makes a change, wholly or not at all. One that takes time to read keeps its turn. */
+  write(change: Reading, options: JobOptions & { positions?: Positions }): Promise<void> {
     const { positions, ...jobOptions } = options
     if (typeof change === 'function') {
       return this.inTurn(async () => this.#apply([{ change: await change(), positions }], jobOptions))

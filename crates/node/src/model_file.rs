@@ -172,8 +172,8 @@ impl FileHandle {
         job: &JobHandle,
         changes: Vec<Change>,
     ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Report)>> {
-        let changes: Vec<_> = changes.into_iter().map(Into::into).collect();
-        self.update(env, job, move |file, notes, job| file.change(&changes, notes, job).map(|()| true))
+        let changes = Change::take_all(changes);
+        self.update(env, job, move |file, notes, job| file.change(&changes(), notes, job).map(|()| true))
     }
 
     /// Catches up, and takes the right to retrain unless another process has it.

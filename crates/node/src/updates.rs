@@ -1,8 +1,8 @@
 //! Changes to a recommender. Each gives a new snapshot.
 
-use matinee_core::data::Notes;
+use matinee_core::data::{Notes, Texts};
 use matinee_core::snapshot::{self, Snapshot};
-use matinee_core::store::{Action, Batch, Edit};
+use matinee_core::store::{Action, Batch, Edit, EventInput};
 use matinee_io::model_file::News;
 use napi::Env;
 use napi::bindgen_prelude::{PromiseRaw, Reference};
@@ -53,11 +53,32 @@ fn edits_of(mut events: Events) -> impl Iterator<Item = Edit> {
     events.users.into_iter().zip(events.items).zip(actions).map(|((user, item), action)| Edit { user, item, action })
 }
 
+/// Events with all their text in one allocation.
+///
+/// Millions of small strings from the JavaScript thread would cost it a long pause once they are freed: the allocator
+/// merges them on the thread that made them.
+#[derive(Default)]
+struct Packed {
+    /// Each event's user, item and type.
+    texts: Texts,
+    values_and_times: Vec<(f64, i64)>,
+}
+
+impl Packed {
+    fn into_edits(self) -> Vec<Edit> {
+        let edit = |(at, &(value, time)): (u32, _)| {
+            let [user, item, event_type] = [0, 1, 2].map(|part| self.texts.get(3 * at + part).to_owned());
+            Edit { user, item, action: Action::Add(EventInput { value, time, event_type }) }
+        };
+        (0..).zip(&self.values_and_times).map(edit).collect()
+    }
+}
+
 /// The events of one change, until the change takes them.
 #[napi]
 #[derive(Default)]
 pub struct GatheredEdits {
-    edits: Vec<Edit>,
+    events: Packed,
 }
 
 #[napi]
@@ -68,31 +89,48 @@ impl GatheredEdits {
     }
 
     #[napi(catch_unwind)]
-    pub fn add(&mut self, events: Events) {
-        self.edits.extend(edits_of(events));
+    pub fn add(&mut self, mut events: Events) {
+        for (input, (user, item, _)) in events.inputs().into_iter().zip(events.rows()) {
+            for text in [user, item, &input.event_type] {
+                self.events.texts.push(text);
+            }
+            self.events.values_and_times.push((input.value, input.time));
+        }
     }
 
     #[napi(getter)]
     pub fn size(&self) -> u32 {
-        self.edits.len() as u32
+        self.events.values_and_times.len() as u32
     }
 }
 
-impl From<Change> for snapshot::Change {
-    fn from(change: Change) -> Self {
-        match change {
-            Change::Events { events, now, stamp } => {
-                Self::Edits(Batch { edits: edits_of(events).collect(), now, stamp })
+type Unpack = Box<dyn FnOnce() -> snapshot::Change + Send>;
+
+impl Change {
+    /// Takes `changes` from JavaScript. The result gives them as the core takes them, on any thread.
+    pub fn take_all(changes: Vec<Self>) -> impl FnOnce() -> Vec<snapshot::Change> + Send {
+        let taken: Vec<Unpack> = changes.into_iter().map(Self::take).collect();
+        || taken.into_iter().map(|unpack| unpack()).collect()
+    }
+
+    fn take(self) -> Unpack {
+        let change = match self {
+            Self::Gathered { mut edits, now, stamp } => {
+                let events = std::mem::take(&mut edits.events);
+                return Box::new(move || snapshot::Change::Edits(Batch { edits: events.into_edits(), now, stamp }));
             }
-            Change::Gathered { mut edits, now, stamp } => {
-                Self::Edits(Batch { edits: std::mem::take(&mut edits.edits), now, stamp })
+            Self::Events { events, now, stamp } => {
+                snapshot::Change::Edits(Batch { edits: edits_of(events).collect(), now, stamp })
             }
-            Change::Removals { users, items } => Self::Edits(Batch::of_removals(users.into_iter().zip(items))),
-            Change::Items { items } => Self::Items(items.into_iter().map(Into::into).collect()),
-            Change::Withdrawals { items } => Self::RemoveItems(items),
-            Change::Forget { user } => Self::Forget(user),
-            Change::Positions { positions } => Self::Positions(positions),
-        }
+            Self::Removals { users, items } => {
+                snapshot::Change::Edits(Batch::of_removals(users.into_iter().zip(items)))
+            }
+            Self::Items { items } => snapshot::Change::Items(items.into_iter().map(Into::into).collect()),
+            Self::Withdrawals { items } => snapshot::Change::RemoveItems(items),
+            Self::Forget { user } => snapshot::Change::Forget(user),
+            Self::Positions { positions } => snapshot::Change::Positions(positions),
+        };
+        Box::new(|| change)
     }
 }
 
@@ -149,9 +187,9 @@ pub fn change<'env>(
     changes: Vec<Change>,
 ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Report)>> {
     let before = handle.get()?.clone();
-    let changes: Vec<snapshot::Change> = changes.into_iter().map(Into::into).collect();
+    let changes = Change::take_all(changes);
     let work = move |job: &_| {
-        let (mut notes, mut news) = (Notes::default(), News::default());
+        let (changes, mut notes, mut news) = (changes(), Notes::default(), News::default());
         let (snapshot, effect) = before.changed(&changes, &mut notes, job)?;
         news.add(&changes, &effect);
         Ok(Update { snapshot, news, notes, options: None, is_done: true })

@@ -1,0 +1,50 @@
+import { types } from 'node:util'
+
+import { isRecord } from '../options.js'
+import { misnamedRating, toEvent, type Scale } from './events.js'
+
+const FIELDS = 6
+/** One long array would be copied each time that it grew. */
+const PART_LENGTH = FIELDS * 16_384
+
+/** Rows as they were when they were added. Copying is far quicker than checking, so the checks can wait. */
+export class HeldRows implements Iterable<object> {
+  readonly #scale: Scale
+  readonly #parts: unknown[][] = []
+  #part: unknown[] = []
+  #at = 0
+
+  constructor(scale: Scale) {
+    this.#scale = scale
+  }
+
+  /** `nameOf` names the row, if it has a fault that its copy would not show. */
+  add(row: unknown, nameOf: () => string): void {
+    if (!isRecord(row) || misnamedRating(row)) return void toEvent(row, nameOf(), this.#scale)
+    if (this.#at === this.#part.length) {
+      this.#part = []
+      this.#part.length = PART_LENGTH
+      this.#parts.push(this.#part)
+      this.#at = 0
+    }
+    const { time } = row
+    const part = this.#part
+    const at = this.#at
+    part[at] = row.user
+    part[at + 1] = row.item
+    part[at + 2] = row.rating
+    part[at + 3] = typeof time === 'object' && types.isDate(time) ? new Date(time) : time
+    part[at + 4] = row.event
+    part[at + 5] = row.previous
+    this.#at += FIELDS
+  }
+
+  *[Symbol.iterator](): Iterator<object> {
+    for (const part of this.#parts) {
+      for (let at = 0; at < (part === this.#part ? this.#at : PART_LENGTH); at += FIELDS) {
+        const [user, item, rating, time, event, previous] = part.slice(at, at + FIELDS)
+        yield { user, item, rating, time, event, previous }
+      }
+    }
+  }
+}
