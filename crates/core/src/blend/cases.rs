@@ -8,7 +8,7 @@ use crate::als::FactorModel;
 use crate::data::{History, Liked, Matrix, Side, SparseRows, Tag};
 use crate::models::{Models, Person, Role};
 use crate::rank::{ListScore, Panels};
-use crate::signals::{Question, Sheet, Signals, Sources, Subject};
+use crate::signals::{Allowed, Question, Sheet, Signals, Sources, Subject};
 use crate::store::{Choice, Store};
 use crate::{Job, Result};
 
@@ -181,10 +181,10 @@ impl Examiner<'_> {
             self.job.check()?;
             let subjects: Vec<_> = exams.iter().map(|exam| Subject::of(&exam.person, question, weighting)).collect();
             let sources = Sources { store: &self.store, models: &self.models };
-            let proposals = Opinions::propose_to_all(&self.signals, sources, &subjects, &|_| true);
+            let proposals = Opinions::propose_to_all(&self.signals, sources, &subjects, Allowed::ALL);
             let cases = exams.iter().zip(&subjects).zip(proposals).map(|((exam, subject), ready)| {
                 let opinions = Opinions::of(&self.signals, Sources { store: &exam.store, ..sources }, subject);
-                exam.case(&opinions, opinions.candidates(scope, &|_| true, ready), popular)
+                exam.case(&opinions, opinions.candidates(scope, Allowed::ALL, ready), popular)
             });
             Ok(cases.collect())
         });

@@ -14,7 +14,7 @@ use crate::Result;
 use crate::data::Side;
 use crate::models::{Models, Role, Roles, Trained};
 use crate::random::mix;
-use crate::signals::{Feature, Purpose, Question, Signals, Sources, Subject};
+use crate::signals::{Allowed, Feature, Purpose, Question, Signals, Sources, Subject};
 use crate::simd::Factors;
 use crate::store::Store;
 
@@ -26,12 +26,12 @@ const MOST_PRIOR_SHARE: f64 = 0.02;
 /// A lift approaches this. Beyond it a mix has seen too few cases to be believed.
 const MOST_LIFT: f64 = 50.0;
 
-/// The chance that a person's next choice is `item`, given the logarithm of its lift for them.
-pub fn new_item_chance(store: &Store, item: u32, log_lift: f64) -> f64 {
+/// The chance that a person's next choice is an item that trends at `level`, given the logarithm of its lift for them.
+pub fn new_item_chance(store: &Store, level: f64, log_lift: f64) -> f64 {
     let chosen = store.counts().items;
     let unchosen = store.indexes(Side::Items) as usize - chosen;
     let prior = (PRIOR_OF_AVERAGE / chosen.max(1) as f64).min(MOST_PRIOR_SHARE / unchosen.max(1) as f64);
-    let share = store.activity().share_lately(item) + prior;
+    let share = store.activity().share_at(level) + prior;
     share / ((-log_lift).exp() + MOST_LIFT.recip())
 }
 
@@ -63,7 +63,11 @@ impl Examiner<'_> {
             let subject =
                 (!exam.answers.is_empty()).then(|| Subject::of(&exam.person, Question::Overall, weighting))?;
             let opinions = Opinions::on_new_items(&signals, sources, &subject)?;
-            Some(exam.case(&opinions, opinions.candidates(Scope::New, &poses, Vec::new()), &[]))
+            Some(exam.case(
+                &opinions,
+                opinions.candidates(Scope::New, Allowed { passes: &poses, ..Allowed::ALL }, Vec::new()),
+                &[],
+            ))
         };
         let mut cases: Vec<Case> = self.hold_out.sampled.par_iter().filter_map(case).collect();
         let found =

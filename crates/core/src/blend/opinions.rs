@@ -48,11 +48,11 @@ impl<'a> Opinions<'a> {
         signals: &Signals,
         sources: Sources,
         subjects: &[Subject],
-        passes: &dyn Fn(u32) -> bool,
+        allowed: Allowed,
     ) -> Vec<Proposals> {
         let people: Vec<_> = subjects
             .iter()
-            .map(|subject| (subject, Allowed { passes, blocked: subject.person.row().columns }))
+            .map(|subject| (subject, Allowed { blocked: subject.person.row().columns, ..allowed }))
             .collect();
         let mut all = vec![Vec::new(); subjects.len()];
         for (place, signal) in signals.iter() {
@@ -66,10 +66,10 @@ impl<'a> Opinions<'a> {
         all
     }
 
-    /// Every signal's best items that pass, ascending. Signals whose proposals are `ready` are not asked again.
-    pub fn candidates(&self, scope: Scope, passes: &dyn Fn(u32) -> bool, mut ready: Proposals) -> Vec<u32> {
-        let new = Allowed { passes, blocked: self.subject.person.row().columns };
-        let own = Allowed { passes, blocked: &[] };
+    /// Every signal's best allowed items, ascending. Signals whose proposals are `ready` are not asked again.
+    pub fn candidates(&self, scope: Scope, allowed: Allowed, mut ready: Proposals) -> Vec<u32> {
+        let new = Allowed { blocked: self.subject.person.row().columns, ..allowed };
+        let own = Allowed { blocked: &[], ..allowed };
         let mut items = Vec::new();
         for (place, opinion) in &self.opinions {
             let found = match (RECIPES[*place].proposes, scope) {

@@ -77,13 +77,15 @@ impl Catalog {
         position
     }
 
-    /// Replaces the entry of an id, or with `None` removes it.
-    pub fn set(&mut self, id: &str, item: Option<&Item>) {
+    /// Replaces the entry of an id, or with `None` removes it. Returns the entry that it had.
+    pub fn set(&mut self, id: &str, item: Option<&Item>) -> Option<Arc<Entry>> {
         let position = self.reserve(id);
         if self.entry(position).map(|entry| &*entry.title) != item.map(|item| &*item.title) {
             self.retitled.push_back_mut(position);
         }
+        let before = self.entries[position as usize].clone();
         self.load(id, item);
+        before
     }
 
     fn entry_of(&mut self, item: &Item) -> Entry {
@@ -205,8 +207,8 @@ impl Catalog {
 /// Conditions on genres, by their indexes in one catalogue. An unknown genre has an index that no item has.
 #[derive(Debug)]
 pub struct GenreTest {
-    all: Vec<u32>,
-    any: Vec<u32>,
+    pub all: Vec<u32>,
+    pub any: Vec<u32>,
 }
 
 impl GenreTest {

@@ -1,4 +1,4 @@
-//! Collections that are cheap to copy and then change.
+//! Ids that are cheap to copy and then add to.
 
 use std::sync::Arc;
 
@@ -52,35 +52,5 @@ impl GrowingIds {
             self.lookup.insert_mut(id, index);
             index
         })
-    }
-}
-
-const CHUNK: usize = 32;
-
-/// A value for each item, in chunks: a change copies one, and a scan is nearly as quick as an array's.
-#[derive(Debug, Clone)]
-pub struct PerItem<T>(VectorSync<[T; CHUNK]>);
-
-impl<T: Copy + Default> PerItem<T> {
-    pub fn new(values: &[T]) -> Self {
-        let padded = |chunk: &[T]| std::array::from_fn(|at| chunk.get(at).copied().unwrap_or_default());
-        Self(values.chunks(CHUNK).map(padded).collect())
-    }
-
-    #[inline]
-    pub fn get(&self, item: u32) -> T {
-        self.0.get(item as usize / CHUNK).map_or_else(T::default, |chunk| chunk[item as usize % CHUNK])
-    }
-
-    pub fn get_mut(&mut self, item: u32) -> &mut T {
-        while self.0.len() <= item as usize / CHUNK {
-            self.0.push_back_mut([T::default(); CHUNK]);
-        }
-        &mut self.0[item as usize / CHUNK][item as usize % CHUNK]
-    }
-
-    /// The first `items` values, with their indexes.
-    pub fn iter(&self, items: u32) -> impl Iterator<Item = (u32, T)> {
-        (0..items).zip(self.0.iter().flatten().copied().chain(std::iter::repeat(T::default())))
     }
 }

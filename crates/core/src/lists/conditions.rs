@@ -1,6 +1,7 @@
 //! Conditions on the items' attributes.
 
 use crate::data::{Attribute, AttributeKind, Catalog, Entry};
+use crate::store::{Clause, Column, Probe};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone)]
@@ -20,6 +21,9 @@ pub enum Test {
     Above(f64),
     AtLeast(f64),
 }
+
+/// Beyond this many values, probing for each costs more than it saves.
+const MOST_PROBES: usize = 256;
 
 /// The place of an attribute among a catalogue's names. An empty catalogue may yet get any, so there it is no error.
 pub(super) fn find_attribute(catalog: &Catalog, name: &str, option: &'static str) -> Result<Option<u32>> {
@@ -60,6 +64,19 @@ impl Conditions {
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    /// Clauses that hold for every item that passes.
+    pub fn clauses(&self) -> impl Iterator<Item = Clause> {
+        self.0.iter().filter_map(|(place, test)| {
+            let probes = match *test {
+                Test::In(ref values) if values.len() <= MOST_PROBES => values.iter().map(Probe::equal_to).collect(),
+                Test::In(_) | Test::NotIn(_) => return None,
+                Test::Below(bound) | Test::AtMost(bound) => vec![Probe::between(f64::NEG_INFINITY, bound)],
+                Test::Above(bound) | Test::AtLeast(bound) => vec![Probe::between(bound, f64::INFINITY)],
+            };
+            Some((Column::Attribute((*place)?), probes))
+        })
     }
 
     #[inline]

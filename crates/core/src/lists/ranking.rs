@@ -3,11 +3,13 @@
 //! The items that people have had come from a mix, and beyond its candidates from the ranker. Items that are too new for
 //! the ranker are merged in by their content. Whatever nothing is known of comes last.
 
+use std::cell::OnceCell;
+
 use super::mixed::Mixed;
 use super::{Entry, Lists, Origin, Request};
 use crate::blend::{Mix, Opinions, Proposals, Scope, new_item_chance};
 use crate::rank::Scored;
-use crate::signals::{Allowed, Subject};
+use crate::signals::{Allowed, Sources, Subject};
 
 /// Where a filter names no more items than this, all of them are candidates.
 const MOST_NAMED_CANDIDATES: usize = 512;
@@ -24,7 +26,8 @@ pub(super) struct Ranking<'a> {
     pub subject: &'a Subject<'a>,
     request: &'a Request,
     pub known_items: Option<Mixed<'a>>,
-    pub new_items: Option<Mixed<'a>>,
+    /// It is made only if a new item could reach the list.
+    pub new_items: OnceCell<Option<Mixed<'a>>>,
     ready: Option<Vec<Scored>>,
 }
 
@@ -36,12 +39,13 @@ impl Lists<'_> {
             return Vec::new();
         }
         let passes = |item: u32| request.filter.passes(store, item);
+        let allowed = Allowed { passes: &passes, blocked: &[], shortlist: request.filter.shortlist() };
         if mix.is_some() {
-            let proposals = Opinions::propose_to_all(self.signals, self.sources, subjects, &passes);
+            let proposals = Opinions::propose_to_all(self.signals, self.sources, subjects, allowed);
             return proposals.into_iter().map(Ready::ForMix).collect();
         }
-        let allowed = |subject| (subject, Allowed { passes: &passes, blocked: blocked(subject, request) });
-        let people: Vec<_> = subjects.iter().map(allowed).collect();
+        let person = |subject| (subject, Allowed { blocked: blocked(subject, request), ..allowed });
+        let people: Vec<_> = subjects.iter().map(person).collect();
         let first = self.signals.fillers().next().filter(|_| request.quotas.is_empty() && request.seen_types.is_none());
         let proposed = first.and_then(|signal| signal.propose_to_all(self.sources, &people, request.length()));
         proposed.into_iter().flatten().map(Ready::ForPlainList).collect()
@@ -69,10 +73,9 @@ impl<'a> Ranking<'a> {
             Ready::ForPlainList(scored) => (Vec::new(), Some(scored)),
             Ready::Nothing => (Vec::new(), None),
         };
-        let mut ranking = Self { lists, subject, request, known_items: None, new_items: None, ready };
+        let mut ranking = Self { lists, subject, request, known_items: None, new_items: OnceCell::new(), ready };
         let mix = mix.filter(|mix| mix.knows_strangers || !subject.is_stranger());
         ranking.known_items = mix.map(|mix| ranking.mix_known_items(mix, proposals));
-        ranking.new_items = ranking.mix_new_items();
         ranking
     }
 
@@ -82,12 +85,16 @@ impl<'a> Ranking<'a> {
             && self.request.filter.passes(self.lists.sources.store, item)
     }
 
+    fn allowed<'b>(&'b self, passes: &'b dyn Fn(u32) -> bool) -> Allowed<'b> {
+        Allowed { passes, blocked: blocked(self.subject, self.request), shortlist: self.request.filter.shortlist() }
+    }
+
     fn candidates(&self, opinions: &Opinions, proposals: Proposals, suits: impl Fn(u32) -> bool) -> Vec<u32> {
         let passes = |item: u32| self.passes(item) && suits(item);
-        let allowed = Allowed { passes: &passes, blocked: blocked(self.subject, self.request) };
+        let allowed = self.allowed(&passes);
         match named(self.request) {
             Some(named) => named.iter().copied().filter(|&item| allowed.contains(item)).collect(),
-            None => opinions.candidates(self.request.query.scope, &passes, proposals),
+            None => opinions.candidates(self.request.query.scope, allowed, proposals),
         }
     }
 
@@ -106,24 +113,33 @@ impl<'a> Ranking<'a> {
         let mix = blend?.new_items.as_ref().filter(|_| self.request.query.scope != Scope::Own)?;
         let opinions = Opinions::on_new_items(signals, sources, self.subject)?;
         let candidates = self.candidates(&opinions, Vec::new(), |item| opinions.is_personal(item));
+        let score = |item: u32, logit: f64| self.new_item_score(sources.store.activity().get(item).level(), logit);
+        Some(Mixed::of(sources.store, opinions, mix, Origin::Content, candidates, score))
+    }
+
+    fn new_item_score(&self, level: f64, logit: f64) -> f64 {
         // A mix scores the chance of one choice, and the ranker that of being among all of a person's items.
         let choices = if self.known_items.is_some() { 1 } else { self.subject.person.row().len() };
-        let score = |item: u32, logit: f64| {
-            let expected = choices as f64 * new_item_chance(sources.store, item, logit);
-            expected / (1.0 + expected)
-        };
-        Some(Mixed::of(sources.store, opinions, mix, Origin::Content, candidates, score))
+        let expected = choices as f64 * new_item_chance(self.lists.sources.store, level, logit);
+        expected / (1.0 + expected)
     }
 
     /// The best `length` entries that also pass `extra`.
     pub fn best(&mut self, length: usize, extra: &dyn Fn(u32) -> bool) -> Vec<Entry> {
+        let Sources { store, models } = self.lists.sources;
         let ready = self.ready.take();
-        let Some(new_items) = &self.new_items else { return self.best_known(length, extra, ready) };
-        let store = self.lists.sources.store;
-        let mut list = match self.request.query.max_count {
-            Some(0) => Vec::new(),
-            _ => self.best_known(length, &|item| extra(item) && store.is_rated(item), ready),
-        };
+        let mut list = self.best_known(length, extra, ready);
+        let are_rated = list.iter().all(|entry| store.is_rated(entry.item));
+        let ceiling = self.new_item_score(models.highest_new_level(), f64::INFINITY);
+        if are_rated && list.len() == length && list.last().is_none_or(|last| last.score > ceiling) {
+            return list;
+        }
+        let Some(new_items) = self.new_items.get_or_init(|| self.mix_new_items()) else { return list };
+        if self.request.query.max_count == Some(0) {
+            list.clear();
+        } else if !are_rated {
+            list = self.best_known(length, &|item| extra(item) && store.is_rated(item), None);
+        }
         list.extend(new_items.best(length, extra));
         list.sort_by(|a, b| b.score.total_cmp(&a.score));
         // A new item that people have begun to choose may be in both, and takes the better place.
@@ -155,8 +171,6 @@ impl<'a> Ranking<'a> {
     }
 
     fn plain(&self, length: usize, extra: &dyn Fn(u32) -> bool, ready: Option<Vec<Scored>>) -> Vec<Entry> {
-        let allowed =
-            Allowed { passes: &|item| self.passes(item) && extra(item), blocked: blocked(self.subject, self.request) };
-        self.lists.fill(self.subject, allowed, ready, length)
+        self.lists.fill(self.subject, self.allowed(&|item| self.passes(item) && extra(item)), ready, length)
     }
 }

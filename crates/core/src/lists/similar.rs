@@ -25,7 +25,7 @@ impl Lists<'_> {
     pub fn similar(self, item: u32, kind: SimilarityKind, request: &Request) -> Vec<Entry> {
         request.page(self.sources.store, |length, extra| {
             let passes = |other: u32| request.filter.passes(self.sources.store, other) && extra(other);
-            let allowed = Allowed { passes: &passes, blocked: &[item] };
+            let allowed = Allowed { passes: &passes, blocked: &[item], shortlist: request.filter.shortlist() };
             let by = |aspect| {
                 self.signals.iter().find_map(|(_, it)| it.similar(self.sources, aspect, item, length, allowed))
             };
@@ -70,7 +70,12 @@ impl Lists<'_> {
         request.page(store, |length, extra| {
             let passes =
                 |item: u32| request.filter.passes(store, item) && store.is_rated(item) && among(item) && extra(item);
-            impersonal(store.activity().trending(store.indexes(Side::Items), length, passes))
+            impersonal(store.activity().trending(
+                store.indexes(Side::Items),
+                length,
+                request.filter.shortlist(),
+                passes,
+            ))
         })
     }
 

@@ -18,9 +18,10 @@ pub use roles::{Role, Roles};
 
 use crate::als::{FactorModel, RowSystem, Rule};
 use crate::data::{Matrix, Row, Side, Sides, Weighting};
+use crate::rank::GrowingPanels;
 use crate::simd::Factors;
 use crate::stats::Baseline;
-use crate::store::Store;
+use crate::store::{ItemActivity, Store};
 use crate::{Job, Result};
 
 /// A user's or an item's vector in each model.
@@ -47,6 +48,11 @@ impl Trained {
         (0..count as u32).map(|index| self.knows(side, index)).collect()
     }
 
+    /// The ranker orders lists, or else the predictor.
+    fn ordering_role(&self) -> Role {
+        if self.factors.get(Role::Ranker).is_some() { Role::Ranker } else { Role::Predictor }
+    }
+
     fn knows(&self, side: Side, index: u32) -> bool {
         self.factors.iter().any(|model| model.vectors[side].get(index).is_some())
     }
@@ -58,11 +64,15 @@ pub struct Models {
     trained: Arc<Trained>,
     solved: Sides<HashTrieMapSync<u32, Vectors>>,
     raters: Raters,
+    /// The solved items' vectors in the model that orders lists.
+    new_panels: GrowingPanels,
+    highest_new_level: f64,
 }
 
 impl Models {
     pub(crate) fn new(trained: Trained, store: &Store) -> Self {
         let mut models = Self::without_changes(trained);
+        (0..store.indexes(Side::Items)).for_each(|item| models.follow_activity(item, &store.activity().get(item)));
         if store.totals().any(|(item, total)| total.seen > 0 && models.is_new(item)) {
             for user in 0..store.indexes(Side::Users) {
                 models.follow(user, store.id(Side::Users, user), Row::default(), store.history(user).row);
@@ -73,7 +83,14 @@ impl Models {
 
     /// Models that will never be given an update, and so need not know who has the new items.
     pub(crate) fn without_changes(trained: Trained) -> Self {
-        Self { trained: Arc::new(trained), solved: Sides::default(), raters: Raters::default() }
+        let width = trained.factors.get(trained.ordering_role()).map_or(0, |model| model.width());
+        Self {
+            trained: Arc::new(trained),
+            solved: Sides::default(),
+            raters: Raters::default(),
+            new_panels: GrowingPanels::new(width),
+            highest_new_level: f64::NEG_INFINITY,
+        }
     }
 
     /// Notes that a user's ratings changed from `before` to `after`.
@@ -90,7 +107,22 @@ impl Models {
         }
     }
 
+    /// Notes an item's latest activity.
+    pub(crate) fn follow_activity(&mut self, item: u32, activity: &ItemActivity) {
+        if self.is_new_to_ranker(item) {
+            self.highest_new_level = self.highest_new_level.max(activity.level());
+        }
+    }
+
+    /// No item that is new to the ranker trends above this level.
+    pub fn highest_new_level(&self) -> f64 {
+        self.highest_new_level
+    }
+
     pub(crate) fn set_vectors(&mut self, side: Side, index: u32, vectors: Vectors) {
+        if side == Side::Items {
+            self.new_panels.set(index, vectors.get(self.ordering_role()).map(Vec::as_slice));
+        }
         self.solved[side].insert_mut(index, vectors);
     }
 
@@ -103,9 +135,9 @@ impl Models {
         self.trained.baseline.as_ref()
     }
 
-    /// The ranker orders lists, or else the predictor.
+    /// The model that orders lists.
     pub fn ordering_role(&self) -> Role {
-        if self.get(Role::Ranker).is_some() { Role::Ranker } else { Role::Predictor }
+        self.trained.ordering_role()
     }
 
     /// The scale of the ratings as the ranker learned it, or else as it is now.
@@ -127,6 +159,12 @@ impl Models {
         !self.trained.knows(Side::Items, item) && self.trained.factors.iter().next().is_some()
     }
 
+    /// Whether the ranker was trained without an item.
+    #[inline]
+    pub(crate) fn is_new_to_ranker(&self, item: u32) -> bool {
+        self.get(Role::Ranker).is_none_or(|ranker| ranker.vectors.items.get(item).is_none())
+    }
+
     /// The current vector of a user or an item.
     #[inline]
     pub fn vector(&self, role: Role, side: Side, index: u32) -> Option<&[f32]> {
@@ -145,6 +183,11 @@ impl Models {
     /// The items that came after training, with their vectors, in any order.
     pub fn new_items(&self) -> impl Iterator<Item = (u32, &Vectors)> {
         self.solved.items.iter().map(|(&item, vectors)| (item, vectors))
+    }
+
+    /// Their vectors in the model that orders lists, arranged for searching.
+    pub fn new_panels(&self) -> &GrowingPanels {
+        &self.new_panels
     }
 
     /// The mean trained vector of each side: the last resort where there are no ratings to fall back on.

@@ -9,12 +9,21 @@ use std::cmp::Ordering;
 use pulp::Simd;
 
 use super::Top;
-use crate::simd::{Aligned, Factors, InstructionSet, dispatch, lanes, lanes_mut, product_tile};
+use crate::data::{ItemSet, bits_of, mask_of};
+use crate::simd::{
+    Aligned, Factors, InstructionSet, dispatch, dots, lanes, lanes_mut, prefetch, product_tile, scalars,
+};
 
-const PANEL: usize = 64;
+pub(super) const PANEL: usize = 64;
 /// Users scored at once: with four vectors each, they fill 24 of AVX-512's 32 registers.
 const TALL: usize = 6;
 const ABSENT: u32 = u32::MAX;
+/// A bound on a score is this much too high, relative to the vectors' lengths, to allow for rounding.
+pub(super) const SLACK: f32 = 0.001;
+/// Where at most one item in so many is wanted, scoring each alone is quicker than scoring their panels.
+const SPARSE: usize = 8;
+/// How many of those items are on their way to the cache at a time.
+const AHEAD: usize = 8;
 
 /// The items' vectors, arranged for searching.
 #[derive(Debug)]
@@ -26,7 +35,7 @@ pub struct Panels {
     items: Vec<u32>,
     /// The slot of each item, or [`ABSENT`].
     slots: Vec<u32>,
-    /// For each panel, a little more than the length of its longest vector, to allow for rounding.
+    /// For each panel, a little more than the length of its longest vector.
     reach: Vec<f32>,
 }
 
@@ -44,10 +53,14 @@ impl Blocked {
         Self(words)
     }
 
+    fn has(&self, slot: u32) -> bool {
+        self.0[slot as usize / PANEL] >> (slot as usize % PANEL) & 1 == 1
+    }
+
     /// Skips `items` too.
     pub fn add(&mut self, panels: &Panels, items: impl Iterator<Item = u32>) {
-        for slot in items.filter_map(|item| panels.slots.get(item as usize).filter(|&&slot| slot != ABSENT)) {
-            self.0[*slot as usize / PANEL] |= 1 << (*slot as usize % PANEL);
+        for slot in items.filter_map(|item| panels.slot(item)) {
+            self.0[slot as usize / PANEL] |= 1 << (slot as usize % PANEL);
         }
     }
 }
@@ -76,13 +89,44 @@ impl Panels {
         let mut slots = vec![ABSENT; factors.len()];
         for (slot, &(_, item)) in order.iter().enumerate() {
             slots[item as usize] = slot as u32;
-            let first = slot / PANEL * PANEL * width + slot % PANEL;
-            for (number, &factor) in numbers[first..].iter_mut().step_by(PANEL).zip(factors.row(item as usize)) {
-                *number = factor;
-            }
+            put(&mut numbers[slot / PANEL * PANEL * width..], slot % PANEL, factors.row(item as usize));
         }
-        let reach = order.iter().step_by(PANEL).map(|longest| longest.0 * 1.001).collect();
+        let reach = order.iter().step_by(PANEL).map(|longest| longest.0 * (1.0 + SLACK)).collect();
         Self { width, numbers, items: order.iter().map(|entry| entry.1).collect(), slots, reach }
+    }
+
+    fn slot(&self, item: u32) -> Option<u32> {
+        self.slots.get(item as usize).copied().filter(|&slot| slot != ABSENT)
+    }
+
+    /// Like [`Self::search`], where no item outside a `shortlist` passes. `factors` are those that were arranged.
+    pub fn search_among<Tie: Fn(u32, u32) -> Ordering>(
+        &self,
+        factors: &Factors,
+        shortlist: Option<&ItemSet>,
+        searches: &mut [Search<Tie>],
+        passes: impl Fn(usize, u32) -> bool,
+    ) {
+        let Some(shortlist) = shortlist.filter(|set| set.len() <= self.items.len() / SPARSE) else {
+            return self.search(searches, passes);
+        };
+        let slots = ItemSet::of(shortlist.iter().filter_map(|item| self.slot(item)), self.items.len());
+        let vector_in = |slot: u32| factors.row(self.items[slot as usize] as usize);
+        dispatch!(InstructionSet::active(), |simd| for (place, search) in searches.iter_mut().enumerate() {
+            let (length, mut later) = (length(search.vector), slots.iter().skip(AHEAD));
+            for slot in slots.iter() {
+                let most = length * self.reach[slot as usize / PANEL];
+                if most < search.top.threshold() {
+                    break;
+                }
+                prefetch(later.next().map_or(&[][..], vector_in));
+                let is_high = dots(simd, vector_in(slot), [search.vector])[0] + SLACK * most >= search.top.threshold();
+                if is_high && !search.blocked.has(slot) {
+                    let score = score_alone(simd, search.vector, vector_in(slot));
+                    search.top.offer(self.items[slot as usize], score, |item| passes(place, item));
+                }
+            }
+        });
     }
 
     /// Offers each search the items that it does not block and that `passes` accepts, given the search's place.
@@ -132,17 +176,7 @@ impl Panels {
         scores: &[f32; PANEL],
         passes: impl Fn(u32) -> bool,
     ) {
-        let threshold = search.top.threshold();
-        let mut high = 0u64;
-        for (slot, &score) in scores.iter().enumerate() {
-            high |= u64::from(score >= threshold) << slot;
-        }
-        high &= !search.blocked.0[panel];
-        while high != 0 {
-            let slot = high.trailing_zeros() as usize;
-            high &= high - 1;
-            search.top.offer(self.items[panel * PANEL + slot], scores[slot], &passes);
-        }
+        offer(&mut search.top, &self.items[panel * PANEL..], scores, !search.blocked.0[panel], passes);
     }
 
     /// The memory held.
@@ -151,8 +185,45 @@ impl Panels {
     }
 }
 
+/// Writes a vector into a slot of a panel.
+pub(super) fn put(panel: &mut [f32], slot: usize, vector: &[f32]) {
+    for (number, &factor) in panel[slot..].iter_mut().step_by(PANEL).zip(vector) {
+        *number = factor;
+    }
+}
+
+/// Offers a panel's `items` whose bits are `wanted`.
 #[inline(always)]
-fn score_panel<S: Simd, const LINES: usize>(simd: S, scores: &mut [f32], users: [&[f32]; LINES], panel: &[f32]) {
+pub(super) fn offer<Tie: Fn(u32, u32) -> Ordering>(
+    top: &mut Top<Tie>,
+    items: &[u32],
+    scores: &[f32; PANEL],
+    wanted: u64,
+    passes: impl Fn(u32) -> bool,
+) {
+    let threshold = top.threshold();
+    for slot in bits_of(wanted & mask_of(scores, |score| score >= threshold)) {
+        top.offer(items[slot], scores[slot], &passes);
+    }
+}
+
+/// The very bits that the item's panel would give, so that a filter cannot reorder a list.
+#[inline(always)]
+fn score_alone<S: Simd>(simd: S, user: &[f32], item: &[f32]) -> f32 {
+    let mut sum = simd.splat_f32s(0.0);
+    for (&a, &b) in user.iter().zip(item) {
+        sum = simd.mul_add_e_f32s(simd.splat_f32s(a), simd.splat_f32s(b), sum);
+    }
+    scalars(&[sum])[0]
+}
+
+#[inline(always)]
+pub(super) fn score_panel<S: Simd, const LINES: usize>(
+    simd: S,
+    scores: &mut [f32],
+    users: [&[f32]; LINES],
+    panel: &[f32],
+) {
     if LINES == 1 && S::F32_LANES < 16 {
         score_tiles::<S, LINES, 8>(simd, scores, users, panel);
     } else if S::REGISTER_COUNT >= 32 || LINES == 1 {
@@ -179,14 +250,14 @@ fn score_tiles<S: Simd, const LINES: usize, const WIDE: usize>(
     }
 }
 
-fn length(vector: &[f32]) -> f32 {
+pub(super) fn length(vector: &[f32]) -> f32 {
     vector.iter().map(|&factor| f64::from(factor).powi(2)).sum::<f64>().sqrt() as f32
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::mix_pair;
+    use crate::random::{centred, mix_pair};
     use crate::rank::{Scored, by_index};
 
     /// Small whole numbers, so that every sum is exact and ties are common.
@@ -221,5 +292,25 @@ mod tests {
                 assert_eq!(search.top.into_sorted(), expected, "{}, width {width}", set.name());
             }
         }
+    }
+
+    #[test]
+    fn a_shortlist_changes_no_bit_of_a_result() {
+        let draw = |seed| {
+            move |row: usize, numbers: &mut [f32]| {
+                (0..).zip(numbers).for_each(|(at, number)| *number = centred(mix_pair(seed, row as u32, at)));
+            }
+        };
+        let (users, items) = (Factors::from_fn(9, 37, draw(1)), Factors::from_fn(3000, 37, draw(2)));
+        let (panels, shortlist) = (Panels::of(&items, |item| item % 7 != 0), ItemSet::of((0..3100).step_by(20), 3100));
+        let [with, without] = [Some(&shortlist), None].map(|given| {
+            let mut blocked = Blocked::none(&panels);
+            blocked.add(&panels, (0..3000).step_by(3));
+            let search = |vector| Search { vector, blocked: blocked.clone(), top: Top::new(10, by_index) };
+            let mut searches: Vec<_> = users.rows().map(search).collect();
+            panels.search_among(&items, given, &mut searches, |_, item| shortlist.contains(item) && item % 11 != 0);
+            searches.into_iter().flat_map(|search| search.top.into_sorted()).collect::<Vec<_>>()
+        });
+        assert_eq!((with.len(), with), (90, without));
     }
 }

@@ -2,13 +2,14 @@
 
 use pulp::Simd;
 
+use super::alike::alike_in_taste;
 use super::timeline::Interest;
 use super::{Allowed, Aspect, Cause, Columns, Feature, Opinion, Proposes, Recipe, Signal, Sources, Subject};
 use crate::als::dot;
 use crate::data::Side;
 use crate::models::Role;
 use crate::rank::{Blocked, Panels, Scored, Search, Top};
-use crate::simd::{InstructionSet, dispatch, dots};
+use crate::simd::{InstructionSet, dispatch, dots, prefetch};
 
 pub(super) const RECIPE: Recipe = Recipe {
     name: "factors",
@@ -33,9 +34,6 @@ fn weights(interest: &Interest) -> [f32; 3] {
 
 /// How many items those directions are made from.
 const LATEST_ITEMS: usize = 64;
-
-/// In `similar`, an item with this many raters counts half: with fewer, its direction is mostly chance.
-const HALF_TRUSTED_RATERS: f64 = 20.0;
 
 #[derive(Debug)]
 struct FactorScores {
@@ -68,25 +66,31 @@ impl FactorScores {
     }
 
     /// The best `count` items for each vector. Searching for several at once reuses each panel while it is cached.
+    /// They share one shortlist.
     fn search(
         &self,
         Sources { store, models }: Sources,
         queries: &[(&[f32], Allowed)],
         count: usize,
     ) -> Vec<Vec<Scored>> {
-        let Some(panels) = &self.panels else { return vec![Vec::new(); queries.len()] };
+        let (Some(panels), Some(model), Some((_, first))) = (&self.panels, models.get(self.role), queries.first())
+        else {
+            return vec![Vec::new(); queries.len()];
+        };
         let start = |&(vector, allowed): &(_, Allowed)| {
-            let mut top = Top::new(count, store.natural(Side::Items));
-            for (item, new_vector) in models.new_items().filter_map(|(item, new)| Some((item, new.get(self.role)?))) {
-                top.offer(item, dot(vector, new_vector) as f32, |item| allowed.contains(item) && store.is_rated(item));
-            }
             let mut blocked = Blocked::none(panels);
             blocked.add(panels, allowed.blocked.iter().copied());
-            Search { vector, blocked, top }
+            Search { vector, blocked, top: Top::new(count, store.natural(Side::Items)) }
         };
         let mut searches: Vec<_> = queries.iter().map(start).collect();
-        panels.search(&mut searches, |search, item| (queries[search].1.passes)(item) && store.is_rated(item));
-        searches.into_iter().map(|search| search.top.into_sorted()).collect()
+        let passes = |search: usize, item: u32| (queries[search].1.passes)(item) && store.is_rated(item);
+        panels.search_among(&model.vectors.items.factors, first.shortlist, &mut searches, passes);
+        // New items have few raters and short vectors. Searched last, most of them need no score.
+        let finish = |(mut search, (vector, allowed)): (Search<_>, &(&[f32], Allowed))| {
+            models.new_panels().search(vector, &mut search.top, |item| allowed.contains(item) && store.is_rated(item));
+            search.top.into_sorted()
+        };
+        searches.into_iter().zip(queries).map(finish).collect()
     }
 }
 
@@ -107,30 +111,15 @@ impl Signal for FactorScores {
         Some(queries.iter().map(|query| query.and_then(|_| found.next()).unwrap_or_default()).collect())
     }
 
-    /// The cosine of the two vectors, lowered for items with few raters.
     fn similar(
         &self,
-        Sources { store, models }: Sources,
+        sources: Sources,
         aspect: Aspect,
         item: u32,
         count: usize,
         allowed: Allowed,
     ) -> Option<Vec<Scored>> {
-        let width = models.get(self.role).filter(|_| aspect == Aspect::Taste)?.taste_width();
-        let taste = |item: u32| models.vector(self.role, Side::Items, item).map(|vector| &vector[..width]);
-        let own = taste(item).filter(|own| store.is_rated(item) && dot(own, own) > 0.0)?;
-        let own_length = dot(own, own).sqrt();
-        let mut top = Top::new(count, store.natural(Side::Items));
-        for (other, total) in store.totals() {
-            let raters = f64::from(total.seen);
-            let trust = if store.has_totals() { raters / (raters + HALF_TRUSTED_RATERS) } else { 1.0 };
-            // No cosine exceeds 1, so most of a long tail needs no product.
-            if let Some(vector) = taste(other).filter(|_| trust > 0.0 && trust as f32 >= top.threshold()) {
-                let cosine = dot(own, vector) / (own_length * dot(vector, vector).sqrt());
-                top.offer(other, (cosine * trust) as f32, |other| allowed.contains(other));
-            }
-        }
-        Some(top.into_sorted())
+        (aspect == Aspect::Taste).then(|| alike_in_taste(sources, item, count, allowed))?
     }
 
     fn bytes(&self) -> usize {
@@ -155,6 +144,7 @@ impl Taste<'_> {
 
     #[inline(always)]
     fn describe_on<S: Simd>(&self, simd: S, items: &[u32], columns: Columns) {
+        items.iter().filter_map(|&item| self.item_vector(item)).for_each(prefetch);
         let mut directions = [(); 3].map(|()| vec![0.0; self.vector.len()]);
         for (_, vector, weights) in self.latest() {
             for (direction, weight) in directions.iter_mut().zip(weights).filter(|(_, weight)| *weight > 0.0) {
@@ -201,7 +191,7 @@ impl Opinion for Taste<'_> {
     }
 
     fn causes(&self, items: &[u32]) -> Vec<Vec<Cause>> {
-        let system = self.sources.models.system(self.signal.role, Side::Users, self.subject.person.row());
+        let system = self.subject.person.system(self.sources.models);
         let terms_of = system.as_ref().map(|system| system.terms_of_scores(items.len(), self.subject.reasons));
         let latest: Vec<_> = self.latest().collect();
         let causes = |&item: &u32| {

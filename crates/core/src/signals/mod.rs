@@ -2,6 +2,7 @@
 //!
 //! To add one, write its file and give its [`Recipe`] a line in [`RECIPES`].
 
+mod alike;
 mod baskets;
 mod content;
 mod factors;
@@ -9,6 +10,7 @@ mod features;
 mod neighbours;
 mod own_items;
 mod popularity;
+mod selection;
 mod steps;
 mod table;
 mod timeline;
@@ -24,7 +26,7 @@ pub use features::{Columns, Feature, Sheet};
 use steps::Steps;
 pub use timeline::{Question, Subject};
 
-use crate::data::{Matrix, SparseRows};
+use crate::data::{ItemSet, Matrix, SparseRows};
 use crate::models::Models;
 use crate::rank::Scored;
 use crate::store::Store;
@@ -126,12 +128,18 @@ pub struct Allowed<'a> {
     pub passes: &'a dyn Fn(u32) -> bool,
     /// Items to skip even if they pass, ascending. A search can skip these faster than it can test them.
     pub blocked: &'a [u32],
+    /// If there is one, no item outside it passes. A search may then look at these alone.
+    pub shortlist: Option<&'a ItemSet>,
 }
 
 impl Allowed<'_> {
+    pub const ALL: Self = Self { passes: &|_| true, blocked: &[], shortlist: None };
+
     #[inline]
     pub fn contains(self, item: u32) -> bool {
-        self.blocked.binary_search(&item).is_err() && (self.passes)(item)
+        self.shortlist.is_none_or(|shortlist| shortlist.contains(item))
+            && self.blocked.binary_search(&item).is_err()
+            && (self.passes)(item)
     }
 }
 
@@ -219,13 +227,7 @@ pub struct Signals {
 
 impl Signals {
     /// Learns every signal's tables.
-    pub(crate) fn learn(
-        matrix: &Matrix,
-        sources: Sources,
-        purpose: Purpose,
-        earlier: &Learned,
-        job: &Job,
-    ) -> Result<Learned> {
+    pub fn learn(matrix: &Matrix, sources: Sources, purpose: Purpose, earlier: &Learned, job: &Job) -> Result<Learned> {
         let lesson = Lesson { matrix, steps: OnceLock::new(), sources, purpose, earlier, job };
         let mut learned = Learned::new();
         for (name, learner) in RECIPES.iter().filter_map(|recipe| Some((recipe.name, recipe.learner?))) {

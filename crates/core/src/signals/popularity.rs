@@ -32,9 +32,13 @@ impl Opinion for Counts<'_> {
     fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         let store = self.store;
         let mut top = Top::new(count, store.natural(Side::Items));
-        for (item, popularity) in store.popularities() {
-            top.offer(item, popularity as f32, |item| allowed.contains(item) && store.exists(Side::Items, item));
-        }
+        store.scan_totals(allowed.shortlist, |item, total| {
+            if total.seen as f32 >= top.threshold() {
+                let passes = |item: u32| allowed.contains(item) && store.exists(Side::Items, item);
+                top.offer(item, store.popularity(item) as f32, passes);
+            }
+            top.threshold().next_down().into()
+        });
         top.into_sorted()
     }
 
@@ -43,7 +47,7 @@ impl Opinion for Counts<'_> {
             let total = self.store.total(item);
             // The cases for what comes next are scored with totals that stopped at the cut. Trends count for them instead.
             let people = if self.question == Some(Question::Next) { 0 } else { self.store.popularity(item).max(0) };
-            [(1.0 + people as f32).ln(), self.store.shrunk_average(total).unwrap_or(0.0).asinh() as f32]
+            [(1.0 + people as f32).ln(), asinh(self.store.shrunk_average(total).unwrap_or(0.0) as f32)]
         });
     }
 
@@ -54,4 +58,9 @@ impl Opinion for Counts<'_> {
     fn is_personal(&self) -> bool {
         false
     }
+}
+
+/// The standard one is several times slower, for digits that a feature has no use for.
+fn asinh(number: f32) -> f32 {
+    (number.abs() + (number * number + 1.0).sqrt()).ln().copysign(number)
 }

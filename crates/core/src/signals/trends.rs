@@ -41,8 +41,10 @@ impl Signal for Trends {
 impl Opinion for Lately<'_> {
     fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         let count = if self.is_for_stranger { FOR_A_STRANGER * count } else { count };
-        let found =
-            self.store.activity().trending(self.store.indexes(Side::Items), count, |item| allowed.contains(item));
+        let found = self
+            .store
+            .activity()
+            .trending(self.store.indexes(Side::Items), count, allowed.shortlist, |item| allowed.contains(item));
         found.iter().map(|&(index, score)| Scored { index, score: score as f32 }).collect()
     }
 

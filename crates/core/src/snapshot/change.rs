@@ -75,6 +75,10 @@ impl Snapshot {
                     self.signals.follow_entry(Sources { store: &self.store, models: &self.models }, item);
                 }
             }
+            Record::Store(record @ store::Record::Activity { item, activity }) => {
+                self.models.follow_activity(*item, activity);
+                self.store.apply(record);
+            }
             Record::Store(record) => self.store.apply(record),
             Record::Ledger(ledger) => self.ledger = ledger.clone(),
             Record::Vectors { side, id, vectors } => {

@@ -9,7 +9,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::clock::Clock;
-use crate::data::{DAY, History, NO_TIME, Pair, PerItem, Weighting};
+use super::places::Places;
+use crate::data::{DAY, History, ItemSet, NO_TIME, Pair, Peaks, PerItem, Weighting};
 use crate::random::mix;
 use crate::stats::Total;
 
@@ -63,6 +64,11 @@ impl Default for ItemActivity {
 }
 
 impl ItemActivity {
+    /// Items trend in the order of their levels.
+    pub fn level(&self) -> f64 {
+        self.levels[TRENDING]
+    }
+
     fn add(&mut self, position: f64) {
         for (level, power) in self.levels.iter_mut().zip(POWERS) {
             let more = power * position.ln();
@@ -77,6 +83,7 @@ impl ItemActivity {
 #[derive(Debug, Clone)]
 pub struct Activity {
     items: PerItem<ItemActivity>,
+    peaks: Peaks,
     clock: Clock,
     log_position: f64,
     /// The most trending items with their levels, the highest first. A level never falls, so no other item can belong here.
@@ -86,20 +93,28 @@ pub struct Activity {
 impl Activity {
     pub fn new(items: &[ItemActivity], clock: Clock) -> Self {
         let chosen = (0..).zip(items).filter(|(_, activity)| activity.choices > 0.0);
-        let mut leaders: Vec<_> = chosen.map(|(item, activity)| (activity.levels[TRENDING], item)).collect();
+        let mut leaders: Vec<_> = chosen.map(|(item, activity)| (activity.level(), item)).collect();
         leaders.sort_unstable_by(leader_order);
         leaders.truncate(LEADERS);
         leaders.shrink_to_fit();
-        Self { items: PerItem::new(items), log_position: clock.position().ln(), clock, leaders: Arc::new(leaders) }
+        Self {
+            items: PerItem::new(items),
+            peaks: Peaks::of(items, ItemActivity::level),
+            log_position: clock.position().ln(),
+            clock,
+            leaders: Arc::new(leaders),
+        }
     }
 
     /// The activity of `items` items in `history`.
     pub fn of_history(history: &History, items: usize, weighting: Weighting) -> Self {
         let choices_of = |user: usize| history.user(user).pairs().flat_map(move |pair| Choice::of(pair, weighting));
         let sample = sample_times(history, &choices_of);
-        let places_of = |user: usize| -> Vec<(u32, u32)> {
-            let place = |time: i64| sample.partition_point(|&other| other <= time) as u32;
-            choices_of(user).map(|choice| (choice.item, place(choice.time))).collect()
+        let places = Places::among(&sample);
+        let places_of = |user: usize| {
+            let mut found = Vec::with_capacity(history.rows.span(user).len());
+            choices_of(user).for_each(|choice| found.push((choice.item, places.of(choice.time))));
+            found
         };
         let count = (0..history.rows.len()).into_par_iter().map(|user| choices_of(user).count()).sum();
         let clock = Clock::after(count, &sample);
@@ -152,7 +167,8 @@ impl Activity {
 
     pub(super) fn set(&mut self, item: u32, activity: ItemActivity) {
         *self.items.get_mut(item) = activity;
-        let leader = (activity.levels[TRENDING], item);
+        self.peaks.raise(item, activity.level());
+        let leader = (activity.level(), item);
         let place = self.leaders.partition_point(|other| leader_order(other, &leader).is_lt());
         if place < LEADERS && activity.choices > 0.0 {
             let leaders = Arc::make_mut(&mut self.leaders);
@@ -182,33 +198,49 @@ impl Activity {
         std::array::from_fn(|at| (item.levels[at] - POWERS[at] * self.log_position) as f32)
     }
 
-    /// About what share of the recent choices an item has had.
-    pub fn share_lately(&self, item: u32) -> f64 {
-        let count = (self.get(item).levels[TRENDING] - POWERS[TRENDING] * self.log_position).exp();
-        count * (POWERS[TRENDING] + 1.0) / self.clock.position()
+    fn count_at(&self, level: f64) -> f64 {
+        (level - POWERS[TRENDING] * self.log_position).exp()
     }
 
-    /// The `count` most trending of the first `items` items that pass, with their decayed counts.
-    pub fn trending(&self, items: u32, count: usize, passes: impl Fn(u32) -> bool) -> Vec<(u32, f64)> {
+    /// About what share of the recent choices an item at this level has had.
+    pub fn share_at(&self, level: f64) -> f64 {
+        self.count_at(level) * (POWERS[TRENDING] + 1.0) / self.clock.position()
+    }
+
+    /// The `count` most trending of the first `items` items that pass, with their decayed counts. Only items on the
+    /// `shortlist` can pass.
+    pub fn trending(
+        &self,
+        items: u32,
+        count: usize,
+        shortlist: Option<&ItemSet>,
+        passes: impl Fn(u32) -> bool,
+    ) -> Vec<(u32, f64)> {
         let mut found: Vec<_> = self.leaders.iter().copied().filter(|leader| passes(leader.1)).take(count).collect();
         if found.len() < count && self.leaders.len() == LEADERS {
             found.clear();
-            for (item, activity) in self.items.iter(items).filter(|(_, activity)| activity.choices > 0.0) {
-                let entry = (activity.levels[TRENDING], item);
-                // The filter costs far more than the comparison, so it comes second.
-                let could_enter = found.len() < count || leader_order(&entry, &found[count - 1]).is_lt();
-                if could_enter && passes(item) {
-                    found.push(entry);
-                    if found.len() == count || found.len() == count.saturating_mul(2) {
-                        found.select_nth_unstable_by(count - 1, leader_order);
-                        found.truncate(count);
+            let mut floor = f64::NEG_INFINITY;
+            self.peaks.scan(
+                &self.items,
+                items,
+                shortlist,
+                |activity| activity.level(),
+                |item, activity| {
+                    // Items come in ascending order, so one that ties with the floor would lose to it.
+                    if activity.level() > floor && passes(item) {
+                        found.push((activity.level(), item));
+                        if found.len() == count.saturating_mul(2) {
+                            floor = found.select_nth_unstable_by(count - 1, leader_order).1.0;
+                            found.truncate(count);
+                        }
                     }
-                }
-            }
+                    floor
+                },
+            );
             found.sort_unstable_by(leader_order);
             found.truncate(count);
         }
-        found.iter().map(|&(level, item)| (item, (level - POWERS[TRENDING] * self.log_position).exp())).collect()
+        found.iter().map(|&(level, item)| (item, self.count_at(level))).collect()
     }
 }
 

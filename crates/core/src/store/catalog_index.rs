@@ -2,8 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::sketches::{Clause, Sketches};
 use crate::Job;
-use crate::data::{Catalog, Entry, GrowingIds, Item, PerItem};
+use crate::data::{Catalog, Entry, GrowingIds, Item, ItemSet, PerItem};
 use crate::lsh::SimilarityIndex;
 
 /// Items are alike by genre from one shared genre in five.
@@ -16,6 +17,7 @@ pub struct CatalogIndex {
     /// The item at each position of the catalogue.
     items: PerItem<u32>,
     positions: PerItem<Option<u32>>,
+    sketches: Sketches,
     by_genres: Arc<OnceLock<SimilarityIndex>>,
 }
 
@@ -24,10 +26,13 @@ impl CatalogIndex {
     pub(super) fn new(catalog: Catalog, ids: &mut GrowingIds) -> Self {
         let items: Vec<u32> = catalog.ids.iter().map(|id| ids.intern(id)).collect();
         let mut positions = vec![None; ids.len() as usize];
+        let mut sketches = Sketches::default();
         for (position, &item) in (0..).zip(&items) {
             positions[item as usize] = Some(position);
+            sketches.follow(item, None, catalog.entry(position));
         }
-        Self { catalog, items: PerItem::new(&items), positions: PerItem::new(&positions), by_genres: Arc::default() }
+        let (items, positions) = (PerItem::new(&items), PerItem::new(&positions));
+        Self { catalog, items, positions, sketches, by_genres: Arc::default() }
     }
 
     /// Gives an item a position in the catalogue, if it has none.
@@ -40,11 +45,16 @@ impl CatalogIndex {
 
     pub(super) fn set(&mut self, item: u32, id: &str, entry: Option<&Item>) {
         let position = self.reserve(item, id);
-        let genres = self.catalog.genres_of(position).to_vec();
-        self.catalog.set(id, entry);
-        if genres != self.catalog.genres_of(position) {
+        let before = self.catalog.set(id, entry);
+        self.sketches.follow(item, before.as_deref(), self.catalog.entry(position));
+        if before.as_ref().map_or(&[][..], |entry| &entry.genres) != self.catalog.genres_of(position) {
             self.by_genres = Arc::default();
         }
+    }
+
+    /// Among the first `items` items, all those for which every clause holds, and a few more. `None` without a clause.
+    pub fn shortlist(&self, clauses: &[Clause], items: u32) -> Option<ItemSet> {
+        (!clauses.is_empty()).then(|| self.sketches.shortlist(clauses, items))
     }
 
     /// The position of an item that has an entry.

@@ -11,7 +11,9 @@ mod edit;
 mod event_sums;
 mod items;
 mod parts;
+mod places;
 mod rebuild;
+mod sketches;
 mod visitor;
 
 use std::cmp::Ordering;
@@ -25,10 +27,11 @@ pub use clock::Clock;
 pub use edit::{Action, Batch, Edit, EventInput};
 use event_sums::EventSums;
 pub use parts::{Base, Record};
+pub use sketches::{Clause, Column, Probe};
 
 use crate::data::{
-    EventTypes, GrowingIds, History, Kind, Liked, Pair, PerItem, Range, Side, Sides, Tally, UserHistory, Weighting,
-    natural_order,
+    EventTypes, GrowingIds, History, ItemSet, Kind, Liked, Pair, Peaks, PerItem, Range, Side, Sides, Tally,
+    UserHistory, Weighting, natural_order,
 };
 use crate::stats::{ItemTotal, Total};
 
@@ -56,6 +59,7 @@ pub struct Store {
     changed_users: HashTrieMapSync<u32, Arc<History>>,
     imported: Option<Arc<Sides<Vec<bool>>>>,
     totals: PerItem<Total>,
+    most_seen: Peaks,
     event_sums: EventSums,
     activity: Activity,
     tally: Arc<Tally>,
@@ -82,6 +86,7 @@ impl Store {
             changed_users: HashTrieMapSync::new_sync(),
             imported: base.imported.map(Arc::new),
             totals: PerItem::new(&base.totals),
+            most_seen: Peaks::of(&base.totals, |total| total.seen.into()),
             activity,
             tally: Arc::new(base.tally),
             counts: Counts::default(),
@@ -121,6 +126,7 @@ impl Store {
             }
             Record::Total { item, total } => {
                 let before = std::mem::replace(self.totals.get_mut(*item), *total);
+                self.most_seen.raise(*item, total.seen.into());
                 self.counts.items = self.counts.items + usize::from(total.seen > 0) - usize::from(before.seen > 0);
             }
             Record::Activity { item, activity } => self.activity.set(*item, *activity),
@@ -303,6 +309,13 @@ impl Store {
     /// Every item index with its total. This is quicker than asking for each.
     pub fn totals(&self) -> impl Iterator<Item = (u32, Total)> {
         self.totals.iter(self.indexes(Side::Items))
+    }
+
+    /// Offers `visit` the items `among` a set, with their totals. It answers with the fewest people that a later item must
+    /// have to be of use, and is then spared most of those with fewer.
+    #[inline(always)]
+    pub fn scan_totals(&self, among: Option<&ItemSet>, visit: impl FnMut(u32, Total) -> f64) {
+        self.most_seen.scan(&self.totals, self.indexes(Side::Items), among, |total| total.seen.into(), visit);
     }
 
     /// An item's total, with its id and its place in the catalogue.

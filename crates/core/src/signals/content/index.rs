@@ -3,17 +3,18 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rpds::{HashTrieMapSync, RedBlackTreeSetSync};
+use rpds::HashTrieMapSync;
 
+use super::postings::Postings;
 use super::ridge::Ridge;
 use super::vocabulary::Vocabulary;
 use super::words::words_of;
 use crate::Result;
-use crate::data::{Row, Side, SparseRows};
+use crate::data::{ItemSet, Row, Side, SparseRows};
 use crate::models::Role;
-use crate::rank::Panels;
+use crate::rank::{Blocked, GrowingPanels, Panels, Scored, Search, Top, by_index};
 use crate::signals::table::row_of;
-use crate::signals::{Lesson, Purpose, Sources, Tables};
+use crate::signals::{Allowed, Lesson, Purpose, Sources, Tables};
 use crate::simd::Factors;
 use crate::store::Store;
 
@@ -102,13 +103,9 @@ struct Changed {
 pub(super) struct Index {
     base: Arc<Base>,
     changed: HashTrieMapSync<u32, Arc<Changed>>,
-    /// Those entries' postings: a word, the inverted bits of its weight, and the item.
-    changed_postings: RedBlackTreeSetSync<(u32, u32, u32)>,
-}
-
-/// Whether the ranker was trained without an item.
-pub(super) fn is_new(sources: Sources, item: u32) -> bool {
-    sources.models.get(Role::Ranker).is_none_or(|ranker| ranker.vectors.items.get(item).is_none())
+    changed_postings: Postings,
+    /// The guesses for those of the changed entries that are new.
+    changed_guesses: GrowingPanels,
 }
 
 impl Index {
@@ -116,8 +113,9 @@ impl Index {
         let words = &tables[WORDS];
         let width = sources.models.get(Role::Ranker).map_or(1, crate::als::FactorModel::width);
         let ridge = Ridge::of(&tables[RIDGE], width);
-        let has_guess =
-            |&item: &u32| is_new(sources, item) && ridge.as_ref().is_some_and(|it| it.knows(words.row(item as usize)));
+        let has_guess = |&item: &u32| {
+            sources.models.is_new_to_ranker(item) && ridge.as_ref().is_some_and(|it| it.knows(words.row(item as usize)))
+        };
         let guessed: Vec<u32> = (0..words.len() as u32).filter(has_guess).collect();
         let guesses = Factors::from_fn(guessed.len(), width, |place, row| {
             let guess = ridge.as_ref().and_then(|ridge| ridge.guess(words.row(guessed[place] as usize)));
@@ -126,7 +124,7 @@ impl Index {
         let by_word = words.transposed(tables[VOCABULARY].columns.len());
         let base = Base {
             vocabulary: Vocabulary::of(&tables[VOCABULARY]),
-            postings: [false, true].map(|new| postings(&by_word, |item| is_new(sources, item) == new)),
+            postings: [false, true].map(|new| postings(&by_word, |item| sources.models.is_new_to_ranker(item) == new)),
             panels: Panels::of(&guesses, |_| true),
             tables,
             ridge,
@@ -136,11 +134,12 @@ impl Index {
         let mut index = Self {
             base: Arc::new(base),
             changed: HashTrieMapSync::default(),
-            changed_postings: RedBlackTreeSetSync::default(),
+            changed_postings: Postings::default(),
+            changed_guesses: GrowingPanels::new(width),
         };
         for item in 0..sources.store.indexes(Side::Items) {
             if index.is_stale(sources.store, item) {
-                index.refresh(sources.store, item);
+                index.refresh(sources, item);
             }
         }
         index
@@ -157,23 +156,21 @@ impl Index {
     }
 
     /// Reads an item's text again. The result depends on that text alone, so a reopened file has the same index.
-    pub fn refresh(&mut self, store: &Store, item: u32) {
-        let keys = |it: &Changed| -> Vec<_> {
-            it.row().entries().map(|(word, weight)| (word, !weight.to_bits(), item)).collect()
-        };
-        for key in self.changed.get(&item).map(|old| keys(old)).unwrap_or_default() {
-            self.changed_postings.remove_mut(&key);
+    pub fn refresh(&mut self, Sources { store, models }: Sources, item: u32) {
+        for (word, weight) in self.changed.get(&item).into_iter().flat_map(|old| old.row().entries()) {
+            self.changed_postings.remove(word, item, weight);
         }
         self.changed.remove_mut(&item);
-        if self.is_stale(store, item) {
-            let (words, weights) = self.base.vocabulary.weigh(&words_in(store, item)).into_iter().unzip();
-            let mut changed = Changed { fingerprint: fingerprint(store, item), words, weights, guess: None };
-            changed.guess = self.base.ridge.as_ref().and_then(|ridge| ridge.guess(changed.row()));
-            for key in keys(&changed) {
-                self.changed_postings.insert_mut(key);
-            }
-            self.changed.insert_mut(item, Arc::new(changed));
+        if !self.is_stale(store, item) {
+            return self.changed_guesses.set(item, None);
         }
+        let (words, weights) = self.base.vocabulary.weigh(&words_in(store, item)).into_iter().unzip();
+        let mut changed = Changed { fingerprint: fingerprint(store, item), words, weights, guess: None };
+        let ridge = self.base.ridge.as_ref().filter(|_| models.is_new_to_ranker(item));
+        changed.guess = ridge.and_then(|ridge| ridge.guess(changed.row()));
+        self.changed_guesses.set(item, changed.guess.as_deref());
+        changed.row().entries().for_each(|(word, weight)| self.changed_postings.insert(word, item, weight));
+        self.changed.insert_mut(item, Arc::new(changed));
     }
 
     /// How many numbers a word may have.
@@ -208,11 +205,9 @@ impl Index {
         Row { columns: &row.columns[..count.min(row.len())], values: &row.values[..count.min(row.len())] }
     }
 
-    /// The changed entries that have a word, the weightiest first.
-    pub fn changed_postings(&self, word: u32) -> impl Iterator<Item = (u32, f32)> {
-        self.changed_postings
-            .range((word, 0, 0)..=(word, u32::MAX, u32::MAX))
-            .map(|&(_, bits, item)| (item, f32::from_bits(!bits)))
+    /// The `count` weightiest of the changed entries that have a word, in parts.
+    pub fn changed_postings(&self, word: u32, count: usize) -> impl Iterator<Item = Row<'_>> {
+        self.changed_postings.first(word, count)
     }
 
     /// The regression's vector for a new item.
@@ -223,14 +218,21 @@ impl Index {
         }
     }
 
-    /// The guesses for the items that training saw as new, arranged for searching, and the item of each row.
-    pub fn trained_guesses(&self) -> (&Panels, &[u32]) {
-        (&self.base.panels, &self.base.guessed)
-    }
-
-    /// The guesses for the changed entries, in any order.
-    pub fn changed_guesses(&self) -> impl Iterator<Item = (u32, &[f32])> {
-        self.changed.iter().filter_map(|(&item, changed)| Some((item, changed.guess.as_deref()?)))
+    /// The `count` allowed items whose guesses suit `vector` best, of those that training saw and of those that came since.
+    pub fn best_guesses(&self, vector: &[f32], count: usize, allowed: Allowed) -> Vec<Scored> {
+        let Base { guessed, guesses, panels, .. } = &*self.base;
+        let rows_among = |set: &ItemSet| {
+            ItemSet::of((0..).zip(guessed).filter(|(_, item)| set.contains(**item)).map(|(row, _)| row), guessed.len())
+        };
+        let mut search = [Search { vector, blocked: Blocked::none(panels), top: Top::new(count, by_index) }];
+        panels.search_among(guesses, allowed.shortlist.map(rows_among).as_ref(), &mut search, |_, row| {
+            allowed.contains(guessed[row as usize]) && !self.is_changed(guessed[row as usize])
+        });
+        let [Search { top, .. }] = search;
+        let trained = top.into_sorted().into_iter().map(|row| Scored { index: guessed[row.index as usize], ..row });
+        let mut later = Top::new(count, by_index);
+        self.changed_guesses.search(vector, &mut later, |item| allowed.contains(item));
+        trained.chain(later.into_sorted()).collect()
     }
 
     /// The memory held, apart from the tables and the overlay.

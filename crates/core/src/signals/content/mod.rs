@@ -4,6 +4,7 @@
 //! guesses the item's vector in the ranker from its words. Which is better depends on the data, so a mix learns that.
 
 mod index;
+mod postings;
 mod profile;
 mod ridge;
 mod vocabulary;
@@ -13,7 +14,7 @@ use super::{Allowed, Aspect, Feature, Learner, Opinion, Proposes, Recipe, Signal
 use crate::data::Side;
 use crate::models::Role;
 use crate::rank::{Scored, Top};
-use index::{Index, is_new};
+use index::Index;
 use profile::Profile;
 
 pub(super) const RECIPE: Recipe = Recipe {
@@ -57,14 +58,14 @@ impl Signal for Content {
     fn after_entry(&self, sources: Sources, item: u32) -> Option<Box<dyn Signal>> {
         self.0.is_stale(sources.store, item).then(|| {
             let mut index = self.0.clone();
-            index.refresh(sources.store, item);
+            index.refresh(sources, item);
             Box::new(Self(index)) as _
         })
     }
 
     /// It starts as the regression's guess, and moves over to the vector that is solved from the item's raters.
     fn guess_vector(&self, sources: Sources, item: u32) -> Option<Vec<f32>> {
-        let guess = self.0.guess(item).filter(|_| is_new(sources, item))?;
+        let guess = self.0.guess(item).filter(|_| sources.models.is_new_to_ranker(item))?;
         let Some(solved) = sources.models.vector(Role::Ranker, Side::Items, item) else { return Some(guess.to_vec()) };
         let share = HALF_GUESSED_RATERS / (HALF_GUESSED_RATERS + sources.store.total(item).seen as f32);
         Some(guess.iter().zip(solved).map(|(guess, solved)| share * guess + solved).collect())
@@ -81,10 +82,8 @@ impl Signal for Content {
     ) -> Option<Vec<Scored>> {
         let words = Some(self.0.words(item)).filter(|words| aspect == Aspect::Content && !words.is_empty())?;
         let mut top = Top::new(count, sources.store.natural(Side::Items));
-        profile::each_match(&self.0, sources, words, &[false, true], usize::MAX, |other, cosine| {
-            top.offer(other, cosine.min(1.0), |other| allowed.contains(other));
-        });
-        Some(top.into_sorted())
+        profile::offer_matches(&self.0, sources, words, &[false, true], usize::MAX, &mut top, allowed);
+        Some(top.into_sorted().into_iter().map(|entry| Scored { score: entry.score.min(1.0), ..entry }).collect())
     }
 
     fn bytes(&self) -> usize {

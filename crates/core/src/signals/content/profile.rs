@@ -1,12 +1,14 @@
 //! One person's words, and what they say of an item.
 
-use super::index::{Index, is_new};
+use std::cmp::Ordering;
+
+use super::index::Index;
 use super::{ALL, Content, GUESSED, RECENT, SQUARES};
 use crate::als::dot;
 use crate::data::{Row, Side};
 use crate::models::Role;
-use crate::rank::{Blocked, Scored, Search, Top, by_index};
-use crate::signals::table::{best, scored};
+use crate::rank::{Scored, Top, by_index};
+use crate::signals::selection::best;
 use crate::signals::votes::{Sums, Vote, linear};
 use crate::signals::{Allowed, Cause, Columns, Opinion, Question, SUMS, Signal, Sources, Subject};
 
@@ -76,62 +78,48 @@ impl<'a> Profile<'a> {
         let (words, items) = if self.is_for_new_items { NEW_REACH } else { KNOWN_REACH };
         let recent = if self.is_for_new_items { 0.0 } else { self.scales[RECENT] };
         let weights = self.sums.iter().map(|(word, sums)| (word, sums[ALL] * self.scales[ALL] + sums[RECENT] * recent));
-        let (columns, values): (Vec<u32>, Vec<f32>) = best(weights, words, &mut Vec::new()).unzip();
+        let (columns, values): (Vec<u32>, Vec<f32>) =
+            best(weights, words).iter().map(|it| (it.index, it.score)).unzip();
         let mut top = Top::new(count, by_index);
         let words = Row { columns: &columns, values: &values };
-        each_match(&self.content.0, self.sources, words, &[self.is_for_new_items], items, |item, score| {
-            top.offer(item, score, |item| allowed.contains(item));
-        });
+        offer_matches(&self.content.0, self.sources, words, &[self.is_for_new_items], items, &mut top, allowed);
         top.into_sorted()
     }
 
     fn propose_by_guess(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
-        let index = &self.content.0;
         let Some(vector) = self.subject.person.vector(Role::Ranker) else { return Vec::new() };
-        let (panels, items) = index.trained_guesses();
-        let mut search = [Search { vector, blocked: Blocked::none(panels), top: Top::new(count, by_index) }];
-        panels.search(&mut search, |_, row| {
-            !index.is_changed(items[row as usize]) && allowed.contains(items[row as usize])
-        });
-        let [Search { top, .. }] = search;
-        let mut found = scored(top.into_sorted().iter().map(|row| (items[row.index as usize], row.score)));
-
-        let solved =
-            self.sources.models.new_items().filter_map(|(item, vectors)| Some((item, &vectors.get(Role::Ranker)?[..])));
-        for later in [&mut index.changed_guesses() as &mut dyn Iterator<Item = _>, &mut { solved }] {
-            let mut top = Top::new(count, by_index);
-            later.for_each(|(item, other)| top.offer(item, dot(vector, other) as f32, |item| allowed.contains(item)));
-            found.extend(top.into_sorted());
-        }
-        found
+        let mut solved = Top::new(count, by_index);
+        self.sources.models.new_panels().search(vector, &mut solved, |item| allowed.contains(item));
+        [self.content.0.best_guesses(vector, count, allowed), solved.into_sorted()].concat()
     }
 }
 
-/// Calls `take` with each item that has any of `words`, and its dot product with them. `kinds` says whether to look among
-/// the known items, the new ones or both. Only the `most` weightiest items of each word count.
-pub(super) fn each_match(
+/// Offers `top` each allowed item that has any of `words`, with its dot product with them. `kinds` says whether to look
+/// among the known items, the new ones or both. Only the `most` weightiest items of each word count.
+pub(super) fn offer_matches(
     index: &Index,
     sources: Sources,
     words: Row,
     kinds: &[bool],
     most: usize,
-    mut take: impl FnMut(u32, f32),
+    top: &mut Top<impl Fn(u32, u32) -> Ordering>,
+    allowed: Allowed,
 ) {
-    let changed: Vec<(Vec<u32>, Vec<f32>)> =
-        words.columns.iter().map(|&word| index.changed_postings(word).take(most).unzip()).collect();
     let mut votes = Vec::new();
-    for ((word, weight), (columns, values)) in words.entries().zip(&changed) {
+    for (word, weight) in words.entries() {
         let trained = kinds.iter().map(|&new| index.trained_postings(word, new, most));
         votes.extend(trained.map(|row| Vote { voter: word, row, weights: [weight, 0.0, 0.0, 0.0] }));
-        votes.push(Vote { voter: word, row: Row { columns, values }, weights: [0.0, weight, 0.0, 0.0] });
+        let changed = index.changed_postings(word, most);
+        votes.extend(changed.map(|row| Vote { voter: word, row, weights: [0.0, weight, 0.0, 0.0] }));
     }
-    for (item, [as_trained, as_changed, ..]) in
-        Sums::of(&votes, sources.store.indexes(Side::Items) as usize, linear).iter()
-    {
-        if !index.is_changed(item) {
-            take(item, as_trained);
-        } else if as_changed > 0.0 && kinds.contains(&is_new(sources, item)) {
-            take(item, as_changed);
+    let sums = Sums::of(&votes, sources.store.indexes(Side::Items) as usize, linear);
+    for (item, [as_trained, as_changed, ..]) in sums.iter() {
+        if as_changed > 0.0 {
+            top.offer(item, as_changed, |item| {
+                kinds.contains(&sources.models.is_new_to_ranker(item)) && allowed.contains(item)
+            });
+        } else {
+            top.offer(item, as_trained, |item| allowed.contains(item) && !index.is_changed(item));
         }
     }
 }
@@ -170,15 +158,14 @@ impl Opinion for Profile<'_> {
         let shares_a_word = || index.words(item).columns.iter().any(|&word| self.sums.get(word)[ALL] > 0.0);
         let has_guess = || self.subject.person.vector(Role::Ranker).is_some() && index.guess(item).is_some();
         if self.is_for_new_items {
-            is_new(self.sources, item) && (has_guess() || shares_a_word())
+            self.sources.models.is_new_to_ranker(item) && (has_guess() || shares_a_word())
         } else {
             shares_a_word()
         }
     }
 
     fn causes(&self, items: &[u32]) -> Vec<Vec<Cause>> {
-        let row = Some(self.subject.person.row()).filter(|_| self.is_for_new_items);
-        let system = row.and_then(|row| self.sources.models.system(Role::Ranker, Side::Users, row));
+        let system = self.is_for_new_items.then(|| self.subject.person.system(self.sources.models)).flatten();
         let terms_of = system.as_ref().map(|system| system.terms_of_scores(items.len(), self.subject.reasons));
         let causes = |&item: &u32| {
             let words = Sums::of(
