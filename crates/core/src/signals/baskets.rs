@@ -49,7 +49,10 @@ fn learn(lesson: &Lesson) -> Result<Tables> {
                 }
             }
         },
-        |_, item, other, evidence| shared_cosine(evidence, lengths[item as usize] * lengths[other as usize]),
+        |item| {
+            let lengths = &lengths[..];
+            move |other, evidence| [shared_cosine(evidence, lengths[item as usize] * lengths[other as usize])]
+        },
     )?;
     Ok(tables.into())
 }

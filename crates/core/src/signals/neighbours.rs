@@ -92,11 +92,18 @@ fn learn(lesson: &Lesson) -> Result<Tables> {
         |item, counter| {
             let users = by_item.row(item as usize);
             counter.expect(users.columns.iter().map(|&user| by_user.span(user as usize).len()).sum());
-            users.entries().for_each(|(user, weight)| counter.add_row(by_user.row(user as usize), weight));
+            for (place, (user, weight)) in users.entries().enumerate() {
+                if let Some(&later) = users.columns.get(place + 2) {
+                    by_user.row(later as usize).prefetch();
+                }
+                counter.add_row(by_user.row(user as usize), weight);
+            }
         },
-        |table, item, other, evidence| match table {
-            SIMILAR => evidence[0] * from[item as usize] * to[other as usize],
-            _ => shared_cosine(evidence, lengths[item as usize] * lengths[other as usize]),
+        |item| {
+            let (from, length, to, lengths) = (from[item as usize], lengths[item as usize], &to[..], &lengths[..]);
+            move |other, evidence| {
+                [evidence[0] * from * to[other as usize], shared_cosine(evidence, length * lengths[other as usize])]
+            }
         },
     )?;
     Ok(tables.into())
@@ -139,7 +146,7 @@ impl Signal for Neighbours {
         let mut sums = Sums::of(&votes, table.len(), terms);
         let largest = sums.largest(own);
         let nearest =
-            sums.best(SECOND_VOTERS, Allowed { passes: &|_| true, blocked: own }, |_, sums| closeness(sums, largest));
+            sums.best(SECOND_VOTERS, Allowed { blocked: own, ..Allowed::ALL }, move |_, sums| closeness(sums, largest));
         let onward = |&Scored { index, score }| Vote {
             voter: index,
             row: row_of(table, index),
@@ -157,14 +164,16 @@ impl Signal for Neighbours {
 
 #[inline(always)]
 fn closeness(sums: [f32; SUMS], largest: [f32; SUMS]) -> f32 {
-    sums[ALL] / largest[ALL] + sums[RECENT] / largest[RECENT]
+    sums[ALL] * largest[ALL].recip() + sums[RECENT] * largest[RECENT].recip()
 }
 
 impl Opinion for Nearby<'_> {
     fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
-        let second = 0.5 / self.largest_second;
-        self.sums
-            .best(count, allowed, |item, sums| closeness(sums, self.largest) + second * self.second_hop.get(item)[ALL])
+        let (largest, second, second_hop) = (self.largest, 0.5 / self.largest_second, self.second_hop.all());
+        self.sums.best(count, allowed, move |item, sums| {
+            let score = closeness(sums, largest) + second * second_hop[item as usize][ALL];
+            if sums[VOTERS] > 0.0 { score } else { 0.0 }
+        })
     }
 
     fn describe(&self, items: &[u32], columns: Columns) {

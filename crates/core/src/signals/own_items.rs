@@ -1,6 +1,6 @@
 //! What the person has had already, how often and how lately. This is what makes "buy again" good.
 
-use super::table::{best, scored};
+use super::selection::best;
 use super::timeline::Interest;
 use super::{Allowed, Cause, Columns, Feature, Opinion, Proposes, Question, Recipe, Signal, Sources, Subject};
 use crate::rank::Scored;
@@ -57,7 +57,7 @@ impl Opinion for Habits<'_> {
         let is_next = self.subject.question == Some(Question::Next);
         let score = |it: &Interest| if is_next { it.decayed_steps + 0.02 * it.strength } else { it.strength };
         let interests = self.subject.interests().filter(|it| allowed.contains(it.item));
-        scored(best(interests.map(|it| (it.item, score(it))), count, &mut Vec::new()))
+        best(interests.map(|it| (it.item, score(it))), count)
     }
 
     fn describe(&self, items: &[u32], columns: Columns) {

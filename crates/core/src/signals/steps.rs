@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use crate::data::{Matrix, NO_TIME, starts_of};
 use crate::random::mix_pair;
+use crate::simd::prefetch;
 
 /// A larger step is sampled, or its pairs would cost the square of its size.
 const MOST_ITEMS: usize = 100;
@@ -90,6 +91,13 @@ impl Steps {
         let (before, rest) = self.events.split_at(position as usize - usize::from(event.place));
         let (step, after) = rest.split_at(event.size.into());
         [before, step, after]
+    }
+
+    /// Asks for the events within `reach` of a position to be brought into the cache.
+    #[inline]
+    pub fn prefetch(&self, position: u32, reach: usize) {
+        let position = position as usize;
+        prefetch(&self.events[position.saturating_sub(reach)..self.events.len().min(position + reach + 1)]);
     }
 
     /// The weight of an event. It is lower in a large step, where a pair says less.

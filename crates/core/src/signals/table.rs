@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::selection::Selection;
 use super::{Lesson, Tables};
 use crate::Result;
 use crate::data::{Row, SparseRows};
@@ -30,7 +31,7 @@ impl Counter {
 
     /// Says about how many additions the row will have.
     pub fn expect(&mut self, additions: usize) {
-        self.is_dense = additions > self.evidence.len();
+        self.is_dense = additions > self.evidence.len() / 2;
     }
 
     #[inline(always)]
@@ -56,16 +57,35 @@ impl Counter {
         }
     }
 
-    /// Empties the counter into `found`.
-    fn take(&mut self, found: &mut Vec<(u32, Evidence)>) {
-        found.clear();
-        if std::mem::take(&mut self.is_dense) {
-            found.extend((0..).zip(self.evidence.iter().copied()).filter(|&(_, evidence)| !is_empty(evidence)));
-            self.evidence.fill(Evidence::default());
+    /// Empties the counter into a column of `scores` for each table. [`Self::item_at`] then names their rows.
+    #[inline(always)]
+    fn score<const TABLES: usize>(
+        &mut self,
+        scores: &mut [Vec<f32>; TABLES],
+        score: impl Fn(u32, Evidence) -> [f32; TABLES],
+    ) {
+        let count = if self.is_dense { self.evidence.len() } else { self.count };
+        let mut columns = scores.each_mut().map(|column| {
+            column.resize(count, 0.0);
+            &mut column[..count]
+        });
+        let mut put = |place: usize, item: u32, evidence: &mut Evidence| {
+            for (column, score) in columns.iter_mut().zip(score(item, std::mem::take(evidence))) {
+                column[place] = score;
+            }
+        };
+        if self.is_dense {
+            self.evidence.iter_mut().enumerate().for_each(|(item, evidence)| put(item, item as u32, evidence));
         } else {
-            let touched = &self.touched[..std::mem::take(&mut self.count)];
-            found.extend(touched.iter().map(|&item| (item, std::mem::take(&mut self.evidence[item as usize]))));
+            for (place, &item) in self.touched[..count].iter().enumerate() {
+                put(place, item, &mut self.evidence[item as usize]);
+            }
         }
+    }
+
+    #[inline(always)]
+    fn item_at(&self, place: usize) -> u32 {
+        if self.is_dense { place as u32 } else { self.touched[place] }
     }
 }
 
@@ -74,26 +94,28 @@ fn is_empty(evidence: Evidence) -> bool {
     bytemuck::cast::<_, u64>(evidence) == 0
 }
 
-/// Builds a table for each of `lengths`. For each item, `count` gathers the evidence. `score` then takes the place of a
-/// table, the item, another item and its evidence. A row keeps the best scores above 0, the best first.
-pub(super) fn build<const TABLES: usize>(
+/// Builds a table for each of `lengths`. For each item, `count` gathers the evidence. `scorer` then takes the item, and
+/// gives a function from another item and its evidence to a score for each table. No evidence must score 0. A row keeps the best scores above 0, the best first.
+pub(super) fn build<const TABLES: usize, Score: Fn(u32, Evidence) -> [f32; TABLES]>(
     lesson: &Lesson,
     lengths: [usize; TABLES],
     count: impl Fn(u32, &mut Counter) + Sync,
-    score: impl Fn(usize, u32, u32, Evidence) -> f32 + Sync,
+    scorer: impl Fn(u32) -> Score + Sync,
 ) -> Result<[SparseRows; TABLES]> {
     let items = lesson.matrix.items.len();
     let mut blocks = vec![std::array::from_fn::<_, TABLES, _>(|_| SparseRows::default()); items.div_ceil(BLOCK)];
-    let scratch = || (Counter::new(items), Vec::new(), Vec::new());
-    drain(blocks.iter_mut().enumerate().collect(), scratch, |(counter, found, keys), (block, tables)| {
+    let scratch = || (Counter::new(items), [const { Vec::new() }; TABLES], Selection::default());
+    drain(blocks.iter_mut().enumerate().collect(), scratch, |(counter, scores, selection), (block, tables)| {
         lesson.job.check()?;
         for item in (block * BLOCK..items).take(BLOCK).map(|item| item as u32) {
+            (counter.count, counter.is_dense) = (0, false);
             count(item, counter);
-            counter.take(found);
-            for (place, table) in tables.iter_mut().enumerate() {
-                let others = found.iter().filter(|&&(other, _)| other != item && lengths[place] > 0);
-                let scored = others.map(|&(other, evidence)| (other, score(place, item, other, evidence)));
-                table.push(best(scored, lengths[place], keys));
+            counter.evidence[item as usize] = Evidence::default();
+            counter.score(scores, scorer(item));
+            for ((table, scores), length) in tables.iter_mut().zip(&*scores).zip(lengths) {
+                table.push(
+                    selection.best(scores, |place| counter.item_at(place), length).map(|it| (it.index, it.score)),
+                );
             }
         }
         Ok(())
@@ -108,43 +130,6 @@ pub(super) fn build<const TABLES: usize>(
     Ok(tables)
 }
 
-/// The `length` best entries above 0, the best first, and of equals the lower index. `keys` is room to work in.
-pub(super) fn best(
-    scored: impl Iterator<Item = (u32, f32)>,
-    length: usize,
-    keys: &mut Vec<u64>,
-) -> impl Iterator<Item = (u32, f32)> {
-    best_passing(scored, length, keys, |_| true)
-}
-
-/// Like [`best`], among the items that pass. Only those whose score could be among the best are tested.
-pub(super) fn best_passing(
-    scored: impl Iterator<Item = (u32, f32)>,
-    length: usize,
-    keys: &mut Vec<u64>,
-    passes: impl Fn(u32) -> bool,
-) -> impl Iterator<Item = (u32, f32)> {
-    // The bits of positive floats sort as the floats do, and whole numbers sort much faster.
-    let key = |item: u32, score: f32| u64::from(!score.to_bits()) << 32 | u64::from(item);
-    let mut worst = key(0, 0.0);
-    keys.clear();
-    for key in scored.map(|(item, score)| key(item, score.max(0.0).abs())) {
-        if key < worst && passes(key as u32) {
-            keys.push(key);
-            if keys.len() > 4 * length {
-                worst = *keys.select_nth_unstable(length).1;
-                keys.truncate(length);
-            }
-        }
-    }
-    if keys.len() > length {
-        keys.select_nth_unstable(length);
-        keys.truncate(length);
-    }
-    keys.sort_unstable();
-    keys.iter().map(|&key| (key as u32, f32::from_bits(!(key >> 32) as u32)))
-}
-
 /// An item's row; an empty one if the item came after training.
 #[inline]
 pub(super) fn row_of(table: &SparseRows, item: u32) -> Row<'_> {
@@ -157,9 +142,10 @@ pub(super) fn scored(entries: impl Iterator<Item = (u32, f32)>) -> Vec<Scored> {
 
 /// The cosine of two items whose lengths multiply to `lengths`, lowered where few people made the pair.
 /// It is 0 where only one did: showing that pair would give away what that person chose.
-#[inline]
+#[inline(always)]
 pub(super) fn shared_cosine([sum, people]: Evidence, lengths: f32) -> f32 {
-    if people < 2.0 { 0.0 } else { (sum / lengths).min(1.0) * people / (people + 3.0) }
+    let cosine = if sum < lengths { sum } else { lengths } * people / (lengths * (people + 3.0));
+    if people < 2.0 { 0.0 } else { cosine }
 }
 
 /// Whether there are `COUNT` tables, each with a row for each item that was trained on, of the `items` that there are now.

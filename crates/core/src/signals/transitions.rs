@@ -62,7 +62,10 @@ fn learn(lesson: &Lesson) -> Result<Tables> {
         [ROW_LENGTH; 2],
         |item, counter| {
             counter.expect(2 * NEARNESS.len() * steps.with(item).len());
-            for &position in steps.with(item) {
+            for (place, &position) in steps.with(item).iter().enumerate() {
+                if let Some(&later) = steps.with(item).get(place + 4) {
+                    steps.prefetch(later, NEARNESS.len());
+                }
                 let [before, step, after] = steps.around(position);
                 let (own, share) = (step[0], steps.share(step[0]));
                 for &other in after.iter().take(MOST_PARTNERS) {
@@ -75,7 +78,10 @@ fn learn(lesson: &Lesson) -> Result<Tables> {
                 }
             }
         },
-        |table, item, other, evidence| evidence[table] * from[item as usize] * to[other as usize],
+        |item| {
+            let (from, to) = (from[item as usize], &to[..]);
+            move |other, evidence| evidence.map(|sum| sum * from * to[other as usize])
+        },
     )?;
     Ok(tables.into())
 }

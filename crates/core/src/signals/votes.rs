@@ -2,10 +2,11 @@
 
 use std::cell::RefCell;
 
-use super::table::{best, best_passing, scored};
+use super::selection::Selection;
 use super::{Allowed, Cause, SUMS};
 use crate::data::Row;
 use crate::rank::Scored;
+use crate::simd::prefetch;
 
 /// What one of a person's items says: each item in `row` gets terms in the sums.
 #[derive(Clone, Copy)]
@@ -26,7 +27,7 @@ pub(super) fn linear(weights: [f32; SUMS], value: f32) -> [f32; SUMS] {
 
 #[derive(Default)]
 struct Room {
-    /// All 0, but for the items in `touched`.
+    /// All 0 while it is spare.
     sums: Vec<[f32; SUMS]>,
     touched: Vec<u32>,
 }
@@ -37,7 +38,12 @@ thread_local! {
 }
 
 /// Each item's sums over some votes.
-pub(super) struct Sums(Room);
+pub(super) struct Sums {
+    room: Room,
+    items: usize,
+    /// With many entries, looking at every item is cheaper than noting each as it is touched.
+    is_dense: bool,
+}
 
 impl Sums {
     /// No row of the votes names an item from `items` on.
@@ -45,70 +51,104 @@ impl Sums {
     pub fn of(votes: &[Vote], items: usize, terms: impl Terms) -> Self {
         let Room { mut sums, mut touched } = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
         if sums.len() < items {
-            sums = bytemuck::zeroed_vec(items);
+            // Some to spare, or each new item would cost new room.
+            sums = bytemuck::zeroed_vec(items + items / 8);
         }
         let entries: usize = votes.iter().map(|vote| vote.row.len()).sum();
-        // With this many entries, looking at every item afterwards is cheaper than noting each as it is touched.
         let is_dense = entries > items / 2;
-        touched.resize(if is_dense { items } else { entries } + 1, 0);
-        let mut count = 0;
-        let mut note = |item: u32, is_touched: bool| {
-            touched[count] = item;
-            count += usize::from(is_touched);
-        };
-        let room = &mut sums[..items];
-        for &Vote { row, weights, .. } in votes {
+        touched.resize(if is_dense { 0 } else { entries + 1 }, 0);
+        let (room, mut count) = (&mut sums[..items], 0);
+        for (place, &Vote { row, weights, .. }) in votes.iter().enumerate() {
+            if let Some(later) = votes.get(place + 2) {
+                later.row.prefetch();
+            }
             if is_dense {
                 row.entries().for_each(|(item, value)| add(&mut room[item as usize], terms(weights, value)));
                 continue;
             }
+            row.columns.iter().take(128).for_each(|&item| prefetch(&room[item as usize..=item as usize]));
             for (item, value) in row.entries() {
-                note(item, is_zero(&room[item as usize]));
+                touched[count] = item;
+                count += usize::from(is_zero(&room[item as usize]));
                 add(&mut room[item as usize], terms(weights, value));
             }
         }
-        if is_dense {
-            (0..).zip(room).for_each(|(item, sum)| note(item, !is_zero(sum)));
-        }
         touched.truncate(count);
-        Self(Room { sums, touched })
+        Self { room: Room { sums, touched }, items, is_dense }
     }
 
     #[inline]
     pub fn get(&self, item: u32) -> [f32; SUMS] {
-        self.0.sums.get(item as usize).copied().unwrap_or_default()
+        self.all().get(item as usize).copied().unwrap_or_default()
+    }
+
+    /// The sums of every item.
+    #[inline]
+    pub fn all(&self) -> &[[f32; SUMS]] {
+        &self.room.sums[..self.items]
     }
 
     /// Each item that has any sum.
     pub fn iter(&self) -> impl Iterator<Item = (u32, [f32; SUMS])> + Clone {
-        self.0.touched.iter().map(|&item| (item, self.0.sums[item as usize]))
+        let dense = (0..).zip(if self.is_dense { self.all() } else { &[] }).filter(|(_, sums)| !is_zero(sums));
+        let touched = self.room.touched.iter().map(|&item| (item, self.room.sums[item as usize]));
+        dense.map(|(item, &sums)| (item, sums)).chain(touched)
     }
 
     /// The largest of each sum among the items that are not `own`. It is never 0, so it can divide.
     /// Disliked items must not be in `own`, or disliking the best would raise the others' shares of it.
     pub fn largest(&mut self, own: &[u32]) -> [f32; SUMS] {
-        let Room { sums, touched } = &mut self.0;
+        const LEAST: [f32; SUMS] = [1e-9; SUMS];
+        let sums = &mut self.room.sums[..self.items];
         let own = &own[..own.partition_point(|&item| (item as usize) < sums.len())];
         let kept: Vec<_> = own.iter().map(|&item| std::mem::take(&mut sums[item as usize])).collect();
-        let larger =
-            |a: [f32; SUMS], b: [f32; SUMS]| std::array::from_fn(|at| if b[at] > a[at] { b[at] } else { a[at] });
-        let largest = touched.iter().map(|&item| sums[item as usize]).fold([1e-9; SUMS], larger);
+        let largest = if self.is_dense {
+            // Four at once, so that no comparison waits for the one before.
+            let (groups, rest) = sums.as_flattened().as_chunks::<{ 4 * SUMS }>();
+            let peaks = groups.iter().fold([0.0; 4 * SUMS], |peaks, &group| larger(peaks, group));
+            peaks.as_chunks().0.iter().chain(rest.as_chunks().0).copied().fold(LEAST, larger)
+        } else {
+            self.room.touched.iter().map(|&item| sums[item as usize]).fold(LEAST, larger)
+        };
         own.iter().zip(kept).for_each(|(&item, sum)| sums[item as usize] = sum);
         largest
     }
 
-    /// The `count` allowed items with the best `score` above 0.
+    /// The `count` allowed items with the best `score` above 0. Sums that are all 0 must score 0.
     #[inline]
     pub fn best(&self, count: usize, allowed: Allowed, score: impl Fn(u32, [f32; SUMS]) -> f32) -> Vec<Scored> {
-        let all = || self.iter().map(|(item, sums)| (item, score(item, sums)));
-        // Most filters pass most items, so first try to get by with testing a few.
-        let mut keys = Vec::new();
-        let tried = 2 * count + allowed.blocked.len().min(4 * count);
-        let found = scored(best(all(), tried, &mut keys).filter(|entry| allowed.contains(entry.0)).take(count));
-        if found.len() == count || keys.len() < tried {
-            return found;
+        let (sums, touched) = (self.all(), &self.room.touched[..]);
+        let item_at = |place: usize| if self.is_dense { place as u32 } else { touched[place] };
+        let (mut scores, mut tried): (Vec<f32>, _) = if self.is_dense {
+            (sums.iter().enumerate().map(|(item, &sums)| score(item as u32, sums)).collect(), count)
+        } else {
+            let scores = touched.iter().map(|&item| score(item, sums[item as usize]));
+            (scores.collect(), count + allowed.blocked.len().min(count))
+        };
+        if self.is_dense {
+            let blocked = allowed.blocked.iter().take_while(|&&item| (item as usize) < sums.len());
+            blocked.for_each(|&item| scores[item as usize] = 0.0);
         }
-        scored(best_passing(all(), count, &mut keys, |item| allowed.contains(item)))
+        if let Some(shortlist) = allowed.shortlist {
+            for (place, score) in scores.iter_mut().enumerate() {
+                *score *= f32::from(shortlist.contains(item_at(place)));
+            }
+        }
+        // A test costs more than a score, and most filters pass most items. So it tests few, and more only if it must.
+        let (mut selection, mut found, mut tested) = (Selection::default(), Vec::with_capacity(count), 0);
+        loop {
+            for entry in selection.best(&scores, item_at, tried).skip(tested) {
+                tested += 1;
+                found.extend(allowed.contains(entry.index).then_some(entry));
+                if found.len() == count {
+                    return found;
+                }
+            }
+            if tested < tried || count == 0 {
+                return found;
+            }
+            tried *= 4;
+        }
     }
 }
 
@@ -118,13 +158,21 @@ fn add(sums: &mut [f32; SUMS], terms: [f32; SUMS]) {
 }
 
 #[inline(always)]
+fn larger<const COUNT: usize>(left: [f32; COUNT], right: [f32; COUNT]) -> [f32; COUNT] {
+    std::array::from_fn(|at| if right[at] > left[at] { right[at] } else { left[at] })
+}
+
+#[inline(always)]
 fn is_zero(sums: &[f32; SUMS]) -> bool {
     bytemuck::pod_read_unaligned::<u128>(bytemuck::bytes_of(sums)) == 0
 }
 
 impl Drop for Sums {
     fn drop(&mut self) {
-        let mut room = std::mem::take(&mut self.0);
+        let mut room = std::mem::take(&mut self.room);
+        if self.is_dense {
+            room.sums[..self.items].fill([0.0; SUMS]);
+        }
         room.touched.drain(..).for_each(|item| room.sums[item as usize] = [0.0; SUMS]);
         SPARE.with_borrow_mut(|spare| spare.push(room));
     }
