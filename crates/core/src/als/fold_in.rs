@@ -16,6 +16,7 @@ const ALWAYS_WHOLE: usize = 4096;
 const SCORES_OF_A_PAGE: usize = 25;
 
 /// One row's system, with the vectors of the other side that enter it.
+#[derive(Debug)]
 pub struct RowSystem<'a> {
     model: &'a FactorModel,
     side: Side,
@@ -95,10 +96,8 @@ impl<'a> RowSystem<'a> {
         let factored = self.equations.factor();
         let places = self.weightiest(wanted.max(ALWAYS_WHOLE * SCORES_OF_A_PAGE / scores.max(1)));
         move |vector| {
-            let weights = factored.solve(&to_vector(vector));
-            let dot = |numbers: &[f32]| {
-                weights.iter().zip(numbers).map(|(weight, &number)| weight * f64::from(number)).sum::<f64>()
-            };
+            let weights: Vec<f32> = factored.solve(&to_vector(vector)).iter().map(|&weight| weight as f32).collect();
+            let dot = |numbers: &[f32]| super::dot(&weights, numbers);
             let share = dot(&self.pull) / self.columns.len() as f64;
             let term = |&at: &usize| (self.columns[at], f64::from(self.targets[at]) * dot(self.other.row(at)) + share);
             places.iter().map(term).collect()

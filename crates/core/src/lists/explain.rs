@@ -24,7 +24,7 @@ impl Lists<'_> {
             return;
         }
         self.explain_plain(ranking.subject, list, count);
-        for mixed in ranking.known_items.iter().chain(&ranking.new_items) {
+        for mixed in ranking.known_items.iter().chain(ranking.new_items.get().into_iter().flatten()) {
             self.explain_mixed(ranking.subject, mixed, list, count);
         }
     }
@@ -62,13 +62,18 @@ impl Lists<'_> {
 
     fn largest(self, subject: &Subject, mut parts: Vec<(u32, f64)>, count: usize) -> Vec<Reason> {
         let natural = self.sources.store.natural(Side::Items);
-        parts.sort_by(|a, b| b.1.total_cmp(&a.1).then_with(|| natural(a.0, b.0)));
+        let order = |a: &(u32, f64), b: &(u32, f64)| b.1.total_cmp(&a.1).then_with(|| natural(a.0, b.0));
+        if parts.len() > count {
+            parts.select_nth_unstable_by(count, order);
+            parts.truncate(count);
+        }
+        parts.sort_unstable_by(order);
         let reason = |(item, contribution)| {
             let pair = subject.person.history().find(item);
             let (value, event_type) = pair.map_or((UNRATED, 0), |it| (it.cell.value as f32, it.main_tag().event_type));
             Reason { item, value, event_type, contribution }
         };
-        parts.into_iter().take(count).map(reason).collect()
+        parts.into_iter().map(reason).collect()
     }
 }
 

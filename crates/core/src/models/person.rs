@@ -1,8 +1,10 @@
 //! Someone to recommend to.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::{Models, Role, Roles};
+use crate::als::RowSystem;
 use crate::data::{History, Row, Side, UserHistory};
 use crate::store::Store;
 
@@ -15,6 +17,7 @@ pub struct Person<'a> {
     stored: UserHistory<'a>,
     visitor: Option<History>,
     vectors: Roles<Cow<'a, [f32]>>,
+    system: Option<Arc<RowSystem<'a>>>,
 }
 
 impl<'a> Person<'a> {
@@ -23,7 +26,7 @@ impl<'a> Person<'a> {
     pub fn user(store: &'a Store, models: &'a Models, user: Option<u32>, explained: bool) -> Self {
         let Some(user) = user else { return Self::default() };
         let vectors = Roles::from_fn(|role| models.vector(role, Side::Users, user).map(Cow::Borrowed));
-        let mut person = Self { stored: store.history(user), visitor: None, vectors };
+        let mut person = Self { stored: store.history(user), vectors, ..Self::default() };
         // A new item's vector moves with each rater, so its users' vectors go stale. New items come last in a row.
         let items = person.row().columns;
         let new_items = items.iter().rev().take_while(|&&item| models.raters.has(item)).count();
@@ -39,14 +42,14 @@ impl<'a> Person<'a> {
     pub fn visitor(models: &Models, history: History) -> Self {
         let solved = models.fold_in(Side::Users, history.user(0).row);
         let vectors = Roles::from_fn(|role| solved.get(role).cloned().map(Cow::Owned));
-        Self { stored: UserHistory::default(), visitor: Some(history), vectors }
+        Self { visitor: Some(history), vectors, ..Self::default() }
     }
 
     /// Someone with a `history` of one row, whose vector in the ranker has been solved already.
     pub(crate) fn with_ranker_vector(history: History, vector: Option<Vec<f32>>) -> Self {
         let mut vectors = Roles::default();
         vectors.set(Role::Ranker, vector.map(Cow::Owned));
-        Self { stored: UserHistory::default(), visitor: Some(history), vectors }
+        Self { visitor: Some(history), vectors, ..Self::default() }
     }
 
     pub fn history(&self) -> UserHistory<'_> {
@@ -62,13 +65,17 @@ impl<'a> Person<'a> {
         self.vectors.get(role).map(Cow::as_ref)
     }
 
+    /// The system of their vector in the model that orders lists.
+    pub(crate) fn system(&self, models: &'a Models) -> Option<Arc<RowSystem<'a>>> {
+        self.system.clone().or_else(|| models.system(models.ordering_role(), Side::Users, self.row()).map(Arc::new))
+    }
+
     /// Solves the vector that orders their list again. The stored one stays if it is close, so that asking for reasons
     /// changes no list.
-    fn refresh(&mut self, models: &Models) {
+    fn refresh(&mut self, models: &'a Models) {
         let role = models.ordering_role();
-        let Some(solved) = models.system(role, Side::Users, self.row()).and_then(|system| system.solve()) else {
-            return;
-        };
+        self.system = self.system(models);
+        let Some(solved) = self.system.as_ref().and_then(|system| system.solve()) else { return };
         let slack = TOLERANCE * solved.iter().fold(0.0, |largest, factor| factor.abs().max(largest));
         let is_close = |stored: &[f32]| stored.iter().zip(&solved).all(|(a, b)| (a - b).abs() <= slack);
         if !self.vector(role).is_some_and(is_close) {
