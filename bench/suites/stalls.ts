@@ -42,7 +42,8 @@ export async function stalls(): Promise<void> {
   const lists = {
     '`only` with 5 ids': await list({ only: many(5, () => shop.below(ITEMS)) }),
     "a stranger's list": await median(300, () => model.recommend('stranger')),
-    '`similar`': await median(300, () => model.similar(shop.below(ITEMS))),
+    '`similar`, of the items that people view': await median(300, () => model.similar(shop.event().item)),
+    '`similar`, of any item': await median(300, () => model.similar(shop.below(ITEMS))),
     'a `where` that passes 1%': await list({ where: { price: 7 } }),
     'a `where` that passes half': await list({ where: { price: { lt: 50 } } }),
   }
@@ -63,6 +64,8 @@ export async function stalls(): Promise<void> {
   beside('a list after 20,000 new entries', await list(), 'a plain list', plain)
   await model.update(many(20_000, (at) => ({ ...shop.event(), item: ITEMS + at, time: END })))
   beside('a list after each has had an event', await list(), 'a plain list', plain)
+  await model.update(many(5000, (user) => ({ user, item: ITEMS, time: END + 1 })))
+  beside('a list after one of them became a hit', await list(), 'a plain list', plain)
   await largeChanges(model)
   await model.close()
 }

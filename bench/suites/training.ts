@@ -36,7 +36,10 @@ export async function blendTraining(): Promise<void> {
   const trial = await nextItem('ml-1m-extras')
   if (!trial) return report('MovieLens 1M in order', 'skipped: it needs the real data')
   const [blended, plain] = await inTurns(3, training(trial.train), training(trial.train, { blend: false }))
-  report('MovieLens 1M in order', `${time(blended)}, ${(blended / plain).toFixed(1)} times as long as without the blend`)
+  report(
+    'MovieLens 1M in order',
+    `${time(blended)}, ${(blended / plain).toFixed(1)} times as long as without the blend`,
+  )
   const fits = [{ rank: 10, iterations: 20, runs: 2 }]
   const [spark] = peer<[{ seconds: number }]>('spark_als', { train: (await dense()).files.train, fits })
   compare('default training, MovieLens 1M in order', blended, "Spark's rank 10", spark.seconds)
