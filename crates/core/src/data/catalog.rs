@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rpds::VectorSync;
 
-use super::{Attribute, AttributeName, GrowingIds, Item, ItemChange, Notes};
+use super::{Attribute, AttributeName, GrowingIds, Item, ItemChange, Notes, PerItem};
 
 #[derive(Debug)]
 pub struct Entry {
@@ -34,7 +34,7 @@ pub struct Catalog {
     pub genres: GrowingIds,
     attribute_names: Arc<Vec<AttributeName>>,
     /// An item that was removed keeps its position, without an entry.
-    entries: VectorSync<Option<Arc<Entry>>>,
+    entries: PerItem<Option<Arc<Entry>>>,
     len: usize,
     /// The positions whose titles [`Self::set`] has changed, in order. An index of the titles catches up by it.
     retitled: VectorSync<u32>,
@@ -54,7 +54,7 @@ impl Catalog {
     /// Like [`Self::set`], for an entry that no index has seen yet.
     pub fn load(&mut self, id: &str, item: Option<&Item>) -> u32 {
         let position = self.reserve(id);
-        if let Some(old) = self.entries[position as usize].clone() {
+        if let Some(old) = self.entries.get(position) {
             self.len -= 1;
             for &(name, _) in &old.attributes {
                 let name = &mut Arc::make_mut(&mut self.attribute_names)[name as usize];
@@ -64,17 +64,13 @@ impl Catalog {
         }
         let entry = item.map(|item| Arc::new(self.entry_of(item)));
         self.len += usize::from(entry.is_some());
-        self.entries.set_mut(position as usize, entry);
+        *self.entries.get_mut(position) = entry;
         position
     }
 
     /// Gives an id its position, which is the next one if it has none.
     pub fn reserve(&mut self, id: &str) -> u32 {
-        let position = self.ids.intern(id);
-        if position as usize == self.entries.len() {
-            self.entries.push_back_mut(None);
-        }
-        position
+        self.ids.intern(id)
     }
 
     /// Replaces the entry of an id, or with `None` removes it. Returns the entry that it had.
@@ -83,7 +79,7 @@ impl Catalog {
         if self.entry(position).map(|entry| &*entry.title) != item.map(|item| &*item.title) {
             self.retitled.push_back_mut(position);
         }
-        let before = self.entries[position as usize].clone();
+        let before = self.entries.get(position);
         self.load(id, item);
         before
     }
@@ -145,7 +141,7 @@ impl Catalog {
     }
 
     pub fn has_removed(&self) -> bool {
-        self.len < self.entries.len()
+        self.len < self.ids.len() as usize
     }
 
     /// The position of an item that has an entry.
@@ -156,12 +152,12 @@ impl Catalog {
     /// The entry at a position, unless it was removed.
     #[inline]
     pub fn entry(&self, position: u32) -> Option<&Entry> {
-        self.entries.get(position as usize)?.as_deref()
+        self.entries.at(position)?.as_deref()
     }
 
     /// The positions that have an entry, ascending.
     pub fn positions(&self) -> impl Iterator<Item = u32> {
-        (0..).zip(&self.entries).filter(|(_, entry)| entry.is_some()).map(|(position, _)| position)
+        (0..self.ids.len()).filter(|&position| self.entry(position).is_some())
     }
 
     pub fn retitled(&self) -> &VectorSync<u32> {

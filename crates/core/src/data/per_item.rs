@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::item_set::WORD as CHUNK;
 use super::{ItemSet, bits_of, mask_of};
+use crate::simd::prefetch;
 
 type Branch<T> = [Arc<[T; CHUNK]>; CHUNK];
 
@@ -11,26 +12,32 @@ type Branch<T> = [Arc<[T; CHUNK]>; CHUNK];
 #[derive(Debug, Clone, Default)]
 pub struct PerItem<T>(Arc<Vec<Arc<Branch<T>>>>);
 
-impl<T: Copy + Default> PerItem<T> {
+impl<T: Clone + Default> PerItem<T> {
     pub fn new(values: &[T]) -> Self {
         Self(Arc::new(values.chunks(CHUNK * CHUNK).map(Self::branch).collect()))
     }
 
     fn branch(values: &[T]) -> Arc<Branch<T>> {
-        let padded = |chunk: &[T]| Arc::new(std::array::from_fn(|at| chunk.get(at).copied().unwrap_or_default()));
+        let padded = |chunk: &[T]| Arc::new(std::array::from_fn(|at| chunk.get(at).cloned().unwrap_or_default()));
         let (mut chunks, empty) = (values.chunks(CHUNK), padded(&[]));
         Arc::new(std::array::from_fn(|_| chunks.next().map_or_else(|| empty.clone(), padded)))
     }
 
     /// The values of the items in one word of an [`ItemSet`]. `None` if they are all the default.
     #[inline]
-    pub fn chunk(&self, index: usize) -> Option<&[T; CHUNK]> {
+    fn chunk(&self, index: usize) -> Option<&[T; CHUNK]> {
         Some(&self.0.get(index / CHUNK)?[index % CHUNK])
+    }
+
+    /// `None` for some of the items that have the default.
+    #[inline]
+    pub fn at(&self, item: u32) -> Option<&T> {
+        Some(&self.chunk(item as usize / CHUNK)?[item as usize % CHUNK])
     }
 
     #[inline]
     pub fn get(&self, item: u32) -> T {
-        self.chunk(item as usize / CHUNK).map_or_else(T::default, |chunk| chunk[item as usize % CHUNK])
+        self.at(item).cloned().unwrap_or_default()
     }
 
     pub fn get_mut(&mut self, item: u32) -> &mut T {
@@ -44,7 +51,7 @@ impl<T: Copy + Default> PerItem<T> {
     /// The first `items` values, with their indexes.
     pub fn iter(&self, items: u32) -> impl Iterator<Item = (u32, T)> {
         let chunks = self.0.iter().flat_map(|branch| branch.iter());
-        (0..items).zip(chunks.flat_map(|chunk| chunk.iter().copied()).chain(std::iter::repeat(T::default())))
+        (0..items).zip(chunks.flat_map(|chunk| chunk.iter().cloned()).chain(std::iter::repeat(T::default())))
     }
 }
 
@@ -65,8 +72,8 @@ impl Peaks {
         }
     }
 
-    /// Offers `visit` the first `items` of `values` that are `among` a set. It answers with the least `height` that is
-    /// still of use, and is then spared most of the lower ones.
+    /// Offers `visit` the first `items` of `values` that are `among` a set. `visit` returns the least `height` that
+    /// is still of use, and the scan then skips most lower items.
     #[inline(always)]
     pub fn scan<T: Copy + Default>(
         &self,
@@ -76,10 +83,13 @@ impl Peaks {
         height: impl Fn(T) -> f64,
         mut visit: impl FnMut(u32, T) -> f64,
     ) {
+        // Scattered values are fetched in batches, so that their waits for memory overlap.
+        const BATCH: usize = 32;
         let (mut floor, defaults) = (f64::NEG_INFINITY, [T::default(); CHUNK]);
+        let mut batch: Vec<(u32, &T)> = Vec::with_capacity(BATCH + CHUNK);
         for (index, first) in (0..items).step_by(CHUNK).enumerate() {
             let mut wanted = among.map_or(u64::MAX, |set| set.word(index));
-            if wanted == 0 || self.0.get(index as u32) < floor {
+            if self.0.get(index as u32) < floor || wanted == 0 {
                 continue;
             }
             let chunk = values.chunk(index).unwrap_or(&defaults);
@@ -87,8 +97,15 @@ impl Peaks {
                 wanted = mask_of(chunk, |value| height(value) >= floor);
             }
             for at in bits_of(wanted & u64::MAX >> CHUNK.saturating_sub((items - first) as usize)) {
-                floor = visit(first + at as u32, chunk[at]);
+                prefetch(&chunk[at..=at]);
+                batch.push((first + at as u32, &chunk[at]));
             }
+            if batch.len() >= BATCH {
+                batch.drain(..).for_each(|(item, &value)| floor = visit(item, value));
+            }
+        }
+        for (item, &value) in batch {
+            visit(item, value);
         }
     }
 }

@@ -311,8 +311,8 @@ impl Store {
         self.totals.iter(self.indexes(Side::Items))
     }
 
-    /// Offers `visit` the items `among` a set, with their totals. It answers with the fewest people that a later item must
-    /// have to be of use, and is then spared most of those with fewer.
+    /// Offers `visit` the items `among` a set, with their totals. `visit` returns the fewest people that a later
+    /// item must have to be of use, and the scan then skips most items with fewer.
     #[inline(always)]
     pub fn scan_totals(&self, among: Option<&ItemSet>, visit: impl FnMut(u32, Total) -> f64) {
         self.most_seen.scan(&self.totals, self.indexes(Side::Items), among, |total| total.seen.into(), visit);

@@ -2,13 +2,20 @@
 //! out nearly all the items that fail a condition, and never one that passes.
 //!
 //! A number's sketch keeps its order. Any other value sets four bits that its hash picks, and a list sets those of all its
-//! values (superimposed coding). An item without the attribute has 0.
+//! values (superimposed coding). An item without the attribute has 0. A column is stored in slices, one for each bit, so a
+//! test for a value reads only four of them.
 
 use std::sync::Arc;
 
-use crate::data::{Attribute, Entry, ItemSet, PerItem, Value, mask_of};
+use crate::data::{Attribute, Entry, ItemSet, Value, bits_of};
 use crate::random::{hash_text, mix};
-use crate::simd::prefetch;
+use crate::simd::{InstructionSet, dispatch};
+
+/// One bit of each item in a block, as words of an [`ItemSet`].
+type Slice = [u64; WORDS];
+type Block = [Slice; 32];
+const WORDS: usize = 64;
+const BLOCK_ITEMS: usize = 64 * WORDS;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Column {
@@ -40,12 +47,40 @@ impl Probe {
         Self::Has(signature(genre.into()))
     }
 
-    #[inline]
-    fn mask(self, sketches: &[u32; 64]) -> u64 {
+    /// The items of a block for which it holds.
+    #[inline(always)]
+    fn mask(self, block: &Block) -> Slice {
+        let mut mask = [u64::MAX; WORDS];
         match self {
-            Self::Between(low, high) => mask_of(sketches, |sketch| (low..=high).contains(&sketch)),
-            Self::Has(bits) => mask_of(sketches, |sketch| sketch & bits == bits),
+            Self::Has(bits) => {
+                for bit in bits_of(bits.into()) {
+                    combine(&mut mask, &block[bit], |a, b| a & b);
+                }
+            }
+            Self::Between(low, high) => {
+                // Two comparisons from the lowest bit up, in which each higher bit overrules those before it.
+                let mut at_most = mask;
+                for (bit, slice) in block.iter().enumerate() {
+                    match low >> bit & 1 {
+                        1 => combine(&mut mask, slice, |so_far, ones| so_far & ones),
+                        _ => combine(&mut mask, slice, |so_far, ones| so_far | ones),
+                    }
+                    match high >> bit & 1 {
+                        1 => combine(&mut at_most, slice, |so_far, ones| so_far | !ones),
+                        _ => combine(&mut at_most, slice, |so_far, ones| so_far & !ones),
+                    }
+                }
+                combine(&mut mask, &at_most, |a, b| a & b);
+            }
         }
+        mask
+    }
+}
+
+#[inline(always)]
+fn combine(words: &mut Slice, others: &Slice, how: impl Fn(u64, u64) -> u64) {
+    for (word, &other) in words.iter_mut().zip(others) {
+        *word = how(*word, other);
     }
 }
 
@@ -75,45 +110,65 @@ fn sketch(attribute: &Attribute) -> u32 {
     }
 }
 
+/// One column. A block in which no item has ever had a sketch is absent.
+#[derive(Debug, Clone, Default)]
+struct Blocks(Arc<Vec<Option<Arc<Block>>>>);
+
+impl Blocks {
+    /// Flips some `bits` of an item's sketch.
+    fn flip(&mut self, item: u32, bits: u32) {
+        if bits == 0 {
+            return;
+        }
+        let (blocks, item) = (Arc::make_mut(&mut self.0), item as usize);
+        blocks.resize(blocks.len().max(item / BLOCK_ITEMS + 1), None);
+        let block = Arc::make_mut(blocks[item / BLOCK_ITEMS].get_or_insert_with(|| Arc::new([[0; WORDS]; 32])));
+        bits_of(bits.into()).for_each(|bit| block[bit][item % BLOCK_ITEMS / 64] ^= 1 << (item % 64));
+    }
+}
+
 /// A copy is cheap.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Sketches {
-    genres: PerItem<u32>,
-    attributes: Arc<Vec<PerItem<u32>>>,
+    genres: Blocks,
+    attributes: Arc<Vec<Blocks>>,
 }
 
 impl Sketches {
     /// Notes that an item's entry has changed.
     pub fn follow(&mut self, item: u32, before: Option<&Entry>, after: Option<&Entry>) {
-        let set = |column: &mut PerItem<u32>, sketch: u32| {
-            if column.get(item) != sketch {
-                *column.get_mut(item) = sketch;
-            }
+        let of_genres = |entry: Option<&Entry>| {
+            entry.iter().flat_map(|entry| &entry.genres).fold(0, |bits, &genre| bits | signature(genre.into()))
         };
-        let genres = after.iter().flat_map(|entry| &entry.genres);
-        set(&mut self.genres, genres.fold(0, |bits, &genre| bits | signature(genre.into())));
+        self.genres.flip(item, of_genres(before) ^ of_genres(after));
+        let value = |entry: Option<&Entry>, name: u32| entry?.attribute(name).map(sketch);
+        let added = after.iter().flat_map(|entry| &entry.attributes).filter(|held| value(before, held.0).is_none());
         let columns = Arc::make_mut(&mut self.attributes);
-        for &(name, _) in before.iter().chain(&after).flat_map(|entry| &entry.attributes) {
-            columns.resize_with(columns.len().max(name as usize + 1), PerItem::default);
-            set(&mut columns[name as usize], after.and_then(|entry| entry.attribute(name)).map_or(0, sketch));
+        for &(name, _) in before.iter().flat_map(|entry| &entry.attributes).chain(added) {
+            columns.resize_with(columns.len().max(name as usize + 1), Blocks::default);
+            columns[name as usize].flip(item, value(before, name).unwrap_or(0) ^ value(after, name).unwrap_or(0));
         }
     }
 
     /// Those of the first `items` items for which every clause may hold.
     pub fn shortlist(&self, clauses: &[Clause], items: u32) -> ItemSet {
-        let mut words = vec![u64::MAX; items.div_ceil(64) as usize];
+        let mut masks = vec![[u64::MAX; WORDS]; (items as usize).div_ceil(BLOCK_ITEMS)];
         for (column, probes) in clauses {
             let column = match *column {
                 Column::Genres => Some(&self.genres),
                 Column::Attribute(name) => self.attributes.get(name as usize),
             };
-            for (index, word) in words.iter_mut().enumerate().filter(|(_, word)| **word != 0) {
-                column.and_then(|column| column.chunk(index + 8)).into_iter().for_each(|later| prefetch(later));
-                let chunk = column.and_then(|column| column.chunk(index));
-                *word &= chunk.map_or(0, |chunk| probes.iter().fold(0, |mask, probe| mask | probe.mask(chunk)));
+            for (index, mask) in masks.iter_mut().enumerate() {
+                let mut any = [0; WORDS];
+                if let Some(block) = column.and_then(|column| column.0.get(index)?.as_deref()) {
+                    dispatch!(InstructionSet::active(), |simd| for probe in probes {
+                        combine(&mut any, &probe.mask(block), |a, b| a | b);
+                    });
+                }
+                combine(mask, &any, |a, b| a & b);
             }
         }
-        ItemSet::from_words(words)
+        ItemSet::from_words(masks.into_flattened())
     }
 }
 
@@ -121,13 +176,15 @@ impl Sketches {
 mod tests {
     use super::*;
 
+    fn entry(attribute: Attribute) -> Entry {
+        let attributes = [(2, attribute)].into();
+        Entry { title: "".into(), genres: [].into(), description: "".into(), attributes, fingerprint: 0 }
+    }
+
     fn shortlist(attributes: &[Attribute], probe: Probe) -> Vec<u32> {
         let mut sketches = Sketches::default();
         for (item, attribute) in (0..).zip(attributes) {
-            let attributes = [(2, attribute.clone())].into();
-            let entry =
-                Entry { title: "".into(), genres: [].into(), description: "".into(), attributes, fingerprint: 0 };
-            sketches.follow(item, None, Some(&entry));
+            sketches.follow(item, None, Some(&entry(attribute.clone())));
         }
         sketches.shortlist(&[(Column::Attribute(2), vec![probe])], attributes.len() as u32).iter().collect()
     }
@@ -146,5 +203,24 @@ mod tests {
         let found = shortlist(&(0..5000).map(list).collect::<Vec<_>>(), Probe::equal_to(&Attribute::Text("42".into())));
         assert_eq!(found.iter().filter(|&item| item % 100 == 42).count(), 50);
         assert!(found.len() < 250, "{}", found.len());
+    }
+
+    #[test]
+    fn a_changed_entry_leaves_nothing_of_the_old_one() {
+        let [old, new] = [3.0, 70.5].map(|price| entry(Attribute::Number(price)));
+        let mut sketches = Sketches::default();
+        let below = |sketches: &Sketches, bound: f64| -> Vec<u32> {
+            let clause = (Column::Attribute(2), vec![Probe::between(f64::NEG_INFINITY, bound)]);
+            sketches.shortlist(&[clause], 10_000).iter().collect()
+        };
+        sketches.follow(9000, None, Some(&old));
+        let earlier = sketches.clone();
+        sketches.follow(9000, Some(&old), Some(&new));
+        assert_eq!(
+            [below(&earlier, 5.0), below(&sketches, 5.0), below(&sketches, 70.5)],
+            [vec![9000], vec![], vec![9000]]
+        );
+        sketches.follow(9000, Some(&new), None);
+        assert!(below(&sketches, f64::INFINITY).is_empty());
     }
 }

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::index::Index;
 use super::{ALL, Content, GUESSED, RECENT, SQUARES};
 use crate::als::dot;
-use crate::data::{Row, Side};
+use crate::data::{Row, Side, SparseRows};
 use crate::models::Role;
 use crate::rank::{Scored, Top, by_index};
 use crate::signals::selection::best;
@@ -111,6 +111,13 @@ pub(super) fn offer_matches(
         votes.extend(trained.map(|row| Vote { voter: word, row, weights: [weight, 0.0, 0.0, 0.0] }));
         let changed = index.changed_postings(word, most);
         votes.extend(changed.map(|row| Vote { voter: word, row, weights: [0.0, weight, 0.0, 0.0] }));
+    }
+    let mut listed = SparseRows::default();
+    if let Some(shortlist) = allowed.shortlist {
+        for vote in &votes {
+            listed.push(vote.row.entries().filter(|entry| shortlist.contains(entry.0)));
+        }
+        votes.iter_mut().zip(listed.rows()).for_each(|(vote, row)| vote.row = row);
     }
     let sums = Sums::of(&votes, sources.store.indexes(Side::Items) as usize, linear);
     for (item, [as_trained, as_changed, ..]) in sums.iter() {
