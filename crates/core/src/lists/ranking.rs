@@ -128,16 +128,16 @@ impl<'a> Ranking<'a> {
     pub fn best(&mut self, length: usize, extra: &dyn Fn(u32) -> bool) -> Vec<Entry> {
         let Sources { store, models } = self.lists.sources;
         let ready = self.ready.take();
-        let mut list = self.best_known(length, extra, ready);
+        let new_items = || self.new_items.get_or_init(|| self.mix_new_items()).as_ref();
+        let is_only_new = self.request.query.max_count == Some(0) && new_items().is_some();
+        let mut list = if is_only_new { Vec::new() } else { self.best_known(length, extra, ready) };
         let are_rated = list.iter().all(|entry| store.is_rated(entry.item));
         let ceiling = self.new_item_score(models.highest_new_level(), f64::INFINITY);
         if are_rated && list.len() == length && list.last().is_none_or(|last| last.score > ceiling) {
             return list;
         }
-        let Some(new_items) = self.new_items.get_or_init(|| self.mix_new_items()) else { return list };
-        if self.request.query.max_count == Some(0) {
-            list.clear();
-        } else if !are_rated {
+        let Some(new_items) = new_items() else { return list };
+        if !are_rated {
             list = self.best_known(length, &|item| extra(item) && store.is_rated(item), None);
         }
         list.extend(new_items.best(length, extra));

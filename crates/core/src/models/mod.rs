@@ -72,7 +72,7 @@ pub struct Models {
 impl Models {
     pub(crate) fn new(trained: Trained, store: &Store) -> Self {
         let mut models = Self::without_changes(trained);
-        (0..store.indexes(Side::Items)).for_each(|item| models.follow_activity(item, &store.activity().get(item)));
+        models.follow_all_activity(store);
         if store.totals().any(|(item, total)| total.seen > 0 && models.is_new(item)) {
             for user in 0..store.indexes(Side::Users) {
                 models.follow(user, store.id(Side::Users, user), Row::default(), store.history(user).row);
@@ -112,6 +112,10 @@ impl Models {
         if self.is_new_to_ranker(item) {
             self.highest_new_level = self.highest_new_level.max(activity.level());
         }
+    }
+
+    pub(crate) fn follow_all_activity(&mut self, store: &Store) {
+        (0..store.indexes(Side::Items)).for_each(|item| self.follow_activity(item, &store.activity().get(item)));
     }
 
     /// No item that is new to the ranker trends above this level.

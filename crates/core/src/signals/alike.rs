@@ -84,8 +84,12 @@ impl<Tie: Fn(u32, u32) -> Ordering> Search<'_, Tie> {
     fn score_batch(&mut self) {
         let own_length = dot(self.own, self.own).sqrt();
         dispatch!(InstructionSet::active(), |simd| for &(other, vector, trust) in &self.batch {
-            let [product, square] = dots(simd, vector, [self.own, vector]);
-            let cosine = f64::from(product) / (own_length * f64::from(square.sqrt()));
+            let [product, square] = match dots(simd, vector, [self.own, vector]) {
+                // A vector that has nearly faded away would underflow.
+                quick if quick.iter().all(|product| product.abs() > 1e-30) => quick.map(f64::from),
+                _ => [dot(vector, self.own), dot(vector, vector)],
+            };
+            let cosine = product / (own_length * square.sqrt());
             self.top.offer(other, (cosine.clamp(-1.0, 1.0) * trust) as f32, |other| self.allowed.contains(other));
         });
         self.batch.clear();

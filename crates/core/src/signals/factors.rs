@@ -66,7 +66,7 @@ impl FactorScores {
     }
 
     /// The best `count` items for each vector. Searching for several at once reuses each panel while it is cached.
-    /// They share one shortlist.
+    /// All the queries must have the same shortlist.
     fn search(
         &self,
         Sources { store, models }: Sources,

@@ -95,7 +95,8 @@ fn is_empty(evidence: Evidence) -> bool {
 }
 
 /// Builds a table for each of `lengths`. For each item, `count` gathers the evidence. `scorer` then takes the item, and
-/// gives a function from another item and its evidence to a score for each table. No evidence must score 0. A row keeps the best scores above 0, the best first.
+/// gives a function from another item and its evidence to a score for each table. An item without evidence must score 0.
+/// A row keeps the best scores above 0, the best first.
 pub(super) fn build<const TABLES: usize, Score: Fn(u32, Evidence) -> [f32; TABLES]>(
     lesson: &Lesson,
     lengths: [usize; TABLES],

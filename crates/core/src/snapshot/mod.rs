@@ -78,6 +78,7 @@ impl Snapshot {
     /// Counts the items' activity afresh. A file of format 1 needs this, because its changes did not record any.
     pub fn count_activity(&mut self, job: &Job) -> Result<()> {
         self.store = self.store.recounted(job)?;
+        self.models.follow_all_activity(&self.store);
         Ok(())
     }
 

@@ -16,7 +16,7 @@ use crate::simd::{
 };
 use crate::{Error, Job, Result};
 
-/// A row with no more entries than this is solved exactly, and needs no starting point.
+/// A row with no more entries than this needs no starting point: it takes the [`Dual`] way, or enough steps.
 pub const SHORT_ROW: usize = 8;
 
 /// When to stop improving a row.

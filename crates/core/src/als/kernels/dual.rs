@@ -28,8 +28,8 @@ impl Dual {
         Self { most_entries, inverse, corrections, products: vec![0.0; most_entries] }
     }
 
-    /// Solves a row into the padded `vector`. Its system has no shared part beyond `terms.diagonal`. Returns false, and
-    /// leaves `vector` at 0 or as it was, if the row is too long or f32 is not enough.
+    /// Solves a row into the padded `vector`. Its system has no shared part beyond `terms.diagonal`. Returns false
+    /// if the row is too long, and leaves `vector` as it was; or if f32 is not enough, and then sets it to 0.
     #[inline(always)]
     pub fn solve<S: Simd>(
         &mut self,
