@@ -1,26 +1,25 @@
 import { types } from 'node:util'
 
 import { isRecord } from '../options.js'
-import { misnamedRating, toEvent, type Scale } from './events.js'
+import { misnamedRating } from './events.js'
 
 const FIELDS = 6
 /** One long array would be copied each time that it grew. */
 const PART_LENGTH = FIELDS * 16_384
 
 /** Rows as they were when they were added. Copying is far quicker than checking, so the checks can wait. */
-export class HeldRows implements Iterable<object> {
-  readonly #scale: Scale
+export class HeldRows implements Iterable<unknown> {
   readonly #parts: unknown[][] = []
   #part: unknown[] = []
   #at = 0
+  /** The first row with a fault that its fields would not show. The check will stop there. */
+  readonly #faulty: unknown[] = []
 
-  constructor(scale: Scale) {
-    this.#scale = scale
-  }
-
-  /** `nameOf` names the row, if it has a fault that its copy would not show. */
-  add(row: unknown, nameOf: () => string): void {
-    if (!isRecord(row) || misnamedRating(row)) return void toEvent(row, nameOf(), this.#scale)
+  add(row: unknown): void {
+    if (this.#faulty.length > 0) return
+    if (!isRecord(row)) return void this.#faulty.push(row)
+    const misnamed = misnamedRating(row)
+    if (misnamed) return void this.#faulty.push({ user: row.user, item: row.item, [misnamed]: row[misnamed] })
     if (this.#at === this.#part.length) {
       this.#part = []
       this.#part.length = PART_LENGTH
@@ -39,12 +38,13 @@ export class HeldRows implements Iterable<object> {
     this.#at += FIELDS
   }
 
-  *[Symbol.iterator](): Iterator<object> {
+  *[Symbol.iterator](): Iterator<unknown> {
     for (const part of this.#parts) {
       for (let at = 0; at < (part === this.#part ? this.#at : PART_LENGTH); at += FIELDS) {
         const [user, item, rating, time, event, previous] = part.slice(at, at + FIELDS)
         yield { user, item, rating, time, event, previous }
       }
     }
+    yield* this.#faulty
   }
 }

@@ -43,7 +43,7 @@ const positions: Check<Positions> = (value, name) => {
 export const CHANGE_OPTIONS = { ...JOB_OPTIONS, positions }
 
 /** The rows in one part of a large update. */
-const ROWS_AT_ONCE = 2048
+const ROWS_AT_ONCE = 1024
 
 /** How far stamps may run ahead of the clock when calls come faster than it ticks. */
 const MOST_LEAD_MILLISECONDS = 1000
@@ -65,12 +65,9 @@ export function eventsChange(rows: Iterable<unknown>, scale: Scale, jobOptions: 
   const clock = readClock()
   const first: RatingEvent[] = []
   let rest: HeldRows | undefined
-  let place = 0
-  const name = (): string => `ratings[${place}]`
   for (const row of rows) {
-    if (place < ROWS_AT_ONCE) first.push(toEvent(row, name(), scale))
-    else (rest ??= new HeldRows(scale)).add(row, name)
-    place++
+    if (first.length < ROWS_AT_ONCE) first.push(toEvent(row, `ratings[${first.length}]`, scale))
+    else (rest ??= new HeldRows()).add(row)
   }
   if (!rest) return { kind: 'events', events: packEvents(first, scale), ...clock }
   return async () => ({ kind: 'gathered', edits: await gather(first, rest, scale, jobOptions), ...clock })
