@@ -92,6 +92,9 @@ export async function http(): Promise<void> {
     )
     await mixed(name, url)
   }
-  await withMatinee(releaseFolder(), await importRelease(), measure('first release'))
-  await withMatinee(ROOT, matinee, measure('today'))
+  // The slowest requests vary much from run to run.
+  for (let round = 0; round < 3; round++) {
+    await withMatinee(releaseFolder(), await importRelease(), measure('first release'))
+    await withMatinee(ROOT, matinee, measure('today'))
+  }
 }
