@@ -20,7 +20,7 @@ const suite = [
   'node_modules/ava/entrypoints/cli.mjs',
   '--config',
   '__test__/suites.config.js',
-  '__test__/spark/*.test.js',
+  '__test__/spark/jobs/*.test.js',
 ]
 run(process.execPath, suite, { env })
 

@@ -1,0 +1,276 @@
+// Files in the shapes that shops, analytics tools and data platforms export.
+import { mkdirSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+
+import test from 'ava'
+import { loadCatalog, loadRatings, Recommender } from 'matinee'
+
+import { file, folder, real, ROOT, withData } from '../support/files.js'
+import { brief, catalogIn, ratingsIn, refuses } from '../support/loading.js'
+import { matinee } from '../support/processes.js'
+import { workbook } from '../support/workbook.js'
+
+const lines = (...rows) => `${rows.join('\n')}\n`
+const events = (ratings) => [...ratings].map(({ user, item, event, rating }) => `${user} ${item} ${event} ${rating}`)
+const titles = (catalog) => [...catalog].map(({ id, title, genres }) => [id, title, ...genres].join('/'))
+const notesOf = ({ report }) => report.notes.join(' ')
+
+function tree(t, files) {
+  const root = folder(t)
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(root, path)), { recursive: true })
+    writeFileSync(join(root, path), content)
+  }
+  return root
+}
+
+test('a column of known types is found, and a price is not taken for a rating', async (t) => {
+  const log = lines('user_id,action,sku,unit_price', '1,Add to Cart,x,9.5', '1,PURCHASE,x,9.5', '2,scroll,,')
+  const ratings = await ratingsIn(t, log)
+  t.deepEqual(events(ratings), ['1 x Add to Cart 1', '1 x PURCHASE 1'])
+  t.deepEqual(ratings.report.skippedBy, { noItem: 1 })
+  t.deepEqual(brief(await ratingsIn(t, log, { events: false, onBadRow: 'skip' })), ['1 x 1', '1 x 1'])
+  t.deepEqual((await ratingsIn(t, log, { events: { cart: 0 } })).report.skippedBy, { noItem: 1, zeroWeight: 1 })
+})
+
+test('types are not assumed beside ratings, or when none is known', async (t) => {
+  const rated = await ratingsIn(t, lines('user,item,event,rating', '1,x,watch,4', '2,x,watch,2'))
+  t.like(rated, { kind: 'ratings' })
+  t.regex(notesOf(rated), /"event" was not read/)
+  const log = lines('user,item,event', '1,x,ansehen', '1,x,kaufen')
+  t.is((await ratingsIn(t, log)).summary().events, undefined)
+  t.is((await ratingsIn(t, log, { events: { kaufen: 8 } })).summary().mean, 9)
+})
+
+test('a log without a header has its types, and a number only right after them', async (t) => {
+  t.deepEqual(events(await ratingsIn(t, lines('7,Sky Race,purchase,1,0', '7,Sky Race,play,12.5,0'))), [
+    '7 Sky Race purchase 1',
+    '7 Sky Race play 12.5',
+  ])
+  t.deepEqual(events(await ratingsIn(t, lines('7,81,5500,pv,1511544070', '7,82,5500,buy,1511561733'))), [
+    '7 81 pv 1',
+    '7 82 buy 1',
+  ])
+})
+
+test('in counts, guests are left out and returns are netted; in ratings a missing user is a bad row', async (t) => {
+  const orders = lines('customer,sku,order_qty', 'a,x,-2', ',x,1', 'a,x,5', 'a,y,1', 'a,y,-1')
+  const ratings = await ratingsIn(t, orders)
+  t.deepEqual(ratings.summary().histogram, [
+    { rating: 0, count: 1 },
+    { rating: 3, count: 1 },
+  ])
+  t.deepEqual(ratings.report.skippedBy, { noUser: 1 })
+  t.regex(notesOf(ratings), /1 row without a user.*Netted 2 returns/)
+  await refuses(t, ratingsIn(t, orders, { onBadRow: 'error' }), 'BAD_INPUT', /user is missing/, 3)
+  await refuses(t, ratingsIn(t, orders, { kind: 'ratings' }), 'BAD_INPUT', /user is missing/, 3)
+})
+
+test('placeholders are left out, and an id that may be real only gets a note', async (t) => {
+  const log = lines('user_id,item_id', '0.0,a', '0.0,b', '0.0,c', '5.0,a', 'nan,a', '5.0,(not set)')
+  const ratings = await ratingsIn(t, log)
+  t.deepEqual(brief(ratings), ['0 a 1', '0 b 1', '0 c 1', '5 a 1'])
+  t.regex(notesOf(ratings), /2 rows whose user or item is a placeholder.*`placeholders: \['0'\]`/)
+  t.is((await ratingsIn(t, log, { placeholders: false })).size, 6)
+  t.deepEqual(brief(await ratingsIn(t, log, { placeholders: ['0'] })), ['5 a 1'])
+})
+
+test('an anonymous id stands in for an empty user', async (t) => {
+  const log = lines('user_id,anonymous_id,event,product_id', ',c1,view,a', '9,c2,view,b')
+  t.deepEqual(brief(await ratingsIn(t, log)), ['c1 a 1', '9 b 1'])
+  t.deepEqual(brief(await ratingsIn(t, log, { columns: { user: 'user_id' } })), ['9 b 1'])
+})
+
+test('a lone -1 beneath a positive scale is unrated, and in a centred scale it is a rating', async (t) => {
+  const scale = (...values) => lines('user,item,rating', ...values.map((value, user) => `${user},a,${value}`))
+  t.is((await ratingsIn(t, scale(-1, -1, 7, 10))).summary().mean, 8.5)
+  t.is((await ratingsIn(t, scale(-1, -1, 7, 9), { unrated: false })).summary().mean, 3.5)
+  t.is((await ratingsIn(t, scale(-1, -1, 1, 1))).summary().mean, 0)
+  t.is((await ratingsIn(t, scale(-1, -1, 0, 1, 2))).summary().mean, 0.2)
+})
+
+test('without a header, the shapes of the ids tell when the item comes first', async (t) => {
+  const reviews = lines('0439023483,A2KQ7R9XW41BTM,5,1400000000', '043902348X,AXQ7R9XW41BTM,2,1400000001')
+  t.is(brief(await ratingsIn(t, reviews))[0], 'A2KQ7R9XW41BTM 0439023483 5')
+  t.is(brief(await ratingsIn(t, reviews, { columns: { user: 0, item: 1 } }))[0], '0439023483 A2KQ7R9XW41BTM 5')
+  t.is(brief(await ratingsIn(t, lines('17,kim@example.com,4', '18,lee@example.com,3')))[0], 'kim@example.com 17 4')
+})
+
+test('of two columns of ids, the one that fits the ratings is read', async (t) => {
+  const books = lines('id,book_id,title', '1,2,First', '2,77,Second')
+  t.regex(notesOf(await catalogIn(t, books)), /"book_id"\. If the ratings use "id"/)
+  const ratings = await ratingsIn(t, lines('user,item,rating', 'u,1,4', 'u,2,5'))
+  t.deepEqual(titles(await catalogIn(t, books, { ratings })), ['1/First', '2/Second'])
+})
+
+test("Shopify's variants take their product's details, and its orders are counts", async (t) => {
+  const products = lines(
+    'Handle,Title,Tags,Variant SKU,Vendor',
+    'cap,Wool cap,"hats, winter",C-S,Knitco',
+    'cap,,,C-L,',
+    'cap,,,,',
+    'bag,Bag,bags,B-1,',
+  )
+  const alone = await catalogIn(t, products)
+  t.deepEqual([titles(alone), alone.report.skipped], [['cap/Wool cap/hats/winter', 'bag/Bag/bags'], 0])
+  const ratings = await ratingsIn(
+    t,
+    lines('Name,Email,Total,Lineitem quantity,Lineitem sku', '#1,kim@example.com,30,2,C-L'),
+  )
+  t.deepEqual([ratings.kind, brief(ratings)], ['counts', ['kim@example.com C-L 2']])
+  const variants = await catalogIn(t, products, { ratings, attributes: ['Vendor'] })
+  t.deepEqual(variants.get('C-L'), {
+    id: 'C-L',
+    title: 'Wool cap',
+    genres: ['hats', 'winter'],
+    attributes: { Vendor: 'Knitco' },
+  })
+})
+
+test('catalogues with loose commas, with no titles, and in RecBole’s layout', async (t) => {
+  t.deepEqual(titles(await catalogIn(t, lines('1,2001,Plain', '2,NULL,One, Two,Three', '3,1990,Last'))), [
+    '1/Plain',
+    '2/One, Two,Three',
+    '3/Last',
+  ])
+  t.deepEqual(titles(await catalogIn(t, lines('ITEM_ID,CATEGORY,PRICE', 'k1,Tea,3', 'k2,Tea,4'))), [
+    'k1/k1/Tea',
+    'k2/k2/Tea',
+  ])
+  const root = tree(t, {
+    'set.inter': lines('user_id:token\titem_id:token\trating:float', '1\t5\t4'),
+    'set.item': lines('item_id:token\ttitle:token_seq\tgenre:token_seq', '5\tLong Night\tWar Drama'),
+    'set.user': lines('user_id:token\tage:token', '1\t30'),
+  })
+  t.deepEqual(
+    [brief(await loadRatings(root)), titles(await loadCatalog(root))],
+    [['1 5 4'], ['5/Long Night/War/Drama']],
+  )
+})
+
+test("one person's export gives their list, on the model's scale and by title and year", async (t) => {
+  const model = join(folder(t), 'model.matinee')
+  const recommender = await Recommender.train(await loadRatings(join(ROOT, 'data')), {
+    catalog: await loadCatalog(join(ROOT, 'data')),
+  })
+  await recommender.save(model)
+  const path = file(
+    t,
+    'ratings.csv',
+    lines('Const,Your Rating,Title,Year', 'tt1,10,The Matrix,1999', 'tt2,1,Toy Story,1995', 'tt3,9,Alien,2031'),
+  )
+  const { stdout, stderr } = await matinee(['recommend', '--ratings', path, '--model', model, '--format', 'json'])
+  t.regex(stderr, /Matched 2 of 3 rows\. The model lacks 1 title: "Alien \(2031\)"/)
+  const idOf = (title) => recommender.catalog.search(title)[0].id
+  const expected = recommender.recommendForRatings([
+    { item: idOf('Matrix 1999'), rating: 5 },
+    { item: idOf('Toy Story 1995'), rating: 0.5 },
+  ])
+  t.deepEqual(JSON.parse(stdout), JSON.parse(JSON.stringify(expected)))
+})
+
+test('shards and lists of paths are one table, unless their columns differ', async (t) => {
+  const [one, two] = [lines('user,item,rating', '1,a,4'), lines('user,item,rating', '2,b,3')]
+  const shards = [
+    ['data_0.csv', 'data_1.csv'],
+    ['train-00000-of-00002.csv', 'train-00001-of-00002.csv'],
+    ['events-2024-01-31.csv', 'events-2024-02-01.csv'],
+  ]
+  for (const [first, second] of shards) {
+    t.deepEqual(brief(await loadRatings(tree(t, { [first]: one, [second]: two }))), ['1 a 4', '2 b 3'])
+  }
+  const root = tree(t, {
+    'ratings_v1.csv': one,
+    'ratings_v2.csv': two,
+    'turned.csv': lines('item,user,rating', 'c,3,1'),
+  })
+  const paths = ['ratings_v1.csv', 'ratings_v2.csv', 'turned.csv'].map((name) => join(root, name))
+  await refuses(t, loadRatings(root), 'AMBIGUOUS_INPUT', /paths of all/)
+  t.is((await loadRatings(paths.slice(0, 2))).size, 2)
+  t.regex((await matinee(['stats', ...paths.slice(0, 2)])).stdout, /^2 ratings/)
+  await refuses(t, loadRatings(paths), 'BAD_INPUT', /turned\.csv: Its format or its columns differ/)
+  await refuses(t, loadRatings([paths[0], paths[0]]), 'BAD_INPUT', /given twice/)
+})
+
+test('a Delta table gives its live rows, and a table whose live rows are not known is refused', async (t) => {
+  const commit = (...actions) => lines(...actions.map((action) => JSON.stringify(action)))
+  const parts = { 'part-0.csv': lines('user,item', 'gone,a', 'kept,a'), 'part-1.csv': lines('user,item', 'kept,a') }
+  const log = (version) => `_delta_log/${String(version).padStart(20, '0')}.json`
+  const first = { [log(0)]: commit({ add: { path: 'part-0.csv' } }) }
+  const second = { [log(1)]: commit({ add: { path: 'part-1.csv' } }, { remove: { path: 'part-0.csv' } }) }
+  t.deepEqual(brief(await loadRatings(tree(t, { ...parts, ...first, ...second }))), ['kept a 1'])
+  const refused = [
+    [second, /Delta Lake whose early log/],
+    [{ [log(0)]: commit({ add: { path: 'part-0.csv', deletionVector: {} } }) }, /deletion vectors/],
+    [{ '.hoodie/hoodie.properties': '' }, /Hudi/],
+    [{ 'metadata/v1.metadata.json': '{}' }, /Iceberg.*plain Parquet/],
+  ]
+  for (const [files, message] of refused)
+    await refuses(t, loadRatings(tree(t, { ...parts, ...files })), 'UNSUPPORTED', message)
+})
+
+test('a workbook is read like any table: titles above it, dates, gaps and exact numbers', async (t) => {
+  const orders = [
+    ['Orders, 2024'],
+    [],
+    ['Customer', 'SKU', 'Qty', 'Date', 'Note'],
+    [12_345_678_901, 'a "b", c', 1.234, { days: 45_322.75 }],
+    [null, 'x', 1, { days: 45_323 }, 'guest'],
+  ]
+  const path = file(
+    t,
+    'shop.xlsx',
+    workbook({
+      Orders: orders,
+      Products: [
+        ['sku', 'name'],
+        ['x', 'Two\nlines'],
+      ],
+    }),
+  )
+  const ratings = await loadRatings(path)
+  t.deepEqual(
+    [...ratings],
+    [{ user: '12345678901', item: 'a "b", c', rating: 1.234, time: Date.UTC(2024, 0, 31, 18) / 1000 }],
+  )
+  t.like(ratings.report, { format: 'xlsx', encoding: null, skippedBy: { noUser: 1 } })
+  t.deepEqual(titles(await loadCatalog(path)), ['x/Two lines'])
+  await refuses(t, loadRatings(path, { onBadRow: 'error' }), 'BAD_INPUT', /sheet "Orders", line 5/)
+})
+
+test('sheets of one shape are one table, and others need `sheet`', async (t) => {
+  const sheet = (user) => [
+    ['user', 'item', 'rating'],
+    [user, 'a', 3],
+  ]
+  t.is((await loadRatings(workbook({ 2023: sheet(1), 2024: sheet(2), Empty: [] }))).size, 2)
+  const mixed = workbook({ One: sheet(1), Two: [['a', 'b']] })
+  await refuses(t, loadRatings(mixed), 'AMBIGUOUS_INPUT', /Set `sheet`/)
+  t.deepEqual(brief(await loadRatings(mixed, { sheet: 'one' })), ['1 a 3'])
+})
+
+test('a workbook that unpacks to far too much meets the limit', async (t) => {
+  const rows = Array.from({ length: 10_000 }, () => ['x'.repeat(30_000)])
+  await refuses(t, loadRatings(workbook({ Sheet: rows })), 'LIMIT', /unpacks to more/)
+})
+
+withData('binary ids in Parquet keep their users apart', async (t) => {
+  const firstIds = { uuid_seq: '018f0000-0000-7000-8000-000000000080', bin8: '0000000000000080' }
+  for (const [name, id] of Object.entries(firstIds)) {
+    const ratings = await loadRatings(real(`cases/parquet/${name}.parquet`))
+    t.deepEqual([ratings.summary().users, [...ratings][0].user], [50, id])
+  }
+})
+
+withData("a real shop's invoices train with no flags", async (t) => {
+  const model = join(folder(t), 'model.matinee')
+  const { stderr } = await matinee(['train', real('data/online-retail/online_retail.csv.gz'), '--model', model])
+  t.regex(stderr, /135,080 rows without a user.*8,905 returns/)
+  const recommender = await Recommender.load(model)
+  const wanted = recommender.summary().histogram.filter(({ rating }) => rating > 0)
+  t.is(
+    wanted.reduce((sum, { count }) => sum + count, 0),
+    265_220,
+  )
+  t.is(recommender.catalog.get('71053').title, 'WHITE METAL LANTERN')
+})
