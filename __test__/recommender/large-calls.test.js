@@ -71,7 +71,10 @@ test('a bad row late in a large update is named, and nothing changes', async (t)
     }
   }
   for (const bad of [null, { user: 1, item: 1.5 }, { user: 1, item: 1, stars: 5 }, new Review()]) {
-    await t.throwsAsync(model.update(rows.with(25_000, bad)), { code: 'BAD_INPUT', message: /ratings\[25000\]/ })
+    await t.throwsAsync(model.update(rows.with(25_000, bad).with(26_000, 7)), {
+      code: 'BAD_INPUT',
+      message: /ratings\[25000\]/,
+    })
   }
   t.is(model.summary().ratings, 0)
 })

@@ -1,7 +1,7 @@
 import test from 'ava'
 import { Catalog, CollaborativeFiltering, Ratings, Recommender } from 'matinee'
 
-import { catalogOf, collect, items, near, ratingsOf, sample, trainedOnSample } from '../support/data.js'
+import { catalogOf, collect, items, near, ratingsOf, sample, trainedOnSample, twoCamps } from '../support/data.js'
 
 const recommender = await trainedOnSample()
 const plain = await trainedOnSample({ blend: false })
@@ -129,4 +129,14 @@ test('a bad query is named', async (t) => {
   t.throws(() => recommender.recommend(1, { allGenres: 'Comedy' }), { code: 'BAD_OPTION', message: /a list/ })
   const bare = await Recommender.train(await Ratings.from([]))
   t.throws(() => bare.recommend(1, { anyGenre: ['x'] }), { code: 'UNSUPPORTED', message: /catalogue/ })
+})
+
+test('a vector that has nearly faded away is compared by its direction', async (t) => {
+  const recommender = await Recommender.train(await Ratings.from(twoCamps()), { predictor: { rank: 4 }, ranker: false })
+  await recommender.update([
+    { user: 1, item: 'tiny', rating: 1e-26 },
+    { user: 1, item: 'plain', rating: 1 },
+  ])
+  const [first, second] = recommender.similar(0, { only: ['tiny', 'plain'] })
+  t.true(Math.abs(first.score - second.score) < 1e-5 && Math.abs(first.score) < 0.047)
 })

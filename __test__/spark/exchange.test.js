@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import test from 'ava'
 import { evaluate, exportSparkModel, importSparkModel, loadRatings, Ratings, Recommender } from 'matinee'
 
-import { items, near, sample, trainedOnSample, twoCamps } from '../support/data.js'
+import { catalogOf, items, near, sample, trainedOnCounts, trainedOnSample, twoCamps, walks } from '../support/data.js'
 import { file, folder, real, ROOT, withData } from '../support/files.js'
 import { matinee } from '../support/processes.js'
 
@@ -181,4 +181,19 @@ test('"Wrote" needs the word of the job or of the cluster, and not just an exit 
   t.regex(await endingWith('\\t phase: Running\\n\\t phase: Failed\\n'), /^1 error: The job failed.*phase: Failed/)
   t.regex(await endingWith('\\t phase: Succeeded\\n'), /^0 Wrote b/)
   t.regex(await endingWith(''), /^0 .*did not report back/)
+})
+
+test('with recent events only, a short list of new items is the start of a long one', async (t) => {
+  const path = join(folder(t), 'model')
+  const rows = walks({ users: 300, items: 60 })
+  await exportSparkModel(await trainedOnCounts(rows, { ranker: { implicit: true } }), path)
+  const ratings = await Ratings.from(
+    rows.filter(({ item }) => item < 50),
+    { kind: 'counts' },
+  )
+  const catalog = catalogOf(Object.fromEntries(Array.from({ length: 66 }, (_, id) => [id, `genre${id % 5}`])))
+  const imported = await importSparkModel(path, { role: 'ranker', blend: true, catalog, ratings })
+  const long = imported.recommend(1, { maxCount: 0, limit: 20 })
+  t.true(long.length > 3)
+  t.deepEqual(imported.recommend(1, { maxCount: 0, limit: 3 }), long.slice(0, 3))
 })

@@ -18,9 +18,13 @@ submitted('Spark loads what Matinee exports, and predicts the same', async (t) =
   )
   const paths = ['ml', 'mllib'].map((format) => join(folder(t), format))
   await Promise.all(['ml', 'mllib'].map((format, at) => exportSparkModel(recommender, paths[at], { format })))
-  const { stdout, stderr } = await execute('python', [join(ROOT, '__test__/spark/jobs/predict.py'), ...paths, 'ü12', '7'], {
-    cwd: folder(t),
-  })
+  const { stdout, stderr } = await execute(
+    'python',
+    [join(ROOT, '__test__/spark/jobs/predict.py'), ...paths, 'ü12', '7'],
+    {
+      cwd: folder(t),
+    },
+  )
   t.regex(stdout, /\]\n$/, stderr)
   for (const prediction of JSON.parse(stdout.trim().split('\n').at(-1)))
     near(t, prediction, recommender.predict('ü12', 7), 1e-5)
