@@ -2,10 +2,11 @@ import { existsSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 
 import test from 'ava'
-import { Ratings, Recommender } from 'matinee'
+import { loadCatalog, loadRatings, Ratings, Recommender } from 'matinee'
 import { chromium } from 'playwright-core'
 
-import { trainedOnSample, twoCamps } from '../support/data.js'
+import { SAMPLE, trainedOnSample, twoCamps } from '../support/data.js'
+import { eventually } from '../support/models.js'
 import { savedAs, serve } from '../support/server.js'
 
 const MARKUP = '<script>window.ran = true</script><img src=x onerror="window.ran = true">'
@@ -21,6 +22,10 @@ async function visit(t, recommender, hash, { env, viewport } = {}) {
   const page = await browser.newPage({ viewport })
   t.teardown(() => page.close())
   page.on('pageerror', (error) => t.fail(error.message))
+  page.on(
+    'console',
+    (message) => message.type() === 'error' && !/^Failed to load/.test(message.text()) && t.fail(message.text()),
+  )
   page.on('request', (request) => request.url().startsWith(server.url) || t.fail(`It fetched ${request.url()}`))
   await page.goto(server.url + hash)
   return { page, server }
@@ -79,6 +84,7 @@ test.serial('a title, a user and the data each have their view, and a title is n
 
   await page.getByRole('link', { name: 'The data' }).click()
   t.is((await namesIn(page, 'Best averages')).length, 8)
+  await page.getByText(/of items with at least \d+ ratings/).waitFor()
   for (const name of ['Ratings', 'Activity per year', 'Genres'])
     await page.getByRole('region', { name, exact: true }).locator('svg rect').first().waitFor()
   t.deepEqual(await page.evaluate(() => [window.ran, document.querySelectorAll('main script, main img').length]), [
@@ -108,4 +114,84 @@ test.serial("counts with no catalogue and no times work, behind a token, at a ph
     await page.getByText(text).waitFor()
     t.true(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), hash)
   }
+})
+
+async function shop() {
+  const path = join(SAMPLE, 'shop')
+  return Recommender.train(await loadRatings(path), { catalog: await loadCatalog(path, { attributes: true }) })
+}
+
+/** Waits until a list shows what is `expected`. */
+async function shows(t, page, region, expected) {
+  await eventually(async () => String(await namesIn(page, region)) === String(titles(expected)))
+  t.true(expected.length > 0)
+}
+
+test.serial("a shop's session follows its order, its types and the filters", async (t) => {
+  const recommender = await shop()
+  const { page } = await visit(t, recommender, '')
+  const session = [
+    { item: 'P101', event: 'purchase' },
+    { item: 'P160', event: 'view' },
+  ]
+  for (const { item, event } of session) {
+    const { title } = recommender.catalog.get(item)
+    await page.getByRole('searchbox').fill(title)
+    const buttons = page.getByRole('region', { name: 'Search' }).getByRole('group', { name: `Act on ${title}` })
+    await buttons.getByRole('button', { name: event }).click()
+  }
+  const listOf = (steps, query) => recommender.recommendForRatings(steps, { ordered: true, ...query })
+  await shows(t, page, 'For you', listOf(session))
+  await page.getByRole('button', { name: 'Reverse the order' }).click()
+  t.notDeepEqual(titles(listOf(session.toReversed())), titles(listOf(session)))
+  await shows(t, page, 'For you', listOf(session.toReversed()))
+  await page.getByText('because you bought').first().waitFor()
+
+  await page.getByLabel('inStock').check()
+  await page.getByLabel('price up to').fill('30')
+  await page.reload()
+  await shows(t, page, 'For you', listOf(session.toReversed(), { where: { inStock: true, price: { lte: 30 } } }))
+
+  await page.getByRole('link', { name: 'Trending' }).click()
+  await page.getByRole('region', { name: 'Trending' }).getByLabel('brand').fill('Dunmoor')
+  await shows(t, page, 'Trending', recommender.trending({ where: { brand: 'Dunmoor' } }))
+  await page.evaluate(() => (location.hash = '#/items/P101'))
+  await shows(t, page, 'Bought together', recommender.similar('P101', { by: 'together', limit: 8 }))
+  await page.evaluate(() => (location.hash = '#/users/c35'))
+  await shows(t, page, 'Likely again', recommender.recommend('c35', { onlySeen: true, limit: 5 }))
+})
+
+test.serial('the data view shows the types and the held-out figures, clips no label, and leaves quietly', async (t) => {
+  const recommender = await shop()
+  const genre = 'Outdoor furniture, parasols and other things for a long summer'
+  await recommender.updateCatalog([{ id: 'P101', title: 'Parasol', genres: [genre] }])
+  const { page } = await visit(t, recommender, '#/data', { viewport: { width: 360, height: 700 } })
+  await page.getByText(recommender.status().heldOut.blend.toFixed(3)).waitFor()
+  await page.getByText('purchase (weight 8)').waitFor()
+  t.true(await page.getByText(genre).evaluate((it) => it.scrollWidth <= it.clientWidth && it.offsetLeft >= 0))
+  await page.getByRole('region', { name: 'Activity per year' }).locator('rect').first().waitFor()
+  await page.getByRole('link', { name: 'Try it' }).click()
+  await namesIn(page, 'Popular')
+})
+
+test.serial('the list is two keys away, arrows move among stars, and a phone shows the top of the list', async (t) => {
+  const recommender = await trainedOnSample()
+  const { page } = await visit(t, recommender, '', { viewport: { width: 360, height: 640 } })
+  const [popular] = await namesIn(page, 'Popular')
+  const focused = () => page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent)
+  const press = async (...keys) => {
+    for (const key of keys) await page.keyboard.press(key)
+  }
+  await press('Tab', 'Enter')
+  t.is(await focused(), popular)
+
+  await page.getByRole('searchbox').focus()
+  await press('Tab', 'Tab', 'ArrowRight', 'ArrowRight', 'ArrowLeft')
+  t.is(await focused(), '2 of 5 stars')
+  await press('End', 'Enter', 'Tab')
+  t.is(await focused(), (await namesIn(page, 'Search'))[1])
+  const [first] = await namesIn(page, 'For you')
+  const peek = page.getByRole('button', { name: 'Skip to the list' })
+  const { y, height } = await peek.boundingBox()
+  t.true(y >= 0 && y + height <= 641 && (await peek.innerText()).includes(first))
 })

@@ -1,5 +1,5 @@
 // The page's requests. Paths are relative, so that it works wherever a service mounts it.
-import type { GenreStats, ItemStats, RecommenderOptions, Summary } from 'matinee'
+import type { GenreStats, Item, ItemStats, RecommenderOptions, Summary } from 'matinee'
 import { useEffect, useState } from 'preact/hooks'
 
 export interface Stats extends Summary {
@@ -8,7 +8,7 @@ export interface Stats extends Summary {
   options: RecommenderOptions
 }
 
-export type ItemDetails = ItemStats & { genres: string[] }
+export type ItemDetails = ItemStats & Pick<Item, 'genres' | 'description' | 'attributes'>
 
 export interface Failure {
   status: number
@@ -59,6 +59,8 @@ export function useAnswer<T>(path: string | undefined, body?: object): Answer<T>
 }
 
 export const pathOf = (collection: 'items' | 'users', id: string): string => `${collection}/${encodeURIComponent(id)}`
+
+export const followsOrder = ({ options, perYear }: Stats): boolean => Boolean(options.blend) && perYear.length > 0
 
 /** How many reasons to ask for: none from a model that cannot give them. */
 export function reasonsFor({ options }: Stats): number {

@@ -1,4 +1,4 @@
-import { barX, barY, gridY, plot, type PlotOptions } from '@observablehq/plot'
+import { barY, gridY, plot, type PlotOptions } from '@observablehq/plot'
 import type { VNode } from 'preact'
 import { useEffect, useRef } from 'preact/hooks'
 
@@ -8,54 +8,34 @@ export interface Bar {
 }
 
 const LABEL_WIDTH = 44
+/** Below this, the margins would leave the bars no room. A chart that has left the page has a width of 0. */
+const LEAST_WIDTH = 100
 const compact = (count: number): string => count.toLocaleString('en', { notation: 'compact' })
 
-function options(bars: Bar[], sideways: boolean, width: number): PlotOptions {
-  const [domain, title] = [
-    bars.map(({ label }) => label),
-    ({ label, count }: Bar) => `${label}: ${count.toLocaleString('en')}`,
-  ]
-  const [shared, counts] = [
-    { width, style: { fontSize: '12px' } },
-    { label: null, tickFormat: compact, tickSize: 0, ticks: 5 },
-  ]
-  if (sideways) {
-    const marks = [barX(bars, { x: 'count', y: 'label', title, fill: 'var(--accent)', rx: 2 })]
-    return {
-      ...shared,
-      height: 40 + 26 * bars.length,
-      marginLeft: 110,
-      x: counts,
-      y: { type: 'band', domain, label: null, tickSize: 0, padding: 0.25 },
-      marks,
-    }
-  }
+function options(bars: Bar[], width: number): PlotOptions {
+  const domain = bars.map(({ label }) => label)
+  const title = ({ label, count }: Bar): string => `${label}: ${count.toLocaleString('en')}`
   const every = Math.ceil((LABEL_WIDTH * bars.length) / width)
-  const x = {
-    type: 'band',
-    domain,
-    label: null,
-    tickSize: 0,
-    ticks: domain.filter((_, at) => at % every === 0),
-  } as const
   return {
-    ...shared,
+    width,
     height: 220,
-    x,
-    y: counts,
+    style: { fontSize: '12px' },
+    x: { type: 'band', domain, label: null, tickSize: 0, ticks: domain.filter((_, at) => at % every === 0) },
+    y: { label: null, tickFormat: compact, tickSize: 0, ticks: 5 },
     marks: [gridY({ ticks: 5 }), barY(bars, { x: 'label', y: 'count', title, fill: 'var(--accent)', rx: 2 })],
   }
 }
 
-export function BarChart({ name, bars, sideways = false }: { name: string; bars: Bar[]; sideways?: boolean }): VNode {
+/** Upright bars, for short labels that have an order. */
+export function ColumnChart({ name, bars }: { name: string; bars: Bar[] }): VNode {
   const frame = useRef<HTMLDivElement>(null)
   useEffect(() => {
     const element = frame.current!
     let drawnAt = 0
     const observer = new ResizeObserver(() => {
-      if (element.clientWidth === drawnAt) return
+      if (element.clientWidth === drawnAt || element.clientWidth < LEAST_WIDTH) return
       drawnAt = element.clientWidth
-      requestAnimationFrame(() => element.replaceChildren(plot(options(bars, sideways, drawnAt))))
+      requestAnimationFrame(() => element.replaceChildren(plot(options(bars, drawnAt))))
     })
     observer.observe(element)
     return () => observer.disconnect()
@@ -66,5 +46,25 @@ export function BarChart({ name, bars, sideways = false }: { name: string; bars:
       role="img"
       aria-label={`${name}: ${bars.map(({ label, count }) => `${label}, ${count}`).join('; ')}`}
     />
+  )
+}
+
+/** Bars on their side. Their labels are ordinary text, so a long one wraps. */
+export function BarChart({ bars, format = compact }: { bars: Bar[]; format?: (count: number) => string }): VNode {
+  const most = Math.max(Number.MIN_VALUE, ...bars.map(({ count }) => count))
+  return (
+    <dl class="bars">
+      {bars.map(({ label, count }) => (
+        <>
+          <dt>{label}</dt>
+          <dd>
+            <svg aria-hidden="true">
+              <rect width={`${(100 * Math.max(0, count)) / most}%`} height="100%" rx="2" />
+            </svg>
+            <span>{format(count)}</span>
+          </dd>
+        </>
+      ))}
+    </dl>
   )
 }

@@ -3,7 +3,7 @@ import type { VNode } from 'preact'
 
 import { pathOf, useAnswer, type ItemDetails, type Stats } from './api.js'
 import { useTitle } from './location.js'
-import { Figure, grouped, ItemLink, Loaded, nameOf, Row } from './parts.js'
+import { factsOf, Figure, grouped, ItemLink, Loaded, nameOf, Row } from './parts.js'
 
 export function ItemView({ id, stats }: { id: string; stats: Stats }): VNode {
   const answer = useAnswer<ItemDetails>(pathOf('items', id))
@@ -14,17 +14,16 @@ export function ItemView({ id, stats }: { id: string; stats: Stats }): VNode {
       {(item) => (
         <>
           <h1>{nameOf(item)}</h1>
-          <p class="lead">{item.genres.join(' · ')}</p>
+          <p class="lead">{factsOf(item)}</p>
+          {item.description && <p class="description">{item.description}</p>}
           <p class="figures">
-            <Figure
-              value={item.average?.toFixed(2) ?? '–'}
-              label={stats.kind === 'counts' ? 'average count' : 'average'}
-            />
+            {stats.kind === 'ratings' && <Figure value={item.average?.toFixed(2) ?? '–'} label="average" />}
             <Figure value={grouped(item.count)} label={stats.kind === 'counts' ? 'users' : 'ratings'} />
           </p>
           <div class="columns even">
-            <Neighbours id={id} by="taste" heading="Liked by the same people" />
-            {item.genres.length > 0 && <Neighbours id={id} by="genres" heading="In the same genres" />}
+            {comparisons(stats, item).map(([by, heading]) => (
+              <Neighbours key={by} id={id} by={by} heading={heading} isRated={stats.kind === 'ratings'} />
+            ))}
           </div>
           {users.length > 0 && (
             <p class="detail">
@@ -43,7 +42,28 @@ export function ItemView({ id, stats }: { id: string; stats: Stats }): VNode {
   )
 }
 
-function Neighbours({ id, by, heading }: { id: string; by: string; heading: string }): VNode {
+/** The ways in which this model can compare an item, each with its heading. */
+function comparisons({ options, events, titles }: Stats, item: ItemDetails): [by: string, heading: string][] {
+  const isShop = events?.some(({ event }) => event === 'purchase')
+  return Object.entries({
+    together: options.blend && (isShop ? 'Bought together' : 'Chosen together'),
+    taste: 'Liked by the same people',
+    content: options.blend && titles && 'Described alike',
+    genres: item.genres.length > 0 && 'In the same genres',
+  }).filter((entry): entry is [string, string] => Boolean(entry[1]))
+}
+
+function Neighbours({
+  id,
+  by,
+  heading,
+  isRated,
+}: {
+  id: string
+  by: string
+  heading: string
+  isRated: boolean
+}): VNode {
   return (
     <section class="card" aria-label={heading}>
       <h2>{heading}</h2>
@@ -54,8 +74,8 @@ function Neighbours({ id, by, heading }: { id: string; by: string; heading: stri
         {(list) => (
           <ol class="rows numbered">
             {list.map((entry) => (
-              <Row key={entry.item} heading={<ItemLink {...entry} />} detail={entry.genres.join(' · ')}>
-                <Figure value={entry.average?.toFixed(1) ?? '–'} label="average" />
+              <Row key={entry.item} heading={<ItemLink {...entry} />} detail={factsOf(entry)}>
+                {isRated && <Figure value={entry.average?.toFixed(1) ?? '–'} label="average" />}
               </Row>
             ))}
           </ol>

@@ -25,6 +25,14 @@ export function usePlace(): Place {
   return place
 }
 
+/** Replaces one parameter's values in the address, and keeps the others. */
+export function setParameter(name: string, values: string[]): void {
+  const { view, parameters } = current()
+  parameters.delete(name)
+  for (const value of values) parameters.append(name, value)
+  location.replace(`#/${view}?${parameters}`)
+}
+
 export function useTitle(title: string): void {
   useEffect(() => void (document.title = `${title} · Matinee`), [title])
 }

@@ -6,15 +6,18 @@ import { DataView } from './data-view.js'
 import { ItemView } from './item-view.js'
 import { usePlace, type Place } from './location.js'
 import { Loaded } from './parts.js'
+import { TrendingView } from './trending-view.js'
 import { TryView } from './try-view.js'
 import { UserView } from './user-view.js'
 
-const TABS = { '': 'Try it', users: 'A user', data: 'The data' }
+const TABS = { '': 'Try it', trending: 'Trending', users: 'A user', data: 'The data' }
 
-function View({ place: { view, id, parameters }, stats }: { place: Place; stats: Stats }): VNode {
+function View({ place, stats }: { place: Place; stats: Stats }): VNode {
+  const { view, id } = place
+  if (view === 'trending') return <TrendingView stats={stats} place={place} />
   if (view === 'items' && id) return <ItemView key={id} id={id} stats={stats} />
   if (view === 'users') return <UserView key={id} id={id} stats={stats} />
-  return view === 'data' ? <DataView stats={stats} /> : <TryView stats={stats} parameters={parameters} />
+  return view === 'data' ? <DataView stats={stats} /> : <TryView stats={stats} place={place} />
 }
 
 function TokenForm({ retry }: { retry: () => void }): VNode {

@@ -1,105 +1,135 @@
 import type { Item, Recommendation } from 'matinee'
 import type { VNode } from 'preact'
-import { useState } from 'preact/hooks'
+import { useRef, useState } from 'preact/hooks'
 
-import { pathOf, reasonsFor, useAnswer, type ItemDetails, type Stats } from './api.js'
-import { useTitle } from './location.js'
+import { followsOrder, pathOf, reasonsFor, useAnswer, type ItemDetails, type Stats } from './api.js'
+import { Filters, useFiltering } from './filters.js'
+import { setParameter, useTitle, type Place } from './location.js'
 import { ItemLink, Loaded, nameOf, Recommendations, Row } from './parts.js'
-import { lowestLiked, Stars, stepsOf } from './stars.js'
-
-const MOST_CHIPS = 18
+import { hasTypes, lowestLiked, Reactions, toEvent } from './reactions.js'
 
 type Named = { item: string; title?: string | undefined }
-type StarsOf = (entry: Named) => VNode
+type ButtonsOf = (entry: Named) => VNode
 
-/** A visitor's ratings are in the address, as `rated=<rating>:<item>`. */
-function ratingsIn(parameters: URLSearchParams): Map<string, number> {
+/** A visitor's reaction to each item, the oldest first. It is in the address, as `rated=<reaction>:<item>`. */
+type Session = Map<string, number>
+
+function sessionIn(parameters: URLSearchParams): Session {
   const pairs = parameters
     .getAll('rated')
     .map((text) => [text.slice(text.indexOf(':') + 1), Number.parseFloat(text)] as const)
-  return new Map(pairs.filter(([item, rating]) => item !== '' && Number.isFinite(rating)))
+  return new Map(pairs.filter(([item, reaction]) => item !== '' && Number.isFinite(reaction)))
 }
 
-function go(ratings: Map<string, number>, genres: string[]): void {
-  const rated = Array.from(ratings, ([item, rating]) => ['rated', `${rating}:${item}`])
-  location.replace(`#/?${new URLSearchParams([...rated, ...genres.map((genre) => ['genre', genre])])}`)
+function setSession(session: Iterable<[string, number]>): void {
+  setParameter(
+    'rated',
+    Array.from(session, ([item, reaction]) => `${reaction}:${item}`),
+  )
 }
 
-export function TryView({ stats, parameters }: { stats: Stats; parameters: URLSearchParams }): VNode {
+export function TryView({ stats, place }: { stats: Stats; place: Place }): VNode {
   useTitle('Try it')
-  const [ratings, genres] = [ratingsIn(parameters), parameters.getAll('genre')]
-  const visitor = {
-    ratings: Array.from(ratings, ([item, rating]) => ({ item, rating })),
-    allGenres: genres,
+  const session = sessionIn(place.parameters)
+  const filtering = useFiltering(stats, place)
+  const list = useAnswer<Recommendation[]>(filtering.query && 'recommendations', {
+    ratings: Array.from(session, ([item, reaction]) => toEvent(stats, item, reaction)),
+    ordered: true,
     explain: reasonsFor(stats),
-  }
-  const list = useAnswer<Recommendation[]>('recommendations', visitor)
-  const stars: StarsOf = (entry) => {
-    const rate = (value: number | undefined): void => {
-      if (value === undefined) ratings.delete(entry.item)
-      else ratings.set(entry.item, value)
-      go(ratings, genres)
+    ...filtering.query,
+  })
+  const buttons: ButtonsOf = (entry) => {
+    const react = (reaction: number | undefined): void => {
+      if (reaction === undefined) session.delete(entry.item)
+      else session.set(entry.item, reaction)
+      setSession(session)
     }
-    return <Stars name={nameOf(entry)} steps={stepsOf(stats)} value={ratings.get(entry.item)} onRate={rate} />
+    return <Reactions name={nameOf(entry)} stats={stats} value={session.get(entry.item)} onReact={react} />
   }
-  const toggle = (genre: string): void =>
-    go(ratings, genres.includes(genre) ? genres.filter((other) => other !== genre) : [...genres, genre])
+  const entries = useRef<HTMLDivElement>(null)
+  const heading = list.value?.[0]?.source === 'personal' ? 'For you' : 'Popular'
+  const showList = (): void => {
+    entries.current?.closest('section')?.scrollIntoView()
+    entries.current?.querySelector('a')?.focus()
+  }
 
   return (
     <>
       <h1>What should you try next?</h1>
-      <p class="lead">Rate a few titles, and the list follows each star. Nothing is stored.</p>
+      <p class="lead">
+        {hasTypes(stats) ? 'Act as a customer would' : 'Rate a few titles'}, and the list follows each step. Nothing is
+        stored.
+      </p>
+      {list.value?.[0] && (
+        <button class={session.size > 0 ? 'peek shown' : 'peek'} aria-label="Skip to the list" onClick={showList}>
+          <b>First on your list ↓</b> <span>{list.value.slice(0, 3).map(nameOf).join(' · ')}</span>
+        </button>
+      )}
       <div class="columns">
         <div>
-          <Search hasTitles={stats.titles !== null} stars={stars} />
-          {ratings.size > 0 && (
-            <section aria-labelledby="yours">
-              <h2 id="yours">
-                Your ratings{' '}
-                <button class="plain" onClick={() => go(new Map(), genres)}>
-                  Clear
-                </button>
-              </h2>
-              <ul class="rows">
-                {Array.from(ratings.keys(), (item) => (
-                  <Rated key={item} item={item} stars={stars} />
-                ))}
-              </ul>
-            </section>
-          )}
+          <Search hasTitles={stats.titles !== null} buttons={buttons} />
+          {session.size > 0 && <SessionList session={session} isOrdered={followsOrder(stats)} buttons={buttons} />}
         </div>
         <section aria-labelledby="list" class="card">
           <h2 id="list" aria-live="polite">
-            {list.value?.[0]?.source === 'personal' ? 'For you' : 'Popular'}
+            {heading}
           </h2>
-          <div class="chips" role="group" aria-label="Genres">
-            {stats.genres.slice(0, MOST_CHIPS).map(({ genre }) => (
-              <button aria-pressed={genres.includes(genre)} onClick={() => toggle(genre)}>
-                {genre}
-              </button>
-            ))}
+          <Filters stats={stats} place={place} filtering={filtering} />
+          <div ref={entries}>
+            <Loaded
+              answer={list}
+              empty={filtering.isFiltered ? 'Nothing passes these filters.' : 'There is nothing to recommend yet.'}
+            >
+              {(found) => <Recommendations list={found} lowestLiked={lowestLiked(stats)} who="you" />}
+            </Loaded>
           </div>
-          <Loaded
-            answer={list}
-            empty={
-              genres.length > 0 ? 'Nothing has all of these genres. Try fewer.' : 'There is nothing to recommend yet.'
-            }
-          >
-            {(entries) => <Recommendations list={entries} lowestLiked={lowestLiked(stats)} who="you" />}
-          </Loaded>
         </section>
       </div>
     </>
   )
 }
 
-function Rated({ item, stars }: { item: string; stars: StarsOf }): VNode {
+function SessionList({
+  session,
+  isOrdered,
+  buttons,
+}: {
+  session: Session
+  isOrdered: boolean
+  buttons: ButtonsOf
+}): VNode {
+  return (
+    <section aria-label="Your session">
+      <h2>
+        Your session
+        <span class="actions">
+          {isOrdered && session.size > 1 && (
+            <button class="plain" onClick={() => setSession([...session].reverse())}>
+              Reverse the order
+            </button>
+          )}
+          <button class="plain" onClick={() => setSession([])}>
+            Clear
+          </button>
+        </span>
+      </h2>
+      <ol class={isOrdered ? 'rows steps' : 'rows'}>
+        {Array.from(session.keys(), (item) => (
+          <Step key={item} item={item} buttons={buttons} />
+        ))}
+      </ol>
+      {isOrdered && <p class="detail">The latest step counts most.</p>}
+    </section>
+  )
+}
+
+function Step({ item, buttons }: { item: string; buttons: ButtonsOf }): VNode {
   const entry = useAnswer<ItemDetails>(pathOf('items', item)).value ?? { item }
-  return <Row heading={<ItemLink {...entry} />}>{stars(entry)}</Row>
+  return <Row heading={<ItemLink {...entry} />}>{buttons(entry)}</Row>
 }
 
 /** Matching titles; without a catalogue, the item with that id; and before any typing, popular ones to start from. */
-function Search({ hasTitles, stars }: { hasTitles: boolean; stars: StarsOf }): VNode {
+function Search({ hasTitles, buttons }: { hasTitles: boolean; buttons: ButtonsOf }): VNode {
   const [text, setText] = useState('')
   const words = text.trim()
   const searched = hasTitles ? `items?${new URLSearchParams({ q: words, limit: '6' })}` : pathOf('items', words)
@@ -126,7 +156,7 @@ function Search({ hasTitles, stars }: { hasTitles: boolean; stars: StarsOf }): V
               .map(named)
               .map((entry) => (
                 <Row key={entry.item} heading={<ItemLink {...entry} />}>
-                  {stars(entry)}
+                  {buttons(entry)}
                 </Row>
               ))}
           </ul>

@@ -5,7 +5,7 @@ import { useState } from 'preact/hooks'
 import { pathOf, reasonsFor, useAnswer, type ItemDetails, type Stats } from './api.js'
 import { useTitle } from './location.js'
 import { Figure, grouped, ItemLink, Loaded, Recommendations, Row } from './parts.js'
-import { lowestLiked } from './stars.js'
+import { lowestLiked } from './reactions.js'
 
 const PAGE = 10
 
@@ -65,17 +65,33 @@ function Profile({ id, stats }: { id: string; stats: Stats }): VNode {
           {(entries) => <Recommendations list={entries} lowestLiked={lowestLiked(stats)} who="they" />}
         </Loaded>
       </section>
+      {stats.kind === 'counts' && <Again id={id} />}
     </div>
   )
 }
 
-function Seen({ row: { item, rating, time }, label }: { row: Rating; label: string }): VNode {
+function Again({ id }: { id: string }): VNode {
+  const list = useAnswer<Recommendation[]>(`${pathOf('users', id)}/recommendations?onlySeen=true&limit=5`)
+  return (
+    <section class="card" aria-label="Likely again">
+      <h2>
+        Likely again <small>of their own items</small>
+      </h2>
+      <Loaded answer={list} empty="They have no items yet.">
+        {(entries) => <Recommendations list={entries} lowestLiked={-Infinity} who="they" />}
+      </Loaded>
+    </section>
+  )
+}
+
+function Seen({ row: { item, rating, time, events }, label }: { row: Rating; label: string }): VNode {
   const entry = useAnswer<ItemDetails>(pathOf('items', item)).value ?? { item }
   const day =
     time !== undefined && new Date(time * 1000).toLocaleDateString('en', { dateStyle: 'medium', timeZone: 'UTC' })
+  const done = Object.entries(events ?? {}).map(([type, count]) => `${count} × ${type}`)
   return (
-    <Row heading={<ItemLink {...entry} />} detail={day}>
-      <Figure value={String(rating ?? '–')} label={rating === undefined ? 'seen' : label} />
+    <Row heading={<ItemLink {...entry} />} detail={[day, ...done].filter(Boolean).join(' · ')}>
+      {!events && <Figure value={String(rating ?? '–')} label={rating === undefined ? 'seen' : label} />}
     </Row>
   )
 }
