@@ -110,23 +110,33 @@ onPosix('a closed pipe ends quietly', async (t) => {
 
 test.serial('stats, evaluate and tune print their tables, and the command that tune prints works', async (t) => {
   t.regex((await matinee(['stats', SAMPLE])).stdout, /900 users.*rating +pairs.*2024 +\d+ +\w.*Drama/s)
-  t.regex((await matinee(['evaluate', SAMPLE])).stdout, /^model +0\.\d{4}.*\nmean and popularity +0\.\d{4}/m)
+  const evaluated = await matinee(['evaluate', SAMPLE])
+  t.regex(evaluated.stdout, /^model +0\.\d{4}.*\nmean and popularity +0\.\d{4}/m)
+  t.regex(evaluated.stderr, /Lower is better for rmse and mae.*Add --replay/s)
+  t.notRegex((await matinee(['evaluate', SAMPLE, '--replay'])).stderr, /Add --replay/)
+
+  const flags = ['--rank', '2,4', '--regularization', '0.1,3', '--min-per-item', '20', '--header']
+  const { stdout: beaten } = await matinee(['tune', 'data', ...flags])
+  t.regex(beaten, /regularization +0\.1 +3\nrank 2 .*\nrank 4 .*default model/s)
+  t.is(beaten.match(/\*\d/g).length, 1)
+  t.regex(beaten, /Keep the default model.*\n +matinee train data --header --min-per-item 20\n$/)
+
+  // Each rating is one product, which a single factor fits exactly.
+  const row = (_, at) => `${at % 40},${Math.floor(at / 40)},${(1 + (at % 40) / 40) * (1 + Math.floor(at / 40) / 32)}\n`
+  const path = file(t, 'ratings.csv', `user,item,rating\n${Array.from({ length: 1200 }, row).join('')}`)
   const { stdout } = await matinee([
     'tune',
-    'data',
+    path,
     '--rank',
-    '2,4',
+    '1',
     '--regularization',
-    '0.1,3',
+    '0.0001,3',
     '--min-per-item',
     '20',
-    '--header',
   ])
-  t.regex(stdout, /regularization +0\.1 +3\nrank 2 .*\nrank 4 .*default model/s)
-  t.is(stdout.match(/\*\d/g).length, 1)
-  const repeat = /matinee train data (.*--min-per-item 20 --method als.*)/.exec(stdout)[1].split(' ')
+  const repeat = /To train the best:\n +matinee train \S+ (--min-per-item 20 --method als.*)/.exec(stdout)[1].split(' ')
   t.like((await (await trained(t, SAMPLE, ...repeat)).model()).options, {
-    predictor: { method: 'als', regularization: 0.1 },
+    predictor: { method: 'als', regularization: 0.0001 },
   })
 })
 

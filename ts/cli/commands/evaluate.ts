@@ -81,6 +81,10 @@ export function evaluate(program: Command): void {
           ...(replay ? [['trending', result.trending] as [string, Metrics]] : []),
         ]),
       )
+      note(result.rmse === null ? 'Higher is better.' : 'Lower is better for rmse and mae, and higher for the rest.')
+      if (!replay && flags.test === undefined && ratings.summary().perYear.length > 0) {
+        note('These events have times. Add --replay to test on the latest ones, as a live service would meet them.')
+      }
     })
 }
 

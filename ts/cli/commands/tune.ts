@@ -80,11 +80,14 @@ async function run(paths: string[], flags: CommonFlags & InputFlags & Flags, com
       ...modelArguments(best),
       ...(metric === 'ndcg' && role === 'predictor' ? ['--no-ranker'] : []),
     ]
+    const lead = ((tuned[metric] ?? 0) - (standard[metric] ?? 0)) * (metric === 'rmse' ? -1 : 1)
     report = [
-      `Validation ${metric}; * marks the best.`,
+      `Validation ${metric}, where ${metric === 'rmse' ? 'lower' : 'higher'} is better; * marks the best.`,
       gridTable(trials, best, metric, axes.some(([name]) => name === 'regularization') || method === 'als'),
       `Test ${metric}: ${tuned[metric]?.toFixed(4)} for the best, ${standard[metric]?.toFixed(4)} for the default model.`,
-      `To train the best:\n  matinee train ${shellLine(repeat)}\n`,
+      lead > 0
+        ? `To train the best:\n  matinee train ${shellLine(repeat)}\n`
+        : `Keep the default model. To train it:\n  matinee train ${shellLine(inputArguments(paths, command))}\n`,
     ].join('\n')
   }
   await print(flags.format, {
