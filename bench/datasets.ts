@@ -50,7 +50,7 @@ export interface Split {
 }
 
 /** Holds out each row whose position, modulo 5, is `fold`. */
-export async function everyFifth(ratings: Ratings, { liked, keep }: RealSet, fold = 4): Promise<Split> {
+async function everyFifth(ratings: Ratings, { liked, keep }: RealSet, fold = 4): Promise<Split> {
   function* part(heldOut: boolean): Generator<Rating> {
     let position = 0
     for (const row of ratings) if ((keep?.(row) ?? true) && (position++ % 5 === fold) === heldOut) yield row

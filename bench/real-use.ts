@@ -84,14 +84,14 @@ async function replay(rows: TimedRow[], kind: Kind, measures: Trial['measures'])
   return { train: await Ratings.from(train, { kind }), test: await Ratings.from(test, { kind }), measures }
 }
 
-export async function movieReplay(name: 'ml-100k' | 'ml-latest-small'): Promise<Trial | undefined> {
+async function movieReplay(name: 'ml-100k' | 'ml-latest-small'): Promise<Trial | undefined> {
   const ratings = await loadReal(name)
   const trial = ratings && (await replay([...ratings] as TimedRow[], 'ratings', { '': { replay: true, liked: 4 } }))
   return trial && { ...trial, catalog: dataFile(name, 'u.item', 'movies.csv') }
 }
 
 /** One count for each distinct customer, product and time, of the rows with a customer and a positive quantity. */
-export async function retailReplay(): Promise<Trial | undefined> {
+async function retailReplay(): Promise<Trial | undefined> {
   const path = dataFile('online-retail', 'online_retail.csv.gz')
   if (!path) return undefined
   const rows = new Map<string, TimedRow>()

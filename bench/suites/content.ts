@@ -11,7 +11,7 @@ export async function content(): Promise<void> {
   await changes()
 }
 
-export async function newItems(): Promise<void> {
+async function newItems(): Promise<void> {
   const sets = {
     'MovieLens 1M': [realFile('ml-1m'), dataFile('ml-1m-extras', 'movies.csv')],
     CiteULike: [dataFile('citeulike-t', 'events.csv'), dataFile('citeulike-t', 'items.csv.gz')],

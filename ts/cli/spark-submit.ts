@@ -1,8 +1,8 @@
 // Hands one of the shipped PySpark jobs to spark-submit, or to Python for Spark Connect, with no shell in between.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { closeSync, existsSync, openSync, writeSync } from 'node:fs'
-import { basename, delimiter, join } from 'node:path'
+import { closeSync, existsSync, openSync, readdirSync, writeSync } from 'node:fs'
+import { basename, delimiter, dirname, join } from 'node:path'
 import { createInterface } from 'node:readline'
 import { fileURLToPath } from 'node:url'
 
@@ -66,7 +66,11 @@ export async function submit(
     // The address may hold a token, which other users could read among a process's arguments.
     return follow(python, ['-B', ...jobArgs], flags.log, { SPARK_REMOTE: flags.remote })
   }
-  const modules = ['job', 'output', 'parquet', 'ratings', 'rules', 'table'].map(jobFile).join(',')
+  const folder = dirname(jobFile(job))
+  const modules = readdirSync(folder)
+    .map((name) => join(folder, name))
+    .filter((path) => path.endsWith('.py') && path !== jobFile(job))
+    .join(',')
   const args = [...(flags.master ? ['--master', flags.master] : []), '--py-files', modules, ...sparkFlags, ...jobArgs]
   if (flags.dryRun) return write(`${shellLine(['spark-submit', ...args])}\n`)
 

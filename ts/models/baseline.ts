@@ -12,7 +12,10 @@ export interface BaselineOptions extends JobOptions {
   range?: readonly [number, number] | undefined
 }
 
-/** The course's baseline: a user's mean, moved by how far others' ratings of the item lie from their own means. */
+/**
+ * Predicts a user's mean rating, moved by how far others' ratings of the item lie from their own means. It is the baseline of
+ * EPFL's CS-460 course.
+ */
 export class BaselinePredictor {
   readonly #handle: BaselineHandle
   readonly #mean: number

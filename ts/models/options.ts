@@ -84,7 +84,9 @@ export const METHOD_OPTIONS = {
   ials: { ...SHARED, regularization, unobserved: decimal(1e-6, 1e6) },
 }
 
-const DEFAULTS = {
+export const COURSE_ALS = { method: 'als', rank: 10, regularization: 0.1, seed: 0, blocks: 4, iterations: 20 } as const
+
+export const DEFAULTS = {
   als: {
     rank: 10,
     regularization: 0.1,

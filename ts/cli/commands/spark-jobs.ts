@@ -1,6 +1,7 @@
 import { Option, type Command } from 'commander'
 
 import { loadCatalog, type FactorOptions, type LoadRatingsOptions } from '../../index.js'
+import { COURSE_ALS, DEFAULTS } from '../../models/options.js'
 import { packRules } from '../../spark/rules.js'
 import { usageError } from '../failure.js'
 import { examples, formatFlag, limitFlag, type CommonFlags } from '../flags.js'
@@ -11,17 +12,6 @@ import { addSubmitFlags, submit, type Ending, type SubmitFlags } from '../spark-
 import { note } from '../terminal.js'
 import { recommendationsView, usersView } from '../views.js'
 
-const SPARK_DEFAULTS = {
-  rank: 10,
-  regularization: 0.1,
-  iterations: 10,
-  seed: 0,
-  blocks: 10,
-  nonnegative: false,
-  implicit: false,
-  alpha: 1,
-}
-const COURSE = { iterations: 20, blocks: 4 }
 const RANKER = { rank: 32, regularization: 0.05, alpha: 0.3, implicit: true }
 
 type TrainFlags = SubmitFlags &
@@ -32,7 +22,7 @@ type TrainFlags = SubmitFlags &
 /** A model's options as the job takes them: `rank=10,regularization=0.1`. */
 function spelled(options: FactorOptions | false): string | undefined {
   if (!options) return undefined
-  const entries = Object.entries({ ...SPARK_DEFAULTS, ...options }).filter(([name]) => name !== 'method')
+  const entries = Object.entries({ ...DEFAULTS.als, ...options }).filter(([name]) => name !== 'method')
   return entries.map(([name, value]) => `${name}=${value}`).join(',')
 }
 
@@ -69,7 +59,7 @@ export function sparkTrain(spark: Command): void {
     )
     .action(async (ratings: string, sparkFlags: string[], flags: TrainFlags) => {
       if (flags.method && flags.method !== 'als') throw usageError('Spark has only --method als.')
-      const { predictor = flags.preset ? COURSE : {}, ranker = !flags.preset && RANKER } = trainOptions(flags)
+      const { predictor = flags.preset ? COURSE_ALS : {}, ranker = !flags.preset && RANKER } = trainOptions(flags)
       const { out, columns, header, kind, unrated } = flags
       const reading = {
         columns,
