@@ -1,5 +1,8 @@
 /**
- * A recommender for Node services: ratings in, recommendations out, in one process.
+ * A recommender for Node services: clicks, purchases or ratings in, recommendations out, in one process.
+ *
+ * Start with {@link loadRatings} or {@link Ratings.from}, and then {@link Recommender.train}. Calls that mention CS-460
+ * match the Spark recommender of EPFL's course of that name. A new service does not need them.
  *
  * @packageDocumentation
  */
@@ -61,7 +64,10 @@ export declare interface BaselineOptions extends JobOptions {
     range?: readonly [number, number] | undefined;
 }
 
-/** The course's baseline: a user's mean, moved by how far others' ratings of the item lie from their own means. */
+/**
+ * Predicts a user's mean rating, moved by how far others' ratings of the item lie from their own means. It is the baseline of
+ * EPFL's CS-460 course.
+ */
 export declare class BaselinePredictor {
     #private;
     private constructor();
@@ -253,7 +259,7 @@ export declare interface EvaluateOptions extends JobOptions {
      * but not rated, or counted at all.
      */
     liked?: number | undefined;
-    /** `'fallback'`, the default, scores cold rows by what `predict` says. `'drop'` leaves them out, as Spark does. */
+    /** `'fallback'`, the default, scores rows of unknown users or items by what `predict` says. `'drop'` leaves them out, as Spark does. */
     cold?: 'fallback' | 'drop' | undefined;
     /**
      * Goes through `test` in the order of its times, as a live service would. It asks for a list before each step, new
@@ -349,7 +355,7 @@ export declare interface HandlerOptions {
     readOnly?: boolean | undefined;
 }
 
-/** The nDCG@10 of three lists, on events that training held out and the blend did not learn from. */
+/** How well three lists predicted events that training had hidden, as nDCG@10: from 0 to 1, and higher is better. */
 export declare interface HeldOut {
     /** The blend's. It equals the ranker's where the blend did no better, and so is not used. */
     blend: number;
@@ -375,7 +381,10 @@ export declare interface IalsOptions {
     seed?: number | undefined;
 }
 
-/** A user or an item. `7`, `7n` and `'7'` are one id, and `'007'` is another. Ids always come out as strings. */
+/**
+ * A user or an item. `7`, `7n` and `'7'` are one id, and `'007'` is another. Ids always come out as strings. Their *natural
+ * order* is the integers by value, and then the rest by code point.
+ */
 export declare type Id = string | number | bigint;
 
 /**
@@ -422,7 +431,7 @@ export declare interface ItemFilters extends PageOptions {
     exclude?: Iterable<Id> | undefined;
     /** The fewest people who must have rated or seen an item. Default: 0. */
     minCount?: number | undefined;
-    /** The most people who may have. 0 lists only the items that nobody has yet. Default: no bound. */
+    /** The most people who may have rated or seen it. 0 lists only the items that nobody has yet. Default: no bound. */
     maxCount?: number | undefined;
     /**
      * Conditions on attributes, such as `{ inStock: true, price: { lt: 50 } }`. An attribute that the catalogue has never had,
@@ -443,7 +452,7 @@ export declare interface ItemInput {
     genres?: readonly string[] | undefined;
     /** Text or HTML, of which the first 20,000 characters are kept. It helps to recommend an item that nobody has yet. */
     description?: string | null | undefined;
-    /** What `where` and `maxPer` go by. A value of another shape, or of another type than other items', is skipped with a note. */
+    /** Facts for `where` and `maxPer` to filter by. A value of another shape, or of another type than other items', is skipped with a note. */
     attributes?: Readonly<Record<string, Attribute | null | undefined>> | undefined;
 }
 
@@ -494,7 +503,7 @@ export declare function loadCatalog(source: LoadSource, options?: LoadCatalogOpt
 export declare interface LoadCatalogOptions extends LoadOptions {
     /** Which column is which. Default: by their names, or without a header in the order id, title, genres. */
     columns?: CatalogColumns | undefined;
-    /** Which other columns to keep as attributes: `true` for all, or their names. Default: none, since the server shows them. */
+    /** Which other columns to keep as attributes: `true` for all, or their names. Default: none, because the server would show them to its clients. */
     attributes?: boolean | readonly string[] | undefined;
     /** The ratings that the catalogue is for. Of several columns of ids, the one that fits them best is read. */
     ratings?: Ratings | undefined;
@@ -563,7 +572,7 @@ export declare interface LoadRatingsOptions extends LoadOptions {
  */
 export declare type LoadSource = string | URL | readonly (string | URL)[] | Uint8Array | AsyncIterable<Uint8Array | string>;
 
-/** The course's LSH: items share a bucket if their genres have the same whole signature. */
+/** The index of EPFL's CS-460 course: items share a bucket if their genres have the same min-hash signature. */
 export declare class LSHIndex {
     #private;
     private constructor();
@@ -610,7 +619,7 @@ export declare interface Metrics {
     precision: number | null;
     /** The share of the relevant items that are listed. */
     recall: number | null;
-    /** Normalised discounted cumulative gain, with binary gains. */
+    /** Normalised discounted cumulative gain: 1 if the relevant items come first, and 0 if none is listed. */
     ndcg: number | null;
     /** Mean average precision. */
     map: number | null;
@@ -618,7 +627,7 @@ export declare interface Metrics {
     coverage: number | null;
 }
 
-/** The course's min-hash, bit for bit. It is weak: to find similar sets, use {@link SimilarityIndex}. */
+/** The min-hash of EPFL's CS-460 course, bit for bit. It is weak: to find similar sets, use {@link SimilarityIndex}. */
 export declare class MinHash {
     #private;
     /** Takes a 32-bit seed for each number of a signature. Default: 0 to 11. */
@@ -666,8 +675,8 @@ export declare interface Progress {
 /** What to recommend. */
 export declare interface Query extends ItemFilters {
     /**
-     * Whether the person's own items may be listed. A list of types such as `['view', 'cart']` allows those with which they
-     * have had no other type of event. Default: false.
+     * Whether the person's own items may be listed. A list of types such as `['view', 'cart']` allows the items that they
+     * have viewed or put in the cart, but done nothing else with. Default: false.
      */
     includeSeen?: boolean | readonly string[] | undefined;
     /** Whether only the person's own items may be listed, as in "buy again". Default: false. */
@@ -683,9 +692,9 @@ export declare interface Query extends ItemFilters {
 
 /** An event, as you get it back. */
 export declare interface Rating {
-    /** Who. */
+    /** The user's id. */
     user: string;
-    /** What. */
+    /** The item's id. */
     item: string;
     /** Absent if the item was seen but not rated. */
     rating?: number;
@@ -701,13 +710,13 @@ export declare interface Rating {
 
 /** Where the parts of a rating are. A role that is left out is detected. */
 export declare interface RatingColumns {
-    /** Who, or `false` if all the rows are one person's. That user is called `me`. */
+    /** The user's id, or `false` if all the rows are one person's. That user is called `me`. */
     user?: Column | false | undefined;
-    /** What. */
+    /** The item's id. */
     item?: Column | undefined;
     /** The rating or the count, or `false` to count each row as 1. */
     rating?: Column | false | undefined;
-    /** When, or `false` to read no times. Naming it makes a time that cannot be read a bad row. */
+    /** The time, or `false` to read no times. Naming it makes a time that cannot be read a bad row. */
     time?: Column | false | undefined;
     /** The type of event, or `false` to read none. */
     event?: Column | false | undefined;
@@ -717,9 +726,9 @@ export declare interface RatingColumns {
 
 /** An event, as you give it. Other properties are ignored. */
 export declare interface RatingInput {
-    /** Who. */
+    /** The user's id. */
     user: Id;
-    /** What. */
+    /** The item's id. */
     item: Id;
     /** Absent or `null` means seen but not rated, or a count of 1. A count below 0 is a return. */
     rating?: number | null | undefined;
@@ -731,7 +740,7 @@ export declare interface RatingInput {
     previous?: number | null | undefined;
 }
 
-/** Who rated what. Immutable, and held outside the JavaScript heap. Get one from `loadRatings` or `Ratings.from`. */
+/** A log of who rated, viewed or bought what. Immutable, and held outside the JavaScript heap. Get one from `loadRatings` or `Ratings.from`. */
 export declare class Ratings implements Iterable<Rating> {
     #private;
     /** How many events there are. */
@@ -748,8 +757,8 @@ export declare class Ratings implements Iterable<Rating> {
     /** Counts, the range, the mean, a histogram and the activity per year. */
     summary(): Summary;
     /**
-     * The events within `since` and `until`, and of those the pairs that pass the rest. Dropping users can leave items
-     * short, so it repeats until both least counts hold.
+     * The events within `since` and `until` that pass the other options. Dropping users can leave items
+     * short, so it repeats until `minPerUser` and `minPerItem` both hold.
      */
     filter(options?: FilterOptions): Promise<Ratings>;
     /**
@@ -779,7 +788,7 @@ export declare class ReadonlyAggregator {
     #private;
     /** Get one from `Aggregator.build` or `recommender.aggregator`. */
     protected constructor(source: unknown);
-    /** Every item that is rated or catalogued, in natural order. As in the course, an unrated item's average is 0. */
+    /** Every item that is rated or catalogued, in natural order. As in EPFL's CS-460 course, an unrated item's average is 0. */
     getResult(): (ItemStats & {
         average: number;
     })[];
@@ -838,7 +847,7 @@ export declare interface RecommendedUser {
 }
 
 /**
- * Recommends from ratings, and follows new ones at once. A blend of signals orders the lists, and a predictor
+ * Recommends from ratings or events, and follows new ones at once. A blend of signals orders the lists, and a predictor
  * estimates the ratings. A query for one person is synchronous, and never waits for training. After `close`, every call is `CLOSED`.
  */
 export declare class Recommender {
@@ -879,7 +888,8 @@ export declare class Recommender {
      */
     recommendUsers(item: Id, query?: UsersQuery): Promise<RecommendedUser[]>;
     /**
-     * The course's list: the `k` best of the bucket of `genres`, scored by the baseline's unclamped prediction.
+     * The list of EPFL's CS-460 course: the `k` best items in the {@link LSHIndex} bucket of `genres`, by the unclamped
+     * prediction of {@link BaselinePredictor}.
      * `UNSUPPORTED` on counts, or without a catalogue. Default `k`: 10.
      */
     recommendBaseline(user: Id, genres: Iterable<string>, k?: number): Recommendation[];
@@ -887,9 +897,9 @@ export declare class Recommender {
     recommendCollaborative(user: Id, genres: Iterable<string>, k?: number): Recommendation[];
     /** The rating that a user would give, within the range. An unknown id gets a fallback. `UNSUPPORTED` without a predictor. */
     predict(user: Id, item: Id): number;
-    /** The items most like one. An item that nobody has rated is compared by its content, or without a blend by genres. Throws `UNKNOWN_ID`. */
+    /** The items most like one. By default, an item that nobody has rated is compared by its content, or without a blend by genres. Throws `UNKNOWN_ID`. */
     similar(item: Id, query?: SimilarQuery): SimilarItem[];
-    /** What many people chose lately, or without times ever. It moves with each `update`. */
+    /** The items that most people chose lately. It moves with each `update`. Without times, all choices count alike. */
     trending(filters?: ItemFilters): SimilarItem[];
     /** How old the model is, how much has changed since, and how its training did. */
     status(): Status;
@@ -903,13 +913,14 @@ export declare class Recommender {
     /** The current ratings at a glance. */
     summary(): Summary;
     /**
-     * Adds or replaces ratings, of new users and items too. No time means now, and an older event does not replace a
+     * Adds ratings or events, of new users and items too. No time means now. Counts and typed events add up, so one that is
+     * sent twice counts twice. A rating replaces the user's earlier rating of the item, but an older one does not replace a
      * newer one. A new rating changes that user's list at once. What it teaches about the item reaches other users after
      * `retrain`.
      * A batch with a bad row is `BAD_INPUT`, and changes nothing.
      */
     update(ratings: Iterable<RatingInput>, options?: ChangeOptions): Promise<void>;
-    /** Takes pairs away. A pair that does not exist is ignored. */
+    /** Erases all that a user did with an item. A pair that does not exist is ignored. */
     remove(pairs: Iterable<Pick<RatingInput, 'user' | 'item'>>, options?: ChangeOptions): Promise<void>;
     /** Erases a user's id, ratings and vectors, from memory and from an open file's bytes. It costs a copy of the model. */
     forget(user: Id, options?: ChangeOptions): Promise<void>;
@@ -945,7 +956,7 @@ export declare interface RecommenderOptions {
     readonly blend?: true;
     /** The range that is enforced, or `null` if none was stated. */
     readonly range: readonly [number, number] | null;
-    /** The seeds of the course's buckets. */
+    /** The min-hash seeds of `recommendBaseline` and `recommendCollaborative`. */
     readonly lshSeeds: readonly number[];
     /** The preset, if one was used. */
     readonly preset?: 'course';
@@ -970,7 +981,7 @@ declare interface Report_2 {
         line: number;
         message: string;
     }[];
-    /** Anything else that was decided, in sentences. */
+    /** What else the loader decided or noticed, in sentences. Read them the first time that you load a file. */
     notes: string[];
 }
 export { Report_2 as Report }
@@ -1173,7 +1184,7 @@ export declare interface TrainOptions extends JobOptions, BackgroundOptions {
     range?: readonly [number, number] | null | undefined;
     /** The min-hash seeds of `recommendBaseline` and `recommendCollaborative`. Default: 0 to 11. */
     lshSeeds?: readonly number[] | undefined;
-    /** `'course'`: the course's ALS as the predictor, no ranker, and 1 to 5 as the baseline's range. */
+    /** `'course'` matches EPFL's CS-460 course: Spark's ALS as the predictor, no ranker, and 1 to 5 as the baseline's range. */
     preset?: 'course' | undefined;
 }
 

@@ -1,5 +1,8 @@
 /**
- * A recommender for Node services: ratings in, recommendations out, in one process.
+ * A recommender for Node services: clicks, purchases or ratings in, recommendations out, in one process.
+ *
+ * Start with {@link loadRatings} or {@link Ratings.from}, and then {@link Recommender.train}. Calls that mention CS-460
+ * match the Spark recommender of EPFL's course of that name. A new service does not need them.
  *
  * @packageDocumentation
  */

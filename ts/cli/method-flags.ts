@@ -35,7 +35,7 @@ export interface MethodFlags extends Partial<Record<(typeof FACTOR_FLAGS)[number
 export function addMethodFlags(command: Command): Command {
   return command
     .optionsGroup('Models (the defaults need no tuning):')
-    .addOption(new Option('--preset <name>', "the course's ALS, and no ranker").choices(['course']))
+    .addOption(new Option('--preset <name>', "the ALS of EPFL's CS-460 course, and no ranker").choices(['course']))
     .addOption(new Option('--no-ranker', 'order lists by predicted rating, as Spark does').conflicts('predictor'))
     .option('--blend', 'blend the ranker with order and trends (default: unless a flag chooses the ranker)')
     .option('--no-blend', 'order lists by the ranker alone')

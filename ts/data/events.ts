@@ -17,9 +17,9 @@ export type Time = number | Date | string
 
 /** An event, as you give it. Other properties are ignored. */
 export interface RatingInput {
-  /** Who. */
+  /** The user's id. */
   user: Id
-  /** What. */
+  /** The item's id. */
   item: Id
   /** Absent or `null` means seen but not rated, or a count of 1. A count below 0 is a return. */
   rating?: number | null | undefined
@@ -33,9 +33,9 @@ export interface RatingInput {
 
 /** An event, as you get it back. */
 export interface Rating {
-  /** Who. */
+  /** The user's id. */
   user: string
-  /** What. */
+  /** The item's id. */
   item: string
   /** Absent if the item was seen but not rated. */
   rating?: number

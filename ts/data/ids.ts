@@ -1,6 +1,9 @@
 import { badArgument, isIterable } from '../options.js'
 
-/** A user or an item. `7`, `7n` and `'7'` are one id, and `'007'` is another. Ids always come out as strings. */
+/**
+ * A user or an item. `7`, `7n` and `'7'` are one id, and `'007'` is another. Ids always come out as strings. Their *natural
+ * order* is the integers by value, and then the rest by code point.
+ */
 export type Id = string | number | bigint
 
 export function toId(value: unknown, name: string): string {

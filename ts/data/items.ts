@@ -18,7 +18,7 @@ export interface ItemInput {
   genres?: readonly string[] | undefined
   /** Text or HTML, of which the first 20,000 characters are kept. It helps to recommend an item that nobody has yet. */
   description?: string | null | undefined
-  /** What `where` and `maxPer` go by. A value of another shape, or of another type than other items', is skipped with a note. */
+  /** Facts for `where` and `maxPer` to filter by. A value of another shape, or of another type than other items', is skipped with a note. */
   attributes?: Readonly<Record<string, Attribute | null | undefined>> | undefined
 }
 

@@ -72,7 +72,7 @@ export interface SplitOptions extends JobOptions {
 const BATCH_ROWS = 4096
 const MOST_PARTS = 255
 
-/** Who rated what. Immutable, and held outside the JavaScript heap. Get one from `loadRatings` or `Ratings.from`. */
+/** A log of who rated, viewed or bought what. Immutable, and held outside the JavaScript heap. Get one from `loadRatings` or `Ratings.from`. */
 export class Ratings implements Iterable<Rating> {
   readonly #handle: RatingsHandle
   /** How many events there are. */
@@ -160,8 +160,8 @@ export class Ratings implements Iterable<Rating> {
   }
 
   /**
-   * The events within `since` and `until`, and of those the pairs that pass the rest. Dropping users can leave items
-   * short, so it repeats until both least counts hold.
+   * The events within `since` and `until` that pass the other options. Dropping users can leave items
+   * short, so it repeats until `minPerUser` and `minPerItem` both hold.
    */
   async filter(options?: FilterOptions): Promise<Ratings> {
     const given = readOptions(options, {

@@ -14,7 +14,7 @@ export interface Report {
   skippedBy?: Partial<Record<'badRow' | 'noUser' | 'noItem' | 'placeholder' | 'zeroWeight', number>>
   /** The first few bad rows, and what is wrong with each. */
   problems: { line: number; message: string }[]
-  /** Anything else that was decided, in sentences. */
+  /** What else the loader decided or noticed, in sentences. Read them the first time that you load a file. */
   notes: string[]
 }
 

@@ -18,7 +18,7 @@ export interface Metrics {
   precision: number | null
   /** The share of the relevant items that are listed. */
   recall: number | null
-  /** Normalised discounted cumulative gain, with binary gains. */
+  /** Normalised discounted cumulative gain: 1 if the relevant items come first, and 0 if none is listed. */
   ndcg: number | null
   /** Mean average precision. */
   map: number | null
@@ -49,7 +49,7 @@ export interface EvaluateOptions extends JobOptions {
    * but not rated, or counted at all.
    */
   liked?: number | undefined
-  /** `'fallback'`, the default, scores cold rows by what `predict` says. `'drop'` leaves them out, as Spark does. */
+  /** `'fallback'`, the default, scores rows of unknown users or items by what `predict` says. `'drop'` leaves them out, as Spark does. */
   cold?: 'fallback' | 'drop' | undefined
   /**
    * Goes through `test` in the order of its times, as a live service would. It asks for a list before each step, new

@@ -150,7 +150,7 @@ function hasGenreFlags(preview: Preview): boolean {
   return preview.width === firstFlag + genres.length && genres.every(holdsFlags)
 }
 
-/** In the course's `id|title|genre|genre`, a row has as many cells as it needs. */
+/** In the CS-460 course's `id|title|genre|genre`, a row has as many cells as it needs. */
 function listsGenresToTheEnd(preview: Preview): boolean {
   const rest = preview.rows.flatMap((row) => row.cells.slice(2)).filter((cell) => cell !== '')
   const others = rest.filter((cell) => isNumber(cell) || isDate(cell) || cell.includes('://'))

@@ -100,7 +100,7 @@ export const MOVIELENS_100K = {
     ),
 }
 
-/** The course's updates are `user|movie|previous|rating|timestamp`. */
+/** The CS-460 course's updates are `user|movie|previous|rating|timestamp`. */
 export const COURSE_UPDATES = { columns: { user: 0, item: 1, previous: 2, rating: 3, time: 4 }, noPrevious: -1 }
 
 /** The layout that has all of its columns among `names`. */

@@ -32,13 +32,13 @@ export interface LoadOptions extends JobOptions {
 
 /** Where the parts of a rating are. A role that is left out is detected. */
 export interface RatingColumns {
-  /** Who, or `false` if all the rows are one person's. That user is called `me`. */
+  /** The user's id, or `false` if all the rows are one person's. That user is called `me`. */
   user?: Column | false | undefined
-  /** What. */
+  /** The item's id. */
   item?: Column | undefined
   /** The rating or the count, or `false` to count each row as 1. */
   rating?: Column | false | undefined
-  /** When, or `false` to read no times. Naming it makes a time that cannot be read a bad row. */
+  /** The time, or `false` to read no times. Naming it makes a time that cannot be read a bad row. */
   time?: Column | false | undefined
   /** The type of event, or `false` to read none. */
   event?: Column | false | undefined
@@ -85,7 +85,7 @@ export interface CatalogColumns {
 export interface LoadCatalogOptions extends LoadOptions {
   /** Which column is which. Default: by their names, or without a header in the order id, title, genres. */
   columns?: CatalogColumns | undefined
-  /** Which other columns to keep as attributes: `true` for all, or their names. Default: none, since the server shows them. */
+  /** Which other columns to keep as attributes: `true` for all, or their names. Default: none, because the server would show them to its clients. */
   attributes?: boolean | readonly string[] | undefined
   /** The ratings that the catalogue is for. Of several columns of ids, the one that fits them best is read. */
   ratings?: Ratings | undefined

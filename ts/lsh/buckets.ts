@@ -12,7 +12,7 @@ export interface LSHOptions extends JobOptions {
   seeds?: readonly number[] | undefined
 }
 
-/** The course's LSH: items share a bucket if their genres have the same whole signature. */
+/** The index of EPFL's CS-460 course: items share a bucket if their genres have the same min-hash signature. */
 export class LSHIndex {
   readonly #handle: BucketsHandle
   readonly #catalog: Catalog

@@ -14,7 +14,7 @@ export const seeds: Check<number[]> = (value, name) => {
   return list
 }
 
-/** The course's min-hash, bit for bit. It is weak: to find similar sets, use {@link SimilarityIndex}. */
+/** The min-hash of EPFL's CS-460 course, bit for bit. It is weak: to find similar sets, use {@link SimilarityIndex}. */
 export class MinHash {
   readonly #seeds: number[]
 

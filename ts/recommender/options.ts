@@ -6,6 +6,7 @@ import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
 import { DEFAULT_SEEDS, seeds } from '../lsh/minhash.js'
 import {
   checkSuits,
+  COURSE_ALS,
   roleOf,
   toRecipe,
   type FactorOptions,
@@ -33,7 +34,7 @@ export interface TrainOptions extends JobOptions, BackgroundOptions {
   range?: readonly [number, number] | null | undefined
   /** The min-hash seeds of `recommendBaseline` and `recommendCollaborative`. Default: 0 to 11. */
   lshSeeds?: readonly number[] | undefined
-  /** `'course'`: the course's ALS as the predictor, no ranker, and 1 to 5 as the baseline's range. */
+  /** `'course'` matches EPFL's CS-460 course: Spark's ALS as the predictor, no ranker, and 1 to 5 as the baseline's range. */
   preset?: 'course' | undefined
 }
 
@@ -65,7 +66,7 @@ export interface RecommenderOptions {
   readonly blend?: true
   /** The range that is enforced, or `null` if none was stated. */
   readonly range: readonly [number, number] | null
-  /** The seeds of the course's buckets. */
+  /** The min-hash seeds of `recommendBaseline` and `recommendCollaborative`. */
   readonly lshSeeds: readonly number[]
   /** The preset, if one was used. */
   readonly preset?: 'course'
@@ -86,7 +87,6 @@ export interface Settings {
   hasCatalog: boolean
 }
 
-const COURSE_ALS = { method: 'als', rank: 10, regularization: 0.1, seed: 0, blocks: 4, iterations: 20 }
 export const COURSE_RANGE: Bounds = [1, 5]
 
 const METHODS_OF = { predictor: "'bayesian', or 'als' without `implicit`", ranker: "'ials', or 'als' with `implicit`" }

@@ -24,7 +24,7 @@ export interface ItemFilters extends PageOptions {
   exclude?: Iterable<Id> | undefined
   /** The fewest people who must have rated or seen an item. Default: 0. */
   minCount?: number | undefined
-  /** The most people who may have. 0 lists only the items that nobody has yet. Default: no bound. */
+  /** The most people who may have rated or seen it. 0 lists only the items that nobody has yet. Default: no bound. */
   maxCount?: number | undefined
   /**
    * Conditions on attributes, such as `{ inStock: true, price: { lt: 50 } }`. An attribute that the catalogue has never had,
@@ -38,8 +38,8 @@ export interface ItemFilters extends PageOptions {
 /** What to recommend. */
 export interface Query extends ItemFilters {
   /**
-   * Whether the person's own items may be listed. A list of types such as `['view', 'cart']` allows those with which they
-   * have had no other type of event. Default: false.
+   * Whether the person's own items may be listed. A list of types such as `['view', 'cart']` allows the items that they
+   * have viewed or put in the cart, but done nothing else with. Default: false.
    */
   includeSeen?: boolean | readonly string[] | undefined
   /** Whether only the person's own items may be listed, as in "buy again". Default: false. */

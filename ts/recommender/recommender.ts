@@ -62,7 +62,7 @@ import { Writer } from './writer.js'
 const DEFAULT_PATH = 'model.matinee'
 
 /**
- * Recommends from ratings, and follows new ones at once. A blend of signals orders the lists, and a predictor
+ * Recommends from ratings or events, and follows new ones at once. A blend of signals orders the lists, and a predictor
  * estimates the ratings. A query for one person is synchronous, and never waits for training. After `close`, every call is `CLOSED`.
  */
 export class Recommender {
@@ -180,7 +180,8 @@ export class Recommender {
   }
 
   /**
-   * The course's list: the `k` best of the bucket of `genres`, scored by the baseline's unclamped prediction.
+   * The list of EPFL's CS-460 course: the `k` best items in the {@link LSHIndex} bucket of `genres`, by the unclamped
+   * prediction of {@link BaselinePredictor}.
    * `UNSUPPORTED` on counts, or without a catalogue. Default `k`: 10.
    */
   recommendBaseline(user: Id, genres: Iterable<string>, k?: number): Recommendation[] {
@@ -202,7 +203,7 @@ export class Recommender {
     throw new MatineeError('UNSUPPORTED', 'There is no rating yet to predict from. Add some, or train with a `range`.')
   }
 
-  /** The items most like one. An item that nobody has rated is compared by its content, or without a blend by genres. Throws `UNKNOWN_ID`. */
+  /** The items most like one. By default, an item that nobody has rated is compared by its content, or without a blend by genres. Throws `UNKNOWN_ID`. */
   similar(item: Id, query?: SimilarQuery): SimilarItem[] {
     const { handle, catalog } = this.#open()
     const [{ by = 'taste', ...filters }, index] = [readOptions(query, SIMILAR_QUERY), this.#findItem(item)]
@@ -213,7 +214,7 @@ export class Recommender {
     )
   }
 
-  /** What many people chose lately, or without times ever. It moves with each `update`. */
+  /** The items that most people chose lately. It moves with each `update`. Without times, all choices count alike. */
   trending(filters?: ItemFilters): SimilarItem[] {
     const { handle, catalog } = this.#open()
     const checked = completeQuery(readOptions(filters, FILTERS), catalog)
@@ -258,7 +259,8 @@ export class Recommender {
   }
 
   /**
-   * Adds or replaces ratings, of new users and items too. No time means now, and an older event does not replace a
+   * Adds ratings or events, of new users and items too. No time means now. Counts and typed events add up, so one that is
+   * sent twice counts twice. A rating replaces the user's earlier rating of the item, but an older one does not replace a
    * newer one. A new rating changes that user's list at once. What it teaches about the item reaches other users after
    * `retrain`.
    * A batch with a bad row is `BAD_INPUT`, and changes nothing.
@@ -272,7 +274,7 @@ export class Recommender {
     return this.#writer.write(ratingsChange(ratings, scale, given), given)
   }
 
-  /** Takes pairs away. A pair that does not exist is ignored. */
+  /** Erases all that a user did with an item. A pair that does not exist is ignored. */
   async remove(pairs: Iterable<Pick<RatingInput, 'user' | 'item'>>, options?: ChangeOptions): Promise<void> {
     this.#needHistory()
     if (!isIterable(pairs)) throw badArgument('pairs', 'a list of `{ user, item }`', pairs)

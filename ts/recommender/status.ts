@@ -1,4 +1,4 @@
-/** The nDCG@10 of three lists, on events that training held out and the blend did not learn from. */
+/** How well three lists predicted events that training had hidden, as nDCG@10: from 0 to 1, and higher is better. */
 export interface HeldOut {
   /** The blend's. It equals the ranker's where the blend did no better, and so is not used. */
   blend: number

@@ -54,7 +54,7 @@ export class ReadonlyAggregator {
     return new ReadonlyAggregator(source)
   }
 
-  /** Every item that is rated or catalogued, in natural order. As in the course, an unrated item's average is 0. */
+  /** Every item that is rated or catalogued, in natural order. As in EPFL's CS-460 course, an unrated item's average is 0. */
   getResult(): (ItemStats & { average: number })[] {
     const { handle, catalog } = this.#source()
     return addon()

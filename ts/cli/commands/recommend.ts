@@ -85,7 +85,7 @@ export function recommend(program: Command): void {
     )
     .addOption(new Option('--explain', "name the person's own items behind each entry").conflicts(['item', 'M', 'by']))
     .addOption(
-      new Option('--by <predictor>', "the course's list, over the bucket of --genre")
+      new Option('--by <predictor>', "the list of EPFL's CS-460 course, over the bucket of --genre")
         .choices(['baseline', 'collaborative'])
         .conflicts(['item', 'M', 'like', 'ratings', 'all']),
     )
