@@ -68,10 +68,15 @@ async function mixed(name: string, url: string): Promise<void> {
 }
 
 /** Trains with a package, and runs `use` on its `matinee serve`. */
-async function withMatinee<T>(folder: string, api: typeof matinee, use: (url: string) => Promise<T>): Promise<T> {
+async function withMatinee<T>(
+  folder: string,
+  api: typeof matinee,
+  options: matinee.TrainOptions,
+  use: (url: string) => Promise<T>,
+): Promise<T> {
   const [{ files }, path, titles] = [await dense(), join(WORK, 'http.matinee'), realFile('ml-1m', ['movies.dat'])]
   const catalog = titles ? await api.loadCatalog(titles) : undefined
-  const recommender = await api.Recommender.train(await api.loadRatings(files.train), { catalog })
+  const recommender = await api.Recommender.train(await api.loadRatings(files.train), { ...options, catalog })
   rmSync(path, { force: true })
   await recommender.save(path)
   await recommender.close()
@@ -94,7 +99,8 @@ export async function http(): Promise<void> {
   }
   // The slowest requests vary much from run to run.
   for (let round = 0; round < 3; round++) {
-    await withMatinee(releaseFolder(), await importRelease(), measure('first release'))
-    await withMatinee(ROOT, matinee, measure('today'))
+    await withMatinee(releaseFolder(), await importRelease(), {}, measure('first release'))
+    await withMatinee(ROOT, matinee, { blend: false }, measure('no blend'))
+    await withMatinee(ROOT, matinee, {}, measure('default'))
   }
 }
