@@ -15,10 +15,11 @@ const surface = JSON.parse(readFileSync(fixture('surface.json'), 'utf8'))
 const declarations = readFileSync(fixture('index.d.ts'), 'utf8')
 
 test('its exports and their methods exist', (t) => {
+  const exported = { ...api }
   for (const [name, { statics, methods }] of Object.entries(surface.exports)) {
-    t.is(typeof api[name], 'function', name)
-    for (const method of statics) t.is(typeof api[name][method], 'function', `${name}.${method}`)
-    for (const method of methods) t.true(method in api[name].prototype, `${name}'s ${method}`)
+    t.is(typeof exported[name], 'function', name)
+    for (const method of statics) t.is(typeof exported[name][method], 'function', `${name}.${method}`)
+    for (const method of methods) t.true(method in exported[name].prototype, `${name}'s ${method}`)
   }
 })
 

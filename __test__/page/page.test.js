@@ -24,7 +24,7 @@ async function visit(t, recommender, hash, { env, viewport } = {}) {
   page.on('pageerror', (error) => t.fail(error.message))
   page.on(
     'console',
-    (message) => message.type() === 'error' && !/^Failed to load/.test(message.text()) && t.fail(message.text()),
+    (message) => message.type() === 'error' && !message.text().startsWith('Failed to load') && t.fail(message.text()),
   )
   page.on('request', (request) => request.url().startsWith(server.url) || t.fail(`It fetched ${request.url()}`))
   await page.goto(server.url + hash)

@@ -104,7 +104,7 @@ function SessionList({
         Your session
         <span class="actions">
           {isOrdered && session.size > 1 && (
-            <button class="plain" onClick={() => setSession([...session].reverse())}>
+            <button class="plain" onClick={() => setSession([...session].toReversed())}>
               Reverse the order
             </button>
           )}
