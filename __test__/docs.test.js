@@ -1,5 +1,6 @@
-// Runs each page's examples. A `js` block is a program, and a `text` block after it is its output. A `sh` block's
-// commands must succeed. A `console` block needs the network, a cluster or a terminal, so only its flags are checked.
+// Runs each page's examples. A `js` block is a program, and a `text` block after it is its output. A block without an
+// import goes on from the one before, and must print something more, and no empty list.
+// A `sh` block's commands must succeed. A `console` block needs the network, a cluster or a terminal, so only its flags are checked.
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 
@@ -9,6 +10,7 @@ import { SAMPLE } from './support/data.js'
 import { folder, ROOT } from './support/files.js'
 import { CLI, execute, matinee, script } from './support/processes.js'
 
+const SEAM = 'the next block'
 const onPosix = process.platform === 'win32' ? test.skip : test.serial
 
 for (const page of [
@@ -30,10 +32,17 @@ for (const page of [
     mkdirSync(join(cwd, 'node_modules'))
     symlinkSync(ROOT, join(cwd, 'node_modules', 'matinee'))
     let output
+    let program = ''
     for (const [, language, code] of text.matchAll(/^```(\w+)\n(.*?)^```/gms)) {
       if (language === 'text' && output !== undefined) t.is(output, code)
       let result
-      if (language === 'js') result = await script(code, { cwd })
+      if (language === 'js') {
+        const goesOn = !code.startsWith('import')
+        program = goesOn ? `${program}console.log('${SEAM}')\n${code}` : code
+        result = await script(program, { cwd })
+        result.stdout = result.stdout.split(`${SEAM}\n`).at(-1)
+        if (goesOn) t.notRegex(result.stdout, /^\s*$|\[\]|undefined/, code + result.stderr)
+      }
       if (language === 'sh')
         result = await execute('sh', ['-ec', code.replaceAll('npx matinee', '"$0" "$1"'), process.execPath, CLI], {
           cwd,

@@ -22,6 +22,12 @@ const EXAMPLE = `
 const NAMES = '{ createHandler, loadCatalog, loadRatings, Recommender }'
 
 async function use(t, place) {
+  const [, example, output] = /^```js\n(.*?)^```\n\n```text\n(.*?)^```/ms.exec(
+    readFileSync(join(ROOT, 'README.md'), 'utf8'),
+  )
+  writeFileSync(join(place.cwd, 'readme.mjs'), example)
+  t.is(await succeed(t, 'node', ['readme.mjs'], place), output)
+
   writeFileSync(join(place.cwd, 'example.mts'), `import ${NAMES} from 'matinee'\n${EXAMPLE}`)
   copyFileSync(join(place.cwd, 'example.mts'), join(place.cwd, 'example.mjs'))
   writeFileSync(join(place.cwd, 'example.cts'), `import ${NAMES} from 'matinee'\nvoid (async () => {${EXAMPLE}})()`)
