@@ -5,16 +5,8 @@ import { join } from 'node:path'
 import test from 'ava'
 import { Recommender } from 'matinee'
 
-import { answersOf } from '../support/answers.js'
+import { answersOf, snapped } from '../support/answers.js'
 import { folder, ROOT } from '../support/files.js'
-
-/** `found`, with each number that differs from its expected one only as instruction sets do replaced by that one. */
-function snapped(found, expected) {
-  if (typeof found === 'number') return Math.abs(found - expected) < 1e-4 ? expected : found
-  if (Array.isArray(found)) return found.map((entry, at) => snapped(entry, expected?.[at]))
-  if (typeof found !== 'object' || found === null) return found
-  return Object.fromEntries(Object.entries(found).map(([name, value]) => [name, snapped(value, expected?.[name])]))
-}
 
 for (const name of ['als', 'bayesian', 'ials', 'pending', 'imported']) {
   test(`the ${name} file of format 1 opens whole`, async (t) => {

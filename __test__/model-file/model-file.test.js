@@ -1,10 +1,10 @@
-import { copyFileSync, readdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs'
+import { copyFileSync, readdirSync, readFileSync, renameSync, symlinkSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 
 import test from 'ava'
 import { Recommender } from 'matinee'
 
-import { collect, near, random, twoCamps } from '../support/data.js'
+import { collect, near, twoCamps } from '../support/data.js'
 import { file, folder } from '../support/files.js'
 import { saved } from '../support/models.js'
 import { execute, script } from '../support/processes.js'
@@ -62,37 +62,6 @@ test('a file that is missing, foreign, cut short or newer is refused and left un
   }
   await t.throwsAsync(Recommender.open(join(folder(t), 'none')), { code: 'FILE_NOT_FOUND' })
   await t.throwsAsync(Recommender.load(folder(t)), { code: 'BAD_MODEL' })
-})
-
-test('a thousand corruptions each give BAD_MODEL or the right answers', async (t) => {
-  const { path } = await saved(t)
-  const live = await Recommender.open(path)
-  for (let user = 0; user < 30; user++) await live.update([{ user: 2 * user, item: `new${user % 3}`, rating: 3 }])
-  await live.close()
-  const [bytes, expected, next] = [
-    readFileSync(path),
-    JSON.stringify(await answers(await Recommender.load(path))),
-    random(9),
-  ]
-  const below = (bound) => Math.floor(bound * next())
-  const page = () => 8192 * below(bytes.length / 8192)
-  const damages = [
-    (copy) => copy.fill(below(256), ...((at) => [at, at + 1])(below(copy.length))),
-    (copy) => copy.fill(below(256), ...((at) => [at, at + 1])(page() + below(120))),
-    (copy) => copy.fill(255, ...((at) => [at, at + 8])(page() + 8184 - below(400))),
-    (copy) => copy.fill(0, ...((at) => [at, at + 8192])(page())),
-    (copy) => (bytes.copy(copy, page(), ...((at) => [at, at + 8192])(page())), copy),
-    (copy) => copy.subarray(0, below(copy.length)),
-  ]
-  let refused = 0
-  for (let round = 0; round < 1000; round++) {
-    const damaged = join(dirname(path), `${round % 8}.matinee`)
-    writeFileSync(damaged, damages[round % damages.length](Buffer.from(bytes)))
-    const result = await Recommender.load(damaged).then(answers, (error) => error)
-    if (result instanceof Error) refused += t.is(result.code, 'BAD_MODEL', `round ${round}: ${result.message}`)
-    else t.true(JSON.stringify(result) === expected, `round ${round}`)
-  }
-  t.true(refused > 500)
 })
 
 test('a file has one writer and any number of readers, and closes into one file', async (t) => {

@@ -21,3 +21,42 @@ export async function answersOf(recommender) {
   await recommender.update([1, 2, 5].map((user) => ({ user, item: 'later', rating: 4, time: 2e9 })))
   return { ...answers, afterUpdate: recommender.recommend(6) }
 }
+
+/** Answers that between them depend on every section and every kind of record of format 2. They change nothing. */
+export function answersOfFormat2(recommender) {
+  const { options, catalog } = recommender
+  const brief = (list) => list.map(({ item, score, rating, because }) => [item, score, rating, because?.[0]?.item])
+  const listsOf = (query) =>
+    [1, 2, 'ada', 'stranger'].map((user) => brief(recommender.recommend(user, { limit: 3, ...query })))
+  const ways = ['taste', ...(options.blend ? ['together', 'content'] : [])]
+  const answers = {
+    options,
+    status: recommender.status(),
+    summary: recommender.summary(),
+    catalog: catalog ? [...catalog] : null,
+    averages: recommender.aggregator.getResult(),
+    histories: [1, 2, 'ada'].map((user) => recommender.history(user)),
+    next: listsOf(options.ranker ? { explain: 1 } : {}),
+    overall: listsOf({ recency: false, includeSeen: true }),
+    unchosen: listsOf({ maxCount: 0 }),
+    filtered: catalog?.get(1)?.attributes ? listsOf({ where: { price: { lt: 30 }, inStock: true } }) : null,
+    visitor: brief(
+      recommender.recommendForRatings(
+        [1, 2].map((item) => ({ item, rating: 4 })),
+        { ordered: true, limit: 3 },
+      ),
+    ),
+    trending: brief(recommender.trending({ limit: 3 })),
+    similar: recommender.aggregator.get(1) ? ways.map((by) => brief(recommender.similar(1, { by, limit: 3 }))) : null,
+    baseline: catalog && options.predictor ? brief(recommender.recommendBaseline(1, ['a'], 3)) : null,
+  }
+  return JSON.parse(JSON.stringify(answers))
+}
+
+/** `found`, with each number that differs from its expected one only as instruction sets do replaced by that one. */
+export function snapped(found, expected) {
+  if (typeof found === 'number') return Math.abs(found - expected) < 1e-4 ? expected : found
+  if (Array.isArray(found)) return found.map((entry, at) => snapped(entry, expected?.[at]))
+  if (typeof found !== 'object' || found === null) return found
+  return Object.fromEntries(Object.entries(found).map(([name, value]) => [name, snapped(value, expected?.[name])]))
+}
