@@ -203,3 +203,11 @@ test.serial('the blend has flags for its lists, and training says how it did', a
   t.true(replay.recency && replay.judged > 100 && replay.ndcg > replay.trending.ndcg)
   t.is((await run('train', SAMPLE, '--since', '2020-02-30')).code, 2)
 })
+
+test.serial('a filter on a model without attributes names the flag that keeps them', async (t) => {
+  const model = join(folder(t), 'model.matinee')
+  await matinee(['train', join(SAMPLE, 'shop'), '--model', model])
+  const { code, stderr } = await matinee(['recommend', '--user', 'c35', '--where', 'price<50', '--model', model])
+  t.is(code, 2)
+  t.regex(stderr, /--attributes/)
+})

@@ -28,6 +28,11 @@ export const filterFlags = (): Option[] => [genreFlag(), limitFlag(), ...narrowi
 
 export function itemFilters(recommender: Recommender, flags: FilterFlags): ItemFilters {
   const { limit, minCount, maxCount, where = [], maxPer = [] } = flags
+  if (where.length + maxPer.length > 0 && recommender.catalog?.size && !hasAttributes(recommender)) {
+    throw usageError(
+      'This model has no attributes to filter by. Train it with a --catalog that has them, and --attributes.',
+    )
+  }
   return {
     limit,
     minCount,

@@ -20,7 +20,10 @@ export function findItem(recommender: Recommender, text: string, first: 'id' | '
   }
   if (others.length === 0) return best.id
   for (const { id, title } of [best, ...others]) note(`  ${id}  ${title}`)
-  throw new MatineeError('AMBIGUOUS_INPUT', `"${text}" could be any of the titles above. Add the year, or give the id.`)
+  throw new MatineeError(
+    'AMBIGUOUS_INPUT',
+    `"${text}" could be any of the titles above. Give its id, or more of its title, such as a film's year.`,
+  )
 }
 
 /** The catalogue's spelling of each genre, whatever case it was typed in. */

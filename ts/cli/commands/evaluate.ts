@@ -68,7 +68,7 @@ export function evaluate(program: Command): void {
         ...jobOptions(flags),
       })
       note(
-        `Trained on ${counted(train.size, 'row')} and tested on ${counted(test.size, 'row')}, with ${counted(result.coldRows, 'cold row')}. Lists have ${limit ?? 10} entries.`,
+        `Trained on ${counted(train.size, 'row')} and tested on ${counted(test.size, 'row')}, with ${counted(result.coldRows, 'pair')} of a new user or item. Lists have ${limit ?? 10} entries.`,
       )
       note(
         `Asked ${result.recency ? 'what comes next' : 'what suits a person overall'}, and judged ${counted(result.judged, replay ? 'step' : 'user')}.`,

@@ -18,5 +18,7 @@ export function trending(program: Command): void {
       const list = recommender.trending(itemFilters(recommender, flags))
       if (list.length === 0) note('Nobody has chosen such an item.')
       await print(flags.format, similarView(list, hasAttributes(recommender)))
+      if (list.length > 0 && flags.format === 'table')
+        note('The score is about how many people chose an item lately, and the count how many ever did.')
     })
 }
