@@ -1,5 +1,5 @@
 // The package as a user gets it: from a tarball, from a release's tarballs, and from a git URL.
-import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 
@@ -104,9 +104,8 @@ test.serial('publishing can be repeated', async (t) => {
 
 test.serial('from a git URL, which builds the last commit', async (t) => {
   const place = await project(t)
-  // npm builds in two fresh clones. One folder for both keeps the compiled dependencies.
-  const target = join(ROOT, '.cache', 'git-install')
-  mkdirSync(target, { recursive: true })
+  // npm builds in two fresh clones. Sharing this clone's folder saves compiling the dependencies again.
+  const target = join(ROOT, 'target')
   await install(t, [`git+${pathToFileURL(ROOT)}`], { cwd: place.cwd, env: { CARGO_TARGET_DIR: target } })
   await use(t, place)
 })
