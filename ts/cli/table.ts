@@ -100,7 +100,7 @@ export function barChart(
   rows: [label: string, count: number, remark?: string | undefined][],
 ): string {
   const most = rows.reduce((largest, row) => Math.max(largest, row[1]), 1)
-  // A bar is drawn shorter and never cut, since that would misstate its count.
+  // On a narrow terminal all bars shrink alike. Cutting one would misstate its count.
   const width = Math.min(CHART_WIDTH, Math.floor(terminalWidth() / 4))
   const bar = (count: number): Cell => {
     const eighths = Math.max(0, Math.ceil((8 * width * count) / most))

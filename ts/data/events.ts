@@ -120,6 +120,7 @@ export function misnamedRating(row: Record<string, unknown>): string | undefined
   // A class's getters are not listed, so each name must be tried, which is slower.
   if (row.constructor !== Object) return [...RATING_LOOKALIKES].find((property) => row[property] !== undefined)
   for (const property in row) {
+    // Comparing these three is quicker than looking them up.
     const isUsual = property === 'user' || property === 'item' || property === 'time'
     if (!isUsual && RATING_LOOKALIKES.has(property) && row[property] !== undefined) return property
   }

@@ -12,7 +12,7 @@ export class HeldRows implements Iterable<unknown> {
   readonly #parts: unknown[][] = []
   #part: unknown[] = []
   #at = 0
-  /** The first row with a fault that its fields would not show. The check will stop there. */
+  /** The first row that is no object, or has a misnamed rating. It is yielded last, so that the check refuses it. */
   readonly #faulty: unknown[] = []
 
   add(row: unknown): void {

@@ -26,8 +26,8 @@ export async function withMatrix<T>(
 }
 
 /**
- * Trains one model. With the snapshot of an `earlier` recommender, `ials` starts from that one's ranker. A ranker must
- * know beforehand that it is for a `blend`.
+ * Trains one model. With the snapshot of an `earlier` recommender, `ials` starts from that one's ranker. Set `blend`
+ * for a ranker that a blend will be learned around: its training also prepares the blend's hold-out.
  */
 export async function trainModel(
   matrix: MatrixHandle,

@@ -27,7 +27,7 @@ function starsOf({ kind, range, mean }: Stats): number[] {
 export const hasTypes = (stats: Stats): boolean => typesOf(stats).length > 0
 export const lowestLiked = (stats: Stats): number => starsOf(stats)[2] ?? -Infinity
 
-/** A reaction is a rating, or the place of a type. This gives it as the server takes it. */
+/** Turns a reaction into an event for the server. With typed events a reaction is an index into the types, and else a rating. */
 export function toEvent(stats: Stats, item: string, reaction: number): object {
   return hasTypes(stats) ? { item, event: typesOf(stats)[reaction] } : { item, rating: reaction }
 }

@@ -23,13 +23,13 @@ impl<T: Clone + Default> PerItem<T> {
         Arc::new(std::array::from_fn(|_| chunks.next().map_or_else(|| empty.clone(), padded)))
     }
 
-    /// The values of the items in one word of an [`ItemSet`]. `None` if they are all the default.
+    /// The values of the items in one word of an [`ItemSet`]. `None` past the last branch.
     #[inline]
     fn chunk(&self, index: usize) -> Option<&[T; CHUNK]> {
         Some(&self.0.get(index / CHUNK)?[index % CHUNK])
     }
 
-    /// `None` for some of the items that have the default.
+    /// `None` for an item beyond the stored ones, whose value is the default.
     #[inline]
     pub fn at(&self, item: u32) -> Option<&T> {
         Some(&self.chunk(item as usize / CHUNK)?[item as usize % CHUNK])
@@ -65,7 +65,7 @@ impl Peaks {
         Self(PerItem::new(&values.chunks(CHUNK).map(peak).collect::<Vec<_>>()))
     }
 
-    /// Notes an item's new height. A peak never falls, which costs a search only time.
+    /// Notes an item's new height. A peak is never lowered. One that is too high only makes a search slower.
     pub fn raise(&mut self, item: u32, height: f64) {
         if height > self.0.get(item / CHUNK as u32) {
             *self.0.get_mut(item / CHUNK as u32) = height;

@@ -37,7 +37,7 @@ impl<'a> Row<'a> {
         self.columns.binary_search(&column).ok().map(|at| self.values[at])
     }
 
-    /// Asks for its start to be brought into the cache. The CPU sees to the rest as it is read.
+    /// Prefetches the row's first entries. The CPU fetches the rest ahead by itself.
     #[inline(always)]
     pub fn prefetch(self) {
         let length = self.len().min(128);

@@ -30,7 +30,7 @@ impl Range {
 /// The decimal that a stored rating was typed as: -7.82, and not -7.820000171661377.
 #[inline(always)]
 pub fn as_typed(rating: f32) -> f64 {
-    // Adding this rounds a small number to a quarter.
+    // Adding and then subtracting this rounds a small number to the nearest quarter.
     const ROUNDER: f32 = 3_145_728.0;
     if rating.abs() < 1e5 && rating + ROUNDER - ROUNDER == rating { rating.into() } else { shortest_decimal(rating) }
 }

@@ -61,7 +61,7 @@ impl Weighting {
             Self::Ratings { .. } => {
                 outputs.for_each(|((weight, target), &value)| (*weight, *target) = self.terms(value));
             }
-            // Runs of one count are the rule, and a logarithm is slow.
+            // Neighbouring counts are usually equal, so the slow logarithm is taken only when the count changes.
             Self::Counts { .. } => {
                 let mut last = (f32::NAN, (0.0, 0.0));
                 for ((weight, target), &value) in outputs {

@@ -132,6 +132,7 @@ impl<'a> Ranking<'a> {
         let is_only_new = self.request.query.max_count == Some(0) && new_items().is_some();
         let mut list = if is_only_new { Vec::new() } else { self.best_known(length, extra, ready) };
         let are_rated = list.iter().all(|entry| store.is_rated(entry.item));
+        // No new item can score above this. If the whole list does, the new items need no search.
         let ceiling = self.new_item_score(models.highest_new_level(), f64::INFINITY);
         if are_rated && list.len() == length && list.last().is_none_or(|last| last.score > ceiling) {
             return list;

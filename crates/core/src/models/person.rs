@@ -65,7 +65,7 @@ impl<'a> Person<'a> {
         self.vectors.get(role).map(Cow::as_ref)
     }
 
-    /// The system of their vector in the model that orders lists.
+    /// The linear system that gives their vector in the model that orders lists.
     pub(crate) fn system(&self, models: &'a Models) -> Option<Arc<RowSystem<'a>>> {
         self.system.clone().or_else(|| models.system(models.ordering_role(), Side::Users, self.row()).map(Arc::new))
     }

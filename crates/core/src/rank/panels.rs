@@ -207,7 +207,7 @@ pub(super) fn offer<Tie: Fn(u32, u32) -> Ordering>(
     }
 }
 
-/// The very bits that the item's panel would give, so that a filter cannot reorder a list.
+/// One item's score, summed in the same order as in a panel. So it rounds alike, and a filter cannot reorder a list.
 #[inline(always)]
 fn score_alone<S: Simd>(simd: S, user: &[f32], item: &[f32]) -> f32 {
     let mut sum = simd.splat_f32s(0.0);

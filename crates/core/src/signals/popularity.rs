@@ -60,7 +60,7 @@ impl Opinion for Counts<'_> {
     }
 }
 
-/// The standard one is several times slower, for digits that a feature has no use for.
+/// `f32::asinh` is several times slower, and a feature does not need its precision.
 fn asinh(number: f32) -> f32 {
     (number.abs() + (number * number + 1.0).sqrt()).ln().copysign(number)
 }

@@ -37,8 +37,8 @@ impl Selection {
         keys.iter().take(length).map(|&key| Scored { index: key as u32, score: f32::from_bits(!(key >> 32) as u32) })
     }
 
-    /// A positive number that `length` of the scores reach, if that many are positive, and not many more.
-    /// It is the `length`-th highest among the peaks of a few times as many groups.
+    /// A positive lower bound on the `length` best positive scores. The scores are dealt into a few times `length` groups,
+    /// and the bound is the `length`-th highest of the groups' peaks.
     fn floor(&mut self, scores: &[f32], length: usize) -> f32 {
         let (least, groups) = (f32::MIN_POSITIVE, (3 * length).next_multiple_of(16));
         if length == 0 || scores.len() < 2 * groups {

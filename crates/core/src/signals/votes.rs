@@ -27,7 +27,7 @@ pub(super) fn linear(weights: [f32; SUMS], value: f32) -> [f32; SUMS] {
 
 #[derive(Default)]
 struct Room {
-    /// All 0 while it is spare.
+    /// All 0 while the room is not in use.
     sums: Vec<[f32; SUMS]>,
     touched: Vec<u32>,
 }
@@ -51,7 +51,7 @@ impl Sums {
     pub fn of(votes: &[Vote], items: usize, terms: impl Terms) -> Self {
         let Room { mut sums, mut touched } = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
         if sums.len() < items {
-            // Some to spare, or each new item would cost new room.
+            // The extra eighth saves allocating again for each new item.
             sums = bytemuck::zeroed_vec(items + items / 8);
         }
         let entries: usize = votes.iter().map(|vote| vote.row.len()).sum();

@@ -16,7 +16,7 @@ use crate::simd::{
 };
 use crate::{Error, Job, Result};
 
-/// A row with no more entries than this needs no starting point: it takes the [`Dual`] way, or enough steps.
+/// A row with no more entries than this needs no starting point. [`Dual`] solves it, or else it gets a step for each entry.
 pub const SHORT_ROW: usize = 8;
 
 /// When to stop improving a row.

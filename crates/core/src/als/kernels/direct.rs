@@ -1,5 +1,5 @@
 //! Solves each row exactly: its normal equations in tiles, then a batch of rows by Cholesky's method.
-//! Short rows take the [`Dual`] way instead.
+//! [`Dual`] solves the short rows instead.
 
 use std::ops::Range;
 

@@ -28,8 +28,8 @@ impl Dual {
         Self { most_entries, inverse, corrections, products: vec![0.0; most_entries] }
     }
 
-    /// Solves a row into the padded `vector`. Its system has no shared part beyond `terms.diagonal`. Returns false
-    /// if the row is too long, and leaves `vector` as it was; or if f32 is not enough, and then sets it to 0.
+    /// Solves a row into the padded `vector`. Its system has no shared part beyond `terms.diagonal`. Returns whether
+    /// it could. A row that is too long leaves `vector` as it was. A row that f32 cannot solve sets it to 0.
     #[inline(always)]
     pub fn solve<S: Simd>(
         &mut self,
