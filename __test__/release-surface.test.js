@@ -1,4 +1,4 @@
-// A program that was written against the first release must keep working.
+// A program that was written against a release must keep working.
 import { copyFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 
@@ -10,11 +10,17 @@ import { folder, ROOT } from './support/files.js'
 import { execute, matinee } from './support/processes.js'
 import { withJson } from './support/server.js'
 
-const fixture = (name) => join(ROOT, '__test__/fixtures/release-1', name)
-const surface = JSON.parse(readFileSync(fixture('surface.json'), 'utf8'))
-const declarations = readFileSync(fixture('index.d.ts'), 'utf8')
+const RELEASES = ['release-1', 'release-2'].map((name) => {
+  const fixture = (file) => join(ROOT, '__test__/fixtures', name, file)
+  const [surface, declarations] = ['surface.json', 'index.d.ts'].map((file) => readFileSync(fixture(file), 'utf8'))
+  return { name, fixture, surface: JSON.parse(surface), declarations }
+})
 
-test('its exports and their methods exist', (t) => {
+function forEachRelease(title, run) {
+  for (const release of RELEASES) test(`${release.name}: ${title}`, run, release)
+}
+
+forEachRelease('its exports and their methods exist', (t, { surface }) => {
   const exported = { ...api }
   for (const [name, { statics, methods }] of Object.entries(surface.exports)) {
     t.is(typeof exported[name], 'function', name)
@@ -23,19 +29,27 @@ test('its exports and their methods exist', (t) => {
   }
 })
 
-test('its options are accepted', async (t) => {
+forEachRelease('its options are accepted', async (t, { surface }) => {
   const { catalog } = await sample()
   const few = await api.Ratings.from(twoCamps())
   const model = await api.Recommender.train(few, { catalog })
+  const priced = await api.Recommender.train(few, {
+    catalog: api.Catalog.from([{ id: 1, title: 'One', attributes: { price: 2 } }]),
+  })
   const [item] = model.aggregator.getTopRated().map((entry) => entry.item)
   const out = join(folder(t), 'spark')
+  const path = join(folder(t), 'model.matinee')
+  await model.save(path)
   const unlessAborted = (error) => error.name === 'AbortError' || Promise.reject(error)
   const calls = {
     AlsOptions: (options) => api.CollaborativeFiltering.train(few, options),
+    BackgroundOptions: (options) => api.Recommender.load(path, options),
     BayesianOptions: (options) => api.CollaborativeFiltering.train(few, { ...options, method: 'bayesian' }),
     IalsOptions: (options) => api.CollaborativeFiltering.train(few, { ...options, method: 'ials' }),
     BaselineOptions: (options) => api.BaselinePredictor.train(few, options),
     CatalogColumns: (columns) => api.loadCatalog(SAMPLE, { columns }),
+    ChangeOptions: (options) => model.update([], options),
+    Comparison: (price) => priced.trending({ where: { price } }),
     RatingColumns: (columns) => api.loadRatings(SAMPLE, { columns }),
     DownloadOptions: (options) =>
       api
@@ -53,12 +67,16 @@ test('its options are accepted', async (t) => {
     JobOptions: (options) => model.retrain(options),
     LimitOptions: (options) => catalog.search('alien', options),
     LoadCatalogOptions: (options) => api.loadCatalog(SAMPLE, options),
+    LoadModelOptions: (options) => api.Recommender.load(path, options),
     LoadOptions: (options) => api.loadRatings(SAMPLE, options),
     LoadRatingsOptions: (options) => api.loadRatings(SAMPLE, options),
     LSHOptions: (options) => api.LSHIndex.build(catalog, options),
+    NodeHandlerOptions: (options) => api.createNodeHandler(model, options),
+    OpenModelOptions: async (options) => (await api.Recommender.open(path, options)).close(),
     PageOptions: (options) => model.recommendAll(options),
     Query: (options) => model.recommend(1, options),
     RatingsOptions: (options) => api.Ratings.from([], options),
+    RetrainOptions: (options) => model.retrain(options),
     SimilarityOptions: (options) => api.SimilarityIndex.build(catalog, options),
     SimilarQuery: (options) => model.similar(item, options),
     SparkExportOptions: (options) => api.exportSparkModel(model, out, options),
@@ -68,6 +86,7 @@ test('its options are accepted', async (t) => {
     TrainOptions: (options) => api.Recommender.train(few, options),
     TuneOptions: (options) => api.tune(few, few, { ...options, grid: { rank: [1], regularization: [1] } }),
     UsersQuery: (options) => model.recommendUsers(item, options),
+    VisitorQuery: (options) => model.recommendForRatings([], options),
   }
   for (const [type, names] of Object.entries(surface.options)) {
     // An unknown name is refused whatever its value.
@@ -77,7 +96,7 @@ test('its options are accepted', async (t) => {
   }
 })
 
-test('its commands have their flags', async (t) => {
+forEachRelease('its commands have their flags', async (t, { surface }) => {
   for (const [command, flags] of Object.entries(surface.flags)) {
     const { stdout } = await matinee([...command.split(' ').filter(Boolean), '--help'])
     const known = Array.from(stdout.matchAll(/^ {2}(?:-\w, )?(--[\w-]+)/gm), (match) => match[1])
@@ -89,14 +108,23 @@ test('its commands have their flags', async (t) => {
   }
 })
 
-test('its routes answer, with all their parameters', async (t) => {
+forEachRelease('its routes answer, with all their parameters', async (t, { surface }) => {
   const handle = await api.createHandler(await trainedOnSample())
-  const values = { allGenres: 'Comedy', anyGenre: 'Drama', includeSeen: 'true', by: 'genres', q: 'alien' }
+  const values = {
+    allGenres: 'Comedy',
+    anyGenre: 'Drama',
+    by: 'genres',
+    q: 'alien',
+    where: '{}',
+    maxPer: '{}',
+    ...Object.fromEntries(['includeSeen', 'onlySeen', 'recency', 'ordered', 'blend'].map((name) => [name, 'true'])),
+  }
   const bodies = {
     'PUT /items': [{ id: 1, title: 'One' }],
     'POST /ratings': [{ user: 1, item: 1, rating: 3 }],
     'POST /recommendations': { ratings: [{ item: 1, rating: 5 }] },
     'POST /retrain': {},
+    'POST /users/{id}/recommendations': {},
   }
   for (const [route, parameters] of Object.entries(surface.routes)) {
     const [method, pattern] = route.split(' ')
@@ -105,7 +133,7 @@ test('its routes answer, with all their parameters', async (t) => {
     const response = await handle(new Request(url, bodies[route] ? withJson(bodies[route], method) : { method }))
     t.is(
       response.status,
-      method === 'GET' || route === 'POST /recommendations' ? 200 : 204,
+      method === 'GET' || route.endsWith('/recommendations') ? 200 : 204,
       route + (await response.text()),
     )
   }
@@ -129,7 +157,8 @@ function project(t) {
   return { cwd, compile }
 }
 
-test("a program for it compiles against its declarations and against today's, and runs", async (t) => {
+test("a program for release-1 compiles against its declarations and against today's, and runs", async (t) => {
+  const [{ fixture }] = RELEASES
   const { cwd, compile } = project(t)
   const program = readFileSync(fixture('program.mts'), 'utf8')
   copyFileSync(fixture('index.d.ts'), join(cwd, 'release.d.mts'))
@@ -142,7 +171,7 @@ test("a program for it compiles against its declarations and against today's, an
   })
 })
 
-test('each of its types still fits', async (t) => {
+forEachRelease('each of its types still fits', async (t, { surface, declarations }) => {
   const { cwd, compile } = project(t)
   const names = (kind) =>
     Array.from(declarations.matchAll(new RegExp(`^export declare ${kind} (\\w+)\\b(?!<)`, 'gm')), (match) => match[1])
@@ -152,7 +181,8 @@ test('each of its types still fits', async (t) => {
     .replace(/^export declare class (\w+)/gm, 'export declare class Old$1')
   writeFileSync(join(cwd, 'release.d.mts'), `import type { ${names('class')} } from 'matinee'\n${old}`)
   const isGiven = (name) =>
-    name in surface.options || /Input$|^(?:Column|DatasetName|FactorOptions|Grid|Id|LoadSource)$/.test(name)
+    name in surface.options ||
+    /Input$|^(?:Column|DatasetName|FactorOptions|EventWeights|Grid|Id|ItemChange|LoadSource|Time|Where)$/.test(name)
   const members = (type) => `Omit<${type}, 'prototype'>`
   const fits = [
     ...names('class').flatMap((name) => [

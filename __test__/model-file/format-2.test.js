@@ -10,7 +10,7 @@ import { folder, ROOT } from '../support/files.js'
 
 const fixture = (name) => join(ROOT, '__test__/fixtures/format-2', name)
 
-for (const name of ['shop', 'films', 'als', 'imported', 'empty']) {
+for (const name of ['shop', 'films', 'als', 'imported', 'empty', 'unclosed', 'compacted', 'imported-blend']) {
   test(`the ${name} file of format 2 opens whole, and is the same once saved again`, async (t) => {
     const path = join(folder(t), 'model.matinee')
     const expected = JSON.parse(readFileSync(fixture(`${name}.json`), 'utf8'))
@@ -33,17 +33,32 @@ test('the shop file takes changes and retrains, with its weights and its blend',
   t.not(shop.status().heldOut, null)
 })
 
+/** The header's fields, and the bytes of the manifest and of the log. */
+function partsOf(name) {
+  const bytes = readFileSync(fixture(`${name}.matinee`))
+  const field = (place) => Number(bytes.readBigUInt64LE(128 + 8 * place))
+  const logStart = field(1) + 12 + Number(bytes.readBigUInt64LE(field(1) + 4))
+  return {
+    manifest: bytes.subarray(field(1), logStart),
+    log: bytes.subarray(logStart),
+    afterLastClose: bytes.subarray(field(2)),
+    compactedOffset: field(3),
+  }
+}
+
+const lacking = (part, names) =>
+  names.split(', ').filter((name) => !part.includes(`${String.fromCharCode(name.length)}\0\0\0\0\0\0\0${name}`))
+const RECORDS = 'new item, user, item, totals, event types, new entry, new attribute, entry, ledger'
+
 test('the shop file has every section, and a pending change of every kind', (t) => {
-  const bytes = readFileSync(fixture('shop.matinee'))
-  const manifest = Number(bytes.readBigUInt64LE(136))
-  const log = manifest + 12 + Number(bytes.readBigUInt64LE(manifest + 4))
-  const lacking = (part, names) =>
-    names.split(', ').filter((name) => !part.includes(`${String.fromCharCode(name.length)}\0\0\0\0\0\0\0${name}`))
+  const { manifest, log } = partsOf('shop')
   const sections =
     'options, catalog, ids, statistics, tally, ratings, predictor, ranker, activity, event types, blend, neighbours, transitions, baskets, content'
-  t.deepEqual(lacking(bytes.subarray(manifest, log), sections), [])
-  t.deepEqual(
-    lacking(bytes.subarray(log), 'new item, user, item, totals, event types, new entry, new attribute, entry, ledger'),
-    [],
-  )
+  t.deepEqual(lacking(manifest, sections), [])
+  t.deepEqual(lacking(log, RECORDS), [])
+})
+
+test('the unclosed file has every kind of record after its last close, and the compacted one was compacted', (t) => {
+  t.deepEqual(lacking(partsOf('unclosed').afterLastClose, RECORDS), [])
+  t.true(partsOf('compacted').compactedOffset > 8 * 2 ** 20)
 })
