@@ -18,7 +18,7 @@ export type { Summary } from './data/summary.js'
 export { MatineeError, type ErrorCode, type ErrorDetails } from './errors.js'
 export type { JobOptions, Progress } from './jobs.js'
 export { loadCatalog } from './loaders/catalog.js'
-export { downloadDataset, type Dataset, type DatasetName, type DownloadOptions } from './loaders/download.js'
+export { downloadDataset, type Dataset, type DatasetName, type DownloadOptions } from './loaders/download/download.js'
 export type {
   CatalogColumns,
   Column,

@@ -10,13 +10,13 @@ import {
   holdsRatings,
   idColumns,
   namesProducts,
-} from './catalog-columns.js'
-import { placeholdersFor } from './layouts.js'
-import { fold } from './names.js'
+} from './detection/catalog-columns.js'
+import { placeholdersFor } from './detection/layouts.js'
+import { fold } from './detection/names.js'
 import { readCatalogOptions, type LoadCatalogOptions, type LoadSource } from './options.js'
-import { Preview, type Positions } from './preview.js'
+import { Preview, type Positions } from './detection/preview.js'
 import { readCatalog } from './readers.js'
-import { withSources } from './sources.js'
+import { withSources } from './sources/sources.js'
 
 /**
  * Reads the items' titles, genres, descriptions and attributes, from the same formats as {@link loadRatings}. In a

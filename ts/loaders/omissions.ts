@@ -2,9 +2,9 @@
 import type { Omission, Outcome, RatingsHandle } from '../binding.js'
 import { describe } from '../errors.js'
 import { counted } from '../wording.js'
-import { GUEST_IDS } from './layouts.js'
-import type { Preview } from './preview.js'
-import type { RatingPositions } from './rating-columns.js'
+import { GUEST_IDS } from './detection/layouts.js'
+import type { Preview } from './detection/preview.js'
+import type { RatingPositions } from './detection/rating-columns.js'
 
 const CAUSES: Record<Omission, string> = {
   noUser: "without a user, as guests' rows. To refuse such rows, set `onBadRow` to 'error'.",

@@ -1,4 +1,4 @@
-// Turns the addon's packed lists into objects. crates/node/src/lists.rs gives the order of their numbers.
+// Turns the addon's packed lists into objects. crates/node/src/recommender/lists.rs gives the order of their numbers.
 import type { Average, SnapshotHandle } from '../binding.js'
 import type { Catalog } from '../data/catalog.js'
 import type { Attribute, Item } from '../data/items.js'

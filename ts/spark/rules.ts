@@ -3,8 +3,8 @@ import { deflateSync } from 'node:zlib'
 
 import { addon } from '../addon.js'
 import { eventWeights, statedWeights } from '../data/event-types.js'
-import { placeholdersFor } from '../loaders/layouts.js'
-import { COUNT_NAMES, RATING_NAMES } from '../loaders/names.js'
+import { placeholdersFor } from '../loaders/detection/layouts.js'
+import { COUNT_NAMES, RATING_NAMES } from '../loaders/detection/names.js'
 import type { LoadRatingsOptions } from '../loaders/options.js'
 
 export function packRules({

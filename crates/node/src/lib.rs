@@ -4,32 +4,47 @@
 
 #![allow(clippy::needless_pass_by_value, reason = "napi hands over owned arguments")]
 
-pub mod assembly;
-pub mod catalog;
-pub mod evaluation;
-pub mod event_types;
-mod failure;
-pub mod job;
-pub mod lists;
-pub mod load;
-pub mod load_types;
-pub mod lsh;
-pub mod memory;
-pub mod method;
-pub mod model_file;
-pub mod models;
-mod pools;
-pub mod query;
-pub mod ratings;
-pub mod snapshot;
-pub mod spark;
-pub mod stats;
-pub mod updates;
+/// Ratings and catalogues, and reading them from files.
+pub mod data {
+    pub mod catalog;
+    pub mod event_types;
+    pub mod load;
+    pub mod load_types;
+    pub mod ratings;
+}
+
+/// Training, querying, changing and storing a recommender.
+pub mod recommender {
+    pub mod assembly;
+    pub mod evaluation;
+    pub mod lists;
+    pub mod model_file;
+    pub mod query;
+    pub mod snapshot;
+    pub mod spark;
+    pub mod updates;
+}
+
+/// Jobs, errors and memory.
+pub mod runtime {
+    pub(crate) mod failure;
+    pub mod job;
+    pub mod memory;
+    pub(crate) mod pools;
+}
+
+/// Models and indexes that are used without a recommender.
+pub mod standalone {
+    pub mod lsh;
+    pub mod method;
+    pub mod models;
+    pub mod stats;
+}
 
 use matinee_core::simd::InstructionSet;
 use napi_derive::napi;
 
-use crate::failure::Failure;
+use crate::runtime::failure::Failure;
 
 /// A panic becomes an error for the caller, so it should not also be printed into the host's log.
 #[napi_derive::module_init]

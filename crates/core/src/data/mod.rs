@@ -1,56 +1,76 @@
 //! Ids, ratings and catalogues, and the sparse rows that models train on.
 
-mod attribute;
-mod catalog;
-mod cell;
-mod columns;
-mod event_types;
-mod event_weights;
-mod filter;
-mod growing;
-mod history;
-mod id_column;
-mod ids;
-mod item;
-mod item_set;
-mod liked;
 mod matrix;
-mod pair;
-mod pairs;
-mod per_item;
-mod ratings;
-mod rows;
-mod sides;
-mod split;
-mod tally;
-mod texts;
-mod value;
-mod weighting;
 
-pub use attribute::{Attribute, AttributeKind, AttributeName, Value};
-pub use catalog::{Catalog, Entry, GenreTest};
-pub use cell::Cell;
-pub use columns::Columns;
-pub use event_types::{EventType, EventTypes, Net, Tag, TypeSet};
-pub use event_weights::{EventWeights, UNKNOWN_WEIGHT};
-pub use filter::RatingFilter;
-pub use growing::GrowingIds;
-pub use history::{History, UserHistory};
-pub use id_column::IdColumn;
-pub use ids::{Ids, natural_order};
-pub use item::{Item, ItemChange, MOST_ATTRIBUTES, Notes};
-pub use item_set::{ItemSet, bits_of, mask_of};
-pub use liked::Liked;
+/// Containers that are indexed by user or by item.
+mod arrays {
+    pub mod item_set;
+    pub mod per_item;
+    pub mod rows;
+    pub mod sides;
+}
+
+/// What the items are.
+mod catalog {
+    pub mod attribute;
+    pub mod entries;
+    pub mod item;
+}
+
+/// What an event is worth, and how the events of a user and an item combine.
+mod events {
+    pub mod cell;
+    pub mod history;
+    pub mod liked;
+    pub mod pair;
+    pub mod tally;
+    pub mod types;
+    pub mod value;
+    pub mod weighting;
+    pub mod weights;
+}
+
+/// Ids as text and as indexes.
+mod ids {
+    pub mod column;
+    pub mod growing;
+    pub mod interned;
+    pub mod texts;
+}
+
+/// A table of events as it was loaded.
+mod ratings {
+    pub mod columns;
+    pub mod filter;
+    pub mod repeats;
+    pub mod split;
+    pub mod table;
+}
+
+pub use arrays::item_set::{ItemSet, bits_of, mask_of};
+pub use arrays::per_item::{Peaks, PerItem};
+pub(crate) use arrays::rows::starts_of;
+pub use arrays::rows::{Row, SparseRows};
+pub use arrays::sides::{Side, Sides};
+pub use catalog::attribute::{Attribute, AttributeKind, AttributeName, Value};
+pub use catalog::entries::{Catalog, Entry, GenreTest};
+pub use catalog::item::{Item, ItemChange, MOST_ATTRIBUTES, Notes};
+pub use events::cell::Cell;
+pub use events::history::{History, UserHistory};
+pub use events::liked::Liked;
+pub use events::pair::{Event, Pair, PairDraft};
+pub use events::tally::Tally;
+pub use events::types::{EventType, EventTypes, Net, Tag, TypeSet};
+pub(crate) use events::value::DAY;
+pub use events::value::{LARGEST_RATING, NO_TIME, Range, UNRATED, UNSTATED, as_typed, year_of};
+pub use events::weighting::Weighting;
+pub use events::weights::{EventWeights, UNKNOWN_WEIGHT};
+pub use ids::column::IdColumn;
+pub use ids::growing::GrowingIds;
+pub use ids::interned::{Ids, natural_order};
+pub use ids::texts::Texts;
 pub use matrix::Matrix;
-pub use pair::{Event, Pair, PairDraft};
-pub use per_item::{Peaks, PerItem};
-pub use ratings::{Kind, Ratings};
-pub(crate) use rows::starts_of;
-pub use rows::{Row, SparseRows};
-pub use sides::{Side, Sides};
-pub use split::SplitBy;
-pub use tally::Tally;
-pub use texts::Texts;
-pub(crate) use value::DAY;
-pub use value::{LARGEST_RATING, NO_TIME, Range, UNRATED, UNSTATED, as_typed, year_of};
-pub use weighting::Weighting;
+pub use ratings::columns::Columns;
+pub use ratings::filter::RatingFilter;
+pub use ratings::split::SplitBy;
+pub use ratings::table::{Kind, Ratings};

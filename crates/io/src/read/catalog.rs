@@ -6,14 +6,14 @@ use matinee_core::Job;
 use matinee_core::data::{Catalog, Item, Notes, natural_order};
 use rayon::prelude::*;
 
-use super::attributes::read_column;
 use super::collector::{Collector, Outcome};
 use super::error::{Fault, ReadError, Result};
-use super::genres::{flagged_genres, readable, split_genres};
-use super::number::{DecimalMark, is_absent};
 use super::plan::cell_at;
 use super::ratings::{id_at, without_zero_fraction};
 use super::table::Table;
+use super::values::attributes::read_column;
+use super::values::genres::{flagged_genres, readable, split_genres};
+use super::values::number::{DecimalMark, is_absent};
 
 /// Where an item's genres are.
 #[derive(Debug, Clone)]

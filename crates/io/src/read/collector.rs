@@ -41,25 +41,25 @@ pub struct Outcome {
     pub anonymous: u64,
     /// Anything else that the caller may not expect.
     pub notes: Vec<String>,
-    pub(super) total_line: Option<u64>,
+    pub(crate) total_line: Option<u64>,
 }
 
 impl Outcome {
-    pub(super) fn skip(&mut self, line: u64, reason: &impl ToString) {
+    pub(crate) fn skip(&mut self, line: u64, reason: &impl ToString) {
         self.skipped += 1;
         if self.problems.len() < MOST_PROBLEMS {
             self.problems.push(Problem { line, message: reason.to_string() });
         }
     }
 
-    pub(super) fn omit(&mut self, cause: Omission, rows: usize) {
+    pub(crate) fn omit(&mut self, cause: Omission, rows: usize) {
         if rows > 0 {
             self.skipped += rows as u64;
             *self.omitted.entry(cause).or_default() += rows as u64;
         }
     }
 
-    pub(super) fn append(&mut self, other: Self) {
+    pub(crate) fn append(&mut self, other: Self) {
         self.skipped += other.skipped;
         self.problems.extend(other.problems.into_iter().take(MOST_PROBLEMS - self.problems.len()));
         self.total_line = other.total_line.or(self.total_line);
@@ -67,7 +67,7 @@ impl Outcome {
 }
 
 /// Turns rows of text into data.
-pub(super) trait Collector: Send + Sized {
+pub(crate) trait Collector: Send + Sized {
     /// Adds a row, or fails having added nothing.
     fn take(&mut self, cells: &[Cow<str>], line: u64) -> Result<()>;
 
@@ -84,7 +84,7 @@ pub(super) trait Collector: Send + Sized {
 }
 
 /// Some rows, and what went wrong among them.
-pub(super) struct Batch<C> {
+pub(crate) struct Batch<C> {
     pub rows: C,
     pub log: Outcome,
     skips_bad_rows: bool,
@@ -117,6 +117,6 @@ impl<C: Collector> Batch<C> {
 
 /// A cell without the spaces, control characters and byte-order marks around it.
 #[inline]
-pub(super) fn trim(cell: &str) -> &str {
+pub(crate) fn trim(cell: &str) -> &str {
     cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\0' | '\x1a' | '\u{feff}'))
 }

@@ -4,14 +4,14 @@ use std::io::Read;
 
 use matinee_core::Job;
 
-use super::blocks::{Blocks, Cut, count_line_ends, line_at};
-use super::delimited::Splitter;
-use super::encoding::Decoding;
+use super::bytes::blocks::{Blocks, Cut, count_line_ends, line_at};
+use super::bytes::encoding::Decoding;
+use super::bytes::source::{Meter, Source, take_up_to};
 use super::error::{Fault, ReadError, Result};
-use super::json::{Document, Record, for_each_line, skip_comments, strip_opening, value_length};
+use super::formats::delimited::Splitter;
+use super::formats::json::{Document, Record, for_each_line, skip_comments, strip_opening, value_length};
+use super::formats::parquet::ParquetFile;
 use super::limits::{LONGEST_LINE, MOST_COLUMNS};
-use super::parquet::ParquetFile;
-use super::source::{Meter, Source, take_up_to};
 
 const MOST_ROWS: usize = 250;
 

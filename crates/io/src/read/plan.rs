@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use matinee_core::data::{EventWeights, LARGEST_RATING, UNRATED};
 
 use super::error::{Fault, Result};
-use super::number::{DecimalMark, NumberError, is_absent, parse_number};
-use super::time_column::TimePlan;
+use super::values::number::{DecimalMark, NumberError, is_absent, parse_number};
+use super::values::time_column::TimePlan;
 
 /// What the columns of a table of ratings mean. Positions count from 0.
 #[derive(Debug, Clone, Default)]

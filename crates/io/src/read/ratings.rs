@@ -7,11 +7,11 @@ use matinee_core::data::{Columns, Kind, NO_TIME, Range, Ratings, UNRATED, UNSTAT
 
 use super::collector::{Collector, Omission, Outcome};
 use super::error::{Fault, ReadError, Result};
-use super::number::is_absent;
-use super::plain::PlainLines;
+use super::formats::plain::PlainLines;
 use super::plan::{RatingsPlan, cell_at};
 use super::table::{Format, Table};
-use super::time_column::{TimeEvidence, TimePlan};
+use super::values::number::is_absent;
+use super::values::time_column::{TimeEvidence, TimePlan};
 
 pub(super) fn id_at<'c>(cells: &'c [Cow<str>], position: usize, role: &'static str) -> Result<&'c str> {
     match cell_at(cells, position) {

@@ -6,13 +6,13 @@ use std::mem::take;
 use matinee_core::Job;
 use rayon::prelude::*;
 
-use super::blocks::{Block, Blocks, Cut, count_line_ends};
+use super::bytes::blocks::{Block, Blocks, Cut, count_line_ends};
+use super::bytes::encoding::Decoding;
+use super::bytes::source::{Meter, Source};
 use super::collector::{Batch, Collector, Outcome};
-use super::delimited::Dialect;
-use super::encoding::Decoding;
 use super::error::Result;
-use super::source::{Meter, Source};
-use super::{json, parquet};
+use super::formats::delimited::Dialect;
+use super::formats::{json, parquet};
 
 /// How rows are written. Where columns go by name, a plan's positions count along `names`.
 #[derive(Debug, Clone)]

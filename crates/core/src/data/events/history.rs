@@ -1,0 +1,186 @@
+//! What each user has rated or seen, and when.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::data::arrays::rows::starts_of;
+use crate::data::ratings::repeats::{ByUser, is_sorted};
+use crate::data::{Cell, Event, Kind, NO_TIME, Pair, PairDraft, Ratings, Row, SparseRows, Tag, as_typed};
+
+/// One [`Cell`] for each pair of a user and an item, in columns.
+#[derive(Debug, Default)]
+pub struct History {
+    /// A row for each user.
+    pub rows: SparseRows,
+    /// The time of each entry. Entries past its end have none.
+    pub times: Arc<Vec<i64>>,
+    /// Whether each entry's time is [a stamp](Cell::stamped). Entries past its end are not stamped.
+    pub stamped: Vec<bool>,
+    /// The [logs](Pair::log) of all the pairs, end to end.
+    pub log: Vec<Event>,
+    /// Where each user's part of the log ends. Users past its end have no part.
+    pub log_ends: Vec<usize>,
+}
+
+/// One user's part of a [`History`]. `times` and `stamped` may be shorter than the row, as they are there.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct UserHistory<'a> {
+    pub row: Row<'a>,
+    pub times: &'a [i64],
+    pub stamped: &'a [bool],
+    pub log: &'a [Event],
+}
+
+impl History {
+    /// The current value of every pair.
+    pub fn of(ratings: &Ratings) -> Self {
+        if !ratings.is_netted() && is_sorted(ratings) {
+            let starts = starts_of(ratings.user.iter().copied(), ratings.users.len());
+            let (columns, values) = rayon::join(|| ratings.item.clone(), || ratings.value.clone());
+            let rows = SparseRows { starts, columns, values };
+            return Self { rows, times: ratings.time.clone(), ..Self::default() };
+        }
+        if ratings.is_netted() || ratings.kind == Kind::Counts && ratings.has_repeats() && !ratings.time.is_empty() {
+            return Self::with_logs(ratings);
+        }
+        let mut by_user = ByUser::of(ratings, |row| ratings.is_latest(row));
+        by_user.par_users().for_each(<[_]>::sort_unstable);
+        let ByUser { starts, events } = by_user;
+        let current = ratings.current_values();
+        let columns = events.par_iter().map(|event| event.item()).collect();
+        let values = events.par_iter().map(|event| current[event.row()]).collect();
+        let dated = if ratings.time.is_empty() { &[] } else { &events[..] };
+        let times = dated.par_iter().map(|event| ratings.time[event.row()]).collect();
+        Self { rows: SparseRows { starts, columns, values }, times: Arc::new(times), ..Self::default() }
+    }
+
+    fn with_logs(ratings: &Ratings) -> Self {
+        let mut by_user = ByUser::of(ratings, |_| true);
+        let order =
+            |row: usize| (ratings.item[row], ratings.time_of(row), ratings.type_of(row), ratings.value[row].to_bits());
+        by_user.par_users().for_each(|events| events.sort_unstable_by_key(|event| order(event.row())));
+        let pairs = (0..ratings.len()).filter(|&row| ratings.is_latest(row)).count();
+        let mut history = Self::with_capacity(pairs, !ratings.time.is_empty());
+        for span in by_user.starts.windows(2) {
+            let of_items = by_user.events[span[0]..span[1]].chunk_by(|a, b| a.item() == b.item());
+            let drafts = of_items.filter_map(|events| {
+                events.iter().fold(None, |draft, event| {
+                    let row = event.row();
+                    Some(PairDraft::with(draft, event.item(), ratings.event(row), Kind::Counts, ratings.time_of(row)))
+                })
+            });
+            history.push(drafts.collect::<Vec<_>>().iter().map(PairDraft::pair));
+        }
+        history
+    }
+
+    /// The history of one user, whose `pairs` ascend by item.
+    pub fn of_one<'a>(pairs: impl Iterator<Item = Pair<'a>>) -> Self {
+        let mut history = Self::with_capacity(pairs.size_hint().0, true);
+        history.push(pairs);
+        history
+    }
+
+    /// An empty history with room for `pairs` entries, and for their times if it will be `timed`.
+    pub fn with_capacity(pairs: usize, timed: bool) -> Self {
+        let mut history =
+            Self { times: Arc::new(Vec::with_capacity(if timed { pairs } else { 0 })), ..Self::default() };
+        history.rows.columns.reserve_exact(pairs);
+        history.rows.values.reserve_exact(pairs);
+        history
+    }
+
+    /// Adds a user, whose `pairs` ascend by item.
+    pub fn push<'a>(&mut self, pairs: impl Iterator<Item = Pair<'a>>) {
+        let times = Arc::make_mut(&mut self.times);
+        let log_start = self.log.len();
+        for Pair { item, cell: Cell { value, time, stamped }, log } in pairs {
+            self.log.extend(log.iter().map(|&event| Event { item, ..event }));
+            let entry = self.rows.columns.len();
+            if time != NO_TIME {
+                times.resize(entry, NO_TIME);
+                times.push(time);
+            }
+            if stamped {
+                self.stamped.resize(entry, false);
+                self.stamped.push(true);
+            }
+            self.rows.columns.push(item);
+            self.rows.values.push(value as f32);
+        }
+        if self.log.len() > log_start {
+            self.log_ends.resize(self.rows.len(), log_start);
+            self.log_ends.push(self.log.len());
+        }
+        self.rows.starts.push(self.rows.columns.len());
+    }
+
+    /// The entries of the user at `index`; none if there is no such user.
+    #[inline]
+    pub fn user(&self, index: usize) -> UserHistory<'_> {
+        if index >= self.rows.len() {
+            return UserHistory::default();
+        }
+        let span = self.rows.span(index);
+        let within = |length: usize| span.start.min(length)..span.end.min(length);
+        let log_start = self.log_ends.get(index.wrapping_sub(1)).copied().unwrap_or(0);
+        UserHistory {
+            log: self.log_ends.get(index).map_or(&[], |&end| &self.log[log_start..end]),
+            row: self.rows.row(index),
+            times: &self.times[within(self.times.len())],
+            stamped: &self.stamped[within(self.stamped.len())],
+        }
+    }
+
+    /// The memory held.
+    pub fn bytes(&self) -> usize {
+        self.rows.bytes() + size_of_val(&self.times[..]) + self.stamped.len() + size_of_val(&self.log[..])
+    }
+}
+
+impl<'a> UserHistory<'a> {
+    /// The time of the row's entry `at`.
+    #[inline]
+    pub fn time(self, at: usize) -> i64 {
+        self.times.get(at).copied().unwrap_or(NO_TIME)
+    }
+
+    /// The row's entry `at`.
+    #[inline]
+    pub fn cell(self, at: usize) -> Cell {
+        Cell { value: as_typed(self.row.values[at]), time: self.time(at), stamped: self.stamped.get(at) == Some(&true) }
+    }
+
+    /// Every pair, ascending by item.
+    #[inline]
+    pub fn pairs(self) -> impl ExactSizeIterator<Item = Pair<'a>> + Clone + 'a {
+        let mut rest = self.log;
+        self.row.columns.iter().enumerate().map(move |(at, &item)| {
+            let log;
+            (log, rest) = rest.split_at(rest.iter().take_while(|event| event.item == item).count());
+            Pair { item, cell: self.cell(at), log }
+        })
+    }
+
+    /// The pair with `item`, if the user has it.
+    pub fn find(self, item: u32) -> Option<Pair<'a>> {
+        let cell = self.cell(self.row.columns.binary_search(&item).ok()?);
+        let rest = &self.log[self.log.partition_point(|event| event.item < item)..];
+        Some(Pair { item, cell, log: &rest[..rest.partition_point(|event| event.item == item)] })
+    }
+
+    /// Calls `visit` with each event and its pair's place in the row. This is quicker than going through the pairs.
+    #[inline]
+    pub fn each_event(self, mut visit: impl FnMut(usize, Event)) {
+        let mut log = self.log.iter().peekable();
+        for (at, (item, value)) in self.row.entries().enumerate() {
+            if log.peek().is_none_or(|event| event.item != item) {
+                visit(at, Event { time: self.time(at), item, value, tag: Tag::UNTYPED });
+            }
+            while let Some(&event) = log.next_if(|event| event.item == item) {
+                visit(at, event);
+            }
+        }
+    }
+}

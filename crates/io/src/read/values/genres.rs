@@ -1,0 +1,78 @@
+//! Titles and lists of genres, as catalogues spell them.
+
+use std::borrow::Cow;
+
+use serde_json::Value;
+use unicode_normalization::UnicodeNormalization;
+
+use super::number::is_absent;
+use crate::read::collector::trim;
+use crate::read::error::{Fault, Result};
+use crate::read::plan::cell_at;
+
+/// Text with its HTML entities decoded, and its accents and spaces in the form that a keyboard gives.
+pub(crate) fn readable(text: &str) -> String {
+    let decoded = html_escape::decode_html_entities(text);
+    let text = trim(&decoded);
+    if text.is_ascii() {
+        text.into()
+    } else {
+        text.nfc().map(|letter| if letter == '\u{a0}' { ' ' } else { letter }).collect()
+    }
+}
+
+pub(crate) fn split_genres(cell: &str) -> Vec<String> {
+    let genres: Vec<String> = match cell.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
+        Some(inside) => match serde_json::from_str::<Vec<Value>>(cell) {
+            Ok(values) => values.iter().map(genre_of).collect(),
+            Err(_) => python_list(inside),
+        },
+        None if is_absent(cell) => Vec::new(),
+        None => {
+            // Entities go first, because they end in semicolons.
+            let text = readable(cell);
+            let separator = ['|', ',', ';'].into_iter().find(|&separator| text.contains(separator)).unwrap_or('|');
+            text.split(separator).map(|genre| trim(genre).into()).collect()
+        }
+    };
+    genres.into_iter().filter(|genre| !genre.is_empty() && !genre.eq_ignore_ascii_case("(no genres listed)")).collect()
+}
+
+fn genre_of(value: &Value) -> String {
+    match value.get("name").unwrap_or(value) {
+        Value::Null => String::new(),
+        Value::String(name) => readable(name),
+        other => other.to_string(),
+    }
+}
+
+/// The genres inside the brackets of a list as pandas writes one: `'Drama', "Children's"`, or `{'name': 'Drama'}`.
+fn python_list(inside: &str) -> Vec<String> {
+    if !inside.trim_start().starts_with(['\'', '"', '{']) {
+        return inside.split(',').map(readable).collect();
+    }
+    let (mut strings, mut rest) = (Vec::new(), inside);
+    while let Some(open) = rest.find(['\'', '"'])
+        && let Some((string, after)) = rest[open + 1..].split_once(&rest[open..=open])
+    {
+        strings.push(string);
+        rest = after;
+    }
+    if inside.trim_start().starts_with('{') {
+        strings.windows(2).filter(|pair| pair[0] == "name").map(|pair| readable(pair[1])).collect()
+    } else {
+        strings.into_iter().map(readable).collect()
+    }
+}
+
+pub(crate) fn flagged_genres(cells: &[Cow<str>], first: usize, names: &[String]) -> Result<Vec<String>> {
+    let mut genres = Vec::new();
+    for (position, name) in (first..).zip(names) {
+        match cell_at(cells, position) {
+            "1" => genres.push(name.clone()),
+            "0" => {}
+            other => return Err(Fault::NotAFlag { genre: name.clone(), value: other.into() }.in_column(position)),
+        }
+    }
+    Ok(genres)
+}

@@ -1,0 +1,115 @@
+//! Reading files.
+
+use std::path::Path;
+
+use matinee_io::read::{self, Category, Fault, ReadError};
+use napi::Env;
+use napi::bindgen_prelude::PromiseRaw;
+use napi_derive::napi;
+
+use crate::data::catalog::CatalogHandle;
+use crate::data::load_types::{CatalogPlan, Head, Outcome, RatingsPlan, Source, Table};
+use crate::data::ratings::RatingsHandle;
+use crate::runtime::failure::{Code, Failure};
+use crate::runtime::job::JobHandle;
+
+impl From<ReadError> for Failure {
+    fn from(error: ReadError) -> Self {
+        let code = match error.fault.category() {
+            Category::NotFound => Code::FileNotFound,
+            Category::BadInput => Code::BadInput,
+            Category::Ambiguous => Code::AmbiguousInput,
+            Category::BadOption => Code::BadOption,
+            Category::Limit => Code::Limit,
+            Category::Unsupported => Code::Unsupported,
+            Category::Io => Code::Io,
+        };
+        if let Fault::Core(error) = *error.fault {
+            return error.into();
+        }
+        let message = match (&error.file, error.line) {
+            (Some(file), Some(line)) => format!("{file}, line {line}: {error}"),
+            (Some(file), None) => format!("{file}: {error}"),
+            (None, _) => error.to_string(),
+        };
+        Self { code, message, file: error.file, line: error.line, column: error.column.map(|column| column as u64) }
+    }
+}
+
+#[napi(catch_unwind)]
+pub fn read_head<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    source: Source,
+    encoding: Option<String>,
+    delimiters: Vec<String>,
+) -> napi::Result<PromiseRaw<'env, Head>> {
+    job.spawn(env, move |job| Ok(read::read_head(&source.into(), encoding.as_deref(), &delimiters, job)?.into()))
+}
+
+#[napi(catch_unwind)]
+pub fn read_ratings<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    table: Table,
+    plan: RatingsPlan,
+) -> napi::Result<PromiseRaw<'env, (RatingsHandle, Outcome)>> {
+    let work = move |job: &_| {
+        let (ratings, outcome) = read::read_ratings(&table.into(), &plan.into(), job)?;
+        Ok((ratings, Outcome::from(outcome)))
+    };
+    job.spawn_then(env, work, |env, (ratings, outcome)| (RatingsHandle::new(env, ratings), outcome))
+}
+
+#[napi(catch_unwind)]
+pub fn read_catalog<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    table: Table,
+    plan: CatalogPlan,
+) -> napi::Result<PromiseRaw<'env, (CatalogHandle, Outcome)>> {
+    let work = move |job: &_| {
+        let (catalog, outcome) = read::read_catalog(&table.into(), &plan.into(), job)?;
+        Ok((catalog, Outcome::from(outcome)))
+    };
+    job.spawn_then(env, work, |env, (catalog, outcome)| (CatalogHandle::new(env, catalog), outcome))
+}
+
+#[napi(catch_unwind)]
+pub fn list_archive<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    path: String,
+    name: String,
+) -> napi::Result<PromiseRaw<'env, Vec<String>>> {
+    job.spawn(env, move |_| Ok(read::list_archive(Path::new(&path)).map_err(|error| error.in_file(&name))?))
+}
+
+#[napi(catch_unwind)]
+pub fn unpack_archive<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    path: String,
+    name: String,
+    folder: String,
+) -> napi::Result<PromiseRaw<'env, ()>> {
+    job.spawn(env, move |job| {
+        Ok(read::unpack_archive(Path::new(&path), Path::new(&folder), job).map_err(|error| error.in_file(&name))?)
+    })
+}
+
+/// Writes each sheet of a workbook as a CSV file in `folder`. Gives each one's name and path.
+#[napi(catch_unwind)]
+pub fn convert_workbook<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    path: String,
+    name: String,
+    folder: String,
+) -> napi::Result<PromiseRaw<'env, Vec<(String, String)>>> {
+    job.spawn(env, move |job| {
+        let sheets =
+            read::convert_workbook(Path::new(&path), Path::new(&folder), job).map_err(|it| it.in_file(&name))?;
+        Ok(sheets.into_iter().map(|sheet| (sheet.name, sheet.path.to_string_lossy().into())).collect())
+    })
+}

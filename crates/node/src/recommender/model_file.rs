@@ -1,0 +1,225 @@
+//! The model file.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use matinee_core::Job;
+use matinee_core::data::Notes;
+use matinee_io::model_file::{self, Access, Bookmark, Error, ModelFile, Stored, Watch};
+use napi::Env;
+use napi::bindgen_prelude::PromiseRaw;
+use napi_derive::napi;
+
+use crate::recommender::snapshot::SnapshotHandle;
+use crate::recommender::updates::{Change, Report, Update};
+use crate::runtime::failure::{Code, Failure};
+use crate::runtime::job::JobHandle;
+use crate::runtime::pools::Lane;
+
+fn failure(path: &str, error: Error) -> Failure {
+    let code = match error {
+        Error::Core(error) => return error.into(),
+        Error::NotFound | Error::NoFolder => Code::FileNotFound,
+        Error::NotAFile | Error::NotAModel | Error::NotReplaceable | Error::Newer(_) | Error::Damaged(_) => {
+            Code::BadModel
+        }
+        Error::Locked => Code::ModelLocked,
+        Error::MountedAlone => Code::Unsupported,
+        Error::Moved | Error::Io(_) => Code::Io,
+    };
+    Failure::new(code, format!("{path} {error}")).in_file(path)
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[napi]
+#[derive(Clone)]
+pub struct BookmarkHandle {
+    bookmark: Arc<Mutex<Bookmark>>,
+}
+
+/// The snapshot, its options, and what the file held.
+#[napi(catch_unwind)]
+pub fn load_model<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    path: String,
+) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, String, BookmarkHandle)>> {
+    let work = move |job: &_| model_file::load(Path::new(&path), job).map_err(|error| failure(&path, error));
+    job.spawn_then(env, work, |env, (Stored { snapshot, options }, bookmark)| {
+        (SnapshotHandle::new(env, snapshot), options, BookmarkHandle { bookmark: Arc::new(Mutex::new(bookmark)) })
+    })
+}
+
+#[napi(string_enum = "lowercase")]
+pub enum AccessName {
+    Exclusive,
+    Shared,
+    Follow,
+}
+
+/// The snapshot, its options and the open file.
+#[napi(catch_unwind)]
+pub fn open_model<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    path: String,
+    access: AccessName,
+) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, String, FileHandle)>> {
+    let access = match access {
+        AccessName::Exclusive => Access::Exclusive,
+        AccessName::Shared => Access::Shared,
+        AccessName::Follow => Access::Follow,
+    };
+    let work = move |job: &_| {
+        let mut file = ModelFile::open(Path::new(&path), access, job).map_err(|error| failure(&path, error))?;
+        let (stored, _) = file.take_news();
+        Ok((stored, FileHandle { path: path.into(), file: Arc::new(Mutex::new(Some(file))), watch: Arc::default() }))
+    };
+    job.spawn_then(env, work, |env, (Stored { snapshot, options }, file)| {
+        (SnapshotHandle::new(env, snapshot), options, file)
+    })
+}
+
+/// Gives whether it replaced changes that others made since the `bookmark`.
+/// Saving to the file that is `held` open has nothing to do: every change is there already.
+#[napi(catch_unwind)]
+pub fn save_model<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    path: String,
+    handle: &SnapshotHandle,
+    options: String,
+    held: Option<&FileHandle>,
+    bookmark: Option<&BookmarkHandle>,
+) -> napi::Result<PromiseRaw<'env, bool>> {
+    let (stored, held, bookmark) =
+        (Stored { snapshot: handle.get()?.clone(), options }, held.cloned(), bookmark.cloned());
+    job.spawn(env, move |job| {
+        if held.map(|held| held.with(|file| Ok(file.is_at(Path::new(&path))))).transpose()? == Some(true) {
+            return Ok(false);
+        }
+        let mut bookmark = bookmark.as_ref().map(|handle| lock(&handle.bookmark));
+        model_file::save(Path::new(&path), &stored, bookmark.as_deref_mut(), job).map_err(|error| failure(&path, error))
+    })
+}
+
+#[napi]
+#[derive(Clone)]
+pub struct FileHandle {
+    path: Arc<str>,
+    file: Arc<Mutex<Option<ModelFile>>>,
+    /// How the file stood before it was last followed. It has its own lock, which no long work holds.
+    watch: Arc<Mutex<Option<Watch>>>,
+}
+
+impl FileHandle {
+    fn with<T>(&self, act: impl FnOnce(&mut ModelFile) -> model_file::Result<T>) -> Result<T, Failure> {
+        let mut file = lock(&self.file);
+        let file = file.as_mut().ok_or_else(|| Failure::new(Code::Closed, "The model file is closed."))?;
+        act(file).map_err(|error| failure(&self.path, error))
+    }
+
+    /// A promise of the file's model after `act`, which gives whether it did what it was asked.
+    fn update<'env>(
+        &self,
+        env: &'env Env,
+        job: &JobHandle,
+        act: impl FnOnce(&mut ModelFile, &mut Notes, &Job) -> model_file::Result<bool> + Send + 'static,
+    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Report)>> {
+        let this = self.clone();
+        let work = move |job: &_| {
+            this.with(|file| {
+                let mut notes = Notes::default();
+                let is_done = act(file, &mut notes, job)?;
+                let (Stored { snapshot, options }, news) = file.take_news();
+                Ok(Update { snapshot, news, notes, options: news.is_rebuilt.then_some(options), is_done })
+            })
+        };
+        job.spawn_in(Lane::Changes, env, work, Update::into_handle)
+    }
+}
+
+#[napi]
+impl FileHandle {
+    /// Whether the file has changed since it was last followed.
+    #[napi(catch_unwind)]
+    pub fn may_have_changed(&self) -> bool {
+        lock(&self.watch).as_ref().is_none_or(Watch::has_changed)
+    }
+
+    /// Reads what other processes have committed.
+    #[napi(catch_unwind)]
+    pub fn follow<'env>(
+        &self,
+        env: &'env Env,
+        job: &JobHandle,
+    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Report)>> {
+        let watch = self.watch.clone();
+        self.update(env, job, move |file, _, job| {
+            *lock(&watch) = Some(file.watch());
+            file.follow(job).map(|()| true)
+        })
+    }
+
+    /// Makes `changes` after those of other processes, all or none.
+    #[napi(catch_unwind)]
+    pub fn change<'env>(
+        &self,
+        env: &'env Env,
+        job: &JobHandle,
+        changes: Vec<Change>,
+    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Report)>> {
+        let changes = Change::take_all(changes);
+        self.update(env, job, move |file, notes, job| file.change(&changes(), notes, job).map(|()| true))
+    }
+
+    /// Catches up, and takes the right to retrain unless another process has it.
+    #[napi(catch_unwind)]
+    pub fn start_training<'env>(
+        &self,
+        env: &'env Env,
+        job: &JobHandle,
+    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Report)>> {
+        self.update(env, job, |file, _, job| file.start_training(job))
+    }
+
+    /// Stores a snapshot that was `trained` on the data of `then`, with all that has changed since.
+    /// It is not done if the file has another model by now.
+    #[napi(catch_unwind)]
+    pub fn swap_in<'env>(
+        &self,
+        env: &'env Env,
+        job: &JobHandle,
+        trained: &SnapshotHandle,
+        then: &SnapshotHandle,
+        options: String,
+    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Report)>> {
+        let (trained, then) = (trained.get()?.clone(), then.get()?.clone());
+        self.update(env, job, move |file, _, job| {
+            file.replace(job, |now| {
+                Ok(trained.caught_up(&then, &now.snapshot, job)?.map(|snapshot| Stored { snapshot, options }))
+            })
+        })
+    }
+
+    #[napi(catch_unwind)]
+    pub fn end_training<'env>(&self, env: &'env Env, job: &JobHandle) -> napi::Result<PromiseRaw<'env, ()>> {
+        let file = self.file.clone();
+        job.spawn(env, move |_| {
+            lock(&file).iter_mut().for_each(ModelFile::end_training);
+            Ok(())
+        })
+    }
+
+    #[napi(catch_unwind)]
+    pub fn close<'env>(&self, env: &'env Env, job: &JobHandle) -> napi::Result<PromiseRaw<'env, ()>> {
+        let this = self.clone();
+        job.spawn(env, move |_| {
+            let file = lock(&this.file).take();
+            file.map_or(Ok(()), ModelFile::close).map_err(|error| failure(&this.path, error))
+        })
+    }
+}

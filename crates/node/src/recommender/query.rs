@@ -1,0 +1,99 @@
+//! A query as JavaScript passes it.
+
+use matinee_core::blend::Scope;
+use matinee_core::lists::{self, Condition, Request, Test};
+use matinee_core::signals::Question;
+use matinee_core::snapshot::Snapshot;
+use napi::Either;
+use napi_derive::napi;
+
+use crate::data::catalog::{AttributeValue, to_attribute};
+use crate::runtime::failure::{Code, Failure};
+
+/// Every test that is given must hold.
+#[napi(object, object_to_js = false)]
+pub struct Conditions {
+    pub attribute: String,
+    pub r#in: Option<Vec<AttributeValue>>,
+    pub not_in: Option<Vec<AttributeValue>>,
+    pub lt: Option<f64>,
+    pub lte: Option<f64>,
+    pub gt: Option<f64>,
+    pub gte: Option<f64>,
+}
+
+impl Conditions {
+    fn each(self) -> impl Iterator<Item = Condition> {
+        let values = |values: Vec<AttributeValue>| values.into_iter().map(to_attribute).collect();
+        let tests = [
+            self.r#in.map(values).map(Test::In),
+            self.not_in.map(values).map(Test::NotIn),
+            self.lt.map(Test::Below),
+            self.lte.map(Test::AtMost),
+            self.gt.map(Test::Above),
+            self.gte.map(Test::AtLeast),
+        ];
+        tests.into_iter().flatten().map(move |test| Condition { attribute: self.attribute.clone(), test })
+    }
+}
+
+/// Whether a person's own items may be listed, or the types of event that still allow one.
+#[napi]
+pub type IncludeSeen = Either<bool, Vec<String>>;
+
+#[napi(object, object_to_js = false)]
+pub struct Query {
+    pub limit: u32,
+    pub offset: Option<u32>,
+    pub all_genres: Option<Vec<String>>,
+    pub any_genre: Option<Vec<String>>,
+    pub only: Option<Vec<String>>,
+    pub exclude: Option<Vec<String>>,
+    pub min_count: Option<u32>,
+    pub max_count: Option<u32>,
+    pub r#where: Option<Vec<Conditions>>,
+    pub max_per: Option<Vec<(String, u32)>>,
+    pub include_seen: Option<IncludeSeen>,
+    pub only_seen: Option<bool>,
+    pub recency: Option<bool>,
+    pub explain: Option<u32>,
+}
+
+impl Query {
+    pub fn compile(self, snapshot: &Snapshot) -> Result<Request, Failure> {
+        let (scope, seen_types) = to_scope(self.include_seen);
+        let query = lists::Query {
+            limit: self.limit as usize,
+            offset: self.offset.unwrap_or(0) as usize,
+            all_genres: self.all_genres.unwrap_or_default(),
+            any_genre: self.any_genre.unwrap_or_default(),
+            only: self.only,
+            exclude: self.exclude.unwrap_or_default(),
+            min_count: self.min_count.unwrap_or(0),
+            max_count: self.max_count,
+            conditions: self.r#where.into_iter().flatten().flat_map(Conditions::each).collect(),
+            max_per: self.max_per.unwrap_or_default(),
+            scope: if self.only_seen == Some(true) { Scope::Own } else { scope },
+            seen_types,
+            question: self.recency.map_or(Question::Next, to_question),
+            reasons: self.explain.unwrap_or(0) as usize,
+        };
+        if query.reasons > 0 && !snapshot.models().can_explain() {
+            let message = "This model's scores are not sums over a person's items, so `explain` cannot split them. Train with a ranker, and without `nonnegative`.";
+            return Err(Failure::new(Code::Unsupported, message));
+        }
+        Ok(query.compile(snapshot.store())?)
+    }
+}
+
+pub fn to_scope(include_seen: Option<IncludeSeen>) -> (Scope, Option<Vec<String>>) {
+    match include_seen {
+        None | Some(Either::A(false)) => (Scope::New, None),
+        Some(Either::A(true)) => (Scope::All, None),
+        Some(Either::B(types)) => (Scope::All, Some(types)),
+    }
+}
+
+pub fn to_question(recency: bool) -> Question {
+    if recency { Question::Next } else { Question::Overall }
+}

@@ -1,0 +1,212 @@
+//! Changes to a recommender. Each gives a new snapshot.
+
+use matinee_core::data::{Notes, Texts};
+use matinee_core::snapshot::{self, Snapshot};
+use matinee_core::store::{Action, Batch, Edit, EventInput};
+use matinee_io::model_file::News;
+use napi::Env;
+use napi::bindgen_prelude::{PromiseRaw, Reference};
+use napi_derive::napi;
+
+use crate::data::catalog::ItemChange;
+use crate::data::ratings::Events;
+use crate::recommender::snapshot::SnapshotHandle;
+use crate::runtime::job::JobHandle;
+use crate::runtime::pools::Lane;
+
+#[napi(discriminant = "kind", discriminant_case = "lowercase", object_to_js = false)]
+pub enum Change {
+    /// The events of one call. `now` is the wall clock, and `stamp` the time for events that have none.
+    Events {
+        events: Events,
+        now: i64,
+        stamp: i64,
+    },
+    /// The same, for so many events that they were handed over in parts.
+    Gathered {
+        edits: Reference<GatheredEdits>,
+        now: i64,
+        stamp: i64,
+    },
+    Removals {
+        users: Vec<String>,
+        items: Vec<String>,
+    },
+    Items {
+        items: Vec<ItemChange>,
+    },
+    /// Items to take out of the catalogue and out of every list.
+    Withdrawals {
+        items: Vec<String>,
+    },
+    Forget {
+        user: String,
+    },
+    /// How far each of some sources has been read.
+    Positions {
+        positions: Vec<(String, String)>,
+    },
+}
+
+fn edits_of(mut events: Events) -> impl Iterator<Item = Edit> {
+    let actions = events.inputs().into_iter().map(Action::Add);
+    events.users.into_iter().zip(events.items).zip(actions).map(|((user, item), action)| Edit { user, item, action })
+}
+
+/// Events with all their text in one allocation.
+///
+/// Millions of small strings from the JavaScript thread would cost it a long pause once they are freed: the allocator
+/// merges them on the thread that made them.
+#[derive(Default)]
+struct Packed {
+    /// Each event's user, item and type.
+    texts: Texts,
+    values_and_times: Vec<(f64, i64)>,
+}
+
+impl Packed {
+    fn into_edits(self) -> Vec<Edit> {
+        let edit = |(at, &(value, time)): (u32, _)| {
+            let [user, item, event_type] = [0, 1, 2].map(|part| self.texts.get(3 * at + part).to_owned());
+            Edit { user, item, action: Action::Add(EventInput { value, time, event_type }) }
+        };
+        (0..).zip(&self.values_and_times).map(edit).collect()
+    }
+}
+
+/// The events of one change, until the change takes them.
+#[napi]
+#[derive(Default)]
+pub struct GatheredEdits {
+    events: Packed,
+}
+
+#[napi]
+impl GatheredEdits {
+    #[napi(constructor)]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    #[napi(catch_unwind)]
+    pub fn add(&mut self, mut events: Events) {
+        for (input, (user, item, _)) in events.inputs().into_iter().zip(events.rows()) {
+            for text in [user, item, &input.event_type] {
+                self.events.texts.push(text);
+            }
+            self.events.values_and_times.push((input.value, input.time));
+        }
+    }
+
+    #[napi(getter)]
+    pub fn size(&self) -> u32 {
+        self.events.values_and_times.len() as u32
+    }
+}
+
+type Unpack = Box<dyn FnOnce() -> snapshot::Change + Send>;
+
+impl Change {
+    /// Takes `changes` from JavaScript. The result gives them as the core takes them, on any thread.
+    pub fn take_all(changes: Vec<Self>) -> impl FnOnce() -> Vec<snapshot::Change> + Send {
+        let taken: Vec<Unpack> = changes.into_iter().map(Self::take).collect();
+        || taken.into_iter().map(|unpack| unpack()).collect()
+    }
+
+    fn take(self) -> Unpack {
+        let change = match self {
+            Self::Gathered { mut edits, now, stamp } => {
+                let events = std::mem::take(&mut edits.events);
+                return Box::new(move || snapshot::Change::Edits(Batch { edits: events.into_edits(), now, stamp }));
+            }
+            Self::Events { events, now, stamp } => {
+                snapshot::Change::Edits(Batch { edits: edits_of(events).collect(), now, stamp })
+            }
+            Self::Removals { users, items } => {
+                snapshot::Change::Edits(Batch::of_removals(users.into_iter().zip(items)))
+            }
+            Self::Items { items } => snapshot::Change::Items(items.into_iter().map(Into::into).collect()),
+            Self::Withdrawals { items } => snapshot::Change::RemoveItems(items),
+            Self::Forget { user } => snapshot::Change::Forget(user),
+            Self::Positions { positions } => snapshot::Change::Positions(positions),
+        };
+        Box::new(|| change)
+    }
+}
+
+/// A new snapshot, on its way to JavaScript.
+pub struct Update {
+    pub snapshot: Snapshot,
+    pub news: News,
+    pub notes: Notes,
+    pub options: Option<String>,
+    pub is_done: bool,
+}
+
+/// What JavaScript needs to know to move on to a new snapshot. The flags are those of `News`.
+#[napi(object, object_from_js = false)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent, and JavaScript reads them by name")]
+pub struct Report {
+    pub has_new_catalog: bool,
+    pub is_rebuilt: bool,
+    pub is_reloaded: bool,
+    /// The options in the file, if they may have changed.
+    pub options: Option<String>,
+    /// What was skipped.
+    pub notes: Vec<String>,
+    /// Whether the call did what it was asked, where it may decline.
+    pub is_done: bool,
+}
+
+impl Update {
+    pub fn into_handle(env: Env, update: Self) -> (SnapshotHandle, Report) {
+        let Self { snapshot, news: News { has_new_catalog, is_rebuilt, is_reloaded }, notes, options, is_done } =
+            update;
+        let handle =
+            if is_rebuilt { SnapshotHandle::new(env, snapshot) } else { SnapshotHandle::sharing(env, snapshot) };
+        (
+            handle,
+            Report {
+                has_new_catalog,
+                is_rebuilt,
+                is_reloaded,
+                options,
+                notes: notes.into_sentences().collect(),
+                is_done,
+            },
+        )
+    }
+}
+
+/// Makes `changes` in memory, all or none.
+#[napi(catch_unwind)]
+pub fn change<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    handle: &SnapshotHandle,
+    changes: Vec<Change>,
+) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Report)>> {
+    let before = handle.get()?.clone();
+    let changes = Change::take_all(changes);
+    let work = move |job: &_| {
+        let (changes, mut notes, mut news) = (changes(), Notes::default(), News::default());
+        let (snapshot, effect) = before.changed(&changes, &mut notes, job)?;
+        news.add(&changes, &effect);
+        Ok(Update { snapshot, news, notes, options: None, is_done: true })
+    };
+    job.spawn_in(Lane::Changes, env, work, Update::into_handle)
+}
+
+/// A snapshot that was `trained` on the data of `then`, with the data of `now`. Null if `now` is another model.
+#[napi(catch_unwind)]
+pub fn catch_up<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    trained: &SnapshotHandle,
+    then: &SnapshotHandle,
+    now: &SnapshotHandle,
+) -> napi::Result<PromiseRaw<'env, Option<SnapshotHandle>>> {
+    let (trained, then, now) = (trained.get()?.clone(), then.get()?.clone(), now.get()?.clone());
+    let work = move |job: &_| Ok(trained.caught_up(&then, &now, job)?);
+    job.spawn_then(env, work, |env, snapshot| snapshot.map(|snapshot| SnapshotHandle::new(env, snapshot)))
+}

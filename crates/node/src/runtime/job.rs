@@ -1,0 +1,111 @@
+//! Runs long work off the event loop, with progress, cancellation, a thread count and panic safety.
+
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use matinee_core::Job;
+use napi::bindgen_prelude::{PromiseRaw, ToNapiValue};
+use napi::{Env, JsValue};
+use napi_derive::napi;
+
+use crate::runtime::failure::{Code, Failure};
+use crate::runtime::pools::{self, Lane, Report, Task};
+
+/// How many threads can run at once. Unlike Node 20's count, this heeds a container's CPU quota.
+#[napi]
+pub fn available_threads() -> u32 {
+    std::thread::available_parallelism().map_or(1, |threads| threads.get() as u32)
+}
+
+#[napi(object)]
+pub struct Progress {
+    pub stage: String,
+    pub done: f64,
+    pub total: Option<f64>,
+}
+
+#[napi]
+pub struct JobHandle {
+    job: Arc<Job>,
+    threads: usize,
+}
+
+#[napi]
+impl JobHandle {
+    #[napi(constructor)]
+    pub fn new(threads: u32) -> Self {
+        Self { job: Arc::default(), threads: threads as usize }
+    }
+
+    #[napi]
+    pub fn cancel(&self) {
+        self.job.cancel();
+        pools::withdraw(&self.job);
+    }
+
+    #[napi]
+    pub fn take_progress(&self) -> Vec<Progress> {
+        let reports = self.job.take_progress().into_iter();
+        let convert = |report: matinee_core::Progress| Progress {
+            stage: report.stage.into(),
+            done: report.done as f64,
+            total: report.total.map(|total| total as f64),
+        };
+        reports.map(convert).collect()
+    }
+}
+
+/// The handle outlives its work unless a worker thread is terminated, and then the work should stop too.
+impl Drop for JobHandle {
+    fn drop(&mut self) {
+        self.job.cancel();
+    }
+}
+
+impl JobHandle {
+    /// A promise of what `work` returns.
+    ///
+    /// An exported function must spell this return type out: napi writes its declaration from the type's name, and
+    /// does not see through an alias.
+    pub fn spawn<'env, T: ToNapiValue + Send + 'static>(
+        &self,
+        env: &'env Env,
+        work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
+    ) -> napi::Result<PromiseRaw<'env, T>> {
+        self.spawn_then(env, work, |_, result| result)
+    }
+
+    /// A promise of what `finish`, on the JavaScript thread, makes of what `work` returns.
+    pub fn spawn_then<'env, T: Send + 'static, U: ToNapiValue + 'static>(
+        &self,
+        env: &'env Env,
+        work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
+        finish: impl FnOnce(Env, T) -> U + Send + 'static,
+    ) -> napi::Result<PromiseRaw<'env, U>> {
+        self.spawn_in(Lane::Work, env, work, finish)
+    }
+
+    pub fn spawn_in<'env, T: Send + 'static, U: ToNapiValue + 'static>(
+        &self,
+        lane: Lane,
+        env: &'env Env,
+        work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
+        finish: impl FnOnce(Env, T) -> U + Send + 'static,
+    ) -> napi::Result<PromiseRaw<'env, U>> {
+        let job = self.job.clone();
+        let (deferred, promise) = env.create_deferred()?;
+        let run = move |may_run: Result<(), Failure>| -> Report {
+            let guarded = |()| catch_unwind(AssertUnwindSafe(|| work(&job))).unwrap_or_else(|panic| Err(bug(&*panic)));
+            let result = may_run.and_then(guarded);
+            Box::new(move || deferred.resolve(move |env| Ok(finish(env, result?))))
+        };
+        pools::submit(Task { job: self.job.clone(), threads: self.threads, lane, run: Box::new(run) });
+        Ok(PromiseRaw::new(env.raw(), promise.raw()))
+    }
+}
+
+fn bug(panic: &(dyn Any + Send)) -> Failure {
+    let text = panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref::<&str>().copied());
+    Failure::new(Code::Internal, format!("Matinee hit a bug; please report it: {}", text.unwrap_or("a panic")))
+}

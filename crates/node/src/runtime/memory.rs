@@ -1,0 +1,63 @@
+//! Tells the garbage collector what a handle weighs, or a service that retrains would grow.
+
+use std::sync::LazyLock;
+use std::sync::mpsc::{Sender, channel};
+
+use napi::Env;
+
+use crate::runtime::failure::{Code, Failure};
+
+/// Counts against the JavaScript heap until it is dropped. It cannot leave its thread.
+pub struct Weight {
+    env: Env,
+    bytes: i64,
+}
+
+impl Weight {
+    pub fn new(env: Env, bytes: usize) -> Self {
+        let bytes = bytes as i64;
+        Self { env, bytes: env.adjust_external_memory(bytes).map_or(0, |_| bytes) }
+    }
+}
+
+impl Drop for Weight {
+    fn drop(&mut self) {
+        // This fails only when the environment is going away, and its heap with it.
+        let _ = self.env.adjust_external_memory(-self.bytes);
+    }
+}
+
+/// Something large that TypeScript frees as soon as it is done with it, without waiting for the collector.
+pub struct Held<T>(Option<(T, Option<Weight>)>);
+
+impl<T: Send + 'static> Held<T> {
+    pub fn new(value: T, weight: Option<Weight>) -> Self {
+        Self(Some((value, weight)))
+    }
+
+    pub fn get(&self) -> Result<&T, Failure> {
+        self.0.as_ref().map(|held| &held.0).ok_or_else(|| Failure::new(Code::Closed, "This recommender is closed."))
+    }
+
+    /// Takes over the value of `other`, and its weight if it has one of its own.
+    pub fn take_from(&mut self, other: &mut Self) {
+        let (old, old_weight) = self.0.take().unzip();
+        drop_elsewhere(old);
+        self.0 = other.0.take().map(|(value, weight)| (value, weight.or(old_weight.flatten())));
+    }
+
+    pub fn release(&mut self) {
+        drop_elsewhere(self.0.take().map(|held| held.0));
+    }
+}
+
+/// Freeing a model, or many changes to one, takes long enough to stall the event loop.
+pub fn drop_elsewhere(value: impl Send + 'static) {
+    static BIN: LazyLock<Sender<Box<dyn Send>>> = LazyLock::new(|| {
+        let (sender, receiver) = channel();
+        let _ = std::thread::Builder::new().name("matinee-free".into()).spawn(|| receiver.into_iter().for_each(drop));
+        sender
+    });
+    // If the thread could not start, this fails and the value is dropped here.
+    let _ = BIN.send(Box::new(value));
+}

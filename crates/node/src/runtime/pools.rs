@@ -1,0 +1,110 @@
+//! Lends thread pools to jobs. Each running job has a pool to itself, so it takes none of libuv's threads, and a short
+//! job does not wait for a long one's tasks. Beyond a few pools, jobs wait their turn.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use matinee_core::{Error, Job};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::runtime::failure::{Code, Failure};
+
+/// Changes have pools of their own, so that trainings and loads can never hold up an update.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Lane {
+    Work,
+    Changes,
+}
+
+impl Lane {
+    fn most_pools(self) -> usize {
+        match self {
+            Self::Work => 4,
+            Self::Changes => 3,
+        }
+    }
+}
+
+/// Pools are kept for the next job, because starting threads costs more than a small update does.
+const MOST_IDLE_POOLS: usize = 3;
+
+/// What a task has left to do once its pool is free again.
+pub type Report = Box<dyn FnOnce()>;
+
+pub struct Task {
+    pub job: Arc<Job>,
+    pub threads: usize,
+    pub lane: Lane,
+    /// It is called on a pool, or else with the reason that it cannot run.
+    pub run: Box<dyn FnOnce(Result<(), Failure>) -> Report + Send>,
+}
+
+struct Pools {
+    idle: Vec<Arc<ThreadPool>>,
+    running: [usize; 2],
+    waiting: VecDeque<Task>,
+}
+
+static POOLS: Mutex<Pools> = Mutex::new(Pools { idle: Vec::new(), running: [0; 2], waiting: VecDeque::new() });
+
+fn pools() -> MutexGuard<'static, Pools> {
+    POOLS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn submit(task: Task) {
+    pools().waiting.push_back(task);
+    start_waiting();
+}
+
+/// Fails the task of a cancelled `job`, if it has not started.
+pub fn withdraw(job: &Arc<Job>) {
+    let mut pools = pools();
+    let place = pools.waiting.iter().position(|task| Arc::ptr_eq(&task.job, job));
+    let task = place.and_then(|place| pools.waiting.remove(place));
+    drop(pools);
+    if let Some(task) = task {
+        (task.run)(Err(Error::Cancelled.into()))();
+    }
+}
+
+fn start_waiting() {
+    while let Some((Task { threads, lane, run, .. }, idle)) = next_task() {
+        match idle.map_or_else(|| build(threads), Ok) {
+            Ok(pool) => pool.clone().spawn(move || {
+                let report = run(Ok(()));
+                give_back(lane, Some(pool));
+                report();
+                start_waiting();
+            }),
+            Err(failure) => {
+                give_back(lane, None);
+                run(Err(failure))();
+            }
+        }
+    }
+}
+
+/// The first task whose lane has room, and an idle pool of its size if there is one.
+fn next_task() -> Option<(Task, Option<Arc<ThreadPool>>)> {
+    let Pools { idle, running, waiting } = &mut *pools();
+    let task = waiting.remove(waiting.iter().position(|task| running[task.lane as usize] < task.lane.most_pools())?)?;
+    running[task.lane as usize] += 1;
+    let pool = idle.iter().rposition(|pool| pool.current_num_threads() == task.threads).map(|place| idle.remove(place));
+    Some((task, pool))
+}
+
+fn build(threads: usize) -> Result<Arc<ThreadPool>, Failure> {
+    let pool = ThreadPoolBuilder::new().num_threads(threads).thread_name(|index| format!("matinee-{index}")).build();
+    let refused =
+        |error| Failure::new(Code::Limit, format!("Could not start {threads} threads ({error}). Lower `threads`."));
+    pool.map(Arc::new).map_err(refused)
+}
+
+fn give_back(lane: Lane, pool: Option<Arc<ThreadPool>>) {
+    let mut pools = pools();
+    pools.running[lane as usize] -= 1;
+    pools.idle.extend(pool);
+    if pools.idle.len() > MOST_IDLE_POOLS {
+        pools.idle.remove(0);
+    }
+}
