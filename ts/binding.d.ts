@@ -86,23 +86,9 @@ export declare class JobHandle {
   takeProgress(): Array<Progress>
 }
 
-export declare class MatrixHandle {
-  get pairs(): number
-  /**
-   * Trains a factor model. An `ials` model starts from the ranker of `earlier`. A ranker `for_blend` comes with
-   * what `assemble` needs to learn one.
-   */
-  train(job: JobHandle, method: Method, earlier: SnapshotHandle | undefined | null, forBlend: boolean): Promise<ModelHandle>
-  trainBaseline(job: JobHandle, range: Bounds): Promise<BaselineHandle>
-  release(): void
-}
-
 export declare class ModelHandle {
-  /** The regularisation of an `ials` model, as a decimal that gives the same model when passed back. */
-  get regularization(): number | null
   predict(user: string, items: Array<string>): Array<number | undefined | null>
   factors(ofUser: boolean, id: string): Array<number> | null
-  release(): void
 }
 
 export declare class RatingsBuilder {
@@ -155,8 +141,6 @@ export declare class SnapshotHandle {
   history(user: string): [Events, Array<PairCounts> | undefined | null]
   predict(user: string, item: string): number | null
   ledger(): Ledger
-  /** Notes that this snapshot was trained between two times, in Unix milliseconds. */
-  date(started: number, ended: number): void
   heldOut(): HeldOut | null
 }
 
@@ -169,17 +153,6 @@ export declare function aggregate(job: JobHandle, ratings: RatingsHandle, catalo
 export declare function allAverages(source: Totals): Array<Average>
 
 export declare function allUsers(job: JobHandle, handle: SnapshotHandle, query: Query): Promise<AllUsersHandle>
-
-export declare function arrange(job: JobHandle, ratings: RatingsHandle, range?: Bounds | undefined | null): Promise<MatrixHandle>
-
-export declare function assemble(job: JobHandle, matrix: MatrixHandle, predictor: ModelHandle | undefined | null, ranker: ModelHandle | undefined | null, catalog: CatalogHandle | undefined | null, assembly: Assembly): Promise<SnapshotHandle>
-
-export interface Assembly {
-  /** The range for the course's baseline, in place of the data's. */
-  baselineRange?: Bounds
-  /** Whether to learn a blend. The ranker must have been trained for one. */
-  blend: boolean
-}
 
 export interface AttributeChange {
   name: string
@@ -387,8 +360,6 @@ export declare function listArchive(job: JobHandle, path: string, name: string):
 
 /** The snapshot, its options, and what the file held. */
 export declare function loadModel(job: JobHandle, path: string): Promise<[SnapshotHandle, string, BookmarkHandle]>
-
-export declare function matrixOf(job: JobHandle, handle: SnapshotHandle): Promise<MatrixHandle>
 
 export declare function meanOfAverages(source: Totals, genres: Array<string>): [number, number | undefined | null]
 
@@ -603,6 +574,25 @@ export declare function topRated(source: Totals, limit: number, minCount: number
 
 /** Either of the handles that keep a total for each item. */
 export type Totals = AggregatorHandle | SnapshotHandle
+
+/** Trains on ratings, or on the events of a snapshot. Also gives the regularisation of an `ials` ranker. */
+export declare function train(job: JobHandle, events: RatingsHandle | SnapshotHandle, catalog: CatalogHandle | undefined | null, options: TrainingOptions): Promise<[SnapshotHandle, number | undefined | null]>
+
+export declare function trainBaseline(job: JobHandle, ratings: RatingsHandle, range: Bounds): Promise<BaselineHandle>
+
+/** Also gives the regularisation of an `ials` model. */
+export declare function trainFactors(job: JobHandle, ratings: RatingsHandle, method: Method): Promise<[ModelHandle, number | undefined | null]>
+
+export interface TrainingOptions {
+  predictor?: Method
+  ranker?: Method
+  blend: boolean
+  /** It replaces the range of loaded ratings. */
+  range?: Bounds
+  baselineRange?: Bounds
+  /** The wall clock in Unix milliseconds. */
+  now: number
+}
 
 export declare function trending(handle: SnapshotHandle, query: Query): Array<[Average, number]>
 

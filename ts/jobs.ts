@@ -40,33 +40,22 @@ export function spareThreads(): number {
   return Math.max(1, availableThreads() - 1)
 }
 
-/** Runs one piece of native work, unless it is aborted. `stage` replaces the name of its `training` stage. */
-export async function runJob<T>(
-  options: JobOptions,
-  start: (job: JobHandle) => Promise<T>,
-  stage?: string,
-): Promise<T> {
-  const result = await runToTheEnd(options, start, stage)
+/** Runs one piece of native work, unless it is aborted. */
+export async function runJob<T>(options: JobOptions, start: (job: JobHandle) => Promise<T>): Promise<T> {
+  const result = await runToTheEnd(options, start)
   options.signal?.throwIfAborted()
   return result
 }
 
 /** Like `runJob`, for work with an effect: if it got past its last chance to stop, the call succeeds. */
-export async function runToTheEnd<T>(
-  options: JobOptions,
-  start: (job: JobHandle) => Promise<T>,
-  stage?: string,
-): Promise<T> {
+export async function runToTheEnd<T>(options: JobOptions, start: (job: JobHandle) => Promise<T>): Promise<T> {
   const { signal, onProgress, threads = availableThreads() } = options
   signal?.throwIfAborted()
   const job = new (addon().JobHandle)(threads)
   const cancel = (): void => job.cancel()
   // Polling means that no native thread ever holds a JavaScript function.
   const poll = (): void => {
-    for (const progress of job.takeProgress()) {
-      const named = progress.stage === 'training' ? (stage ?? progress.stage) : progress.stage
-      reportProgress(options, { stage: named, done: progress.done, total: progress.total ?? null })
-    }
+    for (const { stage, done, total = null } of job.takeProgress()) reportProgress(options, { stage, done, total })
   }
   const timer = onProgress && setInterval(poll, POLL_MILLISECONDS).unref()
   signal?.addEventListener('abort', cancel)

@@ -12,7 +12,6 @@ import {
   type Recipe,
   type TrainedOptions,
 } from '../models/options.js'
-import { withMatrix } from '../models/training.js'
 import { badOption, listOf, oneOf, optionsObject, readOptions, type Check } from '../options.js'
 import { readTrainOptions } from '../recommender/options.js'
 import { trainSnapshot } from '../recommender/training.js'
@@ -83,26 +82,24 @@ export async function tune(train: Ratings, validation: Ratings, options?: TuneOp
 
   const quiet = { ...given, onProgress: undefined }
   const trials: Trial[] = []
-  await withMatrix(train, undefined, quiet, async (matrix) => {
-    for (const recipe of recipes) {
-      reportProgress(given, { stage: 'tuning', done: trials.length, total: recipes.length })
-      const [start, role] = [performance.now(), roleOf(recipe)]
-      const { plan } = readTrainOptions({ predictor: false, ranker: false, [role]: recipe }, data)
-      const trained = await trainSnapshot(matrix, plan, undefined, quiet)
-      const { rmse, ndcg } = await measure(trained, validation, quiet).finally(() => trained.handle.release())
-      trials.push({
-        options: trained.settings.options[role] as TrainedOptions,
-        rmse,
-        ndcg,
-        seconds: (performance.now() - start) / 1000,
-      })
-      if (trials[0]?.[metric] === null)
-        throw new MatineeError(
-          'BAD_INPUT',
-          `The validation ratings have nothing to measure ${metric} on. Hold out more of them.`,
-        )
-    }
-  })
+  for (const recipe of recipes) {
+    reportProgress(given, { stage: 'tuning', done: trials.length, total: recipes.length })
+    const [start, role] = [performance.now(), roleOf(recipe)]
+    const { plan } = readTrainOptions({ predictor: false, ranker: false, [role]: recipe }, data)
+    const trained = await trainSnapshot(Ratings.handleOf(train), plan, undefined, quiet)
+    const { rmse, ndcg } = await measure(trained, validation, quiet).finally(() => trained.handle.release())
+    trials.push({
+      options: trained.settings.options[role] as TrainedOptions,
+      rmse,
+      ndcg,
+      seconds: (performance.now() - start) / 1000,
+    })
+    if (trials[0]?.[metric] === null)
+      throw new MatineeError(
+        'BAD_INPUT',
+        `The validation ratings have nothing to measure ${metric} on. Hold out more of them.`,
+      )
+  }
   reportProgress(given, { stage: 'tuning', done: trials.length, total: recipes.length })
   const loss = (trial: Trial): number => (metric === 'rmse' ? (trial.rmse ?? Infinity) : -(trial.ndcg ?? 0))
   return { best: trials.reduce((best, trial) => (loss(trial) < loss(best) ? trial : best)).options, trials }

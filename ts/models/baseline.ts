@@ -1,10 +1,10 @@
+import { addon } from '../addon.js'
 import type { BaselineHandle } from '../binding.js'
 import { toId, toIds, type Id } from '../data/ids.js'
 import { Ratings } from '../data/ratings.js'
 import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { range, readOptions } from '../options.js'
-import { withMatrix } from './training.js'
 
 /** Options of {@link BaselinePredictor.train}. */
 export interface BaselineOptions extends JobOptions {
@@ -36,9 +36,7 @@ export class BaselinePredictor {
       )
     }
     const scale = given.range ?? stated ?? observed
-    const handle = await withMatrix(ratings, undefined, given, (matrix) =>
-      runJob(given, (job) => matrix.trainBaseline(job, scale)),
-    )
+    const handle = await runJob(given, (job) => addon().trainBaseline(job, Ratings.handleOf(ratings), scale))
     return new BaselinePredictor(handle, mean)
   }
 

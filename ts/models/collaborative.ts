@@ -1,10 +1,10 @@
+import { addon } from '../addon.js'
 import type { ModelHandle } from '../binding.js'
 import { toId, toIds, type Id } from '../data/ids.js'
 import { Ratings } from '../data/ratings.js'
-import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
+import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { optionsObject, readOptions } from '../options.js'
-import { checkSuits, toRecipe, type FactorOptions, type TrainedOptions } from './options.js'
-import { trainModel, withMatrix, type TrainedModel } from './training.js'
+import { checkSuits, toRecipe, withPicked, type FactorOptions, type TrainedOptions } from './options.js'
 
 /** One factor model, bare: no filters, no fallbacks and no updates. For those, use {@link Recommender}. */
 export class CollaborativeFiltering {
@@ -12,20 +12,19 @@ export class CollaborativeFiltering {
   /** Its options, with every default and every picked value filled in. */
   readonly options: TrainedOptions
 
-  private constructor({ handle, options }: TrainedModel) {
+  private constructor(handle: ModelHandle, options: TrainedOptions) {
     this.#handle = handle
     this.options = options
   }
 
   /** Trains a model; by default, Spark's explicit ALS. Predicting counts is `UNSUPPORTED`. */
   static async train(ratings: Ratings, options: FactorOptions & JobOptions = {}): Promise<CollaborativeFiltering> {
-    Ratings.handleOf(ratings)
+    const events = Ratings.handleOf(ratings)
     const { signal, onProgress, threads, ...factorOptions } = optionsObject(options)
     const [recipe, jobOptions] = [toRecipe(factorOptions), readOptions({ signal, onProgress, threads }, JOB_OPTIONS)]
     checkSuits(recipe, ratings.kind)
-    return new CollaborativeFiltering(
-      await withMatrix(ratings, undefined, jobOptions, (matrix) => trainModel(matrix, recipe, jobOptions)),
-    )
+    const [handle, regularization] = await runJob(jobOptions, (job) => addon().trainFactors(job, events, recipe))
+    return new CollaborativeFiltering(handle, withPicked(recipe, regularization))
   }
 
   /** The dot product of the two vectors, unclamped, or `null` if either id is unknown. */

@@ -106,6 +106,12 @@ export function toRecipe(options: unknown, prefix = ''): Recipe {
   return { method: name, ...DEFAULTS[name], ...readOptions(options, METHOD_OPTIONS[name], prefix) } as Recipe
 }
 
+/** The options that a model was trained with, given the regularisation that training picked. */
+export function withPicked(recipe: Recipe, regularization: number | null | undefined): TrainedOptions {
+  const picked = recipe.method === 'ials' && { regularization: recipe.regularization ?? regularization }
+  return Object.freeze({ ...recipe, ...picked }) as TrainedOptions
+}
+
 export function roleOf(recipe: Recipe): Role {
   return recipe.method === 'ials' || (recipe.method === 'als' && recipe.implicit) ? 'ranker' : 'predictor'
 }

@@ -9,7 +9,6 @@ import { checkKind, Ratings } from '../data/ratings.js'
 import { toSummary, type Summary } from '../data/summary.js'
 import { callNative, describe, MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
-import { withMatrix } from '../models/training.js'
 import { badArgument, count, flag, isIterable, readOptions, toPath } from '../options.js'
 import { ReadonlyAggregator } from '../stats/averages.js'
 import { listsOfAllUsers } from './all-users.js'
@@ -97,13 +96,9 @@ export class Recommender {
 
   /** Trains on `ratings`, which may be empty. There is nothing that must be tuned. A rating outside `range` is `BAD_INPUT`. */
   static async train(ratings: Ratings, options?: TrainOptions): Promise<Recommender> {
-    const { plan, catalog, notes, jobOptions, background } = readTrainOptions(
-      options,
-      Ratings.handleOf(ratings).spread(),
-    )
-    const { handle, settings } = await withMatrix(ratings, plan.range ?? undefined, jobOptions, (matrix) =>
-      trainSnapshot(matrix, plan, catalog && Catalog.handleOf(catalog), jobOptions),
-    )
+    const events = Ratings.handleOf(ratings)
+    const { plan, catalog, notes, jobOptions, background } = readTrainOptions(options, events.spread())
+    const { handle, settings } = await trainSnapshot(events, plan, catalog && Catalog.handleOf(catalog), jobOptions)
     const state = new State(handle, settings, catalog)
     return new Recommender({ state, origin: {}, background }, [...coverageNotes(ratings, catalog), ...notes])
   }

@@ -95,11 +95,11 @@ export class Retrainer {
     const look = () => ({ snapshot: keep(state.handle.pin()), settings: state.settings, catalog: state.catalog })
     try {
       const then = await this.#writer.inTurn(look)
-      const matrix = await runJob(jobOptions, (job) => addon().matrixOf(job, then.snapshot))
-      const plan = withBlend(replan(then.settings, matrix.pairs), blend ?? then.settings.options.blend ?? false)
-      const trained = await trainSnapshot(matrix, plan, then.snapshot.catalog(), jobOptions, then.snapshot).finally(
-        () => matrix.release(),
+      const plan = withBlend(
+        replan(then.settings, then.snapshot.ledger().pairs),
+        blend ?? then.settings.options.blend ?? false,
       )
+      const trained = await trainSnapshot(then.snapshot, plan, then.snapshot.catalog(), jobOptions)
       keep(trained.handle)
       // Catching up once beforehand leaves little to do while other changes wait.
       const { snapshot: lately } = await this.#writer.inTurn(look)

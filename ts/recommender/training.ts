@@ -1,7 +1,7 @@
 import { addon } from '../addon.js'
-import type { CatalogHandle, MatrixHandle, SnapshotHandle } from '../binding.js'
+import type { CatalogHandle, RatingsHandle, SnapshotHandle } from '../binding.js'
 import { runJob, type JobOptions } from '../jobs.js'
-import { trainModel, type TrainedModel } from '../models/training.js'
+import { withPicked } from '../models/options.js'
 import { COURSE_RANGE, type Plan, type Settings } from './options.js'
 
 export interface Trained {
@@ -9,34 +9,30 @@ export interface Trained {
   settings: Settings
 }
 
-/** Trains the models of a plan, and makes a snapshot that serves them. An `earlier` one can give a head start. */
+/** Trains by a plan, on loaded ratings or on the events of an earlier snapshot. */
 export async function trainSnapshot(
-  matrix: MatrixHandle,
+  events: RatingsHandle | SnapshotHandle,
   plan: Plan,
   catalog: CatalogHandle | undefined,
   jobOptions: JobOptions,
-  earlier?: SnapshotHandle,
 ): Promise<Trained> {
-  const started = Date.now()
-  let predictor: TrainedModel | undefined
-  let ranker: TrainedModel | undefined
-  try {
-    if (plan.predictor) predictor = await trainModel(matrix, plan.predictor, jobOptions)
-    const blend = plan.blend ?? false
-    if (plan.ranker) ranker = await trainModel(matrix, plan.ranker, jobOptions, { earlier, blend })
-    const assembly = { baselineRange: plan.preset && COURSE_RANGE, blend }
-    const handle = await runJob(jobOptions, (job) =>
-      addon().assemble(job, matrix, predictor?.handle, ranker?.handle, catalog, assembly),
-    )
-    handle.date(started, Date.now())
-    const picked = plan.ranker && plan.ranker.method === 'ials' && plan.ranker.regularization === undefined
-    const options = { ...plan, predictor: predictor?.options ?? false, ranker: ranker?.options ?? false } as const
-    return {
-      handle,
-      settings: { options, pickedAt: picked ? matrix.pairs : undefined, hasCatalog: catalog !== undefined },
-    }
-  } finally {
-    predictor?.handle.release()
-    ranker?.handle.release()
+  const { predictor, ranker, range, preset, blend = false } = plan
+  const [handle, regularization] = await runJob(jobOptions, (job) =>
+    addon().train(job, events, catalog, {
+      predictor: predictor || undefined,
+      ranker: ranker || undefined,
+      blend,
+      range: range ? [...range] : undefined,
+      baselineRange: preset && COURSE_RANGE,
+      now: Date.now(),
+    }),
+  )
+  const options = {
+    ...plan,
+    predictor: predictor && withPicked(predictor, null),
+    ranker: ranker && withPicked(ranker, regularization),
   }
+  const wasPicked = ranker && ranker.method === 'ials' && ranker.regularization === undefined
+  const pickedAt = wasPicked ? handle.ledger().pairs : undefined
+  return { handle, settings: { options, pickedAt, hasCatalog: catalog !== undefined } }
 }

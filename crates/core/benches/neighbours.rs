@@ -1,31 +1,28 @@
 //! Prints the seconds that the neighbour table takes. `MATINEE_BENCH_PAIRS` names a file of lines `user,item`.
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use matinee_core::Job;
-use matinee_core::data::{Catalog, History, Ids, Kind, Matrix, Sides};
-use matinee_core::models::Roles;
+use matinee_core::data::{Catalog, Columns, Kind, Matrix, NO_TIME, Ratings, UNSTATED};
 use matinee_core::signals::{Learned, Purpose, Signals};
-use matinee_core::snapshot::Snapshot;
+use matinee_core::training::{Events, Options, train};
 
-fn read(path: &str) -> Matrix {
-    let text = std::fs::read_to_string(path).expect("a file of pairs");
-    let mut ids = Sides::<Ids>::default();
-    let pairs = text.lines().filter_map(|line| line.split_once(','));
-    let mut pairs: Vec<_> = pairs.map(|(user, item)| (ids.users.intern(user), ids.items.intern(item))).collect();
-    pairs.sort_unstable();
-    let mut history = History::default();
-    for of_user in pairs.chunk_by(|a, b| a.0 == b.0) {
-        history.rows.push(of_user.iter().map(|pair| (pair.1, 1.0)));
+fn read(path: &str) -> Ratings {
+    let mut columns = Columns::default();
+    for (user, item) in
+        std::fs::read_to_string(path).expect("a file of pairs").lines().filter_map(|it| it.split_once(','))
+    {
+        columns.push(user, item, 1.0, NO_TIME, UNSTATED);
     }
-    Matrix::new(Kind::Counts, None, Sides { users: Arc::new(ids.users), items: Arc::new(ids.items) }, history, None)
+    columns.finish(Kind::Counts, None).expect("few enough pairs")
 }
 
 fn main() {
     let Ok(path) = std::env::var("MATINEE_BENCH_PAIRS") else { return };
-    let matrix = read(&path);
-    let snapshot = Snapshot::trained(&matrix, &Roles::default(), Catalog::default(), None);
+    let ratings = read(&path);
+    let matrix = Matrix::of(&ratings, None);
+    let trained = train(Events::Loaded(&ratings, None), Catalog::default(), &Options::default(), &Job::default());
+    let snapshot = trained.expect("a snapshot").snapshot;
     let seconds = (0..3).map(|_| {
         let start = Instant::now();
         // Without times or a catalogue, no other signal has anything to learn.

@@ -17,6 +17,7 @@ pub mod simd;
 pub mod snapshot;
 pub mod stats;
 pub mod store;
+pub mod training;
 
 pub use error::{Error, Result};
 pub use job::{Job, Progress};

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use matinee_core::Job;
-use matinee_core::data::{Catalog, Columns, ItemChange, Kind, Matrix, NO_TIME, Notes, Ratings, Side, UNSTATED};
-use matinee_core::models::Roles;
+use matinee_core::data::{Catalog, Columns, ItemChange, Kind, NO_TIME, Notes, Ratings, Side, UNSTATED};
 use matinee_core::snapshot::{Change, Effect, Snapshot};
 use matinee_core::stats::ItemTotals;
 use matinee_core::store::{Action, Batch, Counts, Edit, EventInput};
+use matinee_core::training::{Events, Options, train};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -22,7 +22,11 @@ fn ratings(kind: Kind, events: &[Event]) -> Ratings {
 }
 
 fn snapshot(kind: Kind, events: &[Event]) -> Snapshot {
-    Snapshot::trained(&Matrix::of(&ratings(kind, events), None), &Roles::default(), Catalog::default(), None)
+    without_models(Events::Loaded(&ratings(kind, events), None))
+}
+
+fn without_models(events: Events) -> Snapshot {
+    train(events, Catalog::default(), &Options::default(), &Job::default()).unwrap().snapshot
 }
 
 fn added(events: &[Event], now: i64) -> Change {
@@ -73,8 +77,7 @@ proptest! {
         prop_assert_eq!(live.store().counts(), loaded.store().counts());
         prop_assert_eq!(&live.store().tally().histogram, &loaded.store().tally().histogram);
 
-        let rebuilt = live.store().matrix(&Job::default()).unwrap();
-        prop_assert_eq!(pairs(&Snapshot::trained(&rebuilt, &Roles::default(), Catalog::default(), None)), pairs(&loaded));
+        prop_assert_eq!(pairs(&without_models(Events::Of(&live))), pairs(&loaded));
     }
 
     #[test]

@@ -4,11 +4,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use matinee_core::Job;
-use matinee_core::data::{Catalog, Columns, ItemChange, Kind, Matrix, Notes, Side};
-use matinee_core::models::Roles;
+use matinee_core::data::{Catalog, Columns, ItemChange, Kind, Notes, Side};
 use matinee_core::snapshot::{Change, Snapshot};
 use matinee_core::stats::ItemTotals;
 use matinee_core::store::{Action, Batch, Edit, EventInput};
+use matinee_core::training::{Events, Options, train};
 use matinee_io::model_file::{self, Access, Error, ModelFile, Stored};
 use tempfile::TempDir;
 
@@ -27,8 +27,10 @@ impl Opened {
     }
 
     fn empty() -> Self {
-        let matrix = Matrix::of(&Columns::default().finish(Kind::Counts, None).unwrap(), None);
-        let snapshot = Snapshot::trained(&matrix, &Roles::default(), Catalog::default(), None);
+        let ratings = Columns::default().finish(Kind::Counts, None).unwrap();
+        let snapshot = train(Events::Loaded(&ratings, None), Catalog::default(), &Options::default(), &Job::default())
+            .unwrap()
+            .snapshot;
         let stored = Stored { snapshot, options: "{}".into() };
         Self::after(|path| assert!(!model_file::save(path, &stored, None, &Job::default()).unwrap()))
     }

@@ -15,13 +15,13 @@ pub mod data {
 
 /// Training, querying, changing and storing a recommender.
 pub mod recommender {
-    pub mod assembly;
     pub mod evaluation;
     pub mod lists;
     pub mod model_file;
     pub mod query;
     pub mod snapshot;
     pub mod spark;
+    pub mod training;
     pub mod updates;
 }
 

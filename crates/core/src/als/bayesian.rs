@@ -183,7 +183,7 @@ impl Rule {
 /// Trains a predictor.
 pub fn train(training: Training, options: &Options) -> Result<FactorModel> {
     let (Training { matrix, simd, job }, width) = (training, options.rank + 1);
-    job.report("training", 0, Some(options.iterations.into()))?;
+    job.report(super::TRAINING_PREDICTOR, 0, Some(options.iterations.into()))?;
     let rated = training.without_unrated();
     let rows = Sides::from_fn(|side| rated.as_ref().map_or(training.rows(side), |rated| &rated[side]));
     let mut noise = standardise(&rows.users.values);
@@ -192,7 +192,7 @@ pub fn train(training: Training, options: &Options) -> Result<FactorModel> {
     (0..matrix.users.len()).for_each(|user| means.users.row_mut(user)[options.rank] = 0.0);
     let mut variances = Sides::from_fn(|side| Factors::zeros(rows[side].len(), width));
 
-    alternate(job, "training", 0..options.iterations, |side, iteration| {
+    alternate(job, super::TRAINING_PREDICTOR, 0..options.iterations, |side, iteration| {
         let ((own, other), (own_variances, other_variances)) = (means.facing(side), variances.facing(side));
         let (learner, other) = (&learners[side], &Seen::new(other.clone(), other_variances));
         let posterior = Posterior { noise, other, precisions: &learner.precisions, prior_means: &learner.means, simd };

@@ -9,6 +9,7 @@ mod coordinates;
 mod fold_in;
 pub mod ials;
 pub mod kernels;
+mod method;
 mod model;
 mod prior;
 pub mod spark;
@@ -18,6 +19,7 @@ pub mod system;
 use std::ops::Range;
 
 pub use fold_in::RowSystem;
+pub use method::Method;
 pub use model::{FactorModel, Rule, Vectors, dot};
 pub use prior::Prior;
 
@@ -25,6 +27,10 @@ use crate::data::{Matrix, Side, Sides, SparseRows};
 use crate::random::{centred, mix, mix_pair};
 use crate::simd::{Factors, InstructionSet};
 use crate::{Job, Result};
+
+/// The stages that training reports.
+const TRAINING_PREDICTOR: &str = "training the predictor";
+pub(crate) const TRAINING_RANKER: &str = "training the ranker";
 
 /// The data to train on, and the means to do it.
 #[derive(Clone, Copy)]

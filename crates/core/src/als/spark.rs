@@ -95,7 +95,8 @@ pub fn train(training: Training, options: &Options) -> Result<FactorModel> {
         users: starting_users(&matrix.users, rows.users, options.rank, options.seed, options.blocks),
         items: Factors::zeros(matrix.items.len(), options.rank),
     };
-    alternate(job, "training", 0..options.iterations, |side, _| {
+    let stage = if options.alpha.is_some() { super::TRAINING_RANKER } else { super::TRAINING_PREDICTOR };
+    alternate(job, stage, 0..options.iterations, |side, _| {
         let (own, other) = factors.facing(side);
         rule.follow(simd, side.other(), other);
         let systems = Systems { rows: rows[side], other, shared: rule.shared(side), objective: &rule, simd };

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::{Ledger, Snapshot};
 use crate::data::{ItemChange, Notes, Side, UserHistory};
-use crate::models::{Roles, Trained, Vectors};
+use crate::models::{Role, Roles, Trained, Vectors};
 use crate::signals::Sources;
 use crate::store::{self, Batch};
 use crate::{Job, Result};
@@ -130,6 +130,18 @@ impl Snapshot {
             draft.put(Record::Ledger(Arc::new(ledger)));
         }
         Ok((draft.snapshot, if is_rebuilt { Effect::Rebuilt } else { Effect::Records(draft.records) }))
+    }
+
+    /// Solves the users and items that have events but no vector, because they came after an imported ranker's training.
+    pub(crate) fn with_missing_vectors_solved(&self, job: &Job) -> Result<Self> {
+        let mut draft = Draft::of(self, job);
+        for side in [Side::Users, Side::Items] {
+            let Self { store, models, .. } = &draft.snapshot;
+            let has_events = |index: u32| side == Side::Users || store.total(index).seen > 0;
+            let is_new = |&index: &u32| models.vector(Role::Ranker, side, index).is_none() && has_events(index);
+            draft.solve(side, &store.existing(side).filter(is_new).collect::<Vec<_>>())?;
+        }
+        Ok(draft.snapshot)
     }
 
     /// The records that a base made from this snapshot still needs: a base has no place for new items' vectors, or the ledger.

@@ -5,22 +5,18 @@
 
 mod catch_up;
 mod change;
-mod import;
 mod ledger;
 
 use std::sync::Arc;
 
 pub use change::{Change, Effect, Record};
-pub use import::{FactorTable, Provenance};
 pub use ledger::{Ledger, TrainingTime};
 
-use crate::als::FactorModel;
 use crate::blend::{self, Blend, Rehearsal};
-use crate::data::{Catalog, Matrix, Range, Sides};
+use crate::data::{Matrix, Sides};
 use crate::lists::Lists;
-use crate::models::{Models, Person, Predictor, Role, Roles, Trained};
+use crate::models::{Models, Person, Predictor, Trained};
 use crate::signals::{Learned, Signals, Sources};
-use crate::stats::Baseline;
 use crate::store::{Base, Store};
 use crate::{Job, Result};
 
@@ -54,22 +50,8 @@ impl Snapshot {
         Self { store, models, signals, blend: blend.map(Arc::new), ledger: Arc::default() }
     }
 
-    /// Serves models that were trained on `matrix`. `baseline_range` replaces the data's for the baseline alone.
-    pub fn trained(
-        matrix: &Matrix,
-        models: &Roles<Arc<FactorModel>>,
-        catalog: Catalog,
-        baseline_range: Option<Range>,
-    ) -> Self {
-        // A predictor that has seen no rating knows less than the fallbacks, which follow updates.
-        let is_useful = |role: Role| role == Role::Ranker || matrix.tally.rated > 0;
-        let models = Roles::from_fn(|role| models.get(role).filter(|_| is_useful(role)).cloned());
-        let trained = Trained::new(&models, Baseline::of(matrix, baseline_range));
-        Self::new(Base::of(matrix, catalog), trained, None, Origin::Here)
-    }
-
     /// Learns a blend for a snapshot that has just been made of `matrix`.
-    pub fn with_blend(self, matrix: &Matrix, rehearsal: Option<Rehearsal>, job: &Job) -> Result<Self> {
+    pub(crate) fn with_blend(self, matrix: &Matrix, rehearsal: Option<Rehearsal>, job: &Job) -> Result<Self> {
         let sources = Sources { store: &self.store, models: &self.models };
         let (blend, learned) = blend::learn(matrix, sources, rehearsal, job)?;
         Ok(Self { signals: Signals::open(sources, learned), blend: Some(Arc::new(blend)), ..self })

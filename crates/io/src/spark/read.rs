@@ -6,8 +6,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use matinee_core::Job;
-use matinee_core::snapshot::FactorTable;
 use matinee_core::stats::Total;
+use matinee_core::training::FactorTable;
 use parquet::column::reader::ColumnReader;
 use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};

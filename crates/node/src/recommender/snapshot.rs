@@ -1,7 +1,7 @@
 //! A recommender's state: holding it, and reading it.
 
 use matinee_core::data::Side;
-use matinee_core::snapshot::{self, Snapshot, TrainingTime};
+use matinee_core::snapshot::Snapshot;
 use napi::Env;
 use napi::bindgen_prelude::Float64Array;
 use napi_derive::napi;
@@ -150,16 +150,6 @@ impl SnapshotHandle {
             positions: ledger.positions.clone().into_iter().collect(),
             has_catalog: ledger.has_catalog,
         })
-    }
-
-    /// Notes that this snapshot was trained between two times, in Unix milliseconds.
-    #[napi(catch_unwind)]
-    pub fn date(&mut self, started: i64, ended: i64) -> napi::Result<()> {
-        let ledger =
-            snapshot::Ledger { training: Some(TrainingTime { started, ended }), ..snapshot::Ledger::default() };
-        let dated = self.get()?.clone().with_ledger(ledger);
-        self.snapshot.take_from(&mut Held::new(dated, None));
-        Ok(())
     }
 
     #[napi(catch_unwind)]

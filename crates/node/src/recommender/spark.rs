@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use matinee_core::als::spark;
-use matinee_core::data::{Kind, Matrix, Side, Sides, natural_order};
+use matinee_core::data::{Side, Sides, natural_order};
 use matinee_core::models::{Role, Roles};
-use matinee_core::snapshot::{Provenance, Snapshot};
+use matinee_core::training::{Events, ImportedTotals, Options, train};
 use matinee_io::spark::{Error, Names, Precision, read_factors, read_totals, write_side};
 use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
@@ -102,18 +102,15 @@ pub fn import_spark<'env>(
             })?;
             tables.set(if implicit { Role::Ranker } else { Role::Predictor }, Some((sides, options)));
         }
-        if let Some(ratings) = ratings {
-            let matrix = Matrix::of(&ratings, None);
-            let snapshot = Snapshot::imported(&tables, &Provenance::Ratings(&matrix), catalog);
-            return Ok((if source.blend { snapshot.with_blend_around_import(&matrix, job)? } else { snapshot }, found));
+        let mut totals =
+            ImportedTotals { kind: source.kind.into(), range: source.range.map(to_range), items: Vec::new() };
+        if let Some(folder) = source.totals.filter(|_| ratings.is_none()) {
+            totals.items = read_totals(Path::new(&folder), &names.items, job)?;
+            found.push(TableRead { folder, rows: totals.items.len() as u32, gap: None });
         }
-        let mut totals = Vec::new();
-        if let Some(folder) = source.totals {
-            totals = read_totals(Path::new(&folder), &names.items, job)?;
-            found.push(TableRead { folder, rows: totals.len() as u32, gap: None });
-        }
-        let provenance = Provenance::Totals(Kind::from(source.kind), source.range.map(to_range), totals);
-        Ok((Snapshot::imported(&tables, &provenance, catalog), found))
+        let events = ratings.as_ref().map_or(Events::Totals(&totals), |ratings| Events::Loaded(ratings, None));
+        let options = Options { imported: Some(tables), blend: source.blend, ..Options::default() };
+        Ok((train(events, catalog, &options, job)?.snapshot, found))
     };
     job.spawn_then(env, work, |env, (snapshot, found)| (SnapshotHandle::new(env, snapshot), found))
 }

@@ -52,7 +52,7 @@ impl<T: Send + 'static> Held<T> {
 }
 
 /// Freeing a model, or many changes to one, takes long enough to stall the event loop.
-pub fn drop_elsewhere(value: impl Send + 'static) {
+fn drop_elsewhere(value: impl Send + 'static) {
     static BIN: LazyLock<Sender<Box<dyn Send>>> = LazyLock::new(|| {
         let (sender, receiver) = channel();
         let _ = std::thread::Builder::new().name("matinee-free".into()).spawn(|| receiver.into_iter().for_each(drop));

@@ -35,7 +35,7 @@ pub fn train(training: Training, options: &Options, start: Option<Sides<Factors>
             *factor = earlier + 0.1 * *factor;
         }
     }
-    alternate(job, "training", first_round..options.iterations, |side, iteration| {
+    alternate(job, super::TRAINING_RANKER, first_round..options.iterations, |side, iteration| {
         if side == Side::Users && iteration + 1 == options.iterations {
             fit.finish_users(matrix.liked(), job)
         } else {

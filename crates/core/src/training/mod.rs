@@ -1,0 +1,102 @@
+//! From events, a catalogue and options to a snapshot. Training, retraining and the import from Spark all call [`train`].
+
+mod import;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+pub use import::{FactorTable, ImportedFactors, ImportedTotals};
+
+use crate::als::{Method, TRAINING_RANKER};
+use crate::blend::Rehearsal;
+use crate::data::{Catalog, History, Matrix, Range, Ratings, Sides};
+use crate::models::{Role, Roles, Trained};
+use crate::snapshot::{Ledger, Origin, Snapshot, TrainingTime};
+use crate::stats::Baseline;
+use crate::store::Base;
+use crate::{Job, Result};
+
+/// On less data all the iterations take only a moment, so the ranker is just the one that `blend: false` trains.
+const FEWEST_PAIRS_FOR_WARM_START: usize = 200_000;
+
+#[derive(Clone, Copy)]
+pub enum Events<'a> {
+    /// Loaded events, and a range that replaces their own.
+    Loaded(&'a Ratings, Option<Range>),
+    /// The events that a snapshot holds. Its ranker gives the new one a warm start.
+    Of(&'a Snapshot),
+    /// No events, for an import that knows at most each item's total.
+    Totals(&'a ImportedTotals),
+}
+
+#[derive(Debug, Default)]
+pub struct Options {
+    /// How to train the model of each role.
+    pub methods: Roles<Method>,
+    /// Models that were trained elsewhere, in place of `methods`.
+    pub imported: Option<ImportedFactors>,
+    /// Whether to learn a blend around the ranker.
+    pub blend: bool,
+    /// The range for the course's baseline, in place of the data's.
+    pub baseline_range: Option<Range>,
+    /// The wall clock in Unix milliseconds. Without it, the snapshot has no time of training.
+    pub now: Option<i64>,
+}
+
+pub struct Output {
+    pub snapshot: Snapshot,
+    /// The regularisation of an `ials` ranker, as stated or picked.
+    pub regularization: Option<f32>,
+}
+
+pub fn train(events: Events, catalog: Catalog, options: &Options, job: &Job) -> Result<Output> {
+    let timer = Instant::now();
+    let matrix = match events {
+        Events::Loaded(ratings, stated) => Matrix::of(ratings, stated),
+        Events::Of(earlier) => earlier.store().matrix(job)?,
+        Events::Totals(totals) => Matrix::new(totals.kind, None, Sides::default(), History::default(), None),
+    };
+    let mut base = if let Events::Totals(totals) = events { totals.base(catalog) } else { Base::of(&matrix, catalog) };
+
+    let mut models = options.imported.as_ref().map(|tables| import::models(tables, &mut base)).unwrap_or_default();
+    // A predictor that has seen no rating knows less than the fallbacks, which follow updates.
+    if let Some(method) = options.methods.get(Role::Predictor).filter(|_| matrix.tally.rated > 0) {
+        models.set(Role::Predictor, Some(Arc::new(method.train(&matrix, None, job)?)));
+    }
+    let (mut hold_out, mut regularization) = (None, None);
+    if let Some(mut method) = options.methods.get(Role::Ranker).copied() {
+        regularization = method.pick_regularization(&matrix, job)?;
+        hold_out = if options.blend { train_hold_out(method, &matrix, job)? } else { None };
+        let is_large = matrix.by_item.columns.len() >= FEWEST_PAIRS_FOR_WARM_START;
+        let warm_start = match events {
+            Events::Of(earlier) => earlier.models().vectors_for(earlier.store(), Role::Ranker, &matrix),
+            _ => None,
+        };
+        let warm_start = warm_start.or_else(|| hold_out.as_ref().filter(|_| is_large).map(Rehearsal::vectors));
+        models.set(Role::Ranker, Some(Arc::new(method.train(&matrix, warm_start, job)?)));
+    } else if let Some(ranker) = models.get(Role::Ranker).filter(|_| options.blend) {
+        // Imported items cannot be trained again without the held-out events, but the users are solved without them.
+        hold_out = Rehearsal::of(&matrix, |seen| ranker.with_users_solved(seen.by_user(), seen.items.len(), job))?;
+    }
+
+    let origin = if options.imported.is_some() { Origin::Imported } else { Origin::Here };
+    let trained = Trained::new(&models, Baseline::of(&matrix, options.baseline_range));
+    let mut snapshot = Snapshot::new(base, trained, None, origin);
+    if options.blend {
+        snapshot = snapshot.with_blend(&matrix, hold_out, job)?;
+        if origin == Origin::Imported {
+            snapshot = snapshot.with_missing_vectors_solved(job)?;
+        }
+    }
+    let time = |started: i64| TrainingTime { started, ended: started + timer.elapsed().as_millis() as i64 };
+    let ledger = Ledger { training: options.now.map(time), ..Ledger::default() };
+    Ok(Output { snapshot: snapshot.with_ledger(ledger), regularization })
+}
+
+/// Trains a ranker without the held-out events, for half of the iterations.
+fn train_hold_out(mut method: Method, matrix: &Matrix, job: &Job) -> Result<Option<Rehearsal>> {
+    let iterations = method.iterations_mut();
+    job.report(TRAINING_RANKER, 0, Some((*iterations).into()))?;
+    *iterations = iterations.div_ceil(2);
+    Rehearsal::of(matrix, |seen| method.train(seen, None, &job.quiet()))
+}

@@ -1,0 +1,56 @@
+//! Training and retraining a recommender.
+
+use matinee_core::data::as_typed;
+use matinee_core::models::{Role, Roles};
+use matinee_core::training::{self, Events, Output};
+use napi::bindgen_prelude::PromiseRaw;
+use napi::{Either, Env};
+use napi_derive::napi;
+
+use crate::data::catalog::CatalogHandle;
+use crate::data::ratings::{Bounds, RatingsHandle, to_range};
+use crate::recommender::snapshot::SnapshotHandle;
+use crate::runtime::job::JobHandle;
+use crate::standalone::method::Method;
+
+#[napi(object, object_to_js = false)]
+pub struct TrainingOptions {
+    pub predictor: Option<Method>,
+    pub ranker: Option<Method>,
+    pub blend: bool,
+    /// It replaces the range of loaded ratings.
+    pub range: Option<Bounds>,
+    pub baseline_range: Option<Bounds>,
+    /// The wall clock in Unix milliseconds.
+    pub now: i64,
+}
+
+/// Trains on ratings, or on the events of a snapshot. Also gives the regularisation of an `ials` ranker.
+#[napi(catch_unwind)]
+pub fn train<'env>(
+    env: &'env Env,
+    job: &JobHandle,
+    events: Either<&RatingsHandle, &SnapshotHandle>,
+    catalog: Option<&CatalogHandle>,
+    options: TrainingOptions,
+) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Option<f64>)>> {
+    let TrainingOptions { predictor, ranker, blend, range, baseline_range, now } = options;
+    let methods = Roles::from_fn(|role| if role == Role::Predictor { predictor } else { ranker }.map(Into::into));
+    let baseline_range = baseline_range.map(to_range);
+    let options = training::Options { methods, imported: None, blend, baseline_range, now: Some(now) };
+    let catalog = CatalogHandle::or_empty(catalog);
+    let events = match events {
+        Either::A(handle) => Either::A(handle.ratings.clone()),
+        Either::B(handle) => Either::B(handle.get()?.clone()),
+    };
+    let work = move |job: &_| {
+        let events = match &events {
+            Either::A(ratings) => Events::Loaded(ratings, range.map(to_range)),
+            Either::B(snapshot) => Events::Of(snapshot),
+        };
+        Ok(training::train(events, catalog, &options, job)?)
+    };
+    job.spawn_then(env, work, |env, Output { snapshot, regularization }| {
+        (SnapshotHandle::new(env, snapshot), regularization.map(as_typed))
+    })
+}
