@@ -27,8 +27,6 @@ export declare class BaselineHandle {
   predict(user: string, items: Array<string>): Array<number> | null
 }
 
-export declare class BookmarkHandle {}
-
 export declare class BucketsHandle {
   static now(catalog: CatalogHandle, seeds: Array<number>): BucketsHandle
   lookup(signature: Array<number>): Array<number>
@@ -59,16 +57,16 @@ export declare class FileHandle {
   /** Whether the file has changed since it was last followed. */
   mayHaveChanged(): boolean
   /** Reads what other processes have committed. */
-  follow(job: JobHandle): Promise<[SnapshotHandle, Report]>
+  follow(job: JobHandle): Promise<[SnapshotHandle, UpdateResult]>
   /** Makes `changes` after those of other processes, all or none. */
-  change(job: JobHandle, changes: Array<Change>): Promise<[SnapshotHandle, Report]>
+  change(job: JobHandle, changes: Array<Change>): Promise<[SnapshotHandle, UpdateResult]>
   /** Catches up, and takes the right to retrain unless another process has it. */
-  startTraining(job: JobHandle): Promise<[SnapshotHandle, Report]>
+  startTraining(job: JobHandle): Promise<[SnapshotHandle, UpdateResult]>
   /**
    * Stores a snapshot that was `trained` on the data of `then`, with all that has changed since.
    * It is not done if the file has another model by now.
    */
-  swapIn(job: JobHandle, trained: SnapshotHandle, then: SnapshotHandle, options: string): Promise<[SnapshotHandle, Report]>
+  swapIn(job: JobHandle, trained: SnapshotHandle, then: SnapshotHandle, options: string): Promise<[SnapshotHandle, UpdateResult]>
   endTraining(job: JobHandle): Promise<undefined>
   close(job: JobHandle): Promise<undefined>
 }
@@ -86,6 +84,8 @@ export declare class JobHandle {
   takeProgress(): Array<Progress>
 }
 
+export declare class LoadedFromHandle {}
+
 export declare class ModelHandle {
   predict(user: string, items: Array<string>): Array<number | undefined | null>
   factors(ofUser: boolean, id: string): Array<number> | null
@@ -99,7 +99,7 @@ export declare class RatingsBuilder {
 }
 
 export declare class RatingsHandle {
-  spread(): Spread
+  summary(): DataSummary
   /** How many counts are below 0. */
   get returns(): number
   /** If one of the users `ids` has more rows than any other user: that id, their rows, and the next user's. */
@@ -131,7 +131,7 @@ export declare class SnapshotHandle {
   /** The memory held, apart from the changes since it was trained or read. */
   bytes(): number
   hasHistory(): boolean
-  spread(): Spread
+  summary(): DataSummary
   /** The name of the type of event that has this number. */
   eventType(number: number): string | null
   findItem(id: string): number | null
@@ -140,7 +140,7 @@ export declare class SnapshotHandle {
   /** A user's pairs, and with typed events how many of each type every pair has had. */
   history(user: string): [Events, Array<PairCounts> | undefined | null]
   predict(user: string, item: string): number | null
-  ledger(): Ledger
+  metadata(): Metadata
   heldOut(): HeldOut | null
 }
 
@@ -200,7 +200,7 @@ export interface CatalogPlan {
 export declare function catchUp(job: JobHandle, trained: SnapshotHandle, then: SnapshotHandle, now: SnapshotHandle): Promise<SnapshotHandle | undefined | null>
 
 /** Makes `changes` in memory, all or none. */
-export declare function change(job: JobHandle, handle: SnapshotHandle, changes: Array<Change>): Promise<[SnapshotHandle, Report]>
+export declare function change(job: JobHandle, handle: SnapshotHandle, changes: Array<Change>): Promise<[SnapshotHandle, UpdateResult]>
 
 export type Change =
   | { kind: 'events'; events: Events; now: number; stamp: number }
@@ -226,6 +226,24 @@ export interface Conditions {
 export declare function convertWorkbook(job: JobHandle, path: string, name: string, folder: string): Promise<Array<[string, string]>>
 
 export type CoursePredictorName = 'baseline' | 'collaborative'
+
+export interface DataSummary {
+  kind: KindName
+  ratings: number
+  users: number
+  items: number
+  stated?: Bounds
+  observed?: Bounds
+  mean?: number
+  /** Each rating, with its number of pairs. */
+  histogram: Array<[number, number]>
+  /** Each year, with its number of rows. */
+  years: Array<[number, number]>
+  /** The lowest rating, if it is so common that it cannot be a dislike. */
+  dominantLowest?: number
+  /** Absent if events have no types. */
+  events?: Array<TypeCount>
+}
 
 export type DateOrder = 'dmy' | 'mdy' | 'ymd'
 
@@ -347,7 +365,14 @@ export type KindName = 'ratings' | 'counts'
 /** The weight of a type, unless nothing is known of it. */
 export declare function knownWeight(name: string, stated: StatedWeights): number | null
 
-export interface Ledger {
+export declare function listArchive(job: JobHandle, path: string, name: string): Promise<Array<string>>
+
+/** The snapshot, its options, and what the file held. */
+export declare function loadModel(job: JobHandle, path: string): Promise<[SnapshotHandle, string, LoadedFromHandle]>
+
+export declare function meanOfAverages(source: Totals, genres: Array<string>): [number, number | undefined | null]
+
+export interface Metadata {
   /** When the last training started and ended, in Unix milliseconds. */
   training?: [number, number]
   changes: number
@@ -355,13 +380,6 @@ export interface Ledger {
   positions: Array<[string, string]>
   hasCatalog: boolean
 }
-
-export declare function listArchive(job: JobHandle, path: string, name: string): Promise<Array<string>>
-
-/** The snapshot, its options, and what the file held. */
-export declare function loadModel(job: JobHandle, path: string): Promise<[SnapshotHandle, string, BookmarkHandle]>
-
-export declare function meanOfAverages(source: Totals, genres: Array<string>): [number, number | undefined | null]
 
 /** `FactorOptions` with its defaults filled in. */
 export type Method =
@@ -463,19 +481,6 @@ export declare function recommendUsers(job: JobHandle, handle: SnapshotHandle, i
 
 export declare function recommendVisitor(handle: SnapshotHandle, events: Events, ordered: boolean, query: Query): Array<number>
 
-/** What JavaScript needs to know to move on to a new snapshot. The flags are those of `News`. */
-export interface Report {
-  hasNewCatalog: boolean
-  isRebuilt: boolean
-  isReloaded: boolean
-  /** The options in the file, if they may have changed. */
-  options?: string
-  /** What was skipped. */
-  notes: Array<string>
-  /** Whether the call did what it was asked, where it may decline. */
-  isDone: boolean
-}
-
 export interface SavedModel {
   factors: Tables
   rank: number
@@ -486,10 +491,10 @@ export interface SavedModel {
 }
 
 /**
- * Gives whether it replaced changes that others made since the `bookmark`.
+ * Gives whether it replaced changes that others made since it was loaded.
  * Saving to the file that is `held` open has nothing to do: every change is there already.
  */
-export declare function saveModel(job: JobHandle, path: string, handle: SnapshotHandle, options: string, held?: FileHandle | undefined | null, bookmark?: BookmarkHandle | undefined | null): Promise<boolean>
+export declare function saveModel(job: JobHandle, path: string, handle: SnapshotHandle, options: string, held?: FileHandle | undefined | null, loadedFrom?: LoadedFromHandle | undefined | null): Promise<boolean>
 
 export declare function signature(seeds: Array<number>, keywords: Array<string>): Array<number>
 
@@ -518,24 +523,6 @@ export interface SparkSource {
 }
 
 export type SplitName = 'random' | 'user' | 'time'
-
-export interface Spread {
-  kind: KindName
-  ratings: number
-  users: number
-  items: number
-  stated?: Bounds
-  observed?: Bounds
-  mean?: number
-  /** Each rating, with its number of pairs. */
-  histogram: Array<[number, number]>
-  /** Each year, with its number of rows. */
-  years: Array<[number, number]>
-  /** The lowest rating, if it is so common that it cannot be a dislike. */
-  dominantLowest?: number
-  /** Absent if events have no types. */
-  events?: Array<TypeCount>
-}
 
 /** Names of types, each with the weight that the caller gave it. */
 export type StatedWeights = Array<[string, number]>
@@ -606,7 +593,20 @@ export interface TypeCount {
 
 export declare function unpackArchive(job: JobHandle, path: string, name: string, folder: string): Promise<undefined>
 
-/** Every known type's folded name, its weight, and whether it undoes others; and the weight of any other type. */
+/** What JavaScript needs to know to move on to a new snapshot. The flags are those of `ChangeFlags`. */
+export interface UpdateResult {
+  hasNewCatalog: boolean
+  isRebuilt: boolean
+  isReloaded: boolean
+  /** The options in the file, if they may have changed. */
+  options?: string
+  /** What was skipped. */
+  notes: Array<string>
+  /** Whether the call did what it was asked, where it may decline. */
+  isDone: boolean
+}
+
+/** Every known type's normalized name, its weight, and whether it undoes others; and the weight of any other type. */
 export declare function weightTable(stated: StatedWeights): [Array<[string, number, boolean]>, number]
 
 export interface Year {

@@ -17,7 +17,7 @@ export interface Progress {
 export interface JobOptions {
   /** Stops the call, which then rejects with the signal's reason. */
   signal?: AbortSignal | undefined
-  /** Hears of progress, up to 20 times a second. What it throws is ignored. */
+  /** Called with the progress, up to 20 times a second. What it throws is ignored. */
   onProgress?: ((progress: Progress) => void) | undefined
   /** Threads to use. Results do not depend on it. Default: the available cores, within a container's CPU quota. */
   threads?: number | undefined

@@ -34,9 +34,9 @@ export async function listen(settings: Settings): Promise<void> {
     const recommender = await (readOnly
       ? Recommender.load(model, { follow, onError })
       : Recommender.open(model, { shared, autoRetrain, onError }))
-    Recommender.stateOf(recommender).activity.listen((happening) => {
-      if (happening.type === 'reloaded') note(`Reloaded ${model}.`)
-      else if (happening.type === 'retrained') note(`Retrained ${model} in ${duration(happening.seconds)}.`)
+    Recommender.stateOf(recommender).monitor.listen((event) => {
+      if (event.type === 'reloaded') note(`Reloaded ${model}.`)
+      else if (event.type === 'retrained') note(`Retrained ${model} in ${duration(event.seconds)}.`)
     })
     return { recommender, handle: await createHandler(recommender, { token, readOnly }) }
   }

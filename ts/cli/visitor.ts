@@ -38,7 +38,7 @@ export async function readVisitor(recommender: Recommender, path: string, comman
 function toModelScale(ratings: Ratings, recommender: Recommender): (rating: number | undefined) => number | undefined {
   const model = recommender.summary()
   // Only a known layout states its scale. Any other file is taken to be on the model's.
-  const { stated } = Ratings.handleOf(ratings).spread()
+  const { stated } = Ratings.handleOf(ratings).summary()
   return (rating) => {
     if (rating === undefined || !stated) return rating
     const share = (rating - stated[0]) / (stated[1] - stated[0])

@@ -7,7 +7,7 @@ export function coverageNotes(ratings: Ratings, catalog: Catalog | undefined): s
   if (!catalog) return []
   const handle = Ratings.handleOf(ratings)
   const [missing, first] = handle.uncatalogued(Catalog.handleOf(catalog))
-  const { items } = handle.spread()
+  const { items } = handle.summary()
   if (missing === 0) return []
   if (missing < items || catalog.size === 0) {
     return [

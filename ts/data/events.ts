@@ -66,7 +66,7 @@ export interface Scale {
   range?: Readonly<Bounds> | null | undefined
   /** Whether events have types. */
   isTyped: boolean
-  /** Hears of each row whose type is ignored. */
+  /** Called for each row whose type is ignored. */
   onIgnoredType(): void
 }
 

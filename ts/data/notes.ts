@@ -1,9 +1,9 @@
 // What people should know of how their numbers were understood, whether those came from a file or from a program.
-import type { RatingsHandle, Spread } from '../binding.js'
+import type { RatingsHandle, DataSummary } from '../binding.js'
 import { counted, listed } from '../wording.js'
 
 export function notesOnValues(handle: RatingsHandle): string[] {
-  const spread = handle.spread()
+  const spread = handle.summary()
   const unknown = spread.events?.filter(({ isKnown }) => !isKnown).map(({ event }) => event) ?? []
   return [
     ...notesOnScale(spread),
@@ -15,7 +15,7 @@ export function notesOnValues(handle: RatingsHandle): string[] {
   ].filter((note) => note !== false)
 }
 
-export function notesOnScale({ dominantLowest: lowest, histogram }: Spread): string[] {
+export function notesOnScale({ dominantLowest: lowest, histogram }: DataSummary): string[] {
   // One value alone says nothing of a scale, unless it is the 1 that people write for an event.
   if (lowest === undefined || (histogram.length === 1 && lowest !== 1)) return []
   return [

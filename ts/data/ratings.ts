@@ -83,7 +83,7 @@ export class Ratings implements Iterable<Rating> {
   readonly report: Report
 
   private constructor(handle: RatingsHandle, report: Report) {
-    const spread = handle.spread()
+    const spread = handle.summary()
     this.#handle = handle
     this.size = spread.ratings
     this.kind = spread.kind
@@ -156,7 +156,7 @@ export class Ratings implements Iterable<Rating> {
 
   /** Counts, the range, the mean, a histogram and the activity per year. */
   summary(): Summary {
-    return toSummary(this.#handle.spread())
+    return toSummary(this.#handle.summary())
   }
 
   /**

@@ -1,4 +1,4 @@
-import type { Spread } from '../binding.js'
+import type { DataSummary } from '../binding.js'
 import type { Kind } from './events.js'
 
 /** Ratings at a glance. */
@@ -23,7 +23,7 @@ export interface Summary {
   events?: { event: string; count: number; weight: number }[]
 }
 
-export function toSummary(spread: Spread): Summary {
+export function toSummary(spread: DataSummary): Summary {
   const { kind, ratings, users, items, stated, observed, mean, histogram, years, events } = spread
   return {
     kind,

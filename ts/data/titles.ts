@@ -22,19 +22,19 @@ function wordsOf(text: string): string {
     .trim()}`
 }
 
-function fold(text: string): string {
+function normalize(text: string): string {
   const lower = text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase().trim()
   return lower.replace(/[ßæœøłđı’]/g, (letter) => PLAIN_LETTERS[letter] ?? letter)
 }
 
-function withoutArticle(folded: string): string {
-  return folded.replace(MOVED_ARTICLE, '').replace(LEADING_ARTICLE, '')
+function withoutArticle(normalized: string): string {
+  return normalized.replace(MOVED_ARTICLE, '').replace(LEADING_ARTICLE, '')
 }
 
 function parse(text: string): Title {
-  const folded = fold(text)
-  const name = wordsOf(withoutArticle(folded).replace(/(?<=\S) *\([^()]*\)/g, ''))
-  return { words: wordsOf(folded), name, year: /\((\d{4})\) *$/.exec(folded)?.[1] }
+  const normalized = normalize(text)
+  const name = wordsOf(withoutArticle(normalized).replace(/(?<=\S) *\([^()]*\)/g, ''))
+  return { words: wordsOf(normalized), name, year: /\((\d{4})\) *$/.exec(normalized)?.[1] }
 }
 
 export class TitleIndex {
@@ -51,11 +51,11 @@ export class TitleIndex {
 
   /** The positions of the best matches: the same name, then names that start so, then any with all the words. */
   search(text: string, limit: number): number[] {
-    const folded = withoutArticle(fold(text))
-    const whole = wordsOf(folded)
+    const normalized = withoutArticle(normalize(text))
+    const whole = wordsOf(normalized)
     if (whole === ' ') return []
-    const year = TRAILING_YEAR.exec(folded)?.[1]
-    const { name } = parse(fold(text).replace(TRAILING_YEAR, ''))
+    const year = TRAILING_YEAR.exec(normalized)?.[1]
+    const { name } = parse(normalize(text).replace(TRAILING_YEAR, ''))
     // Scripts that are written without spaces match anywhere, and the others at the start of a word.
     const parts = [...new Set(whole.slice(1).split(' '))].map((word) => (/^[a-z\d]/.test(word) ? ` ${word}` : word))
     const matches: { position: number; closeness: number; length: number }[] = []

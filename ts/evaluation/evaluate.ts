@@ -94,7 +94,7 @@ export async function measure(
 ): Promise<Evaluation> {
   const { limit = DEFAULT_LIMIT, liked, cold, replay, recency, includeSeen: seen, relevant } = options
   const heldOut = Ratings.handleOf(test, 'test')
-  if (test.size > 0) checkKind(test, handle.spread().kind)
+  if (test.size > 0) checkKind(test, handle.summary().kind)
   if (replay && !heldOut.isTimed()) {
     throw new MatineeError(
       'BAD_INPUT',

@@ -6,10 +6,10 @@ import {
   method,
   METHOD_OPTIONS,
   roleOf,
-  toRecipe,
+  toMethodOptions,
   type AlsOptions,
   type IalsOptions,
-  type Recipe,
+  type MethodOptions,
   type TrainedOptions,
 } from '../models/options.js'
 import { badOption, listOf, oneOf, optionsObject, readOptions, type Check } from '../options.js'
@@ -65,7 +65,7 @@ const MOST_TRIALS = 10_000
  * a ranker judged by RMSE, and `BAD_INPUT` if `validation` has nothing to judge by.
  */
 export async function tune(train: Ratings, validation: Ratings, options?: TuneOptions): Promise<Tuning> {
-  const data = Ratings.handleOf(train, 'train').spread()
+  const data = Ratings.handleOf(train, 'train').summary()
   Ratings.handleOf(validation, 'validation')
   const given = readOptions(options, {
     ...EVALUATE_OPTIONS,
@@ -74,18 +74,18 @@ export async function tune(train: Ratings, validation: Ratings, options?: TuneOp
     metric: oneOf('rmse', 'ndcg'),
   })
   const name = given.method ?? (data.kind === 'counts' ? 'ials' : 'als')
-  const recipes = expand(name, given.grid ?? DEFAULT_GRIDS[name])
-  for (const recipe of recipes) checkSuits(recipe, data.kind)
-  const ranks = recipes.some((recipe) => roleOf(recipe) === 'ranker')
+  const combinations = expand(name, given.grid ?? DEFAULT_GRIDS[name])
+  for (const chosen of combinations) checkSuits(chosen, data.kind)
+  const ranks = combinations.some((chosen) => roleOf(chosen) === 'ranker')
   const metric = given.metric ?? (ranks ? 'ndcg' : 'rmse')
   if (ranks && metric === 'rmse') throw badOption('metric', "'ndcg' for a ranker, which predicts no ratings", metric)
 
   const quiet = { ...given, onProgress: undefined }
   const trials: Trial[] = []
-  for (const recipe of recipes) {
-    reportProgress(given, { stage: 'tuning', done: trials.length, total: recipes.length })
-    const [start, role] = [performance.now(), roleOf(recipe)]
-    const { plan } = readTrainOptions({ predictor: false, ranker: false, [role]: recipe }, data)
+  for (const chosen of combinations) {
+    reportProgress(given, { stage: 'tuning', done: trials.length, total: combinations.length })
+    const [start, role] = [performance.now(), roleOf(chosen)]
+    const { plan } = readTrainOptions({ predictor: false, ranker: false, [role]: chosen }, data)
     const trained = await trainSnapshot(Ratings.handleOf(train), plan, undefined, quiet)
     const { rmse, ndcg } = await measure(trained, validation, quiet).finally(() => trained.handle.release())
     trials.push({
@@ -100,12 +100,12 @@ export async function tune(train: Ratings, validation: Ratings, options?: TuneOp
         `The validation ratings have nothing to measure ${metric} on. Hold out more of them.`,
       )
   }
-  reportProgress(given, { stage: 'tuning', done: trials.length, total: recipes.length })
+  reportProgress(given, { stage: 'tuning', done: trials.length, total: combinations.length })
   const loss = (trial: Trial): number => (metric === 'rmse' ? (trial.rmse ?? Infinity) : -(trial.ndcg ?? 0))
   return { best: trials.reduce((best, trial) => (loss(trial) < loss(best) ? trial : best)).options, trials }
 }
 
-function expand(name: keyof typeof METHOD_OPTIONS, grid: unknown): Recipe[] {
+function expand(name: keyof typeof METHOD_OPTIONS, grid: unknown): MethodOptions[] {
   const checks = Object.entries<Check<unknown>>(METHOD_OPTIONS[name]).filter(([option]) => option !== 'method')
   const axes = readOptions(grid, Object.fromEntries(checks.map(([option, check]) => [option, listOf(check)])), 'grid.')
   let points: object[] = [{ method: name }]
@@ -115,5 +115,5 @@ function expand(name: keyof typeof METHOD_OPTIONS, grid: unknown): Recipe[] {
       throw new MatineeError('LIMIT', `The grid has more than ${MOST_TRIALS} points. Try fewer values.`)
     points = points.flatMap((point) => values.map((value) => ({ ...point, [option]: value })))
   }
-  return points.map((point) => toRecipe(point))
+  return points.map((point) => toMethodOptions(point))
 }

@@ -12,7 +12,7 @@ import {
   namesProducts,
 } from './detection/catalog-columns.js'
 import { placeholdersFor } from './detection/layouts.js'
-import { fold } from './detection/names.js'
+import { normalize } from './detection/names.js'
 import { readCatalogOptions, type LoadCatalogOptions, type LoadSource } from './options.js'
 import { Preview, type Positions } from './detection/preview.js'
 import { readCatalog } from './readers.js'
@@ -41,7 +41,7 @@ export async function loadCatalog(source: LoadSource, options?: LoadCatalogOptio
     if (ids.length > 1 && given.ratings) return readBestFit(preview, ids, given.ratings, given)
     const catalog = await read(preview, given, isOrders)
     const others = ids.filter((position) => preview.names![position] !== catalog.report.columns.id)
-    const rival = others.find((position) => /^id$|sku$/.test(fold(preview.names![position]!)))
+    const rival = others.find((position) => /^id$|sku$/.test(normalize(preview.names![position]!)))
     if (rival !== undefined) {
       catalog.report.notes.push(
         `The ids are those of column ${JSON.stringify(catalog.report.columns.id)}. If the ratings use ${preview.label(rival)}, set \`columns.id\`, or pass them as \`ratings\`.`,

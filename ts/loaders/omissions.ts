@@ -1,4 +1,4 @@
-// Says which sound rows were left out or given another user, and how to undo that.
+// Says which valid rows were left out or given another user, and how to undo that.
 import type { Omission, Outcome, RatingsHandle } from '../binding.js'
 import { describe } from '../errors.js'
 import { counted } from '../wording.js'

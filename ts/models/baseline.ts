@@ -28,7 +28,7 @@ export class BaselinePredictor {
   /** Finds the users' means and the items' deviations. Counts, or rows with no rating among them, are `UNSUPPORTED`. */
   static async train(ratings: Ratings, options?: BaselineOptions): Promise<BaselinePredictor> {
     const given = readOptions(options, { ...JOB_OPTIONS, range })
-    const { kind, mean, stated, observed } = Ratings.handleOf(ratings).spread()
+    const { kind, mean, stated, observed } = Ratings.handleOf(ratings).summary()
     if (kind === 'counts' || mean === undefined || !observed) {
       throw new MatineeError(
         'UNSUPPORTED',

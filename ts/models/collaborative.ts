@@ -4,7 +4,7 @@ import { toId, toIds, type Id } from '../data/ids.js'
 import { Ratings } from '../data/ratings.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { optionsObject, readOptions } from '../options.js'
-import { checkSuits, toRecipe, withPicked, type FactorOptions, type TrainedOptions } from './options.js'
+import { checkSuits, toMethodOptions, withPicked, type FactorOptions, type TrainedOptions } from './options.js'
 
 /** One factor model, bare: no filters, no fallbacks and no updates. For those, use {@link Recommender}. */
 export class CollaborativeFiltering {
@@ -21,10 +21,13 @@ export class CollaborativeFiltering {
   static async train(ratings: Ratings, options: FactorOptions & JobOptions = {}): Promise<CollaborativeFiltering> {
     const events = Ratings.handleOf(ratings)
     const { signal, onProgress, threads, ...factorOptions } = optionsObject(options)
-    const [recipe, jobOptions] = [toRecipe(factorOptions), readOptions({ signal, onProgress, threads }, JOB_OPTIONS)]
-    checkSuits(recipe, ratings.kind)
-    const [handle, regularization] = await runJob(jobOptions, (job) => addon().trainFactors(job, events, recipe))
-    return new CollaborativeFiltering(handle, withPicked(recipe, regularization))
+    const [chosen, jobOptions] = [
+      toMethodOptions(factorOptions),
+      readOptions({ signal, onProgress, threads }, JOB_OPTIONS),
+    ]
+    checkSuits(chosen, ratings.kind)
+    const [handle, regularization] = await runJob(jobOptions, (job) => addon().trainFactors(job, events, chosen))
+    return new CollaborativeFiltering(handle, withPicked(chosen, regularization))
   }
 
   /** The dot product of the two vectors, unclamped, or `null` if either id is unknown. */

@@ -65,7 +65,8 @@ export type TrainedOptions = Filled<AlsOptions> | Filled<BayesianOptions> | Fill
 export type Role = 'predictor' | 'ranker'
 
 /** Options with their defaults, before training has picked anything. */
-export type Recipe = TrainedOptions | (Omit<Filled<IalsOptions>, 'regularization'> & { regularization?: undefined })
+export type MethodOptions =
+  TrainedOptions | (Omit<Filled<IalsOptions>, 'regularization'> & { regularization?: undefined })
 
 export const method = oneOf('als', 'bayesian', 'ials')
 const regularization = decimal(0, 1e9)
@@ -101,23 +102,23 @@ export const DEFAULTS = {
   ials: { rank: 64, unobserved: 0.3, iterations: 10, seed: 0 },
 }
 
-export function toRecipe(options: unknown, prefix = ''): Recipe {
+export function toMethodOptions(options: unknown, prefix = ''): MethodOptions {
   const name = method((isRecord(options) ? options.method : undefined) ?? 'als', `${prefix}method`)
-  return { method: name, ...DEFAULTS[name], ...readOptions(options, METHOD_OPTIONS[name], prefix) } as Recipe
+  return { method: name, ...DEFAULTS[name], ...readOptions(options, METHOD_OPTIONS[name], prefix) } as MethodOptions
 }
 
 /** The options that a model was trained with, given the regularisation that training picked. */
-export function withPicked(recipe: Recipe, regularization: number | null | undefined): TrainedOptions {
-  const picked = recipe.method === 'ials' && { regularization: recipe.regularization ?? regularization }
-  return Object.freeze({ ...recipe, ...picked }) as TrainedOptions
+export function withPicked(chosen: MethodOptions, regularization: number | null | undefined): TrainedOptions {
+  const picked = chosen.method === 'ials' && { regularization: chosen.regularization ?? regularization }
+  return Object.freeze({ ...chosen, ...picked }) as TrainedOptions
 }
 
-export function roleOf(recipe: Recipe): Role {
-  return recipe.method === 'ials' || (recipe.method === 'als' && recipe.implicit) ? 'ranker' : 'predictor'
+export function roleOf(chosen: MethodOptions): Role {
+  return chosen.method === 'ials' || (chosen.method === 'als' && chosen.implicit) ? 'ranker' : 'predictor'
 }
 
-export function checkSuits(recipe: Recipe, kind: Kind): void {
-  if (kind === 'ratings' || roleOf(recipe) === 'ranker') return
+export function checkSuits(chosen: MethodOptions, kind: Kind): void {
+  if (kind === 'ratings' || roleOf(chosen) === 'ranker') return
   const choices = "Use the method 'ials', or 'als' with `implicit`; or load the data with `kind` set to 'ratings'."
   throw new MatineeError('UNSUPPORTED', `These are counts, so there is no rating to predict. ${choices}`)
 }

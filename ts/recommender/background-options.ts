@@ -7,7 +7,7 @@ export interface BackgroundOptions {
    * share a file, one does it. Default: false.
    */
   autoRetrain?: boolean | undefined
-  /** Hears of a failure in the background, after which the old model serves on. Default: a process warning. */
+  /** Called with each failure in the background. The old model keeps serving. Default: a process warning. */
   onError?: ((error: Error) => void) | undefined
 }
 

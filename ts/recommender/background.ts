@@ -54,13 +54,13 @@ function follow(writer: Writer, file: FileHandle, report: (error: Error) => void
 }
 
 function retrainWhenDue(writer: Writer, retrainer: Retrainer, report: (error: Error) => void, stop: AbortSignal): void {
-  const { handle, activity } = writer.state
+  const { handle, monitor } = writer.state
   let isPending = false
   let failures = 0
 
   /** The milliseconds until a retraining is due, if there is enough that is new. */
   const timeToWait = (): number | undefined => {
-    const { changes, pairs, training: [started, ended] = [0, 0] } = handle.ledger()
+    const { changes, pairs, training: [started, ended] = [0, 0] } = handle.metadata()
     if (changes < Math.max(FEWEST_CHANGES, NEW_SHARE * pairs)) return undefined
     // A training that seems to end in the future was timed by another clock.
     return ended > Date.now() ? 0 : Math.max(0, ended + REST * (ended - started) - Date.now())
@@ -91,6 +91,6 @@ function retrainWhenDue(writer: Writer, retrainer: Retrainer, report: (error: Er
     if (wait > 0 || retrainer.isBusy) checkAfter(Math.max(wait, POLL_MILLISECONDS))
     else void attempt()
   }
-  activity.listen(check)
+  monitor.listen(check)
   check()
 }

@@ -58,10 +58,10 @@ function readClock(): { now: number; stamp: number } {
 }
 
 /** A change, or for one that takes time to read, a function that reads it. */
-export type Reading = Change | (() => Promise<Change>)
+export type PendingChange = Change | (() => Promise<Change>)
 
 /** Takes the rows as they are now, because the caller may reuse a row or its collection straight away. */
-export function eventsChange(rows: Iterable<unknown>, scale: Scale, jobOptions: JobOptions): Reading {
+export function eventsChange(rows: Iterable<unknown>, scale: Scale, jobOptions: JobOptions): PendingChange {
   const clock = readClock()
   const first: RatingEvent[] = []
   let rest: HeldRows | undefined
@@ -74,7 +74,7 @@ export function eventsChange(rows: Iterable<unknown>, scale: Scale, jobOptions: 
 }
 
 /** A `Ratings` cannot change, so it needs no copy. */
-export function ratingsChange(ratings: Ratings, scale: Scale, jobOptions: JobOptions): Reading {
+export function ratingsChange(ratings: Ratings, scale: Scale, jobOptions: JobOptions): PendingChange {
   const clock = readClock()
   return async () => ({ kind: 'gathered', edits: await gather([], ratings, scale, jobOptions), ...clock })
 }

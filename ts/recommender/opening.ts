@@ -7,11 +7,11 @@ import { flag, readOptions, toPath } from '../options.js'
 import { BACKGROUND_OPTIONS, type BackgroundOptions } from './background-options.js'
 import type { Settings } from './options.js'
 import { State } from './state.js'
-import type { Origin } from './writer.js'
+import type { Storage } from './writer.js'
 
 export interface Opened {
   state: State
-  origin: Origin
+  storage: Storage
   background: BackgroundOptions
 }
 
@@ -26,8 +26,8 @@ export async function loadModel(path: unknown, options: unknown): Promise<Opened
     )
   }
   if (given.follow) return hold(path, 'follow', given)
-  const [handle, settings, bookmark] = await runJob(given, (job) => addon().loadModel(job, toPath(path, 'path')))
-  return opened(handle, settings, { bookmark }, given)
+  const [handle, settings, loadedFrom] = await runJob(given, (job) => addon().loadModel(job, toPath(path, 'path')))
+  return opened(handle, settings, { loadedFrom }, given)
 }
 
 export function openModel(path: unknown, options: unknown): Promise<Opened> {
@@ -45,15 +45,15 @@ async function hold(path: unknown, access: AccessName, given: JobOptions & Backg
 async function opened(
   handle: SnapshotHandle,
   settings: string,
-  origin: Origin,
+  storage: Storage,
   background: BackgroundOptions,
 ): Promise<Opened> {
   if (background.autoRetrain && !handle.hasHistory()) {
-    const { file } = origin
+    const { file } = storage
     if (file) await runToTheEnd({}, (job) => file.close(job))
     throw cannotLearn()
   }
-  return { state: new State(handle, JSON.parse(settings) as Settings), origin, background }
+  return { state: new State(handle, JSON.parse(settings) as Settings), storage, background }
 }
 
 export function cannotLearn(): MatineeError {

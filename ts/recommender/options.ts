@@ -1,4 +1,4 @@
-import type { Bounds, Spread } from '../binding.js'
+import type { Bounds, DataSummary } from '../binding.js'
 import { Catalog } from '../data/catalog.js'
 import { notesOnScale } from '../data/notes.js'
 import { MatineeError } from '../errors.js'
@@ -8,9 +8,9 @@ import {
   checkSuits,
   COURSE_ALS,
   roleOf,
-  toRecipe,
+  toMethodOptions,
   type FactorOptions,
-  type Recipe,
+  type MethodOptions,
   type Role,
   type TrainedOptions,
 } from '../models/options.js'
@@ -74,8 +74,8 @@ export interface RecommenderOptions {
 
 /** What to train. */
 export interface Plan extends Omit<RecommenderOptions, Role> {
-  readonly predictor: Recipe | false
-  readonly ranker: Recipe | false
+  readonly predictor: MethodOptions | false
+  readonly ranker: MethodOptions | false
 }
 
 /** What a model file keeps beside the native state. */
@@ -91,10 +91,10 @@ export const COURSE_RANGE: Bounds = [1, 5]
 
 const METHODS_OF = { predictor: "'bayesian', or 'als' without `implicit`", ranker: "'ials', or 'als' with `implicit`" }
 
-function model(role: Role): Check<Recipe | false> {
+function model(role: Role): Check<MethodOptions | false> {
   return (value) => {
-    const recipe = value !== false && toRecipe(value, `${role}.`)
-    if (!recipe || roleOf(recipe) === role) return recipe
+    const chosen = value !== false && toMethodOptions(value, `${role}.`)
+    if (!chosen || roleOf(chosen) === role) return chosen
     throw new MatineeError('BAD_OPTION', `The \`method\` of a \`${role}\` must be ${METHODS_OF[role]}.`)
   }
 }
@@ -113,7 +113,7 @@ const TRAIN_OPTIONS = {
 
 export function readTrainOptions(
   options: unknown,
-  data: Spread,
+  data: DataSummary,
 ): {
   plan: Plan
   catalog: Catalog | undefined
@@ -131,8 +131,9 @@ export function readTrainOptions(
     throw new MatineeError('BAD_INPUT', `${spans}. Widen it, or filter the ratings.`)
   }
   const canBeRated = data.kind === 'ratings' && (data.ratings === 0 || data.mean !== undefined || stated !== null)
-  const predictor = given.predictor ?? (preset ? toRecipe(COURSE_ALS) : canBeRated && toRecipe({ method: 'bayesian' }))
-  const ranker = given.ranker ?? (!preset && toRecipe({ method: 'ials' }))
+  const predictor =
+    given.predictor ?? (preset ? toMethodOptions(COURSE_ALS) : canBeRated && toMethodOptions({ method: 'bayesian' }))
+  const ranker = given.ranker ?? (!preset && toMethodOptions({ method: 'ials' }))
   if (predictor) checkSuits(predictor, data.kind)
   if (!predictor && !ranker) {
     throw new MatineeError(

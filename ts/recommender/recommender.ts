@@ -75,9 +75,9 @@ export class Recommender {
   /** What training noticed, such as rated items that the catalogue lacks. They are not saved. */
   readonly notes: readonly string[]
 
-  private constructor({ state, origin, background }: Opened, notes: string[] = []) {
+  private constructor({ state, storage, background }: Opened, notes: string[] = []) {
     this.#state = state
-    this.#writer = new Writer(state, origin)
+    this.#writer = new Writer(state, storage)
     this.#retrainer = new Retrainer(this.#writer)
     this.#stopBackground = startBackground(this.#writer, this.#retrainer, background)
     this.notes = notes
@@ -85,7 +85,7 @@ export class Recommender {
 
   /** @internal */
   static wrap(state: State, notes: string[]): Recommender {
-    return new Recommender({ state, origin: {}, background: {} }, notes)
+    return new Recommender({ state, storage: {}, background: {} }, notes)
   }
 
   /** @internal */
@@ -97,10 +97,10 @@ export class Recommender {
   /** Trains on `ratings`, which may be empty. There is nothing that must be tuned. A rating outside `range` is `BAD_INPUT`. */
   static async train(ratings: Ratings, options?: TrainOptions): Promise<Recommender> {
     const events = Ratings.handleOf(ratings)
-    const { plan, catalog, notes, jobOptions, background } = readTrainOptions(options, events.spread())
+    const { plan, catalog, notes, jobOptions, background } = readTrainOptions(options, events.summary())
     const { handle, settings } = await trainSnapshot(events, plan, catalog && Catalog.handleOf(catalog), jobOptions)
     const state = new State(handle, settings, catalog)
-    return new Recommender({ state, origin: {}, background }, [...coverageNotes(ratings, catalog), ...notes])
+    return new Recommender({ state, storage: {}, background }, [...coverageNotes(ratings, catalog), ...notes])
   }
 
   /**
@@ -222,7 +222,7 @@ export class Recommender {
   /** How old the model is, how much has changed since, and how its training did. */
   status(): Status {
     const { handle } = this.#open()
-    const { training, changes, positions } = handle.ledger()
+    const { training, changes, positions } = handle.metadata()
     return {
       trainedAt: training ? training[1] / 1000 : null,
       changesSinceTraining: changes,
@@ -250,7 +250,7 @@ export class Recommender {
 
   /** The current ratings at a glance. */
   summary(): Summary {
-    return toSummary(this.#open().handle.spread())
+    return toSummary(this.#open().handle.summary())
   }
 
   /**
@@ -345,7 +345,7 @@ export class Recommender {
 
   #needWriter(): State {
     const state = this.#open()
-    if (this.#writer.origin.access !== 'follow') return state
+    if (this.#writer.storage.access !== 'follow') return state
     throw new MatineeError(
       'UNSUPPORTED',
       'This recommender follows its file, and only reads. To write too, open it with `shared`.',

@@ -64,7 +64,7 @@ export class Retrainer {
       try {
         await task({ ...options, signal })
       } catch (error) {
-        if (!signal.aborted) this.#writer.state.activity.tell({ type: 'retrainingFailed' })
+        if (!signal.aborted) this.#writer.state.monitor.emit({ type: 'retrainingFailed' })
         throw error
       } finally {
         const file = this.#writer.sharedFile
@@ -78,37 +78,37 @@ export class Retrainer {
   async #claim({ signal }: JobOptions): Promise<boolean> {
     const writer = this.#writer
     const file = writer.sharedFile
-    return !file || (await writer.inTurn(() => writer.advance({ signal }, (job) => file.startTraining(job)))).isDone
+    return !file || (await writer.enqueue(() => writer.advance({ signal }, (job) => file.startTraining(job)))).isDone
   }
 
   async #train(jobOptions: JobOptions, blend: boolean | undefined): Promise<void> {
     const start = performance.now()
     // An attempt comes to nothing if the file was given another model meanwhile.
     while (!(await this.#attempt(jobOptions, blend)));
-    this.#writer.state.activity.tell({ type: 'retrained', seconds: (performance.now() - start) / 1000 })
+    this.#writer.state.monitor.emit({ type: 'retrained', seconds: (performance.now() - start) / 1000 })
   }
 
   async #attempt(jobOptions: JobOptions, blend: boolean | undefined): Promise<boolean> {
     const { state } = this.#writer
     const pinned: SnapshotHandle[] = []
     const keep = (snapshot: SnapshotHandle): SnapshotHandle => (pinned.push(snapshot), snapshot)
-    const look = () => ({ snapshot: keep(state.handle.pin()), settings: state.settings, catalog: state.catalog })
+    const pinCurrent = () => ({ snapshot: keep(state.handle.pin()), settings: state.settings, catalog: state.catalog })
     try {
-      const then = await this.#writer.inTurn(look)
+      const then = await this.#writer.enqueue(pinCurrent)
       const plan = withBlend(
-        replan(then.settings, then.snapshot.ledger().pairs),
+        replan(then.settings, then.snapshot.metadata().pairs),
         blend ?? then.settings.options.blend ?? false,
       )
       const trained = await trainSnapshot(then.snapshot, plan, then.snapshot.catalog(), jobOptions)
       keep(trained.handle)
       // Catching up once beforehand leaves little to do while other changes wait.
-      const { snapshot: lately } = await this.#writer.inTurn(look)
-      const nearly = await runJob(jobOptions, (job) => addon().catchUp(job, trained.handle, then.snapshot, lately))
-      if (!nearly) return false
-      keep(nearly)
+      const { snapshot: latest } = await this.#writer.enqueue(pinCurrent)
+      const caughtUp = await runJob(jobOptions, (job) => addon().catchUp(job, trained.handle, then.snapshot, latest))
+      if (!caughtUp) return false
+      keep(caughtUp)
       const { options, pickedAt = then.settings.pickedAt } = trained.settings
       const settings = { ...then.settings, options, pickedAt }
-      return await this.#writer.inTurn(() => this.#swapIn(nearly, lately, settings, then.catalog, jobOptions))
+      return await this.#writer.enqueue(() => this.#swapIn(caughtUp, latest, settings, then.catalog, jobOptions))
     } finally {
       for (const snapshot of pinned) snapshot.release()
     }
@@ -121,14 +121,14 @@ export class Retrainer {
     earlierCatalog: unknown,
     jobOptions: JobOptions,
   ): Promise<boolean> {
-    const { state, origin } = this.#writer
-    const { file } = origin
+    const { state, storage } = this.#writer
+    const { file } = storage
     const options = JSON.stringify(settings)
     const hasNewCatalog = state.catalog !== earlierCatalog
     if (file) {
-      const [next, report] = await runToTheEnd(jobOptions, (job) => file.swapIn(job, trained, then, options))
-      state.advance(next, { ...report, hasNewCatalog: hasNewCatalog || report.hasNewCatalog })
-      return report.isDone
+      const [next, result] = await runToTheEnd(jobOptions, (job) => file.swapIn(job, trained, then, options))
+      state.advance(next, { ...result, hasNewCatalog: hasNewCatalog || result.hasNewCatalog })
+      return result.isDone
     }
     const next = await runJob(jobOptions, (job) => addon().catchUp(job, trained, then, state.handle))
     if (next) state.advance(next, { hasNewCatalog, isRebuilt: true, isReloaded: false, options })

@@ -1,9 +1,9 @@
-import type { Report, SnapshotHandle } from '../binding.js'
+import type { UpdateResult, SnapshotHandle } from '../binding.js'
 import { Catalog, needCatalog } from '../data/catalog.js'
 import type { Scale } from '../data/events.js'
 import { rowsReport } from '../data/report.js'
 import { LSHIndex } from '../lsh/buckets.js'
-import { Activity } from './activity.js'
+import { Monitor } from './monitor.js'
 import { warnOfIgnoredType } from './changes.js'
 import { ListReader } from './lists.js'
 import type { Settings } from './options.js'
@@ -11,7 +11,7 @@ import type { Settings } from './options.js'
 /** What queries read. Only the writer changes it, and always in one step. */
 export class State {
   readonly handle: SnapshotHandle
-  readonly activity = new Activity()
+  readonly monitor = new Monitor()
   scale: Scale
   settings: Settings
   catalog: Catalog | undefined
@@ -34,9 +34,9 @@ export class State {
     ))
   }
 
-  /** Moves on to the snapshot `next`, and renews whatever the `report` says is out of date. */
-  advance(next: SnapshotHandle, report: Omit<Report, 'notes' | 'isDone'>): void {
-    const { hasNewCatalog, isRebuilt, isReloaded, options } = report
+  /** Moves on to the snapshot `next`, and renews whatever the `result` says is out of date. */
+  advance(next: SnapshotHandle, result: Omit<UpdateResult, 'notes' | 'isDone'>): void {
+    const { hasNewCatalog, isRebuilt, isReloaded, options } = result
     this.handle.advance(next)
     if (options !== undefined) this.settings = frozen(JSON.parse(options) as Settings)
     if (isReloaded) this.scale = this.#storedScale()
@@ -46,16 +46,16 @@ export class State {
       this.#buckets = undefined
     }
     if (hasNewCatalog || isRebuilt) this.lists = new ListReader(this.handle, this.catalog)
-    this.activity.tell({ type: isReloaded ? 'reloaded' : 'changed' })
+    this.monitor.emit({ type: isReloaded ? 'reloaded' : 'changed' })
   }
 
   #storedScale(): Scale {
-    const { kind, events } = this.handle.spread()
+    const { kind, events } = this.handle.summary()
     return { kind, range: this.settings.options.range, isTyped: events !== undefined, onIgnoredType: warnOfIgnoredType }
   }
 
   #storedCatalog(earlier?: Catalog): Catalog | undefined {
-    const hasCatalog = this.settings.hasCatalog || this.handle.ledger().hasCatalog
+    const hasCatalog = this.settings.hasCatalog || this.handle.metadata().hasCatalog
     return hasCatalog ? Catalog.wrap(this.handle.catalog(), rowsReport(), earlier) : undefined
   }
 }

@@ -33,6 +33,6 @@ export async function trainSnapshot(
     ranker: ranker && withPicked(ranker, regularization),
   }
   const wasPicked = ranker && ranker.method === 'ials' && ranker.regularization === undefined
-  const pickedAt = wasPicked ? handle.ledger().pairs : undefined
+  const pickedAt = wasPicked ? handle.metadata().pairs : undefined
   return { handle, settings: { options, pickedAt, hasCatalog: catalog !== undefined } }
 }

@@ -1,16 +1,24 @@
 import { addon } from '../addon.js'
-import type { AccessName, BookmarkHandle, Change, FileHandle, JobHandle, Report, SnapshotHandle } from '../binding.js'
+import type {
+  AccessName,
+  LoadedFromHandle,
+  Change,
+  FileHandle,
+  JobHandle,
+  UpdateResult,
+  SnapshotHandle,
+} from '../binding.js'
 import { warn } from '../errors.js'
 import { runToTheEnd, type JobOptions } from '../jobs.js'
-import { countEvents, warnOfSkipped, type Positions, type Reading } from './changes.js'
+import { countEvents, warnOfSkipped, type Positions, type PendingChange } from './changes.js'
 import { GroupingQueue, Queue } from './queue.js'
 import type { State } from './state.js'
 
 /** The file that a recommender holds open, or was loaded from. */
-export interface Origin {
+export interface Storage {
   file?: FileHandle
   access?: AccessName
-  bookmark?: BookmarkHandle
+  loadedFrom?: LoadedFromHandle
 }
 
 interface Write {
@@ -24,42 +32,45 @@ interface Write {
  */
 export class Writer {
   readonly state: State
-  readonly origin: Origin
+  readonly storage: Storage
   readonly #changes = new GroupingQueue<Write>((writes) => this.#apply(writes, {}))
   readonly #saves = new Queue()
 
-  constructor(state: State, origin: Origin) {
+  constructor(state: State, storage: Storage) {
     this.state = state
-    this.origin = origin
+    this.storage = storage
   }
 
   /** The open file, if other processes may write to it. */
   get sharedFile(): FileHandle | undefined {
-    return this.origin.access === 'exclusive' ? undefined : this.origin.file
+    return this.storage.access === 'exclusive' ? undefined : this.storage.file
   }
 
-  /** Makes a change, wholly or not at all. One that takes time to read keeps its turn. */
-  write(change: Reading, options: JobOptions & { positions?: Positions }): Promise<void> {
+  /** Makes a change, wholly or not at all. One that takes time to read keeps its place in the queue. */
+  write(change: PendingChange, options: JobOptions & { positions?: Positions }): Promise<void> {
     const { positions, ...jobOptions } = options
     if (typeof change === 'function') {
-      return this.inTurn(async () => this.#apply([{ change: await change(), positions }], jobOptions))
+      return this.enqueue(async () => this.#apply([{ change: await change(), positions }], jobOptions))
     }
     const mayShareCommit =
       (change.kind === 'events' || change.kind === 'removals') && Object.keys(jobOptions).length === 0
     const write = { change, positions }
-    return mayShareCommit ? this.#changes.join(write) : this.inTurn(() => this.#apply([write], jobOptions))
+    return mayShareCommit ? this.#changes.join(write) : this.enqueue(() => this.#apply([write], jobOptions))
   }
 
   /** Runs `task` after the changes made so far, and before any later one. */
-  inTurn<T>(task: () => T | Promise<T>): Promise<T> {
+  enqueue<T>(task: () => T | Promise<T>): Promise<T> {
     return this.#changes.run(task)
   }
 
-  /** Moves on to the snapshot that `start` gives. Call it only in a turn. */
-  async advance(jobOptions: JobOptions, start: (job: JobHandle) => Promise<[SnapshotHandle, Report]>): Promise<Report> {
-    const [next, report] = await runToTheEnd(jobOptions, start)
-    this.state.advance(next, report)
-    return report
+  /** Moves on to the snapshot that `start` gives. Call it only in a task of `enqueue`. */
+  async advance(
+    jobOptions: JobOptions,
+    start: (job: JobHandle) => Promise<[SnapshotHandle, UpdateResult]>,
+  ): Promise<UpdateResult> {
+    const [next, result] = await runToTheEnd(jobOptions, start)
+    this.state.advance(next, result)
+    return result
   }
 
   async #apply(writes: Write[], jobOptions: JobOptions): Promise<void> {
@@ -69,31 +80,31 @@ export class Writer {
     if (positions.length > 0) changes.push({ kind: 'positions', positions })
     const { notes } = await this.advance(
       jobOptions,
-      (job) => this.origin.file?.change(job, changes) ?? addon().change(job, this.state.handle, changes),
+      (job) => this.storage.file?.change(job, changes) ?? addon().change(job, this.state.handle, changes),
     )
     notes.forEach(warnOfSkipped)
-    this.state.activity.tell({ type: 'tookEvents', count })
+    this.state.monitor.emit({ type: 'updated', count })
   }
 
   /** Reads what other processes have committed, after the changes made so far. */
   sync(): Promise<void> {
     const file = this.sharedFile
-    return this.inTurn(async () => {
+    return this.enqueue(async () => {
       if (file) await this.advance({}, (job) => file.follow(job))
     })
   }
 
   /** Saves the state that follows the changes made so far. Later ones do not wait for it. */
   save(path: string, jobOptions: JobOptions): Promise<void> {
-    const { file, bookmark } = this.origin
-    const pinned = this.inTurn((): [SnapshotHandle, string] => [
+    const { file, loadedFrom } = this.storage
+    const pinned = this.enqueue((): [SnapshotHandle, string] => [
       this.state.handle.pin(),
       JSON.stringify(this.state.settings),
     ])
     return this.#saves.run(async () => {
       const [snapshot, settings] = await pinned
       const replacedChanges = await runToTheEnd(jobOptions, (job) =>
-        addon().saveModel(job, path, snapshot, settings, file, bookmark),
+        addon().saveModel(job, path, snapshot, settings, file, loadedFrom),
       ).finally(() => snapshot.release())
       if (!replacedChanges) return
       warn(
@@ -107,7 +118,7 @@ export class Writer {
   async close(): Promise<void> {
     await Promise.all([this.#changes.idle(), this.#saves.idle()])
     this.state.handle.release()
-    const { file } = this.origin
+    const { file } = this.storage
     if (file) await runToTheEnd({}, (job) => file.close(job))
   }
 }

@@ -42,8 +42,8 @@ export class Metrics {
   }
 
   text(): string {
-    const { handle, activity } = Recommender.stateOf(this.#recommender)
-    const { events, retrainings, failedRetrainings, reloads } = activity.counts
+    const { handle, monitor } = Recommender.stateOf(this.#recommender)
+    const { events, retrainings, failedRetrainings, reloads } = monitor.counts
     const { trainedAt, changesSinceTraining, retraining } = this.#recommender.status()
     const routes = [...this.#routes]
     const requests = routes.flatMap(([labels, { byStatus }]) =>

@@ -9,7 +9,7 @@ import { Ratings } from '../data/ratings.js'
 import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { DEFAULT_SEEDS } from '../lsh/minhash.js'
-import { METHOD_OPTIONS, roleOf, toRecipe, type AlsOptions, type Filled, type Role } from '../models/options.js'
+import { METHOD_OPTIONS, roleOf, toMethodOptions, type AlsOptions, type Filled, type Role } from '../models/options.js'
 import { flag, isRecord, listOf, oneOf, rating, readOptions, rule, toPath } from '../options.js'
 import { Recommender } from '../recommender/recommender.js'
 import { State } from '../recommender/state.js'
@@ -105,7 +105,7 @@ export async function importSparkModel(folder: string, options?: SparkImportOpti
     predictor: optionsOf('predictor'),
     ranker: optionsOf('ranker'),
     ...(blend && { blend }),
-    range: handle.spread().stated ?? null,
+    range: handle.summary().stated ?? null,
     lshSeeds: DEFAULT_SEEDS,
   }
   return Recommender.wrap(new State(handle, { options: trained, hasCatalog: catalog !== undefined }, catalog), [
@@ -139,7 +139,7 @@ function entryOf(folder: string, table: string): string {
 async function savedModel(folder: string, known: object): Promise<Saved['models'][number]> {
   const { format, rank } = await readMetadata(folder)
   const options = {
-    ...toRecipe({ regularization: FORMATS[format].regularization, ...known }),
+    ...toMethodOptions({ regularization: FORMATS[format].regularization, ...known }),
     rank,
   } as Filled<AlsOptions>
   return { factors: factorTables(folder, format), options }

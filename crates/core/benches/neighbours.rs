@@ -27,7 +27,7 @@ fn main() {
         let start = Instant::now();
         // Without times or a catalogue, no other signal has anything to learn.
         let learned =
-            Signals::learn(&matrix, snapshot.lists().sources, Purpose::Cases, &Learned::new(), &Job::default());
+            Signals::learn(&matrix, snapshot.lists().view, Purpose::Examples, &Learned::new(), &Job::default());
         assert!(learned.expect("tables")["neighbours"][0].columns.len() > matrix.items.len());
         start.elapsed().as_secs_f64()
     });

@@ -1,4 +1,4 @@
-//! What long work shares with its caller: a way to stop it, and news of how far it is.
+//! What long work shares with its caller: a way to stop it, and its progress.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -16,7 +16,7 @@ pub struct Progress {
     pub total: Option<u64>,
 }
 
-/// The line between one piece of long work and its caller. Neither ever waits for the other.
+/// The state that one piece of long work shares with its caller. Neither ever waits for the other.
 #[derive(Debug, Default)]
 pub struct Job {
     cancelled: Arc<AtomicBool>,

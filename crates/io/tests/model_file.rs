@@ -112,7 +112,7 @@ fn items_keep_their_indexes() {
 }
 
 #[test]
-fn a_long_log_is_folded_in_and_a_follower_goes_on_without_reloading() {
+fn a_long_log_is_compacted_and_a_follower_goes_on_without_reloading() {
     let mut opened = Opened::empty();
     let mut follower = ModelFile::open(&opened.path, Access::Follow, &Job::default()).unwrap();
     for round in 0..9 {
@@ -122,16 +122,16 @@ fn a_long_log_is_folded_in_and_a_follower_goes_on_without_reloading() {
     assert_eq!(opened.field(0), 2);
     assert!(opened.bytes().len() < 4 << 20);
     follower.follow(&Job::default()).unwrap();
-    let (stored, news) = follower.take_news();
-    assert!(!news.is_reloaded);
+    let (stored, flags) = follower.take_state();
+    assert!(!flags.is_reloaded);
     assert_eq!(
-        (stored.snapshot.store().counts().pairs, stored.snapshot.ledger()),
-        (1, opened.load().unwrap().ledger())
+        (stored.snapshot.store().counts().pairs, stored.snapshot.metadata()),
+        (1, opened.load().unwrap().metadata())
     );
 
     opened.change(Change::Forget("ada".into()));
     follower.follow(&Job::default()).unwrap();
-    assert_eq!((opened.field(0), follower.take_news().1.is_reloaded), (3, true));
+    assert_eq!((opened.field(0), follower.take_state().1.is_reloaded), (3, true));
 }
 
 #[test]

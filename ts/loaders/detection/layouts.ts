@@ -1,7 +1,7 @@
-// What particular data sets and tools mean, but their files do not say. Every name here is folded.
+// What particular data sets and tools mean, but their files do not say. Every name here is normalized.
 import type { Bounds } from '../../binding.js'
 import type { Kind } from '../../data/events.js'
-import { fold } from './names.js'
+import { normalize } from './names.js'
 
 export interface KnownLayout {
   name: string
@@ -105,6 +105,6 @@ export const COURSE_UPDATES = { columns: { user: 0, item: 1, previous: 2, rating
 
 /** The layout that has all of its columns among `names`. */
 export function knownLayout(names: string[] = []): KnownLayout | undefined {
-  const folded = names.map(fold)
-  return KNOWN_LAYOUTS.find(({ header }) => header.split(' ').every((name) => folded.includes(name)))
+  const normalized = names.map(normalize)
+  return KNOWN_LAYOUTS.find(({ header }) => header.split(' ').every((name) => normalized.includes(name)))
 }

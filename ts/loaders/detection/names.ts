@@ -1,6 +1,6 @@
 // The names that columns usually have.
 
-/** Patterns for a folded name. An earlier one outranks a later one, and two columns of one rank are ambiguous. */
+/** Patterns for a normalized name. An earlier one outranks a later one, and two columns of one rank are ambiguous. */
 export type Names = readonly RegExp[]
 
 const PERSON =
@@ -80,7 +80,7 @@ export const CATALOG_NAMES = {
 }
 
 /** A name without its case, its punctuation, or the type that RecBole puts after a colon. */
-export function fold(name: string): string {
+export function normalize(name: string): string {
   return name
     .normalize('NFKC')
     .toLowerCase()
@@ -90,8 +90,8 @@ export function fold(name: string): string {
 
 /** 0 for the likeliest names, and -1 for one that is not among `names`. A remark in brackets does not count. */
 export function rankOf(name: string, names: Names): number {
-  const folded = fold(name.replace(/(?<=\S)\s*[([].*[)\]]$/, ''))
-  return names.findIndex((pattern) => pattern.test(folded))
+  const normalized = normalize(name.replace(/(?<=\S)\s*[([].*[)\]]$/, ''))
+  return names.findIndex((pattern) => pattern.test(normalized))
 }
 
 export const COUNT_NAMES = anyOf(COUNT, QUANTITY)
@@ -100,11 +100,13 @@ export const isCountName = (name: string): boolean => rankOf(name, COUNT_NAMES) 
 
 /** Money is never how much someone likes an item. */
 export const isPriceName = (name: string): boolean =>
-  /price|revenue|cost|amount|total|tax|discount|shipping|preis|prix|precio|^(?:sales|usd|eur|gbp)$/.test(fold(name))
+  /price|revenue|cost|amount|total|tax|discount|shipping|preis|prix|precio|^(?:sales|usd|eur|gbp)$/.test(
+    normalize(name),
+  )
 
 /** Whether a column numbers the rows or identifies something, so that it cannot be the rating. */
 export const isKeyName = (name: string): boolean =>
-  /^(?:|unnamed\d*|index(?:level\d)?|row|no|year|month|day)$|id$/.test(fold(name))
+  /^(?:|unnamed\d*|index(?:level\d)?|row|no|year|month|day)$|id$/.test(normalize(name))
 
 /** Whether a program made the name up for a column that had none. */
-export const isMadeUpName = (name: string): boolean => /^(?:c|v|x|f|col|column|field|)\d+$/.test(fold(name))
+export const isMadeUpName = (name: string): boolean => /^(?:c|v|x|f|col|column|field|)\d+$/.test(normalize(name))

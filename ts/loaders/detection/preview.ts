@@ -7,7 +7,7 @@ import { declaredDelimiter, DELIMITERS, detectLayout, type HeaderRules } from '.
 import { fileError } from '../failure.js'
 import type { Found } from '../sources/found.js'
 import { knownLayout, type KnownLayout } from './layouts.js'
-import { CATALOG_NAMES, fold, isMadeUpName, rankOf, RATING_NAMES, type Names } from './names.js'
+import { CATALOG_NAMES, normalize, isMadeUpName, rankOf, RATING_NAMES, type Names } from './names.js'
 import type { Column, LoadOptions } from '../options.js'
 import { readHead } from '../readers.js'
 
@@ -104,9 +104,9 @@ export class Preview {
     return knownLayout(this.names)
   }
 
-  /** The column that has a folded name of the layout's. */
-  named(folded: string | undefined): number | undefined {
-    const position = this.names?.findIndex((name) => fold(name) === folded) ?? -1
+  /** The column that has a normalized name of the layout's. */
+  named(normalized: string | undefined): number | undefined {
+    const position = this.names?.findIndex((name) => normalize(name) === normalized) ?? -1
     return position < 0 ? undefined : position
   }
 
@@ -160,7 +160,7 @@ export class Preview {
   /** The position of a column that the caller named in `option`. */
   find(column: Column, option: string): number {
     const names = this.names ?? []
-    const isAlike = (name: string): boolean => fold(name) === fold(String(column))
+    const isAlike = (name: string): boolean => normalize(name) === normalize(String(column))
     const position =
       typeof column === 'number' ? column : names.includes(column) ? names.indexOf(column) : names.findIndex(isAlike)
     if (position >= 0 && position < this.width) return position
@@ -241,14 +241,14 @@ export class Preview {
 function headerRules({ header, columns = {} }: PreviewOptions): HeaderRules {
   const chosen = Object.values(columns)
     .filter((column) => typeof column === 'string')
-    .map(fold)
+    .map(normalize)
   const { user, item, rating } = RATING_NAMES
   const { id, title, genres } = CATALOG_NAMES
   const recognizes = (cells: string[]): boolean => {
     const has = (names: Names, other = -1): number =>
       cells.findIndex((cell, at) => at !== other && rankOf(cell, names) >= 0)
     const hasBoth = (one: Names, other: Names): boolean => has(one) >= 0 && has(other, has(one)) >= 0
-    if (chosen.length > 0 && cells.length > 1 && chosen.every((name) => cells.some((cell) => fold(cell) === name)))
+    if (chosen.length > 0 && cells.length > 1 && chosen.every((name) => cells.some((cell) => normalize(cell) === name)))
       return true
     if (knownLayout(cells)) return true
     // A matrix has a row for each user, and items' ids for its other headings.

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from matinee_job import JobError, tell
-from matinee_rules import Rules, fold
+from matinee_rules import Rules, normalize
 from matinee_table import ROLES, SAMPLED_ROWS, find_columns, read_table, which_column
 from pyspark.sql import Column, DataFrame, SparkSession, Window
 from pyspark.sql import functions as F
@@ -22,7 +22,7 @@ def settle_roles(table: DataFrame, names: list[str], args: Namespace, rules: Rul
     is_asked = args.events is not None or "event" in args.columns
     if "event" in columns:
         sample = table.select(f"c{columns['event']}").limit(SAMPLED_ROWS).dropna().collect()
-        is_likely = is_count and any(fold(row[0]) in rules.events for row in sample)
+        is_likely = is_count and any(normalize(row[0]) in rules.events for row in sample)
         if args.events == "false" or args.kind == "ratings" or not (is_asked or is_likely):
             del columns["event"]
         elif not is_count and "rating" not in args.columns:

@@ -7,17 +7,17 @@ import zlib
 from dataclasses import dataclass
 
 
-def fold(name: str) -> str:
+def normalize(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
 
 @dataclass
 class Rules:
-    # For each role, and for `count`: patterns of folded names, the likeliest first.
+    # For each role, and for `count`: patterns of normalized names, the likeliest first.
     names: dict[str, list[str]]
     # For each kind of data: the ids that stand for nobody or nothing.
     placeholders: dict[str, list[str]]
-    # For each folded type of event: its weight, and whether it undoes other events.
+    # For each normalized type of event: its weight, and whether it undoes other events.
     events: dict[str, tuple[float, bool]]
     unknown_weight: float
 
@@ -28,5 +28,5 @@ class Rules:
 
     def columns_named(self, role: str, names: list[str]) -> list[int]:
         """The columns that have the likeliest of a role's names."""
-        ranks = ([at for at, name in enumerate(names) if re.fullmatch(it, fold(name))] for it in self.names[role])
+        ranks = ([at for at, name in enumerate(names) if re.fullmatch(it, normalize(name))] for it in self.names[role])
         return next(filter(None, ranks), [])

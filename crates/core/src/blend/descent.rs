@@ -1,12 +1,12 @@
-//! Trains a mix: Adam (Kingma and Ba, 2015) on the softmax cross-entropy over each case's candidates.
+//! Trains a mix: Adam (Kingma and Ba, 2015) on the softmax cross-entropy over each example's candidates.
 
 use pulp::Simd;
 use rayon::prelude::*;
 
-use super::cases::Case;
-use super::mix::{Input, Mix, TALL, standardised};
+use super::examples::Example;
+use super::mix::{Input, Mix, UNIT_TILE, standardised};
 use crate::random::{centred, mix, mix_pair};
-use crate::signals::{Feature, Sheet};
+use crate::signals::{Feature, FeatureMatrix};
 use crate::simd::{Factors, InstructionSet, dispatch, dot_padded, lanes, lanes_mut};
 use crate::{Job, Result};
 
@@ -17,38 +17,39 @@ const MOST_BATCHES: usize = 400;
 /// It falls to 0 in a straight line.
 const FIRST_RATE: f32 = 0.02;
 const WEIGHT_DECAY: f32 = 0.001;
-/// Where cases have weights, the few heavy ones decide, so the mix is held back more.
+/// Where examples have weights, the few heavy ones decide, so the mix is held back more.
 const WEIGHT_DECAY_OF_WEIGHTED: f32 = 0.03;
 const BATCH: usize = 64;
-/// The cases of a batch that one task sums. It is fixed, so that the threads cannot change how sums round.
+/// The examples of a batch that one task sums. It is fixed, so that the threads cannot change how sums round.
 const TASK: usize = 16;
 /// The column of the ranker's own score.
 pub(super) const RANKER_SCORE: usize = 0;
 
-/// Learns from `cases`, each of which has a hit.
-pub(super) fn train(mut cases: Vec<Case>, knows_strangers: bool, job: &Job) -> Result<Mix> {
-    let inputs = inputs_of(&cases);
-    let mean_weight = (cases.iter().map(|case| f64::from(case.weight)).sum::<f64>() / cases.len() as f64) as f32;
-    cases.par_iter_mut().for_each(|case| {
-        case.features = standardised(&inputs, &case.features);
-        case.weight /= mean_weight;
+/// Learns from `examples`, each of which has a hit.
+pub(super) fn train(mut examples: Vec<Example>, knows_strangers: bool, job: &Job) -> Result<Mix> {
+    let inputs = inputs_of(&examples);
+    let mean_weight =
+        (examples.iter().map(|example| f64::from(example.weight)).sum::<f64>() / examples.len() as f64) as f32;
+    examples.par_iter_mut().for_each(|example| {
+        example.features = standardised(&inputs, &example.features);
+        example.weight /= mean_weight;
     });
     let mut model = starting_mix(inputs, knows_strangers);
-    let batches = (EPOCHS * cases.len() / BATCH).clamp(FEWEST_BATCHES, MOST_BATCHES);
+    let batches = (EPOCHS * examples.len() / BATCH).clamp(FEWEST_BATCHES, MOST_BATCHES);
     let mut order = Vec::new();
-    let is_weighted = cases.iter().any(|case| case.weight != cases[0].weight);
+    let is_weighted = examples.iter().any(|example| example.weight != examples[0].weight);
     let mut adam = Adam::new(&model, if is_weighted { WEIGHT_DECAY_OF_WEIGHTED } else { WEIGHT_DECAY });
     for batch in 0..batches {
         job.check()?;
         if order.len() < BATCH {
-            order = (0..cases.len()).collect();
-            order.sort_by_cached_key(|&case| mix(batch as u64, case as u64));
+            order = (0..examples.len()).collect();
+            order.sort_by_cached_key(|&example| mix(batch as u64, example as u64));
         }
         let chosen = order.split_off(order.len().saturating_sub(BATCH));
         let sum = |chosen: &[usize]| {
             let mut gradient = Gradient::zeros(&model);
-            dispatch!(InstructionSet::active(), |simd| for &case in chosen {
-                gradient.add(simd, &model, &cases[case]);
+            dispatch!(InstructionSet::active(), |simd| for &example in chosen {
+                gradient.add(simd, &model, &examples[example]);
             });
             gradient
         };
@@ -56,12 +57,12 @@ pub(super) fn train(mut cases: Vec<Case>, knows_strangers: bool, job: &Job) -> R
         adam.step(&mut model, &gradients, chosen.len(), FIRST_RATE * (1.0 - batch as f32 / batches as f32));
         keep_monotone(&mut model);
     }
-    centre(&mut model, &cases);
+    centre(&mut model, &examples);
     Ok(model)
 }
 
 /// The features that vary at all.
-fn inputs_of(cases: &[Case]) -> Vec<Input> {
+fn inputs_of(examples: &[Example]) -> Vec<Input> {
     // Separate sums, so that no addition waits for the one before.
     const LANES: usize = 4;
     let input = |column: usize| {
@@ -73,7 +74,7 @@ fn inputs_of(cases: &[Case]) -> Vec<Input> {
             sums[lane] += f64::from(feature);
             squares[lane] += f64::from(feature).powi(2);
         };
-        for features in cases.iter().map(|case| case.features.column(column)) {
+        for features in examples.iter().map(|example| example.features.column(column)) {
             let (groups, rest) = features.as_chunks::<LANES>();
             for group in groups {
                 (0..LANES).for_each(|lane| add(lane, group[lane]));
@@ -120,11 +121,11 @@ fn keep_monotone(model: &mut Mix) {
 }
 
 /// A softmax ignores a constant. This picks the one that makes the log-odds about those of being chosen.
-fn centre(model: &mut Mix, cases: &[Case]) {
-    let sample = cases.iter().step_by(cases.len().div_ceil(256));
-    let log_total = |case: &Case| {
-        let mut units = Sheet::zeros(case.features.rows(), model.weights.len());
-        dispatch!(InstructionSet::active(), |simd| model.forward(simd, &case.features, &mut units));
+fn centre(model: &mut Mix, examples: &[Example]) {
+    let sample = examples.iter().step_by(examples.len().div_ceil(256));
+    let log_total = |example: &Example| {
+        let mut units = FeatureMatrix::zeros(example.features.rows(), model.weights.len());
+        dispatch!(InstructionSet::active(), |simd| model.forward(simd, &example.features, &mut units));
         units.column(model.outputs.len()).iter().map(|&logit| f64::from(logit).exp()).sum::<f64>().ln()
     };
     let mean = sample.clone().map(log_total).sum::<f64>() / sample.count() as f64;
@@ -140,14 +141,14 @@ impl Gradient {
     }
 
     #[inline(always)]
-    fn add<S: Simd>(&mut self, simd: S, model: &Mix, case: &Case) {
-        let (hidden, width, stride) = (model.outputs.len(), model.weights.width(), case.features.stride());
-        let mut units = Sheet::zeros(case.features.rows(), hidden + 1);
-        model.forward(simd, &case.features, &mut units);
+    fn add<S: Simd>(&mut self, simd: S, model: &Mix, example: &Example) {
+        let (hidden, width, stride) = (model.outputs.len(), model.weights.width(), example.features.stride());
+        let mut units = FeatureMatrix::zeros(example.features.rows(), hidden + 1);
+        model.forward(simd, &example.features, &mut units);
 
         // Each column of `units` now becomes the slope of the loss in that unit's sum.
         let (active, slopes) = units.numbers_mut().split_at_mut(hidden * stride);
-        to_slopes(slopes, case);
+        to_slopes(slopes, example);
         let (of_weights, of_outputs) = self.0.split_at_mut((hidden + 1) * width);
         for (unit, active) in active.chunks_exact_mut(stride).enumerate() {
             of_outputs[unit] += dot_padded(simd, active, slopes);
@@ -157,16 +158,18 @@ impl Gradient {
             }
         }
         let (of_hidden, of_linear) = of_weights.split_at_mut(hidden * width);
-        for (of_units, active) in of_hidden.chunks_exact_mut(TALL * width).zip(active.chunks_exact(TALL * stride)) {
-            add_products::<S, TALL>(simd, of_units, active, &case.features);
+        for (of_units, active) in
+            of_hidden.chunks_exact_mut(UNIT_TILE * width).zip(active.chunks_exact(UNIT_TILE * stride))
+        {
+            add_products::<S, UNIT_TILE>(simd, of_units, active, &example.features);
         }
-        add_products::<S, 1>(simd, of_linear, slopes, &case.features);
+        add_products::<S, 1>(simd, of_linear, slopes, &example.features);
     }
 }
 
 /// Adds the dot product of each of `UNITS` columns of `slopes` with each column of `inputs` to `sums`.
 #[inline(always)]
-fn add_products<S: Simd, const UNITS: usize>(simd: S, sums: &mut [f32], slopes: &[f32], inputs: &Sheet) {
+fn add_products<S: Simd, const UNITS: usize>(simd: S, sums: &mut [f32], slopes: &[f32], inputs: &FeatureMatrix) {
     let (width, stride) = (sums.len() / UNITS, inputs.stride() / S::F32_LANES);
     let slopes: [_; UNITS] = std::array::from_fn(|unit| &lanes::<S>(slopes)[unit * stride..][..stride]);
     for (input, column) in lanes::<S>(inputs.numbers()).chunks_exact(stride).enumerate() {
@@ -182,26 +185,26 @@ fn add_products<S: Simd, const UNITS: usize>(simd: S, sums: &mut [f32], slopes: 
     }
 }
 
-/// Replaces a case's log-odds with the slopes of its loss. Where own items are candidates, the loss has a second
+/// Replaces an example's log-odds with the slopes of its loss. Where own items are candidates, the loss has a second
 /// softmax without them, since most lists leave them out.
-fn to_slopes(logits: &mut [f32], case: &Case) {
-    let (logits, padding) = logits.split_at_mut(case.features.rows());
+fn to_slopes(logits: &mut [f32], example: &Example) {
+    let (logits, padding) = logits.split_at_mut(example.features.rows());
     padding.fill(0.0);
     let highest = logits.iter().copied().fold(f32::MIN, f32::max);
     for logit in logits.iter_mut() {
         *logit = (*logit - highest).max(-40.0).exp();
     }
-    let new_hits = &case.hits[..case.hits.partition_point(|&row| row < case.new_rows)];
-    let has_second = case.new_rows < logits.len() && !new_hits.is_empty();
+    let new_hits = &example.hits[..example.hits.partition_point(|&row| row < example.new_rows)];
+    let has_second = example.new_rows < logits.len() && !new_hits.is_empty();
     let of_all = logits.iter().sum::<f32>().recip();
-    let of_new = if has_second { logits[..case.new_rows].iter().sum::<f32>().recip() } else { 0.0 };
+    let of_new = if has_second { logits[..example.new_rows].iter().sum::<f32>().recip() } else { 0.0 };
     for (row, odds) in logits.iter_mut().enumerate() {
-        *odds *= case.weight * (of_all + if row < case.new_rows { of_new } else { 0.0 });
+        *odds *= example.weight * (of_all + if row < example.new_rows { of_new } else { 0.0 });
     }
-    for hits in [&case.hits[..], if has_second { new_hits } else { &[] }] {
-        let total: f32 = case.hit_weights[..hits.len()].iter().sum();
-        for (&row, weight) in hits.iter().zip(&case.hit_weights) {
-            logits[row] -= case.weight * weight / total;
+    for hits in [&example.hits[..], if has_second { new_hits } else { &[] }] {
+        let total: f32 = example.hit_weights[..hits.len()].iter().sum();
+        for (&row, weight) in hits.iter().zip(&example.hit_weights) {
+            logits[row] -= example.weight * weight / total;
         }
     }
 }
@@ -220,14 +223,14 @@ impl Adam {
         Self { moments: vec![(0.0, 0.0); Gradient::zeros(model).0.len()], steps: 0, decay }
     }
 
-    fn step(&mut self, model: &mut Mix, gradients: &[Gradient], cases: usize, rate: f32) {
+    fn step(&mut self, model: &mut Mix, gradients: &[Gradient], examples: usize, rate: f32) {
         self.steps += 1;
         let (first, second) = Self::MEMORY;
         let unbiased_rate = rate * (1.0 - second.powi(self.steps)).sqrt() / (1.0 - first.powi(self.steps));
         let mut moments = self.moments.iter_mut().enumerate();
         let mut update = |weights: &mut [f32]| {
             for (weight, (at, (mean, square))) in weights.iter_mut().zip(&mut moments) {
-                let slope = gradients.iter().map(|it| it.0[at]).sum::<f32>() / cases as f32 + self.decay * *weight;
+                let slope = gradients.iter().map(|it| it.0[at]).sum::<f32>() / examples as f32 + self.decay * *weight;
                 *mean = first * *mean + (1.0 - first) * slope;
                 *square = second * *square + (1.0 - second) * slope * slope;
                 *weight -= unbiased_rate * *mean / (square.sqrt() + 1e-8);

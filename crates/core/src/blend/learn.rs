@@ -1,106 +1,105 @@
-//! Learns the mixes, and keeps each only if it beats the ranker on cases that it did not learn from.
+//! Learns the mixes, and keeps each only if it beats the ranker on examples that it did not learn from.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::cases::{Case, Examiner};
 use super::descent::{self, RANKER_SCORE};
-use super::hold_out::HoldOut;
+use super::examples::{Example, TrainingSetBuilder};
 use super::new_items::unlearned_mix;
+use super::split::Split;
 use super::{Blend, HeldOut, Mix, Scope};
 use crate::als::FactorModel;
 use crate::data::{Catalog, Matrix, Sides};
 use crate::models::{Models, Role, Roles, Trained};
 use crate::random::mix;
-use crate::signals::{Learned, Purpose, Signals, Sources};
+use crate::signals::{Learned, ModelView, Purpose, Signals};
 use crate::simd::Factors;
 use crate::store::{Base, Store};
 use crate::{Job, Result};
 
-/// With fewer cases to learn from, or to judge on, a mix would follow noise.
-const FEWEST_CASES: usize = 100;
-const FEWEST_JUDGED_CASES: usize = 30;
+/// With fewer examples to learn from, or to validate on, a mix would follow noise.
+const FEWEST_EXAMPLES: usize = 100;
+const FEWEST_VALIDATION_EXAMPLES: usize = 30;
 const FEWEST_STRANGERS: usize = 30;
-/// One user in so many is kept for judging.
-const JUDGED_USERS: u64 = 5;
+/// One user in so many is kept for validation.
+const VALIDATION_USERS: u64 = 5;
 
 const STAGE: &str = "learning the blend";
 const STEPS: Option<u64> = Some(4);
 
-/// A hold-out, and a ranker like the recommender's own that has seen nothing of what it hides.
-pub struct Rehearsal {
-    hold_out: HoldOut,
+/// A split of the events, and a ranker that was trained without the held-out part.
+pub struct HoldOut {
+    split: Split,
     ranker: Arc<FactorModel>,
 }
 
-impl Rehearsal {
+impl HoldOut {
     /// `fit` trains the ranker on a part of `matrix`. `None` if there is too little to learn a mix from.
     pub fn of(matrix: &Matrix, fit: impl FnOnce(&Matrix) -> Result<FactorModel>) -> Result<Option<Self>> {
-        let hold_out = HoldOut::of(matrix);
-        if hold_out.cut == i64::MAX && hold_out.sampled.len() < FEWEST_CASES {
+        let split = Split::of(matrix);
+        if split.cut == i64::MAX && split.sampled.len() < FEWEST_EXAMPLES {
             return Ok(None);
         }
-        Ok(Some(Self { ranker: Arc::new(fit(&hold_out.seen)?), hold_out }))
+        Ok(Some(Self { ranker: Arc::new(fit(&split.seen)?), split }))
     }
 
-    /// Its vectors, which give the recommender's own ranker a head start.
+    /// Its vectors, which give the recommender's own ranker a warm start.
     pub fn vectors(&self) -> Sides<Factors> {
         Sides::from_fn(|side| self.ranker.vectors[side].factors.clone())
     }
 }
 
 /// The mixes for `matrix`, and the signals' tables to serve them with.
-pub fn learn(matrix: &Matrix, sources: Sources, rehearsal: Option<Rehearsal>, job: &Job) -> Result<(Blend, Learned)> {
+pub fn learn(matrix: &Matrix, view: ModelView, hold_out: Option<HoldOut>, job: &Job) -> Result<(Blend, Learned)> {
     job.report(STAGE, 0, STEPS)?;
-    let catalog = &sources.store.catalog_index().catalog;
-    let mixes = rehearsal.map(|rehearsal| learn_mixes(matrix, catalog, &rehearsal, job));
+    let catalog = &view.store.catalog_index().catalog;
+    let mixes = hold_out.map(|hold_out| learn_mixes(matrix, catalog, &hold_out, job));
     let (mut blend, earlier) = mixes.transpose()?.unwrap_or_default();
     blend.new_items.get_or_insert_with(unlearned_mix);
     job.report(STAGE, 3, STEPS)?;
-    let learned = Signals::learn(matrix, sources, Purpose::Serving, &earlier, job)?;
+    let learned = Signals::learn(matrix, view, Purpose::Serving, &earlier, job)?;
     job.report(STAGE, 4, STEPS)?;
     Ok((blend, learned))
 }
 
 /// Also gives the tables of the hold-out.
-fn learn_mixes(matrix: &Matrix, catalog: &Catalog, rehearsal: &Rehearsal, job: &Job) -> Result<(Blend, Learned)> {
-    let examiner = Examiner::of(matrix, rehearsal, catalog, job)?;
+fn learn_mixes(matrix: &Matrix, catalog: &Catalog, hold_out: &HoldOut, job: &Job) -> Result<(Blend, Learned)> {
+    let builder = TrainingSetBuilder::of(matrix, hold_out, catalog, job)?;
     job.report(STAGE, 1, STEPS)?;
-    let (overall, overall_figures) = learn_mix(examiner.overall_cases()?, job)?;
-    let new_items = examiner.learn_new_items()?;
+    let (overall, overall_figures) = learn_mix(builder.overall_examples()?, job)?;
+    let new_items = builder.learn_new_items()?;
     job.report(STAGE, 2, STEPS)?;
-    let (next, next_figures) = learn_mix(examiner.next_cases()?, job)?;
+    let (next, next_figures) = learn_mix(builder.next_examples()?, job)?;
     // The figures are those of the mix that answers a default query.
     let held_out = if next.is_some() || overall.is_none() { next_figures.or(overall_figures) } else { overall_figures };
-    Ok((Blend { next, overall, new_items, held_out }, examiner.signals.learned().clone()))
+    Ok((Blend { next, overall, new_items, held_out }, builder.signals.learned().clone()))
 }
 
-impl<'a> Examiner<'a> {
-    pub(super) fn of(matrix: &'a Matrix, rehearsal: &'a Rehearsal, catalog: &Catalog, job: &'a Job) -> Result<Self> {
-        let (hold_out, mut factors) = (&rehearsal.hold_out, Roles::default());
-        factors.set(Role::Ranker, Some(rehearsal.ranker.clone()));
-        let store = Store::new(Base::of(&hold_out.seen, catalog.clone()));
+impl<'a> TrainingSetBuilder<'a> {
+    pub(super) fn of(matrix: &'a Matrix, hold_out: &'a HoldOut, catalog: &Catalog, job: &'a Job) -> Result<Self> {
+        let (split, mut factors) = (&hold_out.split, Roles::default());
+        factors.set(Role::Ranker, Some(hold_out.ranker.clone()));
+        let store = Store::new(Base::of(&split.seen, catalog.clone()));
         let models = Models::without_changes(Trained::new(&factors, None));
-        let sources = Sources { store: &store, models: &models };
-        let signals =
-            Signals::open(sources, Signals::learn(&hold_out.seen, sources, Purpose::Cases, &Learned::new(), job)?);
-        Ok(Self { matrix, liked: matrix.liked(), hold_out, store, models, signals, job })
+        let view = ModelView { store: &store, models: &models };
+        let signals = Signals::open(view, Signals::learn(&split.seen, view, Purpose::Examples, &Learned::new(), job)?);
+        Ok(Self { matrix, liked: matrix.liked(), split, store, models, signals, job })
     }
 }
 
-fn learn_mix(cases: Vec<Case>, job: &Job) -> Result<(Option<Mix>, Option<HeldOut>)> {
-    let (judged, mut taught): (Vec<_>, Vec<_>) =
-        cases.into_iter().partition(|case| mix(2, case.user.into()).is_multiple_of(JUDGED_USERS));
-    taught.retain(|case| !case.hits.is_empty() && case.features.rows() > 1);
-    if taught.len() < FEWEST_CASES || judged.len() < FEWEST_JUDGED_CASES {
+fn learn_mix(examples: Vec<Example>, job: &Job) -> Result<(Option<Mix>, Option<HeldOut>)> {
+    let (validation, mut training): (Vec<_>, Vec<_>) =
+        examples.into_iter().partition(|example| mix(2, example.user.into()).is_multiple_of(VALIDATION_USERS));
+    training.retain(|example| !example.hits.is_empty() && example.features.rows() > 1);
+    if training.len() < FEWEST_EXAMPLES || validation.len() < FEWEST_VALIDATION_EXAMPLES {
         return Ok((None, None));
     }
-    let knows_strangers = taught.iter().filter(|case| case.is_stranger).count() >= FEWEST_STRANGERS;
-    let model = descent::train(taught, knows_strangers, job)?;
-    let marks: Vec<Marks> = judged.par_iter().map(|case| Marks::of(case, &model)).collect();
-    let wins = wins(&marks.iter().map(|marks| marks.gain).collect::<Vec<_>>());
-    let figures: Vec<HeldOut> = marks.iter().filter_map(|marks| marks.new_items).collect();
+    let knows_strangers = training.iter().filter(|example| example.is_stranger).count() >= FEWEST_STRANGERS;
+    let model = descent::train(training, knows_strangers, job)?;
+    let metrics: Vec<Metrics> = validation.par_iter().map(|example| Metrics::of(example, &model)).collect();
+    let wins = wins(&metrics.iter().map(|metrics| metrics.gain).collect::<Vec<_>>());
+    let figures: Vec<HeldOut> = metrics.iter().filter_map(|metrics| metrics.new_items).collect();
     let mean = |figure: fn(&HeldOut) -> f64| figures.iter().map(figure).sum::<f64>() / figures.len() as f64;
     let ranker = mean(|it| it.ranker);
     let blend = if wins { mean(|it| it.blend) } else { ranker };
@@ -110,27 +109,28 @@ fn learn_mix(cases: Vec<Case>, job: &Job) -> Result<(Option<Mix>, Option<HeldOut
     ))
 }
 
-/// How a mix did on one case.
-struct Marks {
+/// How a mix did on one example.
+struct Metrics {
     /// For a list of new items, if the person chose any.
     new_items: Option<HeldOut>,
     /// Its lead over the ranker, on that list and on one that allows their own items.
     gain: f64,
 }
 
-impl Marks {
-    fn of(case: &Case, model: &Mix) -> Self {
-        let logits = model.logits(&case.features);
+impl Metrics {
+    fn of(example: &Example, model: &Mix) -> Self {
+        let logits = model.logits(&example.features);
         let figures = |scope: Scope| {
             // The ranker gives a stranger what is popular.
-            let ranker = case.ndcg(case.features.column(RANKER_SCORE), scope)?;
-            let ranker = if case.is_stranger { case.popular } else { ranker };
-            let blend = if case.is_stranger && !model.knows_strangers { ranker } else { case.ndcg(&logits, scope)? };
-            Some(HeldOut { blend, ranker, popular: case.popular })
+            let ranker = example.ndcg(example.features.column(RANKER_SCORE), scope)?;
+            let ranker = if example.is_stranger { example.popular } else { ranker };
+            let blend =
+                if example.is_stranger && !model.knows_strangers { ranker } else { example.ndcg(&logits, scope)? };
+            Some(HeldOut { blend, ranker, popular: example.popular })
         };
         let [new_items, all] = [Scope::New, Scope::All].map(figures);
         let gain: f64 = new_items.iter().chain(&all).map(|it| it.blend - it.ranker).sum();
-        Self { new_items, gain: f64::from(case.weight) * gain }
+        Self { new_items, gain: f64::from(example.weight) * gain }
     }
 }
 

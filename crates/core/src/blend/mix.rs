@@ -2,16 +2,16 @@
 
 use pulp::Simd;
 
-use crate::signals::Sheet;
+use crate::signals::FeatureMatrix;
 use crate::simd::{Factors, InstructionSet, dispatch, lanes, lanes_mut, product_tile};
 
 /// Hidden units that are computed together. A mix has a multiple of this many.
-pub(super) const TALL: usize = 8;
+pub(super) const UNIT_TILE: usize = 8;
 
 /// How one feature enters a mix.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Input {
-    /// Its column in the signals' sheet.
+    /// Its column in the feature matrix.
     pub column: usize,
     /// It is kept within the range that it had in training, because the mix knows nothing of what lies outside.
     pub low: f32,
@@ -34,10 +34,10 @@ pub struct Mix {
 
 impl Mix {
     /// Whether the parts fit each other.
-    pub fn is_sound(&self) -> bool {
+    pub fn is_valid(&self) -> bool {
         self.weights.len() == self.outputs.len() + 1
             && self.weights.width() == self.inputs.len() + 1
-            && self.outputs.len().is_multiple_of(TALL)
+            && self.outputs.len().is_multiple_of(UNIT_TILE)
     }
 
     /// Adds a constant to every result.
@@ -45,9 +45,9 @@ impl Mix {
         self.weights.row_mut(self.outputs.len())[self.inputs.len()] += by;
     }
 
-    /// The log-odds of each row of the signals' sheet. A row's result depends on that row alone.
-    pub fn logits(&self, features: &Sheet) -> Vec<f32> {
-        let mut units = Sheet::zeros(features.rows(), self.weights.len());
+    /// The log-odds of each row of the feature matrix. A row's result depends on that row alone.
+    pub fn logits(&self, features: &FeatureMatrix) -> Vec<f32> {
+        let mut units = FeatureMatrix::zeros(features.rows(), self.weights.len());
         dispatch!(InstructionSet::active(), |simd| self.forward(
             simd,
             &standardised(&self.inputs, features),
@@ -58,7 +58,7 @@ impl Mix {
 
     /// Fills `units` with a column for each hidden unit, and a last one of log-odds.
     #[inline(always)]
-    pub(super) fn forward<S: Simd>(&self, simd: S, inputs: &Sheet, units: &mut Sheet) {
+    pub(super) fn forward<S: Simd>(&self, simd: S, inputs: &FeatureMatrix, units: &mut FeatureMatrix) {
         let (depth, stride, hidden) = (self.weights.width(), inputs.stride() / S::F32_LANES, self.outputs.len());
         let (inputs, units) = (lanes::<S>(inputs.numbers()), lanes_mut::<S>(units.numbers_mut()));
         let logits = &mut units[hidden * stride..][..stride];
@@ -70,9 +70,9 @@ impl Mix {
         }
         for rows in 0..stride {
             let mut logit = units[hidden * stride + rows];
-            for first in (0..hidden).step_by(TALL) {
+            for first in (0..hidden).step_by(UNIT_TILE) {
                 let weights = std::array::from_fn(|line| self.weights.row(first + line));
-                let tile = product_tile::<S, TALL, 1>(simd, weights, depth, &inputs[rows..], stride);
+                let tile = product_tile::<S, UNIT_TILE, 1>(simd, weights, depth, &inputs[rows..], stride);
                 for (unit, [sum]) in (first..).zip(tile) {
                     let active = simd.max_f32s(sum, simd.splat_f32s(0.0));
                     units[unit * stride + rows] = active;
@@ -86,13 +86,13 @@ impl Mix {
 
 /// A column for each input, with mean 0 and deviation 1, and a last column of ones for the biases.
 #[inline(always)]
-pub(super) fn standardised(inputs: &[Input], features: &Sheet) -> Sheet {
-    let mut sheet = Sheet::zeros(features.rows(), inputs.len() + 1);
+pub(super) fn standardised(inputs: &[Input], features: &FeatureMatrix) -> FeatureMatrix {
+    let mut matrix = FeatureMatrix::zeros(features.rows(), inputs.len() + 1);
     for (place, input) in inputs.iter().enumerate() {
-        for (number, &feature) in sheet.column_mut(place).iter_mut().zip(features.column(input.column)) {
+        for (number, &feature) in matrix.column_mut(place).iter_mut().zip(features.column(input.column)) {
             *number = (feature.max(input.low).min(input.high) - input.mean) * input.scale;
         }
     }
-    sheet.column_mut(inputs.len()).fill(1.0);
-    sheet
+    matrix.column_mut(inputs.len()).fill(1.0);
+    matrix
 }

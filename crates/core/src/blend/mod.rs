@@ -1,27 +1,27 @@
 //! The blend: it gathers candidates from every signal, and orders them by a small learned mix of the signals' features.
 //!
-//! Training hides some events, builds the signals without them, and learns each mix on how well those signals foresee
+//! Training hides some events, builds the signals without them, and learns each mix on how well those signals predict
 //! what was hidden. It then builds the signals again on everything, and keeps the mixes.
 
-mod cases;
 mod descent;
-mod hold_out;
+mod examples;
 mod learn;
 mod mix;
 mod new_items;
-mod opinions;
+mod scorers;
+mod split;
 mod steps;
 #[cfg(test)]
 mod tests;
 
-pub use learn::{Rehearsal, learn};
+pub use learn::{HoldOut, learn};
 pub use mix::{Input, Mix};
 pub use new_items::new_item_chance;
-pub use opinions::{Opinions, Proposals, Scope};
+pub use scorers::{Retrieved, Scope, UserScorers};
 
-use crate::signals::Question;
+use crate::signals::Task;
 
-/// A mix for each question. One is absent where there was too little to learn from, or it did no better than the ranker.
+/// A mix for each task. One is absent where there was too little to learn from, or it did no better than the ranker.
 #[derive(Debug, Clone, Default)]
 pub struct Blend {
     pub next: Option<Mix>,
@@ -41,9 +41,9 @@ pub struct HeldOut {
 }
 
 impl Blend {
-    /// The mix for a question, and the question that it answers: without one for what comes next, the overall one serves.
-    pub fn mix_for(&self, question: Question) -> Option<(Question, &Mix)> {
-        let next = self.next.as_ref().filter(|_| question == Question::Next).map(|mix| (Question::Next, mix));
-        next.or_else(|| Some((Question::Overall, self.overall.as_ref()?)))
+    /// The mix for a task, and the task that it was learned for: without one for what comes next, the overall one serves.
+    pub fn mix_for(&self, task: Task) -> Option<(Task, &Mix)> {
+        let next = self.next.as_ref().filter(|_| task == Task::Next).map(|mix| (Task::Next, mix));
+        next.or_else(|| Some((Task::Overall, self.overall.as_ref()?)))
     }
 }

@@ -1,29 +1,29 @@
 //! Items that are too new for the ranker.
 //!
 //! The chance that a person chooses one is the share of choices that it has been getting, times a lift for this person.
-//! A mix learns the lift on cases in which a fifth of the items pose as new, and are the only candidates. So it learns
+//! A mix learns the lift on examples in which a fifth of the items are masked as new, and are the only candidates. So it learns
 //! the order among new items, and cannot push them above the known ones.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::cases::{Case, Examiner};
-use super::{Input, Mix, Opinions, Scope, descent};
+use super::examples::{Example, TrainingSetBuilder};
+use super::{Input, Mix, Scope, UserScorers, descent};
 use crate::Result;
 use crate::data::Side;
 use crate::models::{Models, Role, Roles, Trained};
 use crate::random::mix;
-use crate::signals::{Allowed, Feature, Purpose, Question, Signals, Sources, Subject};
+use crate::signals::{Allowed, Feature, ModelView, Purpose, Signals, Task, UserContext};
 use crate::simd::Factors;
 use crate::store::Store;
 
-const FEWEST_CASES: usize = 200;
+const FEWEST_EXAMPLES: usize = 200;
 /// Before anyone has chosen it, an item is expected to do this well beside the average one. All such items together are
 /// expected to get at most a share of the choices, so a long tail that never sells cannot crowd the lists.
 const PRIOR_OF_AVERAGE: f64 = 0.25;
 const MOST_PRIOR_SHARE: f64 = 0.02;
-/// A lift approaches this. Beyond it a mix has seen too few cases to be believed.
+/// A lift approaches this. Beyond it a mix has seen too few examples to be believed.
 const MOST_LIFT: f64 = 50.0;
 
 /// The chance that a person's next choice is an item that trends at `level`, given the logarithm of its lift for them.
@@ -35,50 +35,51 @@ pub fn new_item_chance(store: &Store, level: f64, log_lift: f64) -> f64 {
     share / ((-log_lift).exp() + MOST_LIFT.recip())
 }
 
-impl Examiner<'_> {
-    /// `None` if there are too few cases.
+impl TrainingSetBuilder<'_> {
+    /// `None` if there are too few examples.
     pub(super) fn learn_new_items(&self) -> Result<Option<Mix>> {
         let is_listed = |item: u32| self.store.catalog_index().entry(item).is_some();
         let Some(ranker) = self.models.get(Role::Ranker).filter(|_| !self.store.catalog_index().catalog.is_empty())
         else {
             return Ok(None);
         };
-        let poses = |item: u32| mix(4, item.into()).is_multiple_of(5) && is_listed(item) && self.store.is_rated(item);
+        let is_masked =
+            |item: u32| mix(4, item.into()).is_multiple_of(5) && is_listed(item) && self.store.is_rated(item);
         let mut ranker = ranker.clone();
         for (item, known) in (0..).zip(&mut ranker.vectors.items.known) {
-            *known &= !poses(item);
+            *known &= !is_masked(item);
         }
         let mut factors = Roles::default();
         factors.set(Role::Ranker, Some(Arc::new(ranker)));
         let models = Models::without_changes(Trained::new(&factors, None));
-        let sources = Sources { store: &self.store, models: &models };
+        let view = ModelView { store: &self.store, models: &models };
         let learned =
-            Signals::learn(&self.hold_out.seen, sources, Purpose::NewItemCases, self.signals.learned(), self.job)?;
-        let signals = Signals::open(sources, learned);
+            Signals::learn(&self.split.seen, view, Purpose::NewItemExamples, self.signals.learned(), self.job)?;
+        let signals = Signals::open(view, learned);
 
         let weighting = self.store.weighting();
-        let case = |&user: &u32| {
-            let mut exam = self.overall_exam(user);
-            exam.answers.retain(|&(item, _)| poses(item));
-            let subject =
-                (!exam.answers.is_empty()).then(|| Subject::of(&exam.person, Question::Overall, weighting))?;
-            let opinions = Opinions::on_new_items(&signals, sources, &subject)?;
-            Some(exam.case(
-                &opinions,
-                opinions.candidates(Scope::New, Allowed { passes: &poses, ..Allowed::ALL }, Vec::new()),
+        let example = |&user: &u32| {
+            let mut query = self.overall_query(user);
+            query.targets.retain(|&(item, _)| is_masked(item));
+            let context =
+                (!query.targets.is_empty()).then(|| UserContext::of(&query.person, Task::Overall, weighting))?;
+            let scorers = UserScorers::for_new_items(&signals, view, &context)?;
+            Some(query.example(
+                &scorers,
+                scorers.candidates(Scope::New, Allowed { passes: &is_masked, ..Allowed::ALL }, Vec::new()),
                 &[],
             ))
         };
-        let mut cases: Vec<Case> = self.hold_out.sampled.par_iter().filter_map(case).collect();
-        let found =
-            cases.iter().map(|case| case.hits.len() as f32 / case.answers as f32).sum::<f32>() / cases.len() as f32;
-        cases.retain(|case| !case.hits.is_empty());
-        if cases.len() < FEWEST_CASES {
+        let mut examples: Vec<Example> = self.split.sampled.par_iter().filter_map(example).collect();
+        let found = examples.iter().map(|example| example.hits.len() as f32 / example.targets as f32).sum::<f32>()
+            / examples.len() as f32;
+        examples.retain(|example| !example.hits.is_empty());
+        if examples.len() < FEWEST_EXAMPLES {
             return Ok(None);
         }
-        let mut model = descent::train(cases, false, self.job)?;
-        // The candidates' chances add up to 1. Those of all the posing items should add up to their number.
-        model.shift((found * (0..self.store.indexes(Side::Items)).filter(|&item| poses(item)).count() as f32).ln());
+        let mut model = descent::train(examples, false, self.job)?;
+        // The candidates' chances add up to 1. Those of all the masked items should add up to their number.
+        model.shift((found * (0..self.store.indexes(Side::Items)).filter(|&item| is_masked(item)).count() as f32).ln());
         Ok(Some(model))
     }
 }

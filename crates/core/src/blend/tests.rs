@@ -1,8 +1,8 @@
-//! No case's answer may reach the signals that it is scored with. So other answers must leave its features as they were.
+//! No example's target may reach the signals that it is scored with. So other targets must leave its features as they were.
 
-use super::Rehearsal;
-use super::cases::{Case, Examiner};
-use super::hold_out::HoldOut;
+use super::HoldOut;
+use super::examples::{Example, TrainingSetBuilder};
+use super::split::Split;
 use crate::Job;
 use crate::als::{Training, ials};
 use crate::data::{Catalog, Columns, Kind, Matrix, UNSTATED};
@@ -25,19 +25,19 @@ fn matrix(change: impl Fn(u32, u32, i64) -> Option<(u32, f32)>) -> Matrix {
     Matrix::of(&columns.finish(Kind::Counts, None).unwrap(), None)
 }
 
-/// The overall cases, and those for what comes next.
-fn cases(matrix: &Matrix) -> [Vec<Case>; 2] {
+/// The overall examples, and those for what comes next.
+fn examples(matrix: &Matrix) -> [Vec<Example>; 2] {
     let job = Job::default();
     let options = ials::Options { rank: 8, regularization: Some(0.01), unobserved: 0.3, iterations: 2, seed: 0 };
     let fit =
         |matrix: &Matrix| ials::train(Training { matrix, simd: InstructionSet::active(), job: &job }, &options, None);
-    let rehearsal = Rehearsal::of(matrix, fit).unwrap().unwrap();
-    let examiner = Examiner::of(matrix, &rehearsal, &Catalog::default(), &job).unwrap();
-    [examiner.overall_cases().unwrap(), examiner.next_cases().unwrap()]
+    let hold_out = HoldOut::of(matrix, fit).unwrap().unwrap();
+    let builder = TrainingSetBuilder::of(matrix, &hold_out, &Catalog::default(), &job).unwrap();
+    [builder.overall_examples().unwrap(), builder.next_examples().unwrap()]
 }
 
-/// How many cases have a hit on both sides, and how many of those differ in their features.
-fn compare(left: &[Case], right: &[Case]) -> (usize, usize) {
+/// How many examples have a hit on both sides, and how many of those differ in their features.
+fn compare(left: &[Example], right: &[Example]) -> (usize, usize) {
     assert_eq!(left.len(), right.len());
     let both = || left.iter().zip(right).filter(|(left, right)| !left.hits.is_empty() && !right.hits.is_empty());
     (both().count(), both().filter(|(left, right)| left.features.numbers() != right.features.numbers()).count())
@@ -46,22 +46,22 @@ fn compare(left: &[Case], right: &[Case]) -> (usize, usize) {
 #[test]
 fn the_signals_never_see_what_comes_next() {
     let original = matrix(|_, _, _| None);
-    let cut = HoldOut::of(&original).cut;
+    let cut = Split::of(&original).cut;
     assert_eq!(cut, i64::from(STEPS - 1) * 86_400_000);
-    let [_, before] = cases(&original);
-    let [_, after] = cases(&matrix(|_, item, time| (time >= cut).then_some(((item + 1) % ITEMS, 1.0))));
+    let [_, before] = examples(&original);
+    let [_, after] = examples(&matrix(|_, item, time| (time >= cut).then_some(((item + 1) % ITEMS, 1.0))));
     let (compared, different) = compare(&before, &after);
     assert!(compared > 200 && different == 0, "{different} of {compared} differ");
 
     // The same comparison does notice a change to what the signals may see.
-    let [_, after] = cases(&matrix(|user, item, time| (user == 0 && time < cut).then_some((item, 9.0))));
+    let [_, after] = examples(&matrix(|user, item, time| (user == 0 && time < cut).then_some((item, 9.0))));
     assert!(compare(&before, &after).1 > 200);
 }
 
 #[test]
 fn the_signals_never_see_a_hidden_pair() {
-    let [before, _] = cases(&matrix(|_, _, _| None));
-    let [after, _] = cases(&matrix(|user, item, _| HoldOut::hides(user, item).then_some((item, 50.0))));
+    let [before, _] = examples(&matrix(|_, _, _| None));
+    let [after, _] = examples(&matrix(|user, item, _| Split::hides(user, item).then_some((item, 50.0))));
     let (compared, different) = compare(&before, &after);
     assert!(compared > 100 && different == 0, "{different} of {compared} differ");
 }

@@ -48,17 +48,17 @@ mod ratings {
 }
 
 pub use arrays::item_set::{ItemSet, bits_of, mask_of};
-pub use arrays::per_item::{Peaks, PerItem};
+pub use arrays::per_item::{BlockMaxima, PerItem};
 pub(crate) use arrays::rows::starts_of;
 pub use arrays::rows::{Row, SparseRows};
 pub use arrays::sides::{Side, Sides};
 pub use catalog::attribute::{Attribute, AttributeKind, AttributeName, Value};
-pub use catalog::entries::{Catalog, Entry, GenreTest};
+pub use catalog::entries::{Catalog, CatalogEntry, GenreTest};
 pub use catalog::item::{Item, ItemChange, MOST_ATTRIBUTES, Notes};
 pub use events::cell::Cell;
 pub use events::history::{History, UserHistory};
 pub use events::liked::Liked;
-pub use events::pair::{Event, Pair, PairDraft};
+pub use events::pair::{Event, OwnedPair, Pair};
 pub use events::tally::Tally;
 pub use events::types::{EventType, EventTypes, Net, Tag, TypeSet};
 pub(crate) use events::value::DAY;

@@ -1,6 +1,6 @@
 //! Measures a recommender on held-out events, beside predicting the mean and listing what is popular or trending.
 
-mod judge;
+mod evaluator;
 mod replay;
 
 use rayon::prelude::*;
@@ -8,11 +8,11 @@ use rayon::prelude::*;
 use crate::blend::Scope;
 use crate::data::{EventTypes, History, Liked, NO_TIME, Ratings, Side};
 use crate::rank::ListScore;
-use crate::signals::Question;
+use crate::signals::Task;
 use crate::snapshot::Snapshot;
 use crate::store::Store;
 use crate::{Job, Result};
-use judge::{Judge, Step};
+use evaluator::{Evaluator, Step};
 
 /// Users judged between two reports of progress.
 const BATCH: usize = 1 << 13;
@@ -28,7 +28,7 @@ pub struct EvaluateOptions {
     /// Whether to go through the events in the order of their times, and apply each after it is judged.
     pub replay: bool,
     /// By default, what comes next if most of the test events are later than their users' training events.
-    pub question: Option<Question>,
+    pub task: Option<Task>,
     pub scope: Scope,
     /// As in a [`crate::lists::Query`].
     pub seen_types: Option<Vec<String>>,
@@ -59,7 +59,7 @@ pub struct Evaluation {
     pub cold_pairs: u64,
     /// How many lists were judged: one for each user, or in a replay for each step, that has a relevant item.
     pub judged: usize,
-    pub question: Question,
+    pub task: Task,
 }
 
 /// Measures predictions and lists against `test`.
@@ -71,14 +71,14 @@ pub fn evaluate(snapshot: &Snapshot, test: &Ratings, options: EvaluateOptions, j
         None => Liked::of(store.kind(), test.stated, &test.tally),
     };
     let is_later = || options.replay || is_mostly_later(store, test);
-    let question = options.question.unwrap_or_else(|| if is_later() { Question::Next } else { Question::Overall });
+    let task = options.task.unwrap_or_else(|| if is_later() { Task::Next } else { Task::Overall });
     let select = |names: &[String]| EventTypes::select(test.event_types.as_deref(), names, "relevant");
     let relevant = options.relevant.as_deref().map(select).transpose()?;
     let is_replay = options.replay;
-    let mut judge = Judge::new(options, question, liked, relevant);
+    let mut evaluator = Evaluator::new(options, task, liked, relevant);
     if is_replay {
-        let last = replay::replay(snapshot, test, &mut judge, job)?;
-        return Ok(judge.finish(last.store()));
+        let last = replay::replay(snapshot, test, &mut evaluator, job)?;
+        return Ok(evaluator.finish(last.store()));
     }
     let held_out = History::of(test);
     let items: Vec<Option<u32>> = test.items.iter().map(|id| store.find(Side::Items, id)).collect();
@@ -86,12 +86,16 @@ pub fn evaluate(snapshot: &Snapshot, test: &Ratings, options: EvaluateOptions, j
         job.report("evaluating", first as u64, Some(held_out.rows.len() as u64))?;
         let step = |user: usize| Step {
             user: store.find(Side::Users, test.users.get(user as u32)),
-            events: held_out.user(user).pairs().map(|pair| judge.outcome(items[pair.item as usize], pair)).collect(),
+            events: held_out
+                .user(user)
+                .pairs()
+                .map(|pair| evaluator.outcome(items[pair.item as usize], pair))
+                .collect(),
         };
         let steps: Vec<Step> = (first..held_out.rows.len()).take(BATCH).map(step).collect();
-        judge.judge(snapshot, &steps, job)?;
+        evaluator.add_steps(snapshot, &steps, job)?;
     }
-    Ok(judge.finish(store))
+    Ok(evaluator.finish(store))
 }
 
 /// Whether most of the test events of known users are later than all that the store has of those users.

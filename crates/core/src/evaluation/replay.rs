@@ -1,13 +1,13 @@
 //! Goes through test events as a live service would meet them: a list before each step, and then the step.
 
-use super::judge::{Judge, Step};
-use crate::data::{Notes, PairDraft, Ratings, Side, as_typed};
+use super::evaluator::{Evaluator, Step};
+use crate::data::{Notes, OwnedPair, Ratings, Side, as_typed};
 use crate::snapshot::{Change, Snapshot};
 use crate::store::{Action, Batch, Edit, EventInput};
 use crate::{Job, Result};
 
 /// Judges every step of `test`, on a copy of `snapshot` that takes in each time's events. Gives that copy at the end.
-pub(super) fn replay(snapshot: &Snapshot, test: &Ratings, judge: &mut Judge, job: &Job) -> Result<Snapshot> {
+pub(super) fn replay(snapshot: &Snapshot, test: &Ratings, evaluator: &mut Evaluator, job: &Job) -> Result<Snapshot> {
     let mut rows: Vec<usize> = (0..test.len()).collect();
     rows.sort_by_key(|&row| (test.time_of(row), test.user[row], test.item[row]));
     let user_of = |row: usize| test.users.get(test.user[row]);
@@ -20,15 +20,15 @@ pub(super) fn replay(snapshot: &Snapshot, test: &Ratings, judge: &mut Judge, job
         let step = |rows: &[usize]| {
             let pairs = rows.chunk_by(|&a, &b| test.item[a] == test.item[b]);
             let event = |rows: &[usize]| {
-                let add = |draft, &row: &usize| {
-                    Some(PairDraft::with(draft, test.item[row], test.event(row), test.kind, test.time_of(row)))
+                let add = |owned, &row: &usize| {
+                    Some(OwnedPair::with(owned, test.item[row], test.event(row), test.kind, test.time_of(row)))
                 };
-                Some(judge.outcome(store.find(Side::Items, item_of(rows[0])), rows.iter().fold(None, add)?.pair()))
+                Some(evaluator.outcome(store.find(Side::Items, item_of(rows[0])), rows.iter().fold(None, add)?.pair()))
             };
             Step { user: store.find(Side::Users, user_of(rows[0])), events: pairs.filter_map(event).collect() }
         };
         let steps: Vec<Step> = rows.chunk_by(|&a, &b| test.user[a] == test.user[b]).map(step).collect();
-        judge.judge(&snapshot, &steps, job)?;
+        evaluator.add_steps(&snapshot, &steps, job)?;
 
         let time = test.time_of(rows[0]);
         let edit = |&row: &usize| Edit {

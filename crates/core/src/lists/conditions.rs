@@ -1,6 +1,6 @@
 //! Conditions on the items' attributes.
 
-use crate::data::{Attribute, AttributeKind, Catalog, Entry};
+use crate::data::{Attribute, AttributeKind, Catalog, CatalogEntry};
 use crate::store::{Clause, Column, Probe};
 use crate::{Error, Result};
 
@@ -80,7 +80,7 @@ impl Conditions {
     }
 
     #[inline]
-    pub fn hold_for(&self, entry: Option<&Entry>) -> bool {
+    pub fn hold_for(&self, entry: Option<&CatalogEntry>) -> bool {
         self.0.iter().all(|(place, test)| {
             let attribute = entry.zip(*place).and_then(|(entry, place)| entry.attribute(place));
             let is_among = |sorted: &[Attribute]| {

@@ -1,9 +1,9 @@
 //! The lists of the CS-460 course: the best predicted ratings within one bucket of genres.
 
-use super::{Entry, Lists, Origin};
+use super::{ListEntry, Lists, ScoreSource};
 use crate::data::Side;
 use crate::models::{Person, Predictor, Role};
-use crate::signals::Sources;
+use crate::signals::ModelView;
 use crate::stats::Total;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -16,8 +16,14 @@ pub enum CoursePredictor {
 
 impl Lists<'_> {
     /// Of the catalogue `positions` that the person lacks, the `limit` best by unclamped prediction.
-    pub fn best_predicted(self, person: &Person, positions: &[u32], limit: usize, by: CoursePredictor) -> Vec<Entry> {
-        let Sources { store, models } = self.sources;
+    pub fn best_predicted(
+        self,
+        person: &Person,
+        positions: &[u32],
+        limit: usize,
+        by: CoursePredictor,
+    ) -> Vec<ListEntry> {
+        let ModelView { store, models } = self.view;
         let predictor = Predictor { store, models };
         let mean = Total::of(person.row()).average();
         let personal = match by {
@@ -32,10 +38,11 @@ impl Lists<'_> {
                 models.vector(Role::Predictor, Side::Items, item).and_then(|_| predictor.fallback(person, Some(item)))
             }
         };
-        let origin = if personal { Origin::Ranker } else { Origin::Popular };
+        let source = if personal { ScoreSource::Ranker } else { ScoreSource::Popular };
         let items = positions.iter().map(|&position| store.catalog_index().item(position));
         let unseen = items.filter(|&item| !person.row().has(item));
-        let mut list: Vec<Entry> = unseen.filter_map(|item| Some(Entry::new(item, score(item)?, origin))).collect();
+        let mut list: Vec<ListEntry> =
+            unseen.filter_map(|item| Some(ListEntry::new(item, score(item)?, source))).collect();
         list.sort_by(|a, b| b.score.total_cmp(&a.score).then_with(|| store.natural(Side::Items)(a.item, b.item)));
         list.truncate(limit);
         list

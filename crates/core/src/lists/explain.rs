@@ -2,9 +2,9 @@
 
 use super::mixed::Mixed;
 use super::ranking::Ranking;
-use super::{Entry, Lists, Origin};
+use super::{ListEntry, Lists, ScoreSource};
 use crate::data::{Side, UNRATED};
-use crate::signals::Subject;
+use crate::signals::UserContext;
 
 /// One of a person's own items, and its part of a score.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -19,49 +19,52 @@ pub struct Reason {
 
 impl Lists<'_> {
     /// Gives each personal entry the `count` largest parts of its score.
-    pub(super) fn explain(self, ranking: &Ranking, list: &mut [Entry], count: usize) {
+    pub(super) fn explain(self, ranking: &Ranking, list: &mut [ListEntry], count: usize) {
         if count == 0 {
             return;
         }
-        self.explain_plain(ranking.subject, list, count);
+        self.explain_plain(ranking.context, list, count);
         for mixed in ranking.known_items.iter().chain(ranking.new_items.get().into_iter().flatten()) {
-            self.explain_mixed(ranking.subject, mixed, list, count);
+            self.explain_mixed(ranking.context, mixed, list, count);
         }
     }
 
     /// The ranker's score is a sum with a term for each of the person's items.
-    fn explain_plain(self, subject: &Subject, list: &mut [Entry], count: usize) {
-        // Without a timeline, a signal's causes are just the terms of its score.
-        let mut plain = Subject::plain(subject.person);
+    fn explain_plain(self, context: &UserContext, list: &mut [ListEntry], count: usize) {
+        // Without a timeline, a signal's contributions are just the terms of its score.
+        let mut plain = UserContext::plain(context.person);
         plain.reasons = count;
-        let subject = &plain;
-        let mut unexplained: Vec<&mut Entry> = list.iter_mut().filter(|entry| entry.origin == Origin::Ranker).collect();
+        let context = &plain;
+        let mut unexplained: Vec<&mut ListEntry> =
+            list.iter_mut().filter(|entry| entry.source == ScoreSource::Ranker).collect();
         if unexplained.is_empty() {
             return;
         }
-        for opinion in self.signals.fillers().filter_map(|signal| signal.consult(self.sources, subject)) {
-            let scored: Vec<_> = unexplained.extract_if(.., |entry| opinion.knows(entry.item)).collect();
-            let causes = opinion.causes(&scored.iter().map(|entry| entry.item).collect::<Vec<_>>());
-            for (entry, causes) in scored.into_iter().zip(causes) {
-                entry.reasons = self.largest(subject, causes.iter().map(|it| (it.item, it.terms[0])).collect(), count);
+        for scorer in self.signals.fallbacks().filter_map(|signal| signal.for_user(self.view, context)) {
+            let scored: Vec<_> = unexplained.extract_if(.., |entry| scorer.knows(entry.item)).collect();
+            let contributions = scorer.contributions(&scored.iter().map(|entry| entry.item).collect::<Vec<_>>());
+            for (entry, contributions) in scored.into_iter().zip(contributions) {
+                entry.reasons =
+                    self.largest(context, contributions.iter().map(|it| (it.item, it.terms[0])).collect(), count);
             }
         }
     }
 
     /// A mix's score is divided among the person's items.
-    fn explain_mixed(self, subject: &Subject, mixed: &Mixed, list: &mut [Entry], count: usize) {
-        let personal: Vec<&mut Entry> = list.iter_mut().filter(|entry| entry.origin == mixed.origin).collect();
+    fn explain_mixed(self, context: &UserContext, mixed: &Mixed, list: &mut [ListEntry], count: usize) {
+        let personal: Vec<&mut ListEntry> = list.iter_mut().filter(|entry| entry.source == mixed.source).collect();
         if personal.is_empty() {
             return;
         }
-        let causes = mixed.opinions.causes(mixed.mix, &personal.iter().map(|entry| entry.item).collect::<Vec<_>>());
-        for (entry, parts) in personal.into_iter().zip(causes) {
-            entry.reasons = self.largest(subject, divide(entry.score, parts.into_iter().collect()), count);
+        let contributions =
+            mixed.scorers.contributions(mixed.mix, &personal.iter().map(|entry| entry.item).collect::<Vec<_>>());
+        for (entry, parts) in personal.into_iter().zip(contributions) {
+            entry.reasons = self.largest(context, divide(entry.score, parts.into_iter().collect()), count);
         }
     }
 
-    fn largest(self, subject: &Subject, mut parts: Vec<(u32, f64)>, count: usize) -> Vec<Reason> {
-        let natural = self.sources.store.natural(Side::Items);
+    fn largest(self, context: &UserContext, mut parts: Vec<(u32, f64)>, count: usize) -> Vec<Reason> {
+        let natural = self.view.store.natural(Side::Items);
         let order = |a: &(u32, f64), b: &(u32, f64)| b.1.total_cmp(&a.1).then_with(|| natural(a.0, b.0));
         if parts.len() > count {
             parts.select_nth_unstable_by(count, order);
@@ -69,7 +72,7 @@ impl Lists<'_> {
         }
         parts.sort_unstable_by(order);
         let reason = |(item, contribution)| {
-            let pair = subject.person.history().find(item);
+            let pair = context.person.history().find(item);
             let (value, event_type) = pair.map_or((UNRATED, 0), |it| (it.cell.value as f32, it.main_tag().event_type));
             Reason { item, value, event_type, contribution }
         };

@@ -1,15 +1,15 @@
 //! One person's candidates, in the order of a mix.
 
-use super::{Entry, Origin};
-use crate::blend::{Mix, Opinions};
+use super::{ListEntry, ScoreSource};
+use crate::blend::{Mix, UserScorers};
 use crate::data::Side;
 use crate::store::Store;
 
 pub(super) struct Mixed<'a> {
-    pub opinions: Opinions<'a>,
+    pub scorers: UserScorers<'a>,
     pub mix: &'a Mix,
     /// What its personal entries are marked with.
-    pub origin: Origin,
+    pub source: ScoreSource,
     /// Ascending.
     candidates: Vec<u32>,
     /// The candidates and their scores, the best first.
@@ -20,17 +20,17 @@ impl<'a> Mixed<'a> {
     /// `score` takes a candidate and its log-odds, and gives a number above 0.
     pub fn of(
         store: &Store,
-        opinions: Opinions<'a>,
+        scorers: UserScorers<'a>,
         mix: &'a Mix,
-        origin: Origin,
+        source: ScoreSource,
         candidates: Vec<u32>,
         score: impl Fn(u32, f64) -> f64,
     ) -> Self {
-        let logits = mix.logits(&opinions.describe(&candidates));
+        let logits = mix.logits(&scorers.write_features(&candidates));
         let scored = candidates.iter().zip(logits).map(|(&item, logit)| (item, score(item, logit.max(-500.0).into())));
         let mut ordered: Vec<_> = scored.collect();
         ordered.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then_with(|| store.natural(Side::Items)(a.0, b.0)));
-        Self { opinions, mix, origin, candidates, ordered }
+        Self { scorers, mix, source, candidates, ordered }
     }
 
     pub fn has(&self, item: u32) -> bool {
@@ -38,10 +38,10 @@ impl<'a> Mixed<'a> {
     }
 
     /// The best `length` candidates that pass.
-    pub fn best(&self, length: usize, passes: &dyn Fn(u32) -> bool) -> Vec<Entry> {
-        let origin = |item: u32| if self.opinions.is_personal(item) { self.origin } else { Origin::Popular };
+    pub fn best(&self, length: usize, passes: &dyn Fn(u32) -> bool) -> Vec<ListEntry> {
+        let source = |item: u32| if self.scorers.is_personal(item) { self.source } else { ScoreSource::Popular };
         let best = self.ordered.iter().filter(|entry| passes(entry.0)).take(length);
-        best.map(|&(item, score)| Entry::new(item, score, origin(item))).collect()
+        best.map(|&(item, score)| ListEntry::new(item, score, source(item))).collect()
     }
 
     /// The lowest score of a candidate.

@@ -25,23 +25,23 @@ pub use similar::SimilarityKind;
 use crate::blend::Blend;
 use crate::models::Person;
 use crate::rank::Panels;
-use crate::signals::{Question, Signals, Sources, Subject};
+use crate::signals::{ModelView, Signals, Task, UserContext};
 use crate::{Job, Result};
 
 /// One place in a list.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Entry {
+pub struct ListEntry {
     pub item: u32,
     /// What the list is ordered by.
     pub score: f64,
-    origin: Origin,
+    source: ScoreSource,
     /// The largest parts of the score, if the query asked for them.
     pub reasons: Vec<Reason>,
 }
 
 /// What an entry owes its score to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Origin {
+enum ScoreSource {
     /// Nothing of this person's.
     Popular,
     /// A factor model alone.
@@ -51,21 +51,21 @@ enum Origin {
     Content,
 }
 
-impl Entry {
-    fn new(item: u32, score: f64, origin: Origin) -> Self {
-        Self { item, score, origin, reasons: Vec::new() }
+impl ListEntry {
+    fn new(item: u32, score: f64, source: ScoreSource) -> Self {
+        Self { item, score, source, reasons: Vec::new() }
     }
 
     /// Whether the score comes from the person's own events, and not from popularity.
     pub fn is_personal(&self) -> bool {
-        self.origin != Origin::Popular
+        self.source != ScoreSource::Popular
     }
 }
 
 /// Every list that one snapshot can give.
 #[derive(Clone, Copy)]
 pub struct Lists<'a> {
-    pub sources: Sources<'a>,
+    pub view: ModelView<'a>,
     pub signals: &'a Signals,
     pub blend: Option<&'a Blend>,
 }
@@ -73,10 +73,10 @@ pub struct Lists<'a> {
 impl<'a> Lists<'a> {
     /// The user at an index, or a stranger, ready for `request`.
     pub fn person(self, user: Option<u32>, request: &Request) -> Person<'a> {
-        Person::user(self.sources.store, self.sources.models, user, request.query.reasons > 0)
+        Person::user(self.view.store, self.view.models, user, request.query.reasons > 0)
     }
 
-    pub fn recommend(self, person: &Person, request: &Request) -> Vec<Entry> {
+    pub fn recommend(self, person: &Person, request: &Request) -> Vec<ListEntry> {
         self.recommend_group(std::slice::from_ref(person), request).remove(0)
     }
 
@@ -87,7 +87,7 @@ impl<'a> Lists<'a> {
         users: &[Option<u32>],
         request: &Request,
         job: &Job,
-        finish: impl Fn(usize, &Person, Vec<Entry>) -> T + Sync,
+        finish: impl Fn(usize, &Person, Vec<ListEntry>) -> T + Sync,
     ) -> Result<Vec<T>> {
         let groups = users.par_chunks(Panels::GROUP).enumerate().map(|(group, users)| {
             job.check()?;
@@ -99,25 +99,26 @@ impl<'a> Lists<'a> {
     }
 
     /// A list for each person. A group is faster than its members one by one, and gives the same lists.
-    fn recommend_group(self, people: &[Person], request: &Request) -> Vec<Vec<Entry>> {
-        let Sources { store, models } = self.sources;
-        let (question, mix) = self.blend.and_then(|blend| blend.mix_for(request.query.question)).unzip();
-        let mut subjects: Vec<Subject> = if mix.is_some() || self.blend.is_some_and(|blend| blend.new_items.is_some()) {
-            let weighting = models.weighting(store);
-            people.iter().map(|person| Subject::of(person, question.unwrap_or(Question::Overall), weighting)).collect()
-        } else {
-            people.iter().map(Subject::plain).collect()
-        };
-        for subject in &mut subjects {
-            subject.reasons = request.query.reasons;
+    fn recommend_group(self, people: &[Person], request: &Request) -> Vec<Vec<ListEntry>> {
+        let ModelView { store, models } = self.view;
+        let (task, mix) = self.blend.and_then(|blend| blend.mix_for(request.query.task)).unzip();
+        let mut contexts: Vec<UserContext> =
+            if mix.is_some() || self.blend.is_some_and(|blend| blend.new_items.is_some()) {
+                let weighting = models.weighting(store);
+                people.iter().map(|person| UserContext::of(person, task.unwrap_or(Task::Overall), weighting)).collect()
+            } else {
+                people.iter().map(UserContext::plain).collect()
+            };
+        for context in &mut contexts {
+            context.reasons = request.query.reasons;
         }
-        let mut ready = self.prepare(&subjects, mix, request).into_iter();
-        let page = |subject| {
-            let mut ranking = Ranking::of(self, subject, mix, request, ready.next().unwrap_or(Ready::Nothing));
+        let mut ready = self.prepare(&contexts, mix, request).into_iter();
+        let page = |context| {
+            let mut ranking = Ranking::of(self, context, mix, request, ready.next().unwrap_or(Ready::Nothing));
             let mut page = request.page(store, |length, passes| ranking.best(length, passes));
             self.explain(&ranking, &mut page, request.query.reasons);
             page
         };
-        subjects.iter().map(page).collect()
+        contexts.iter().map(page).collect()
     }
 }

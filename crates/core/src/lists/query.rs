@@ -5,7 +5,7 @@ use super::filter::Filter;
 use crate::Result;
 use crate::blend::Scope;
 use crate::data::{EventTypes, TypeSet, UserHistory};
-use crate::signals::Question;
+use crate::signals::Task;
 use crate::stats::ItemTotals;
 use crate::store::Store;
 
@@ -34,7 +34,7 @@ pub struct Query {
     pub scope: Scope,
     /// Keeps to those of the person's own items that have had only these types of event.
     pub seen_types: Option<Vec<String>>,
-    pub question: Question,
+    pub task: Task,
     /// How many reasons to give with each entry.
     pub reasons: usize,
 }

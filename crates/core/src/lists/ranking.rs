@@ -6,24 +6,24 @@
 use std::cell::OnceCell;
 
 use super::mixed::Mixed;
-use super::{Entry, Lists, Origin, Request};
-use crate::blend::{Mix, Opinions, Proposals, Scope, new_item_chance};
+use super::{ListEntry, Lists, Request, ScoreSource};
+use crate::blend::{Mix, Retrieved, Scope, UserScorers, new_item_chance};
 use crate::rank::Scored;
-use crate::signals::{Allowed, Sources, Subject};
+use crate::signals::{Allowed, ModelView, UserContext};
 
 /// Where a filter names no more items than this, all of them are candidates.
 const MOST_NAMED_CANDIDATES: usize = 512;
 
-/// What the signals that are faster on a group have already proposed to a person.
+/// What the signals that are faster on a group have already retrieved for a person.
 pub(super) enum Ready {
-    ForMix(Proposals),
+    ForMix(Retrieved),
     ForPlainList(Vec<Scored>),
     Nothing,
 }
 
 pub(super) struct Ranking<'a> {
     lists: Lists<'a>,
-    pub subject: &'a Subject<'a>,
+    pub context: &'a UserContext<'a>,
     request: &'a Request,
     pub known_items: Option<Mixed<'a>>,
     /// It is made only if a new item could reach the list.
@@ -33,22 +33,23 @@ pub(super) struct Ranking<'a> {
 
 impl Lists<'_> {
     /// Asks for a whole group at once where that is faster.
-    pub(super) fn prepare(self, subjects: &[Subject], mix: Option<&Mix>, request: &Request) -> Vec<Ready> {
-        let store = self.sources.store;
+    pub(super) fn prepare(self, contexts: &[UserContext], mix: Option<&Mix>, request: &Request) -> Vec<Ready> {
+        let store = self.view.store;
         if request.query.scope == Scope::Own || request.query.max_count == Some(0) || named(request).is_some() {
             return Vec::new();
         }
         let passes = |item: u32| request.filter.passes(store, item);
         let allowed = Allowed { passes: &passes, blocked: &[], shortlist: request.filter.shortlist() };
         if mix.is_some() {
-            let proposals = Opinions::propose_to_all(self.signals, self.sources, subjects, allowed);
-            return proposals.into_iter().map(Ready::ForMix).collect();
+            let retrieved = UserScorers::retrieve_many(self.signals, self.view, contexts, allowed);
+            return retrieved.into_iter().map(Ready::ForMix).collect();
         }
-        let person = |subject| (subject, Allowed { blocked: blocked(subject, request), ..allowed });
-        let people: Vec<_> = subjects.iter().map(person).collect();
-        let first = self.signals.fillers().next().filter(|_| request.quotas.is_empty() && request.seen_types.is_none());
-        let proposed = first.and_then(|signal| signal.propose_to_all(self.sources, &people, request.length()));
-        proposed.into_iter().flatten().map(Ready::ForPlainList).collect()
+        let person = |context| (context, Allowed { blocked: blocked(context, request), ..allowed });
+        let people: Vec<_> = contexts.iter().map(person).collect();
+        let first =
+            self.signals.fallbacks().next().filter(|_| request.quotas.is_empty() && request.seen_types.is_none());
+        let retrieved = first.and_then(|signal| signal.retrieve_many(self.view, &people, request.length()));
+        retrieved.into_iter().flatten().map(Ready::ForPlainList).collect()
     }
 }
 
@@ -56,77 +57,77 @@ fn named(request: &Request) -> Option<&[u32]> {
     request.filter.named().filter(|named| named.len() <= MOST_NAMED_CANDIDATES)
 }
 
-fn blocked<'a>(subject: &Subject<'a>, request: &Request) -> &'a [u32] {
-    if request.query.scope == Scope::New { subject.person.row().columns } else { &[] }
+fn blocked<'a>(context: &UserContext<'a>, request: &Request) -> &'a [u32] {
+    if request.query.scope == Scope::New { context.person.row().columns } else { &[] }
 }
 
 impl<'a> Ranking<'a> {
     pub fn of(
         lists: Lists<'a>,
-        subject: &'a Subject,
+        context: &'a UserContext,
         mix: Option<&'a Mix>,
         request: &'a Request,
         ready: Ready,
     ) -> Self {
-        let (proposals, ready) = match ready {
-            Ready::ForMix(proposals) => (proposals, None),
+        let (retrieved, ready) = match ready {
+            Ready::ForMix(retrieved) => (retrieved, None),
             Ready::ForPlainList(scored) => (Vec::new(), Some(scored)),
             Ready::Nothing => (Vec::new(), None),
         };
-        let mut ranking = Self { lists, subject, request, known_items: None, new_items: OnceCell::new(), ready };
-        let mix = mix.filter(|mix| mix.knows_strangers || !subject.is_stranger());
-        ranking.known_items = mix.map(|mix| ranking.mix_known_items(mix, proposals));
+        let mut ranking = Self { lists, context, request, known_items: None, new_items: OnceCell::new(), ready };
+        let mix = mix.filter(|mix| mix.knows_strangers || !context.is_stranger());
+        ranking.known_items = mix.map(|mix| ranking.mix_known_items(mix, retrieved));
         ranking
     }
 
     /// Whether the list may hold an item, unless it is [`blocked`].
     fn passes(&self, item: u32) -> bool {
-        (self.request.query.scope == Scope::New || self.request.admits(self.subject.person.history(), item))
-            && self.request.filter.passes(self.lists.sources.store, item)
+        (self.request.query.scope == Scope::New || self.request.admits(self.context.person.history(), item))
+            && self.request.filter.passes(self.lists.view.store, item)
     }
 
     fn allowed<'b>(&'b self, passes: &'b dyn Fn(u32) -> bool) -> Allowed<'b> {
-        Allowed { passes, blocked: blocked(self.subject, self.request), shortlist: self.request.filter.shortlist() }
+        Allowed { passes, blocked: blocked(self.context, self.request), shortlist: self.request.filter.shortlist() }
     }
 
-    fn candidates(&self, opinions: &Opinions, proposals: Proposals, suits: impl Fn(u32) -> bool) -> Vec<u32> {
+    fn candidates(&self, scorers: &UserScorers, retrieved: Retrieved, suits: impl Fn(u32) -> bool) -> Vec<u32> {
         let passes = |item: u32| self.passes(item) && suits(item);
         let allowed = self.allowed(&passes);
         match named(self.request) {
             Some(named) => named.iter().copied().filter(|&item| allowed.contains(item)).collect(),
-            None => opinions.candidates(self.request.query.scope, allowed, proposals),
+            None => scorers.candidates(self.request.query.scope, allowed, retrieved),
         }
     }
 
-    fn mix_known_items(&self, mix: &'a Mix, proposals: Proposals) -> Mixed<'a> {
-        let Lists { sources, signals, .. } = self.lists;
-        let opinions = Opinions::of(signals, sources, self.subject);
+    fn mix_known_items(&self, mix: &'a Mix, retrieved: Retrieved) -> Mixed<'a> {
+        let Lists { view, signals, .. } = self.lists;
+        let scorers = UserScorers::of(signals, view, self.context);
         let candidates = match self.request.query.max_count {
             Some(0) => Vec::new(),
-            _ => self.candidates(&opinions, proposals, |item| sources.store.is_rated(item)),
+            _ => self.candidates(&scorers, retrieved, |item| view.store.is_rated(item)),
         };
-        Mixed::of(sources.store, opinions, mix, Origin::Mix, candidates, |_, logit| (1.0 + (-logit).exp()).recip())
+        Mixed::of(view.store, scorers, mix, ScoreSource::Mix, candidates, |_, logit| (1.0 + (-logit).exp()).recip())
     }
 
     fn mix_new_items(&self) -> Option<Mixed<'a>> {
-        let Lists { sources, signals, blend } = self.lists;
+        let Lists { view, signals, blend } = self.lists;
         let mix = blend?.new_items.as_ref().filter(|_| self.request.query.scope != Scope::Own)?;
-        let opinions = Opinions::on_new_items(signals, sources, self.subject)?;
-        let candidates = self.candidates(&opinions, Vec::new(), |item| opinions.is_personal(item));
-        let score = |item: u32, logit: f64| self.new_item_score(sources.store.activity().get(item).level(), logit);
-        Some(Mixed::of(sources.store, opinions, mix, Origin::Content, candidates, score))
+        let scorers = UserScorers::for_new_items(signals, view, self.context)?;
+        let candidates = self.candidates(&scorers, Vec::new(), |item| scorers.is_personal(item));
+        let score = |item: u32, logit: f64| self.new_item_score(view.store.activity().get(item).level(), logit);
+        Some(Mixed::of(view.store, scorers, mix, ScoreSource::Content, candidates, score))
     }
 
     fn new_item_score(&self, level: f64, logit: f64) -> f64 {
         // A mix scores the chance of one choice, and the ranker that of being among all of a person's items.
-        let choices = if self.known_items.is_some() { 1 } else { self.subject.person.row().len() };
-        let expected = choices as f64 * new_item_chance(self.lists.sources.store, level, logit);
+        let choices = if self.known_items.is_some() { 1 } else { self.context.person.row().len() };
+        let expected = choices as f64 * new_item_chance(self.lists.view.store, level, logit);
         expected / (1.0 + expected)
     }
 
     /// The best `length` entries that also pass `extra`.
-    pub fn best(&mut self, length: usize, extra: &dyn Fn(u32) -> bool) -> Vec<Entry> {
-        let Sources { store, models } = self.lists.sources;
+    pub fn best(&mut self, length: usize, extra: &dyn Fn(u32) -> bool) -> Vec<ListEntry> {
+        let ModelView { store, models } = self.lists.view;
         let ready = self.ready.take();
         let new_items = || self.new_items.get_or_init(|| self.mix_new_items()).as_ref();
         let is_only_new = self.request.query.max_count == Some(0) && new_items().is_some();
@@ -151,12 +152,12 @@ impl<'a> Ranking<'a> {
             let is_left = |item: u32| extra(item) && !store.is_rated(item) && !new_items.has(item);
             let lowest = list.last().map_or(0.0, |entry| entry.score.min(0.0));
             let rest = self.plain(length - list.len(), &is_left, None).into_iter();
-            list.extend(rest.map(|entry| Entry { score: lowest, ..entry }));
+            list.extend(rest.map(|entry| ListEntry { score: lowest, ..entry }));
         }
         list
     }
 
-    fn best_known(&self, length: usize, extra: &dyn Fn(u32) -> bool, ready: Option<Vec<Scored>>) -> Vec<Entry> {
+    fn best_known(&self, length: usize, extra: &dyn Fn(u32) -> bool, ready: Option<Vec<Scored>>) -> Vec<ListEntry> {
         let Some(mixed) = &self.known_items else { return self.plain(length, extra, ready) };
         let mut list = mixed.best(length, extra);
         if list.len() < length {
@@ -164,14 +165,14 @@ impl<'a> Ranking<'a> {
             let rest = self.plain(length - list.len(), &|item| extra(item) && !mixed.has(item), None);
             let lowest = mixed.lowest().unwrap_or(1.0);
             list.extend((1..).zip(rest).map(|(place, entry)| {
-                let origin = if entry.is_personal() { Origin::Mix } else { Origin::Popular };
-                Entry::new(entry.item, lowest / (1.0 + f64::from(place) / 10.0), origin)
+                let source = if entry.is_personal() { ScoreSource::Mix } else { ScoreSource::Popular };
+                ListEntry::new(entry.item, lowest / (1.0 + f64::from(place) / 10.0), source)
             }));
         }
         list
     }
 
-    fn plain(&self, length: usize, extra: &dyn Fn(u32) -> bool, ready: Option<Vec<Scored>>) -> Vec<Entry> {
-        self.lists.fill(self.subject, self.allowed(&|item| self.passes(item) && extra(item)), ready, length)
+    fn plain(&self, length: usize, extra: &dyn Fn(u32) -> bool, ready: Option<Vec<Scored>>) -> Vec<ListEntry> {
+        self.lists.fill(self.context, self.allowed(&|item| self.passes(item) && extra(item)), ready, length)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Entry, Lists, Origin, Request};
+use super::{ListEntry, Lists, Request, ScoreSource};
 use crate::data::Side;
 use crate::rank::{Scored, Top};
 use crate::signals::{Allowed, Aspect};
@@ -22,13 +22,12 @@ pub enum SimilarityKind {
 
 impl Lists<'_> {
     /// The items most like `item`. One whose taste is unknown is compared by its content, or else by its genres.
-    pub fn similar(self, item: u32, kind: SimilarityKind, request: &Request) -> Vec<Entry> {
-        request.page(self.sources.store, |length, extra| {
-            let passes = |other: u32| request.filter.passes(self.sources.store, other) && extra(other);
+    pub fn similar(self, item: u32, kind: SimilarityKind, request: &Request) -> Vec<ListEntry> {
+        request.page(self.view.store, |length, extra| {
+            let passes = |other: u32| request.filter.passes(self.view.store, other) && extra(other);
             let allowed = Allowed { passes: &passes, blocked: &[item], shortlist: request.filter.shortlist() };
-            let by = |aspect| {
-                self.signals.iter().find_map(|(_, it)| it.similar(self.sources, aspect, item, length, allowed))
-            };
+            let by =
+                |aspect| self.signals.iter().find_map(|(_, it)| it.similar(self.view, aspect, item, length, allowed));
             let by_signal = match kind {
                 SimilarityKind::Taste => by(Aspect::Taste).or_else(|| by(Aspect::Content)),
                 SimilarityKind::Content => Some(by(Aspect::Content).unwrap_or_default()),
@@ -45,7 +44,7 @@ impl Lists<'_> {
 
     /// By the mean of the scores of the signals that count such pairs.
     fn together(self, item: u32, length: usize, allowed: Allowed) -> Vec<Scored> {
-        let store = self.sources.store;
+        let store = self.view.store;
         let lists: Vec<_> = self.signals.iter().filter_map(|(_, signal)| signal.together(item)).collect();
         let mut means = BTreeMap::new();
         for entry in lists.iter().flatten() {
@@ -61,12 +60,12 @@ impl Lists<'_> {
     }
 
     /// The items that most people chose lately, with their decayed counts.
-    pub fn trending(self, request: &Request) -> Vec<Entry> {
+    pub fn trending(self, request: &Request) -> Vec<ListEntry> {
         self.trending_among(request, |_| true)
     }
 
-    pub(crate) fn trending_among(self, request: &Request, among: impl Fn(u32) -> bool) -> Vec<Entry> {
-        let store = self.sources.store;
+    pub(crate) fn trending_among(self, request: &Request, among: impl Fn(u32) -> bool) -> Vec<ListEntry> {
+        let store = self.view.store;
         request.page(store, |length, extra| {
             let passes =
                 |item: u32| request.filter.passes(store, item) && store.is_rated(item) && among(item) && extra(item);
@@ -81,7 +80,7 @@ impl Lists<'_> {
 
     /// By Jaccard similarity, and the better-rated first among equals.
     fn similar_by_genres(self, item: u32, length: usize, allowed: Allowed) -> Vec<(u32, f64)> {
-        let store = self.sources.store;
+        let store = self.view.store;
         let index = store.catalog_index();
         let Some(position) = index.position(item) else { return Vec::new() };
         let groups = index.by_genres().query(store.catalog(), store.catalog().genre_names(position));
@@ -99,6 +98,6 @@ impl Lists<'_> {
     }
 }
 
-fn impersonal(scored: Vec<(u32, f64)>) -> Vec<Entry> {
-    scored.into_iter().map(|(item, score)| Entry::new(item, score, Origin::Popular)).collect()
+fn impersonal(scored: Vec<(u32, f64)>) -> Vec<ListEntry> {
+    scored.into_iter().map(|(item, score)| ListEntry::new(item, score, ScoreSource::Popular)).collect()
 }

@@ -1,6 +1,6 @@
 //! Makes a page of an ordered list, and keeps any one value of an attribute from filling it.
 
-use super::{Entry, Request};
+use super::{ListEntry, Request};
 use crate::data::{Attribute, Value};
 use crate::store::Store;
 
@@ -12,8 +12,8 @@ impl Request {
     pub(super) fn page(
         &self,
         store: &Store,
-        mut best: impl FnMut(usize, &dyn Fn(u32) -> bool) -> Vec<Entry>,
-    ) -> Vec<Entry> {
+        mut best: impl FnMut(usize, &dyn Fn(u32) -> bool) -> Vec<ListEntry>,
+    ) -> Vec<ListEntry> {
         let mut list = if self.quotas.is_empty() { best(self.length(), &|_| true) } else { self.spread(store, best) };
         self.cut_to_page(&mut list);
         list
@@ -21,7 +21,11 @@ impl Request {
 
     /// Takes each entry in turn unless one of its values has had its quota. The rounds do not depend on the page, so
     /// all pages agree. Each round leaves out what could not be taken, so a few brands never cause a walk over everything.
-    fn spread(&self, store: &Store, mut best: impl FnMut(usize, &dyn Fn(u32) -> bool) -> Vec<Entry>) -> Vec<Entry> {
+    fn spread(
+        &self,
+        store: &Store,
+        mut best: impl FnMut(usize, &dyn Fn(u32) -> bool) -> Vec<ListEntry>,
+    ) -> Vec<ListEntry> {
         let values = |item: u32| {
             let entry = store.catalog_index().entry(item);
             self.quotas.iter().flat_map(move |&(attribute, most)| {
@@ -31,7 +35,7 @@ impl Request {
         };
         let mut counts = foldhash::HashMap::<(u32, Value), u32>::default();
         let mut taken = foldhash::HashSet::default();
-        let mut list: Vec<Entry> = Vec::new();
+        let mut list: Vec<ListEntry> = Vec::new();
         let mut round = FIRST_ROUND;
         while list.len() < self.length() {
             let has_room = |counts: &foldhash::HashMap<_, u32>, item: u32| {
@@ -45,7 +49,7 @@ impl Request {
                         *counts.entry(value).or_default() += 1;
                     }
                     taken.insert(entry.item);
-                    list.push(Entry {
+                    list.push(ListEntry {
                         score: list.last().map_or(entry.score, |last| last.score.min(entry.score)),
                         ..entry
                     });

@@ -6,7 +6,7 @@ use super::{Lists, Request};
 use crate::als::dot;
 use crate::data::Side;
 use crate::rank::{Scored, Top};
-use crate::signals::Sources;
+use crate::signals::ModelView;
 use crate::{Job, Result};
 
 /// Users that one task scores.
@@ -16,9 +16,9 @@ impl Lists<'_> {
     /// The users who score `item` highest, by its content if it is new. Failing that, the most active.
     /// Only paging and the scope apply.
     pub fn recommend_users(self, item: u32, request: &Request, job: &Job) -> Result<Vec<Scored>> {
-        let Sources { store, models } = self.sources;
+        let ModelView { store, models } = self.view;
         let role = models.ordering_role();
-        let guessed = self.signals.iter().find_map(|(_, signal)| signal.guess_vector(self.sources, item));
+        let guessed = self.signals.iter().find_map(|(_, signal)| signal.estimate_vector(self.view, item));
         let item_vector = guessed.as_deref().or_else(|| models.vector(role, Side::Items, item));
         let score = |user: u32| match item_vector {
             Some(item_vector) => models.vector(role, Side::Users, user).map(|vector| dot(item_vector, vector) as f32),

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::{Allowed, Sources};
+use super::{Allowed, ModelView};
 use crate::als::dot;
 use crate::data::Side;
 use crate::rank::{Scored, Top};
@@ -15,15 +15,15 @@ const HALF_TRUSTED_RATERS: f64 = 20.0;
 const BATCH: usize = 32;
 
 /// `None` if nothing is known of the item's taste.
-pub(super) fn alike_in_taste(sources: Sources, item: u32, count: usize, allowed: Allowed) -> Option<Vec<Scored>> {
-    let Sources { store, models } = sources;
+pub(super) fn similar_by_factors(view: ModelView, item: u32, count: usize, allowed: Allowed) -> Option<Vec<Scored>> {
+    let ModelView { store, models } = view;
     let width = models.get(models.ordering_role())?.taste_width();
     let own = &models.vector(models.ordering_role(), Side::Items, item)?[..width];
     if !store.is_rated(item) || dot(own, own) == 0.0 {
         return None;
     }
     let top = Top::new(count, store.natural(Side::Items));
-    let mut search = Search { sources, own, allowed, batch: Vec::with_capacity(BATCH), top };
+    let mut search = Search { view, own, allowed, batch: Vec::with_capacity(BATCH), top };
     if store.has_totals() {
         // The well-known items come first. Their scores then rule out most of the long tail.
         search.among(HALF_TRUSTED_RATERS..f64::INFINITY);
@@ -36,7 +36,7 @@ pub(super) fn alike_in_taste(sources: Sources, item: u32, count: usize, allowed:
 }
 
 struct Search<'a, Tie> {
-    sources: Sources<'a>,
+    view: ModelView<'a>,
     own: &'a [f32],
     allowed: Allowed<'a>,
     /// Items that wait for their scores, each with its vector and how far it is trusted.
@@ -51,7 +51,7 @@ impl<Tie: Fn(u32, u32) -> Ordering> Search<'_, Tie> {
         if fewest >= range.end {
             return;
         }
-        self.sources.store.scan_totals(self.allowed.shortlist, |other, total| {
+        self.view.store.scan_totals(self.allowed.shortlist, |other, total| {
             let raters = f64::from(total.seen);
             if (fewest..range.end).contains(&raters) {
                 self.add(other, raters / (raters + HALF_TRUSTED_RATERS));
@@ -72,7 +72,7 @@ impl<Tie: Fn(u32, u32) -> Ordering> Search<'_, Tie> {
 
     #[inline]
     fn add(&mut self, other: u32, trust: f64) {
-        let models = self.sources.models;
+        let models = self.view.models;
         let Some(vector) = models.vector(models.ordering_role(), Side::Items, other) else { return };
         prefetch(vector);
         self.batch.push((other, &vector[..self.own.len()], trust));

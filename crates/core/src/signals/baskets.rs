@@ -6,32 +6,32 @@ use rayon::prelude::*;
 
 use super::steps::Event;
 use super::table::{self, row_of, scored, shared_cosine};
-use super::{Learner, Lesson, Proposes, Purpose, Recipe, Signal, Tables};
+use super::{Learner, Purpose, Retrieves, Signal, SignalSpec, Tables, TrainingInput};
 use crate::Result;
 use crate::rank::Scored;
 
-pub(super) const RECIPE: Recipe = Recipe {
+pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "baskets",
     features: &[],
-    proposes: Proposes::Nothing,
-    fills_lists: false,
+    retrieves: Retrieves::Nothing,
+    is_fallback: false,
     learner: Some(Learner { learn, fit: table::fit::<1> }),
     open: |_, tables| Box::new(Baskets(tables)),
 };
 
 const ROW_LENGTH: usize = 50;
 
-fn learn(lesson: &Lesson) -> Result<Tables> {
-    if lesson.purpose != Purpose::Serving {
+fn learn(input: &TrainingInput) -> Result<Tables> {
+    if input.purpose != Purpose::Serving {
         return Ok(Vec::new());
     }
-    let steps = lesson.steps();
+    let steps = input.steps();
     let basket = |position: u32| steps.around(position)[1];
     let length =
         |item: u32| steps.with(item).iter().map(|&position| steps.share(basket(position)[0])).sum::<f32>().sqrt();
-    let lengths: Vec<f32> = (0..lesson.matrix.items.len() as u32).into_par_iter().map(length).collect();
+    let lengths: Vec<f32> = (0..input.matrix.items.len() as u32).into_par_iter().map(length).collect();
     let tables = table::build(
-        lesson,
+        input,
         [ROW_LENGTH],
         |item, counter| {
             let shared = steps.with(item).iter().filter(|&&position| basket(position).len() > 1);

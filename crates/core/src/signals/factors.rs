@@ -2,16 +2,18 @@
 
 use pulp::Simd;
 
-use super::alike::alike_in_taste;
+use super::alike::similar_by_factors;
 use super::timeline::Interest;
-use super::{Allowed, Aspect, Cause, Columns, Feature, Opinion, Proposes, Recipe, Signal, Sources, Subject};
+use super::{
+    Allowed, Aspect, Columns, Contribution, Feature, ModelView, Retrieves, Signal, SignalSpec, UserContext, UserScorer,
+};
 use crate::als::dot;
 use crate::data::Side;
 use crate::models::Role;
 use crate::rank::{Blocked, Panels, Scored, Search, Top};
 use crate::simd::{InstructionSet, dispatch, dots, prefetch};
 
-pub(super) const RECIPE: Recipe = Recipe {
+pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "factors",
     features: &[
         Feature::of_sum("score", 0).only_raising(),
@@ -21,10 +23,10 @@ pub(super) const RECIPE: Recipe = Recipe {
         Feature::of_sum("cosine with the slowly decayed steps", 3),
         Feature::general("length"),
     ],
-    proposes: Proposes::New(40),
-    fills_lists: true,
+    retrieves: Retrieves::New(40),
+    is_fallback: true,
     learner: None,
-    open: |sources, _| Box::new(FactorScores::build(sources)),
+    open: |view, _| Box::new(FactorScores::build(view)),
 };
 
 /// The weights with which a person's latest items add up to the three directions that candidates are compared with.
@@ -42,34 +44,33 @@ struct FactorScores {
     panels: Option<Panels>,
 }
 
-struct Taste<'a> {
+struct Scorer<'a> {
     signal: &'a FactorScores,
-    sources: Sources<'a>,
-    subject: &'a Subject<'a>,
+    view: ModelView<'a>,
+    context: &'a UserContext<'a>,
     vector: &'a [f32],
     is_personal: bool,
 }
 
 impl FactorScores {
-    fn build(Sources { models, .. }: Sources) -> Self {
+    fn build(ModelView { models, .. }: ModelView) -> Self {
         let role = models.ordering_role();
         let items = models.get(role).map(|model| &model.vectors.items);
         Self { role, panels: items.map(|items| Panels::of(&items.factors, |item| items.known[item])) }
     }
 
-    fn taste<'a>(&'a self, sources: Sources<'a>, subject: &'a Subject) -> Option<Taste<'a>> {
-        let own = subject.person.vector(self.role).filter(|vector| vector.iter().any(|&factor| factor != 0.0));
+    fn scorer<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<Scorer<'a>> {
+        let own = context.person.vector(self.role).filter(|vector| vector.iter().any(|&factor| factor != 0.0));
         // A model that came without totals cannot say what is popular, but it can say what the average user likes.
-        let average =
-            || Some(&(!sources.store.has_totals()).then(|| sources.models.mean_vectors(self.role))??.users[..]);
-        Some(Taste { signal: self, sources, subject, vector: own.or_else(average)?, is_personal: own.is_some() })
+        let average = || Some(&(!view.store.has_totals()).then(|| view.models.mean_vectors(self.role))??.users[..]);
+        Some(Scorer { signal: self, view, context, vector: own.or_else(average)?, is_personal: own.is_some() })
     }
 
     /// The best `count` items for each vector. Searching for several at once reuses each panel while it is cached.
     /// All the queries must have the same shortlist.
     fn search(
         &self,
-        Sources { store, models }: Sources,
+        ModelView { store, models }: ModelView,
         queries: &[(&[f32], Allowed)],
         count: usize,
     ) -> Vec<Vec<Scored>> {
@@ -95,31 +96,31 @@ impl FactorScores {
 }
 
 impl Signal for FactorScores {
-    fn consult<'a>(&'a self, sources: Sources<'a>, subject: &'a Subject) -> Option<Box<dyn Opinion + 'a>> {
-        Some(Box::new(self.taste(sources, subject)?))
+    fn for_user<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<Box<dyn UserScorer + 'a>> {
+        Some(Box::new(self.scorer(view, context)?))
     }
 
-    fn propose_to_all(
+    fn retrieve_many(
         &self,
-        sources: Sources,
-        people: &[(&Subject, Allowed)],
+        view: ModelView,
+        people: &[(&UserContext, Allowed)],
         count: usize,
     ) -> Option<Vec<Vec<Scored>>> {
         let queries: Vec<_> =
-            people.iter().map(|&(subject, allowed)| Some((self.taste(sources, subject)?.vector, allowed))).collect();
-        let mut found = self.search(sources, &queries.iter().flatten().copied().collect::<Vec<_>>(), count).into_iter();
+            people.iter().map(|&(context, allowed)| Some((self.scorer(view, context)?.vector, allowed))).collect();
+        let mut found = self.search(view, &queries.iter().flatten().copied().collect::<Vec<_>>(), count).into_iter();
         Some(queries.iter().map(|query| query.and_then(|_| found.next()).unwrap_or_default()).collect())
     }
 
     fn similar(
         &self,
-        sources: Sources,
+        view: ModelView,
         aspect: Aspect,
         item: u32,
         count: usize,
         allowed: Allowed,
     ) -> Option<Vec<Scored>> {
-        (aspect == Aspect::Taste).then(|| alike_in_taste(sources, item, count, allowed))?
+        (aspect == Aspect::Taste).then(|| similar_by_factors(view, item, count, allowed))?
     }
 
     fn bytes(&self) -> usize {
@@ -127,14 +128,14 @@ impl Signal for FactorScores {
     }
 }
 
-impl Taste<'_> {
+impl Scorer<'_> {
     fn item_vector(&self, item: u32) -> Option<&[f32]> {
-        self.sources.models.vector(self.signal.role, Side::Items, item)
+        self.view.models.vector(self.signal.role, Side::Items, item)
     }
 
     /// The latest items that have a vector, each with its weights divided by the vector's length.
     fn latest(&self) -> impl Iterator<Item = (u32, &[f32], [f32; 3])> {
-        let latest = self.subject.interests().take_while(|it| it.slow_recency > 0.0).take(LATEST_ITEMS);
+        let latest = self.context.interests().take_while(|it| it.slow_recency > 0.0).take(LATEST_ITEMS);
         latest.filter_map(|interest| {
             let vector = self.item_vector(interest.item)?;
             let length = (dot(vector, vector).sqrt() as f32).max(TINY);
@@ -143,7 +144,7 @@ impl Taste<'_> {
     }
 
     #[inline(always)]
-    fn describe_on<S: Simd>(&self, simd: S, items: &[u32], columns: Columns) {
+    fn write_features_on<S: Simd>(&self, simd: S, items: &[u32], columns: Columns) {
         items.iter().filter_map(|&item| self.item_vector(item)).for_each(prefetch);
         let mut directions = [(); 3].map(|()| vec![0.0; self.vector.len()]);
         for (_, vector, weights) in self.latest() {
@@ -159,7 +160,7 @@ impl Taste<'_> {
             #[inline(always)]
             |item| {
                 // A new item's vector is solved from its few raters, so to one of them it only reflects their own.
-                let is_own_echo = self.sources.models.is_new(item) && self.subject.person.row().has(item);
+                let is_own_echo = self.view.models.is_new(item) && self.context.person.row().has(item);
                 let Some(vector) = self.item_vector(item).filter(|_| !is_own_echo) else { return [0.0; 6] };
                 let products = dots(simd, vector, [self.vector, last, recent, slow, vector]);
                 let length = products[4].sqrt();
@@ -173,38 +174,38 @@ impl Taste<'_> {
 /// The least length that a vector is divided by.
 const TINY: f32 = 1e-12;
 
-impl Opinion for Taste<'_> {
-    fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
-        self.signal.search(self.sources, &[(self.vector, allowed)], count).remove(0)
+impl UserScorer for Scorer<'_> {
+    fn retrieve(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
+        self.signal.search(self.view, &[(self.vector, allowed)], count).remove(0)
     }
 
-    fn describe(&self, items: &[u32], columns: Columns) {
-        dispatch!(InstructionSet::active(), |simd| self.describe_on(simd, items, columns));
+    fn write_features(&self, items: &[u32], columns: Columns) {
+        dispatch!(InstructionSet::active(), |simd| self.write_features_on(simd, items, columns));
     }
 
     fn knows(&self, item: u32) -> bool {
-        self.item_vector(item).is_some() && self.sources.store.is_rated(item)
+        self.item_vector(item).is_some() && self.view.store.is_rated(item)
     }
 
     fn is_personal(&self) -> bool {
         self.is_personal
     }
 
-    fn causes(&self, items: &[u32]) -> Vec<Vec<Cause>> {
-        let system = self.subject.person.system(self.sources.models);
-        let terms_of = system.as_ref().map(|system| system.terms_of_scores(items.len(), self.subject.reasons));
+    fn contributions(&self, items: &[u32]) -> Vec<Vec<Contribution>> {
+        let system = self.context.person.system(self.view.models);
+        let terms_of = system.as_ref().map(|system| system.terms_of_scores(items.len(), self.context.reasons));
         let latest: Vec<_> = self.latest().collect();
-        let causes = |&item: &u32| {
+        let contributions = |&item: &u32| {
             let (vector, terms_of) = self.item_vector(item).zip(terms_of.as_ref())?;
             let of_score =
-                terms_of(vector).into_iter().map(|(item, term)| Cause { item, terms: [term, 0.0, 0.0, 0.0] });
+                terms_of(vector).into_iter().map(|(item, term)| Contribution { item, terms: [term, 0.0, 0.0, 0.0] });
             let of_directions = latest.iter().map(|&(item, own, weights)| {
                 let product = dot(own, vector);
                 let [last, recent, slow] = weights.map(|weight| f64::from(weight) * product);
-                Cause { item, terms: [0.0, last, recent, slow] }
+                Contribution { item, terms: [0.0, last, recent, slow] }
             });
             Some(of_score.chain(of_directions).collect())
         };
-        items.iter().map(|item| causes(item).unwrap_or_default()).collect()
+        items.iter().map(|item| contributions(item).unwrap_or_default()).collect()
     }
 }

@@ -1,6 +1,6 @@
 //! The numbers with which signals describe candidates to a blend.
 
-use super::RECIPES;
+use super::SIGNALS;
 use crate::simd::{Aligned, LINE};
 
 #[derive(Debug, Clone, Copy)]
@@ -18,7 +18,7 @@ impl Feature {
         Self { name, sum: Some(sum), only_raises: false }
     }
 
-    /// A feature that no one item of the person's causes.
+    /// A feature that no one item of the person's contributes to.
     pub(super) const fn general(name: &'static str) -> Self {
         Self { name, sum: None, only_raises: false }
     }
@@ -27,32 +27,30 @@ impl Feature {
         Self { only_raises: true, ..self }
     }
 
-    /// Every feature of every recipe, in the order of a sheet's columns.
+    /// Every feature of every spec, in the order of a feature matrix's columns.
     pub fn all() -> impl Iterator<Item = Self> {
-        RECIPES.iter().flat_map(|recipe| recipe.features).copied()
+        SIGNALS.iter().flat_map(|spec| spec.features).copied()
     }
 
     /// Their full names.
     pub fn names() -> impl Iterator<Item = String> {
-        RECIPES
-            .iter()
-            .flat_map(|recipe| recipe.features.iter().map(|feature| format!("{}: {}", recipe.name, feature.name)))
+        SIGNALS.iter().flat_map(|spec| spec.features.iter().map(|feature| format!("{}: {}", spec.name, feature.name)))
     }
 
-    /// The column of the first feature of the recipe at `place`.
+    /// The column of the first feature of the spec at `place`.
     pub fn first_column(place: usize) -> usize {
-        RECIPES[..place].iter().map(|recipe| recipe.features.len()).sum()
+        SIGNALS[..place].iter().map(|spec| spec.features.len()).sum()
     }
 }
 
 /// A column of numbers for each feature, with a row for each candidate. Columns are padded to whole vectors.
 #[derive(Debug, Clone)]
-pub struct Sheet {
+pub struct FeatureMatrix {
     numbers: Aligned,
     rows: usize,
 }
 
-impl Sheet {
+impl FeatureMatrix {
     pub fn zeros(rows: usize, columns: usize) -> Self {
         Self { numbers: Aligned::zeros(rows.next_multiple_of(LINE) * columns), rows }
     }
@@ -90,25 +88,25 @@ impl Sheet {
         &mut self.numbers
     }
 
-    /// The columns of the recipe at `place`.
+    /// The columns of the spec at `place`.
     pub(crate) fn columns_of(&mut self, place: usize) -> Columns<'_> {
         let stride = self.stride();
         let numbers = &mut self.numbers[Feature::first_column(place) * stride..];
-        Columns { numbers: &mut numbers[..RECIPES[place].features.len() * stride], stride }
+        Columns { numbers: &mut numbers[..SIGNALS[place].features.len() * stride], stride }
     }
 }
 
-/// One signal's part of a sheet.
+/// One signal's part of a feature matrix.
 pub struct Columns<'a> {
     numbers: &'a mut [f32],
     stride: usize,
 }
 
 impl Columns<'_> {
-    /// Writes the features of each item, in the order that the recipe lists them.
+    /// Writes the features of each item, in the order that the spec lists them.
     #[inline(always)]
     pub(super) fn fill<const FEATURES: usize>(self, items: &[u32], mut features: impl FnMut(u32) -> [f32; FEATURES]) {
-        assert_eq!(self.numbers.len(), FEATURES * self.stride, "a signal writes the features that its recipe lists");
+        assert_eq!(self.numbers.len(), FEATURES * self.stride, "a signal writes the features that its spec lists");
         for (row, &item) in items.iter().enumerate() {
             for (column, number) in features(item).into_iter().enumerate() {
                 self.numbers[column * self.stride + row] = number;

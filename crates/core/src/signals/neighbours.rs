@@ -11,15 +11,15 @@ use std::sync::Arc;
 use super::table::{self, row_of, scored, shared_cosine};
 use super::votes::{self, Sums, Vote, linear};
 use super::{
-    Allowed, Cause, Columns, Feature, Learner, Lesson, Opinion, Proposes, Purpose, Question, Recipe, SUMS, Signal,
-    Sources, Subject, Tables,
+    Allowed, Columns, Contribution, Feature, Learner, ModelView, Purpose, Retrieves, SUMS, Signal, SignalSpec, Tables,
+    Task, TrainingInput, UserContext, UserScorer,
 };
 use crate::Result;
 use crate::data::SparseRows;
 use crate::random::mix_pair;
 use crate::rank::Scored;
 
-pub(super) const RECIPE: Recipe = Recipe {
+pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "neighbours",
     features: &[
         Feature::of_sum("all", ALL),
@@ -31,8 +31,8 @@ pub(super) const RECIPE: Recipe = Recipe {
         Feature::of_sum("second hop", ALL),
         Feature::of_sum("second hop, of the best", ALL),
     ],
-    proposes: Proposes::New(40),
-    fills_lists: false,
+    retrieves: Retrieves::New(40),
+    is_fallback: false,
     learner: Some(Learner { learn, fit: table::fit::<2> }),
     open: |_, tables| Box::new(Neighbours(tables)),
 };
@@ -50,16 +50,16 @@ const ROW_LENGTHS: [usize; 2] = [100, 50];
 /// About how many of one person's items are paired.
 const MOST_ITEMS: u64 = 256;
 
-/// How many of a person's items vote, for each question, and how many of the winners vote again.
+/// How many of a person's items vote, for each task, and how many of the winners vote again.
 const LATEST_VOTERS: usize = 40;
 const STRONGEST_VOTERS: usize = 200;
 const SECOND_VOTERS: usize = 30;
 
-fn learn(lesson: &Lesson) -> Result<Tables> {
-    if lesson.purpose == Purpose::NewItemCases {
+fn learn(input: &TrainingInput) -> Result<Tables> {
+    if input.purpose == Purpose::NewItemExamples {
         return Ok(Vec::new());
     }
-    let matrix = lesson.matrix;
+    let matrix = input.matrix;
     let weighting = matrix.weighting();
     // Each person's weight is split between the two items of a pair, so both sides can read the same numbers.
     let mut by_user = SparseRows::default();
@@ -87,8 +87,8 @@ fn learn(lesson: &Lesson) -> Result<Tables> {
     let to: Vec<f32> = item_sums.iter().map(|sum| (sum + 2.0).powf(-0.4)).collect();
     let lengths: Vec<f32> = own_sums.iter().map(|sum| sum.sqrt()).collect();
     let tables = table::build(
-        lesson,
-        [ROW_LENGTHS[SIMILAR], if lesson.purpose == Purpose::Serving { ROW_LENGTHS[SHARED] } else { 0 }],
+        input,
+        [ROW_LENGTHS[SIMILAR], if input.purpose == Purpose::Serving { ROW_LENGTHS[SHARED] } else { 0 }],
         |item, counter| {
             let users = by_item.row(item as usize);
             counter.expect(users.columns.iter().map(|&user| by_user.span(user as usize).len()).sum());
@@ -112,7 +112,7 @@ fn learn(lesson: &Lesson) -> Result<Tables> {
 #[derive(Debug)]
 struct Neighbours(Arc<Tables>);
 
-struct Nearby<'a> {
+struct Scorer<'a> {
     votes: Vec<Vote<'a>>,
     sums: Sums,
     largest: [f32; SUMS],
@@ -128,14 +128,11 @@ fn terms(weights: [f32; SUMS], similarity: f32) -> [f32; SUMS] {
 }
 
 impl Signal for Neighbours {
-    fn consult<'a>(&'a self, _: Sources<'a>, subject: &'a Subject) -> Option<Box<dyn Opinion + 'a>> {
+    fn for_user<'a>(&'a self, _: ModelView<'a>, context: &'a UserContext) -> Option<Box<dyn UserScorer + 'a>> {
         let table = &self.0[SIMILAR];
-        let own = &subject.chosen;
-        let voters = subject.interests().take(if subject.question == Some(Question::Next) {
-            LATEST_VOTERS
-        } else {
-            STRONGEST_VOTERS
-        });
+        let own = &context.chosen;
+        let voters =
+            context.interests().take(if context.task == Some(Task::Next) { LATEST_VOTERS } else { STRONGEST_VOTERS });
         let votes: Vec<Vote> = voters
             .map(|it| Vote {
                 voter: it.item,
@@ -154,7 +151,7 @@ impl Signal for Neighbours {
         };
         let mut second_hop = Sums::of(&nearest.iter().map(onward).collect::<Vec<_>>(), table.len(), linear);
         let largest_second = second_hop.largest(own)[ALL];
-        Some(Box::new(Nearby { votes, sums, largest, second_hop, largest_second }))
+        Some(Box::new(Scorer { votes, sums, largest, second_hop, largest_second }))
     }
 
     fn together(&self, item: u32) -> Option<Vec<Scored>> {
@@ -167,8 +164,8 @@ fn closeness(sums: [f32; SUMS], largest: [f32; SUMS]) -> f32 {
     sums[ALL] * largest[ALL].recip() + sums[RECENT] * largest[RECENT].recip()
 }
 
-impl Opinion for Nearby<'_> {
-    fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
+impl UserScorer for Scorer<'_> {
+    fn retrieve(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         let (largest, second, second_hop) = (self.largest, 0.5 / self.largest_second, self.second_hop.all());
         self.sums.best(count, allowed, move |item, sums| {
             let score = closeness(sums, largest) + second * second_hop[item as usize][ALL];
@@ -176,7 +173,7 @@ impl Opinion for Nearby<'_> {
         })
     }
 
-    fn describe(&self, items: &[u32], columns: Columns) {
+    fn write_features(&self, items: &[u32], columns: Columns) {
         columns.fill(items, |item| {
             let (sums, second) = (self.sums.get(item), self.second_hop.get(item)[ALL]);
             [
@@ -196,7 +193,7 @@ impl Opinion for Nearby<'_> {
         self.sums.get(item)[VOTERS] > 0.0
     }
 
-    fn causes(&self, items: &[u32]) -> Vec<Vec<Cause>> {
-        votes::causes(&self.votes, items, terms)
+    fn contributions(&self, items: &[u32]) -> Vec<Vec<Contribution>> {
+        votes::contributions(&self.votes, items, terms)
     }
 }

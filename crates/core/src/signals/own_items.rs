@@ -2,10 +2,12 @@
 
 use super::selection::best;
 use super::timeline::Interest;
-use super::{Allowed, Cause, Columns, Feature, Opinion, Proposes, Question, Recipe, Signal, Sources, Subject};
+use super::{
+    Allowed, Columns, Contribution, Feature, ModelView, Retrieves, Signal, SignalSpec, Task, UserContext, UserScorer,
+};
 use crate::rank::Scored;
 
-pub(super) const RECIPE: Recipe = Recipe {
+pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "own items",
     features: &[
         Feature::of_sum("strength", 0),
@@ -27,8 +29,8 @@ pub(super) const RECIPE: Recipe = Recipe {
         Feature::general("number of steps"),
         Feature::general("size of the last step"),
     ],
-    proposes: Proposes::Own(60),
-    fills_lists: false,
+    retrieves: Retrieves::Own(60),
+    is_fallback: false,
     learner: None,
     open: |_, _| Box::new(OwnItems),
 };
@@ -39,35 +41,35 @@ const USUAL_ITEMS: usize = 20;
 #[derive(Debug)]
 struct OwnItems;
 
-struct Habits<'a> {
-    subject: &'a Subject<'a>,
+struct Scorer<'a> {
+    context: &'a UserContext<'a>,
     /// The logarithm of a purchase's weight.
     purchase_type: f32,
 }
 
 impl Signal for OwnItems {
-    fn consult<'a>(&'a self, sources: Sources<'a>, subject: &'a Subject) -> Option<Box<dyn Opinion + 'a>> {
-        let purchase_type = sources.store.event_types().map_or(f32::INFINITY, |types| types.purchase_weight().ln());
-        Some(Box::new(Habits { subject, purchase_type }))
+    fn for_user<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<Box<dyn UserScorer + 'a>> {
+        let purchase_type = view.store.event_types().map_or(f32::INFINITY, |types| types.purchase_weight().ln());
+        Some(Box::new(Scorer { context, purchase_type }))
     }
 }
 
-impl Opinion for Habits<'_> {
-    fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
-        let is_next = self.subject.question == Some(Question::Next);
+impl UserScorer for Scorer<'_> {
+    fn retrieve(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
+        let is_next = self.context.task == Some(Task::Next);
         let score = |it: &Interest| if is_next { it.decayed_steps + 0.02 * it.strength } else { it.strength };
-        let interests = self.subject.interests().filter(|it| allowed.contains(it.item));
+        let interests = self.context.interests().filter(|it| allowed.contains(it.item));
         best(interests.map(|it| (it.item, score(it))), count)
     }
 
-    fn describe(&self, items: &[u32], columns: Columns) {
-        let Subject { ref chosen, steps, last_step_size, .. } = *self.subject;
+    fn write_features(&self, items: &[u32], columns: Columns) {
+        let UserContext { ref chosen, steps, last_step_size, .. } = *self.context;
         let sizes = [chosen.len(), steps, last_step_size].map(|count| (1.0 + count as f32).ln());
-        let last_type = self.subject.interests().next().map_or(0.0, |latest| latest.latest_type);
-        let latest = || self.subject.interests().take(USUAL_ITEMS);
+        let last_type = self.context.interests().next().map_or(0.0, |latest| latest.latest_type);
+        let latest = || self.context.interests().take(USUAL_ITEMS);
         let usual_type = latest().map(|it| it.best_type).sum::<f32>() / latest().count().max(1) as f32;
         columns.fill(items, |item| {
-            let own = self.subject.interest_in(item).copied().unwrap_or_default();
+            let own = self.context.interest_in(item).copied().unwrap_or_default();
             let share = own.steps / steps.max(1) as f32;
             let nearness = if own.steps > 0.0 { (1.0 + own.steps_back).recip() } else { 0.0 };
             // It falls from 1 to 0 with the logarithm of the distance, and is 0 for an item that the person lacks.
@@ -99,11 +101,11 @@ impl Opinion for Habits<'_> {
     }
 
     fn knows(&self, item: u32) -> bool {
-        self.subject.interest_in(item).is_some_and(|it| it.strength > 0.0)
+        self.context.interest_in(item).is_some_and(|it| it.strength > 0.0)
     }
 
-    fn causes(&self, items: &[u32]) -> Vec<Vec<Cause>> {
-        let cause = |&item: &u32| self.knows(item).then_some(Cause { item, terms: [1.0, 0.0, 0.0, 0.0] });
-        items.iter().map(|item| cause(item).into_iter().collect()).collect()
+    fn contributions(&self, items: &[u32]) -> Vec<Vec<Contribution>> {
+        let contribution = |&item: &u32| self.knows(item).then_some(Contribution { item, terms: [1.0, 0.0, 0.0, 0.0] });
+        items.iter().map(|item| contribution(item).into_iter().collect()).collect()
     }
 }

@@ -1,15 +1,15 @@
 //! How many people have each item, and how they rate it. It knows every item, so it completes any list.
 
-use super::{Allowed, Columns, Feature, Opinion, Proposes, Question, Recipe, Signal, Sources, Subject};
+use super::{Allowed, Columns, Feature, ModelView, Retrieves, Signal, SignalSpec, Task, UserContext, UserScorer};
 use crate::data::Side;
 use crate::rank::{Scored, Top};
 use crate::store::Store;
 
-pub(super) const RECIPE: Recipe = Recipe {
+pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "popularity",
     features: &[Feature::general("people"), Feature::general("average")],
-    proposes: Proposes::Nothing,
-    fills_lists: true,
+    retrieves: Retrieves::Nothing,
+    is_fallback: true,
     learner: None,
     open: |_, _| Box::new(Popularity),
 };
@@ -17,19 +17,19 @@ pub(super) const RECIPE: Recipe = Recipe {
 #[derive(Debug)]
 struct Popularity;
 
-struct Counts<'a> {
+struct Scorer<'a> {
     store: &'a Store,
-    question: Option<Question>,
+    task: Option<Task>,
 }
 
 impl Signal for Popularity {
-    fn consult<'a>(&'a self, sources: Sources<'a>, subject: &'a Subject) -> Option<Box<dyn Opinion + 'a>> {
-        Some(Box::new(Counts { store: sources.store, question: subject.question }))
+    fn for_user<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<Box<dyn UserScorer + 'a>> {
+        Some(Box::new(Scorer { store: view.store, task: context.task }))
     }
 }
 
-impl Opinion for Counts<'_> {
-    fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
+impl UserScorer for Scorer<'_> {
+    fn retrieve(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         let store = self.store;
         let mut top = Top::new(count, store.natural(Side::Items));
         store.scan_totals(allowed.shortlist, |item, total| {
@@ -42,11 +42,11 @@ impl Opinion for Counts<'_> {
         top.into_sorted()
     }
 
-    fn describe(&self, items: &[u32], columns: Columns) {
+    fn write_features(&self, items: &[u32], columns: Columns) {
         columns.fill(items, |item| {
             let total = self.store.total(item);
-            // The cases for what comes next are scored with totals that stopped at the cut. Trends count for them instead.
-            let people = if self.question == Some(Question::Next) { 0 } else { self.store.popularity(item).max(0) };
+            // The examples for what comes next are scored with totals that stopped at the cut. Trends count for them instead.
+            let people = if self.task == Some(Task::Next) { 0 } else { self.store.popularity(item).max(0) };
             [(1.0 + people as f32).ln(), asinh(self.store.shrunk_average(total).unwrap_or(0.0) as f32)]
         });
     }

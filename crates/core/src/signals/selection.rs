@@ -3,10 +3,10 @@
 use crate::data::{bits_of, mask_of};
 use crate::rank::Scored;
 
-/// Room to work in.
+/// Buffers that are reused between calls.
 #[derive(Default)]
 pub(super) struct Selection {
-    peaks: Vec<f32>,
+    maxima: Vec<f32>,
     keys: Vec<u64>,
 }
 
@@ -38,20 +38,20 @@ impl Selection {
     }
 
     /// A positive lower bound on the `length` best positive scores. The scores are dealt into a few times `length` groups,
-    /// and the bound is the `length`-th highest of the groups' peaks.
+    /// and the bound is the `length`-th highest of the groups' maxima.
     fn floor(&mut self, scores: &[f32], length: usize) -> f32 {
         let (least, groups) = (f32::MIN_POSITIVE, (3 * length).next_multiple_of(16));
         if length == 0 || scores.len() < 2 * groups {
             return if length == 0 { f32::INFINITY } else { least };
         }
-        self.peaks.clear();
-        self.peaks.resize(groups, least);
+        self.maxima.clear();
+        self.maxima.resize(groups, least);
         for scores in scores.chunks(groups) {
-            for (peak, &score) in self.peaks.iter_mut().zip(scores) {
-                *peak = if score > *peak { score } else { *peak };
+            for (maximum, &score) in self.maxima.iter_mut().zip(scores) {
+                *maximum = if score > *maximum { score } else { *maximum };
             }
         }
-        f32::from_bits(*bytemuck::cast_slice_mut::<_, u32>(&mut self.peaks).select_nth_unstable(groups - length).1)
+        f32::from_bits(*bytemuck::cast_slice_mut::<_, u32>(&mut self.maxima).select_nth_unstable(groups - length).1)
     }
 }
 

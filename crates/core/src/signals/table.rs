@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::selection::Selection;
-use super::{Lesson, Tables};
+use super::{Tables, TrainingInput};
 use crate::Result;
 use crate::data::{Row, SparseRows};
 use crate::parallel::drain;
@@ -98,16 +98,16 @@ fn is_empty(evidence: Evidence) -> bool {
 /// gives a function from another item and its evidence to a score for each table. An item without evidence must score 0.
 /// A row keeps the best scores above 0, the best first.
 pub(super) fn build<const TABLES: usize, Score: Fn(u32, Evidence) -> [f32; TABLES]>(
-    lesson: &Lesson,
+    input: &TrainingInput,
     lengths: [usize; TABLES],
     count: impl Fn(u32, &mut Counter) + Sync,
     scorer: impl Fn(u32) -> Score + Sync,
 ) -> Result<[SparseRows; TABLES]> {
-    let items = lesson.matrix.items.len();
+    let items = input.matrix.items.len();
     let mut blocks = vec![std::array::from_fn::<_, TABLES, _>(|_| SparseRows::default()); items.div_ceil(BLOCK)];
     let scratch = || (Counter::new(items), [const { Vec::new() }; TABLES], Selection::default());
     drain(blocks.iter_mut().enumerate().collect(), scratch, |(counter, scores, selection), (block, tables)| {
-        lesson.job.check()?;
+        input.job.check()?;
         for item in (block * BLOCK..items).take(BLOCK).map(|item| item as u32) {
             (counter.count, counter.is_dense) = (0, false);
             count(item, counter);

@@ -18,7 +18,7 @@ const HABIT_DECAY: f32 = 0.9;
 
 /// What a list is for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub enum Question {
+pub enum Task {
     /// What will this person choose next?
     #[default]
     Next,
@@ -51,15 +51,15 @@ pub(super) struct Interest {
     pub best_type: f32,
 }
 
-pub struct Subject<'a> {
+pub struct UserContext<'a> {
     pub person: &'a Person<'a>,
     /// `None` where there is no blend, and so no need of the rest.
-    pub question: Option<Question>,
-    /// How many causes of each score will be shown.
+    pub task: Option<Task>,
+    /// How many contributions to each score will be shown.
     pub reasons: usize,
     /// One for each entry of the person's row.
     interests: Vec<Interest>,
-    /// The places of the items that matter most: the latest first, or for the overall question the strongest.
+    /// The places of the items that matter most: the latest first, or for the overall task the strongest.
     order: Vec<u32>,
     /// The items that the person has shown interest in, ascending.
     pub(super) chosen: Vec<u32>,
@@ -68,11 +68,11 @@ pub struct Subject<'a> {
     pub(super) last_step_size: usize,
 }
 
-impl<'a> Subject<'a> {
+impl<'a> UserContext<'a> {
     pub fn plain(person: &'a Person<'a>) -> Self {
         Self {
             person,
-            question: None,
+            task: None,
             reasons: 0,
             interests: Vec::new(),
             order: Vec::new(),
@@ -82,17 +82,17 @@ impl<'a> Subject<'a> {
         }
     }
 
-    pub fn of(person: &'a Person<'a>, question: Question, weighting: Weighting) -> Self {
+    pub fn of(person: &'a Person<'a>, task: Task, weighting: Weighting) -> Self {
         let interest = |(item, value)| Interest { item, strength: weighting.interest(value), ..Interest::default() };
         let interests: Vec<Interest> = person.row().entries().map(interest).collect();
         let chosen =
             interests.iter().filter(|interest| interest.strength > 0.0).map(|interest| interest.item).collect();
-        let mut subject = Self { question: Some(question), interests, chosen, ..Self::plain(person) };
-        match question {
-            Question::Next => subject.order_by_time(),
-            Question::Overall => subject.order_by_strength(),
+        let mut context = Self { task: Some(task), interests, chosen, ..Self::plain(person) };
+        match task {
+            Task::Next => context.order_by_time(),
+            Task::Overall => context.order_by_strength(),
         }
-        subject
+        context
     }
 
     fn order_by_strength(&mut self) {

@@ -8,13 +8,13 @@ use std::sync::Arc;
 use super::table::{self, row_of};
 use super::votes::{self, Sums, Vote, linear};
 use super::{
-    Allowed, Cause, Columns, Feature, Learner, Lesson, Opinion, Proposes, Purpose, Question, Recipe, SUMS, Signal,
-    Sources, Subject, Tables,
+    Allowed, Columns, Contribution, Feature, Learner, ModelView, Purpose, Retrieves, SUMS, Signal, SignalSpec, Tables,
+    Task, TrainingInput, UserContext, UserScorer,
 };
 use crate::Result;
 use crate::rank::Scored;
 
-pub(super) const RECIPE: Recipe = Recipe {
+pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "transitions",
     features: &[
         Feature::of_sum("recent", RECENT),
@@ -25,8 +25,8 @@ pub(super) const RECIPE: Recipe = Recipe {
         Feature::of_sum("backwards", BACKWARDS),
         Feature::of_sum("backwards, of the best", BACKWARDS),
     ],
-    proposes: Proposes::New(40),
-    fills_lists: false,
+    retrieves: Retrieves::New(40),
+    is_fallback: false,
     learner: Some(Learner { learn, fit: table::fit::<2> }),
     open: |_, tables| Box::new(Transitions(tables)),
 };
@@ -50,15 +50,15 @@ const MOST_PARTNERS: usize = 128;
 const RECENT_STEPS: f32 = 12.0;
 const MOST_VOTERS: usize = 48;
 
-fn learn(lesson: &Lesson) -> Result<Tables> {
-    if lesson.purpose == Purpose::NewItemCases {
+fn learn(input: &TrainingInput) -> Result<Tables> {
+    if input.purpose == Purpose::NewItemExamples {
         return Ok(Vec::new());
     }
-    let steps = lesson.steps();
-    let sizes = (0..lesson.matrix.items.len() as u32).map(|item| steps.with(item).len() as f32 + 5.0);
+    let steps = input.steps();
+    let sizes = (0..input.matrix.items.len() as u32).map(|item| steps.with(item).len() as f32 + 5.0);
     let (from, to): (Vec<f32>, Vec<f32>) = sizes.map(|size| (size.powf(-0.75), size.powf(-0.25))).unzip();
     let tables = table::build(
-        lesson,
+        input,
         [ROW_LENGTH; 2],
         |item, counter| {
             counter.expect(2 * NEARNESS.len() * steps.with(item).len());
@@ -89,35 +89,35 @@ fn learn(lesson: &Lesson) -> Result<Tables> {
 #[derive(Debug)]
 struct Transitions(Arc<Tables>);
 
-struct Likely<'a> {
+struct Scorer<'a> {
     votes: Vec<Vote<'a>>,
     sums: Sums,
     largest: [f32; SUMS],
 }
 
 impl Signal for Transitions {
-    fn consult<'a>(&'a self, _: Sources<'a>, subject: &'a Subject) -> Option<Box<dyn Opinion + 'a>> {
-        if subject.question != Some(Question::Next) {
+    fn for_user<'a>(&'a self, _: ModelView<'a>, context: &'a UserContext) -> Option<Box<dyn UserScorer + 'a>> {
+        if context.task != Some(Task::Next) {
             return None;
         }
         let mut votes = Vec::new();
-        for it in subject.interests().take_while(|it| it.steps_back < RECENT_STEPS).take(MOST_VOTERS) {
+        for it in context.interests().take_while(|it| it.steps_back < RECENT_STEPS).take(MOST_VOTERS) {
             let vote = |table: usize, weights| Vote { voter: it.item, row: row_of(&self.0[table], it.item), weights };
             votes.push(vote(AFTER, [it.recency, it.last, it.before_last, 0.0]));
             votes.push(vote(BEFORE, [0.0, 0.0, 0.0, it.recency]));
         }
         let mut sums = Sums::of(&votes, self.0[AFTER].len(), linear);
-        let largest = sums.largest(&subject.chosen);
-        Some(Box::new(Likely { votes, sums, largest }))
+        let largest = sums.largest(&context.chosen);
+        Some(Box::new(Scorer { votes, sums, largest }))
     }
 }
 
-impl Opinion for Likely<'_> {
-    fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
+impl UserScorer for Scorer<'_> {
+    fn retrieve(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         self.sums.best(count, allowed, |_, sums| sums[RECENT] + 0.5 * sums[LAST] + 0.3 * sums[BACKWARDS])
     }
 
-    fn describe(&self, items: &[u32], columns: Columns) {
+    fn write_features(&self, items: &[u32], columns: Columns) {
         columns.fill(items, |item| {
             let sums = self.sums.get(item);
             let (root, share) = (|sum: usize| sums[sum].sqrt(), |sum: usize| sums[sum] / self.largest[sum]);
@@ -129,7 +129,7 @@ impl Opinion for Likely<'_> {
         self.sums.get(item) != [0.0; SUMS]
     }
 
-    fn causes(&self, items: &[u32]) -> Vec<Vec<Cause>> {
-        votes::causes(&self.votes, items, linear)
+    fn contributions(&self, items: &[u32]) -> Vec<Vec<Contribution>> {
+        votes::contributions(&self.votes, items, linear)
     }
 }

@@ -1,11 +1,11 @@
 //! What everyone has been choosing lately. The counts are the store's, and move with each event.
 
-use super::{Allowed, Columns, Feature, Opinion, Proposes, Question, Recipe, Signal, Sources, Subject};
+use super::{Allowed, Columns, Feature, ModelView, Retrieves, Signal, SignalSpec, Task, UserContext, UserScorer};
 use crate::data::Side;
 use crate::rank::Scored;
 use crate::store::Store;
 
-pub(super) const RECIPE: Recipe = Recipe {
+pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "trends",
     features: &[
         Feature::general("choices"),
@@ -14,8 +14,8 @@ pub(super) const RECIPE: Recipe = Recipe {
         Feature::general("long half-life"),
         Feature::general("age"),
     ],
-    proposes: Proposes::New(30),
-    fills_lists: false,
+    retrieves: Retrieves::New(30),
+    is_fallback: false,
     learner: None,
     open: |_, _| Box::new(Trends),
 };
@@ -26,20 +26,20 @@ const FOR_A_STRANGER: usize = 4;
 #[derive(Debug)]
 struct Trends;
 
-struct Lately<'a> {
+struct Scorer<'a> {
     store: &'a Store,
     is_for_stranger: bool,
 }
 
 impl Signal for Trends {
-    fn consult<'a>(&'a self, sources: Sources<'a>, subject: &'a Subject) -> Option<Box<dyn Opinion + 'a>> {
-        let lately = Lately { store: sources.store, is_for_stranger: subject.is_stranger() };
-        (subject.question == Some(Question::Next)).then(|| Box::new(lately) as _)
+    fn for_user<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<Box<dyn UserScorer + 'a>> {
+        let scorer = Scorer { store: view.store, is_for_stranger: context.is_stranger() };
+        (context.task == Some(Task::Next)).then(|| Box::new(scorer) as _)
     }
 }
 
-impl Opinion for Lately<'_> {
-    fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
+impl UserScorer for Scorer<'_> {
+    fn retrieve(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         let count = if self.is_for_stranger { FOR_A_STRANGER * count } else { count };
         let found = self
             .store
@@ -48,7 +48,7 @@ impl Opinion for Lately<'_> {
         found.iter().map(|&(index, score)| Scored { index, score: score as f32 }).collect()
     }
 
-    fn describe(&self, items: &[u32], columns: Columns) {
+    fn write_features(&self, items: &[u32], columns: Columns) {
         let activity = self.store.activity();
         let now = activity.clock().position() as f32;
         columns.fill(items, |item| {

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::selection::Selection;
-use super::{Allowed, Cause, SUMS};
+use super::{Allowed, Contribution, SUMS};
 use crate::data::Row;
 use crate::rank::Scored;
 use crate::simd::prefetch;
@@ -26,20 +26,20 @@ pub(super) fn linear(weights: [f32; SUMS], value: f32) -> [f32; SUMS] {
 }
 
 #[derive(Default)]
-struct Room {
-    /// All 0 while the room is not in use.
+struct Buffers {
+    /// All 0 while the buffers are not in use.
     sums: Vec<[f32; SUMS]>,
     touched: Vec<u32>,
 }
 
 thread_local! {
-    /// Clearing what a query touched costs far less than new room for every item.
-    static SPARE: RefCell<Vec<Room>> = RefCell::default();
+    /// Clearing what a query touched costs far less than a new array over all the items.
+    static SPARE: RefCell<Vec<Buffers>> = RefCell::default();
 }
 
 /// Each item's sums over some votes.
 pub(super) struct Sums {
-    room: Room,
+    buffers: Buffers,
     items: usize,
     /// With many entries, looking at every item is cheaper than noting each as it is touched.
     is_dense: bool,
@@ -49,7 +49,7 @@ impl Sums {
     /// No row of the votes names an item from `items` on.
     #[inline]
     pub fn of(votes: &[Vote], items: usize, terms: impl Terms) -> Self {
-        let Room { mut sums, mut touched } = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
+        let Buffers { mut sums, mut touched } = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
         if sums.len() < items {
             // The extra eighth saves allocating again for each new item.
             sums = bytemuck::zeroed_vec(items + items / 8);
@@ -57,24 +57,24 @@ impl Sums {
         let entries: usize = votes.iter().map(|vote| vote.row.len()).sum();
         let is_dense = entries > items / 2;
         touched.resize(if is_dense { 0 } else { entries + 1 }, 0);
-        let (room, mut count) = (&mut sums[..items], 0);
+        let (buffers, mut count) = (&mut sums[..items], 0);
         for (place, &Vote { row, weights, .. }) in votes.iter().enumerate() {
             if let Some(later) = votes.get(place + 2) {
                 later.row.prefetch();
             }
             if is_dense {
-                row.entries().for_each(|(item, value)| add(&mut room[item as usize], terms(weights, value)));
+                row.entries().for_each(|(item, value)| add(&mut buffers[item as usize], terms(weights, value)));
                 continue;
             }
-            row.columns.iter().take(128).for_each(|&item| prefetch(&room[item as usize..=item as usize]));
+            row.columns.iter().take(128).for_each(|&item| prefetch(&buffers[item as usize..=item as usize]));
             for (item, value) in row.entries() {
                 touched[count] = item;
-                count += usize::from(is_zero(&room[item as usize]));
-                add(&mut room[item as usize], terms(weights, value));
+                count += usize::from(is_zero(&buffers[item as usize]));
+                add(&mut buffers[item as usize], terms(weights, value));
             }
         }
         touched.truncate(count);
-        Self { room: Room { sums, touched }, items, is_dense }
+        Self { buffers: Buffers { sums, touched }, items, is_dense }
     }
 
     #[inline]
@@ -85,13 +85,13 @@ impl Sums {
     /// The sums of every item.
     #[inline]
     pub fn all(&self) -> &[[f32; SUMS]] {
-        &self.room.sums[..self.items]
+        &self.buffers.sums[..self.items]
     }
 
     /// Each item that has any sum.
     pub fn iter(&self) -> impl Iterator<Item = (u32, [f32; SUMS])> + Clone {
         let dense = (0..).zip(if self.is_dense { self.all() } else { &[] }).filter(|(_, sums)| !is_zero(sums));
-        let touched = self.room.touched.iter().map(|&item| (item, self.room.sums[item as usize]));
+        let touched = self.buffers.touched.iter().map(|&item| (item, self.buffers.sums[item as usize]));
         dense.map(|(item, &sums)| (item, sums)).chain(touched)
     }
 
@@ -99,16 +99,16 @@ impl Sums {
     /// Disliked items must not be in `own`, or disliking the best would raise the others' shares of it.
     pub fn largest(&mut self, own: &[u32]) -> [f32; SUMS] {
         const LEAST: [f32; SUMS] = [1e-9; SUMS];
-        let sums = &mut self.room.sums[..self.items];
+        let sums = &mut self.buffers.sums[..self.items];
         let own = &own[..own.partition_point(|&item| (item as usize) < sums.len())];
         let kept: Vec<_> = own.iter().map(|&item| std::mem::take(&mut sums[item as usize])).collect();
         let largest = if self.is_dense {
             // Four at once, so that no comparison waits for the one before.
             let (groups, rest) = sums.as_flattened().as_chunks::<{ 4 * SUMS }>();
-            let peaks = groups.iter().fold([0.0; 4 * SUMS], |peaks, &group| larger(peaks, group));
-            peaks.as_chunks().0.iter().chain(rest.as_chunks().0).copied().fold(LEAST, larger)
+            let maxima = groups.iter().fold([0.0; 4 * SUMS], |maxima, &group| larger(maxima, group));
+            maxima.as_chunks().0.iter().chain(rest.as_chunks().0).copied().fold(LEAST, larger)
         } else {
-            self.room.touched.iter().map(|&item| sums[item as usize]).fold(LEAST, larger)
+            self.buffers.touched.iter().map(|&item| sums[item as usize]).fold(LEAST, larger)
         };
         own.iter().zip(kept).for_each(|(&item, sum)| sums[item as usize] = sum);
         largest
@@ -117,7 +117,7 @@ impl Sums {
     /// The `count` allowed items with the best `score` above 0. Sums that are all 0 must score 0.
     #[inline]
     pub fn best(&self, count: usize, allowed: Allowed, score: impl Fn(u32, [f32; SUMS]) -> f32) -> Vec<Scored> {
-        let (sums, touched) = (self.all(), &self.room.touched[..]);
+        let (sums, touched) = (self.all(), &self.buffers.touched[..]);
         let item_at = |place: usize| if self.is_dense { place as u32 } else { touched[place] };
         let (mut scores, mut tried): (Vec<f32>, _) = if self.is_dense {
             (sums.iter().enumerate().map(|(item, &sums)| score(item as u32, sums)).collect(), count)
@@ -169,23 +169,24 @@ fn is_zero(sums: &[f32; SUMS]) -> bool {
 
 impl Drop for Sums {
     fn drop(&mut self) {
-        let mut room = std::mem::take(&mut self.room);
+        let mut buffers = std::mem::take(&mut self.buffers);
         if self.is_dense {
-            room.sums[..self.items].fill([0.0; SUMS]);
+            buffers.sums[..self.items].fill([0.0; SUMS]);
         }
-        room.touched.drain(..).for_each(|item| room.sums[item as usize] = [0.0; SUMS]);
-        SPARE.with_borrow_mut(|spare| spare.push(room));
+        buffers.touched.drain(..).for_each(|item| buffers.sums[item as usize] = [0.0; SUMS]);
+        SPARE.with_borrow_mut(|spare| spare.push(buffers));
     }
 }
 
 /// For each of `items`, the voters that gave it anything.
-pub(super) fn causes(votes: &[Vote], items: &[u32], terms: impl Terms) -> Vec<Vec<Cause>> {
+pub(super) fn contributions(votes: &[Vote], items: &[u32], terms: impl Terms) -> Vec<Vec<Contribution>> {
     let places: foldhash::HashMap<u32, usize> = items.iter().copied().zip(0..).collect();
-    let mut causes = vec![Vec::new(); items.len()];
+    let mut contributions = vec![Vec::new(); items.len()];
     for vote in votes {
         for (&place, value) in vote.row.entries().filter_map(|(item, value)| Some((places.get(&item)?, value))) {
-            causes[place].push(Cause { item: vote.voter, terms: terms(vote.weights, value).map(f64::from) });
+            contributions[place]
+                .push(Contribution { item: vote.voter, terms: terms(vote.weights, value).map(f64::from) });
         }
     }
-    causes
+    contributions
 }

@@ -2,24 +2,32 @@
 //!
 //! It compares states, and does not replay changes. So it makes no difference which process made them.
 
-use super::change::Draft;
-use super::{Ledger, Snapshot};
+use super::change::Transaction;
+use super::{Metadata, Snapshot};
 use crate::{Job, Result};
 
 impl Snapshot {
     /// This snapshot, which has the data of `then`, with the data of `now`. `None` if `now` is another model altogether.
     pub fn caught_up(&self, then: &Self, now: &Self, job: &Job) -> Result<Option<Self>> {
-        if now.ledger.training != then.ledger.training || !now.store.may_follow(&then.store) {
+        if now.metadata.training != then.metadata.training || !now.store.may_follow(&then.store) {
             return Ok(None);
         }
-        let mut draft = Draft::of(self, job);
-        draft.put_in_store(self.store.records_for_entries_of(&now.store, &then.store));
-        draft.put_and_solve(draft.snapshot.store.records_for_histories_of(&now.store, &then.store, job)?)?;
+        let mut transaction = Transaction::of(self, job);
+        transaction.put_in_store(self.store.records_for_entries_of(&now.store, &then.store));
+        transaction.put_and_solve(transaction.snapshot.store.records_for_histories_of(
+            &now.store,
+            &then.store,
+            job,
+        )?)?;
         // Only a rebuilt store can have forgotten somebody.
         if !now.store.shares_base_with(&then.store) {
-            draft.rebuild_with(&draft.snapshot.store.users())?;
+            transaction.rebuild_with(&transaction.snapshot.store.users())?;
         }
-        let changes = self.ledger.changes + now.ledger.changes.saturating_sub(then.ledger.changes);
-        Ok(Some(draft.snapshot.with_ledger(Ledger { training: self.ledger.training, changes, ..now.ledger().clone() })))
+        let changes = self.metadata.changes + now.metadata.changes.saturating_sub(then.metadata.changes);
+        Ok(Some(transaction.snapshot.with_metadata(Metadata {
+            training: self.metadata.training,
+            changes,
+            ..now.metadata().clone()
+        })))
     }
 }

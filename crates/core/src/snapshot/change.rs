@@ -6,10 +6,10 @@
 
 use std::sync::Arc;
 
-use super::{Ledger, Snapshot};
+use super::{Metadata, Snapshot};
 use crate::data::{ItemChange, Notes, Side, UserHistory};
 use crate::models::{Role, Roles, Trained, Vectors};
-use crate::signals::Sources;
+use crate::signals::ModelView;
 use crate::store::{self, Batch};
 use crate::{Job, Result};
 
@@ -37,7 +37,7 @@ pub enum Record {
         id: String,
         vectors: Vectors,
     },
-    Ledger(Arc<Ledger>),
+    Metadata(Arc<Metadata>),
 }
 
 impl Record {
@@ -72,7 +72,7 @@ impl Snapshot {
             Record::Store(record @ store::Record::Entry { id, .. }) => {
                 self.store.apply(record);
                 if let Some(item) = self.store.index(Side::Items, id) {
-                    self.signals.follow_entry(Sources { store: &self.store, models: &self.models }, item);
+                    self.signals.follow_entry(ModelView { store: &self.store, models: &self.models }, item);
                 }
             }
             Record::Store(record @ store::Record::Activity { item, activity }) => {
@@ -80,7 +80,7 @@ impl Snapshot {
                 self.store.apply(record);
             }
             Record::Store(record) => self.store.apply(record),
-            Record::Ledger(ledger) => self.ledger = ledger.clone(),
+            Record::Metadata(metadata) => self.metadata = metadata.clone(),
             Record::Vectors { side, id, vectors } => {
                 if let Some(index) = self.store.index(*side, id) {
                     self.models.set_vectors(*side, index, vectors.clone());
@@ -91,65 +91,65 @@ impl Snapshot {
 
     /// The snapshot after `changes`. Neighbouring batches of edits are handled together, so each user is solved once.
     pub fn changed(&self, changes: &[Change], notes: &mut Notes, job: &Job) -> Result<(Self, Effect)> {
-        let mut draft = Draft::of(self, job);
+        let mut transaction = Transaction::of(self, job);
         let mut is_rebuilt = false;
-        let mut ledger = self.ledger().clone();
+        let mut metadata = self.metadata().clone();
         for group in changes.chunk_by(|a, b| matches!((a, b), (Change::Edits(_), Change::Edits(_)))) {
             match &group[0] {
                 Change::Edits(_) => {
                     let batches =
                         group.iter().filter_map(|it| if let Change::Edits(batch) = it { Some(batch) } else { None });
                     let batches: Vec<&Batch> = batches.collect();
-                    let records = draft.snapshot.store.records_for_edits(&batches, job)?;
+                    let records = transaction.snapshot.store.records_for_edits(&batches, job)?;
                     if !records.is_empty() {
-                        ledger.changes += batches.iter().map(|batch| batch.edits.len() as u64).sum::<u64>();
+                        metadata.changes += batches.iter().map(|batch| batch.edits.len() as u64).sum::<u64>();
                     }
-                    draft.put_and_solve(records)?;
+                    transaction.put_and_solve(records)?;
                 }
                 Change::Items(items) => {
-                    ledger.has_catalog = true;
+                    metadata.has_catalog = true;
                     for (place, item) in items.iter().enumerate() {
                         job.check()?;
-                        draft.put_in_store(draft.snapshot.store.records_for_item(item, place, notes)?);
+                        transaction.put_in_store(transaction.snapshot.store.records_for_item(item, place, notes)?);
                     }
                 }
                 Change::RemoveItems(ids) => {
                     for id in ids {
-                        draft.put_in_store(draft.snapshot.store.records_for_removal(id));
+                        transaction.put_in_store(transaction.snapshot.store.records_for_removal(id));
                     }
                 }
                 Change::Forget(id) => {
-                    let was_there = draft.forget(id)?;
+                    let was_there = transaction.forget(id)?;
                     is_rebuilt |= was_there;
-                    ledger.changes += u64::from(was_there);
+                    metadata.changes += u64::from(was_there);
                 }
-                Change::Positions(positions) => ledger.positions.extend(positions.iter().cloned()),
+                Change::Positions(positions) => metadata.positions.extend(positions.iter().cloned()),
             }
         }
-        if ledger != *self.ledger {
-            draft.put(Record::Ledger(Arc::new(ledger)));
+        if metadata != *self.metadata {
+            transaction.put(Record::Metadata(Arc::new(metadata)));
         }
-        Ok((draft.snapshot, if is_rebuilt { Effect::Rebuilt } else { Effect::Records(draft.records) }))
+        Ok((transaction.snapshot, if is_rebuilt { Effect::Rebuilt } else { Effect::Records(transaction.records) }))
     }
 
     /// Solves the users and items that have events but no vector, because they came after an imported ranker's training.
     pub(crate) fn with_missing_vectors_solved(&self, job: &Job) -> Result<Self> {
-        let mut draft = Draft::of(self, job);
+        let mut transaction = Transaction::of(self, job);
         for side in [Side::Users, Side::Items] {
-            let Self { store, models, .. } = &draft.snapshot;
+            let Self { store, models, .. } = &transaction.snapshot;
             let has_events = |index: u32| side == Side::Users || store.total(index).seen > 0;
             let is_new = |&index: &u32| models.vector(Role::Ranker, side, index).is_none() && has_events(index);
-            draft.solve(side, &store.existing(side).filter(is_new).collect::<Vec<_>>())?;
+            transaction.solve(side, &store.existing(side).filter(is_new).collect::<Vec<_>>())?;
         }
-        Ok(draft.snapshot)
+        Ok(transaction.snapshot)
     }
 
-    /// The records that a base made from this snapshot still needs: a base has no place for new items' vectors, or the ledger.
+    /// The records that a base made from this snapshot still needs: a base has no place for new items' vectors, or the metadata.
     pub fn records_beyond_base(&self) -> Vec<Record> {
         let mut items: Vec<_> = self.models.new_items().collect();
         items.sort_unstable_by_key(|&(item, _)| item);
         let vectors = items.into_iter().map(|(item, vectors)| self.vectors_record(Side::Items, item, vectors.clone()));
-        vectors.chain([Record::Ledger(self.ledger.clone())]).collect()
+        vectors.chain([Record::Metadata(self.metadata.clone())]).collect()
     }
 
     fn vectors_record(&self, side: Side, index: u32, vectors: Vectors) -> Record {
@@ -158,13 +158,13 @@ impl Snapshot {
 }
 
 /// A snapshot that no query can see yet, and the records that it has been given.
-pub(super) struct Draft<'a> {
+pub(super) struct Transaction<'a> {
     pub snapshot: Snapshot,
     records: Vec<Record>,
     job: &'a Job,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> Transaction<'a> {
     pub fn of(snapshot: &Snapshot, job: &'a Job) -> Self {
         Self { snapshot: snapshot.clone(), records: Vec::new(), job }
     }

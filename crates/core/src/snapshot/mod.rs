@@ -5,18 +5,18 @@
 
 mod catch_up;
 mod change;
-mod ledger;
+mod metadata;
 
 use std::sync::Arc;
 
 pub use change::{Change, Effect, Record};
-pub use ledger::{Ledger, TrainingTime};
+pub use metadata::{Metadata, TrainingTime};
 
-use crate::blend::{self, Blend, Rehearsal};
+use crate::blend::{self, Blend, HoldOut};
 use crate::data::{Matrix, Sides};
 use crate::lists::Lists;
 use crate::models::{Models, Person, Predictor, Trained};
-use crate::signals::{Learned, Signals, Sources};
+use crate::signals::{Learned, ModelView, Signals};
 use crate::store::{Base, Store};
 use crate::{Job, Result};
 
@@ -35,7 +35,7 @@ pub struct Snapshot {
     models: Models,
     signals: Signals,
     blend: Option<Arc<Blend>>,
-    ledger: Arc<Ledger>,
+    metadata: Arc<Metadata>,
 }
 
 impl Snapshot {
@@ -46,15 +46,15 @@ impl Snapshot {
         let store = Store::new(base);
         let models = Models::new(trained, &store);
         let (blend, learned) = blend.unzip();
-        let signals = Signals::open(Sources { store: &store, models: &models }, learned.unwrap_or_default());
-        Self { store, models, signals, blend: blend.map(Arc::new), ledger: Arc::default() }
+        let signals = Signals::open(ModelView { store: &store, models: &models }, learned.unwrap_or_default());
+        Self { store, models, signals, blend: blend.map(Arc::new), metadata: Arc::default() }
     }
 
     /// Learns a blend for a snapshot that has just been made of `matrix`.
-    pub(crate) fn with_blend(self, matrix: &Matrix, rehearsal: Option<Rehearsal>, job: &Job) -> Result<Self> {
-        let sources = Sources { store: &self.store, models: &self.models };
-        let (blend, learned) = blend::learn(matrix, sources, rehearsal, job)?;
-        Ok(Self { signals: Signals::open(sources, learned), blend: Some(Arc::new(blend)), ..self })
+    pub(crate) fn with_blend(self, matrix: &Matrix, hold_out: Option<HoldOut>, job: &Job) -> Result<Self> {
+        let view = ModelView { store: &self.store, models: &self.models };
+        let (blend, learned) = blend::learn(matrix, view, hold_out, job)?;
+        Ok(Self { signals: Signals::open(view, learned), blend: Some(Arc::new(blend)), ..self })
     }
 
     /// Counts the items' activity afresh. A file of format 1 needs this, because its changes did not record any.
@@ -65,12 +65,12 @@ impl Snapshot {
     }
 
     #[must_use]
-    pub fn with_ledger(self, ledger: Ledger) -> Self {
-        Self { ledger: Arc::new(ledger), ..self }
+    pub fn with_metadata(self, metadata: Metadata) -> Self {
+        Self { metadata: Arc::new(metadata), ..self }
     }
 
-    pub fn ledger(&self) -> &Ledger {
-        &self.ledger
+    pub fn metadata(&self) -> &Metadata {
+        &self.metadata
     }
 
     pub fn store(&self) -> &Store {
@@ -95,7 +95,7 @@ impl Snapshot {
 
     pub fn lists(&self) -> Lists<'_> {
         Lists {
-            sources: Sources { store: &self.store, models: &self.models },
+            view: ModelView { store: &self.store, models: &self.models },
             signals: &self.signals,
             blend: self.blend(),
         }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::clock::Clock;
 use super::places::Places;
-use crate::data::{DAY, History, ItemSet, NO_TIME, Pair, Peaks, PerItem, Weighting};
+use crate::data::{BlockMaxima, DAY, History, ItemSet, NO_TIME, Pair, PerItem, Weighting};
 use crate::random::mix;
 use crate::stats::Total;
 
@@ -83,7 +83,7 @@ impl ItemActivity {
 #[derive(Debug, Clone)]
 pub struct Activity {
     items: PerItem<ItemActivity>,
-    peaks: Peaks,
+    maxima: BlockMaxima,
     clock: Clock,
     log_position: f64,
     /// The most trending items with their levels, the highest first. A level never falls, so no other item can belong here.
@@ -99,7 +99,7 @@ impl Activity {
         leaders.shrink_to_fit();
         Self {
             items: PerItem::new(items),
-            peaks: Peaks::of(items, ItemActivity::level),
+            maxima: BlockMaxima::of(items, ItemActivity::level),
             log_position: clock.position().ln(),
             clock,
             leaders: Arc::new(leaders),
@@ -167,7 +167,7 @@ impl Activity {
 
     pub(super) fn set(&mut self, item: u32, activity: ItemActivity) {
         *self.items.get_mut(item) = activity;
-        self.peaks.raise(item, activity.level());
+        self.maxima.raise(item, activity.level());
         let leader = (activity.level(), item);
         let place = self.leaders.partition_point(|other| leader_order(other, &leader).is_lt());
         if place < LEADERS && activity.choices > 0.0 {
@@ -220,7 +220,7 @@ impl Activity {
         if found.len() < count && self.leaders.len() == LEADERS {
             found.clear();
             let mut floor = f64::NEG_INFINITY;
-            self.peaks.scan(
+            self.maxima.scan(
                 &self.items,
                 items,
                 shortlist,

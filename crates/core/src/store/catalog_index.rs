@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::sketches::{Clause, Sketches};
 use crate::Job;
-use crate::data::{Catalog, Entry, GrowingIds, Item, ItemSet, PerItem};
+use crate::data::{Catalog, CatalogEntry, GrowingIds, Item, ItemSet, PerItem};
 use crate::lsh::SimilarityIndex;
 
 /// Items are alike by genre from one shared genre in five.
@@ -66,7 +66,7 @@ impl CatalogIndex {
     }
 
     #[inline]
-    pub fn entry(&self, item: u32) -> Option<&Entry> {
+    pub fn entry(&self, item: u32) -> Option<&CatalogEntry> {
         self.catalog.entry(self.positions.get(item)?)
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::edit::Changed;
 use super::{Record, Store};
-use crate::data::{Ids, PairDraft, Side, natural_order};
+use crate::data::{Ids, OwnedPair, Side, natural_order};
 use crate::{Job, Result};
 
 impl Store {
@@ -54,11 +54,11 @@ impl Store {
                     let id = now.id(Side::Items, pair.item);
                     self.index(Side::Items, id).unwrap_or_else(|| self.indexes(Side::Items) + new_items.intern(id))
                 });
-                let draft = PairDraft::renumbered(pair, item);
-                if before.find(item) == Some(draft.pair()) {
+                let owned = OwnedPair::renumbered(pair, item);
+                if before.find(item) == Some(owned.pair()) {
                     changed.remove(&item);
                 } else {
-                    changed.insert(item, Some(draft));
+                    changed.insert(item, Some(owned));
                 }
             }
             users.extend((!changed.is_empty()).then_some((user, changed)));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Choice, Record, Store};
 use crate::data::{
-    Cell, EventTypes, History, Ids, Kind, NO_TIME, Pair, PairDraft, Side, Tag, Tally, UserHistory, Weighting,
+    Cell, EventTypes, History, Ids, Kind, NO_TIME, OwnedPair, Pair, Side, Tag, Tally, UserHistory, Weighting,
 };
 use crate::stats::Total;
 use crate::{Job, Result};
@@ -137,7 +137,7 @@ impl Store {
                 continue;
             }
             for (&item, after) in &changed {
-                let (before, after) = (before.find(item), after.as_ref().map(PairDraft::pair));
+                let (before, after) = (before.find(item), after.as_ref().map(OwnedPair::pair));
                 sums.replace(self, item, before.map(|pair| pair.cell), after.map(|pair| pair.cell));
             }
             records.push(Record::History { user: user.into(), history: Arc::new(rewritten(before, &changed)) });
@@ -167,7 +167,7 @@ impl Store {
 }
 
 /// A user's changed pairs, by item. A removed one is `None`.
-pub(super) type Changed = BTreeMap<u32, Option<PairDraft>>;
+pub(super) type Changed = BTreeMap<u32, Option<OwnedPair>>;
 
 fn changed_pairs(before: UserHistory, edits: &[Numbered], batches: &[&Batch], kind: Kind) -> Changed {
     let stamps = before.times.iter().zip(before.stamped).filter(|(_, stamped)| **stamped);
@@ -178,21 +178,21 @@ fn changed_pairs(before: UserHistory, edits: &[Numbered], batches: &[&Batch], ki
         // Each call is a later step for this user than the one before, even if the clock was set back.
         let stamp = batch.stamp.max(last_stamp + 1);
         for &Numbered { item, mut event, .. } in edits {
-            let pair = pairs.entry(item).or_insert_with(|| before.find(item).map(PairDraft::of));
+            let pair = pairs.entry(item).or_insert_with(|| before.find(item).map(OwnedPair::of));
             if let Some((cell, _)) = event.as_mut().filter(|(cell, _)| cell.time == NO_TIME) {
                 last_stamp = stamp;
                 *cell = Cell { time: stamp, stamped: true, ..*cell };
             }
-            *pair = event.map(|event| PairDraft::with(pair.take(), item, event, kind, batch.now));
+            *pair = event.map(|event| OwnedPair::with(pair.take(), item, event, kind, batch.now));
         }
     }
-    pairs.retain(|&item, after| after.as_ref().map(PairDraft::pair) != before.find(item));
+    pairs.retain(|&item, after| after.as_ref().map(OwnedPair::pair) != before.find(item));
     pairs
 }
 
 fn rewritten(before: UserHistory, changed: &Changed) -> History {
     let mut pairs: Vec<_> = before.pairs().filter(|pair| !changed.contains_key(&pair.item)).collect();
-    pairs.extend(changed.values().flatten().map(PairDraft::pair));
+    pairs.extend(changed.values().flatten().map(OwnedPair::pair));
     // A stable sort merges the two ascending runs in linear time.
     pairs.sort_by_key(|pair| pair.item);
     History::of_one(pairs.into_iter())

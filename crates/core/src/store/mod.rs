@@ -30,7 +30,7 @@ pub use parts::{Base, Record};
 pub use sketches::{Clause, Column, Probe};
 
 use crate::data::{
-    EventTypes, GrowingIds, History, ItemSet, Kind, Liked, Pair, Peaks, PerItem, Range, Side, Sides, Tally,
+    BlockMaxima, EventTypes, GrowingIds, History, ItemSet, Kind, Liked, Pair, PerItem, Range, Side, Sides, Tally,
     UserHistory, Weighting, natural_order,
 };
 use crate::stats::{ItemTotal, Total};
@@ -59,7 +59,7 @@ pub struct Store {
     changed_users: HashTrieMapSync<u32, Arc<History>>,
     imported: Option<Arc<Sides<Vec<bool>>>>,
     totals: PerItem<Total>,
-    most_seen: Peaks,
+    most_seen: BlockMaxima,
     event_sums: EventSums,
     activity: Activity,
     tally: Arc<Tally>,
@@ -86,7 +86,7 @@ impl Store {
             changed_users: HashTrieMapSync::new_sync(),
             imported: base.imported.map(Arc::new),
             totals: PerItem::new(&base.totals),
-            most_seen: Peaks::of(&base.totals, |total| total.seen.into()),
+            most_seen: BlockMaxima::of(&base.totals, |total| total.seen.into()),
             activity,
             tally: Arc::new(base.tally),
             counts: Counts::default(),

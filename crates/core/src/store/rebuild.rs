@@ -1,4 +1,4 @@
-//! Folds a store's overlay into new arrays: to train on, or to be rid of a user.
+//! Merges a store's base and overlay into new arrays: to train on, or to erase a user.
 
 use std::sync::Arc;
 

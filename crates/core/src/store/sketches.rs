@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use crate::data::{Attribute, Entry, ItemSet, Value, bits_of};
+use crate::data::{Attribute, CatalogEntry, ItemSet, Value, bits_of};
 use crate::random::{hash_text, mix};
 use crate::simd::{InstructionSet, dispatch};
 
@@ -136,12 +136,12 @@ pub(super) struct Sketches {
 
 impl Sketches {
     /// Notes that an item's entry has changed.
-    pub fn follow(&mut self, item: u32, before: Option<&Entry>, after: Option<&Entry>) {
-        let of_genres = |entry: Option<&Entry>| {
+    pub fn follow(&mut self, item: u32, before: Option<&CatalogEntry>, after: Option<&CatalogEntry>) {
+        let of_genres = |entry: Option<&CatalogEntry>| {
             entry.iter().flat_map(|entry| &entry.genres).fold(0, |bits, &genre| bits | signature(genre.into()))
         };
         self.genres.flip(item, of_genres(before) ^ of_genres(after));
-        let value = |entry: Option<&Entry>, name: u32| entry?.attribute(name).map(sketch);
+        let value = |entry: Option<&CatalogEntry>, name: u32| entry?.attribute(name).map(sketch);
         let added = after.iter().flat_map(|entry| &entry.attributes).filter(|held| value(before, held.0).is_none());
         let columns = Arc::make_mut(&mut self.attributes);
         for &(name, _) in before.iter().flat_map(|entry| &entry.attributes).chain(added) {
@@ -176,9 +176,9 @@ impl Sketches {
 mod tests {
     use super::*;
 
-    fn entry(attribute: Attribute) -> Entry {
+    fn entry(attribute: Attribute) -> CatalogEntry {
         let attributes = [(2, attribute)].into();
-        Entry { title: "".into(), genres: [].into(), description: "".into(), attributes, fingerprint: 0 }
+        CatalogEntry { title: "".into(), genres: [].into(), description: "".into(), attributes, fingerprint: 0 }
     }
 
     fn shortlist(attributes: &[Attribute], probe: Probe) -> Vec<u32> {

@@ -8,10 +8,10 @@ use std::time::Instant;
 pub use import::{FactorTable, ImportedFactors, ImportedTotals};
 
 use crate::als::{Method, TRAINING_RANKER};
-use crate::blend::Rehearsal;
+use crate::blend::HoldOut;
 use crate::data::{Catalog, History, Matrix, Range, Ratings, Sides};
 use crate::models::{Role, Roles, Trained};
-use crate::snapshot::{Ledger, Origin, Snapshot, TrainingTime};
+use crate::snapshot::{Metadata, Origin, Snapshot, TrainingTime};
 use crate::stats::Baseline;
 use crate::store::Base;
 use crate::{Job, Result};
@@ -72,11 +72,11 @@ pub fn train(events: Events, catalog: Catalog, options: &Options, job: &Job) -> 
             Events::Of(earlier) => earlier.models().vectors_for(earlier.store(), Role::Ranker, &matrix),
             _ => None,
         };
-        let warm_start = warm_start.or_else(|| hold_out.as_ref().filter(|_| is_large).map(Rehearsal::vectors));
+        let warm_start = warm_start.or_else(|| hold_out.as_ref().filter(|_| is_large).map(HoldOut::vectors));
         models.set(Role::Ranker, Some(Arc::new(method.train(&matrix, warm_start, job)?)));
     } else if let Some(ranker) = models.get(Role::Ranker).filter(|_| options.blend) {
         // Imported items cannot be trained again without the held-out events, but the users are solved without them.
-        hold_out = Rehearsal::of(&matrix, |seen| ranker.with_users_solved(seen.by_user(), seen.items.len(), job))?;
+        hold_out = HoldOut::of(&matrix, |seen| ranker.with_users_solved(seen.by_user(), seen.items.len(), job))?;
     }
 
     let origin = if options.imported.is_some() { Origin::Imported } else { Origin::Here };
@@ -89,14 +89,14 @@ pub fn train(events: Events, catalog: Catalog, options: &Options, job: &Job) -> 
         }
     }
     let time = |started: i64| TrainingTime { started, ended: started + timer.elapsed().as_millis() as i64 };
-    let ledger = Ledger { training: options.now.map(time), ..Ledger::default() };
-    Ok(Output { snapshot: snapshot.with_ledger(ledger), regularization })
+    let metadata = Metadata { training: options.now.map(time), ..Metadata::default() };
+    Ok(Output { snapshot: snapshot.with_metadata(metadata), regularization })
 }
 
 /// Trains a ranker without the held-out events, for half of the iterations.
-fn train_hold_out(mut method: Method, matrix: &Matrix, job: &Job) -> Result<Option<Rehearsal>> {
+fn train_hold_out(mut method: Method, matrix: &Matrix, job: &Job) -> Result<Option<HoldOut>> {
     let iterations = method.iterations_mut();
     job.report(TRAINING_RANKER, 0, Some((*iterations).into()))?;
     *iterations = iterations.div_ceil(2);
-    Rehearsal::of(matrix, |seen| method.train(seen, None, &job.quiet()))
+    HoldOut::of(matrix, |seen| method.train(seen, None, &job.quiet()))
 }

@@ -50,7 +50,7 @@ fn get_mix(decoder: &mut Decoder) -> Result<Mix> {
     })?;
     let mix =
         Mix { inputs, weights: decoder.factors()?, outputs: decoder.numbers()?, knows_strangers: decoder.flag()? };
-    ensure(mix.is_sound(), "a mix's weights do not fit its inputs").map(|()| mix)
+    ensure(mix.is_valid(), "a mix's weights do not fit its inputs").map(|()| mix)
 }
 
 pub(super) fn put_tables(encoder: &mut Encoder, tables: &Tables) {

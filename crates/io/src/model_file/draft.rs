@@ -1,4 +1,4 @@
-//! A whole model is written beside its path and then renamed onto it, so the path always has a sound file.
+//! A whole model is written beside its path and then renamed onto it, so the path always has a valid file.
 
 use std::fs::{self, File, Metadata};
 use std::io::ErrorKind;

@@ -49,7 +49,7 @@ impl From<std::io::Error> for Error {
     }
 }
 
-/// Fails unless something that every sound file has is true.
+/// Fails unless something that every valid file has is true.
 pub(super) fn ensure(holds: bool, problem: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::Damaged(problem.into())) }
 }

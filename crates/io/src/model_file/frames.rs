@@ -55,7 +55,7 @@ impl Position {
         Ok(Self { offset: self.offset + frame.len() as u64, checksum })
     }
 
-    /// Reads the frame that starts here into `bytes`, and gives its end. `None` if there is no whole and sound frame.
+    /// Reads the frame that starts here into `bytes`, and gives its end. `None` if there is no whole and valid frame.
     pub fn read(self, file: &File, bytes: &mut Vec<u8>) -> io::Result<Option<Self>> {
         let mut opening = [0; OPENING];
         if !read_at(file, self.offset, &mut opening)? || !opening.starts_with(MARK) {
@@ -72,7 +72,7 @@ impl Position {
         Ok((is_whole && stated == checksum(self, bytes)).then_some(Self { offset, checksum: stated }))
     }
 
-    /// Whether a sound frame starts somewhere after this position.
+    /// Whether a valid frame starts somewhere after this position.
     pub fn has_frame_beyond(self, file: &File) -> io::Result<bool> {
         const WINDOW: u64 = 1 << 20;
         let length = file.metadata()?.len();

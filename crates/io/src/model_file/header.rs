@@ -44,8 +44,8 @@ pub(super) struct Header {
     pub manifest: u64,
     /// The frames reach at least this far. A file that ends sooner was cut short, and not left by a crash.
     pub least_length: u64,
-    /// If this file only folds in the log of the one before it: where that log ended.
-    pub folded: Position,
+    /// If this file is only a compaction of the one before it: where that log ended.
+    pub compacted: Position,
 }
 
 type Fields = [u64; 6];
@@ -65,13 +65,19 @@ impl Header {
         // A writer that is closing may be halfway through the fields.
         ensure(try_once()? || try_once()?, "its header fails its checksum")?;
         let [generation, manifest, least_length, offset, checksum, _] = fields;
-        Ok(Self { generation, manifest, least_length, folded: Position { offset, checksum: checksum as u32 } })
+        Ok(Self { generation, manifest, least_length, compacted: Position { offset, checksum: checksum as u32 } })
     }
 
     /// Writes the fields of a file that has its page already.
     pub fn write(self, file: &File) -> io::Result<()> {
-        let mut fields =
-            [self.generation, self.manifest, self.least_length, self.folded.offset, self.folded.checksum.into(), 0];
+        let mut fields = [
+            self.generation,
+            self.manifest,
+            self.least_length,
+            self.compacted.offset,
+            self.compacted.checksum.into(),
+            0,
+        ];
         fields[5] = checksum(&fields);
         write_at(file, FIELDS_AT, bytemuck::cast_slice(&fields))
     }

@@ -1,4 +1,4 @@
-//! The sections of a file, in the order of their fields. Writing them folds every change into them.
+//! The sections of a file, in the order of their fields. Writing them merges every change into them.
 
 use std::fs::File;
 use std::sync::{Arc, LazyLock};
@@ -7,7 +7,7 @@ use matinee_core::Job;
 use matinee_core::blend::Blend;
 use matinee_core::data::{Kind, Side, Sides, Tally};
 use matinee_core::models::{Role, Roles, Trained};
-use matinee_core::signals::{Learned, RECIPES};
+use matinee_core::signals::{Learned, SIGNALS};
 use matinee_core::snapshot::{Origin, Snapshot};
 use matinee_core::stats::{Baseline, ItemTotals};
 use matinee_core::store::{Activity, Base};
@@ -23,7 +23,7 @@ const STEPS: Option<u64> = Some(3);
 
 /// Every section, with the version that is written. A signal's tables take a new name if their meaning changes.
 static VERSIONS: LazyLock<Vec<(&str, u32)>> = LazyLock::new(|| {
-    let of_signals = RECIPES.iter().filter(|recipe| recipe.learner.is_some()).map(|recipe| (recipe.name, 1));
+    let of_signals = SIGNALS.iter().filter(|spec| spec.learner.is_some()).map(|spec| (spec.name, 1));
     FIXED_SECTIONS.into_iter().chain(of_signals).collect()
 });
 
@@ -50,7 +50,7 @@ pub(super) fn write(
     file: &File,
     stored: &Stored,
     generation: u64,
-    folded: Position,
+    compacted: Position,
     job: &Job,
 ) -> Result<(Header, Position)> {
     let Stored { snapshot, options } = stored;
@@ -98,7 +98,7 @@ pub(super) fn write(
     }
     let (manifest, log_start) = writer.finish()?;
     let end = log::write(file, log_start, snapshot, &snapshot.records_beyond_base())?;
-    let header = Header { generation, manifest, least_length: end.offset, folded };
+    let header = Header { generation, manifest, least_length: end.offset, compacted };
     header.write(file)?;
     header::pad(file, end)?;
     job.report("saving", 3, STEPS)?;
@@ -125,7 +125,7 @@ pub(super) fn read(file: &File, header: Header, job: &Job) -> Result<(Stored, Po
 }
 
 fn read_tables(sections: &Manifest, items: usize) -> Result<Learned> {
-    let learners = RECIPES.iter().filter_map(|recipe| Some((recipe.name, recipe.learner?)));
+    let learners = SIGNALS.iter().filter_map(|spec| Some((spec.name, spec.learner?)));
     let read = |(name, learner)| {
         Ok((name, Arc::new(sections.read(name, |decoder| blend::get_tables(decoder, learner, items))?)))
     };

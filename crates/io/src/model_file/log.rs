@@ -16,14 +16,14 @@ pub(super) fn write(file: &File, position: Position, snapshot: &Snapshot, record
     Ok(position.write(file, &encoder.finish()?)?)
 }
 
-/// Applies every commit after `position` to `snapshot`, and shows each record to `hear`. Gives the log's end.
+/// Applies every commit after `position` to `snapshot`, and passes each record to `on_record`. Gives the log's end.
 ///
 /// A last frame that is not whole is a commit under way, or one that a crash cut off before it was acknowledged.
 pub(super) fn replay(
     file: &File,
     mut position: Position,
     snapshot: &mut Snapshot,
-    mut hear: impl FnMut(&Record),
+    mut on_record: impl FnMut(&Record),
 ) -> Result<Position> {
     let mut bytes = Vec::new();
     loop {
@@ -35,7 +35,7 @@ pub(super) fn replay(
         }
         let Some(end) = end else { return Ok(position) };
         let mut decoder = Decoder::of(std::mem::take(&mut bytes));
-        records::apply(&mut decoder, snapshot, &mut hear)?;
+        records::apply(&mut decoder, snapshot, &mut on_record)?;
         decoder.finish()?;
         position = end;
     }

@@ -1,7 +1,7 @@
 //! The model file: sections, and then a log of the commits since. `docs/model-file.md` describes the format.
 //!
 //! A model is always exactly one file, which is only ever added to or replaced whole. So a copy made at any moment is
-//! sound, and no reader can get in a writer's way.
+//! valid, and no reader can get in a writer's way.
 
 mod blend;
 mod catalog;
@@ -11,11 +11,11 @@ mod error;
 mod format_1;
 mod frames;
 mod header;
-mod held;
 mod layout;
 mod lock;
 mod log;
 mod models;
+mod open_file;
 mod paths;
 mod reading;
 mod records;
@@ -33,10 +33,10 @@ use draft::Draft;
 pub use error::{Error, Result};
 use frames::Position;
 use header::Header;
-pub use held::{Access, ModelFile, News};
 use lock::Lock;
-use reading::Place;
-pub use reading::{Bookmark, Watch};
+pub use open_file::{Access, ChangeFlags, ModelFile};
+use reading::Cursor;
+pub use reading::{ChangeDetector, LoadedFrom};
 
 /// Everything that a file holds.
 #[derive(Debug, Clone)]
@@ -48,22 +48,22 @@ pub struct Stored {
 }
 
 /// Reads what is committed, with no lock and without changing the file.
-pub fn load(path: &Path, job: &Job) -> Result<(Stored, Bookmark)> {
+pub fn load(path: &Path, job: &Job) -> Result<(Stored, LoadedFrom)> {
     let path = paths::existing(path)?;
-    let (stored, place) = reading::read(&File::open(&path)?, &path, job)?;
-    Ok((stored, Bookmark { path, place }))
+    let (stored, cursor) = reading::read(&File::open(&path)?, &path, job)?;
+    Ok((stored, LoadedFrom { path, cursor }))
 }
 
 /// Replaces the model at `path` atomically, or creates it. Another program's file, or a newer model, is left untouched.
 ///
-/// If `bookmark` is of that path, it moves to the new file. Returns whether the old one had changed since the bookmark.
-pub fn save(path: &Path, stored: &Stored, bookmark: Option<&mut Bookmark>, job: &Job) -> Result<bool> {
+/// If `loaded_from` is of that path, it moves to the new file. Returns whether the old one had changed since it was loaded.
+pub fn save(path: &Path, stored: &Stored, loaded_from: Option<&mut LoadedFrom>, job: &Job) -> Result<bool> {
     let path = paths::destination(path)?;
-    let bookmark = bookmark.filter(|bookmark| bookmark.path == path);
+    let loaded_from = loaded_from.filter(|loaded_from| loaded_from.path == path);
     let old = lock_for_replacing(&path)?;
     let generation = old.as_ref().map_or(Ok(0), generation_to_replace)? + 1;
-    let was_changed = match (&bookmark, &old) {
-        (Some(bookmark), Some(old)) => bookmark.is_outdated_by(old)?,
+    let was_changed = match (&loaded_from, &old) {
+        (Some(loaded_from), Some(old)) => loaded_from.is_outdated_by(old)?,
         _ => false,
     };
     let draft = Draft::create(&path)?;
@@ -71,8 +71,8 @@ pub fn save(path: &Path, stored: &Stored, bookmark: Option<&mut Bookmark>, job: 
     let file = draft.publish(|| Ok(job.check()?))?;
     Lock::Commit.release(&file);
     format_1::remove_side_files(&path)?;
-    if let Some(bookmark) = bookmark {
-        bookmark.place = Place::Log(header, end);
+    if let Some(loaded_from) = loaded_from {
+        loaded_from.cursor = Cursor::Log(header, end);
     }
     Ok(was_changed)
 }

@@ -58,14 +58,14 @@ pub(super) fn is_mounted_alone(path: &Path) -> bool {
 
 /// What the file system says of a file without opening it. It changes whenever the file does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Stamp {
+pub(super) struct FileStat {
     length: u64,
     modified: Option<SystemTime>,
     #[cfg(unix)]
     inode: u64,
 }
 
-impl Stamp {
+impl FileStat {
     /// `None` for a file that is missing or empty.
     pub fn of(path: &Path) -> Option<Self> {
         let file = path.metadata().ok().filter(|file| file.len() > 0)?;

@@ -36,7 +36,7 @@ enum Part {
     Totals,
     EventTypes,
     Entry(u32),
-    Ledger,
+    Metadata,
 }
 
 /// Writes the rows that hold what `records` changed, as `snapshot` has it after them.
@@ -53,7 +53,7 @@ pub(super) fn put(encoder: &mut Encoder, snapshot: &Snapshot, records: &[Record]
         Record::Store(StoreRecord::Total { item, .. } | StoreRecord::Activity { item, .. }) => Part::Item(*item),
         Record::Store(StoreRecord::Tally(_) | StoreRecord::Clock(_)) => Part::Totals,
         Record::Store(StoreRecord::EventTypes(_)) => Part::EventTypes,
-        Record::Ledger(_) => Part::Ledger,
+        Record::Metadata(_) => Part::Metadata,
         Record::Store(StoreRecord::NewEntry(id)) => Part::NewEntry(catalog.ids.find(id).expect(IS_THERE)),
         Record::Store(StoreRecord::Entry { id, .. }) => Part::Entry(catalog.ids.find(id).expect(IS_THERE)),
         Record::Store(StoreRecord::NewAttribute(name)) => {
@@ -78,7 +78,7 @@ fn put_part(encoder: &mut Encoder, snapshot: &Snapshot, part: Part) {
         Part::NewEntry(position) => (NEW_ENTRY, store.catalog().ids.get(position)),
         Part::NewAttribute(place) => (NEW_ATTRIBUTE, store.catalog().attribute_names()[place].name.as_str()),
         Part::Entry(position) => (ENTRY, store.catalog().ids.get(position)),
-        Part::Ledger => (LEDGER, ""),
+        Part::Metadata => (LEDGER, ""),
     };
     encoder.text(kind);
     encoder.text(key);
@@ -102,16 +102,16 @@ fn put_part(encoder: &mut Encoder, snapshot: &Snapshot, part: Part) {
         }
         Part::NewEntry(_) | Part::NewAttribute(_) => {}
         Part::Entry(position) => catalog::put_entry(encoder, store.catalog(), position),
-        Part::Ledger => values::put_ledger(encoder, snapshot.ledger()),
+        Part::Metadata => values::put_metadata(encoder, snapshot.metadata()),
     }
 }
 
 /// Decodes each row of a commit, checks that it fits what came before it, and applies its records.
-pub(super) fn apply(decoder: &mut Decoder, snapshot: &mut Snapshot, mut hear: impl FnMut(&Record)) -> Result<()> {
+pub(super) fn apply(decoder: &mut Decoder, snapshot: &mut Snapshot, mut on_record: impl FnMut(&Record)) -> Result<()> {
     for _ in 0..decoder.number::<u64>()? {
         for record in decode(snapshot, &decoder.text()?, decoder.text()?, decoder)? {
             snapshot.apply(&record);
-            hear(&record);
+            on_record(&record);
         }
     }
     Ok(())
@@ -145,7 +145,7 @@ fn decode(snapshot: &Snapshot, kind: &str, key: String, decoder: &mut Decoder) -
         ENTRY => {
             (vec![StoreRecord::Entry { item: catalog::get_entry(decoder, &key)?.map(Arc::new), id: key.clone() }], None)
         }
-        LEDGER => return Ok(vec![Record::Ledger(Arc::new(values::get_ledger(decoder)?))]),
+        LEDGER => return Ok(vec![Record::Metadata(Arc::new(values::get_metadata(decoder)?))]),
         _ => return Err(Error::Newer(format!("changes of the kind {kind:?}"))),
     };
     let vectors = side.map(|_| decoder.optional(values::get_vectors)).transpose()?.flatten();

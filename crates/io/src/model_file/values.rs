@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use matinee_core::data::{EventType, EventTypes, EventWeights, History, NO_TIME, Row, SparseRows, Tally, UserHistory};
 use matinee_core::models::{Role, Roles, Vectors};
-use matinee_core::snapshot::Ledger;
+use matinee_core::snapshot::Metadata;
 
 use super::codec::{Decoder, Encoder};
 use super::error::ensure;
@@ -135,18 +135,18 @@ pub(super) fn get_event_types(decoder: &mut Decoder) -> Result<Arc<EventTypes>> 
     Ok(Arc::new(types))
 }
 
-pub(super) fn put_ledger(encoder: &mut Encoder, ledger: &Ledger) {
-    encoder.optional(ledger.training, Encoder::number);
-    encoder.number(ledger.changes);
-    encoder.list(ledger.positions.iter(), |encoder, (name, position)| {
+pub(super) fn put_metadata(encoder: &mut Encoder, metadata: &Metadata) {
+    encoder.optional(metadata.training, Encoder::number);
+    encoder.number(metadata.changes);
+    encoder.list(metadata.positions.iter(), |encoder, (name, position)| {
         encoder.text(name);
         encoder.text(position);
     });
-    encoder.flag(ledger.has_catalog);
+    encoder.flag(metadata.has_catalog);
 }
 
-pub(super) fn get_ledger(decoder: &mut Decoder) -> Result<Ledger> {
-    Ok(Ledger {
+pub(super) fn get_metadata(decoder: &mut Decoder) -> Result<Metadata> {
+    Ok(Metadata {
         training: decoder.optional(Decoder::number)?,
         changes: decoder.number()?,
         positions: decoder.list(|it| Ok((it.text()?, it.text()?)))?.into_iter().collect(),

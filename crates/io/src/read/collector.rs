@@ -17,7 +17,7 @@ pub struct Problem {
     pub message: String,
 }
 
-/// Why a sound row was left out.
+/// Why a valid row was left out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Omission {
     NoUser,

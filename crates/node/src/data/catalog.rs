@@ -5,7 +5,7 @@ use napi::Env;
 use napi::bindgen_prelude::Either4;
 use napi_derive::napi;
 
-use crate::runtime::memory::Weight;
+use crate::runtime::memory::ExternalMemory;
 
 #[napi]
 pub type AttributeValue = Either4<String, f64, bool, Vec<String>>;
@@ -66,17 +66,17 @@ impl From<ItemChange> for data::ItemChange {
 #[napi]
 pub struct CatalogHandle {
     pub(crate) catalog: Catalog,
-    _weight: Option<Weight>,
+    _memory: Option<ExternalMemory>,
 }
 
 impl CatalogHandle {
     pub fn new(env: Env, catalog: Catalog) -> Self {
-        Self { _weight: Some(Weight::new(env, catalog.bytes())), catalog }
+        Self { _memory: Some(ExternalMemory::new(env, catalog.bytes())), catalog }
     }
 
     /// The handle of a catalogue whose memory a snapshot holds anyway.
     pub fn sharing(catalog: Catalog) -> Self {
-        Self { _weight: None, catalog }
+        Self { _memory: None, catalog }
     }
 
     /// The catalogue of an optional handle: an empty one if there is none.

@@ -18,7 +18,7 @@ pub fn known_weight(name: String, stated: StatedWeights) -> Option<f64> {
     weights.knows(&name).then(|| weights.weight(&name).into())
 }
 
-/// Every known type's folded name, its weight, and whether it undoes others; and the weight of any other type.
+/// Every known type's normalized name, its weight, and whether it undoes others; and the weight of any other type.
 #[napi(catch_unwind)]
 pub fn weight_table(stated: StatedWeights) -> (Vec<(String, f64, bool)>, f64) {
     let weights = to_weights(stated);

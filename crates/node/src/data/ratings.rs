@@ -11,7 +11,7 @@ use napi_derive::napi;
 use crate::data::catalog::CatalogHandle;
 use crate::data::event_types::{StatedWeights, TypeCount, to_weights, type_counts};
 use crate::runtime::job::JobHandle;
-use crate::runtime::memory::Weight;
+use crate::runtime::memory::ExternalMemory;
 
 #[napi(string_enum = "lowercase")]
 #[derive(Clone, Copy)]
@@ -92,7 +92,7 @@ impl Events {
 }
 
 #[napi(object)]
-pub struct Spread {
+pub struct DataSummary {
     pub kind: KindName,
     pub ratings: f64,
     pub users: u32,
@@ -110,7 +110,7 @@ pub struct Spread {
     pub events: Option<Vec<TypeCount>>,
 }
 
-impl Spread {
+impl DataSummary {
     pub fn new(kind: Kind, stated: Option<Range>, [ratings, users, items]: [usize; 3], tally: &Tally) -> Self {
         Self {
             kind: kind.into(),
@@ -182,23 +182,23 @@ impl RatingsBuilder {
 #[napi]
 pub struct RatingsHandle {
     pub(crate) ratings: Arc<Ratings>,
-    _weight: Weight,
+    _memory: ExternalMemory,
 }
 
 impl RatingsHandle {
     pub fn new(env: Env, ratings: Ratings) -> Self {
-        Self { _weight: Weight::new(env, ratings.bytes()), ratings: Arc::new(ratings) }
+        Self { _memory: ExternalMemory::new(env, ratings.bytes()), ratings: Arc::new(ratings) }
     }
 }
 
 #[napi]
 impl RatingsHandle {
     #[napi(catch_unwind)]
-    pub fn spread(&self) -> Spread {
+    pub fn summary(&self) -> DataSummary {
         let Ratings { kind, stated, users, items, tally, event_types, counts_by_type, .. } = &*self.ratings;
-        Spread {
+        DataSummary {
             events: event_types.as_ref().map(|types| type_counts(types, counts_by_type)),
-            ..Spread::new(*kind, *stated, [self.ratings.len(), users.len(), items.len()], tally)
+            ..DataSummary::new(*kind, *stated, [self.ratings.len(), users.len(), items.len()], tally)
         }
     }
 

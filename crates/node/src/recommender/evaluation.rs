@@ -1,13 +1,13 @@
 //! Measures a recommender on held-out events.
 
 use matinee_core::evaluation;
-use matinee_core::signals::Question;
+use matinee_core::signals::Task;
 use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
 use crate::data::ratings::RatingsHandle;
-use crate::recommender::query::{IncludeSeen, to_question, to_scope};
+use crate::recommender::query::{IncludeSeen, to_scope, to_task};
 use crate::recommender::snapshot::SnapshotHandle;
 use crate::runtime::job::JobHandle;
 
@@ -67,7 +67,7 @@ pub fn evaluate<'env>(
         liked: options.liked,
         drop_cold: options.drop_cold,
         replay: options.replay == Some(true),
-        question: options.recency.map(to_question),
+        task: options.recency.map(to_task),
         scope,
         seen_types,
         relevant: options.relevant,
@@ -78,7 +78,7 @@ pub fn evaluate<'env>(
             model: found.model.into(),
             cold_rows: found.cold_pairs as f64,
             judged: found.judged as f64,
-            recency: found.question == Question::Next,
+            recency: found.task == Task::Next,
             baseline: found.baseline.into(),
             trending: found.trending.into(),
         })

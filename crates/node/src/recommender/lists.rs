@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use matinee_core::data::{Side, as_typed};
-use matinee_core::lists::{CoursePredictor, Entry, Request, SimilarityKind};
+use matinee_core::lists::{CoursePredictor, ListEntry, Request, SimilarityKind};
 use matinee_core::models::Person;
 use matinee_core::snapshot::Snapshot;
 use napi::Env;
@@ -19,13 +19,13 @@ use crate::recommender::query::Query;
 use crate::recommender::snapshot::SnapshotHandle;
 use crate::runtime::failure::{Code, Failure};
 use crate::runtime::job::JobHandle;
-use crate::runtime::memory::Held;
+use crate::runtime::memory::Releasable;
 use crate::standalone::stats::Average;
 
-fn pack(snapshot: &Snapshot, person: &Person, list: &[Entry]) -> Vec<f64> {
+fn pack(snapshot: &Snapshot, person: &Person, list: &[ListEntry]) -> Vec<f64> {
     let mut numbers = Vec::with_capacity(1 + 5 * list.len());
     numbers.push(list.len() as f64);
-    for entry @ Entry { item, score, reasons, .. } in list {
+    for entry @ ListEntry { item, score, reasons, .. } in list {
         let rating = snapshot.predictor().rating(person, *item).unwrap_or(f64::NAN);
         numbers.extend([(*item).into(), *score, rating, entry.is_personal().into(), reasons.len() as f64]);
         numbers.extend(
@@ -86,7 +86,7 @@ pub fn recommend_among(
 /// One query for all the users of one snapshot, which are in natural order.
 #[napi]
 pub struct AllUsersHandle {
-    state: Held<Arc<(Snapshot, Vec<u32>, Request)>>,
+    state: Releasable<Arc<(Snapshot, Vec<u32>, Request)>>,
 }
 
 #[napi(catch_unwind)]
@@ -101,7 +101,7 @@ pub fn all_users<'env>(
         let (users, request) = (snapshot.store().users(), query.compile(&snapshot)?);
         Ok(Arc::new((snapshot, users, request)))
     };
-    job.spawn_then(env, work, |_, state| AllUsersHandle { state: Held::new(state, None) })
+    job.spawn_then(env, work, |_, state| AllUsersHandle { state: Releasable::new(state, None) })
 }
 
 #[napi]
@@ -203,6 +203,6 @@ pub fn trending(handle: &SnapshotHandle, query: Query) -> napi::Result<Vec<(Aver
     Ok(with_averages(snapshot, snapshot.lists().trending(&query.compile(snapshot)?)))
 }
 
-fn with_averages(snapshot: &Snapshot, list: Vec<Entry>) -> Vec<(Average, f64)> {
-    list.into_iter().map(|Entry { item, score, .. }| (snapshot.store().item_total(item).into(), score)).collect()
+fn with_averages(snapshot: &Snapshot, list: Vec<ListEntry>) -> Vec<(Average, f64)> {
+    list.into_iter().map(|ListEntry { item, score, .. }| (snapshot.store().item_total(item).into(), score)).collect()
 }

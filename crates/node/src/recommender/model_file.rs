@@ -5,16 +5,16 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use matinee_core::Job;
 use matinee_core::data::Notes;
-use matinee_io::model_file::{self, Access, Bookmark, Error, ModelFile, Stored, Watch};
+use matinee_io::model_file::{self, Access, ChangeDetector, Error, LoadedFrom, ModelFile, Stored};
 use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
 use crate::recommender::snapshot::SnapshotHandle;
-use crate::recommender::updates::{Change, Report, Update};
+use crate::recommender::updates::{Change, Update, UpdateResult};
 use crate::runtime::failure::{Code, Failure};
 use crate::runtime::job::JobHandle;
-use crate::runtime::pools::Lane;
+use crate::runtime::pools::PoolKind;
 
 fn failure(path: &str, error: Error) -> Failure {
     let code = match error {
@@ -36,8 +36,8 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 #[napi]
 #[derive(Clone)]
-pub struct BookmarkHandle {
-    bookmark: Arc<Mutex<Bookmark>>,
+pub struct LoadedFromHandle {
+    loaded_from: Arc<Mutex<LoadedFrom>>,
 }
 
 /// The snapshot, its options, and what the file held.
@@ -46,10 +46,14 @@ pub fn load_model<'env>(
     env: &'env Env,
     job: &JobHandle,
     path: String,
-) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, String, BookmarkHandle)>> {
+) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, String, LoadedFromHandle)>> {
     let work = move |job: &_| model_file::load(Path::new(&path), job).map_err(|error| failure(&path, error));
-    job.spawn_then(env, work, |env, (Stored { snapshot, options }, bookmark)| {
-        (SnapshotHandle::new(env, snapshot), options, BookmarkHandle { bookmark: Arc::new(Mutex::new(bookmark)) })
+    job.spawn_then(env, work, |env, (Stored { snapshot, options }, loaded_from)| {
+        (
+            SnapshotHandle::new(env, snapshot),
+            options,
+            LoadedFromHandle { loaded_from: Arc::new(Mutex::new(loaded_from)) },
+        )
     })
 }
 
@@ -75,15 +79,15 @@ pub fn open_model<'env>(
     };
     let work = move |job: &_| {
         let mut file = ModelFile::open(Path::new(&path), access, job).map_err(|error| failure(&path, error))?;
-        let (stored, _) = file.take_news();
-        Ok((stored, FileHandle { path: path.into(), file: Arc::new(Mutex::new(Some(file))), watch: Arc::default() }))
+        let (stored, _) = file.take_state();
+        Ok((stored, FileHandle { path: path.into(), file: Arc::new(Mutex::new(Some(file))), detector: Arc::default() }))
     };
     job.spawn_then(env, work, |env, (Stored { snapshot, options }, file)| {
         (SnapshotHandle::new(env, snapshot), options, file)
     })
 }
 
-/// Gives whether it replaced changes that others made since the `bookmark`.
+/// Gives whether it replaced changes that others made since it was loaded.
 /// Saving to the file that is `held` open has nothing to do: every change is there already.
 #[napi(catch_unwind)]
 pub fn save_model<'env>(
@@ -93,16 +97,17 @@ pub fn save_model<'env>(
     handle: &SnapshotHandle,
     options: String,
     held: Option<&FileHandle>,
-    bookmark: Option<&BookmarkHandle>,
+    loaded_from: Option<&LoadedFromHandle>,
 ) -> napi::Result<PromiseRaw<'env, bool>> {
-    let (stored, held, bookmark) =
-        (Stored { snapshot: handle.get()?.clone(), options }, held.cloned(), bookmark.cloned());
+    let (stored, held, loaded_from) =
+        (Stored { snapshot: handle.get()?.clone(), options }, held.cloned(), loaded_from.cloned());
     job.spawn(env, move |job| {
         if held.map(|held| held.with(|file| Ok(file.is_at(Path::new(&path))))).transpose()? == Some(true) {
             return Ok(false);
         }
-        let mut bookmark = bookmark.as_ref().map(|handle| lock(&handle.bookmark));
-        model_file::save(Path::new(&path), &stored, bookmark.as_deref_mut(), job).map_err(|error| failure(&path, error))
+        let mut loaded_from = loaded_from.as_ref().map(|handle| lock(&handle.loaded_from));
+        model_file::save(Path::new(&path), &stored, loaded_from.as_deref_mut(), job)
+            .map_err(|error| failure(&path, error))
     })
 }
 
@@ -112,7 +117,7 @@ pub struct FileHandle {
     path: Arc<str>,
     file: Arc<Mutex<Option<ModelFile>>>,
     /// How the file stood before it was last followed. It has its own lock, which no long work holds.
-    watch: Arc<Mutex<Option<Watch>>>,
+    detector: Arc<Mutex<Option<ChangeDetector>>>,
 }
 
 impl FileHandle {
@@ -128,17 +133,17 @@ impl FileHandle {
         env: &'env Env,
         job: &JobHandle,
         act: impl FnOnce(&mut ModelFile, &mut Notes, &Job) -> model_file::Result<bool> + Send + 'static,
-    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Report)>> {
+    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, UpdateResult)>> {
         let this = self.clone();
         let work = move |job: &_| {
             this.with(|file| {
                 let mut notes = Notes::default();
                 let is_done = act(file, &mut notes, job)?;
-                let (Stored { snapshot, options }, news) = file.take_news();
-                Ok(Update { snapshot, news, notes, options: news.is_rebuilt.then_some(options), is_done })
+                let (Stored { snapshot, options }, flags) = file.take_state();
+                Ok(Update { snapshot, flags, notes, options: flags.is_rebuilt.then_some(options), is_done })
             })
         };
-        job.spawn_in(Lane::Changes, env, work, Update::into_handle)
+        job.spawn_in(PoolKind::Changes, env, work, Update::into_handle)
     }
 }
 
@@ -147,7 +152,7 @@ impl FileHandle {
     /// Whether the file has changed since it was last followed.
     #[napi(catch_unwind)]
     pub fn may_have_changed(&self) -> bool {
-        lock(&self.watch).as_ref().is_none_or(Watch::has_changed)
+        lock(&self.detector).as_ref().is_none_or(ChangeDetector::has_changed)
     }
 
     /// Reads what other processes have committed.
@@ -156,10 +161,10 @@ impl FileHandle {
         &self,
         env: &'env Env,
         job: &JobHandle,
-    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Report)>> {
-        let watch = self.watch.clone();
+    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, UpdateResult)>> {
+        let detector = self.detector.clone();
         self.update(env, job, move |file, _, job| {
-            *lock(&watch) = Some(file.watch());
+            *lock(&detector) = Some(file.detector());
             file.follow(job).map(|()| true)
         })
     }
@@ -171,7 +176,7 @@ impl FileHandle {
         env: &'env Env,
         job: &JobHandle,
         changes: Vec<Change>,
-    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Report)>> {
+    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, UpdateResult)>> {
         let changes = Change::take_all(changes);
         self.update(env, job, move |file, notes, job| file.change(&changes(), notes, job).map(|()| true))
     }
@@ -182,7 +187,7 @@ impl FileHandle {
         &self,
         env: &'env Env,
         job: &JobHandle,
-    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Report)>> {
+    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, UpdateResult)>> {
         self.update(env, job, |file, _, job| file.start_training(job))
     }
 
@@ -196,7 +201,7 @@ impl FileHandle {
         trained: &SnapshotHandle,
         then: &SnapshotHandle,
         options: String,
-    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Report)>> {
+    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, UpdateResult)>> {
         let (trained, then) = (trained.get()?.clone(), then.get()?.clone());
         self.update(env, job, move |file, _, job| {
             file.replace(job, |now| {

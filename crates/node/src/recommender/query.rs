@@ -2,7 +2,7 @@
 
 use matinee_core::blend::Scope;
 use matinee_core::lists::{self, Condition, Request, Test};
-use matinee_core::signals::Question;
+use matinee_core::signals::Task;
 use matinee_core::snapshot::Snapshot;
 use napi::Either;
 use napi_derive::napi;
@@ -75,7 +75,7 @@ impl Query {
             max_per: self.max_per.unwrap_or_default(),
             scope: if self.only_seen == Some(true) { Scope::Own } else { scope },
             seen_types,
-            question: self.recency.map_or(Question::Next, to_question),
+            task: self.recency.map_or(Task::Next, to_task),
             reasons: self.explain.unwrap_or(0) as usize,
         };
         if query.reasons > 0 && !snapshot.models().can_explain() {
@@ -94,6 +94,6 @@ pub fn to_scope(include_seen: Option<IncludeSeen>) -> (Scope, Option<Vec<String>
     }
 }
 
-pub fn to_question(recency: bool) -> Question {
-    if recency { Question::Next } else { Question::Overall }
+pub fn to_task(recency: bool) -> Task {
+    if recency { Task::Next } else { Task::Overall }
 }

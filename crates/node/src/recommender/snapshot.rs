@@ -8,9 +8,9 @@ use napi_derive::napi;
 
 use crate::data::catalog::CatalogHandle;
 use crate::data::event_types::{PairCounts, counts_of_pair, type_counts};
-use crate::data::ratings::{Events, Spread, to_milliseconds};
+use crate::data::ratings::{DataSummary, Events, to_milliseconds};
 use crate::runtime::failure::Failure;
-use crate::runtime::memory::{Held, Weight};
+use crate::runtime::memory::{ExternalMemory, Releasable};
 
 #[napi(object)]
 pub struct HeldOut {
@@ -20,7 +20,7 @@ pub struct HeldOut {
 }
 
 #[napi(object)]
-pub struct Ledger {
+pub struct Metadata {
     /// When the last training started and ended, in Unix milliseconds.
     pub training: Option<(f64, f64)>,
     pub changes: f64,
@@ -31,19 +31,19 @@ pub struct Ledger {
 
 #[napi]
 pub struct SnapshotHandle {
-    snapshot: Held<Snapshot>,
+    snapshot: Releasable<Snapshot>,
 }
 
 impl SnapshotHandle {
     /// The handle of a snapshot with a base of its own.
     pub fn new(env: Env, snapshot: Snapshot) -> Self {
-        let weight = Weight::new(env, snapshot.bytes());
-        Self { snapshot: Held::new(snapshot, Some(weight)) }
+        let memory = ExternalMemory::new(env, snapshot.bytes());
+        Self { snapshot: Releasable::new(snapshot, Some(memory)) }
     }
 
     /// The handle of a snapshot whose base another handle accounts for.
     pub fn sharing(_: Env, snapshot: Snapshot) -> Self {
-        Self { snapshot: Held::new(snapshot, None) }
+        Self { snapshot: Releasable::new(snapshot, None) }
     }
 
     pub fn get(&self) -> Result<&Snapshot, Failure> {
@@ -93,12 +93,12 @@ impl SnapshotHandle {
     }
 
     #[napi(catch_unwind)]
-    pub fn spread(&self) -> napi::Result<Spread> {
+    pub fn summary(&self) -> napi::Result<DataSummary> {
         let store = self.get()?.store();
         let counts = store.counts();
-        Ok(Spread {
+        Ok(DataSummary {
             events: store.event_types().map(|types| type_counts(types, store.counts_by_type())),
-            ..Spread::new(store.kind(), store.stated(), [counts.pairs, counts.users, counts.items], store.tally())
+            ..DataSummary::new(store.kind(), store.stated(), [counts.pairs, counts.users, counts.items], store.tally())
         })
     }
 
@@ -140,15 +140,15 @@ impl SnapshotHandle {
     }
 
     #[napi(catch_unwind)]
-    pub fn ledger(&self) -> napi::Result<Ledger> {
+    pub fn metadata(&self) -> napi::Result<Metadata> {
         let snapshot = self.get()?;
-        let ledger = snapshot.ledger();
-        Ok(Ledger {
-            training: ledger.training.map(|time| (time.started as f64, time.ended as f64)),
-            changes: ledger.changes as f64,
+        let metadata = snapshot.metadata();
+        Ok(Metadata {
+            training: metadata.training.map(|time| (time.started as f64, time.ended as f64)),
+            changes: metadata.changes as f64,
             pairs: snapshot.store().counts().pairs as f64,
-            positions: ledger.positions.clone().into_iter().collect(),
-            has_catalog: ledger.has_catalog,
+            positions: metadata.positions.clone().into_iter().collect(),
+            has_catalog: metadata.has_catalog,
         })
     }
 

@@ -3,7 +3,7 @@
 use matinee_core::data::{Notes, Texts};
 use matinee_core::snapshot::{self, Snapshot};
 use matinee_core::store::{Action, Batch, Edit, EventInput};
-use matinee_io::model_file::News;
+use matinee_io::model_file::ChangeFlags;
 use napi::Env;
 use napi::bindgen_prelude::{PromiseRaw, Reference};
 use napi_derive::napi;
@@ -12,7 +12,7 @@ use crate::data::catalog::ItemChange;
 use crate::data::ratings::Events;
 use crate::recommender::snapshot::SnapshotHandle;
 use crate::runtime::job::JobHandle;
-use crate::runtime::pools::Lane;
+use crate::runtime::pools::PoolKind;
 
 #[napi(discriminant = "kind", discriminant_case = "lowercase", object_to_js = false)]
 pub enum Change {
@@ -137,16 +137,16 @@ impl Change {
 /// A new snapshot, on its way to JavaScript.
 pub struct Update {
     pub snapshot: Snapshot,
-    pub news: News,
+    pub flags: ChangeFlags,
     pub notes: Notes,
     pub options: Option<String>,
     pub is_done: bool,
 }
 
-/// What JavaScript needs to know to move on to a new snapshot. The flags are those of `News`.
+/// What JavaScript needs to know to move on to a new snapshot. The flags are those of `ChangeFlags`.
 #[napi(object, object_from_js = false)]
 #[expect(clippy::struct_excessive_bools, reason = "they are independent, and JavaScript reads them by name")]
-pub struct Report {
+pub struct UpdateResult {
     pub has_new_catalog: bool,
     pub is_rebuilt: bool,
     pub is_reloaded: bool,
@@ -159,14 +159,14 @@ pub struct Report {
 }
 
 impl Update {
-    pub fn into_handle(env: Env, update: Self) -> (SnapshotHandle, Report) {
-        let Self { snapshot, news: News { has_new_catalog, is_rebuilt, is_reloaded }, notes, options, is_done } =
+    pub fn into_handle(env: Env, update: Self) -> (SnapshotHandle, UpdateResult) {
+        let Self { snapshot, flags: ChangeFlags { has_new_catalog, is_rebuilt, is_reloaded }, notes, options, is_done } =
             update;
         let handle =
             if is_rebuilt { SnapshotHandle::new(env, snapshot) } else { SnapshotHandle::sharing(env, snapshot) };
         (
             handle,
-            Report {
+            UpdateResult {
                 has_new_catalog,
                 is_rebuilt,
                 is_reloaded,
@@ -185,16 +185,16 @@ pub fn change<'env>(
     job: &JobHandle,
     handle: &SnapshotHandle,
     changes: Vec<Change>,
-) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Report)>> {
+) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, UpdateResult)>> {
     let before = handle.get()?.clone();
     let changes = Change::take_all(changes);
     let work = move |job: &_| {
-        let (changes, mut notes, mut news) = (changes(), Notes::default(), News::default());
+        let (changes, mut notes, mut flags) = (changes(), Notes::default(), ChangeFlags::default());
         let (snapshot, effect) = before.changed(&changes, &mut notes, job)?;
-        news.add(&changes, &effect);
-        Ok(Update { snapshot, news, notes, options: None, is_done: true })
+        flags.add(&changes, &effect);
+        Ok(Update { snapshot, flags, notes, options: None, is_done: true })
     };
-    job.spawn_in(Lane::Changes, env, work, Update::into_handle)
+    job.spawn_in(PoolKind::Changes, env, work, Update::into_handle)
 }
 
 /// A snapshot that was `trained` on the data of `then`, with the data of `now`. Null if `now` is another model.

@@ -10,7 +10,7 @@ use napi::{Env, JsValue};
 use napi_derive::napi;
 
 use crate::runtime::failure::{Code, Failure};
-use crate::runtime::pools::{self, Lane, Report, Task};
+use crate::runtime::pools::{self, Completion, PoolKind, Task};
 
 /// How many threads can run at once. Unlike Node 20's count, this heeds a container's CPU quota.
 #[napi]
@@ -83,24 +83,24 @@ impl JobHandle {
         work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
         finish: impl FnOnce(Env, T) -> U + Send + 'static,
     ) -> napi::Result<PromiseRaw<'env, U>> {
-        self.spawn_in(Lane::Work, env, work, finish)
+        self.spawn_in(PoolKind::Work, env, work, finish)
     }
 
     pub fn spawn_in<'env, T: Send + 'static, U: ToNapiValue + 'static>(
         &self,
-        lane: Lane,
+        kind: PoolKind,
         env: &'env Env,
         work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
         finish: impl FnOnce(Env, T) -> U + Send + 'static,
     ) -> napi::Result<PromiseRaw<'env, U>> {
         let job = self.job.clone();
         let (deferred, promise) = env.create_deferred()?;
-        let run = move |may_run: Result<(), Failure>| -> Report {
+        let run = move |may_run: Result<(), Failure>| -> Completion {
             let guarded = |()| catch_unwind(AssertUnwindSafe(|| work(&job))).unwrap_or_else(|panic| Err(bug(&*panic)));
             let result = may_run.and_then(guarded);
             Box::new(move || deferred.resolve(move |env| Ok(finish(env, result?))))
         };
-        pools::submit(Task { job: self.job.clone(), threads: self.threads, lane, run: Box::new(run) });
+        pools::submit(Task { job: self.job.clone(), threads: self.threads, kind, run: Box::new(run) });
         Ok(PromiseRaw::new(env.raw(), promise.raw()))
     }
 }

@@ -1,4 +1,4 @@
-//! Tells the garbage collector what a handle weighs, or a service that retrains would grow.
+//! Tells the garbage collector how much memory a handle holds, or a service that retrains would grow.
 
 use std::sync::LazyLock;
 use std::sync::mpsc::{Sender, channel};
@@ -8,19 +8,19 @@ use napi::Env;
 use crate::runtime::failure::{Code, Failure};
 
 /// Counts against the JavaScript heap until it is dropped. It cannot leave its thread.
-pub struct Weight {
+pub struct ExternalMemory {
     env: Env,
     bytes: i64,
 }
 
-impl Weight {
+impl ExternalMemory {
     pub fn new(env: Env, bytes: usize) -> Self {
         let bytes = bytes as i64;
         Self { env, bytes: env.adjust_external_memory(bytes).map_or(0, |_| bytes) }
     }
 }
 
-impl Drop for Weight {
+impl Drop for ExternalMemory {
     fn drop(&mut self) {
         // This fails only when the environment is going away, and its heap with it.
         let _ = self.env.adjust_external_memory(-self.bytes);
@@ -28,22 +28,22 @@ impl Drop for Weight {
 }
 
 /// Something large that TypeScript frees as soon as it is done with it, without waiting for the collector.
-pub struct Held<T>(Option<(T, Option<Weight>)>);
+pub struct Releasable<T>(Option<(T, Option<ExternalMemory>)>);
 
-impl<T: Send + 'static> Held<T> {
-    pub fn new(value: T, weight: Option<Weight>) -> Self {
-        Self(Some((value, weight)))
+impl<T: Send + 'static> Releasable<T> {
+    pub fn new(value: T, memory: Option<ExternalMemory>) -> Self {
+        Self(Some((value, memory)))
     }
 
     pub fn get(&self) -> Result<&T, Failure> {
         self.0.as_ref().map(|held| &held.0).ok_or_else(|| Failure::new(Code::Closed, "This recommender is closed."))
     }
 
-    /// Takes over the value of `other`, and its weight if it has one of its own.
+    /// Takes over the value of `other`, and its memory if it has one of its own.
     pub fn take_from(&mut self, other: &mut Self) {
-        let (old, old_weight) = self.0.take().unzip();
+        let (old, old_memory) = self.0.take().unzip();
         drop_elsewhere(old);
-        self.0 = other.0.take().map(|(value, weight)| (value, weight.or(old_weight.flatten())));
+        self.0 = other.0.take().map(|(value, memory)| (value, memory.or(old_memory.flatten())));
     }
 
     pub fn release(&mut self) {
@@ -53,11 +53,11 @@ impl<T: Send + 'static> Held<T> {
 
 /// Freeing a model, or many changes to one, takes long enough to stall the event loop.
 fn drop_elsewhere(value: impl Send + 'static) {
-    static BIN: LazyLock<Sender<Box<dyn Send>>> = LazyLock::new(|| {
+    static SENDER: LazyLock<Sender<Box<dyn Send>>> = LazyLock::new(|| {
         let (sender, receiver) = channel();
         let _ = std::thread::Builder::new().name("matinee-free".into()).spawn(|| receiver.into_iter().for_each(drop));
         sender
     });
     // If the thread could not start, this fails and the value is dropped here.
-    let _ = BIN.send(Box::new(value));
+    let _ = SENDER.send(Box::new(value));
 }

@@ -11,12 +11,12 @@ use crate::runtime::failure::{Code, Failure};
 
 /// Changes have pools of their own, so that trainings and loads can never hold up an update.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Lane {
+pub enum PoolKind {
     Work,
     Changes,
 }
 
-impl Lane {
+impl PoolKind {
     fn most_pools(self) -> usize {
         match self {
             Self::Work => 4,
@@ -29,14 +29,14 @@ impl Lane {
 const MOST_IDLE_POOLS: usize = 3;
 
 /// What a task has left to do once its pool is free again.
-pub type Report = Box<dyn FnOnce()>;
+pub type Completion = Box<dyn FnOnce()>;
 
 pub struct Task {
     pub job: Arc<Job>,
     pub threads: usize,
-    pub lane: Lane,
+    pub kind: PoolKind,
     /// It is called on a pool, or else with the reason that it cannot run.
-    pub run: Box<dyn FnOnce(Result<(), Failure>) -> Report + Send>,
+    pub run: Box<dyn FnOnce(Result<(), Failure>) -> Completion + Send>,
 }
 
 struct Pools {
@@ -68,27 +68,27 @@ pub fn withdraw(job: &Arc<Job>) {
 }
 
 fn start_waiting() {
-    while let Some((Task { threads, lane, run, .. }, idle)) = next_task() {
+    while let Some((Task { threads, kind, run, .. }, idle)) = next_task() {
         match idle.map_or_else(|| build(threads), Ok) {
             Ok(pool) => pool.clone().spawn(move || {
-                let report = run(Ok(()));
-                give_back(lane, Some(pool));
-                report();
+                let complete = run(Ok(()));
+                give_back(kind, Some(pool));
+                complete();
                 start_waiting();
             }),
             Err(failure) => {
-                give_back(lane, None);
+                give_back(kind, None);
                 run(Err(failure))();
             }
         }
     }
 }
 
-/// The first task whose lane has room, and an idle pool of its size if there is one.
+/// The first task whose kind has room, and an idle pool of its size if there is one.
 fn next_task() -> Option<(Task, Option<Arc<ThreadPool>>)> {
     let Pools { idle, running, waiting } = &mut *pools();
-    let task = waiting.remove(waiting.iter().position(|task| running[task.lane as usize] < task.lane.most_pools())?)?;
-    running[task.lane as usize] += 1;
+    let task = waiting.remove(waiting.iter().position(|task| running[task.kind as usize] < task.kind.most_pools())?)?;
+    running[task.kind as usize] += 1;
     let pool = idle.iter().rposition(|pool| pool.current_num_threads() == task.threads).map(|place| idle.remove(place));
     Some((task, pool))
 }
@@ -100,9 +100,9 @@ fn build(threads: usize) -> Result<Arc<ThreadPool>, Failure> {
     pool.map(Arc::new).map_err(refused)
 }
 
-fn give_back(lane: Lane, pool: Option<Arc<ThreadPool>>) {
+fn give_back(kind: PoolKind, pool: Option<Arc<ThreadPool>>) {
     let mut pools = pools();
-    pools.running[lane as usize] -= 1;
+    pools.running[kind as usize] -= 1;
     pools.idle.extend(pool);
     if pools.idle.len() > MOST_IDLE_POOLS {
         pools.idle.remove(0);

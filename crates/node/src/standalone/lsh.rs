@@ -8,7 +8,7 @@ use napi_derive::napi;
 
 use crate::data::catalog::CatalogHandle;
 use crate::runtime::job::JobHandle;
-use crate::runtime::memory::Weight;
+use crate::runtime::memory::ExternalMemory;
 
 #[napi(catch_unwind)]
 pub fn signature(seeds: Vec<i32>, keywords: Vec<String>) -> Vec<i32> {
@@ -53,7 +53,7 @@ pub fn build_buckets<'env>(
 pub struct SimilarityHandle {
     catalog: Catalog,
     index: SimilarityIndex,
-    _weight: Weight,
+    _memory: ExternalMemory,
 }
 
 #[napi]
@@ -76,6 +76,6 @@ pub fn build_similarity<'env>(
     job.spawn_then(
         env,
         move |job| Ok((SimilarityIndex::build(&catalog, threshold, job)?, catalog)),
-        |env, (index, catalog)| SimilarityHandle { _weight: Weight::new(env, index.bytes()), catalog, index },
+        |env, (index, catalog)| SimilarityHandle { _memory: ExternalMemory::new(env, index.bytes()), catalog, index },
     )
 }

@@ -11,7 +11,7 @@ use napi_derive::napi;
 
 use crate::data::ratings::{Bounds, RatingsHandle, to_range};
 use crate::runtime::job::JobHandle;
-use crate::runtime::memory::Weight;
+use crate::runtime::memory::ExternalMemory;
 use crate::standalone::method::Method;
 
 /// Also gives the regularisation of an `ials` model.
@@ -29,7 +29,7 @@ pub fn train_factors<'env>(
         Ok((method.train(&matrix, None, job)?, Sides { users: matrix.users, items: matrix.items }, regularization))
     };
     job.spawn_then(env, work, |env, (model, ids, regularization)| {
-        (ModelHandle { _weight: Weight::new(env, model.bytes()), model, ids }, regularization.map(as_typed))
+        (ModelHandle { _memory: ExternalMemory::new(env, model.bytes()), model, ids }, regularization.map(as_typed))
     })
 }
 
@@ -52,7 +52,7 @@ pub fn train_baseline<'env>(
 pub struct ModelHandle {
     model: FactorModel,
     ids: Sides<Arc<Ids>>,
-    _weight: Weight,
+    _memory: ExternalMemory,
 }
 
 impl ModelHandle {

@@ -9,7 +9,7 @@ use crate::data::catalog::CatalogHandle;
 use crate::data::ratings::{Events, RatingsHandle};
 use crate::recommender::snapshot::SnapshotHandle;
 use crate::runtime::job::JobHandle;
-use crate::runtime::memory::Weight;
+use crate::runtime::memory::ExternalMemory;
 
 #[napi(object)]
 pub struct Average {
@@ -43,7 +43,7 @@ pub struct Year {
 #[napi]
 pub struct AggregatorHandle {
     aggregator: Aggregator,
-    _weight: Weight,
+    _memory: ExternalMemory,
 }
 
 #[napi]
@@ -68,8 +68,10 @@ pub fn aggregate<'env>(
     catalog: Option<&CatalogHandle>,
 ) -> napi::Result<PromiseRaw<'env, AggregatorHandle>> {
     let (ratings, catalog) = (ratings.ratings.clone(), CatalogHandle::or_empty(catalog));
-    let wrap =
-        |env, aggregator: Aggregator| AggregatorHandle { _weight: Weight::new(env, aggregator.bytes()), aggregator };
+    let wrap = |env, aggregator: Aggregator| AggregatorHandle {
+        _memory: ExternalMemory::new(env, aggregator.bytes()),
+        aggregator,
+    };
     job.spawn_then(env, move |_| Ok(Aggregator::build(&ratings, catalog)), wrap)
 }
 

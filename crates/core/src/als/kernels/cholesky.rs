@@ -91,7 +91,7 @@ impl<S: Simd> Batch<S> {
 
     /// Whether f32 was enough for a lane.
     #[inline(always)]
-    pub fn is_sound(&self, lane: usize) -> bool {
+    pub fn is_valid(&self, lane: usize) -> bool {
         scalars(&[self.least_pivot_share])[lane] > LEAST_PIVOT_SHARE
     }
 

@@ -141,7 +141,7 @@ impl<S: Simd> Solver<S> {
             read_lane(&self.batch.solution, lane, vector);
             read_lane(&self.inverse_diagonal, lane, inverse_diagonal);
             let settled = self.pivoting.as_ref().is_none_or(|pivoting| pivoting.is_settled(lane));
-            if !(settled && self.batch.is_sound(lane) && vector.iter().all(|factor| factor.is_finite())) {
+            if !(settled && self.batch.is_valid(lane) && vector.iter().all(|factor| factor.is_finite())) {
                 self.solve_in_f64(systems, index, vector, inverse_diagonal)?;
             }
         }

@@ -49,7 +49,7 @@ impl Dual {
         for ((x, &inverse), &pull) in x.iter_mut().zip(inverse).zip(lanes::<S>(&terms.pull)) {
             *x = simd.mul_f32s(inverse, pull);
         }
-        let (length, mut is_sound) = (x.len(), true);
+        let (length, mut is_valid) = (x.len(), true);
         for (entry, &column) in columns.iter().enumerate() {
             let y = &lanes::<S>(other.padded(column as usize))[..length];
             let (earlier, rest) = lanes_mut::<S>(&mut self.corrections).split_at_mut(entry * length);
@@ -58,7 +58,7 @@ impl Dual {
                 u[at] = simd.mul_f32s(inverse[at], y[at]);
             }
             let weight = terms.weights.get(entry).copied().unwrap_or(1.0);
-            is_sound &= weight * dot(simd, y, u) <= MOST_LEVERAGE;
+            is_valid &= weight * dot(simd, y, u) <= MOST_LEVERAGE;
             for (product, earlier) in self.products.iter_mut().zip(earlier.chunks_exact(length)) {
                 *product = dot(simd, earlier, y);
             }
@@ -72,11 +72,11 @@ impl Dual {
             }
         }
         // A factor's square must fit too. This also catches a diagonal of 0.
-        is_sound &= vector.iter().fold(true, |fits, factor| fits & (factor.abs() < 1e17));
+        is_valid &= vector.iter().fold(true, |fits, factor| fits & (factor.abs() < 1e17));
         for factor in vector {
-            *factor = if is_sound { flush(*factor) } else { 0.0 };
+            *factor = if is_valid { flush(*factor) } else { 0.0 };
         }
-        is_sound
+        is_valid
     }
 
     /// The padded diagonal of the inverse matrix of the row that was just solved, which had `entries` entries.

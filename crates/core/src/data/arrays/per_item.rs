@@ -55,24 +55,24 @@ impl<T: Clone + Default> PerItem<T> {
     }
 }
 
-/// For each chunk of items, a number that none of their heights exceeds. It lets a search for the highest skip most chunks.
+/// For each chunk of items, a number that none of their keys exceeds. It lets a top-k search skip most chunks.
 #[derive(Debug, Clone)]
-pub struct Peaks(PerItem<f64>);
+pub struct BlockMaxima(PerItem<f64>);
 
-impl Peaks {
-    pub fn of<T>(values: &[T], height: impl Fn(&T) -> f64) -> Self {
-        let peak = |chunk: &[T]| chunk.iter().map(&height).fold(0.0, f64::max);
-        Self(PerItem::new(&values.chunks(CHUNK).map(peak).collect::<Vec<_>>()))
+impl BlockMaxima {
+    pub fn of<T>(values: &[T], key: impl Fn(&T) -> f64) -> Self {
+        let maximum = |chunk: &[T]| chunk.iter().map(&key).fold(0.0, f64::max);
+        Self(PerItem::new(&values.chunks(CHUNK).map(maximum).collect::<Vec<_>>()))
     }
 
-    /// Notes an item's new height. A peak is never lowered. One that is too high only makes a search slower.
-    pub fn raise(&mut self, item: u32, height: f64) {
-        if height > self.0.get(item / CHUNK as u32) {
-            *self.0.get_mut(item / CHUNK as u32) = height;
+    /// Notes an item's new key. A maximum is never lowered. One that is too high only makes a search slower.
+    pub fn raise(&mut self, item: u32, key: f64) {
+        if key > self.0.get(item / CHUNK as u32) {
+            *self.0.get_mut(item / CHUNK as u32) = key;
         }
     }
 
-    /// Offers `visit` the first `items` of `values` that are `among` a set. `visit` returns the least `height` that
+    /// Offers `visit` the first `items` of `values` that are `among` a set. `visit` returns the least `key` that
     /// is still of use, and the scan then skips most lower items.
     #[inline(always)]
     pub fn scan<T: Copy + Default>(
@@ -80,7 +80,7 @@ impl Peaks {
         values: &PerItem<T>,
         items: u32,
         among: Option<&ItemSet>,
-        height: impl Fn(T) -> f64,
+        key: impl Fn(T) -> f64,
         mut visit: impl FnMut(u32, T) -> f64,
     ) {
         // Scattered values are fetched in batches, so that their waits for memory overlap.
@@ -94,7 +94,7 @@ impl Peaks {
             }
             let chunk = values.chunk(index).unwrap_or(&defaults);
             if wanted == u64::MAX {
-                wanted = mask_of(chunk, |value| height(value) >= floor);
+                wanted = mask_of(chunk, |value| key(value) >= floor);
             }
             for at in bits_of(wanted & u64::MAX >> CHUNK.saturating_sub((items - first) as usize)) {
                 prefetch(&chunk[at..=at]);
@@ -128,20 +128,20 @@ mod tests {
 
     #[test]
     fn a_scan_finds_the_highest_and_skips_most() {
-        let heights: Vec<f64> = (0..9990).map(|item| (mix(1, item) % 1_000_000) as f64).collect();
-        let (mut values, mut peaks) = (PerItem::new(&heights), Peaks::of(&heights, |&height| height));
+        let keys: Vec<f64> = (0..9990).map(|item| (mix(1, item) % 1_000_000) as f64).collect();
+        let (mut values, mut maxima) = (PerItem::new(&keys), BlockMaxima::of(&keys, |&key| key));
         *values.get_mut(9001) = 2e6;
-        peaks.raise(9001, 2e6);
+        maxima.raise(9001, 2e6);
         let evens = ItemSet::of((0..9990).step_by(2), 9990);
-        for (among, expected) in [(None, 2e6), (Some(&evens), heights.iter().step_by(2).copied().fold(0.0, f64::max))] {
+        for (among, expected) in [(None, 2e6), (Some(&evens), keys.iter().step_by(2).copied().fold(0.0, f64::max))] {
             let (mut highest, mut visits) = (0.0, 0);
-            peaks.scan(
+            maxima.scan(
                 &values,
                 9990,
                 among,
-                |height| height,
-                |_, height| {
-                    (highest, visits) = (height.max(highest), visits + 1);
+                |key| key,
+                |_, key| {
+                    (highest, visits) = (key.max(highest), visits + 1);
                     highest
                 },
             );

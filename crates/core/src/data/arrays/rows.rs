@@ -146,7 +146,7 @@ impl SparseRows {
         Self { starts, columns, values }
     }
 
-    /// Whether it is a sound matrix of this size.
+    /// Whether it is a valid matrix of this size.
     pub fn fits(&self, height: usize, width: usize) -> bool {
         self.len() == height
             && [self.columns.len(), self.values.len()] == [self.starts[height]; 2]

@@ -7,7 +7,7 @@ use rpds::VectorSync;
 use crate::data::{Attribute, AttributeName, GrowingIds, Item, ItemChange, Notes, PerItem};
 
 #[derive(Debug)]
-pub struct Entry {
+pub struct CatalogEntry {
     pub title: Box<str>,
     /// Indexes into [`Catalog::genres`], in the order given.
     pub genres: Box<[u32]>,
@@ -18,7 +18,7 @@ pub struct Entry {
     pub fingerprint: u32,
 }
 
-impl Entry {
+impl CatalogEntry {
     #[inline]
     pub fn attribute(&self, name: u32) -> Option<&Attribute> {
         self.attributes.iter().find(|held| held.0 == name).map(|held| &held.1)
@@ -34,7 +34,7 @@ pub struct Catalog {
     pub genres: GrowingIds,
     attribute_names: Arc<Vec<AttributeName>>,
     /// An item that was removed keeps its position, without an entry.
-    entries: PerItem<Option<Arc<Entry>>>,
+    entries: PerItem<Option<Arc<CatalogEntry>>>,
     len: usize,
     /// The positions whose titles [`Self::set`] has changed, in order. An index of the titles catches up by it.
     retitled: VectorSync<u32>,
@@ -74,7 +74,7 @@ impl Catalog {
     }
 
     /// Replaces the entry of an id, or with `None` removes it. Returns the entry that it had.
-    pub fn set(&mut self, id: &str, item: Option<&Item>) -> Option<Arc<Entry>> {
+    pub fn set(&mut self, id: &str, item: Option<&Item>) -> Option<Arc<CatalogEntry>> {
         let position = self.reserve(id);
         if self.entry(position).map(|entry| &*entry.title) != item.map(|item| &*item.title) {
             self.retitled.push_back_mut(position);
@@ -84,7 +84,7 @@ impl Catalog {
         before
     }
 
-    fn entry_of(&mut self, item: &Item) -> Entry {
+    fn entry_of(&mut self, item: &Item) -> CatalogEntry {
         let mut genres = Vec::new();
         for genre in item.genres.iter().map(|genre| self.genres.intern(genre)) {
             if !genres.contains(&genre) {
@@ -108,8 +108,8 @@ impl Catalog {
             checksum.update(&[0]);
             self.bytes += text.len();
         }
-        self.bytes += size_of::<Entry>() + size_of_val(&attributes[..]);
-        Entry {
+        self.bytes += size_of::<CatalogEntry>() + size_of_val(&attributes[..]);
+        CatalogEntry {
             title: item.title.as_str().into(),
             genres: genres.into(),
             description: item.description.as_str().into(),
@@ -151,7 +151,7 @@ impl Catalog {
 
     /// The entry at a position, unless it was removed.
     #[inline]
-    pub fn entry(&self, position: u32) -> Option<&Entry> {
+    pub fn entry(&self, position: u32) -> Option<&CatalogEntry> {
         self.entries.at(position)?.as_deref()
     }
 

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::data::arrays::rows::starts_of;
 use crate::data::ratings::repeats::{ByUser, is_sorted};
-use crate::data::{Cell, Event, Kind, NO_TIME, Pair, PairDraft, Ratings, Row, SparseRows, Tag, as_typed};
+use crate::data::{Cell, Event, Kind, NO_TIME, OwnedPair, Pair, Ratings, Row, SparseRows, Tag, as_typed};
 
 /// One [`Cell`] for each pair of a user and an item, in columns.
 #[derive(Debug, Default)]
@@ -64,13 +64,13 @@ impl History {
         let mut history = Self::with_capacity(pairs, !ratings.time.is_empty());
         for span in by_user.starts.windows(2) {
             let of_items = by_user.events[span[0]..span[1]].chunk_by(|a, b| a.item() == b.item());
-            let drafts = of_items.filter_map(|events| {
-                events.iter().fold(None, |draft, event| {
+            let owned_pairs = of_items.filter_map(|events| {
+                events.iter().fold(None, |owned, event| {
                     let row = event.row();
-                    Some(PairDraft::with(draft, event.item(), ratings.event(row), Kind::Counts, ratings.time_of(row)))
+                    Some(OwnedPair::with(owned, event.item(), ratings.event(row), Kind::Counts, ratings.time_of(row)))
                 })
             });
-            history.push(drafts.collect::<Vec<_>>().iter().map(PairDraft::pair));
+            history.push(owned_pairs.collect::<Vec<_>>().iter().map(OwnedPair::pair));
         }
         history
     }

@@ -72,13 +72,13 @@ impl<'a> Pair<'a> {
 
 /// A pair that events can be added to.
 #[derive(Debug, Clone)]
-pub struct PairDraft {
+pub struct OwnedPair {
     item: u32,
     cell: Cell,
     log: Vec<Event>,
 }
 
-impl PairDraft {
+impl OwnedPair {
     pub fn of(pair: Pair) -> Self {
         Self { item: pair.item, cell: pair.cell, log: pair.log.to_vec() }
     }
@@ -95,23 +95,23 @@ impl PairDraft {
     /// The pair after one more `event`, which arrives at the time `now`.
     pub fn with(before: Option<Self>, item: u32, (event, tag): (Cell, Tag), kind: Kind, now: i64) -> Self {
         let is_plain = tag == Tag::UNTYPED && event.value >= 0.0;
-        let fits_a_cell = |draft: &Self| draft.log.is_empty() && draft.cell.time == event.time;
+        let fits_a_cell = |owned: &Self| owned.log.is_empty() && owned.cell.time == event.time;
         let needs_log = kind == Kind::Counts && !(is_plain && before.as_ref().is_none_or(fits_a_cell));
-        let mut draft = match before {
+        let mut owned = match before {
             None => Self { item, cell: event, log: Vec::new() },
-            Some(mut draft) => {
-                if needs_log && draft.log.is_empty() {
-                    draft.log = draft.pair().events().collect();
+            Some(mut owned) => {
+                if needs_log && owned.log.is_empty() {
+                    owned.log = owned.pair().events().collect();
                 }
-                draft.cell.merge(event, kind, now);
-                draft
+                owned.cell.merge(event, kind, now);
+                owned
             }
         };
         if needs_log {
-            draft.add_to_log(Event { time: event.time, item, value: event.value as f32, tag });
-            draft.cell.value = net_value(draft.log.iter().copied());
+            owned.add_to_log(Event { time: event.time, item, value: event.value as f32, tag });
+            owned.cell.value = net_value(owned.log.iter().copied());
         }
-        draft
+        owned
     }
 
     fn add_to_log(&mut self, event: Event) {

@@ -1,6 +1,6 @@
 //! The types of event that some data has, such as views and purchases.
 
-use super::weights::{fold, mean_the_same};
+use super::weights::{mean_the_same, normalize};
 use crate::data::{EventWeights, LARGEST_RATING};
 use crate::{Error, Result};
 
@@ -78,7 +78,7 @@ impl EventTypes {
     /// The number of the type called `name`, which is added if it is new. The empty name is no type, and has 0.
     pub fn intern(&mut self, name: &str) -> Result<u32> {
         let exact = self.iter().find(|(_, known)| known.name == name);
-        match exact.or_else(|| self.iter().find(|(_, known)| fold(&known.name) == fold(name))) {
+        match exact.or_else(|| self.iter().find(|(_, known)| normalize(&known.name) == normalize(name))) {
             _ if name.is_empty() => Ok(0),
             Some((number, _)) => Ok(number),
             None => self.add(EventType {

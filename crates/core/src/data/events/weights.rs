@@ -3,7 +3,7 @@
 /// Types that mean the same.
 struct Family {
     worth: Worth,
-    /// Folded names, separated by spaces.
+    /// Normalized names, separated by spaces.
     spellings: &'static str,
 }
 
@@ -64,19 +64,20 @@ const fn undoing(family: &'static str, spellings: &'static str) -> Family {
 pub const UNKNOWN_WEIGHT: f32 = 1.0;
 
 /// A name without its case and punctuation, so that `Add to cart` is `add_to_cart`.
-pub(crate) fn fold(name: &str) -> String {
-    let folded: String = name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect();
-    if folded.is_empty() { name.into() } else { folded }
+pub(crate) fn normalize(name: &str) -> String {
+    let normalized: String =
+        name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect();
+    if normalized.is_empty() { name.into() } else { normalized }
 }
 
 fn family_of(name: &str) -> Option<usize> {
-    let folded = fold(name);
-    FAMILIES.iter().position(|family| family.spellings.split(' ').any(|spelling| spelling == folded))
+    let normalized = normalize(name);
+    FAMILIES.iter().position(|family| family.spellings.split(' ').any(|spelling| spelling == normalized))
 }
 
 /// Whether two names are spellings of one type.
 pub(crate) fn mean_the_same(one: &str, other: &str) -> bool {
-    fold(one) == fold(other) || family_of(one).is_some_and(|family| family_of(other) == Some(family))
+    normalize(one) == normalize(other) || family_of(one).is_some_and(|family| family_of(other) == Some(family))
 }
 
 /// The built-in weights, and the caller's own.
@@ -107,14 +108,14 @@ impl EventWeights {
             && self.weight(name) < 0.0
     }
 
-    /// The folded name of every type that it knows, in all its spellings.
+    /// The normalized name of every type that it knows, in all its spellings.
     pub fn names(&self) -> impl Iterator<Item = String> {
         let built_in = FAMILIES.iter().flat_map(|family| family.spellings.split(' '));
-        built_in.chain(self.stated.iter().map(|(name, _)| name.as_str())).map(fold)
+        built_in.chain(self.stated.iter().map(|(name, _)| name.as_str())).map(normalize)
     }
 
     fn stated_for(&self, name: &str) -> Option<f32> {
-        let exact = self.stated.iter().find(|(stated, _)| fold(stated) == fold(name));
+        let exact = self.stated.iter().find(|(stated, _)| normalize(stated) == normalize(name));
         exact.or_else(|| self.stated.iter().find(|(stated, _)| mean_the_same(stated, name))).map(|&(_, weight)| weight)
     }
 }

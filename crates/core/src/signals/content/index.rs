@@ -14,7 +14,7 @@ use crate::data::{ItemSet, Row, Side, SparseRows};
 use crate::models::Role;
 use crate::rank::{Blocked, GrowingPanels, Panels, Scored, Search, Top, by_index};
 use crate::signals::table::row_of;
-use crate::signals::{Allowed, Lesson, Purpose, Sources, Tables};
+use crate::signals::{Allowed, ModelView, Purpose, Tables, TrainingInput};
 use crate::simd::Factors;
 use crate::store::Store;
 
@@ -33,27 +33,27 @@ fn words_in(store: &Store, item: u32) -> Vec<(u32, f32)> {
     index.entry(item).map(|entry| words_of(&index.catalog, entry)).unwrap_or_default()
 }
 
-pub(super) fn learn(lesson: &Lesson) -> Result<Tables> {
-    let Sources { store, models } = lesson.sources;
-    if store.catalog_index().catalog.is_empty() && lesson.purpose != Purpose::Serving {
+pub(super) fn learn(input: &TrainingInput) -> Result<Tables> {
+    let ModelView { store, models } = input.view;
+    if store.catalog_index().catalog.is_empty() && input.purpose != Purpose::Serving {
         return Ok(Vec::new());
     }
-    let mut tables = match lesson.earlier.get(super::RECIPE.name) {
+    let mut tables = match input.earlier.get(super::SPEC.name) {
         Some(earlier) => earlier[..RIDGE].to_vec(),
-        None => learn_words(lesson)?,
+        None => learn_words(input)?,
     };
-    let ranker = models.get(Role::Ranker).filter(|_| lesson.purpose != Purpose::Cases);
+    let ranker = models.get(Role::Ranker).filter(|_| input.purpose != Purpose::Examples);
     let shared = tables[VOCABULARY].span(0).len();
     let ridge =
-        ranker.map(|ranker| Ridge::learn(&tables[WORDS], shared, &ranker.vectors.items, lesson.job)).transpose()?;
+        ranker.map(|ranker| Ridge::learn(&tables[WORDS], shared, &ranker.vectors.items, input.job)).transpose()?;
     tables.push(ridge.as_ref().map(Ridge::table).unwrap_or_default());
     Ok(tables)
 }
 
-fn learn_words(lesson: &Lesson) -> Result<Tables> {
-    let store = lesson.sources.store;
+fn learn_words(input: &TrainingInput) -> Result<Tables> {
+    let store = input.view.store;
     let items = 0..if store.catalog_index().catalog.is_empty() { 0 } else { store.indexes(Side::Items) };
-    let split = |item: u32| lesson.job.check().map(|()| words_in(store, item));
+    let split = |item: u32| input.job.check().map(|()| words_in(store, item));
     let mut words: Vec<_> = items.clone().into_par_iter().map(split).collect::<Result<_>>()?;
     let mut tables = vec![Vocabulary::table(&words), SparseRows::default(), SparseRows::default()];
     let vocabulary = Vocabulary::of(&tables[VOCABULARY]);
@@ -83,9 +83,9 @@ struct Base {
     ridge: Option<Ridge>,
     /// Each word's items, the weightiest first: those that the ranker knows, and the new ones.
     postings: [SparseRows; 2],
-    /// The new items that the regression has a guess for, and those guesses in the same order.
-    guessed: Vec<u32>,
-    guesses: Factors,
+    /// The new items that the regression has an estimate for, and those estimates in the same order.
+    estimated: Vec<u32>,
+    estimates: Factors,
     panels: Panels,
 }
 
@@ -95,7 +95,7 @@ struct Changed {
     fingerprint: u32,
     words: Vec<u32>,
     weights: Vec<f32>,
-    guess: Option<Vec<f32>>,
+    estimate: Option<Vec<f32>>,
 }
 
 /// A copy is cheap.
@@ -104,42 +104,42 @@ pub(super) struct Index {
     base: Arc<Base>,
     changed: HashTrieMapSync<u32, Arc<Changed>>,
     changed_postings: Postings,
-    /// The guesses for those of the changed entries that are new.
-    changed_guesses: GrowingPanels,
+    /// The estimates for those of the changed entries that are new.
+    changed_estimates: GrowingPanels,
 }
 
 impl Index {
-    pub fn open(sources: Sources, tables: Arc<Tables>) -> Self {
+    pub fn open(view: ModelView, tables: Arc<Tables>) -> Self {
         let words = &tables[WORDS];
-        let width = sources.models.get(Role::Ranker).map_or(1, crate::als::FactorModel::width);
+        let width = view.models.get(Role::Ranker).map_or(1, crate::als::FactorModel::width);
         let ridge = Ridge::of(&tables[RIDGE], width);
-        let has_guess = |&item: &u32| {
-            sources.models.is_new_to_ranker(item) && ridge.as_ref().is_some_and(|it| it.knows(words.row(item as usize)))
+        let has_estimate = |&item: &u32| {
+            view.models.is_new_to_ranker(item) && ridge.as_ref().is_some_and(|it| it.knows(words.row(item as usize)))
         };
-        let guessed: Vec<u32> = (0..words.len() as u32).filter(has_guess).collect();
-        let guesses = Factors::from_fn(guessed.len(), width, |place, row| {
-            let guess = ridge.as_ref().and_then(|ridge| ridge.guess(words.row(guessed[place] as usize)));
-            row.copy_from_slice(&guess.expect("the regression knows a word of each of these items"));
+        let estimated: Vec<u32> = (0..words.len() as u32).filter(has_estimate).collect();
+        let estimates = Factors::from_fn(estimated.len(), width, |place, row| {
+            let estimate = ridge.as_ref().and_then(|ridge| ridge.estimate(words.row(estimated[place] as usize)));
+            row.copy_from_slice(&estimate.expect("the regression knows a word of each of these items"));
         });
         let by_word = words.transposed(tables[VOCABULARY].columns.len());
         let base = Base {
             vocabulary: Vocabulary::of(&tables[VOCABULARY]),
-            postings: [false, true].map(|new| postings(&by_word, |item| sources.models.is_new_to_ranker(item) == new)),
-            panels: Panels::of(&guesses, |_| true),
+            postings: [false, true].map(|new| postings(&by_word, |item| view.models.is_new_to_ranker(item) == new)),
+            panels: Panels::of(&estimates, |_| true),
             tables,
             ridge,
-            guessed,
-            guesses,
+            estimated,
+            estimates,
         };
         let mut index = Self {
             base: Arc::new(base),
             changed: HashTrieMapSync::default(),
             changed_postings: Postings::default(),
-            changed_guesses: GrowingPanels::new(width),
+            changed_estimates: GrowingPanels::new(width),
         };
-        for item in 0..sources.store.indexes(Side::Items) {
-            if index.is_stale(sources.store, item) {
-                index.refresh(sources, item);
+        for item in 0..view.store.indexes(Side::Items) {
+            if index.is_stale(view.store, item) {
+                index.refresh(view, item);
             }
         }
         index
@@ -156,19 +156,19 @@ impl Index {
     }
 
     /// Reads an item's text again. The result depends on that text alone, so a reopened file has the same index.
-    pub fn refresh(&mut self, Sources { store, models }: Sources, item: u32) {
+    pub fn refresh(&mut self, ModelView { store, models }: ModelView, item: u32) {
         for (word, weight) in self.changed.get(&item).into_iter().flat_map(|old| old.row().entries()) {
             self.changed_postings.remove(word, item, weight);
         }
         self.changed.remove_mut(&item);
         if !self.is_stale(store, item) {
-            return self.changed_guesses.set(item, None);
+            return self.changed_estimates.set(item, None);
         }
         let (words, weights) = self.base.vocabulary.weigh(&words_in(store, item)).into_iter().unzip();
-        let mut changed = Changed { fingerprint: fingerprint(store, item), words, weights, guess: None };
+        let mut changed = Changed { fingerprint: fingerprint(store, item), words, weights, estimate: None };
         let ridge = self.base.ridge.as_ref().filter(|_| models.is_new_to_ranker(item));
-        changed.guess = ridge.and_then(|ridge| ridge.guess(changed.row()));
-        self.changed_guesses.set(item, changed.guess.as_deref());
+        changed.estimate = ridge.and_then(|ridge| ridge.estimate(changed.row()));
+        self.changed_estimates.set(item, changed.estimate.as_deref());
         changed.row().entries().for_each(|(word, weight)| self.changed_postings.insert(word, item, weight));
         self.changed.insert_mut(item, Arc::new(changed));
     }
@@ -211,35 +211,38 @@ impl Index {
     }
 
     /// The regression's vector for a new item.
-    pub fn guess(&self, item: u32) -> Option<&[f32]> {
+    pub fn estimate(&self, item: u32) -> Option<&[f32]> {
         match self.changed.get(&item) {
-            Some(changed) => changed.guess.as_deref(),
-            None => self.base.guessed.binary_search(&item).ok().map(|place| self.base.guesses.row(place)),
+            Some(changed) => changed.estimate.as_deref(),
+            None => self.base.estimated.binary_search(&item).ok().map(|place| self.base.estimates.row(place)),
         }
     }
 
-    /// The `count` allowed items whose guesses suit `vector` best, of those that training saw and of those that came since.
-    pub fn best_guesses(&self, vector: &[f32], count: usize, allowed: Allowed) -> Vec<Scored> {
-        let Base { guessed, guesses, panels, .. } = &*self.base;
+    /// The `count` allowed items whose estimates suit `vector` best, of those that training saw and of those that came since.
+    pub fn best_estimates(&self, vector: &[f32], count: usize, allowed: Allowed) -> Vec<Scored> {
+        let Base { estimated, estimates, panels, .. } = &*self.base;
         let rows_among = |set: &ItemSet| {
-            ItemSet::of((0..).zip(guessed).filter(|(_, item)| set.contains(**item)).map(|(row, _)| row), guessed.len())
+            ItemSet::of(
+                (0..).zip(estimated).filter(|(_, item)| set.contains(**item)).map(|(row, _)| row),
+                estimated.len(),
+            )
         };
         let mut search = [Search { vector, blocked: Blocked::none(panels), top: Top::new(count, by_index) }];
-        panels.search_among(guesses, allowed.shortlist.map(rows_among).as_ref(), &mut search, |_, row| {
-            allowed.contains(guessed[row as usize]) && !self.is_changed(guessed[row as usize])
+        panels.search_among(estimates, allowed.shortlist.map(rows_among).as_ref(), &mut search, |_, row| {
+            allowed.contains(estimated[row as usize]) && !self.is_changed(estimated[row as usize])
         });
         let [Search { top, .. }] = search;
-        let trained = top.into_sorted().into_iter().map(|row| Scored { index: guessed[row.index as usize], ..row });
+        let trained = top.into_sorted().into_iter().map(|row| Scored { index: estimated[row.index as usize], ..row });
         let mut later = Top::new(count, by_index);
-        self.changed_guesses.search(vector, &mut later, |item| allowed.contains(item));
+        self.changed_estimates.search(vector, &mut later, |item| allowed.contains(item));
         trained.chain(later.into_sorted()).collect()
     }
 
     /// The memory held, apart from the tables and the overlay.
     pub fn bytes(&self) -> usize {
-        let Base { postings, guesses, panels, ridge, .. } = &*self.base;
+        let Base { postings, estimates, panels, ridge, .. } = &*self.base;
         postings.iter().map(SparseRows::bytes).sum::<usize>()
-            + guesses.bytes()
+            + estimates.bytes()
             + panels.bytes()
             + ridge.as_ref().map_or(0, Ridge::bytes)
     }

@@ -3,17 +3,17 @@
 use std::cmp::Ordering;
 
 use super::index::Index;
-use super::{ALL, Content, GUESSED, RECENT, SQUARES};
+use super::{ALL, Content, ESTIMATED, RECENT, SQUARES};
 use crate::als::dot;
 use crate::data::{Row, Side, SparseRows};
 use crate::models::Role;
 use crate::rank::{Scored, Top, by_index};
 use crate::signals::selection::best;
 use crate::signals::votes::{Sums, Vote, linear};
-use crate::signals::{Allowed, Cause, Columns, Opinion, Question, SUMS, Signal, Sources, Subject};
+use crate::signals::{Allowed, Columns, Contribution, ModelView, SUMS, Signal, Task, UserContext, UserScorer};
 
-/// A profile has no use for the guessed score's sum, and keeps the last step's words there.
-const LAST: usize = GUESSED;
+/// A profile has no use for the estimated score's sum, and keeps the last step's words there.
+const LAST: usize = ESTIMATED;
 
 /// How many of a person's items make their profile, for what comes next and otherwise.
 const LATEST_ITEMS: usize = 30;
@@ -22,13 +22,13 @@ const STRONGEST_ITEMS: usize = 200;
 /// How widely a profile is searched for: how many of its words, and how many items of each.
 const KNOWN_REACH: (usize, usize) = (24, 64);
 const NEW_REACH: (usize, usize) = (128, 128);
-/// New items have no other signal to propose them, so each of the two scores proposes this many times more.
+/// New items have no other signal to retrieve them, so each of the two scores retrieves this many times more.
 const FOR_NEW_ITEMS: usize = 3;
 
 pub(super) struct Profile<'a> {
     content: &'a Content,
-    sources: Sources<'a>,
-    subject: &'a Subject<'a>,
+    view: ModelView<'a>,
+    context: &'a UserContext<'a>,
     is_for_new_items: bool,
     votes: Vec<Vote<'a>>,
     /// Each word's sums over the person's items, and 1 over the length of each of those vectors.
@@ -43,9 +43,9 @@ fn terms(weights: [f32; SUMS], weight: f32) -> [f32; SUMS] {
 }
 
 impl<'a> Profile<'a> {
-    pub fn of(content: &'a Content, sources: Sources<'a>, subject: &'a Subject, is_for_new_items: bool) -> Self {
-        let is_for_next = subject.question == Some(Question::Next) && !is_for_new_items;
-        let interests = subject.interests().take(if is_for_next { LATEST_ITEMS } else { STRONGEST_ITEMS });
+    pub fn of(content: &'a Content, view: ModelView<'a>, context: &'a UserContext, is_for_new_items: bool) -> Self {
+        let is_for_next = context.task == Some(Task::Next) && !is_for_new_items;
+        let interests = context.interests().take(if is_for_next { LATEST_ITEMS } else { STRONGEST_ITEMS });
         let votes: Vec<Vote> = interests
             .map(|it| Vote {
                 voter: it.item,
@@ -57,7 +57,7 @@ impl<'a> Profile<'a> {
         let squares =
             sums.iter().fold([0.0; SUMS], |total, (_, sums)| std::array::from_fn(|at| total[at] + sums[at] * sums[at]));
         let scales = squares.map(|square: f32| square.sqrt().max(1e-9).recip());
-        Self { content, sources, subject, is_for_new_items, votes, sums, scales }
+        Self { content, view, context, is_for_new_items, votes, sums, scales }
     }
 
     #[inline]
@@ -70,11 +70,11 @@ impl<'a> Profile<'a> {
 
     /// The person's vector in the ranker, and a new item's.
     fn vectors(&self, item: u32) -> Option<(&[f32], Vec<f32>)> {
-        let person = self.subject.person.vector(Role::Ranker).filter(|_| self.is_for_new_items)?;
-        Some((person, self.content.guess_vector(self.sources, item)?))
+        let person = self.context.person.vector(Role::Ranker).filter(|_| self.is_for_new_items)?;
+        Some((person, self.content.estimate_vector(self.view, item)?))
     }
 
-    fn propose_by_words(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
+    fn retrieve_by_words(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         let (words, items) = if self.is_for_new_items { NEW_REACH } else { KNOWN_REACH };
         let recent = if self.is_for_new_items { 0.0 } else { self.scales[RECENT] };
         let weights = self.sums.iter().map(|(word, sums)| (word, sums[ALL] * self.scales[ALL] + sums[RECENT] * recent));
@@ -82,15 +82,15 @@ impl<'a> Profile<'a> {
             best(weights, words).iter().map(|it| (it.index, it.score)).unzip();
         let mut top = Top::new(count, by_index);
         let words = Row { columns: &columns, values: &values };
-        offer_matches(&self.content.0, self.sources, words, &[self.is_for_new_items], items, &mut top, allowed);
+        offer_matches(&self.content.0, self.view, words, &[self.is_for_new_items], items, &mut top, allowed);
         top.into_sorted()
     }
 
-    fn propose_by_guess(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
-        let Some(vector) = self.subject.person.vector(Role::Ranker) else { return Vec::new() };
+    fn retrieve_by_estimate(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
+        let Some(vector) = self.context.person.vector(Role::Ranker) else { return Vec::new() };
         let mut solved = Top::new(count, by_index);
-        self.sources.models.new_panels().search(vector, &mut solved, |item| allowed.contains(item));
-        [self.content.0.best_guesses(vector, count, allowed), solved.into_sorted()].concat()
+        self.view.models.new_panels().search(vector, &mut solved, |item| allowed.contains(item));
+        [self.content.0.best_estimates(vector, count, allowed), solved.into_sorted()].concat()
     }
 }
 
@@ -98,7 +98,7 @@ impl<'a> Profile<'a> {
 /// among the known items, the new ones or both. Only the `most` weightiest items of each word count.
 pub(super) fn offer_matches(
     index: &Index,
-    sources: Sources,
+    view: ModelView,
     words: Row,
     kinds: &[bool],
     most: usize,
@@ -119,11 +119,11 @@ pub(super) fn offer_matches(
         }
         votes.iter_mut().zip(listed.rows()).for_each(|(vote, row)| vote.row = row);
     }
-    let sums = Sums::of(&votes, sources.store.indexes(Side::Items) as usize, linear);
+    let sums = Sums::of(&votes, view.store.indexes(Side::Items) as usize, linear);
     for (item, [as_trained, as_changed, ..]) in sums.iter() {
         if as_changed > 0.0 {
             top.offer(item, as_changed, |item| {
-                kinds.contains(&sources.models.is_new_to_ranker(item)) && allowed.contains(item)
+                kinds.contains(&view.models.is_new_to_ranker(item)) && allowed.contains(item)
             });
         } else {
             top.offer(item, as_trained, |item| allowed.contains(item) && !index.is_changed(item));
@@ -131,20 +131,23 @@ pub(super) fn offer_matches(
     }
 }
 
-impl Opinion for Profile<'_> {
-    fn propose(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
+impl UserScorer for Profile<'_> {
+    fn retrieve(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         if !self.is_for_new_items {
-            return self.propose_by_words(count, allowed);
+            return self.retrieve_by_words(count, allowed);
         }
-        [self.propose_by_words(FOR_NEW_ITEMS * count, allowed), self.propose_by_guess(FOR_NEW_ITEMS * count, allowed)]
-            .concat()
+        [
+            self.retrieve_by_words(FOR_NEW_ITEMS * count, allowed),
+            self.retrieve_by_estimate(FOR_NEW_ITEMS * count, allowed),
+        ]
+        .concat()
     }
 
-    fn describe(&self, items: &[u32], columns: Columns) {
+    fn write_features(&self, items: &[u32], columns: Columns) {
         columns.fill(items, |item| {
             let products = self.products(item);
             let cosine = |sum: usize| products[sum] * self.scales[sum];
-            let [score, guessed_cosine] = self.vectors(item).map_or([0.0; 2], |(person, item)| {
+            let [score, estimated_cosine] = self.vectors(item).map_or([0.0; 2], |(person, item)| {
                 let score = dot(person, &item);
                 [score as f32, (score / (dot(person, person) * dot(&item, &item)).sqrt().max(1e-18)) as f32]
             });
@@ -155,7 +158,7 @@ impl Opinion for Profile<'_> {
                 cosine(LAST),
                 products[SQUARES].sqrt(),
                 score,
-                guessed_cosine,
+                estimated_cosine,
             ]
         });
     }
@@ -163,18 +166,18 @@ impl Opinion for Profile<'_> {
     fn knows(&self, item: u32) -> bool {
         let index = &self.content.0;
         let shares_a_word = || index.words(item).columns.iter().any(|&word| self.sums.get(word)[ALL] > 0.0);
-        let has_guess = || self.subject.person.vector(Role::Ranker).is_some() && index.guess(item).is_some();
+        let has_estimate = || self.context.person.vector(Role::Ranker).is_some() && index.estimate(item).is_some();
         if self.is_for_new_items {
-            self.sources.models.is_new_to_ranker(item) && (has_guess() || shares_a_word())
+            self.view.models.is_new_to_ranker(item) && (has_estimate() || shares_a_word())
         } else {
             shares_a_word()
         }
     }
 
-    fn causes(&self, items: &[u32]) -> Vec<Vec<Cause>> {
-        let system = self.is_for_new_items.then(|| self.subject.person.system(self.sources.models)).flatten();
-        let terms_of = system.as_ref().map(|system| system.terms_of_scores(items.len(), self.subject.reasons));
-        let causes = |&item: &u32| {
+    fn contributions(&self, items: &[u32]) -> Vec<Vec<Contribution>> {
+        let system = self.is_for_new_items.then(|| self.context.person.system(self.view.models)).flatten();
+        let terms_of = system.as_ref().map(|system| system.terms_of_scores(items.len(), self.context.reasons));
+        let contributions = |&item: &u32| {
             let words = Sums::of(
                 &[Vote { voter: item, row: self.content.0.words(item), weights: [1.0; SUMS] }],
                 self.content.0.slots(),
@@ -186,16 +189,16 @@ impl Opinion for Profile<'_> {
                     let (own, other) = (terms(vote.weights, weight), words.get(word));
                     sums = std::array::from_fn(|at| sums[at] + f64::from(own[at] * other[at]));
                 }
-                sums[GUESSED] = 0.0;
-                Cause { item: vote.voter, terms: sums }
+                sums[ESTIMATED] = 0.0;
+                Contribution { item: vote.voter, terms: sums }
             });
-            let guessed = self
+            let estimated = self
                 .vectors(item)
                 .zip(terms_of.as_ref())
                 .into_iter()
                 .flat_map(|((_, vector), terms_of)| terms_of(&vector));
-            by_words.chain(guessed.map(|(item, term)| Cause { item, terms: [0.0, 0.0, term, 0.0] })).collect()
+            by_words.chain(estimated.map(|(item, term)| Contribution { item, terms: [0.0, 0.0, term, 0.0] })).collect()
         };
-        items.iter().map(causes).collect()
+        items.iter().map(contributions).collect()
     }
 }

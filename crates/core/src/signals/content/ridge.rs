@@ -1,4 +1,4 @@
-//! Guesses an item's vector in the ranker from its words: a ridge regression, solved by conjugate gradients.
+//! Estimates an item's vector in the ranker from its words: a ridge regression, solved by conjugate gradients.
 
 use crate::als::Vectors;
 use crate::data::{Row, SparseRows};
@@ -81,7 +81,7 @@ impl Ridge {
     }
 
     /// The vector of an item with these words, if it [knows](Self::knows) any.
-    pub fn guess(&self, words: Row) -> Option<Vec<f32>> {
+    pub fn estimate(&self, words: Row) -> Option<Vec<f32>> {
         let mut vector = self.0.row(self.0.len() - 1).to_vec();
         for (word, weight) in known(words, self.0.len() - 1).entries() {
             vector.iter_mut().zip(self.0.row(word as usize)).for_each(|(sum, factor)| *sum += weight * factor);

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 use unicode_segmentation::UnicodeSegmentation;
 
-use crate::data::{Catalog, Entry};
+use crate::data::{Catalog, CatalogEntry};
 use crate::random::{hash_text, mix};
 
 /// A word of the title, a genre or a short attribute counts as this many words of the description.
@@ -14,9 +14,9 @@ const EMPHASIS: f32 = 2.0;
 const LONGEST_LABEL: usize = 40;
 
 /// Each word of an entry with its count, ascending by hash.
-pub(super) fn words_of(catalog: &Catalog, entry: &Entry) -> Vec<(u32, f32)> {
+pub(super) fn words_of(catalog: &Catalog, entry: &CatalogEntry) -> Vec<(u32, f32)> {
     let mut words = Vec::new();
-    let label = |kind: &str, text: &str| (mix(hash_text(kind), hash_text(&folded(text))) as u32, EMPHASIS);
+    let label = |kind: &str, text: &str| (mix(hash_text(kind), hash_text(&normalized(text))) as u32, EMPHASIS);
     split(&entry.title, |word| words.push((word, EMPHASIS)));
     split(&without_html(&entry.description), |word| words.push((word, 1.0)));
     words.extend(entry.genres.iter().map(|&genre| label("", catalog.genres.get(genre))));
@@ -33,14 +33,14 @@ pub(super) fn words_of(catalog: &Catalog, entry: &Entry) -> Vec<(u32, f32)> {
     words.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|word| word.1).sum())).collect()
 }
 
-fn folded(text: &str) -> String {
+fn normalized(text: &str) -> String {
     if text.is_ascii() { text.to_ascii_lowercase() } else { text.nfkc().collect::<String>().to_lowercase() }
 }
 
 /// Splits by Unicode's rules. Those make a word of each letter of a script that has no spaces, so such letters also
 /// count in pairs.
 fn split(text: &str, mut take: impl FnMut(u32)) {
-    let text = folded(text);
+    let text = normalized(text);
     let mut last_letter = None;
     for (start, word) in text.unicode_word_indices() {
         take(hash_text(word) as u32);

@@ -95,9 +95,9 @@ impl Sections for Connection {
                 bytes.extend_from_slice(row.get_ref(1)?.as_blob()?);
                 row.get(0)
             })?;
-            let is_sound = stored == checksum(name, &part.to_le_bytes(), bytes);
+            let is_valid = stored == checksum(name, &part.to_le_bytes(), bytes);
             part += 1;
-            ensure(is_sound, &format!("its {name} section fails its checksum"))
+            ensure(is_valid, &format!("its {name} section fails its checksum"))
         }))
     }
 }

@@ -120,12 +120,12 @@ impl Decoding {
     }
 }
 
-/// The likeliest code page. A source that is mostly sound UTF-8 stays UTF-8 if its stray bytes stand alone, as accented
+/// The likeliest code page. A source that is mostly valid UTF-8 stays UTF-8 if its stray bytes stand alone, as accented
 /// letters do. If they make up whole words, nothing suits it.
 fn guess_encoding(source: &Source, job: &Job) -> Result<Option<&'static Encoding>> {
     const ENOUGH: usize = 1 << 18;
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    let (mut sound, mut stray, mut fed, mut in_words) = (0, 0, 0, 0);
+    let (mut valid, mut stray, mut fed, mut in_words) = (0, 0, 0, 0);
     source.read(&Meter::silent(job), |bytes| {
         let mut blocks = Blocks::new(bytes, Cut::Anywhere);
         while (fed < ENOUGH || stray == 0)
@@ -137,7 +137,7 @@ fn guess_encoding(source: &Source, job: &Job) -> Result<Option<&'static Encoding
                     run = chunk.invalid().len()
                         + if chunk.valid().is_ascii() && !chunk.valid().is_empty() { 0 } else { run };
                     in_words += usize::from(run > 2 && !chunk.invalid().is_empty());
-                    sound += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
+                    valid += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
                     stray += usize::from(!chunk.invalid().is_empty());
                 }
                 if fed < ENOUGH {
@@ -148,7 +148,7 @@ fn guess_encoding(source: &Source, job: &Job) -> Result<Option<&'static Encoding
         }
         Ok(())
     })?;
-    Ok(if stray > sound {
+    Ok(if stray > valid {
         Some(detector.guess(None, Utf8Detection::Deny))
     } else {
         (4 * in_words < stray).then_some(UTF_8)

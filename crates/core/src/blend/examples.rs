@@ -1,137 +1,136 @@
-//! Cases: a person as they were, the signals' candidates for them, and what they really chose.
+//! Training examples for a mix. Each is one person at one moment, their candidates, and the targets: what they then chose.
 
 use rayon::prelude::*;
 
-use super::hold_out::HoldOut;
-use super::{Opinions, Scope};
+use super::split::Split;
+use super::{Scope, UserScorers};
 use crate::als::FactorModel;
 use crate::data::{History, Liked, Matrix, Side, SparseRows, Tag};
 use crate::models::{Models, Person, Role};
 use crate::rank::{ListScore, Panels};
-use crate::signals::{Allowed, Question, Sheet, Signals, Sources, Subject};
+use crate::signals::{Allowed, FeatureMatrix, ModelView, Signals, Task, UserContext};
 use crate::store::{Choice, Store};
 use crate::{Job, Result};
 
 pub(super) const LIST_LENGTH: usize = 10;
-/// Cases whose histories and trends are in memory at once.
+/// Examples whose histories and trends are in memory at once.
 const BLOCK: usize = 16 * Panels::GROUP;
-/// The data has repeats to learn from if this share of the answers are items that the person had before.
+/// The data has repeats to learn from if this share of the targets are items that the person had before.
 const REPEAT_SHARE: f64 = 0.02;
 
-/// How much it matters to foresee an event. Anything worth more than a view matters several times as much. It levels
+/// How much it matters to predict an event. Anything worth more than a view matters several times as much. It levels
 /// off, or purchases would drown the carts that lead to them.
-pub(super) fn answer_weight(tag: Tag) -> f32 {
+pub(super) fn target_weight(tag: Tag) -> f32 {
     const CEILING: f32 = 7.0;
     let weight = tag.weight.abs();
     if weight <= 1.0 { weight } else { CEILING - (CEILING - 1.0) / weight }
 }
 
-pub(super) struct Case {
+pub(super) struct Example {
     pub user: u32,
     pub is_stranger: bool,
     /// A row for each candidate: first the new items, and then the person's own.
-    pub features: Sheet,
+    pub features: FeatureMatrix,
     pub new_rows: usize,
     /// The rows of the candidates that the person chose, ascending.
     pub hits: Vec<usize>,
     /// The weight of each hit.
     pub hit_weights: Vec<f32>,
-    /// How much the case counts in training, beside others. It is 1 without types.
+    /// How much the example counts in training, beside others. It is 1 without types.
     pub weight: f32,
     /// How many items they chose, candidates or not, and how many of those were new to them.
-    pub answers: usize,
-    pub new_answers: usize,
+    pub targets: usize,
+    pub new_targets: usize,
     /// The nDCG of the most popular new items.
     pub popular: f64,
 }
 
-/// A step after the cut that was drawn as a case.
+/// A step after the cut that was drawn as an example.
 pub(super) struct Step {
     pub time: i64,
     pub user: u32,
     /// Its liked items, ascending, each with its weight.
-    pub answers: Vec<(u32, f32)>,
+    pub targets: Vec<(u32, f32)>,
     /// How much it counts beside the other sampled steps.
     pub weight: f32,
 }
 
-/// The signals, built on a hold-out.
-pub(super) struct Examiner<'a> {
+/// Makes examples, with signals that were trained without the held-out events.
+pub(super) struct TrainingSetBuilder<'a> {
     /// All the events.
     pub matrix: &'a Matrix,
     pub liked: Liked,
-    pub hold_out: &'a HoldOut,
+    pub split: &'a Split,
     pub store: Store,
     pub models: Models,
     pub signals: Signals,
     pub job: &'a Job,
 }
 
-/// What a case is made from.
-pub(super) struct Exam<'a> {
+/// A person, and the held-out items that a list for them should hold.
+pub(super) struct HeldOutQuery<'a> {
     user: u32,
     pub person: Person<'a>,
     /// The store with its trends as they stood.
     store: Store,
-    /// The items, ascending, each with its [weight](answer_weight).
-    pub answers: Vec<(u32, f32)>,
+    /// The items, ascending, each with its [weight](target_weight).
+    pub targets: Vec<(u32, f32)>,
     weight: f32,
     /// Items that are neither right nor wrong, ascending.
     ignored: Vec<u32>,
 }
 
-impl Examiner<'_> {
-    /// A case for each sampled user, whose answers are their hidden pairs.
-    pub fn overall_cases(&self) -> Result<Vec<Case>> {
-        let exams: Vec<Exam> = self.hold_out.sampled.par_iter().map(|&user| self.overall_exam(user)).collect();
-        self.cases(&exams, Question::Overall, Scope::New, &self.by_popularity())
+impl TrainingSetBuilder<'_> {
+    /// An example for each sampled user, whose targets are their hidden pairs.
+    pub fn overall_examples(&self) -> Result<Vec<Example>> {
+        let queries: Vec<HeldOutQuery> = self.split.sampled.par_iter().map(|&user| self.overall_query(user)).collect();
+        self.examples(&queries, Task::Overall, Scope::New, &self.by_popularity())
     }
 
-    pub fn overall_exam(&self, user: u32) -> Exam<'_> {
+    pub fn overall_query(&self, user: u32) -> HeldOutQuery<'_> {
         let pairs = self.matrix.history.user(user as usize).pairs();
-        let earlier = pairs.clone().filter_map(|pair| pair.before(self.hold_out.cut));
-        let hidden =
-            earlier.filter(|pair| HoldOut::hides(user, pair.item) && self.liked.accepts(pair.cell.value as f32));
-        Exam {
+        let earlier = pairs.clone().filter_map(|pair| pair.before(self.split.cut));
+        let hidden = earlier.filter(|pair| Split::hides(user, pair.item) && self.liked.accepts(pair.cell.value as f32));
+        HeldOutQuery {
             user,
             person: Person::user(&self.store, &self.models, Some(user), false),
             store: self.store.clone(),
-            answers: hidden.map(|pair| (pair.item, answer_weight(pair.main_tag()))).collect(),
+            targets: hidden.map(|pair| (pair.item, target_weight(pair.main_tag()))).collect(),
             weight: 1.0,
-            ignored: pairs.filter(|pair| pair.before(self.hold_out.cut).is_none()).map(|pair| pair.item).collect(),
+            ignored: pairs.filter(|pair| pair.before(self.split.cut).is_none()).map(|pair| pair.item).collect(),
         }
     }
 
-    /// A case for each of a sample of the steps after the cut. Its history is everything before that step.
-    pub fn next_cases(&self) -> Result<Vec<Case>> {
+    /// An example for each of a sample of the steps after the cut. Its history is everything before that step.
+    pub fn next_examples(&self) -> Result<Vec<Example>> {
         let Some(ranker) = self.models.get(Role::Ranker) else { return Ok(Vec::new()) };
         let (steps, choices) = (self.sampled_steps(), self.later_choices());
         let (scope, popular) = (self.scope_of(&steps), self.by_popularity());
         let (mut activity, mut coming) = (self.store.activity().clone(), &choices[..]);
-        let mut cases = Vec::new();
+        let mut examples = Vec::new();
         for steps in steps.chunks(BLOCK) {
             let people = self.people_before(steps, ranker)?;
-            let exams = steps.iter().zip(people).map(|(step, person)| {
+            let queries = steps.iter().zip(people).map(|(step, person)| {
                 let earlier = coming.split_off(..coming.partition_point(|choice| choice.time < step.time));
                 activity.add(earlier.unwrap_or_default());
                 let store = self.store.with_activity(activity.clone());
-                Exam {
+                HeldOutQuery {
                     user: step.user,
                     person,
                     store,
-                    answers: step.answers.clone(),
+                    targets: step.targets.clone(),
                     weight: step.weight,
                     ignored: Vec::new(),
                 }
             });
-            cases.extend(self.cases(&exams.collect::<Vec<_>>(), Question::Next, scope, &popular)?);
+            examples.extend(self.examples(&queries.collect::<Vec<_>>(), Task::Next, scope, &popular)?);
         }
-        Ok(cases)
+        Ok(examples)
     }
 
     fn later_choices(&self) -> Vec<Choice> {
         let weighting = self.matrix.weighting();
-        let cut = self.hold_out.cut;
+        let cut = self.split.cut;
         let of_user = |user: usize| {
             let pairs = self.matrix.history.user(user).pairs().filter(move |pair| pair.cell.time >= cut);
             pairs.flat_map(move |pair| Choice::of(pair, weighting)).filter(move |choice| choice.time >= cut)
@@ -143,11 +142,11 @@ impl Examiner<'_> {
 
     /// Own items are candidates only where people come back to them. Otherwise the mix would learn to bury them.
     fn scope_of(&self, steps: &[Step]) -> Scope {
-        let answers = || steps.iter().flat_map(|step| step.answers.iter().map(move |&(item, _)| (step, item)));
+        let targets = || steps.iter().flat_map(|step| step.targets.iter().map(move |&(item, _)| (step, item)));
         let is_repeat = |&(step, item): &(&Step, u32)| {
             self.matrix.history.user(step.user as usize).find(item).and_then(|pair| pair.before(step.time)).is_some()
         };
-        let has_repeats = answers().filter(is_repeat).count() as f64 > REPEAT_SHARE * answers().count() as f64;
+        let has_repeats = targets().filter(is_repeat).count() as f64 > REPEAT_SHARE * targets().count() as f64;
         if has_repeats { Scope::All } else { Scope::New }
     }
 
@@ -175,60 +174,61 @@ impl Examiner<'_> {
         items
     }
 
-    fn cases(&self, exams: &[Exam], question: Question, scope: Scope, popular: &[u32]) -> Result<Vec<Case>> {
+    fn examples(&self, queries: &[HeldOutQuery], task: Task, scope: Scope, popular: &[u32]) -> Result<Vec<Example>> {
         let weighting = self.store.weighting();
-        let groups = exams.par_chunks(Panels::GROUP).map(|exams| {
+        let groups = queries.par_chunks(Panels::GROUP).map(|queries| {
             self.job.check()?;
-            let subjects: Vec<_> = exams.iter().map(|exam| Subject::of(&exam.person, question, weighting)).collect();
-            let sources = Sources { store: &self.store, models: &self.models };
-            let proposals = Opinions::propose_to_all(&self.signals, sources, &subjects, Allowed::ALL);
-            let cases = exams.iter().zip(&subjects).zip(proposals).map(|((exam, subject), ready)| {
-                let opinions = Opinions::of(&self.signals, Sources { store: &exam.store, ..sources }, subject);
-                exam.case(&opinions, opinions.candidates(scope, Allowed::ALL, ready), popular)
+            let contexts: Vec<_> =
+                queries.iter().map(|query| UserContext::of(&query.person, task, weighting)).collect();
+            let view = ModelView { store: &self.store, models: &self.models };
+            let retrieved = UserScorers::retrieve_many(&self.signals, view, &contexts, Allowed::ALL);
+            let examples = queries.iter().zip(&contexts).zip(retrieved).map(|((query, context), ready)| {
+                let scorers = UserScorers::of(&self.signals, ModelView { store: &query.store, ..view }, context);
+                query.example(&scorers, scorers.candidates(scope, Allowed::ALL, ready), popular)
             });
-            Ok(cases.collect())
+            Ok(examples.collect())
         });
-        Ok(groups.collect::<Result<Vec<Vec<Case>>>>()?.into_iter().flatten().collect())
+        Ok(groups.collect::<Result<Vec<Vec<Example>>>>()?.into_iter().flatten().collect())
     }
 }
 
-impl Exam<'_> {
-    pub fn case(&self, opinions: &Opinions, mut candidates: Vec<u32>, popular: &[u32]) -> Case {
+impl HeldOutQuery<'_> {
+    pub fn example(&self, scorers: &UserScorers, mut candidates: Vec<u32>, popular: &[u32]) -> Example {
         let is_own = |item: u32| self.person.row().has(item);
-        let weight_of = |item: &u32| Some(self.answers[self.answers.binary_search_by_key(item, |it| it.0).ok()?].1);
-        let is_answer = |item: &u32| weight_of(item).is_some();
+        let weight_of = |item: &u32| Some(self.targets[self.targets.binary_search_by_key(item, |it| it.0).ok()?].1);
+        let is_target = |item: &u32| weight_of(item).is_some();
         let counts = |item: &u32| self.ignored.binary_search(item).is_err();
         candidates.retain(counts);
         candidates.sort_by_cached_key(|&item| is_own(item));
-        let new_answers = self.answers.iter().filter(|&&(item, _)| !is_own(item)).count();
-        // A case without a hit teaches nothing, and scores 0 in any order. It needs no features.
-        if !candidates.iter().any(is_answer) {
+        let new_targets = self.targets.iter().filter(|&&(item, _)| !is_own(item)).count();
+        // An example without a hit teaches nothing, and scores 0 in any order. It needs no features.
+        if !candidates.iter().any(is_target) {
             candidates.clear();
         }
         let popular = popular.iter().filter(|item| !is_own(**item) && counts(item)).take(LIST_LENGTH);
-        Case {
+        Example {
             user: self.user,
             is_stranger: self.person.row().is_empty(),
-            features: opinions.describe(&candidates),
+            features: scorers.write_features(&candidates),
             new_rows: candidates.partition_point(|&item| !is_own(item)),
-            hits: (0..candidates.len()).filter(|&row| is_answer(&candidates[row])).collect(),
+            hits: (0..candidates.len()).filter(|&row| is_target(&candidates[row])).collect(),
             hit_weights: candidates.iter().filter_map(weight_of).collect(),
             weight: self.weight,
-            answers: self.answers.len(),
-            new_answers,
-            popular: ListScore::of(popular.map(is_answer), new_answers.max(1), LIST_LENGTH).ndcg,
+            targets: self.targets.len(),
+            new_targets,
+            popular: ListScore::of(popular.map(is_target), new_targets.max(1), LIST_LENGTH).ndcg,
         }
     }
 }
 
-impl Case {
+impl Example {
     /// The nDCG of the candidates in the order of `scores`. `None` if the person chose nothing within `scope`.
     pub fn ndcg(&self, scores: &[f32], scope: Scope) -> Option<f64> {
-        let (rows, answers) =
-            if scope == Scope::New { (self.new_rows, self.new_answers) } else { (scores.len(), self.answers) };
+        let (rows, targets) =
+            if scope == Scope::New { (self.new_rows, self.new_targets) } else { (scores.len(), self.targets) };
         let mut order: Vec<usize> = (0..rows).collect();
         order.sort_by(|&a, &b| scores[b].total_cmp(&scores[a]));
         let hits = order.iter().take(LIST_LENGTH).map(|row| self.hits.binary_search(row).is_ok());
-        (answers > 0).then(|| ListScore::of(hits, answers, LIST_LENGTH).ndcg)
+        (targets > 0).then(|| ListScore::of(hits, targets, LIST_LENGTH).ndcg)
     }
 }

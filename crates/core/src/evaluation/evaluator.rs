@@ -7,7 +7,7 @@ use crate::data::{Kind, Liked, Pair, Side, TypeSet, as_typed};
 use crate::lists::{Query, Request};
 use crate::models::Person;
 use crate::rank::{ListScore, Top};
-use crate::signals::Question;
+use crate::signals::Task;
 use crate::snapshot::Snapshot;
 use crate::store::Store;
 use crate::{Job, Result};
@@ -25,9 +25,9 @@ pub(super) struct Outcome {
     is_relevant: bool,
 }
 
-pub(super) struct Judge {
+pub(super) struct Evaluator {
     options: EvaluateOptions,
-    question: Question,
+    task: Task,
     liked: Liked,
     relevant: Option<TypeSet>,
     /// Those of the recommender, the baseline and the trending list.
@@ -47,7 +47,7 @@ struct Sums {
 
 /// What a step says of the recommender.
 #[derive(Default)]
-struct Case {
+struct StepResult {
     /// For each rating, the recommender's error and the mean's.
     errors: Vec<(f64, f64)>,
     cold_pairs: u64,
@@ -56,9 +56,9 @@ struct Case {
     relevant_count: usize,
 }
 
-impl Judge {
-    pub fn new(options: EvaluateOptions, question: Question, liked: Liked, relevant: Option<TypeSet>) -> Self {
-        Self { options, question, liked, relevant, sums: Default::default(), cold_pairs: 0 }
+impl Evaluator {
+    pub fn new(options: EvaluateOptions, task: Task, liked: Liked, relevant: Option<TypeSet>) -> Self {
+        Self { options, task, liked, relevant, sums: Default::default(), cold_pairs: 0 }
     }
 
     /// What a `pair` of the test set says of the recommender's `item`.
@@ -68,21 +68,22 @@ impl Judge {
         Outcome { item, value, is_relevant: self.liked.accepts(value) && self.relevant.as_ref().is_none_or(has_type) }
     }
 
-    pub fn judge(&mut self, snapshot: &Snapshot, steps: &[Step], job: &Job) -> Result<()> {
+    pub fn add_steps(&mut self, snapshot: &Snapshot, steps: &[Step], job: &Job) -> Result<()> {
         let EvaluateOptions { limit, scope, replay, .. } = self.options;
         let store = snapshot.store();
         let seen_types = self.options.seen_types.clone();
-        let request = Query { limit, scope, seen_types, question: self.question, ..Query::default() }.compile(store)?;
-        let cases: Vec<Case> = steps.par_iter().map(|step| self.case(snapshot, &request, step)).collect();
-        self.cold_pairs += cases.iter().map(|case| case.cold_pairs).sum::<u64>();
-        let errors = || cases.iter().flat_map(|case| &case.errors);
+        let request = Query { limit, scope, seen_types, task: self.task, ..Query::default() }.compile(store)?;
+        let results: Vec<StepResult> = steps.par_iter().map(|step| self.result(snapshot, &request, step)).collect();
+        self.cold_pairs += results.iter().map(|result| result.cold_pairs).sum::<u64>();
+        let errors = || results.iter().flat_map(|result| &result.errors);
         self.sums[0].add_errors(errors().map(|errors| errors.0));
         self.sums[1].add_errors(errors().map(|errors| errors.1).filter(|error| !error.is_nan()));
 
         // A live service must serve strangers too. In a plain split they would only dilute the figures.
-        let is_judged = |(step, case): &(&Step, &Case)| case.relevant_count > 0 && (replay || step.user.is_some());
-        let (users, cases): (Vec<_>, Vec<_>) =
-            steps.iter().zip(&cases).filter(is_judged).map(|it| (it.0.user, it.1)).unzip();
+        let is_judged =
+            |(step, result): &(&Step, &StepResult)| result.relevant_count > 0 && (replay || step.user.is_some());
+        let (users, results): (Vec<_>, Vec<_>) =
+            steps.iter().zip(&results).filter(is_judged).map(|it| (it.0.user, it.1)).unzip();
         if users.is_empty() {
             return Ok(());
         }
@@ -96,45 +97,47 @@ impl Judge {
                 snapshot.lists().trending_among(&request, is_allowed).iter().map(|entry| entry.item).collect(),
             ]
         })?;
-        for (lists, case) in lists.into_iter().zip(cases) {
+        for (lists, result) in lists.into_iter().zip(results) {
             for (sums, list) in self.sums.iter_mut().zip(lists) {
-                let hits = list.iter().map(|item| case.relevant.binary_search(item).is_ok());
-                sums.lists.push(ListScore::of(hits, case.relevant_count, limit));
+                let hits = list.iter().map(|item| result.relevant.binary_search(item).is_ok());
+                sums.lists.push(ListScore::of(hits, result.relevant_count, limit));
                 sums.listed.extend(list);
             }
         }
         Ok(())
     }
 
-    fn case(&self, snapshot: &Snapshot, request: &Request, step: &Step) -> Case {
+    fn result(&self, snapshot: &Snapshot, request: &Request, step: &Step) -> StepResult {
         let store = snapshot.store();
         let person = snapshot.person(step.user);
         let mean = store.mean().unwrap_or(f64::NAN);
-        let mut case = Case::default();
+        let mut result = StepResult::default();
         for &Outcome { item, value, is_relevant } in &step.events {
             let cold = step.user.is_none() || !item.is_some_and(|item| store.is_rated(item));
-            case.cold_pairs += u64::from(cold);
+            result.cold_pairs += u64::from(cold);
             if cold && self.options.drop_cold {
                 continue;
             }
             if store.kind() == Kind::Ratings && !value.is_nan() {
                 let rating = as_typed(value);
-                case.errors.extend(snapshot.predictor().predict(&person, item).map(|it| (it - rating, mean - rating)));
+                result
+                    .errors
+                    .extend(snapshot.predictor().predict(&person, item).map(|it| (it - rating, mean - rating)));
             }
             // An item that may not be listed is no miss.
             if is_relevant && item.is_none_or(|item| request.admits(person.history(), item)) {
-                case.relevant.extend(item);
-                case.relevant_count += 1;
+                result.relevant.extend(item);
+                result.relevant_count += 1;
             }
         }
-        case.relevant.sort_unstable();
-        case
+        result.relevant.sort_unstable();
+        result
     }
 
     pub fn finish(self, store: &Store) -> Evaluation {
         let (judged, items) = (self.sums[0].lists.len(), store.existing(Side::Items).count());
         let [model, baseline, trending] = self.sums.map(|sums| sums.finish(items));
-        Evaluation { model, baseline, trending, cold_pairs: self.cold_pairs, judged, question: self.question }
+        Evaluation { model, baseline, trending, cold_pairs: self.cold_pairs, judged, task: self.task }
     }
 }
 

@@ -1,9 +1,9 @@
-//! What a snapshot knows of its own past.
+//! When a snapshot was trained, and how much has changed since.
 
 use std::collections::BTreeMap;
 
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Ledger {
+pub struct Metadata {
     /// `None` for a model that was imported, or trained before this was kept.
     pub training: Option<TrainingTime>,
     /// How many events, removals and erasures have come since training.

@@ -12,13 +12,13 @@ use super::draft::Draft;
 use super::frames::Position;
 use super::header::{self, Header};
 use super::lock::Lock;
-use super::reading::{self, Place, Watch};
+use super::reading::{self, ChangeDetector, Cursor};
 use super::{Error, Result, Stored, format_1, layout, log, paths};
 
-/// The log is folded into the sections once it is as long as they are, and at least this long.
-const SHORTEST_FOLDED_LOG: u64 = 8 << 20;
-const LOOKS_WHILE_WAITING: usize = 40;
-const LOOK_INTERVAL: Duration = Duration::from_micros(500);
+/// The log is compacted into the sections once it is as long as they are, and at least this long.
+const SHORTEST_COMPACTED_LOG: u64 = 8 << 20;
+const POLLS_WHILE_WAITING: usize = 40;
+const POLL_INTERVAL: Duration = Duration::from_micros(500);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Access {
@@ -32,7 +32,7 @@ pub enum Access {
 
 /// How a snapshot differs from an earlier one, besides in its events.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct News {
+pub struct ChangeFlags {
     pub has_new_catalog: bool,
     /// It shares no memory with the earlier one, and may number its items differently.
     pub is_rebuilt: bool,
@@ -40,7 +40,7 @@ pub struct News {
     pub is_reloaded: bool,
 }
 
-impl News {
+impl ChangeFlags {
     /// Adds what `changes` did.
     pub fn add(&mut self, changes: &[Change], effect: &Effect) {
         self.has_new_catalog |=
@@ -55,12 +55,12 @@ pub struct ModelFile {
     path: PathBuf,
     access: Access,
     file: File,
-    place: Place,
+    cursor: Cursor,
     stored: Stored,
-    news: News,
+    flags: ChangeFlags,
     is_training: bool,
-    /// After a fold has failed, the next waits until the file is this long.
-    next_fold: u64,
+    /// After a compaction has failed, the next waits until the file is this long.
+    next_compaction: u64,
 }
 
 /// Opens the file at `path`, and takes the lock that `access` needs. Also gives its path without links.
@@ -82,26 +82,35 @@ fn attach(path: &Path, access: Access) -> Result<(File, PathBuf)> {
 }
 
 impl ModelFile {
-    /// A file that is not sound is left untouched.
+    /// A file that is not valid is left untouched.
     pub fn open(path: &Path, access: Access, job: &Job) -> Result<Self> {
         let (file, real) = attach(path, access)?;
         if access != Access::Follow && paths::is_mounted_alone(&real) {
             return Err(Error::MountedAlone);
         }
-        let (stored, place) = reading::read(&file, &real, job)?;
+        let (stored, cursor) = reading::read(&file, &real, job)?;
         if access == Access::Exclusive {
             Draft::remove_abandoned(&real)?;
         }
-        if access != Access::Follow && matches!(place, Place::Log(..)) {
+        if access != Access::Follow && matches!(cursor, Cursor::Log(..)) {
             format_1::remove_side_files(&real)?;
         }
         let path = if access == Access::Exclusive { real } else { std::path::absolute(path)? };
-        Ok(Self { path, access, file, place, stored, news: News::default(), is_training: false, next_fold: 0 })
+        Ok(Self {
+            path,
+            access,
+            file,
+            cursor,
+            stored,
+            flags: ChangeFlags::default(),
+            is_training: false,
+            next_compaction: 0,
+        })
     }
 
     /// The model, and what has happened to it since the last call.
-    pub fn take_news(&mut self) -> (Stored, News) {
-        (self.stored.clone(), std::mem::take(&mut self.news))
+    pub fn take_state(&mut self) -> (Stored, ChangeFlags) {
+        (self.stored.clone(), std::mem::take(&mut self.flags))
     }
 
     /// Whether `path` is this model's.
@@ -111,8 +120,8 @@ impl ModelFile {
     }
 
     /// Something that tells when there may be more to [follow](Self::follow) than there is now.
-    pub fn watch(&self) -> Watch {
-        Watch::of(&self.path, matches!(self.place, Place::Format1(_)))
+    pub fn detector(&self) -> ChangeDetector {
+        ChangeDetector::of(&self.path, matches!(self.cursor, Cursor::Format1(_)))
     }
 
     /// Reads what others have committed. If that fails, the model stays as it was.
@@ -130,14 +139,14 @@ impl ModelFile {
     fn read_log(&mut self) -> Result<bool> {
         // Asking first means that a replaced file is read to its very end.
         let is_current = paths::is_at(&self.file, &self.path);
-        let real = if let Place::Format1(_) = self.place { paths::existing(&self.path)? } else { self.path.clone() };
-        if !self.place.is_in(&self.file, &real)? {
+        let real = if let Cursor::Format1(_) = self.cursor { paths::existing(&self.path)? } else { self.path.clone() };
+        if !self.cursor.is_in(&self.file, &real)? {
             return Ok(false);
         }
-        if let Place::Log(_, end) = &mut self.place {
+        if let Cursor::Log(_, end) = &mut self.cursor {
             let mut snapshot = self.stored.snapshot.clone();
-            let hear = |record: &Record| self.news.has_new_catalog |= record.changes_catalog();
-            *end = log::replay(&self.file, *end, &mut snapshot, hear)?;
+            let on_record = |record: &Record| self.flags.has_new_catalog |= record.changes_catalog();
+            *end = log::replay(&self.file, *end, &mut snapshot, on_record)?;
             self.stored.snapshot = snapshot;
         }
         Ok(is_current)
@@ -145,30 +154,30 @@ impl ModelFile {
 
     fn move_to_new_file(&mut self, job: &Job) -> Result<()> {
         let (file, real) = attach(&self.path, self.access)?;
-        if let Some(place) = self.place_after_fold(&file)? {
-            self.place = place;
+        if let Some(cursor) = self.cursor_after_compaction(&file)? {
+            self.cursor = cursor;
         } else {
-            (self.stored, self.place) = reading::read(&file, &real, job)?;
-            self.news = News { has_new_catalog: true, is_rebuilt: true, is_reloaded: true };
+            (self.stored, self.cursor) = reading::read(&file, &real, job)?;
+            self.flags = ChangeFlags { has_new_catalog: true, is_rebuilt: true, is_reloaded: true };
         }
-        self.take_over(file)
+        self.switch_to(file)
     }
 
-    /// If `file` starts with just what has been read already: the place where it goes on from there.
-    fn place_after_fold(&self, file: &File) -> Result<Option<Place>> {
-        let (Place::Log(_, end), header::FORMAT) = (self.place, header::format(file)?) else { return Ok(None) };
+    /// If `file` starts with just what has been read already: the cursor to go on from.
+    fn cursor_after_compaction(&self, file: &File) -> Result<Option<Cursor>> {
+        let (Cursor::Log(_, end), header::FORMAT) = (self.cursor, header::format(file)?) else { return Ok(None) };
         let header = Header::read(file)?;
-        if header.folded != end {
+        if header.compacted != end {
             return Ok(None);
         }
-        // The first commit holds the rest of the folded state.
-        Ok(layout::manifest(file, header)?.end.read(file, &mut Vec::new())?.map(|end| Place::Log(header, end)))
+        // The first commit holds the rest of the compacted state.
+        Ok(layout::manifest(file, header)?.end.read(file, &mut Vec::new())?.map(|end| Cursor::Log(header, end)))
     }
 
-    fn take_over(&mut self, file: File) -> Result<()> {
+    fn switch_to(&mut self, file: File) -> Result<()> {
         self.release_locks();
         self.file = file;
-        self.next_fold = 0;
+        self.next_compaction = 0;
         if self.is_training {
             Lock::Training.try_take(&self.file)?;
         }
@@ -185,7 +194,7 @@ impl ModelFile {
     /// Runs `act` on the latest state, while no other writer can commit.
     fn transact<T>(&mut self, job: &Job, act: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         loop {
-            self.take_turn()?;
+            self.lock_for_commit()?;
             let is_current = self.read_log();
             if matches!(is_current, Ok(true)) {
                 let result = act(self);
@@ -200,13 +209,13 @@ impl ModelFile {
     }
 
     /// Takes the commit lock. It reads the others' commits while it waits, so that they need not wait for that later.
-    fn take_turn(&mut self) -> Result<()> {
-        for _ in 0..LOOKS_WHILE_WAITING {
+    fn lock_for_commit(&mut self) -> Result<()> {
+        for _ in 0..POLLS_WHILE_WAITING {
             if Lock::Commit.try_take(&self.file)? {
                 return Ok(());
             }
             self.read_log()?;
-            std::thread::sleep(LOOK_INTERVAL);
+            std::thread::sleep(POLL_INTERVAL);
         }
         Ok(Lock::Commit.wait_for(&self.file)?)
     }
@@ -215,18 +224,18 @@ impl ModelFile {
     pub fn change(&mut self, changes: &[Change], notes: &mut Notes, job: &Job) -> Result<()> {
         self.transact(job, |this| {
             let (snapshot, effect) = this.stored.snapshot.changed(changes, notes, job)?;
-            match (&effect, this.place) {
+            match (&effect, this.cursor) {
                 (Effect::Records(records), _) if records.is_empty() => {}
-                (Effect::Records(records), Place::Log(header, end)) => {
-                    this.place = Place::Log(header, this.append(end, &snapshot, records)?);
+                (Effect::Records(records), Cursor::Log(header, end)) => {
+                    this.cursor = Cursor::Log(header, this.append(end, &snapshot, records)?);
                     this.stored.snapshot = snapshot;
-                    this.fold_if_long();
+                    this.compact_if_long();
                 }
                 _ => {
                     this.rewrite(Stored { snapshot, options: this.stored.options.clone() }, Position::default(), job)?;
                 }
             }
-            this.news.add(changes, &effect);
+            this.flags.add(changes, &effect);
             Ok(())
         })
     }
@@ -244,14 +253,14 @@ impl ModelFile {
         synced
     }
 
-    /// The commit has been made whatever happens here. A fold that fails only leaves the log long.
-    fn fold_if_long(&mut self) {
-        let Place::Log(header, end) = self.place else { return };
-        let longest = header.manifest.max(SHORTEST_FOLDED_LOG);
-        if end.offset > (header.manifest + longest).max(self.next_fold)
+    /// The commit has been made whatever happens here. A compaction that fails only leaves the log long.
+    fn compact_if_long(&mut self) {
+        let Cursor::Log(header, end) = self.cursor else { return };
+        let longest = header.manifest.max(SHORTEST_COMPACTED_LOG);
+        if end.offset > (header.manifest + longest).max(self.next_compaction)
             && self.rewrite(self.stored.clone(), end, &Job::default()).is_err()
         {
-            self.next_fold = end.offset + longest;
+            self.next_compaction = end.offset + longest;
         }
     }
 
@@ -260,17 +269,17 @@ impl ModelFile {
         self.transact(job, |this| {
             let Some(stored) = make(&this.stored)? else { return Ok(false) };
             this.rewrite(stored, Position::default(), job)?;
-            this.news.is_rebuilt = true;
+            this.flags.is_rebuilt = true;
             Ok(true)
         })
     }
 
     /// Puts a new file in this one's place, with the same locks held.
-    fn rewrite(&mut self, stored: Stored, folded: Position, job: &Job) -> Result<()> {
+    fn rewrite(&mut self, stored: Stored, compacted: Position, job: &Job) -> Result<()> {
         let real = paths::existing(&self.path)?;
-        let generation = if let Place::Log(header, _) = self.place { header.generation + 1 } else { 1 };
+        let generation = if let Cursor::Log(header, _) = self.cursor { header.generation + 1 } else { 1 };
         let draft = Draft::create(&real)?;
-        let (header, end) = layout::write(&draft.file, &stored, generation, folded, job)?;
+        let (header, end) = layout::write(&draft.file, &stored, generation, compacted, job)?;
         if self.access == Access::Shared {
             Lock::Writer.try_share(&draft.file)
         } else {
@@ -279,14 +288,14 @@ impl ModelFile {
         let file = draft.publish(|| {
             job.check()?;
             format_1::refuse_if_held(&real)?;
-            if paths::is_at(&self.file, &real) && self.place.is_in(&self.file, &real)? {
+            if paths::is_at(&self.file, &real) && self.cursor.is_in(&self.file, &real)? {
                 Ok(())
             } else {
                 Err(Error::Moved)
             }
         })?;
-        (self.stored, self.place) = (stored, Place::Log(header, end));
-        self.take_over(file)?;
+        (self.stored, self.cursor) = (stored, Cursor::Log(header, end));
+        self.switch_to(file)?;
         format_1::remove_side_files(&real)
     }
 
@@ -304,11 +313,11 @@ impl ModelFile {
 
     /// Notes the file's length in its header, so that a copy which is cut short can be told from a crash's.
     pub fn close(mut self) -> Result<()> {
-        if self.access == Access::Follow || matches!(self.place, Place::Format1(_)) {
+        if self.access == Access::Follow || matches!(self.cursor, Cursor::Format1(_)) {
             return Ok(());
         }
         Lock::Commit.wait_for(&self.file)?;
-        if let (true, Place::Log(_, end)) = (self.read_log()?, self.place) {
+        if let (true, Cursor::Log(_, end)) = (self.read_log()?, self.cursor) {
             let header = Header::read(&self.file)?;
             if header.least_length < end.offset {
                 self.file.sync_data()?;

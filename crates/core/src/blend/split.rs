@@ -1,6 +1,6 @@
 //! Decides which events the signals must not see while the mixes learn.
 //!
-//! Two kinds are hidden at once, so that one set of signals serves both questions: everything from a cut in time on, and
+//! Two kinds are hidden at once, so that one set of signals serves both tasks: everything from a cut in time on, and
 //! a random tenth of some users' earlier pairs.
 
 use rayon::prelude::*;
@@ -14,7 +14,7 @@ const LATER_SHARE: f64 = 0.1;
 /// A cut that would hide more than this leaves too little to build on.
 const MOST_LATER_SHARE: f64 = 0.6;
 /// Where people have more of the items than this, hidden pairs would be a large part of what they lack. A mix would then
-/// learn to spot the gaps that hiding made, and not taste. So no pairs are hidden, and the ranker answers the overall question.
+/// learn to spot the gaps that hiding made, and not taste. So no pairs are hidden, and the ranker does the overall task.
 const MOST_DENSITY: f64 = 1.0 / 3.0;
 /// A user counts for at most so many steps there, so that a bot cannot fill it either.
 const MOST_STEPS_OF_A_USER: usize = 1000;
@@ -23,7 +23,7 @@ const SAMPLED_TIMES: usize = 1 << 16;
 const OVERALL_BUDGET: usize = 900_000;
 const SEED: u64 = 0x4d61_7469_6e65;
 
-pub(super) struct HoldOut {
+pub(super) struct Split {
     /// What the signals may see. Users and items keep their indexes.
     pub seen: Matrix,
     /// Events from this time on are hidden. It is `i64::MAX` where the data has no order in time.
@@ -32,19 +32,19 @@ pub(super) struct HoldOut {
     pub sampled: Vec<u32>,
 }
 
-impl HoldOut {
+impl Split {
     pub fn of(matrix: &Matrix) -> Self {
         let cut = cut_in_time(&matrix.history).unwrap_or(i64::MAX);
         let earlier = |user: u32| matrix.history.user(user as usize).pairs().filter_map(move |pair| pair.before(cut));
         let liked = matrix.liked();
-        let gives_a_case = |&user: &u32| {
+        let gives_a_example = |&user: &u32| {
             earlier(user).any(|pair| Self::hides(user, pair.item) && liked.accepts(pair.cell.value as f32))
                 && earlier(user).any(|pair| !Self::hides(user, pair.item))
         };
         let is_dense =
             matrix.by_item.columns.len() as f64 > MOST_DENSITY * matrix.users.len() as f64 * matrix.items.len() as f64;
         let users = if is_dense { 0 } else { matrix.users.len() as u32 };
-        let mut sampled: Vec<u32> = (0..users).into_par_iter().filter(gives_a_case).collect();
+        let mut sampled: Vec<u32> = (0..users).into_par_iter().filter(gives_a_example).collect();
         sampled.par_sort_unstable_by_key(|&user| mix(SEED, user.into()));
         sampled.truncate(affordable(matrix, sampled.iter().copied(), OVERALL_BUDGET));
         sampled.sort_unstable();
@@ -64,8 +64,8 @@ impl HoldOut {
     }
 }
 
-/// How many of the cases of `users` fit in a `budget`. A case costs its history, and as much again as 150 entries would.
-/// So sparse data, where fewer cases have their answer among the candidates, gets more of them.
+/// How many of the examples of `users` fit in a `budget`. An example costs its history, and as much again as 150 entries would.
+/// So sparse data, where fewer examples have their target among the candidates, gets more of them.
 pub(super) fn affordable(matrix: &Matrix, users: impl Iterator<Item = u32>, budget: usize) -> usize {
     let mut spent = 0;
     let fits = |&user: &u32| {
