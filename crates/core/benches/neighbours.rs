@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use matinee_core::Job;
 use matinee_core::data::{Catalog, Columns, Kind, Matrix, NO_TIME, Ratings, UNSTATED};
-use matinee_core::signals::{Learned, Purpose, Signals};
+use matinee_core::signals::{Purpose, States, TrainingInput};
 use matinee_core::training::{Events, Options, train};
 
 fn read(path: &str) -> Ratings {
@@ -27,8 +27,11 @@ fn main() {
         let start = Instant::now();
         // Without times or a catalogue, no other signal has anything to learn.
         let learned =
-            Signals::learn(&matrix, snapshot.lists().view, Purpose::Examples, &Learned::new(), &Job::default());
-        assert!(learned.expect("tables")["neighbours"][0].columns.len() > matrix.items.len());
+            TrainingInput::new(&matrix, snapshot.lists().view, Purpose::Examples, &States::new(), &Job::default())
+                .train_states();
+        assert!(
+            learned.expect("states")["neighbours"].clone().open(snapshot.lists().view).bytes > 64 * matrix.items.len()
+        );
         start.elapsed().as_secs_f64()
     });
     println!("{}", seconds.fold(f64::INFINITY, f64::min));

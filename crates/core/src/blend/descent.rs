@@ -1,5 +1,7 @@
 //! Trains a mix: Adam (Kingma and Ba, 2015) on the softmax cross-entropy over each example's candidates.
 
+use std::sync::LazyLock;
+
 use pulp::Simd;
 use rayon::prelude::*;
 
@@ -23,7 +25,8 @@ const BATCH: usize = 64;
 /// The examples of a batch that one task sums. It is fixed, so that the threads cannot change how sums round.
 const TASK: usize = 16;
 /// The column of the ranker's own score.
-pub(super) const RANKER_SCORE: usize = 0;
+pub(super) static RANKER_SCORE: LazyLock<usize> =
+    LazyLock::new(|| Feature::column("factors: score").expect("a feature"));
 
 /// Learns from `examples`, each of which has a hit.
 pub(super) fn train(mut examples: Vec<Example>, knows_strangers: bool, job: &Job) -> Result<Mix> {
@@ -102,7 +105,7 @@ fn starting_mix(inputs: Vec<Input>, knows_strangers: bool) -> Mix {
             *weight = if unit < HIDDEN {
                 deviation * centred(mix_pair(0, unit as u32, place as u32))
             } else {
-                inputs.get(place).is_some_and(|input| input.column == RANKER_SCORE).into()
+                inputs.get(place).is_some_and(|input| input.column == *RANKER_SCORE).into()
             };
         }
     });

@@ -13,7 +13,7 @@ use crate::als::FactorModel;
 use crate::data::{Catalog, Matrix, Sides};
 use crate::models::{Models, Role, Roles, Trained};
 use crate::random::mix;
-use crate::signals::{Learned, ModelView, Purpose, Signals};
+use crate::signals::{ModelView, Purpose, Signals, States, TrainingInput};
 use crate::simd::Factors;
 use crate::store::{Base, Store};
 use crate::{Job, Result};
@@ -50,21 +50,21 @@ impl HoldOut {
     }
 }
 
-/// The mixes for `matrix`, and the signals' tables to serve them with.
-pub fn learn(matrix: &Matrix, view: ModelView, hold_out: Option<HoldOut>, job: &Job) -> Result<(Blend, Learned)> {
+/// The mixes for `matrix`, and the signals' states to serve them with.
+pub fn learn(matrix: &Matrix, view: ModelView, hold_out: Option<HoldOut>, job: &Job) -> Result<(Blend, States)> {
     job.report(STAGE, 0, STEPS)?;
     let catalog = &view.store.catalog_index().catalog;
     let mixes = hold_out.map(|hold_out| learn_mixes(matrix, catalog, &hold_out, job));
     let (mut blend, earlier) = mixes.transpose()?.unwrap_or_default();
     blend.new_items.get_or_insert_with(unlearned_mix);
     job.report(STAGE, 3, STEPS)?;
-    let learned = Signals::learn(matrix, view, Purpose::Serving, &earlier, job)?;
+    let states = TrainingInput::new(matrix, view, Purpose::Serving, &earlier, job).train_states()?;
     job.report(STAGE, 4, STEPS)?;
-    Ok((blend, learned))
+    Ok((blend, states))
 }
 
-/// Also gives the tables of the hold-out.
-fn learn_mixes(matrix: &Matrix, catalog: &Catalog, hold_out: &HoldOut, job: &Job) -> Result<(Blend, Learned)> {
+/// Also gives the states of the hold-out.
+fn learn_mixes(matrix: &Matrix, catalog: &Catalog, hold_out: &HoldOut, job: &Job) -> Result<(Blend, States)> {
     let builder = TrainingSetBuilder::of(matrix, hold_out, catalog, job)?;
     job.report(STAGE, 1, STEPS)?;
     let (overall, overall_figures) = learn_mix(builder.overall_examples()?, job)?;
@@ -73,7 +73,7 @@ fn learn_mixes(matrix: &Matrix, catalog: &Catalog, hold_out: &HoldOut, job: &Job
     let (next, next_figures) = learn_mix(builder.next_examples()?, job)?;
     // The figures are those of the mix that answers a default query.
     let held_out = if next.is_some() || overall.is_none() { next_figures.or(overall_figures) } else { overall_figures };
-    Ok((Blend { next, overall, new_items, held_out }, builder.signals.learned().clone()))
+    Ok((Blend { next, overall, new_items, held_out }, builder.signals.states().clone()))
 }
 
 impl<'a> TrainingSetBuilder<'a> {
@@ -83,7 +83,10 @@ impl<'a> TrainingSetBuilder<'a> {
         let store = Store::new(Base::of(&split.seen, catalog.clone()));
         let models = Models::without_changes(Trained::new(&factors, None));
         let view = ModelView { store: &store, models: &models };
-        let signals = Signals::open(view, Signals::learn(&split.seen, view, Purpose::Examples, &Learned::new(), job)?);
+        let signals = Signals::open(
+            view,
+            TrainingInput::new(&split.seen, view, Purpose::Examples, &States::new(), job).train_states()?,
+        );
         Ok(Self { matrix, liked: matrix.liked(), split, store, models, signals, job })
     }
 }
@@ -122,7 +125,7 @@ impl Metrics {
         let logits = model.logits(&example.features);
         let figures = |scope: Scope| {
             // The ranker gives a stranger what is popular.
-            let ranker = example.ndcg(example.features.column(RANKER_SCORE), scope)?;
+            let ranker = example.ndcg(example.features.column(*RANKER_SCORE), scope)?;
             let ranker = if example.is_stranger { example.popular } else { ranker };
             let blend =
                 if example.is_stranger && !model.knows_strangers { ranker } else { example.ndcg(&logits, scope)? };

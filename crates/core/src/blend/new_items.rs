@@ -14,7 +14,7 @@ use crate::Result;
 use crate::data::Side;
 use crate::models::{Models, Role, Roles, Trained};
 use crate::random::mix;
-use crate::signals::{Allowed, Feature, ModelView, Purpose, Signals, Task, UserContext};
+use crate::signals::{Allowed, Feature, ModelView, Purpose, Signals, Task, TrainingInput, UserContext};
 use crate::simd::Factors;
 use crate::store::Store;
 
@@ -53,9 +53,10 @@ impl TrainingSetBuilder<'_> {
         factors.set(Role::Ranker, Some(Arc::new(ranker)));
         let models = Models::without_changes(Trained::new(&factors, None));
         let view = ModelView { store: &self.store, models: &models };
-        let learned =
-            Signals::learn(&self.split.seen, view, Purpose::NewItemExamples, self.signals.learned(), self.job)?;
-        let signals = Signals::open(view, learned);
+        let states =
+            TrainingInput::new(&self.split.seen, view, Purpose::NewItemExamples, self.signals.states(), self.job)
+                .train_states()?;
+        let signals = Signals::open(view, states);
 
         let weighting = self.store.weighting();
         let example = |&user: &u32| {
@@ -88,7 +89,7 @@ impl TrainingSetBuilder<'_> {
 pub(super) fn unlearned_mix() -> Mix {
     let terms = [("content: cosine of the words", 6.0), ("content: closest", 3.0), ("content: guessed cosine", 2.0)];
     let input = |(name, _): (&str, f32)| {
-        let column = Feature::names().position(|known| known == name).expect("the content signal has this feature");
+        let column = Feature::column(name).expect("the content signal has this feature");
         Input { column, low: -1.0, high: 2.0, mean: 0.0, scale: 1.0 }
     };
     let weights: Vec<f32> = terms.iter().map(|term| term.1).chain([-1.5]).collect();

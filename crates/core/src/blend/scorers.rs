@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Mix;
 use crate::rank::Scored;
 use crate::signals::{
-    Allowed, Feature, FeatureMatrix, ModelView, Retrieves, SIGNALS, SUMS, Signal, Signals, UserContext, UserScorer,
+    Allowed, Feature, FeatureMatrix, ModelView, Retrieves, SIGNALS, SUMS, Signals, UserContext, UserScorer,
 };
 
 /// Which items a list is of.
@@ -25,7 +25,7 @@ const FOR_OWN_LIST: usize = 4;
 pub struct UserScorers<'a> {
     context: &'a UserContext<'a>,
     /// Each scorer, after the place of its spec.
-    scorers: Vec<(usize, Box<dyn UserScorer + 'a>)>,
+    scorers: Vec<(usize, UserScorer<'a>)>,
 }
 
 /// What some signals retrieved for one person, after the places of their specs.
@@ -33,14 +33,20 @@ pub type Retrieved = Vec<(usize, Vec<Scored>)>;
 
 impl<'a> UserScorers<'a> {
     pub fn of(signals: &'a Signals, view: ModelView<'a>, context: &'a UserContext<'a>) -> Self {
-        let scorers = signals.iter().filter_map(|(place, signal)| Some((place, signal.for_user(view, context)?)));
+        let scorers = signals
+            .iter()
+            .enumerate()
+            .filter_map(|(place, it)| Some((place, it.users.as_ref()?.for_user(view, context)?)));
         Self { context, scorers: scorers.collect() }
     }
 
     /// `None` if no signal has anything to say of the items that are too new for the ranker.
     pub fn for_new_items(signals: &'a Signals, view: ModelView<'a>, context: &'a UserContext<'a>) -> Option<Self> {
-        let for_user = |(place, signal): (_, &'a dyn Signal)| Some((place, signal.for_new_items(view, context)?));
-        let scorers: Vec<_> = signals.iter().filter_map(for_user).collect();
+        let scorers = signals
+            .iter()
+            .enumerate()
+            .filter_map(|(place, it)| Some((place, it.new_items.as_ref()?.for_new_items(view, context)?)));
+        let scorers: Vec<_> = scorers.collect();
         (!scorers.is_empty()).then_some(Self { context, scorers })
     }
 
@@ -56,10 +62,9 @@ impl<'a> UserScorers<'a> {
             .map(|context| (context, Allowed { blocked: context.person.row().columns, ..allowed }))
             .collect();
         let mut all = vec![Vec::new(); contexts.len()];
-        for (place, signal) in signals.iter() {
-            let Retrieves::New(count) = SIGNALS[place].retrieves else { continue };
-            for (retrieved, found) in all.iter_mut().zip(signal.retrieve_many(view, &people, count).unwrap_or_default())
-            {
+        for (place, signal) in signals.iter().enumerate() {
+            let (Retrieves::New(count), Some(batch)) = (SIGNALS[place].retrieves, &signal.batch) else { continue };
+            for (retrieved, found) in all.iter_mut().zip(batch.retrieve_many(view, &people, count)) {
                 retrieved.push((place, found));
             }
         }
@@ -92,14 +97,14 @@ impl<'a> UserScorers<'a> {
     pub fn write_features(&self, items: &[u32]) -> FeatureMatrix {
         let mut matrix = FeatureMatrix::zeros(items.len(), Feature::first_column(SIGNALS.len()));
         for (place, scorer) in &self.scorers {
-            scorer.write_features(items, matrix.columns_of(*place));
+            scorer.describer().write_features(items, matrix.columns_of(*place));
         }
         matrix
     }
 
     /// Whether an item's score owes anything to the person's own items.
     pub fn is_personal(&self, item: u32) -> bool {
-        self.scorers.iter().any(|(_, scorer)| scorer.is_personal() && scorer.knows(item))
+        self.scorers.iter().any(|(_, scorer)| scorer.describer().is_personal() && scorer.describer().knows(item))
     }
 
     /// For each of `items`, how much each of the person's items raises its log-odds.
@@ -109,7 +114,7 @@ impl<'a> UserScorers<'a> {
         let matrix = self.write_features(items);
         let logits = mix.logits(&matrix);
         let mut parts = vec![BTreeMap::new(); items.len()];
-        for (place, scorer) in self.scorers.iter().filter(|(_, scorer)| scorer.is_personal()) {
+        for (place, scorer) in self.scorers.iter().filter(|(_, scorer)| scorer.describer().is_personal()) {
             let without: [_; SUMS] = std::array::from_fn(|sum| {
                 let mut matrix = matrix.clone();
                 let features = (Feature::first_column(*place)..).zip(SIGNALS[*place].features);
@@ -118,7 +123,7 @@ impl<'a> UserScorers<'a> {
                     .for_each(|(column, _)| matrix.column_mut(column).fill(0.0));
                 mix.logits(&matrix)
             });
-            for (row, contributions) in scorer.contributions(items).into_iter().enumerate() {
+            for (row, contributions) in scorer.describer().contributions(items).into_iter().enumerate() {
                 let worth: [f64; SUMS] = std::array::from_fn(|sum| {
                     let terms = || contributions.iter().map(|contribution| contribution.terms[sum]);
                     let (total, size): (f64, f64) = (terms().sum(), terms().map(f64::abs).sum());

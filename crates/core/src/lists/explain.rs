@@ -40,9 +40,11 @@ impl Lists<'_> {
         if unexplained.is_empty() {
             return;
         }
-        for scorer in self.signals.fallbacks().filter_map(|signal| signal.for_user(self.view, context)) {
-            let scored: Vec<_> = unexplained.extract_if(.., |entry| scorer.knows(entry.item)).collect();
-            let contributions = scorer.contributions(&scored.iter().map(|entry| entry.item).collect::<Vec<_>>());
+        for scorer in self.signals.fallbacks().filter_map(|signal| signal.users.as_ref()?.for_user(self.view, context))
+        {
+            let scored: Vec<_> = unexplained.extract_if(.., |entry| scorer.describer().knows(entry.item)).collect();
+            let contributions =
+                scorer.describer().contributions(&scored.iter().map(|entry| entry.item).collect::<Vec<_>>());
             for (entry, contributions) in scored.into_iter().zip(contributions) {
                 entry.reasons =
                     self.largest(context, contributions.iter().map(|it| (it.item, it.terms[0])).collect(), count);

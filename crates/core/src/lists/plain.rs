@@ -14,17 +14,17 @@ impl Lists<'_> {
         length: usize,
     ) -> Vec<ListEntry> {
         let mut list = Vec::new();
-        let mut earlier: Vec<Box<dyn UserScorer>> = Vec::new();
+        let mut earlier: Vec<UserScorer> = Vec::new();
         for signal in self.signals.fallbacks() {
             let retrieved = first.take();
             if list.len() == length {
                 break;
             }
-            let Some(scorer) = signal.for_user(self.view, context) else { continue };
-            let passes = |item: u32| (allowed.passes)(item) && !earlier.iter().any(|it| it.knows(item));
+            let Some(scorer) = signal.users.as_ref().and_then(|it| it.for_user(self.view, context)) else { continue };
+            let passes = |item: u32| (allowed.passes)(item) && !earlier.iter().any(|it| it.describer().knows(item));
             let retrieved = retrieved
                 .unwrap_or_else(|| scorer.retrieve(length - list.len(), Allowed { passes: &passes, ..allowed }));
-            append(&mut list, &retrieved, scorer.is_personal());
+            append(&mut list, &retrieved, scorer.describer().is_personal());
             earlier.push(scorer);
         }
         list

@@ -48,7 +48,8 @@ impl Lists<'_> {
         let people: Vec<_> = contexts.iter().map(person).collect();
         let first =
             self.signals.fallbacks().next().filter(|_| request.quotas.is_empty() && request.seen_types.is_none());
-        let retrieved = first.and_then(|signal| signal.retrieve_many(self.view, &people, request.length()));
+        let retrieved =
+            first.and_then(|signal| Some(signal.batch.as_ref()?.retrieve_many(self.view, &people, request.length())));
         retrieved.into_iter().flatten().map(Ready::ForPlainList).collect()
     }
 }

@@ -27,7 +27,7 @@ impl Lists<'_> {
             let passes = |other: u32| request.filter.passes(self.view.store, other) && extra(other);
             let allowed = Allowed { passes: &passes, blocked: &[item], shortlist: request.filter.shortlist() };
             let by =
-                |aspect| self.signals.iter().find_map(|(_, it)| it.similar(self.view, aspect, item, length, allowed));
+                |aspect| self.signals.comparing(aspect).find_map(|it| it.similar(self.view, item, length, allowed));
             let by_signal = match kind {
                 SimilarityKind::Taste => by(Aspect::Taste).or_else(|| by(Aspect::Content)),
                 SimilarityKind::Content => Some(by(Aspect::Content).unwrap_or_default()),
@@ -45,7 +45,11 @@ impl Lists<'_> {
     /// By the mean of the scores of the signals that count such pairs.
     fn together(self, item: u32, length: usize, allowed: Allowed) -> Vec<Scored> {
         let store = self.view.store;
-        let lists: Vec<_> = self.signals.iter().filter_map(|(_, signal)| signal.together(item)).collect();
+        let lists: Vec<_> = self
+            .signals
+            .comparing(Aspect::Together)
+            .filter_map(|it| it.similar(self.view, item, usize::MAX, allowed))
+            .collect();
         let mut means = BTreeMap::new();
         for entry in lists.iter().flatten() {
             *means.entry(entry.index).or_insert(0.0) += entry.score / lists.len() as f32;
@@ -54,7 +58,7 @@ impl Lists<'_> {
         // People who have been forgotten or have taken an item back since training no longer count.
         let is_shared = |item: u32| store.total(item).seen >= 2;
         for (other, score) in means {
-            top.offer(other, score, |other| allowed.contains(other) && is_shared(item) && is_shared(other));
+            top.offer(other, score, |other| is_shared(item) && is_shared(other));
         }
         top.into_sorted()
     }

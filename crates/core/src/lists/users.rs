@@ -18,8 +18,9 @@ impl Lists<'_> {
     pub fn recommend_users(self, item: u32, request: &Request, job: &Job) -> Result<Vec<Scored>> {
         let ModelView { store, models } = self.view;
         let role = models.ordering_role();
-        let guessed = self.signals.iter().find_map(|(_, signal)| signal.estimate_vector(self.view, item));
-        let item_vector = guessed.as_deref().or_else(|| models.vector(role, Side::Items, item));
+        let estimated =
+            self.signals.iter().find_map(|signal| signal.new_items.as_ref()?.estimate_vector(self.view, item));
+        let item_vector = estimated.as_deref().or_else(|| models.vector(role, Side::Items, item));
         let score = |user: u32| match item_vector {
             Some(item_vector) => models.vector(role, Side::Users, user).map(|vector| dot(item_vector, vector) as f32),
             None => store.exists(Side::Users, user).then(|| store.history(user).row.len() as f32),

@@ -1,39 +1,43 @@
 //! What the person has had already, how often and how lately. This is what makes "buy again" good.
 
-use super::selection::best;
-use super::timeline::Interest;
+use std::sync::Arc;
+
+use super::shared::selection::best;
+use super::shared::user_context::Interest;
 use super::{
-    Allowed, Columns, Contribution, Feature, ModelView, Retrieves, Signal, SignalSpec, Task, UserContext, UserScorer,
+    Allowed, Build, Columns, Contribution, Describe, Feature, ModelView, Retrieve, Retrieves, ScoreUsers, Signal,
+    SignalSpec, Task, UserContext, UserScorer, features,
 };
 use crate::rank::Scored;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "own items",
-    features: &[
-        Feature::of_sum("strength", 0),
-        Feature::of_sum("steps", 0),
-        Feature::of_sum("share of the steps", 0),
-        Feature::of_sum("decayed steps", 0),
-        Feature::of_sum("nearness in steps", 0),
-        Feature::of_sum("nearness in items", 0),
-        Feature::of_sum("nearness in time", 0),
-        Feature::of_sum("type of the latest event", 0),
-        Feature::of_sum("most valuable type", 0),
-        Feature::of_sum("short of a purchase", 0),
-        Feature::of_sum("short of a purchase, by nearness", 0),
-        Feature::of_sum("purchased", 0),
-        Feature::of_sum("purchased, by nearness", 0),
-        Feature::general("type of the last step"),
-        Feature::general("usual type"),
-        Feature::general("number of items"),
-        Feature::general("number of steps"),
-        Feature::general("size of the last step"),
-    ],
+    features: Features::ALL,
     retrieves: Retrieves::Own(60),
     is_fallback: false,
-    learner: None,
-    open: |_, _| Box::new(OwnItems),
+    build: Build::Stateless(|_| Signal { users: Some(Arc::new(OwnItems)), ..Signal::default() }),
 };
+
+features! {
+    strength: Feature::of_sum("strength", 0),
+    steps: Feature::of_sum("steps", 0),
+    share: Feature::of_sum("share of the steps", 0),
+    decayed_steps: Feature::of_sum("decayed steps", 0),
+    nearness: Feature::of_sum("nearness in steps", 0),
+    nearness_in_items: Feature::of_sum("nearness in items", 0),
+    nearness_in_time: Feature::of_sum("nearness in time", 0),
+    latest_type: Feature::of_sum("type of the latest event", 0),
+    best_type: Feature::of_sum("most valuable type", 0),
+    pending: Feature::of_sum("short of a purchase", 0),
+    pending_by_nearness: Feature::of_sum("short of a purchase, by nearness", 0),
+    purchased: Feature::of_sum("purchased", 0),
+    purchased_by_nearness: Feature::of_sum("purchased, by nearness", 0),
+    last_type: Feature::general("type of the last step"),
+    usual_type: Feature::general("usual type"),
+    item_count: Feature::general("number of items"),
+    step_count: Feature::general("number of steps"),
+    last_step_size: Feature::general("size of the last step"),
+}
 
 /// So many of their latest items show whether a person buys or only looks.
 const USUAL_ITEMS: usize = 20;
@@ -47,21 +51,23 @@ struct Scorer<'a> {
     purchase_type: f32,
 }
 
-impl Signal for OwnItems {
-    fn for_user<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<Box<dyn UserScorer + 'a>> {
+impl ScoreUsers for OwnItems {
+    fn for_user<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<UserScorer<'a>> {
         let purchase_type = view.store.event_types().map_or(f32::INFINITY, |types| types.purchase_weight().ln());
-        Some(Box::new(Scorer { context, purchase_type }))
+        Some(UserScorer::Retrieving(Box::new(Scorer { context, purchase_type })))
     }
 }
 
-impl UserScorer for Scorer<'_> {
+impl Retrieve for Scorer<'_> {
     fn retrieve(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         let is_next = self.context.task == Some(Task::Next);
         let score = |it: &Interest| if is_next { it.decayed_steps + 0.02 * it.strength } else { it.strength };
         let interests = self.context.interests().filter(|it| allowed.contains(it.item));
         best(interests.map(|it| (it.item, score(it))), count)
     }
+}
 
+impl Describe for Scorer<'_> {
     fn write_features(&self, items: &[u32], columns: Columns) {
         let UserContext { ref chosen, steps, last_step_size, .. } = *self.context;
         let sizes = [chosen.len(), steps, last_step_size].map(|count| (1.0 + count as f32).ln());
@@ -77,26 +83,26 @@ impl UserScorer for Scorer<'_> {
             // A cart raises an item and a purchase may end the interest in it, which no one weight could say.
             let purchased = f32::from(own.latest_type > 0.0 && own.latest_type >= self.purchase_type);
             let pending = f32::from(own.latest_type > 0.0) - purchased;
-            [
-                own.strength.sqrt(),
-                own.steps.sqrt(),
+            Features {
+                strength: own.strength.sqrt(),
+                steps: own.steps.sqrt(),
                 share,
-                own.decayed_steps.sqrt(),
+                decayed_steps: own.decayed_steps.sqrt(),
                 nearness,
-                near(own.items_back, 8.0),
-                near(own.minutes_back, 16.0),
-                own.latest_type,
-                own.best_type,
+                nearness_in_items: near(own.items_back, 8.0),
+                nearness_in_time: near(own.minutes_back, 16.0),
+                latest_type: own.latest_type,
+                best_type: own.best_type,
                 pending,
-                pending * near(own.minutes_back, 8.0),
+                pending_by_nearness: pending * near(own.minutes_back, 8.0),
                 purchased,
-                purchased * nearness,
+                purchased_by_nearness: purchased * nearness,
                 last_type,
                 usual_type,
-                sizes[0],
-                sizes[1],
-                sizes[2],
-            ]
+                item_count: sizes[0],
+                step_count: sizes[1],
+                last_step_size: sizes[2],
+            }
         });
     }
 

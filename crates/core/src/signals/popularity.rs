@@ -1,18 +1,27 @@
 //! How many people have each item, and how they rate it. It knows every item, so it completes any list.
 
-use super::{Allowed, Columns, Feature, ModelView, Retrieves, Signal, SignalSpec, Task, UserContext, UserScorer};
+use std::sync::Arc;
+
+use super::{
+    Allowed, Build, Columns, Describe, Feature, ModelView, Retrieve, Retrieves, ScoreUsers, Signal, SignalSpec, Task,
+    UserContext, UserScorer, features,
+};
 use crate::data::Side;
 use crate::rank::{Scored, Top};
 use crate::store::Store;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "popularity",
-    features: &[Feature::general("people"), Feature::general("average")],
+    features: Features::ALL,
     retrieves: Retrieves::Nothing,
     is_fallback: true,
-    learner: None,
-    open: |_, _| Box::new(Popularity),
+    build: Build::Stateless(|_| Signal { users: Some(Arc::new(Popularity)), ..Signal::default() }),
 };
+
+features! {
+    people: Feature::general("people"),
+    average: Feature::general("average"),
+}
 
 #[derive(Debug)]
 struct Popularity;
@@ -22,13 +31,13 @@ struct Scorer<'a> {
     task: Option<Task>,
 }
 
-impl Signal for Popularity {
-    fn for_user<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<Box<dyn UserScorer + 'a>> {
-        Some(Box::new(Scorer { store: view.store, task: context.task }))
+impl ScoreUsers for Popularity {
+    fn for_user<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<UserScorer<'a>> {
+        Some(UserScorer::Retrieving(Box::new(Scorer { store: view.store, task: context.task })))
     }
 }
 
-impl UserScorer for Scorer<'_> {
+impl Retrieve for Scorer<'_> {
     fn retrieve(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         let store = self.store;
         let mut top = Top::new(count, store.natural(Side::Items));
@@ -41,13 +50,18 @@ impl UserScorer for Scorer<'_> {
         });
         top.into_sorted()
     }
+}
 
+impl Describe for Scorer<'_> {
     fn write_features(&self, items: &[u32], columns: Columns) {
         columns.fill(items, |item| {
             let total = self.store.total(item);
             // The examples for what comes next are scored with totals that stopped at the cut. Trends count for them instead.
             let people = if self.task == Some(Task::Next) { 0 } else { self.store.popularity(item).max(0) };
-            [(1.0 + people as f32).ln(), asinh(self.store.shrunk_average(total).unwrap_or(0.0) as f32)]
+            Features {
+                people: (1.0 + people as f32).ln(),
+                average: asinh(self.store.shrunk_average(total).unwrap_or(0.0) as f32),
+            }
         });
     }
 

@@ -5,40 +5,39 @@
 
 use std::sync::Arc;
 
-use super::table::{self, row_of};
-use super::votes::{self, Sums, Vote, linear};
+use super::shared::table::{self, row_of};
+use super::shared::votes::{self, Sums, Vote, linear};
 use super::{
-    Allowed, Columns, Contribution, Feature, Learner, ModelView, Purpose, Retrieves, SUMS, Signal, SignalSpec, Tables,
-    Task, TrainingInput, UserContext, UserScorer,
+    Allowed, Build, Columns, Contribution, Describe, Feature, ModelView, Purpose, Retrieve, Retrieves, SUMS,
+    ScoreUsers, Signal, SignalSpec, State, StateReader, StateSpec, StateWriter, Task, TrainingInput, UserContext,
+    UserScorer, features,
 };
 use crate::Result;
+use crate::data::SparseRows;
 use crate::rank::Scored;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "transitions",
-    features: &[
-        Feature::of_sum("recent", RECENT),
-        Feature::of_sum("recent, of the best", RECENT),
-        Feature::of_sum("last", LAST),
-        Feature::of_sum("last, of the best", LAST),
-        Feature::of_sum("before last", BEFORE_LAST),
-        Feature::of_sum("backwards", BACKWARDS),
-        Feature::of_sum("backwards, of the best", BACKWARDS),
-    ],
+    features: Features::ALL,
     retrieves: Retrieves::New(40),
     is_fallback: false,
-    learner: Some(Learner { learn, fit: table::fit::<2> }),
-    open: |_, tables| Box::new(Transitions(tables)),
+    build: Build::Trained(StateSpec::of::<Transitions>(1)),
 };
+
+features! {
+    recent: Feature::of_sum("recent", RECENT),
+    recent_share: Feature::of_sum("recent, of the best", RECENT),
+    last: Feature::of_sum("last", LAST),
+    last_share: Feature::of_sum("last, of the best", LAST),
+    before_last: Feature::of_sum("before last", BEFORE_LAST),
+    backwards: Feature::of_sum("backwards", BACKWARDS),
+    backwards_share: Feature::of_sum("backwards, of the best", BACKWARDS),
+}
 
 const RECENT: usize = 0;
 const LAST: usize = 1;
 const BEFORE_LAST: usize = 2;
 const BACKWARDS: usize = 3;
-
-/// The tables.
-const AFTER: usize = 0;
-const BEFORE: usize = 1;
 
 const ROW_LENGTH: usize = 100;
 /// The weight of a pair for each distance in steps.
@@ -50,44 +49,61 @@ const MOST_PARTNERS: usize = 128;
 const RECENT_STEPS: f32 = 12.0;
 const MOST_VOTERS: usize = 48;
 
-fn learn(input: &TrainingInput) -> Result<Tables> {
-    if input.purpose == Purpose::NewItemExamples {
-        return Ok(Vec::new());
-    }
-    let steps = input.steps();
-    let sizes = (0..input.matrix.items.len() as u32).map(|item| steps.with(item).len() as f32 + 5.0);
-    let (from, to): (Vec<f32>, Vec<f32>) = sizes.map(|size| (size.powf(-0.75), size.powf(-0.25))).unzip();
-    let tables = table::build(
-        input,
-        [ROW_LENGTH; 2],
-        |item, counter| {
-            counter.expect(2 * NEARNESS.len() * steps.with(item).len());
-            for (place, &position) in steps.with(item).iter().enumerate() {
-                if let Some(&later) = steps.with(item).get(place + 4) {
-                    steps.prefetch(later, NEARNESS.len());
-                }
-                let [before, step, after] = steps.around(position);
-                let (own, share) = (step[0], steps.share(step[0]));
-                for &other in after.iter().take(MOST_PARTNERS) {
-                    let Some(nearness) = NEARNESS.get(own.steps_to(other) - 1) else { break };
-                    counter.add(other.item, [nearness * share * steps.share(other), 0.0]);
-                }
-                for &other in before.iter().rev().take(MOST_PARTNERS) {
-                    let Some(nearness) = NEARNESS.get(other.steps_to(own) - 1) else { break };
-                    counter.add(other.item, [0.0, nearness * share * steps.share(other)]);
-                }
-            }
-        },
-        |item| {
-            let (from, to) = (from[item as usize], &to[..]);
-            move |other, evidence| evidence.map(|sum| sum * from * to[other as usize])
-        },
-    )?;
-    Ok(tables.into())
+#[derive(Debug)]
+struct Transitions {
+    after: SparseRows,
+    before: SparseRows,
 }
 
-#[derive(Debug)]
-struct Transitions(Arc<Tables>);
+impl State for Transitions {
+    fn train(input: &TrainingInput) -> Result<Option<Self>> {
+        if input.purpose == Purpose::NewItemExamples {
+            return Ok(None);
+        }
+        let steps = input.steps();
+        let sizes = (0..input.matrix.items.len() as u32).map(|item| steps.with(item).len() as f32 + 5.0);
+        let (from, to): (Vec<f32>, Vec<f32>) = sizes.map(|size| (size.powf(-0.75), size.powf(-0.25))).unzip();
+        let [after, before] = table::build(
+            input,
+            [ROW_LENGTH; 2],
+            |item, counter| {
+                counter.expect(2 * NEARNESS.len() * steps.with(item).len());
+                for (place, &position) in steps.with(item).iter().enumerate() {
+                    if let Some(&later) = steps.with(item).get(place + 4) {
+                        steps.prefetch(later, NEARNESS.len());
+                    }
+                    let [before, step, after] = steps.around(position);
+                    let (own, share) = (step[0], steps.share(step[0]));
+                    for &other in after.iter().take(MOST_PARTNERS) {
+                        let Some(nearness) = NEARNESS.get(own.steps_to(other) - 1) else { break };
+                        counter.add(other.item, [nearness * share * steps.share(other), 0.0]);
+                    }
+                    for &other in before.iter().rev().take(MOST_PARTNERS) {
+                        let Some(nearness) = NEARNESS.get(other.steps_to(own) - 1) else { break };
+                        counter.add(other.item, [0.0, nearness * share * steps.share(other)]);
+                    }
+                }
+            },
+            |item| {
+                let (from, to) = (from[item as usize], &to[..]);
+                move |other, evidence| evidence.map(|sum| sum * from * to[other as usize])
+            },
+        )?;
+        Ok(Some(Self { after, before }))
+    }
+
+    fn write(&self, writer: &mut dyn StateWriter) {
+        writer.tables(&[&self.after, &self.before]);
+    }
+
+    fn read(reader: &mut dyn StateReader, _: u32, items: usize) -> Option<Self> {
+        table::read(reader, items).map(|[after, before]| Self { after, before })
+    }
+
+    fn open(self: Arc<Self>, _: ModelView) -> Signal {
+        Signal { bytes: self.after.bytes() + self.before.bytes(), users: Some(self), ..Signal::default() }
+    }
+}
 
 struct Scorer<'a> {
     votes: Vec<Vote<'a>>,
@@ -95,33 +111,43 @@ struct Scorer<'a> {
     largest: [f32; SUMS],
 }
 
-impl Signal for Transitions {
-    fn for_user<'a>(&'a self, _: ModelView<'a>, context: &'a UserContext) -> Option<Box<dyn UserScorer + 'a>> {
+impl ScoreUsers for Transitions {
+    fn for_user<'a>(&'a self, _: ModelView<'a>, context: &'a UserContext) -> Option<UserScorer<'a>> {
         if context.task != Some(Task::Next) {
             return None;
         }
         let mut votes = Vec::new();
         for it in context.interests().take_while(|it| it.steps_back < RECENT_STEPS).take(MOST_VOTERS) {
-            let vote = |table: usize, weights| Vote { voter: it.item, row: row_of(&self.0[table], it.item), weights };
-            votes.push(vote(AFTER, [it.recency, it.last, it.before_last, 0.0]));
-            votes.push(vote(BEFORE, [0.0, 0.0, 0.0, it.recency]));
+            let vote = |table, weights| Vote { voter: it.item, row: row_of(table, it.item), weights };
+            votes.push(vote(&self.after, [it.recency, it.last, it.before_last, 0.0]));
+            votes.push(vote(&self.before, [0.0, 0.0, 0.0, it.recency]));
         }
-        let mut sums = Sums::of(&votes, self.0[AFTER].len(), linear);
+        let mut sums = Sums::of(&votes, self.after.len(), linear);
         let largest = sums.largest(&context.chosen);
-        Some(Box::new(Scorer { votes, sums, largest }))
+        Some(UserScorer::Retrieving(Box::new(Scorer { votes, sums, largest })))
     }
 }
 
-impl UserScorer for Scorer<'_> {
+impl Retrieve for Scorer<'_> {
     fn retrieve(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         self.sums.best(count, allowed, |_, sums| sums[RECENT] + 0.5 * sums[LAST] + 0.3 * sums[BACKWARDS])
     }
+}
 
+impl Describe for Scorer<'_> {
     fn write_features(&self, items: &[u32], columns: Columns) {
         columns.fill(items, |item| {
             let sums = self.sums.get(item);
             let (root, share) = (|sum: usize| sums[sum].sqrt(), |sum: usize| sums[sum] / self.largest[sum]);
-            [root(RECENT), share(RECENT), root(LAST), share(LAST), root(BEFORE_LAST), root(BACKWARDS), share(BACKWARDS)]
+            Features {
+                recent: root(RECENT),
+                recent_share: share(RECENT),
+                last: root(LAST),
+                last_share: share(LAST),
+                before_last: root(BEFORE_LAST),
+                backwards: root(BACKWARDS),
+                backwards_share: share(BACKWARDS),
+            }
         });
     }
 

@@ -1,24 +1,30 @@
 //! What everyone has been choosing lately. The counts are the store's, and move with each event.
 
-use super::{Allowed, Columns, Feature, ModelView, Retrieves, Signal, SignalSpec, Task, UserContext, UserScorer};
+use std::sync::Arc;
+
+use super::{
+    Allowed, Build, Columns, Describe, Feature, ModelView, Retrieve, Retrieves, ScoreUsers, Signal, SignalSpec, Task,
+    UserContext, UserScorer, features,
+};
 use crate::data::Side;
 use crate::rank::Scored;
 use crate::store::Store;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "trends",
-    features: &[
-        Feature::general("choices"),
-        Feature::general("short half-life"),
-        Feature::general("middle half-life"),
-        Feature::general("long half-life"),
-        Feature::general("age"),
-    ],
+    features: Features::ALL,
     retrieves: Retrieves::New(30),
     is_fallback: false,
-    learner: None,
-    open: |_, _| Box::new(Trends),
+    build: Build::Stateless(|_| Signal { users: Some(Arc::new(Trends)), ..Signal::default() }),
 };
+
+features! {
+    choices: Feature::general("choices"),
+    short: Feature::general("short half-life"),
+    middle: Feature::general("middle half-life"),
+    long: Feature::general("long half-life"),
+    age: Feature::general("age"),
+}
 
 /// A stranger has no other candidates, so they get this many times more of these.
 const FOR_A_STRANGER: usize = 4;
@@ -31,14 +37,14 @@ struct Scorer<'a> {
     is_for_stranger: bool,
 }
 
-impl Signal for Trends {
-    fn for_user<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<Box<dyn UserScorer + 'a>> {
+impl ScoreUsers for Trends {
+    fn for_user<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<UserScorer<'a>> {
         let scorer = Scorer { store: view.store, is_for_stranger: context.is_stranger() };
-        (context.task == Some(Task::Next)).then(|| Box::new(scorer) as _)
+        (context.task == Some(Task::Next)).then(|| UserScorer::Retrieving(Box::new(scorer)))
     }
 }
 
-impl UserScorer for Scorer<'_> {
+impl Retrieve for Scorer<'_> {
     fn retrieve(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         let count = if self.is_for_stranger { FOR_A_STRANGER * count } else { count };
         let found = self
@@ -47,7 +53,9 @@ impl UserScorer for Scorer<'_> {
             .trending(self.store.indexes(Side::Items), count, allowed.shortlist, |item| allowed.contains(item));
         found.iter().map(|&(index, score)| Scored { index, score: score as f32 }).collect()
     }
+}
 
+impl Describe for Scorer<'_> {
     fn write_features(&self, items: &[u32], columns: Columns) {
         let activity = self.store.activity();
         let now = activity.clock().position() as f32;
@@ -56,7 +64,7 @@ impl UserScorer for Scorer<'_> {
             let [short, middle, long] = activity.log_counts(&item).map(|log| (1.0 + log.max(-20.0).exp()).ln());
             // The age is a share of all the choices, like the half-lives.
             let age = (1.0 - item.first / now).max(0.0);
-            [(1.0 + item.choices).ln(), short, middle, long, (age + 1e-3).ln()]
+            Features { choices: (1.0 + item.choices).ln(), short, middle, long, age: (age + 1e-3).ln() }
         });
     }
 

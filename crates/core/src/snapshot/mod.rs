@@ -16,7 +16,7 @@ use crate::blend::{self, Blend, HoldOut};
 use crate::data::{Matrix, Sides};
 use crate::lists::Lists;
 use crate::models::{Models, Person, Predictor, Trained};
-use crate::signals::{Learned, ModelView, Signals};
+use crate::signals::{ModelView, Signals, States};
 use crate::store::{Base, Store};
 use crate::{Job, Result};
 
@@ -40,21 +40,21 @@ pub struct Snapshot {
 
 impl Snapshot {
     /// A snapshot with no changes yet.
-    pub fn new(mut base: Base, trained: Trained, blend: Option<(Blend, Learned)>, origin: Origin) -> Self {
+    pub fn new(mut base: Base, trained: Trained, blend: Option<(Blend, States)>, origin: Origin) -> Self {
         base.imported =
             (origin == Origin::Imported).then(|| Sides::from_fn(|side| trained.known(side, base.ids[side].len())));
         let store = Store::new(base);
         let models = Models::new(trained, &store);
-        let (blend, learned) = blend.unzip();
-        let signals = Signals::open(ModelView { store: &store, models: &models }, learned.unwrap_or_default());
+        let (blend, states) = blend.unzip();
+        let signals = Signals::open(ModelView { store: &store, models: &models }, states.unwrap_or_default());
         Self { store, models, signals, blend: blend.map(Arc::new), metadata: Arc::default() }
     }
 
     /// Learns a blend for a snapshot that has just been made of `matrix`.
     pub(crate) fn with_blend(self, matrix: &Matrix, hold_out: Option<HoldOut>, job: &Job) -> Result<Self> {
         let view = ModelView { store: &self.store, models: &self.models };
-        let (blend, learned) = blend::learn(matrix, view, hold_out, job)?;
-        Ok(Self { signals: Signals::open(view, learned), blend: Some(Arc::new(blend)), ..self })
+        let (blend, states) = blend::learn(matrix, view, hold_out, job)?;
+        Ok(Self { signals: Signals::open(view, states), blend: Some(Arc::new(blend)), ..self })
     }
 
     /// Counts the items' activity afresh. A file of format 1 needs this, because its changes did not record any.
@@ -112,6 +112,6 @@ impl Snapshot {
 
     /// The memory held, apart from the overlays.
     pub fn bytes(&self) -> usize {
-        self.store.bytes() + self.models.bytes() + self.signals.bytes()
+        self.store.bytes() + self.models.bytes() + self.signals.iter().map(|signal| signal.bytes).sum::<usize>()
     }
 }

@@ -1,7 +1,11 @@
-//! The blend's section, and those of the signals' tables.
+//! The blend's section, and those of the signals' states.
+
+use std::sync::Arc;
 
 use matinee_core::blend::{Blend, Input, Mix};
-use matinee_core::signals::{Feature, Learner, Tables};
+use matinee_core::data::SparseRows;
+use matinee_core::signals::{Feature, State, StateReader, StateSpec, StateWriter};
+use matinee_core::simd::Factors;
 
 use super::codec::{Decoder, Encoder};
 use super::error::ensure;
@@ -38,7 +42,7 @@ fn put_mix(encoder: &mut Encoder, mix: &Mix) {
 fn get_mix(decoder: &mut Decoder) -> Result<Mix> {
     let inputs = decoder.list(|decoder| {
         let name = decoder.text()?;
-        let column = Feature::names().position(|known| known == name);
+        let column = Feature::column(&name);
         let [low, high, mean, scale] = decoder.number()?;
         Ok(Input {
             column: column.ok_or_else(|| Error::Newer(format!("the feature {name:?}")))?,
@@ -53,11 +57,31 @@ fn get_mix(decoder: &mut Decoder) -> Result<Mix> {
     ensure(mix.is_valid(), "a mix's weights do not fit its inputs").map(|()| mix)
 }
 
-pub(super) fn put_tables(encoder: &mut Encoder, tables: &Tables) {
-    encoder.list(tables.iter(), |encoder, table| values::put_rows(encoder, &table.rows()));
+impl StateWriter for Encoder<'_> {
+    fn tables(&mut self, tables: &[&SparseRows]) {
+        self.list(tables.iter(), |encoder, table| values::put_rows(encoder, &table.rows()));
+    }
+
+    fn matrix(&mut self, matrix: &Factors) {
+        self.factors(matrix);
+    }
 }
 
-pub(super) fn get_tables(decoder: &mut Decoder, learner: Learner, items: usize) -> Result<Tables> {
-    let tables = decoder.list(values::get_rows)?;
-    ensure((learner.fit)(&tables, items), "a signal's tables do not fit its ids").map(|()| tables)
+/// A decoder, and the reason that it failed. The core has no type for that reason.
+struct Reader<'a, 'b>(&'a mut Decoder<'b>, Option<Error>);
+
+impl StateReader for Reader<'_, '_> {
+    fn tables(&mut self) -> Option<Vec<SparseRows>> {
+        self.0.list(values::get_rows).map_err(|error| self.1 = Some(error)).ok()
+    }
+
+    fn matrix(&mut self) -> Option<Factors> {
+        self.0.factors().map_err(|error| self.1 = Some(error)).ok()
+    }
+}
+
+pub(super) fn get_state(decoder: &mut Decoder, spec: StateSpec, version: u32, items: usize) -> Result<Arc<dyn State>> {
+    let mut reader = Reader(decoder, None);
+    let state = (spec.read)(&mut reader, version, items);
+    state.ok_or_else(|| reader.1.unwrap_or(Error::Damaged("a signal's state does not fit its ids".into())))
 }

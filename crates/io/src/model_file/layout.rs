@@ -7,7 +7,7 @@ use matinee_core::Job;
 use matinee_core::blend::Blend;
 use matinee_core::data::{Kind, Side, Sides, Tally};
 use matinee_core::models::{Role, Roles, Trained};
-use matinee_core::signals::{Learned, SIGNALS};
+use matinee_core::signals::{StateSpec, States};
 use matinee_core::snapshot::{Origin, Snapshot};
 use matinee_core::stats::{Baseline, ItemTotals};
 use matinee_core::store::{Activity, Base};
@@ -21,10 +21,9 @@ use super::{Result, Stored, blend, catalog, log, models, values};
 
 const STEPS: Option<u64> = Some(3);
 
-/// Every section, with the version that is written. A signal's tables take a new name if their meaning changes.
+/// Every section, with the version that is written.
 static VERSIONS: LazyLock<Vec<(&str, u32)>> = LazyLock::new(|| {
-    let of_signals = SIGNALS.iter().filter(|spec| spec.learner.is_some()).map(|spec| (spec.name, 1));
-    FIXED_SECTIONS.into_iter().chain(of_signals).collect()
+    FIXED_SECTIONS.into_iter().chain(StateSpec::all().map(|(name, spec)| (name, spec.version))).collect()
 });
 
 const FIXED_SECTIONS: [(&str, u32); 11] = [
@@ -93,8 +92,8 @@ pub(super) fn write(
     })?;
     writer.write("event types", |encoder| encoder.optional(store.event_types(), values::put_event_types))?;
     writer.write("blend", |encoder| encoder.optional(snapshot.blend(), blend::put))?;
-    for (name, tables) in snapshot.signals().learned() {
-        writer.write(name, |encoder| blend::put_tables(encoder, tables))?;
+    for (name, state) in snapshot.signals().states() {
+        writer.write(name, |encoder| state.write(encoder))?;
     }
     let (manifest, log_start) = writer.finish()?;
     let end = log::write(file, log_start, snapshot, &snapshot.records_beyond_base())?;
@@ -118,18 +117,17 @@ pub(super) fn read(file: &File, header: Header, job: &Job) -> Result<(Stored, Po
     read.base.activity = Some(sections.read("activity", |it| Ok(Activity::new(&it.numbers()?, it.number()?)))?);
     read.base.event_types = sections.read("event types", |it| it.optional(values::get_event_types))?;
     let blend = sections.read("blend", |decoder| decoder.optional(blend::get))?;
-    let mut stored = read.into_stored(blend.zip(Some(read_tables(&sections, items)?)));
+    let mut stored = read.into_stored(blend.zip(Some(read_states(&sections, items)?)));
     let end = log::replay(file, sections.end, &mut stored.snapshot, |_| ())?;
     ensure(end.offset >= header.least_length, "its last changes are missing or fail their checksums")?;
     Ok((stored, end))
 }
 
-fn read_tables(sections: &Manifest, items: usize) -> Result<Learned> {
-    let learners = SIGNALS.iter().filter_map(|spec| Some((spec.name, spec.learner?)));
-    let read = |(name, learner)| {
-        Ok((name, Arc::new(sections.read(name, |decoder| blend::get_tables(decoder, learner, items))?)))
-    };
-    learners.filter(|(name, _)| sections.version(name).is_ok()).map(read).collect()
+fn read_states(sections: &Manifest, items: usize) -> Result<States> {
+    let stored = StateSpec::all().filter_map(|(name, spec)| Some((name, spec, sections.version(name).ok()?)));
+    let read =
+        |(name, spec, version)| Ok((name, sections.read(name, |it| blend::get_state(it, spec, version, items))?));
+    stored.map(read).collect()
 }
 
 /// What the sections hold, before any change.
@@ -141,7 +139,7 @@ pub(super) struct Unchanged {
 }
 
 impl Unchanged {
-    pub fn into_stored(self, blend: Option<(Blend, Learned)>) -> Stored {
+    pub fn into_stored(self, blend: Option<(Blend, States)>) -> Stored {
         Stored { snapshot: Snapshot::new(self.base, self.trained, blend, self.origin), options: self.options }
     }
 }

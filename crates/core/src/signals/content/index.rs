@@ -7,73 +7,15 @@ use rpds::HashTrieMapSync;
 
 use super::postings::Postings;
 use super::ridge::Ridge;
+use super::tables::{Tables, fingerprint, words_in};
 use super::vocabulary::Vocabulary;
-use super::words::words_of;
-use crate::Result;
 use crate::data::{ItemSet, Row, Side, SparseRows};
 use crate::models::Role;
 use crate::rank::{Blocked, GrowingPanels, Panels, Scored, Search, Top, by_index};
-use crate::signals::table::row_of;
-use crate::signals::{Allowed, ModelView, Purpose, Tables, TrainingInput};
+use crate::signals::shared::table::row_of;
+use crate::signals::{Allowed, ModelView};
 use crate::simd::Factors;
 use crate::store::Store;
-
-/// The tables: the vocabulary, each item's words, one row of the entries' fingerprints, and the regression.
-const VOCABULARY: usize = 0;
-const WORDS: usize = 1;
-const FINGERPRINTS: usize = 2;
-const RIDGE: usize = 3;
-
-fn fingerprint(store: &Store, item: u32) -> u32 {
-    store.catalog_index().entry(item).map_or(0, |entry| entry.fingerprint)
-}
-
-fn words_in(store: &Store, item: u32) -> Vec<(u32, f32)> {
-    let index = store.catalog_index();
-    index.entry(item).map(|entry| words_of(&index.catalog, entry)).unwrap_or_default()
-}
-
-pub(super) fn learn(input: &TrainingInput) -> Result<Tables> {
-    let ModelView { store, models } = input.view;
-    if store.catalog_index().catalog.is_empty() && input.purpose != Purpose::Serving {
-        return Ok(Vec::new());
-    }
-    let mut tables = match input.earlier.get(super::SPEC.name) {
-        Some(earlier) => earlier[..RIDGE].to_vec(),
-        None => learn_words(input)?,
-    };
-    let ranker = models.get(Role::Ranker).filter(|_| input.purpose != Purpose::Examples);
-    let shared = tables[VOCABULARY].span(0).len();
-    let ridge =
-        ranker.map(|ranker| Ridge::learn(&tables[WORDS], shared, &ranker.vectors.items, input.job)).transpose()?;
-    tables.push(ridge.as_ref().map(Ridge::table).unwrap_or_default());
-    Ok(tables)
-}
-
-fn learn_words(input: &TrainingInput) -> Result<Tables> {
-    let store = input.view.store;
-    let items = 0..if store.catalog_index().catalog.is_empty() { 0 } else { store.indexes(Side::Items) };
-    let split = |item: u32| input.job.check().map(|()| words_in(store, item));
-    let mut words: Vec<_> = items.clone().into_par_iter().map(split).collect::<Result<_>>()?;
-    let mut tables = vec![Vocabulary::table(&words), SparseRows::default(), SparseRows::default()];
-    let vocabulary = Vocabulary::of(&tables[VOCABULARY]);
-    words.par_iter_mut().for_each(|words| *words = vocabulary.weigh(words));
-    for words in words {
-        tables[WORDS].push(words.into_iter());
-    }
-    tables[FINGERPRINTS].push(items.map(|item| (fingerprint(store, item), 0.0)));
-    Ok(tables)
-}
-
-pub(super) fn fit(tables: &Tables, items: usize) -> bool {
-    let [vocabulary, words, fingerprints, ridge] = &tables[..] else { return false };
-    vocabulary.fits(2, usize::MAX)
-        && words.len() <= items
-        && words.fits(words.len(), Vocabulary::slots(vocabulary))
-        && fingerprints.fits(1, usize::MAX)
-        && fingerprints.columns.len() == words.len()
-        && ridge.fits(ridge.len(), usize::MAX)
-}
 
 /// What does not change between two trainings.
 #[derive(Debug)]
@@ -110,9 +52,9 @@ pub(super) struct Index {
 
 impl Index {
     pub fn open(view: ModelView, tables: Arc<Tables>) -> Self {
-        let words = &tables[WORDS];
+        let words = &tables.words;
         let width = view.models.get(Role::Ranker).map_or(1, crate::als::FactorModel::width);
-        let ridge = Ridge::of(&tables[RIDGE], width);
+        let ridge = Ridge::of(&tables.ridge, width);
         let has_estimate = |&item: &u32| {
             view.models.is_new_to_ranker(item) && ridge.as_ref().is_some_and(|it| it.knows(words.row(item as usize)))
         };
@@ -121,9 +63,9 @@ impl Index {
             let estimate = ridge.as_ref().and_then(|ridge| ridge.estimate(words.row(estimated[place] as usize)));
             row.copy_from_slice(&estimate.expect("the regression knows a word of each of these items"));
         });
-        let by_word = words.transposed(tables[VOCABULARY].columns.len());
+        let by_word = words.transposed(tables.vocabulary.columns.len());
         let base = Base {
-            vocabulary: Vocabulary::of(&tables[VOCABULARY]),
+            vocabulary: Vocabulary::of(&tables.vocabulary),
             postings: [false, true].map(|new| postings(&by_word, |item| view.models.is_new_to_ranker(item) == new)),
             panels: Panels::of(&estimates, |_| true),
             tables,
@@ -146,7 +88,7 @@ impl Index {
     }
 
     fn trained_fingerprint(&self, item: u32) -> u32 {
-        self.base.tables[FINGERPRINTS].columns.get(item as usize).copied().unwrap_or(0)
+        self.base.tables.fingerprints.columns.get(item as usize).copied().unwrap_or(0)
     }
 
     /// Whether an item's text differs from what the index has.
@@ -175,12 +117,12 @@ impl Index {
 
     /// How many numbers a word may have.
     pub fn slots(&self) -> usize {
-        Vocabulary::slots(&self.base.tables[VOCABULARY])
+        Vocabulary::slots(&self.base.tables.vocabulary)
     }
 
     /// Whether no item has any text.
     pub fn is_empty(&self) -> bool {
-        self.base.tables[WORDS].columns.is_empty() && self.changed.is_empty()
+        self.base.tables.words.columns.is_empty() && self.changed.is_empty()
     }
 
     /// Whether there may be any new item with words.
@@ -196,7 +138,7 @@ impl Index {
     #[inline]
     pub fn words(&self, item: u32) -> Row<'_> {
         let changed = if self.changed.is_empty() { None } else { self.changed.get(&item) };
-        changed.map_or_else(|| row_of(&self.base.tables[WORDS], item), |changed| changed.row())
+        changed.map_or_else(|| row_of(&self.base.tables.words, item), |changed| changed.row())
     }
 
     /// The `count` weightiest of a word's known or `new` items, as training saw them.
@@ -238,10 +180,10 @@ impl Index {
         trained.chain(later.into_sorted()).collect()
     }
 
-    /// The memory held, apart from the tables and the overlay.
+    /// The memory held, apart from the overlay.
     pub fn bytes(&self) -> usize {
-        let Base { postings, estimates, panels, ridge, .. } = &*self.base;
-        postings.iter().map(SparseRows::bytes).sum::<usize>()
+        let Base { tables, postings, estimates, panels, ridge, .. } = &*self.base;
+        postings.iter().chain(tables.all()).map(SparseRows::bytes).sum::<usize>()
             + estimates.bytes()
             + panels.bytes()
             + ridge.as_ref().map_or(0, Ridge::bytes)

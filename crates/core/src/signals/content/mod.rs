@@ -7,32 +7,40 @@ mod index;
 mod postings;
 mod profile;
 mod ridge;
+mod tables;
 mod vocabulary;
 mod words;
 
-use super::{Allowed, Aspect, Feature, Learner, ModelView, Retrieves, Signal, SignalSpec, UserContext, UserScorer};
+use std::sync::Arc;
+
+use super::{
+    Allowed, Aspect, Build, Compare, Feature, ModelView, Retrieves, ScoreNewItems, ScoreUsers, Signal, SignalSpec,
+    StateSpec, UserContext, UserScorer, features,
+};
 use crate::data::Side;
 use crate::models::Role;
 use crate::rank::{Scored, Top};
 use index::Index;
 use profile::Profile;
+use tables::Tables;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "content",
-    features: &[
-        Feature::of_sum("words", ALL),
-        Feature::of_sum("cosine of the words", ALL),
-        Feature::of_sum("cosine with the recent steps", RECENT),
-        Feature::of_sum("cosine with the last step", RECENT),
-        Feature::of_sum("closest", SQUARES),
-        Feature::of_sum("guessed score", ESTIMATED).only_raising(),
-        Feature::of_sum("guessed cosine", ESTIMATED).only_raising(),
-    ],
+    features: Features::ALL,
     retrieves: Retrieves::New(20),
     is_fallback: false,
-    learner: Some(Learner { learn: index::learn, fit: index::fit }),
-    open: |view, tables| Box::new(Content(Index::open(view, tables))),
+    build: Build::Trained(StateSpec::of::<Tables>(1)),
 };
+
+features! {
+    words: Feature::of_sum("words", ALL),
+    cosine: Feature::of_sum("cosine of the words", ALL),
+    recent: Feature::of_sum("cosine with the recent steps", RECENT),
+    last: Feature::of_sum("cosine with the last step", RECENT),
+    closest: Feature::of_sum("closest", SQUARES),
+    estimated_score: Feature::of_sum("guessed score", ESTIMATED).only_raising(),
+    estimated_cosine: Feature::of_sum("guessed cosine", ESTIMATED).only_raising(),
+}
 
 const ALL: usize = 0;
 const RECENT: usize = 1;
@@ -45,21 +53,31 @@ const HALF_ESTIMATED_RATERS: f32 = 5.0;
 #[derive(Debug)]
 struct Content(Index);
 
-impl Signal for Content {
-    fn for_user<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<Box<dyn UserScorer + 'a>> {
-        (!self.0.is_empty()).then(|| Box::new(Profile::of(self, view, context, false)) as _)
+impl Content {
+    fn signal(index: Index) -> Signal {
+        let (bytes, this) = (index.bytes(), Arc::new(Self(index)));
+        let compare = Some((Aspect::Content, this.clone() as _));
+        Signal { users: Some(this.clone()), batch: None, compare, new_items: Some(this), bytes }
     }
+}
 
-    fn for_new_items<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<Box<dyn UserScorer + 'a>> {
+impl ScoreUsers for Content {
+    fn for_user<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<UserScorer<'a>> {
+        (!self.0.is_empty()).then(|| UserScorer::Retrieving(Box::new(Profile::of(self, view, context, false))))
+    }
+}
+
+impl ScoreNewItems for Content {
+    fn for_new_items<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<UserScorer<'a>> {
         (self.0.has_new_items() && !context.is_stranger())
-            .then(|| Box::new(Profile::of(self, view, context, true)) as _)
+            .then(|| UserScorer::Retrieving(Box::new(Profile::of(self, view, context, true))))
     }
 
-    fn after_entry(&self, view: ModelView, item: u32) -> Option<Box<dyn Signal>> {
+    fn after_entry_changed(&self, view: ModelView, item: u32) -> Option<Signal> {
         self.0.is_stale(view.store, item).then(|| {
             let mut index = self.0.clone();
             index.refresh(view, item);
-            Box::new(Self(index)) as _
+            Self::signal(index)
         })
     }
 
@@ -70,23 +88,14 @@ impl Signal for Content {
         let share = HALF_ESTIMATED_RATERS / (HALF_ESTIMATED_RATERS + view.store.total(item).seen as f32);
         Some(estimate.iter().zip(solved).map(|(estimate, solved)| share * estimate + solved).collect())
     }
+}
 
+impl Compare for Content {
     /// The cosine of the two items' words.
-    fn similar(
-        &self,
-        view: ModelView,
-        aspect: Aspect,
-        item: u32,
-        count: usize,
-        allowed: Allowed,
-    ) -> Option<Vec<Scored>> {
-        let words = Some(self.0.words(item)).filter(|words| aspect == Aspect::Content && !words.is_empty())?;
+    fn similar(&self, view: ModelView, item: u32, count: usize, allowed: Allowed) -> Option<Vec<Scored>> {
+        let words = Some(self.0.words(item)).filter(|words| !words.is_empty())?;
         let mut top = Top::new(count, view.store.natural(Side::Items));
         profile::offer_matches(&self.0, view, words, &[false, true], usize::MAX, &mut top, allowed);
         Some(top.into_sorted().into_iter().map(|entry| Scored { score: entry.score.min(1.0), ..entry }).collect())
-    }
-
-    fn bytes(&self) -> usize {
-        self.0.bytes()
     }
 }

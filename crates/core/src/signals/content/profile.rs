@@ -3,14 +3,16 @@
 use std::cmp::Ordering;
 
 use super::index::Index;
-use super::{ALL, Content, ESTIMATED, RECENT, SQUARES};
+use super::{ALL, Content, ESTIMATED, Features, RECENT, SQUARES};
 use crate::als::dot;
 use crate::data::{Row, Side, SparseRows};
 use crate::models::Role;
 use crate::rank::{Scored, Top, by_index};
-use crate::signals::selection::best;
-use crate::signals::votes::{Sums, Vote, linear};
-use crate::signals::{Allowed, Columns, Contribution, ModelView, SUMS, Signal, Task, UserContext, UserScorer};
+use crate::signals::shared::selection::best;
+use crate::signals::shared::votes::{Sums, Vote, linear};
+use crate::signals::{
+    Allowed, Columns, Contribution, Describe, ModelView, Retrieve, SUMS, ScoreNewItems, Task, UserContext,
+};
 
 /// A profile has no use for the estimated score's sum, and keeps the last step's words there.
 const LAST: usize = ESTIMATED;
@@ -131,7 +133,7 @@ pub(super) fn offer_matches(
     }
 }
 
-impl UserScorer for Profile<'_> {
+impl Retrieve for Profile<'_> {
     fn retrieve(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         if !self.is_for_new_items {
             return self.retrieve_by_words(count, allowed);
@@ -142,24 +144,26 @@ impl UserScorer for Profile<'_> {
         ]
         .concat()
     }
+}
 
+impl Describe for Profile<'_> {
     fn write_features(&self, items: &[u32], columns: Columns) {
         columns.fill(items, |item| {
             let products = self.products(item);
             let cosine = |sum: usize| products[sum] * self.scales[sum];
-            let [score, estimated_cosine] = self.vectors(item).map_or([0.0; 2], |(person, item)| {
+            let [estimated_score, estimated_cosine] = self.vectors(item).map_or([0.0; 2], |(person, item)| {
                 let score = dot(person, &item);
                 [score as f32, (score / (dot(person, person) * dot(&item, &item)).sqrt().max(1e-18)) as f32]
             });
-            [
-                products[ALL].sqrt(),
-                cosine(ALL),
-                cosine(RECENT),
-                cosine(LAST),
-                products[SQUARES].sqrt(),
-                score,
+            Features {
+                words: products[ALL].sqrt(),
+                cosine: cosine(ALL),
+                recent: cosine(RECENT),
+                last: cosine(LAST),
+                closest: products[SQUARES].sqrt(),
+                estimated_score,
                 estimated_cosine,
-            ]
+            }
         });
     }
 

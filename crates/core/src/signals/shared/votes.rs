@@ -3,25 +3,25 @@
 use std::cell::RefCell;
 
 use super::selection::Selection;
-use super::{Allowed, Contribution, SUMS};
 use crate::data::Row;
 use crate::rank::Scored;
+use crate::signals::{Allowed, Contribution, SUMS};
 use crate::simd::prefetch;
 
 /// What one of a person's items says: each item in `row` gets terms in the sums.
 #[derive(Clone, Copy)]
-pub(super) struct Vote<'a> {
+pub(crate) struct Vote<'a> {
     pub voter: u32,
     pub row: Row<'a>,
     pub weights: [f32; SUMS],
 }
 
 /// A vote's terms for one entry, given its weights and the entry's value. They are never all 0.
-pub(super) trait Terms: Fn([f32; SUMS], f32) -> [f32; SUMS] + Copy {}
+pub(crate) trait Terms: Fn([f32; SUMS], f32) -> [f32; SUMS] + Copy {}
 impl<T: Fn([f32; SUMS], f32) -> [f32; SUMS] + Copy> Terms for T {}
 
 #[inline(always)]
-pub(super) fn linear(weights: [f32; SUMS], value: f32) -> [f32; SUMS] {
+pub(crate) fn linear(weights: [f32; SUMS], value: f32) -> [f32; SUMS] {
     weights.map(|weight| weight * value)
 }
 
@@ -38,7 +38,7 @@ thread_local! {
 }
 
 /// Each item's sums over some votes.
-pub(super) struct Sums {
+pub(crate) struct Sums {
     buffers: Buffers,
     items: usize,
     /// With many entries, looking at every item is cheaper than noting each as it is touched.
@@ -179,7 +179,7 @@ impl Drop for Sums {
 }
 
 /// For each of `items`, the voters that gave it anything.
-pub(super) fn contributions(votes: &[Vote], items: &[u32], terms: impl Terms) -> Vec<Vec<Contribution>> {
+pub(crate) fn contributions(votes: &[Vote], items: &[u32], terms: impl Terms) -> Vec<Vec<Contribution>> {
     let places: foldhash::HashMap<u32, usize> = items.iter().copied().zip(0..).collect();
     let mut contributions = vec![Vec::new(); items.len()];
     for vote in votes {

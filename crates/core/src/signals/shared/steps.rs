@@ -12,7 +12,7 @@ const MOST_ITEMS: usize = 100;
 const GAP: u16 = 64;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Event {
+pub(crate) struct Event {
     pub item: u32,
     /// The number of its step. It wraps around, so only the difference between nearby events means anything.
     step: u16,
@@ -22,7 +22,7 @@ pub(super) struct Event {
 }
 
 /// The events lie user by user, each user's oldest first. They are known by their positions.
-pub(super) struct Steps {
+pub(crate) struct Steps {
     events: Vec<Event>,
     user_ends: Vec<usize>,
     /// The positions of each item's events, item by item.

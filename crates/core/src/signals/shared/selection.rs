@@ -5,7 +5,7 @@ use crate::rank::Scored;
 
 /// Buffers that are reused between calls.
 #[derive(Default)]
-pub(super) struct Selection {
+pub(crate) struct Selection {
     maxima: Vec<f32>,
     keys: Vec<u64>,
 }
@@ -56,7 +56,7 @@ impl Selection {
 }
 
 /// The `length` best of some items with their scores, as [`Selection::best`] gives them.
-pub(super) fn best(scored: impl Iterator<Item = (u32, f32)>, length: usize) -> Vec<Scored> {
+pub(crate) fn best(scored: impl Iterator<Item = (u32, f32)>, length: usize) -> Vec<Scored> {
     let (items, scores): (Vec<u32>, Vec<f32>) = scored.unzip();
     Selection::default().best(&scores, |place| items[place], length).collect()
 }

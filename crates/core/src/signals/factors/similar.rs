@@ -3,10 +3,11 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::{Allowed, ModelView};
+use super::FactorScores;
 use crate::als::dot;
 use crate::data::Side;
 use crate::rank::{Scored, Top};
+use crate::signals::{Allowed, Compare, ModelView};
 use crate::simd::{InstructionSet, dispatch, dots, prefetch};
 
 /// An item with this many raters counts half: with fewer, its direction is mostly chance.
@@ -14,25 +15,26 @@ const HALF_TRUSTED_RATERS: f64 = 20.0;
 /// Vectors that are fetched together, so that their waits for memory overlap.
 const BATCH: usize = 32;
 
-/// `None` if nothing is known of the item's taste.
-pub(super) fn similar_by_factors(view: ModelView, item: u32, count: usize, allowed: Allowed) -> Option<Vec<Scored>> {
-    let ModelView { store, models } = view;
-    let width = models.get(models.ordering_role())?.taste_width();
-    let own = &models.vector(models.ordering_role(), Side::Items, item)?[..width];
-    if !store.is_rated(item) || dot(own, own) == 0.0 {
-        return None;
+impl Compare for FactorScores {
+    fn similar(&self, view: ModelView, item: u32, count: usize, allowed: Allowed) -> Option<Vec<Scored>> {
+        let ModelView { store, models } = view;
+        let width = models.get(models.ordering_role())?.taste_width();
+        let own = &models.vector(models.ordering_role(), Side::Items, item)?[..width];
+        if !store.is_rated(item) || dot(own, own) == 0.0 {
+            return None;
+        }
+        let top = Top::new(count, store.natural(Side::Items));
+        let mut search = Search { view, own, allowed, batch: Vec::with_capacity(BATCH), top };
+        if store.has_totals() {
+            // The well-known items come first. Their scores then rule out most of the long tail.
+            search.among(HALF_TRUSTED_RATERS..f64::INFINITY);
+            search.among(1.0..HALF_TRUSTED_RATERS);
+        } else {
+            (0..store.indexes(Side::Items)).for_each(|other| search.add(other, 1.0));
+            search.score_batch();
+        }
+        Some(search.top.into_sorted())
     }
-    let top = Top::new(count, store.natural(Side::Items));
-    let mut search = Search { view, own, allowed, batch: Vec::with_capacity(BATCH), top };
-    if store.has_totals() {
-        // The well-known items come first. Their scores then rule out most of the long tail.
-        search.among(HALF_TRUSTED_RATERS..f64::INFINITY);
-        search.among(1.0..HALF_TRUSTED_RATERS);
-    } else {
-        (0..store.indexes(Side::Items)).for_each(|other| search.add(other, 1.0));
-        search.score_batch();
-    }
-    Some(search.top.into_sorted())
 }
 
 struct Search<'a, Tie> {

@@ -28,7 +28,7 @@ pub enum Task {
 
 /// One of a person's items. Each weight is a sum over the item's events, in which a step shares out its worth.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Interest {
+pub(crate) struct Interest {
     pub item: u32,
     /// See [`Weighting::interest`].
     pub strength: f32,
@@ -62,10 +62,10 @@ pub struct UserContext<'a> {
     /// The places of the items that matter most: the latest first, or for the overall task the strongest.
     order: Vec<u32>,
     /// The items that the person has shown interest in, ascending.
-    pub(super) chosen: Vec<u32>,
+    pub(crate) chosen: Vec<u32>,
     /// How many steps have an age, and the size of the latest.
-    pub(super) steps: usize,
-    pub(super) last_step_size: usize,
+    pub(crate) steps: usize,
+    pub(crate) last_step_size: usize,
 }
 
 impl<'a> UserContext<'a> {
@@ -155,12 +155,12 @@ impl<'a> UserContext<'a> {
     }
 
     /// The person's items that matter most, in that order.
-    pub(super) fn interests(&self) -> impl Iterator<Item = &Interest> + Clone {
+    pub(crate) fn interests(&self) -> impl Iterator<Item = &Interest> + Clone {
         self.order.iter().map(|&place| &self.interests[place as usize])
     }
 
     /// The person's interest in an item that they have.
-    pub(super) fn interest_in(&self, item: u32) -> Option<&Interest> {
+    pub(crate) fn interest_in(&self, item: u32) -> Option<&Interest> {
         self.person.row().columns.binary_search(&item).ok().map(|place| &self.interests[place])
     }
 }

@@ -3,20 +3,20 @@
 use rayon::prelude::*;
 
 use super::selection::Selection;
-use super::{Tables, TrainingInput};
 use crate::Result;
 use crate::data::{Row, SparseRows};
 use crate::parallel::drain;
 use crate::rank::Scored;
+use crate::signals::{Allowed, StateReader, TrainingInput};
 
 /// Items in one task.
 const BLOCK: usize = 64;
 
 /// Two sums that say how another item goes with the one whose row is being built. Both are 0 where nothing was added.
-pub(super) type Evidence = [f32; 2];
+pub(crate) type Evidence = [f32; 2];
 
 /// The evidence for one row. It costs what is put into it, however many items there are.
-pub(super) struct Counter {
+pub(crate) struct Counter {
     evidence: Vec<Evidence>,
     touched: Vec<u32>,
     count: usize,
@@ -97,7 +97,7 @@ fn is_empty(evidence: Evidence) -> bool {
 /// Builds a table for each of `lengths`. For each item, `count` gathers the evidence. `scorer` then takes the item, and
 /// gives a function from another item and its evidence to a score for each table. An item without evidence must score 0.
 /// A row keeps the best scores above 0, the best first.
-pub(super) fn build<const TABLES: usize, Score: Fn(u32, Evidence) -> [f32; TABLES]>(
+pub(crate) fn build<const TABLES: usize, Score: Fn(u32, Evidence) -> [f32; TABLES]>(
     input: &TrainingInput,
     lengths: [usize; TABLES],
     count: impl Fn(u32, &mut Counter) + Sync,
@@ -133,25 +133,27 @@ pub(super) fn build<const TABLES: usize, Score: Fn(u32, Evidence) -> [f32; TABLE
 
 /// An item's row; an empty one if the item came after training.
 #[inline]
-pub(super) fn row_of(table: &SparseRows, item: u32) -> Row<'_> {
+pub(crate) fn row_of(table: &SparseRows, item: u32) -> Row<'_> {
     if (item as usize) < table.len() { table.row(item as usize) } else { Row::default() }
 }
 
-pub(super) fn scored(entries: impl Iterator<Item = (u32, f32)>) -> Vec<Scored> {
-    entries.map(|(index, score)| Scored { index, score }).collect()
+/// The first `count` allowed items of an item's row.
+pub(crate) fn best_of_row(table: &SparseRows, item: u32, count: usize, allowed: Allowed) -> Vec<Scored> {
+    let entries = row_of(table, item).entries().filter(|entry| allowed.contains(entry.0));
+    entries.take(count).map(|(index, score)| Scored { index, score }).collect()
 }
 
 /// The cosine of two items whose lengths multiply to `lengths`, lowered where few people made the pair.
 /// It is 0 where only one did: showing that pair would give away what that person chose.
 #[inline(always)]
-pub(super) fn shared_cosine([sum, people]: Evidence, lengths: f32) -> f32 {
+pub(crate) fn shared_cosine([sum, people]: Evidence, lengths: f32) -> f32 {
     let cosine = if sum < lengths { sum } else { lengths } * people / (lengths * (people + 3.0));
     if people < 2.0 { 0.0 } else { cosine }
 }
 
-/// Whether there are `COUNT` tables, each with a row for each item that was trained on, of the `items` that there are now.
-pub(super) fn fit<const COUNT: usize>(tables: &Tables, items: usize) -> bool {
-    tables.len() == COUNT
-        && tables[0].len() <= items
-        && tables.iter().all(|it| it.fits(tables[0].len(), tables[0].len()))
+/// Reads `COUNT` tables. Each must have a row for each item that was trained on, of the `items` that there are now.
+pub(crate) fn read<const COUNT: usize>(reader: &mut dyn StateReader, items: usize) -> Option<[SparseRows; COUNT]> {
+    let tables: [SparseRows; COUNT] = reader.tables()?.try_into().ok()?;
+    let size = tables[0].len();
+    (size <= items && tables.iter().all(|table| table.fits(size, size))).then_some(tables)
 }

@@ -1,11 +1,32 @@
 //! The numbers with which signals describe candidates to a blend.
 
-use super::SIGNALS;
+use crate::signals::SIGNALS;
 use crate::simd::{Aligned, LINE};
+
+/// Declares a signal's `Features`: a struct with a named number for each feature, so that none can be written in
+/// another's column.
+macro_rules! features {
+    ($($field:ident: $feature:expr,)+) => {
+        #[derive(Default)]
+        struct Features { $($field: f32),+ }
+
+        impl Features {
+            const ALL: &[$crate::signals::Feature] = &[$($feature),+];
+        }
+
+        impl From<Features> for [f32; Features::ALL.len()] {
+            #[inline(always)]
+            fn from(features: Features) -> Self {
+                [$(features.$field),+]
+            }
+        }
+    };
+}
+pub(crate) use features;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Feature {
-    /// A model file knows a feature by its signal's name and this one, so a new meaning needs a new name.
+    /// A model file knows a feature by its signal's name and this one, so a new formula needs a new name.
     pub name: &'static str,
     /// Which of the signal's sums over the person's items it is made from. Without those items it would be 0.
     pub sum: Option<usize>,
@@ -14,16 +35,16 @@ pub struct Feature {
 }
 
 impl Feature {
-    pub(super) const fn of_sum(name: &'static str, sum: usize) -> Self {
+    pub(crate) const fn of_sum(name: &'static str, sum: usize) -> Self {
         Self { name, sum: Some(sum), only_raises: false }
     }
 
     /// A feature that no one item of the person's contributes to.
-    pub(super) const fn general(name: &'static str) -> Self {
+    pub(crate) const fn general(name: &'static str) -> Self {
         Self { name, sum: None, only_raises: false }
     }
 
-    pub(super) const fn only_raising(self) -> Self {
+    pub(crate) const fn only_raising(self) -> Self {
         Self { only_raises: true, ..self }
     }
 
@@ -35,6 +56,11 @@ impl Feature {
     /// Their full names.
     pub fn names() -> impl Iterator<Item = String> {
         SIGNALS.iter().flat_map(|spec| spec.features.iter().map(|feature| format!("{}: {}", spec.name, feature.name)))
+    }
+
+    /// The column of the feature with this full name.
+    pub fn column(name: &str) -> Option<usize> {
+        Self::names().position(|known| known == name)
     }
 
     /// The column of the first feature of the spec at `place`.
@@ -103,12 +129,16 @@ pub struct Columns<'a> {
 }
 
 impl Columns<'_> {
-    /// Writes the features of each item, in the order that the spec lists them.
+    /// Writes the `Features` of each item.
     #[inline(always)]
-    pub(super) fn fill<const FEATURES: usize>(self, items: &[u32], mut features: impl FnMut(u32) -> [f32; FEATURES]) {
+    pub(crate) fn fill<const FEATURES: usize, F: Into<[f32; FEATURES]>>(
+        self,
+        items: &[u32],
+        mut features: impl FnMut(u32) -> F,
+    ) {
         assert_eq!(self.numbers.len(), FEATURES * self.stride, "a signal writes the features that its spec lists");
         for (row, &item) in items.iter().enumerate() {
-            for (column, number) in features(item).into_iter().enumerate() {
+            for (column, number) in features(item).into().into_iter().enumerate() {
                 self.numbers[column * self.stride + row] = number;
             }
         }

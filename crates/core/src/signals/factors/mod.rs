@@ -1,11 +1,15 @@
 //! The dot product of a person's vector and an item's, in the factor model that orders lists.
 
+mod similar;
+
+use std::sync::Arc;
+
 use pulp::Simd;
 
-use super::alike::similar_by_factors;
-use super::timeline::Interest;
+use super::shared::user_context::Interest;
 use super::{
-    Allowed, Aspect, Columns, Contribution, Feature, ModelView, Retrieves, Signal, SignalSpec, UserContext, UserScorer,
+    Allowed, Aspect, Build, Columns, Contribution, Describe, Feature, ModelView, Retrieve, RetrieveMany, Retrieves,
+    ScoreUsers, Signal, SignalSpec, UserContext, UserScorer, features,
 };
 use crate::als::dot;
 use crate::data::Side;
@@ -15,19 +19,20 @@ use crate::simd::{InstructionSet, dispatch, dots, prefetch};
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "factors",
-    features: &[
-        Feature::of_sum("score", 0).only_raising(),
-        Feature::of_sum("cosine", 0).only_raising(),
-        Feature::of_sum("cosine with the last step", 1),
-        Feature::of_sum("cosine with the recent steps", 2),
-        Feature::of_sum("cosine with the slowly decayed steps", 3),
-        Feature::general("length"),
-    ],
+    features: Features::ALL,
     retrieves: Retrieves::New(40),
     is_fallback: true,
-    learner: None,
-    open: |view, _| Box::new(FactorScores::build(view)),
+    build: Build::Stateless(FactorScores::open),
 };
+
+features! {
+    score: Feature::of_sum("score", 0).only_raising(),
+    cosine: Feature::of_sum("cosine", 0).only_raising(),
+    last: Feature::of_sum("cosine with the last step", 1),
+    recent: Feature::of_sum("cosine with the recent steps", 2),
+    slow: Feature::of_sum("cosine with the slowly decayed steps", 3),
+    length: Feature::general("length"),
+}
 
 /// The weights with which a person's latest items add up to the three directions that candidates are compared with.
 fn weights(interest: &Interest) -> [f32; 3] {
@@ -53,10 +58,18 @@ struct Scorer<'a> {
 }
 
 impl FactorScores {
-    fn build(ModelView { models, .. }: ModelView) -> Self {
+    fn open(ModelView { models, .. }: ModelView) -> Signal {
         let role = models.ordering_role();
         let items = models.get(role).map(|model| &model.vectors.items);
-        Self { role, panels: items.map(|items| Panels::of(&items.factors, |item| items.known[item])) }
+        let this =
+            Arc::new(Self { role, panels: items.map(|items| Panels::of(&items.factors, |item| items.known[item])) });
+        Signal {
+            bytes: this.panels.as_ref().map_or(0, Panels::bytes),
+            users: Some(this.clone()),
+            batch: Some(this.clone()),
+            compare: Some((Aspect::Taste, this)),
+            new_items: None,
+        }
     }
 
     fn scorer<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<Scorer<'a>> {
@@ -95,36 +108,18 @@ impl FactorScores {
     }
 }
 
-impl Signal for FactorScores {
-    fn for_user<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<Box<dyn UserScorer + 'a>> {
-        Some(Box::new(self.scorer(view, context)?))
+impl ScoreUsers for FactorScores {
+    fn for_user<'a>(&'a self, view: ModelView<'a>, context: &'a UserContext) -> Option<UserScorer<'a>> {
+        Some(UserScorer::Retrieving(Box::new(self.scorer(view, context)?)))
     }
+}
 
-    fn retrieve_many(
-        &self,
-        view: ModelView,
-        people: &[(&UserContext, Allowed)],
-        count: usize,
-    ) -> Option<Vec<Vec<Scored>>> {
+impl RetrieveMany for FactorScores {
+    fn retrieve_many(&self, view: ModelView, people: &[(&UserContext, Allowed)], count: usize) -> Vec<Vec<Scored>> {
         let queries: Vec<_> =
             people.iter().map(|&(context, allowed)| Some((self.scorer(view, context)?.vector, allowed))).collect();
         let mut found = self.search(view, &queries.iter().flatten().copied().collect::<Vec<_>>(), count).into_iter();
-        Some(queries.iter().map(|query| query.and_then(|_| found.next()).unwrap_or_default()).collect())
-    }
-
-    fn similar(
-        &self,
-        view: ModelView,
-        aspect: Aspect,
-        item: u32,
-        count: usize,
-        allowed: Allowed,
-    ) -> Option<Vec<Scored>> {
-        (aspect == Aspect::Taste).then(|| similar_by_factors(view, item, count, allowed))?
-    }
-
-    fn bytes(&self) -> usize {
-        self.panels.as_ref().map_or(0, Panels::bytes)
+        queries.iter().map(|query| query.and_then(|_| found.next()).unwrap_or_default()).collect()
     }
 }
 
@@ -161,11 +156,18 @@ impl Scorer<'_> {
             |item| {
                 // A new item's vector is solved from its few raters, so to one of them it only reflects their own.
                 let is_own_echo = self.view.models.is_new(item) && self.context.person.row().has(item);
-                let Some(vector) = self.item_vector(item).filter(|_| !is_own_echo) else { return [0.0; 6] };
+                let Some(vector) = self.item_vector(item).filter(|_| !is_own_echo) else { return Features::default() };
                 let products = dots(simd, vector, [self.vector, last, recent, slow, vector]);
                 let length = products[4].sqrt();
                 let cosine = |at: usize| products[at] * scales[at] / length.max(TINY);
-                [products[0], cosine(0), cosine(1), cosine(2), cosine(3), length]
+                Features {
+                    score: products[0],
+                    cosine: cosine(0),
+                    last: cosine(1),
+                    recent: cosine(2),
+                    slow: cosine(3),
+                    length,
+                }
             },
         );
     }
@@ -174,11 +176,13 @@ impl Scorer<'_> {
 /// The least length that a vector is divided by.
 const TINY: f32 = 1e-12;
 
-impl UserScorer for Scorer<'_> {
+impl Retrieve for Scorer<'_> {
     fn retrieve(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
         self.signal.search(self.view, &[(self.vector, allowed)], count).remove(0)
     }
+}
 
+impl Describe for Scorer<'_> {
     fn write_features(&self, items: &[u32], columns: Columns) {
         dispatch!(InstructionSet::active(), |simd| self.write_features_on(simd, items, columns));
     }

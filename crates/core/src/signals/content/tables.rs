@@ -1,0 +1,91 @@
+//! The content signal's state.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::Content;
+use super::index::Index;
+use super::ridge::Ridge;
+use super::vocabulary::Vocabulary;
+use super::words::words_of;
+use crate::Result;
+use crate::data::{Side, SparseRows};
+use crate::models::Role;
+use crate::signals::{ModelView, Purpose, Signal, State, StateReader, StateWriter, TrainingInput};
+use crate::store::Store;
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Tables {
+    pub vocabulary: SparseRows,
+    /// Each item's words.
+    pub words: SparseRows,
+    /// One row, whose columns are the entries' fingerprints.
+    pub fingerprints: SparseRows,
+    pub ridge: SparseRows,
+}
+
+pub(super) fn fingerprint(store: &Store, item: u32) -> u32 {
+    store.catalog_index().entry(item).map_or(0, |entry| entry.fingerprint)
+}
+
+pub(super) fn words_in(store: &Store, item: u32) -> Vec<(u32, f32)> {
+    let index = store.catalog_index();
+    index.entry(item).map(|entry| words_of(&index.catalog, entry)).unwrap_or_default()
+}
+
+impl Tables {
+    /// In the order of the model file.
+    pub fn all(&self) -> [&SparseRows; 4] {
+        [&self.vocabulary, &self.words, &self.fingerprints, &self.ridge]
+    }
+
+    fn of_words(input: &TrainingInput) -> Result<Self> {
+        let store = input.view.store;
+        let items = 0..if store.catalog_index().catalog.is_empty() { 0 } else { store.indexes(Side::Items) };
+        let split = |item: u32| input.job.check().map(|()| words_in(store, item));
+        let mut words: Vec<_> = items.clone().into_par_iter().map(split).collect::<Result<_>>()?;
+        let mut tables = Self { vocabulary: Vocabulary::table(&words), ..Self::default() };
+        let vocabulary = Vocabulary::of(&tables.vocabulary);
+        words.par_iter_mut().for_each(|words| *words = vocabulary.weigh(words));
+        for words in words {
+            tables.words.push(words.into_iter());
+        }
+        tables.fingerprints.push(items.map(|item| (fingerprint(store, item), 0.0)));
+        Ok(tables)
+    }
+}
+
+impl State for Tables {
+    fn train(input: &TrainingInput) -> Result<Option<Self>> {
+        let ModelView { store, models } = input.view;
+        if store.catalog_index().catalog.is_empty() && input.purpose != Purpose::Serving {
+            return Ok(None);
+        }
+        let mut tables = input.earlier::<Self>().cloned().map_or_else(|| Self::of_words(input), Ok)?;
+        if let Some(ranker) = models.get(Role::Ranker).filter(|_| input.purpose != Purpose::Examples) {
+            let shared = tables.vocabulary.span(0).len();
+            tables.ridge = Ridge::learn(&tables.words, shared, &ranker.vectors.items, input.job)?.table();
+        }
+        Ok(Some(tables))
+    }
+
+    fn write(&self, writer: &mut dyn StateWriter) {
+        writer.tables(&self.all());
+    }
+
+    fn read(reader: &mut dyn StateReader, _: u32, items: usize) -> Option<Self> {
+        let [vocabulary, words, fingerprints, ridge] = reader.tables()?.try_into().ok()?;
+        let is_valid = vocabulary.fits(2, usize::MAX)
+            && words.len() <= items
+            && words.fits(words.len(), Vocabulary::slots(&vocabulary))
+            && fingerprints.fits(1, usize::MAX)
+            && fingerprints.columns.len() == words.len()
+            && ridge.fits(ridge.len(), usize::MAX);
+        is_valid.then_some(Self { vocabulary, words, fingerprints, ridge })
+    }
+
+    fn open(self: Arc<Self>, view: ModelView) -> Signal {
+        Content::signal(Index::open(view, self))
+    }
+}

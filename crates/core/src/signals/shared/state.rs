@@ -1,0 +1,107 @@
+//! What a signal learns in training, and how the model file keeps it.
+
+use std::any::Any;
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+use std::sync::{Arc, OnceLock};
+
+use super::steps::Steps;
+use crate::data::{Matrix, SparseRows};
+use crate::signals::{Build, ModelView, SIGNALS, Signal};
+use crate::simd::Factors;
+use crate::{Job, Result};
+
+pub trait State: Any + Debug + Send + Sync {
+    /// `None` if the signal is of no use for this data or purpose.
+    fn train(input: &TrainingInput) -> Result<Option<Self>>
+    where
+        Self: Sized;
+
+    fn write(&self, writer: &mut dyn StateWriter);
+
+    /// Reads what `write` wrote at `version`, for a model that now has `items` items. `None` if it is not valid.
+    fn read(reader: &mut dyn StateReader, version: u32, items: usize) -> Option<Self>
+    where
+        Self: Sized;
+
+    fn open(self: Arc<Self>, view: ModelView) -> Signal;
+}
+
+pub trait StateWriter {
+    fn tables(&mut self, tables: &[&SparseRows]);
+    fn matrix(&mut self, matrix: &Factors);
+}
+
+/// Each method gives `None` if the file cannot be read.
+pub trait StateReader {
+    /// Check each table with [`SparseRows::fits`] before using it.
+    fn tables(&mut self) -> Option<Vec<SparseRows>>;
+    fn matrix(&mut self) -> Option<Factors>;
+}
+
+/// The state of each signal that has one, by the signal's name.
+pub type States = BTreeMap<&'static str, Arc<dyn State>>;
+type MaybeState = Option<Arc<dyn State>>;
+
+#[derive(Clone, Copy)]
+pub struct StateSpec {
+    /// Raise it whenever `write` changes. `read` must still take the older versions.
+    pub version: u32,
+    train: fn(&TrainingInput) -> Result<MaybeState>,
+    pub read: fn(&mut dyn StateReader, u32, usize) -> MaybeState,
+}
+
+impl StateSpec {
+    pub const fn of<T: State>(version: u32) -> Self {
+        Self {
+            version,
+            train: |input| Ok(T::train(input)?.map(|state| Arc::new(state) as _)),
+            read: |reader, version, items| Some(Arc::new(T::read(reader, version, items)?)),
+        }
+    }
+
+    /// The name and the spec of each signal that has a state.
+    pub fn all() -> impl Iterator<Item = (&'static str, Self)> {
+        SIGNALS.iter().filter_map(|it| if let Build::Trained(spec) = it.build { Some((it.name, spec)) } else { None })
+    }
+}
+
+/// One training of a blend trains the states once for each of these.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// The examples of the mixes for known items. They need nothing that only `similar` reads.
+    Examples,
+    /// The examples of the mix for new items. Only a signal that scores new items needs a state.
+    NewItemExamples,
+    Serving,
+}
+
+pub struct TrainingInput<'a> {
+    /// The events, without the held-out ones unless the purpose is serving.
+    pub matrix: &'a Matrix,
+    pub view: ModelView<'a>,
+    pub purpose: Purpose,
+    pub job: &'a Job,
+    earlier: &'a States,
+    steps: OnceLock<Steps>,
+}
+
+impl<'a> TrainingInput<'a> {
+    pub fn new(matrix: &'a Matrix, view: ModelView<'a>, purpose: Purpose, earlier: &'a States, job: &'a Job) -> Self {
+        Self { matrix, view, purpose, job, earlier, steps: OnceLock::new() }
+    }
+
+    pub fn train_states(&self) -> Result<States> {
+        let train = |(name, spec): (_, StateSpec)| Some((spec.train)(self).transpose()?.map(|state| (name, state)));
+        StateSpec::all().filter_map(train).collect()
+    }
+
+    /// The state from an earlier purpose. Its parts that do not depend on events need not be trained again.
+    pub(crate) fn earlier<T: State>(&self) -> Option<&T> {
+        self.earlier.values().find_map(|state| (&**state as &dyn Any).downcast_ref())
+    }
+
+    pub(crate) fn steps(&self) -> &Steps {
+        self.steps.get_or_init(|| Steps::of(self.matrix))
+    }
+}
