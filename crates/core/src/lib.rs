@@ -17,6 +17,8 @@ pub mod simd;
 pub mod snapshot;
 pub mod stats;
 pub mod store;
+#[cfg(test)]
+mod testing;
 pub mod training;
 
 pub use error::{Error, Result};

@@ -182,9 +182,9 @@ impl TrainingSetBuilder<'_> {
                 queries.iter().map(|query| UserContext::of(&query.person, task, weighting)).collect();
             let view = ModelView { store: &self.store, models: &self.models };
             let retrieved = UserScorers::retrieve_many(&self.signals, view, &contexts, Allowed::ALL);
-            let examples = queries.iter().zip(&contexts).zip(retrieved).map(|((query, context), ready)| {
+            let examples = queries.iter().zip(&contexts).zip(retrieved).map(|((query, context), prefetched)| {
                 let scorers = UserScorers::of(&self.signals, ModelView { store: &query.store, ..view }, context);
-                query.example(&scorers, scorers.candidates(scope, Allowed::ALL, ready), popular)
+                query.example(&scorers, scorers.candidates(scope, Allowed::ALL, prefetched), popular)
             });
             Ok(examples.collect())
         });

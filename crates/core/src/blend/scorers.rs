@@ -71,17 +71,19 @@ impl<'a> UserScorers<'a> {
         all
     }
 
-    /// Every signal's best allowed items, ascending. Signals whose candidates are `ready` are not asked again.
-    pub fn candidates(&self, scope: Scope, allowed: Allowed, mut ready: Retrieved) -> Vec<u32> {
+    /// Every signal's best allowed items, ascending. Signals whose candidates are `prefetched` are not asked again.
+    pub fn candidates(&self, scope: Scope, allowed: Allowed, mut prefetched: Retrieved) -> Vec<u32> {
         let new = Allowed { blocked: self.context.person.row().columns, ..allowed };
         let own = Allowed { blocked: &[], ..allowed };
         let mut items = Vec::new();
         for (place, scorer) in &self.scorers {
             let found = match (SIGNALS[*place].retrieves, scope) {
-                (Retrieves::New(count), Scope::New | Scope::All) => match ready.iter_mut().find(|it| it.0 == *place) {
-                    Some((_, found)) => std::mem::take(found),
-                    None => scorer.retrieve(count, new),
-                },
+                (Retrieves::New(count), Scope::New | Scope::All) => {
+                    match prefetched.iter_mut().find(|it| it.0 == *place) {
+                        Some((_, found)) => std::mem::take(found),
+                        None => scorer.retrieve(count, new),
+                    }
+                }
                 (Retrieves::Own(count), Scope::All) => scorer.retrieve(count, own),
                 (Retrieves::Own(count), Scope::Own) => scorer.retrieve(FOR_OWN_LIST * count, own),
                 _ => continue,

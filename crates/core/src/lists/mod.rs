@@ -1,26 +1,25 @@
-//! Turns signals into lists, in stages: filter, candidates, mix, spread, page, explain. Each stage has a file.
-//! None of them knows how any signal works.
+//! Makes lists, by a pipeline: filter, retrieve, score, and then the [`stages`]. No part of it knows how a signal works.
 
 mod conditions;
 mod course;
-mod explain;
 mod filter;
 mod mixed;
-mod plain;
 mod query;
-mod ranking;
+mod retrieve;
+mod score;
 mod similar;
-mod spread;
+mod stages;
 mod users;
 
 use rayon::prelude::*;
 
 pub use conditions::{Condition, Test};
 pub use course::CoursePredictor;
-pub use explain::Reason;
 pub use query::{Query, Request};
-use ranking::{Ranking, Ready};
+use retrieve::Retriever;
+use score::Scoring;
 pub use similar::SimilarityKind;
+use stages::{Context, Ranking};
 
 use crate::blend::Blend;
 use crate::models::Person;
@@ -39,10 +38,21 @@ pub struct ListEntry {
     pub reasons: Vec<Reason>,
 }
 
-/// What an entry owes its score to.
+/// One of a person's own items, and its part of a score.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Reason {
+    pub item: u32,
+    /// The person's rating of it.
+    pub value: f32,
+    /// The number of the type of event that says most about it, or 0.
+    pub event_type: u32,
+    pub contribution: f64,
+}
+
+/// What computed an entry's score.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum ScoreSource {
-    /// Nothing of this person's.
+    /// Something that does not depend on the person.
     Popular,
     /// A factor model alone.
     Ranker,
@@ -112,13 +122,13 @@ impl<'a> Lists<'a> {
         for context in &mut contexts {
             context.reasons = request.query.reasons;
         }
-        let mut ready = self.prepare(&contexts, mix, request).into_iter();
-        let page = |context| {
-            let mut ranking = Ranking::of(self, context, mix, request, ready.next().unwrap_or(Ready::Nothing));
-            let mut page = request.page(store, |length, passes| ranking.best(length, passes));
-            self.explain(&ranking, &mut page, request.query.reasons);
-            page
+        let list = |(context, prefetched)| {
+            // The filter was compiled with the request.
+            let retriever = Retriever { lists: self, context, request, prefetched };
+            let scoring = Scoring::new(retriever, mix);
+            let ranking = Ranking::new(|length, passes| scoring.top(length, passes));
+            stages::run(ranking, Context { view: self.view, request, scoring: Some(&scoring) })
         };
-        contexts.iter().map(page).collect()
+        contexts.iter().zip(self.prefetch(&contexts, mix.is_some(), request)).map(list).collect()
     }
 }

@@ -85,9 +85,4 @@ impl Request {
     pub(super) fn page_end(&self) -> usize {
         self.query.offset.saturating_add(self.query.limit)
     }
-
-    pub(super) fn cut_to_page<T>(&self, list: &mut Vec<T>) {
-        list.truncate(self.page_end());
-        list.drain(..self.query.offset.min(list.len()));
-    }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{ListEntry, Lists, Request, ScoreSource};
+use super::{Context, ListEntry, Lists, Ranking, Request, ScoreSource, stages};
 use crate::data::Side;
 use crate::rank::{Scored, Top};
 use crate::signals::{Allowed, Aspect};
@@ -23,7 +23,7 @@ pub enum SimilarityKind {
 impl Lists<'_> {
     /// The items most like `item`. One whose taste is unknown is compared by its content, or else by its genres.
     pub fn similar(self, item: u32, kind: SimilarityKind, request: &Request) -> Vec<ListEntry> {
-        request.page(self.view.store, |length, extra| {
+        self.run_stages(request, |length, extra| {
             let passes = |other: u32| request.filter.passes(self.view.store, other) && extra(other);
             let allowed = Allowed { passes: &passes, blocked: &[item], shortlist: request.filter.shortlist() };
             let by =
@@ -40,6 +40,10 @@ impl Lists<'_> {
             };
             impersonal(found)
         })
+    }
+
+    fn run_stages(self, request: &Request, top: impl Fn(usize, stages::Passes) -> Vec<ListEntry>) -> Vec<ListEntry> {
+        stages::run(Ranking::new(top), Context { view: self.view, request, scoring: None })
     }
 
     /// By the mean of the scores of the signals that count such pairs.
@@ -70,7 +74,7 @@ impl Lists<'_> {
 
     pub(crate) fn trending_among(self, request: &Request, among: impl Fn(u32) -> bool) -> Vec<ListEntry> {
         let store = self.view.store;
-        request.page(store, |length, extra| {
+        self.run_stages(request, |length, extra| {
             let passes =
                 |item: u32| request.filter.passes(store, item) && store.is_rated(item) && among(item) && extra(item);
             impersonal(store.activity().trending(

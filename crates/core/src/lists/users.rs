@@ -39,8 +39,6 @@ impl Lists<'_> {
         for entry in blocks.collect::<Result<Vec<_>>>()?.into_iter().flatten() {
             top.offer(entry.index, entry.score, |_| true);
         }
-        let mut found = top.into_sorted();
-        request.cut_to_page(&mut found);
-        Ok(found)
+        Ok(top.into_sorted().into_iter().skip(request.query.offset).collect())
     }
 }

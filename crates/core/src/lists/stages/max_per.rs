@@ -1,34 +1,22 @@
-//! Makes a page of an ordered list, and keeps any one value of an attribute from filling it.
+//! Keeps any one value of an attribute from filling a list.
 
-use super::{ListEntry, Request};
+use super::{Context, Ranking};
 use crate::data::{Attribute, Value};
-use crate::store::Store;
+use crate::lists::ListEntry;
 
 /// The entries asked for in the first round. Each later round asks for twice as many.
 const FIRST_ROUND: usize = 64;
 
-impl Request {
-    /// The page. `best` takes a length and a test, and gives that many of the best entries that pass it.
-    pub(super) fn page(
-        &self,
-        store: &Store,
-        mut best: impl FnMut(usize, &dyn Fn(u32) -> bool) -> Vec<ListEntry>,
-    ) -> Vec<ListEntry> {
-        let mut list = if self.quotas.is_empty() { best(self.length(), &|_| true) } else { self.spread(store, best) };
-        self.cut_to_page(&mut list);
-        list
+/// Takes each entry in turn unless one of its values has had its quota. The rounds do not depend on the page, so
+/// all pages agree. Each round leaves out what could not be taken, so a few brands never cause a walk over everything.
+pub(super) fn apply<'a>(ranked: Ranking<'a>, Context { view, request, .. }: Context<'a, '_>) -> Ranking<'a> {
+    if request.quotas.is_empty() {
+        return ranked;
     }
-
-    /// Takes each entry in turn unless one of its values has had its quota. The rounds do not depend on the page, so
-    /// all pages agree. Each round leaves out what could not be taken, so a few brands never cause a walk over everything.
-    fn spread(
-        &self,
-        store: &Store,
-        mut best: impl FnMut(usize, &dyn Fn(u32) -> bool) -> Vec<ListEntry>,
-    ) -> Vec<ListEntry> {
+    Ranking::new(move |length, passes| {
         let values = |item: u32| {
-            let entry = store.catalog_index().entry(item);
-            self.quotas.iter().flat_map(move |&(attribute, most)| {
+            let entry = view.store.catalog_index().entry(item);
+            request.quotas.iter().flat_map(move |&(attribute, most)| {
                 let values = entry.and_then(|entry| entry.attribute(attribute)).into_iter().flat_map(Attribute::values);
                 values.map(move |value| ((attribute, value), most))
             })
@@ -37,11 +25,11 @@ impl Request {
         let mut taken = foldhash::HashSet::default();
         let mut list: Vec<ListEntry> = Vec::new();
         let mut round = FIRST_ROUND;
-        while list.len() < self.length() {
+        while list.len() < length {
             let has_room = |counts: &foldhash::HashMap<_, u32>, item: u32| {
                 values(item).all(|(value, most)| counts.get(&value).copied().unwrap_or(0) < most)
             };
-            let entries = best(round, &|item| !taken.contains(&item) && has_room(&counts, item));
+            let entries = ranked.top(round, &|item| passes(item) && !taken.contains(&item) && has_room(&counts, item));
             let is_last = entries.len() < round;
             for entry in entries {
                 if has_room(&counts, entry.item) {
@@ -60,6 +48,7 @@ impl Request {
             }
             round *= 2;
         }
+        list.truncate(length);
         list
-    }
+    })
 }

@@ -1,0 +1,96 @@
+//! Scores one person's items, and merges three kinds of them into one order.
+//!
+//! The items that people have had come from a mix, and beyond its candidates from the fallbacks. Items that are too new
+//! for the ranker are merged in by their content. Whatever nothing is known of comes last.
+
+use std::cell::OnceCell;
+
+use super::mixed::Mixed;
+use super::{ListEntry, Lists, Retriever, ScoreSource};
+use crate::blend::{Mix, Scope, UserScorers, new_item_chance};
+use crate::signals::ModelView;
+
+pub(super) struct Scoring<'a> {
+    pub retriever: Retriever<'a>,
+    pub known_items: Option<Mixed<'a>>,
+    /// It is made only if a new item could reach the list.
+    pub new_items: OnceCell<Option<Mixed<'a>>>,
+}
+
+impl<'a> Scoring<'a> {
+    pub fn new(mut retriever: Retriever<'a>, mix: Option<&'a Mix>) -> Self {
+        let Retriever { lists: Lists { view, signals, .. }, context, request, .. } = retriever;
+        let prefetched = std::mem::take(&mut retriever.prefetched.for_mix);
+        let known_items = mix.filter(|mix| mix.knows_strangers || !context.is_stranger()).map(|mix| {
+            let scorers = UserScorers::of(signals, view, context);
+            let candidates = match request.query.max_count {
+                Some(0) => Vec::new(),
+                _ => retriever.candidates(&scorers, prefetched, |item| view.store.is_rated(item)),
+            };
+            Mixed::of(view.store, scorers, mix, ScoreSource::Mix, candidates, |_, logit| (1.0 + (-logit).exp()).recip())
+        });
+        Self { retriever, known_items, new_items: OnceCell::new() }
+    }
+
+    fn mix_new_items(&self) -> Option<Mixed<'a>> {
+        let Retriever { lists: Lists { view, signals, blend }, context, request, .. } = self.retriever;
+        let mix = blend?.new_items.as_ref().filter(|_| request.query.scope != Scope::Own)?;
+        let scorers = UserScorers::for_new_items(signals, view, context)?;
+        let candidates = self.retriever.candidates(&scorers, Vec::new(), |item| scorers.is_personal(item));
+        let score = |item: u32, logit: f64| self.new_item_score(view.store.activity().get(item).level(), logit);
+        Some(Mixed::of(view.store, scorers, mix, ScoreSource::Content, candidates, score))
+    }
+
+    fn new_item_score(&self, level: f64, logit: f64) -> f64 {
+        // A mix scores the chance of one choice, and the ranker that of being among all of a person's items.
+        let choices = if self.known_items.is_some() { 1 } else { self.retriever.context.person.row().len() };
+        let expected = choices as f64 * new_item_chance(self.retriever.lists.view.store, level, logit);
+        expected / (1.0 + expected)
+    }
+
+    /// The best `length` entries that also pass `extra`.
+    pub fn top(&self, length: usize, extra: &dyn Fn(u32) -> bool) -> Vec<ListEntry> {
+        let ModelView { store, models } = self.retriever.lists.view;
+        let new_items = || self.new_items.get_or_init(|| self.mix_new_items()).as_ref();
+        let is_only_new = self.retriever.request.query.max_count == Some(0) && new_items().is_some();
+        let mut list = if is_only_new { Vec::new() } else { self.best_known(length, extra) };
+        let are_rated = list.iter().all(|entry| store.is_rated(entry.item));
+        // No new item can score above this. If the whole list does, the new items need no search.
+        let ceiling = self.new_item_score(models.highest_new_level(), f64::INFINITY);
+        if are_rated && list.len() == length && list.last().is_none_or(|last| last.score > ceiling) {
+            return list;
+        }
+        let Some(new_items) = new_items() else { return list };
+        if !are_rated {
+            list = self.best_known(length, &|item| extra(item) && store.is_rated(item));
+        }
+        list.extend(new_items.best(length, extra));
+        list.sort_by(|a, b| b.score.total_cmp(&a.score));
+        // A new item that people have begun to choose may be in both, and takes the better place.
+        let mut seen = foldhash::HashSet::default();
+        list.retain(|entry| !new_items.has(entry.item) || seen.insert(entry.item));
+        list.truncate(length);
+        if list.len() < length {
+            let is_left = |item: u32| extra(item) && !store.is_rated(item) && !new_items.has(item);
+            let lowest = list.last().map_or(0.0, |entry| entry.score.min(0.0));
+            let rest = self.retriever.fallback(length - list.len(), &is_left).into_iter();
+            list.extend(rest.map(|entry| ListEntry { score: lowest, ..entry }));
+        }
+        list
+    }
+
+    fn best_known(&self, length: usize, extra: &dyn Fn(u32) -> bool) -> Vec<ListEntry> {
+        let Some(mixed) = &self.known_items else { return self.retriever.fallback(length, extra) };
+        let mut list = mixed.best(length, extra);
+        if list.len() < length {
+            // What lies beyond the candidates gets scores that fall away from the last candidate's.
+            let rest = self.retriever.fallback(length - list.len(), &|item| extra(item) && !mixed.has(item));
+            let lowest = mixed.lowest().unwrap_or(1.0);
+            list.extend((1..).zip(rest).map(|(place, entry)| {
+                let source = if entry.is_personal() { ScoreSource::Mix } else { ScoreSource::Popular };
+                ListEntry::new(entry.item, lowest / (1.0 + f64::from(place) / 10.0), source)
+            }));
+        }
+        list
+    }
+}
