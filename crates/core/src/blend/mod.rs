@@ -32,8 +32,7 @@ pub struct Blend {
 }
 
 /// The nDCG@10 of three lists, on held-out events that no mix learned from.
-#[derive(Debug, Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct HeldOut {
     pub blend: f64,
     pub ranker: f64,

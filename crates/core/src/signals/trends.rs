@@ -58,7 +58,7 @@ impl Retrieve for Scorer<'_> {
 impl Describe for Scorer<'_> {
     fn write_features(&self, items: &[u32], columns: Columns) {
         let activity = self.store.activity();
-        let now = activity.clock().position() as f32;
+        let now = activity.clock().position as f32;
         columns.fill(items, |item| {
             let item = activity.get(item);
             let [short, middle, long] = activity.log_counts(&item).map(|log| (1.0 + log.max(-20.0).exp()).ln());

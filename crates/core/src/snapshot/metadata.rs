@@ -15,8 +15,7 @@ pub struct Metadata {
 }
 
 /// In Unix milliseconds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct TrainingTime {
     pub started: i64,
     pub ended: i64,

@@ -5,8 +5,7 @@ use rayon::prelude::*;
 use crate::data::{History, Ratings, Row, SparseRows, as_typed};
 
 /// The ratings of one item, or of one user.
-#[derive(Debug, Clone, Copy, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Total {
     /// The sum of the ratings.
     pub sum: f64,

@@ -46,11 +46,10 @@ impl Choice {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct ItemActivity {
     /// For each `k`, the logarithm of the sum of `p^k`.
-    levels: [f64; 3],
+    pub levels: [f64; 3],
     /// How many choices there have been.
     pub choices: f32,
     /// The position of the first.
@@ -100,7 +99,7 @@ impl Activity {
         Self {
             items: PerItem::new(items),
             maxima: BlockMaxima::of(items, ItemActivity::level),
-            log_position: clock.position().ln(),
+            log_position: clock.position.ln(),
             clock,
             leaders: Arc::new(leaders),
         }
@@ -120,7 +119,7 @@ impl Activity {
         let clock = Clock::after(count, &sample);
         let positions = (0..=sample.len()).map(|place| clock.position_of_share(place as f64 / sample.len() as f64));
         let worth: Vec<_> =
-            positions.map(|position| (position, POWERS.map(|k| (position / clock.position()).powf(k)))).collect();
+            positions.map(|position| (position, POWERS.map(|k| (position / clock.position).powf(k)))).collect();
 
         // The levels hold plain sums until the end. They are added in the order of the users, whatever the threads do.
         let mut sums = vec![ItemActivity { levels: [0.0; 3], ..ItemActivity::default() }; items];
@@ -139,14 +138,14 @@ impl Activity {
     /// For a model that came without its events: every choice counts as one of the same time.
     pub fn of_totals(totals: &[Total]) -> Self {
         let clock = Clock::after(totals.iter().map(|total| total.seen as usize).sum(), &[NO_TIME]);
-        let first = clock.position() as f32;
+        let first = clock.position as f32;
         let sum = |total: &Total| ItemActivity { levels: [total.seen.into(); 3], choices: total.seen as f32, first };
         Self::of_sums(totals.iter().map(sum).collect(), &clock)
     }
 
     fn of_sums(mut sums: Vec<ItemActivity>, clock: &Clock) -> Self {
         for sum in &mut sums {
-            sum.levels = std::array::from_fn(|at| sum.levels[at].ln() + POWERS[at] * clock.position().ln());
+            sum.levels = std::array::from_fn(|at| sum.levels[at].ln() + POWERS[at] * clock.position.ln());
         }
         Self::new(&sums, *clock)
     }
@@ -180,7 +179,7 @@ impl Activity {
 
     pub(super) fn set_clock(&mut self, clock: &Clock) {
         self.clock = *clock;
-        self.log_position = clock.position().ln();
+        self.log_position = clock.position.ln();
     }
 
     pub fn clock(&self) -> &Clock {
@@ -204,7 +203,7 @@ impl Activity {
 
     /// About what share of the recent choices an item at this level has had.
     pub fn share_at(&self, level: f64) -> f64 {
-        self.count_at(level) * (POWERS[TRENDING] + 1.0) / self.clock.position()
+        self.count_at(level) * (POWERS[TRENDING] + 1.0) / self.clock.position
     }
 
     /// The `count` most trending of the first `items` items that pass, with their decayed counts. Only items on the

@@ -8,19 +8,18 @@ const MARKS: usize = 64;
 /// Each mark lies this many times further on than the one before.
 const MARK_RATIO: f64 = 1.0 + 1.0 / 128.0;
 
-#[derive(Debug, Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Clock {
     /// How many choices there have been, from [`START`] on.
-    count: f64,
+    pub count: f64,
     /// The position of the latest step: the count when it began to be counted in.
-    position: f64,
-    /// The time of the latest step.
-    time: i64,
+    pub position: f64,
+    /// The time of the latest step, or [`NO_TIME`].
+    pub time: i64,
     /// The count at which the next mark is set.
-    next_mark: f64,
+    pub next_mark: f64,
     /// The times at which the count passed its latest marks, the newest first. They place events that come late.
-    marks: [i64; MARKS],
+    pub marks: [i64; MARKS],
 }
 
 impl Clock {
@@ -43,16 +42,6 @@ impl Clock {
     /// The position of a choice that has a `share` of all the choices at or before it.
     pub(super) fn position_of_share(&self, share: f64) -> f64 {
         START + share * (self.count - START)
-    }
-
-    /// The position of the latest step.
-    pub fn position(&self) -> f64 {
-        self.position
-    }
-
-    /// The time of the latest step, or [`NO_TIME`].
-    pub fn time(&self) -> i64 {
-        self.time
     }
 
     /// Counts in `choices` that share a `time`, and gives their position.

@@ -19,7 +19,7 @@ impl Store {
         let untimed = events.iter().filter(|event| event.1.time == NO_TIME).count() as i64;
         let after_timed = events.iter().map(|event| event.1.time + 1).max().unwrap_or(0);
         // The last of them is at the time of the store's latest step, since a query never reads the wall clock.
-        let mut next = (self.activity.clock().time().max(0) - spacing * (untimed - 1)).max(after_timed);
+        let mut next = (self.activity.clock().time.max(0) - spacing * (untimed - 1)).max(after_timed);
         let mut types = self.event_types().map(Cow::Borrowed);
         let mut owned_pairs = BTreeMap::new();
         for (item, input) in events {

@@ -9,13 +9,14 @@ use matinee_core::simd::Factors;
 
 use super::codec::{Decoder, Encoder};
 use super::error::ensure;
+use super::stored::HeldOut;
 use super::{Error, Result, values};
 
 pub(super) fn put(encoder: &mut Encoder, blend: &Blend) {
     encoder.optional(blend.next.as_ref(), put_mix);
     encoder.optional(blend.overall.as_ref(), put_mix);
     encoder.optional(blend.new_items.as_ref(), put_mix);
-    encoder.optional(blend.held_out, Encoder::number);
+    encoder.optional(blend.held_out, Encoder::stored::<HeldOut>);
 }
 
 pub(super) fn get(decoder: &mut Decoder) -> Result<Blend> {
@@ -23,7 +24,7 @@ pub(super) fn get(decoder: &mut Decoder) -> Result<Blend> {
         next: decoder.optional(get_mix)?,
         overall: decoder.optional(get_mix)?,
         new_items: decoder.optional(get_mix)?,
-        held_out: decoder.optional(Decoder::number)?,
+        held_out: decoder.optional(Decoder::stored::<HeldOut, _>)?,
     })
 }
 

@@ -54,6 +54,11 @@ impl<'a> Encoder<'a> {
         self.raw(&[number]);
     }
 
+    /// A value of the core, as the file's type `T`.
+    pub fn stored<T: Pod>(&mut self, value: impl Into<T>) {
+        self.number(value.into());
+    }
+
     pub fn length(&mut self, length: usize) {
         self.number(length as u64);
     }
@@ -136,6 +141,15 @@ impl<'a> Decoder<'a> {
         let mut number = [T::zeroed()];
         self.fill(&mut number)?;
         Ok(number[0])
+    }
+
+    /// A value of the file's type `T`, as the core's.
+    pub fn stored<T: Pod + Into<U>, U>(&mut self) -> Result<U> {
+        self.number::<T>().map(Into::into)
+    }
+
+    pub fn stored_list<T: Pod + Into<U>, U>(&mut self) -> Result<Vec<U>> {
+        Ok(self.numbers::<T>()?.into_iter().map(Into::into).collect())
     }
 
     /// The length of a list whose entries take at least `size` bytes each.

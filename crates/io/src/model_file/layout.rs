@@ -17,6 +17,7 @@ use super::error::ensure;
 use super::frames::Position;
 use super::header::{self, Header};
 use super::sections::{Manifest, SectionWriter, Sections};
+use super::stored::{Clock, ItemActivity, Total};
 use super::{Result, Stored, blend, catalog, log, models, values};
 
 const STEPS: Option<u64> = Some(3);
@@ -69,7 +70,7 @@ pub(super) fn write(
         encoder.flag(store.kind() == Kind::Counts);
         encoder.flag(store.is_imported());
         encoder.optional(store.stated(), Encoder::range);
-        encoder.list(items.clone(), |encoder, item| encoder.number(store.total(item)));
+        encoder.list(items.clone(), |encoder, item| encoder.stored::<Total>(store.total(item)));
         encoder.optional(snapshot.models().baseline(), |encoder, baseline| {
             encoder.range(baseline.range);
             encoder.numbers(&baseline.deviations);
@@ -87,8 +88,8 @@ pub(super) fn write(
         writer.write(section_of(role), |encoder| encoder.optional(model.as_ref(), models::put))?;
     }
     writer.write("activity", |encoder| {
-        encoder.list(items, |encoder, item| encoder.number(store.activity().get(item)));
-        encoder.number(*store.activity().clock());
+        encoder.list(items, |encoder, item| encoder.stored::<ItemActivity>(store.activity().get(item)));
+        encoder.stored::<Clock>(*store.activity().clock());
     })?;
     writer.write("event types", |encoder| encoder.optional(store.event_types(), values::put_event_types))?;
     writer.write("blend", |encoder| encoder.optional(snapshot.blend(), blend::put))?;
@@ -114,7 +115,10 @@ pub(super) fn read(file: &File, header: Header, job: &Job) -> Result<(Stored, Po
     let sections = manifest(file, header)?;
     let mut read = read_sections(&sections, sections.read("tally", values::get_tally)?, job)?;
     let items = read.base.ids.items.len();
-    read.base.activity = Some(sections.read("activity", |it| Ok(Activity::new(&it.numbers()?, it.number()?)))?);
+    read.base.activity =
+        Some(sections.read("activity", |it| {
+            Ok(Activity::new(&it.stored_list::<ItemActivity, _>()?, it.stored::<Clock, _>()?))
+        })?);
     read.base.event_types = sections.read("event types", |it| it.optional(values::get_event_types))?;
     let blend = sections.read("blend", |decoder| decoder.optional(blend::get))?;
     let mut stored = read.into_stored(blend.zip(Some(read_states(&sections, items)?)));
@@ -156,7 +160,7 @@ pub(super) fn read_sections(sections: &impl Sections, tally: Tally, job: &Job) -
             if decoder.flag()? { Kind::Counts } else { Kind::Ratings },
             if decoder.flag()? { Origin::Imported } else { Origin::Here },
             decoder.optional(Decoder::range)?,
-            decoder.numbers()?,
+            decoder.stored_list::<Total, _>()?,
             decoder.optional(|decoder| Ok(Baseline { range: decoder.range()?, deviations: decoder.numbers()? }))?,
         ))
     })?;

@@ -20,6 +20,7 @@ mod paths;
 mod reading;
 mod records;
 mod sections;
+mod stored;
 mod values;
 
 use std::fs::File;

@@ -12,6 +12,7 @@ use matinee_core::store::Record as StoreRecord;
 
 use super::codec::{Decoder, Encoder};
 use super::error::ensure;
+use super::stored::{Clock, ItemActivity, Total};
 use super::{Error, Result, catalog, values};
 
 const NEW_ITEM: &str = "new item";
@@ -89,13 +90,13 @@ fn put_part(encoder: &mut Encoder, snapshot: &Snapshot, part: Part) {
             encoder.optional(snapshot.models().solved(Side::Users, user), values::put_vectors);
         }
         Part::Item(item) => {
-            encoder.number(store.total(item));
-            encoder.number(store.activity().get(item));
+            encoder.stored::<Total>(store.total(item));
+            encoder.stored::<ItemActivity>(store.activity().get(item));
             encoder.optional(snapshot.models().solved(Side::Items, item), values::put_vectors);
         }
         Part::Totals => {
             values::put_tally(encoder, store.tally());
-            encoder.number(*store.activity().clock());
+            encoder.stored::<Clock>(*store.activity().clock());
         }
         Part::EventTypes => {
             values::put_event_types(encoder, store.event_types().expect("only typed events bring new types"));
@@ -132,12 +133,15 @@ fn decode(snapshot: &Snapshot, kind: &str, key: String, decoder: &mut Decoder) -
         ITEM => {
             let item =
                 store.index(Side::Items, &key).ok_or_else(|| Error::Damaged("a change names an unknown id".into()))?;
-            let total = StoreRecord::Total { item, total: decoder.number()? };
-            (vec![total, StoreRecord::Activity { item, activity: decoder.number()? }], Some(Side::Items))
+            let total = StoreRecord::Total { item, total: decoder.stored::<Total, _>()? };
+            (
+                vec![total, StoreRecord::Activity { item, activity: decoder.stored::<ItemActivity, _>()? }],
+                Some(Side::Items),
+            )
         }
         TOTALS => {
             let tally = StoreRecord::Tally(Arc::new(values::get_tally(decoder)?));
-            (vec![tally, StoreRecord::Clock(Box::new(decoder.number()?))], None)
+            (vec![tally, StoreRecord::Clock(Box::new(decoder.stored::<Clock, _>()?))], None)
         }
         EVENT_TYPES => (vec![StoreRecord::EventTypes(values::get_event_types(decoder)?)], None),
         NEW_ENTRY => (vec![StoreRecord::NewEntry(key.clone())], None),

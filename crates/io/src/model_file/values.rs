@@ -8,6 +8,7 @@ use matinee_core::snapshot::Metadata;
 
 use super::codec::{Decoder, Encoder};
 use super::error::ensure;
+use super::stored::{Event, TrainingTime};
 use super::{Error, Result};
 
 /// Version 1 lacks the stamps and the log.
@@ -56,7 +57,7 @@ pub(super) fn put_history<'a>(encoder: &mut Encoder, users: &(impl ExactSizeIter
     let with_logs = users.clone().take(if logged > 0 { usize::MAX } else { 0 });
     encoder.list(with_logs.clone(), |encoder, user| encoder.number(user.log.len() as u32));
     encoder.length(logged);
-    with_logs.for_each(|user| encoder.raw(user.log));
+    with_logs.for_each(|user| encoder.raw(&user.log.iter().copied().map(Event::from).collect::<Vec<_>>()));
 }
 
 /// Reads the rows of `users` users, which may name `items` items.
@@ -65,7 +66,7 @@ pub(super) fn get_history(decoder: &mut Decoder, version: u32, users: usize, ite
     if version >= 2 {
         history.stamped = decoder.numbers::<u8>()?.iter().map(|&flag| flag != 0).collect();
         history.log_ends = get_ends(decoder)?;
-        history.log = decoder.numbers()?;
+        history.log = decoder.stored_list::<Event, _>()?;
     }
     checked(history, users, items)
 }
@@ -80,7 +81,7 @@ pub(super) fn checked(history: History, users: usize, items: usize) -> Result<Hi
 }
 
 pub(super) fn put_vectors(encoder: &mut Encoder, vectors: &Vectors) {
-    for role in Role::ALL {
+    for role in [Role::Predictor, Role::Ranker] {
         encoder.optional(vectors.get(role), |encoder, vector| encoder.numbers(vector));
     }
 }
@@ -136,7 +137,7 @@ pub(super) fn get_event_types(decoder: &mut Decoder) -> Result<Arc<EventTypes>> 
 }
 
 pub(super) fn put_metadata(encoder: &mut Encoder, metadata: &Metadata) {
-    encoder.optional(metadata.training, Encoder::number);
+    encoder.optional(metadata.training, Encoder::stored::<TrainingTime>);
     encoder.number(metadata.changes);
     encoder.list(metadata.positions.iter(), |encoder, (name, position)| {
         encoder.text(name);
@@ -147,7 +148,7 @@ pub(super) fn put_metadata(encoder: &mut Encoder, metadata: &Metadata) {
 
 pub(super) fn get_metadata(decoder: &mut Decoder) -> Result<Metadata> {
     Ok(Metadata {
-        training: decoder.optional(Decoder::number)?,
+        training: decoder.optional(Decoder::stored::<TrainingTime, _>)?,
         changes: decoder.number()?,
         positions: decoder.list(|it| Ok((it.text()?, it.text()?)))?.into_iter().collect(),
         has_catalog: decoder.flag()?,

@@ -6,8 +6,7 @@ use crate::data::{Cell, Kind, LARGEST_RATING, Net, Tag, as_typed};
 const MOST_EVENTS: usize = 64;
 
 /// What one user did with one item at one time.
-#[derive(Debug, Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Event {
     pub time: i64,
     pub item: u32,

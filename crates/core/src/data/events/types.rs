@@ -8,8 +8,7 @@ use crate::{Error, Result};
 const MOST_TYPES: usize = 255;
 
 /// What an event carries besides its worth.
-#[derive(Debug, Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Tag {
     /// The number of its type, counted from 1.
     pub event_type: u32,

@@ -14,6 +14,7 @@ use rusqlite::Connection;
 use super::codec::Decoder;
 use super::error::ensure;
 use super::sections::Sections;
+use super::stored::Total;
 use super::{Result, Stored, layout, values};
 pub(super) use database::{JOURNAL, refuse_if_held, remove_side_files};
 use database::{checksum, with_database};
@@ -51,7 +52,12 @@ fn replay(connection: &Connection, snapshot: &mut Snapshot, mut unread: u64) -> 
         if side == "user" {
             users.push((id, get_row(&mut decoder)?, values::get_vectors(&mut decoder)?));
         } else {
-            items.push((decoder.number::<u32>()?, id, decoder.number()?, values::get_vectors(&mut decoder)?));
+            items.push((
+                decoder.number::<u32>()?,
+                id,
+                decoder.stored::<Total, _>()?,
+                values::get_vectors(&mut decoder)?,
+            ));
         }
         decoder.finish()?;
     }
