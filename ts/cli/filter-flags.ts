@@ -1,7 +1,8 @@
 // The flags that say which items a list may hold, for `recommend`, `similar` and `trending`.
 import { Option } from 'commander'
 
-import { Catalog, type Comparison, type ItemFilters, type Recommender } from '../index.js'
+import { type Catalog, type Comparison, type ItemFilters, type Recommender } from '../index.js'
+import { inspect } from '../internal.js'
 import { usageError } from './failure.js'
 import { genreFlag, limitFlag, numeric, type CommonFlags } from './flags.js'
 import { findGenres } from './lookup.js'
@@ -44,7 +45,7 @@ export function itemFilters(recommender: Recommender, flags: FilterFlags): ItemF
 }
 
 export function hasAttributes({ catalog }: Recommender): boolean {
-  return catalog !== undefined && Catalog.handleOf(catalog).hasAttributes
+  return catalog !== undefined && inspect.hasAttributes(catalog)
 }
 
 const BOUNDS = { '<': 'lt', '<=': 'lte', '>': 'gt', '>=': 'gte' } as const
@@ -56,7 +57,7 @@ function toWhere(texts: string[], catalog: Catalog | undefined): Record<string, 
     const [, name, operator, given] = /^\s*(.+?)\s*(<=|>=|!=|==|<|>|=)\s*(.+?)\s*$/s.exec(text) ?? []
     if (!name || !operator || !given)
       throw usageError(`--where needs an attribute, one of = != < <= > >=, and a value, such as 'price<50' in quotes.`)
-    const isText = catalog && Catalog.handleOf(catalog).isText(name)
+    const isText = catalog && inspect.isText(catalog, name)
     const value = isText && !(operator in BOUNDS) ? given : toValue(given)
     const test = tests.get(name) ?? {}
     if (operator === '!=') test.notIn = [...(test.notIn ?? []), value]

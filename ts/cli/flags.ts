@@ -1,7 +1,7 @@
 // Flags that several commands share. The API checks their values.
 import { InvalidArgumentError, Option, type Command } from 'commander'
 
-import { parseIsoTime } from '../data/iso-time.js'
+import { parseIsoTime } from '../internal.js'
 import type { JobOptions } from '../index.js'
 import { FORMATS, type Format } from './output.js'
 import { onProgress } from './terminal.js'

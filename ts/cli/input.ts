@@ -3,9 +3,16 @@ import { statSync } from 'node:fs'
 
 import type { Command } from 'commander'
 
-import { loadCatalog, loadRatings, MatineeError, type Catalog, type Ratings, type Report } from '../index.js'
-import { titlesInOrders } from '../loaders/catalog.js'
-import type { LoadRatingsOptions } from '../loaders/options.js'
+import {
+  loadCatalog,
+  loadRatings,
+  MatineeError,
+  type Catalog,
+  type Ratings,
+  type Report,
+  type LoadRatingsOptions,
+} from '../index.js'
+import { titlesInOrders } from '../internal.js'
 import { counted, grouped } from '../wording.js'
 import { withFlags } from './failure.js'
 import { interruptibly, jobOptions } from './flags.js'

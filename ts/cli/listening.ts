@@ -4,6 +4,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net'
 
 import { createHandler, MatineeError, Recommender } from '../index.js'
+import { inspect } from '../internal.js'
 import { adapt } from '../server/node-adapter.js'
 import { usageError } from './failure.js'
 import { duration, note } from './terminal.js'
@@ -34,7 +35,7 @@ export async function listen(settings: Settings): Promise<void> {
     const recommender = await (readOnly
       ? Recommender.load(model, { follow, onError })
       : Recommender.open(model, { shared, autoRetrain, onError }))
-    Recommender.stateOf(recommender).monitor.listen((event) => {
+    inspect.monitor(recommender).listen((event) => {
       if (event.type === 'reloaded') note(`Reloaded ${model}.`)
       else if (event.type === 'retrained') note(`Retrained ${model} in ${duration(event.seconds)}.`)
     })

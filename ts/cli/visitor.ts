@@ -1,7 +1,7 @@
 // One person's exported ratings, as a visitor of a model whose ids and scale are not theirs.
 import type { Command } from 'commander'
 
-import { matchTitles } from '../data/titles.js'
+import { inspect, matchTitles } from '../internal.js'
 import { MatineeError, Ratings, type RatingInput, type Recommender } from '../index.js'
 import { counted, listed } from '../wording.js'
 import { readRatings } from './input.js'
@@ -38,7 +38,7 @@ export async function readVisitor(recommender: Recommender, path: string, comman
 function toModelScale(ratings: Ratings, recommender: Recommender): (rating: number | undefined) => number | undefined {
   const model = recommender.summary()
   // Only a known layout states its scale. Any other file is taken to be on the model's.
-  const { stated } = Ratings.handleOf(ratings).summary()
+  const stated = inspect.statedRange(ratings)
   return (rating) => {
     if (rating === undefined || !stated) return rating
     const share = (rating - stated[0]) / (stated[1] - stated[0])

@@ -3,9 +3,7 @@ import { readFile } from 'node:fs/promises'
 
 import { Hono, type HonoRequest } from 'hono'
 
-import { pageFolder } from '../installation.js'
-import type { Recommendation } from '../recommender/lists.js'
-import type { Recommender } from '../recommender/recommender.js'
+import { pageFolder, type Recommendation, type Recommender } from '../internal.js'
 import { Metrics, METRICS_TYPE } from './metrics.js'
 import { openApiDocument } from './openapi.js'
 import { problem, Refusal } from './problems.js'

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 
 import { badArgument, flag, readOptions, rule } from '../options.js'
-import { Recommender } from '../recommender/recommender.js'
+import { inspect, type Recommender } from '../internal.js'
 
 /** Options of {@link createHandler}. */
 export interface HandlerOptions {
@@ -54,7 +54,8 @@ async function handlerOf(
   recommender: Recommender,
   options: HandlerOptions,
 ): Promise<(request: Request) => Promise<Response>> {
-  Recommender.stateOf(recommender)
+  // This refuses a closed recommender, and anything that is none.
+  inspect.monitor(recommender)
   const app = (await import('./app.js')).createApp(recommender, options)
   const answer = async (request: Request): Promise<Response> => app.fetch(request)
   return (request) => {

@@ -1,5 +1,5 @@
 // GET /metrics, in Prometheus's text format. Every label's value comes from a fixed list, and never from a request.
-import { Recommender } from '../recommender/recommender.js'
+import { inspect, type Recommender } from '../internal.js'
 
 export const METRICS_TYPE = 'text/plain; version=0.0.4; charset=utf-8'
 
@@ -42,9 +42,9 @@ export class Metrics {
   }
 
   text(): string {
-    const { handle, monitor } = Recommender.stateOf(this.#recommender)
-    const { events, retrainings, failedRetrainings, reloads } = monitor.counts
+    const { events, retrainings, failedRetrainings, reloads } = inspect.monitor(this.#recommender).counts
     const { trainedAt, changesSinceTraining, retraining } = this.#recommender.status()
+    const bytes = inspect.bytes(this.#recommender)
     const routes = [...this.#routes]
     const requests = routes.flatMap(([labels, { byStatus }]) =>
       Array.from(byStatus, ([status, count]): Sample => [`{${labels},status="${status}"}`, count]),
@@ -66,7 +66,7 @@ export class Metrics {
       metric('retrainings_total', 'counter', 'Retrainings that this process finished.', retrainings),
       metric('retraining_failures_total', 'counter', 'Retrainings that failed.', failedRetrainings),
       metric('reloads_total', 'counter', 'Times that the whole model file was read again.', reloads),
-      metric('model_bytes', 'gauge', 'The memory of the model, without the changes since it was read.', handle.bytes()),
+      metric('model_bytes', 'gauge', 'The memory of the model, without the changes since it was read.', bytes),
       metric('resident_memory_bytes', 'gauge', 'The memory of the whole process.', process.memoryUsage.rss()),
     ].join('')
   }

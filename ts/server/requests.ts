@@ -1,7 +1,6 @@
 // Reads a request's parameters and body, within the stated caps.
 import { MatineeError } from '../errors.js'
-import { FIELDS } from '../recommender/query.js'
-import { Recommender } from '../recommender/recommender.js'
+import { inspect, FIELDS, type Recommender } from '../internal.js'
 import { Refusal } from './problems.js'
 
 const MOST_BODY_BYTES = 2 ** 20
@@ -82,9 +81,8 @@ function parseJson(text: string, name: ParameterName): unknown {
  * so encoded ones separate too where there is no bare one.
  */
 function splitList(encoded: string, name: ParameterName, recommender: Recommender): string[] {
-  const { handle } = Recommender.stateOf(recommender)
   const exists = (text: string): boolean =>
-    name === 'only' || name === 'exclude' ? handle.findItem(text) !== null : handle.hasGenre(text)
+    name === 'only' || name === 'exclude' ? inspect.hasItem(recommender, text) : inspect.hasGenre(recommender, text)
   const whole = decode(encoded)
   if (!whole.includes(',')) return whole === '' ? [] : [whole]
   if (exists(whole)) return [whole]

@@ -1,12 +1,20 @@
 // Every route, once: the app and the OpenAPI document are both made from this table.
-import { DEFAULT_LIMIT, needCatalog, type LimitOptions } from '../data/catalog.js'
-import { type ItemChange } from '../data/items.js'
-import type { RatingInput } from '../data/events.js'
+import {
+  DEFAULT_LIMIT,
+  needCatalog,
+  spareThreads,
+  FILTER_FIELDS,
+  QUERY_FIELDS,
+  SIMILAR_FIELDS,
+  USERS_FIELDS,
+  VISITOR_FIELDS,
+  type LimitOptions,
+  type ItemChange,
+  type RatingInput,
+  type Recommender,
+} from '../internal.js'
 import { MatineeError } from '../errors.js'
-import { spareThreads } from '../jobs.js'
 import { badArgument, count, isRecord } from '../options.js'
-import { FILTER_FIELDS, QUERY_FIELDS, SIMILAR_FIELDS, USERS_FIELDS, VISITOR_FIELDS } from '../recommender/query.js'
-import type { Recommender } from '../recommender/recommender.js'
 import { capped, type ParameterName, type Values } from './requests.js'
 import type { SchemaName } from './schemas.js'
 

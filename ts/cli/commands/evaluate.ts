@@ -8,6 +8,7 @@ import {
   type EvaluateOptions,
   type Metrics,
 } from '../../index.js'
+import { inspect } from '../../internal.js'
 import { examples, formatFlag, jobOptions, limitFlag, numeric, toList, type CommonFlags } from '../flags.js'
 import { addInputFlags, type InputFlags } from '../input-flags.js'
 import { readInput, readRatings } from '../input.js'
@@ -92,7 +93,7 @@ export function evaluate(program: Command): void {
 const EARLIER_SHARE = 0.9
 
 async function cutInTime(ratings: Ratings, flags: Flags): Promise<[Ratings, Ratings]> {
-  const milliseconds = Ratings.handleOf(ratings).timeAt(EARLIER_SHARE)
+  const milliseconds = inspect.timeAt(ratings, EARLIER_SHARE)
   const cut = milliseconds === null ? undefined : new Date(milliseconds)
   const earlier = cut && (await ratings.filter({ until: cut, ...jobOptions(flags) }))
   if (!earlier?.size) {

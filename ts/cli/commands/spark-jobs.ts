@@ -1,8 +1,7 @@
 import { Option, type Command } from 'commander'
 
 import { loadCatalog, type FactorOptions, type LoadRatingsOptions } from '../../index.js'
-import { COURSE_ALS, DEFAULTS } from '../../models/options.js'
-import { packRules } from '../../spark/rules.js'
+import { COURSE_ALS, DEFAULTS, packRules } from '../../internal.js'
 import { usageError } from '../failure.js'
 import { examples, formatFlag, limitFlag, type CommonFlags } from '../flags.js'
 import { eventsFlag, placeholdersFlag } from '../input-flags.js'
