@@ -243,3 +243,69 @@ impl Adam {
         update(&mut model.outputs);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The loss as a paper would state it: a softmax over all the rows, and another over the new items alone.
+    fn loss(model: &Mix, example: &Example) -> f64 {
+        let logit = |row: usize| {
+            let unit = |unit: usize| -> f64 {
+                let terms = model.weights.row(unit).iter().enumerate();
+                terms.map(|(input, &weight)| f64::from(weight) * f64::from(example.features.column(input)[row])).sum()
+            };
+            unit(HIDDEN) + (0..HIDDEN).map(|at| f64::from(model.outputs[at]) * unit(at).max(0.0)).sum::<f64>()
+        };
+        let cross_entropy = |rows: usize| {
+            let log_total = (0..rows).map(|row| logit(row).exp()).sum::<f64>().ln();
+            let hits = || example.hits.iter().zip(&example.hit_weights).filter(|hit| *hit.0 < rows);
+            let sum: f64 = hits().map(|(&row, &weight)| f64::from(weight) * (log_total - logit(row))).sum();
+            if hits().count() == 0 { 0.0 } else { sum / hits().map(|hit| f64::from(*hit.1)).sum::<f64>() }
+        };
+        let second = if example.new_rows < example.features.rows() { cross_entropy(example.new_rows) } else { 0.0 };
+        f64::from(example.weight) * (cross_entropy(example.features.rows()) + second)
+    }
+
+    #[test]
+    fn the_gradient_equals_finite_differences_of_the_loss() {
+        const ROWS: usize = 21;
+        const STEP: f32 = 1.0 / 16384.0;
+        let inputs: Vec<_> =
+            (0..5).map(|column| Input { column, low: -9.0, high: 9.0, mean: 0.0, scale: 1.0 }).collect();
+        let mut features = FeatureMatrix::zeros(ROWS, inputs.len());
+        features.numbers_mut().iter_mut().zip(0..).for_each(|(number, at)| *number = centred(mix(1, at)));
+        let mut model = starting_mix(inputs.clone(), false);
+        model.outputs = (0..HIDDEN as u64).map(|unit| 0.5 * centred(mix(2, unit))).collect();
+        for (new_rows, hits) in [(ROWS, vec![3, 17]), (12, vec![3, 17]), (12, vec![15, 17])] {
+            let example = Example {
+                user: 0,
+                is_stranger: false,
+                features: standardised(&inputs, &features),
+                new_rows,
+                hits,
+                hit_weights: vec![1.0, 3.0],
+                weight: 1.5,
+                targets: 2,
+                new_targets: 2,
+                popular: 0.0,
+            };
+            let mut gradient = Gradient::zeros(&model);
+            dispatch!(InstructionSet::active(), |simd| gradient.add(simd, &model, &example));
+            let width = model.weights.width();
+            for (at, &slope) in gradient.0.iter().enumerate() {
+                let moved = |by: f32| {
+                    let mut model = model.clone();
+                    match at.checked_sub((HIDDEN + 1) * width) {
+                        Some(output) => model.outputs[output] += by,
+                        None => model.weights.row_mut(at / width)[at % width] += by,
+                    }
+                    loss(&model, &example)
+                };
+                let expected = (moved(STEP) - moved(-STEP)) / f64::from(2.0 * STEP);
+                assert!((f64::from(slope) - expected).abs() < 1e-3, "slope {at} is {slope}, and not {expected}");
+            }
+            assert!(gradient.0.iter().filter(|slope| slope.abs() > 0.01).count() > gradient.0.len() / 2);
+        }
+    }
+}

@@ -6,6 +6,8 @@
 mod catch_up;
 mod change;
 mod metadata;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
