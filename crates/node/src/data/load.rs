@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use matinee_io::read::{self, Category, Fault, ReadError};
-use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
@@ -37,77 +36,67 @@ impl From<ReadError> for Failure {
 }
 
 #[napi(catch_unwind)]
-pub fn read_head<'env>(
-    env: &'env Env,
+pub fn read_head(
     job: &JobHandle,
     source: Source,
     encoding: Option<String>,
     delimiters: Vec<String>,
-) -> napi::Result<PromiseRaw<'env, Head>> {
-    job.spawn(env, move |job| Ok(read::read_head(&source.into(), encoding.as_deref(), &delimiters, job)?.into()))
+) -> napi::Result<PromiseRaw<'static, Head>> {
+    job.spawn(move |job| Ok(read::read_head(&source.into(), encoding.as_deref(), &delimiters, job)?.into()))
 }
 
 #[napi(catch_unwind)]
-pub fn read_ratings<'env>(
-    env: &'env Env,
+pub fn read_ratings(
     job: &JobHandle,
     table: Table,
     plan: RatingsPlan,
-) -> napi::Result<PromiseRaw<'env, (RatingsHandle, Outcome)>> {
+) -> napi::Result<PromiseRaw<'static, (RatingsHandle, Outcome)>> {
     let work = move |job: &_| {
         let (ratings, outcome) = read::read_ratings(&table.into(), &plan.into(), job)?;
         Ok((ratings, Outcome::from(outcome)))
     };
-    job.spawn_then(env, work, |env, (ratings, outcome)| (RatingsHandle::new(env, ratings), outcome))
+    job.spawn_then(work, |env, (ratings, outcome)| (RatingsHandle::new(env, ratings), outcome))
 }
 
 #[napi(catch_unwind)]
-pub fn read_catalog<'env>(
-    env: &'env Env,
+pub fn read_catalog(
     job: &JobHandle,
     table: Table,
     plan: CatalogPlan,
-) -> napi::Result<PromiseRaw<'env, (CatalogHandle, Outcome)>> {
+) -> napi::Result<PromiseRaw<'static, (CatalogHandle, Outcome)>> {
     let work = move |job: &_| {
         let (catalog, outcome) = read::read_catalog(&table.into(), &plan.into(), job)?;
         Ok((catalog, Outcome::from(outcome)))
     };
-    job.spawn_then(env, work, |env, (catalog, outcome)| (CatalogHandle::new(env, catalog), outcome))
+    job.spawn_then(work, |env, (catalog, outcome)| (CatalogHandle::new(env, catalog), outcome))
 }
 
 #[napi(catch_unwind)]
-pub fn list_archive<'env>(
-    env: &'env Env,
-    job: &JobHandle,
-    path: String,
-    name: String,
-) -> napi::Result<PromiseRaw<'env, Vec<String>>> {
-    job.spawn(env, move |_| Ok(read::list_archive(Path::new(&path)).map_err(|error| error.in_file(&name))?))
+pub fn list_archive(job: &JobHandle, path: String, name: String) -> napi::Result<PromiseRaw<'static, Vec<String>>> {
+    job.spawn(move |_| Ok(read::list_archive(Path::new(&path)).map_err(|error| error.in_file(&name))?))
 }
 
 #[napi(catch_unwind)]
-pub fn unpack_archive<'env>(
-    env: &'env Env,
+pub fn unpack_archive(
     job: &JobHandle,
     path: String,
     name: String,
     folder: String,
-) -> napi::Result<PromiseRaw<'env, ()>> {
-    job.spawn(env, move |job| {
+) -> napi::Result<PromiseRaw<'static, ()>> {
+    job.spawn(move |job| {
         Ok(read::unpack_archive(Path::new(&path), Path::new(&folder), job).map_err(|error| error.in_file(&name))?)
     })
 }
 
 /// Writes each sheet of a workbook as a CSV file in `folder`. Gives each one's name and path.
 #[napi(catch_unwind)]
-pub fn convert_workbook<'env>(
-    env: &'env Env,
+pub fn convert_workbook(
     job: &JobHandle,
     path: String,
     name: String,
     folder: String,
-) -> napi::Result<PromiseRaw<'env, Vec<(String, String)>>> {
-    job.spawn(env, move |job| {
+) -> napi::Result<PromiseRaw<'static, Vec<(String, String)>>> {
+    job.spawn(move |job| {
         let sheets =
             read::convert_workbook(Path::new(&path), Path::new(&folder), job).map_err(|it| it.in_file(&name))?;
         Ok(sheets.into_iter().map(|sheet| (sheet.name, sheet.path.to_string_lossy().into())).collect())

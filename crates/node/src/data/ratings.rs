@@ -162,20 +162,19 @@ impl RatingsBuilder {
     }
 
     #[napi(catch_unwind)]
-    pub fn finish<'env>(
+    pub fn finish(
         &mut self,
-        env: &'env Env,
         job: &JobHandle,
         kind: KindName,
         range: Option<Bounds>,
         weights: Option<StatedWeights>,
-    ) -> napi::Result<PromiseRaw<'env, RatingsHandle>> {
+    ) -> napi::Result<PromiseRaw<'static, RatingsHandle>> {
         let columns = std::mem::take(&mut self.columns);
         let finish = move |_: &_| match weights {
             Some(weights) => Ok(columns.finish_typed(to_weights(weights), range.map(to_range))?),
             None => Ok(columns.finish(kind.into(), range.map(to_range))?),
         };
-        job.spawn_then(env, finish, RatingsHandle::new)
+        job.spawn_then(finish, RatingsHandle::new)
     }
 }
 
@@ -262,28 +261,22 @@ impl RatingsHandle {
     }
 
     #[napi(catch_unwind)]
-    pub fn filter<'env>(
-        &self,
-        env: &'env Env,
-        job: &JobHandle,
-        filter: Filter,
-    ) -> napi::Result<PromiseRaw<'env, RatingsHandle>> {
+    pub fn filter(&self, job: &JobHandle, filter: Filter) -> napi::Result<PromiseRaw<'static, RatingsHandle>> {
         let ratings = self.ratings.clone();
         let Filter { min_per_item, min_per_user, min_rating, max_rating, since, until } = filter;
         let (min_per_item, min_per_user) = (min_per_item.unwrap_or(0), min_per_user.unwrap_or(0));
         let filter = RatingFilter { min_per_item, min_per_user, min_rating, max_rating, since, until };
-        job.spawn_then(env, move |job| Ok(ratings.filter(filter, job)?), Self::new)
+        job.spawn_then(move |job| Ok(ratings.filter(filter, job)?), Self::new)
     }
 
     #[napi(catch_unwind)]
-    pub fn split<'env>(
+    pub fn split(
         &self,
-        env: &'env Env,
         job: &JobHandle,
         shares: Vec<f64>,
         by: SplitName,
         seed: i64,
-    ) -> napi::Result<PromiseRaw<'env, Vec<RatingsHandle>>> {
+    ) -> napi::Result<PromiseRaw<'static, Vec<RatingsHandle>>> {
         let ratings = self.ratings.clone();
         let by = match by {
             SplitName::Random => SplitBy::Random,
@@ -291,6 +284,6 @@ impl RatingsHandle {
             SplitName::Time => SplitBy::Time,
         };
         let wrap = |env, parts: Vec<Ratings>| parts.into_iter().map(|part| Self::new(env, part)).collect::<Vec<_>>();
-        job.spawn_then(env, move |job| Ok(ratings.split(&shares, by, seed as u64, job)?), wrap)
+        job.spawn_then(move |job| Ok(ratings.split(&shares, by, seed as u64, job)?), wrap)
     }
 }

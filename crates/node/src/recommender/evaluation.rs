@@ -2,7 +2,6 @@
 
 use matinee_core::evaluation;
 use matinee_core::signals::Task;
-use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
@@ -53,13 +52,12 @@ pub struct Evaluation {
 }
 
 #[napi(catch_unwind)]
-pub fn evaluate<'env>(
-    env: &'env Env,
+pub fn evaluate(
     job: &JobHandle,
     handle: &SnapshotHandle,
     test: &RatingsHandle,
     options: EvaluateOptions,
-) -> napi::Result<PromiseRaw<'env, Evaluation>> {
+) -> napi::Result<PromiseRaw<'static, Evaluation>> {
     let (snapshot, test) = (handle.get()?.clone(), test.ratings.clone());
     let (scope, seen_types) = to_scope(options.include_seen);
     let options = evaluation::EvaluateOptions {
@@ -72,7 +70,7 @@ pub fn evaluate<'env>(
         seen_types,
         relevant: options.relevant,
     };
-    job.spawn(env, move |job| {
+    job.spawn(move |job| {
         let found = evaluation::evaluate(&snapshot, &test, options, job)?;
         Ok(Evaluation {
             model: found.model.into(),

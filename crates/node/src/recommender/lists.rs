@@ -10,7 +10,6 @@ use matinee_core::data::{Side, as_typed};
 use matinee_core::lists::{CoursePredictor, ListEntry, Request, SimilarityKind};
 use matinee_core::models::Person;
 use matinee_core::snapshot::Snapshot;
-use napi::Env;
 use napi::bindgen_prelude::{Float64Array, PromiseRaw};
 use napi_derive::napi;
 
@@ -90,18 +89,17 @@ pub struct AllUsersHandle {
 }
 
 #[napi(catch_unwind)]
-pub fn all_users<'env>(
-    env: &'env Env,
+pub fn all_users(
     job: &JobHandle,
     handle: &SnapshotHandle,
     query: Query,
-) -> napi::Result<PromiseRaw<'env, AllUsersHandle>> {
+) -> napi::Result<PromiseRaw<'static, AllUsersHandle>> {
     let snapshot = handle.get()?.clone();
     let work = move |_: &_| {
         let (users, request) = (snapshot.store().users(), query.compile(&snapshot)?);
         Ok(Arc::new((snapshot, users, request)))
     };
-    job.spawn_then(env, work, |_, state| AllUsersHandle { state: Releasable::new(state, None) })
+    job.spawn_then(work, |_, state| AllUsersHandle { state: Releasable::new(state, None) })
 }
 
 #[napi]
@@ -113,13 +111,12 @@ impl AllUsersHandle {
 
     /// The ids of `count` users from `first` on, and their lists end to end.
     #[napi(catch_unwind)]
-    pub fn lists<'env>(
+    pub fn lists(
         &self,
-        env: &'env Env,
         job: &JobHandle,
         first: u32,
         count: u32,
-    ) -> napi::Result<PromiseRaw<'env, (Vec<String>, Float64Array)>> {
+    ) -> napi::Result<PromiseRaw<'static, (Vec<String>, Float64Array)>> {
         let state = self.state.get()?.clone();
         let work = move |job: &_| {
             let (snapshot, users, request) = &*state;
@@ -132,7 +129,7 @@ impl AllUsersHandle {
             )?;
             Ok((users.iter().map(|&user| snapshot.store().id(Side::Users, user).to_owned()).collect(), lists.concat()))
         };
-        job.spawn_then(env, work, |_, (ids, numbers)| (ids, Float64Array::new(numbers)))
+        job.spawn_then(work, |_, (ids, numbers)| (ids, Float64Array::new(numbers)))
     }
 
     #[napi]
@@ -149,15 +146,14 @@ pub struct RecommendedUser {
 }
 
 #[napi(catch_unwind)]
-pub fn recommend_users<'env>(
-    env: &'env Env,
+pub fn recommend_users(
     job: &JobHandle,
     handle: &SnapshotHandle,
     item: u32,
     query: Query,
-) -> napi::Result<PromiseRaw<'env, Vec<RecommendedUser>>> {
+) -> napi::Result<PromiseRaw<'static, Vec<RecommendedUser>>> {
     let snapshot = handle.get()?.clone();
-    job.spawn(env, move |job| {
+    job.spawn(move |job| {
         let found = snapshot.lists().recommend_users(item, &query.compile(&snapshot)?, job)?;
         let users = found.iter().map(|entry| RecommendedUser {
             user: snapshot.store().id(Side::Users, entry.index).into(),

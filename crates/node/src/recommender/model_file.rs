@@ -6,7 +6,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use matinee_core::Job;
 use matinee_core::data::Notes;
 use matinee_io::model_file::{self, Access, ChangeDetector, Error, LoadedFrom, ModelFile, Stored};
-use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
@@ -42,13 +41,12 @@ pub struct LoadedFromHandle {
 
 /// The snapshot, its options, and what the file held.
 #[napi(catch_unwind)]
-pub fn load_model<'env>(
-    env: &'env Env,
+pub fn load_model(
     job: &JobHandle,
     path: String,
-) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, String, LoadedFromHandle)>> {
+) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, String, LoadedFromHandle)>> {
     let work = move |job: &_| model_file::load(Path::new(&path), job).map_err(|error| failure(&path, error));
-    job.spawn_then(env, work, |env, (Stored { snapshot, options }, loaded_from)| {
+    job.spawn_then(work, |env, (Stored { snapshot, options }, loaded_from)| {
         (
             SnapshotHandle::new(env, snapshot),
             options,
@@ -66,12 +64,11 @@ pub enum AccessName {
 
 /// The snapshot, its options and the open file.
 #[napi(catch_unwind)]
-pub fn open_model<'env>(
-    env: &'env Env,
+pub fn open_model(
     job: &JobHandle,
     path: String,
     access: AccessName,
-) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, String, FileHandle)>> {
+) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, String, FileHandle)>> {
     let access = match access {
         AccessName::Exclusive => Access::Exclusive,
         AccessName::Shared => Access::Shared,
@@ -82,7 +79,7 @@ pub fn open_model<'env>(
         let (stored, _) = file.take_state();
         Ok((stored, FileHandle { path: path.into(), file: Arc::new(Mutex::new(Some(file))), detector: Arc::default() }))
     };
-    job.spawn_then(env, work, |env, (Stored { snapshot, options }, file)| {
+    job.spawn_then(work, |env, (Stored { snapshot, options }, file)| {
         (SnapshotHandle::new(env, snapshot), options, file)
     })
 }
@@ -90,18 +87,17 @@ pub fn open_model<'env>(
 /// Gives whether it replaced changes that others made since it was loaded.
 /// Saving to the file that is `held` open has nothing to do: every change is there already.
 #[napi(catch_unwind)]
-pub fn save_model<'env>(
-    env: &'env Env,
+pub fn save_model(
     job: &JobHandle,
     path: String,
     handle: &SnapshotHandle,
     options: String,
     held: Option<&FileHandle>,
     loaded_from: Option<&LoadedFromHandle>,
-) -> napi::Result<PromiseRaw<'env, bool>> {
+) -> napi::Result<PromiseRaw<'static, bool>> {
     let (stored, held, loaded_from) =
         (Stored { snapshot: handle.get()?.clone(), options }, held.cloned(), loaded_from.cloned());
-    job.spawn(env, move |job| {
+    job.spawn(move |job| {
         if held.map(|held| held.with(|file| Ok(file.is_at(Path::new(&path))))).transpose()? == Some(true) {
             return Ok(false);
         }
@@ -128,12 +124,11 @@ impl FileHandle {
     }
 
     /// A promise of the file's model after `act`, which gives whether it did what it was asked.
-    fn update<'env>(
+    fn update(
         &self,
-        env: &'env Env,
         job: &JobHandle,
         act: impl FnOnce(&mut ModelFile, &mut Notes, &Job) -> model_file::Result<bool> + Send + 'static,
-    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, UpdateResult)>> {
+    ) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, UpdateResult)>> {
         let this = self.clone();
         let work = move |job: &_| {
             this.with(|file| {
@@ -143,7 +138,7 @@ impl FileHandle {
                 Ok(Update { snapshot, flags, notes, options: flags.is_rebuilt.then_some(options), is_done })
             })
         };
-        job.spawn_in(PoolKind::Changes, env, work, Update::into_handle)
+        job.spawn_in(PoolKind::Changes, work, Update::into_handle)
     }
 }
 
@@ -157,13 +152,9 @@ impl FileHandle {
 
     /// Reads what other processes have committed.
     #[napi(catch_unwind)]
-    pub fn follow<'env>(
-        &self,
-        env: &'env Env,
-        job: &JobHandle,
-    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, UpdateResult)>> {
+    pub fn follow(&self, job: &JobHandle) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, UpdateResult)>> {
         let detector = self.detector.clone();
-        self.update(env, job, move |file, _, job| {
+        self.update(job, move |file, _, job| {
             *lock(&detector) = Some(file.detector());
             file.follow(job).map(|()| true)
         })
@@ -171,39 +162,33 @@ impl FileHandle {
 
     /// Makes `changes` after those of other processes, all or none.
     #[napi(catch_unwind)]
-    pub fn change<'env>(
+    pub fn change(
         &self,
-        env: &'env Env,
         job: &JobHandle,
         changes: Vec<Change>,
-    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, UpdateResult)>> {
+    ) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, UpdateResult)>> {
         let changes = Change::take_all(changes);
-        self.update(env, job, move |file, notes, job| file.change(&changes(), notes, job).map(|()| true))
+        self.update(job, move |file, notes, job| file.change(&changes(), notes, job).map(|()| true))
     }
 
     /// Catches up, and takes the right to retrain unless another process has it.
     #[napi(catch_unwind)]
-    pub fn start_training<'env>(
-        &self,
-        env: &'env Env,
-        job: &JobHandle,
-    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, UpdateResult)>> {
-        self.update(env, job, |file, _, job| file.start_training(job))
+    pub fn start_training(&self, job: &JobHandle) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, UpdateResult)>> {
+        self.update(job, |file, _, job| file.start_training(job))
     }
 
     /// Stores a snapshot that was `trained` on the data of `then`, with all that has changed since.
     /// It is not done if the file has another model by now.
     #[napi(catch_unwind)]
-    pub fn swap_in<'env>(
+    pub fn swap_in(
         &self,
-        env: &'env Env,
         job: &JobHandle,
         trained: &SnapshotHandle,
         then: &SnapshotHandle,
         options: String,
-    ) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, UpdateResult)>> {
+    ) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, UpdateResult)>> {
         let (trained, then) = (trained.get()?.clone(), then.get()?.clone());
-        self.update(env, job, move |file, _, job| {
+        self.update(job, move |file, _, job| {
             file.replace(job, |now| {
                 Ok(trained.caught_up(&then, &now.snapshot, job)?.map(|snapshot| Stored { snapshot, options }))
             })
@@ -211,18 +196,18 @@ impl FileHandle {
     }
 
     #[napi(catch_unwind)]
-    pub fn end_training<'env>(&self, env: &'env Env, job: &JobHandle) -> napi::Result<PromiseRaw<'env, ()>> {
+    pub fn end_training(&self, job: &JobHandle) -> napi::Result<PromiseRaw<'static, ()>> {
         let file = self.file.clone();
-        job.spawn(env, move |_| {
+        job.spawn(move |_| {
             lock(&file).iter_mut().for_each(ModelFile::end_training);
             Ok(())
         })
     }
 
     #[napi(catch_unwind)]
-    pub fn close<'env>(&self, env: &'env Env, job: &JobHandle) -> napi::Result<PromiseRaw<'env, ()>> {
+    pub fn close(&self, job: &JobHandle) -> napi::Result<PromiseRaw<'static, ()>> {
         let this = self.clone();
-        job.spawn(env, move |_| {
+        job.spawn(move |_| {
             let file = lock(&this.file).take();
             file.map_or(Ok(()), ModelFile::close).map_err(|error| failure(&this.path, error))
         })

@@ -7,7 +7,6 @@ use matinee_core::data::{Side, Sides, natural_order};
 use matinee_core::models::{Role, Roles};
 use matinee_core::training::{Events, ImportedTotals, Options, train};
 use matinee_io::spark::{Error, Names, Precision, read_factors, read_totals, write_side};
-use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
@@ -73,13 +72,12 @@ pub struct TableRead {
 }
 
 #[napi(catch_unwind)]
-pub fn import_spark<'env>(
-    env: &'env Env,
+pub fn import_spark(
     job: &JobHandle,
     source: SparkSource,
     ratings: Option<&RatingsHandle>,
     catalog: Option<&CatalogHandle>,
-) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Vec<TableRead>)>> {
+) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, Vec<TableRead>)>> {
     let (ratings, catalog) = (ratings.map(|handle| handle.ratings.clone()), CatalogHandle::or_empty(catalog));
     let work = move |job: &_| {
         let name_tables = Sides { users: source.user_names, items: source.item_names };
@@ -112,22 +110,21 @@ pub fn import_spark<'env>(
         let options = Options { imported: Some(tables), blend: source.blend, ..Options::default() };
         Ok((train(events, catalog, &options, job)?.snapshot, found))
     };
-    job.spawn_then(env, work, |env, (snapshot, found)| (SnapshotHandle::new(env, snapshot), found))
+    job.spawn_then(work, |env, (snapshot, found)| (SnapshotHandle::new(env, snapshot), found))
 }
 
 /// Writes the current vectors of one role, and resolves with their width, or with null if it has none.
 #[napi(catch_unwind)]
-pub fn export_spark<'env>(
-    env: &'env Env,
+pub fn export_spark(
     job: &JobHandle,
     handle: &SnapshotHandle,
     ranker: bool,
     doubles: bool,
     factors: Tables,
     names: Tables,
-) -> napi::Result<PromiseRaw<'env, Option<u32>>> {
+) -> napi::Result<PromiseRaw<'static, Option<u32>>> {
     let (snapshot, role) = (handle.get()?.clone(), if ranker { Role::Ranker } else { Role::Predictor });
-    job.spawn(env, move |job| {
+    job.spawn(move |job| {
         let (store, models) = (snapshot.store(), snapshot.models());
         let Some(model) = models.get(role) else { return Ok(None) };
         for side in [Side::Users, Side::Items] {

@@ -3,8 +3,8 @@
 use matinee_core::data::as_typed;
 use matinee_core::models::{Role, Roles};
 use matinee_core::training::{self, Events, Output};
+use napi::Either;
 use napi::bindgen_prelude::PromiseRaw;
-use napi::{Either, Env};
 use napi_derive::napi;
 
 use crate::data::catalog::CatalogHandle;
@@ -27,13 +27,12 @@ pub struct TrainingOptions {
 
 /// Trains on ratings, or on the events of a snapshot. Also gives the regularisation of an `ials` ranker.
 #[napi(catch_unwind)]
-pub fn train<'env>(
-    env: &'env Env,
+pub fn train(
     job: &JobHandle,
     events: Either<&RatingsHandle, &SnapshotHandle>,
     catalog: Option<&CatalogHandle>,
     options: TrainingOptions,
-) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, Option<f64>)>> {
+) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, Option<f64>)>> {
     let TrainingOptions { predictor, ranker, blend, range, baseline_range, now } = options;
     let methods = Roles::from_fn(|role| if role == Role::Predictor { predictor } else { ranker }.map(Into::into));
     let baseline_range = baseline_range.map(to_range);
@@ -50,7 +49,7 @@ pub fn train<'env>(
         };
         Ok(training::train(events, catalog, &options, job)?)
     };
-    job.spawn_then(env, work, |env, Output { snapshot, regularization }| {
+    job.spawn_then(work, |env, Output { snapshot, regularization }| {
         (SnapshotHandle::new(env, snapshot), regularization.map(as_typed))
     })
 }

@@ -180,12 +180,11 @@ impl Update {
 
 /// Makes `changes` in memory, all or none.
 #[napi(catch_unwind)]
-pub fn change<'env>(
-    env: &'env Env,
+pub fn change(
     job: &JobHandle,
     handle: &SnapshotHandle,
     changes: Vec<Change>,
-) -> napi::Result<PromiseRaw<'env, (SnapshotHandle, UpdateResult)>> {
+) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, UpdateResult)>> {
     let before = handle.get()?.clone();
     let changes = Change::take_all(changes);
     let work = move |job: &_| {
@@ -194,19 +193,18 @@ pub fn change<'env>(
         flags.add(&changes, &effect);
         Ok(Update { snapshot, flags, notes, options: None, is_done: true })
     };
-    job.spawn_in(PoolKind::Changes, env, work, Update::into_handle)
+    job.spawn_in(PoolKind::Changes, work, Update::into_handle)
 }
 
 /// A snapshot that was `trained` on the data of `then`, with the data of `now`. Null if `now` is another model.
 #[napi(catch_unwind)]
-pub fn catch_up<'env>(
-    env: &'env Env,
+pub fn catch_up(
     job: &JobHandle,
     trained: &SnapshotHandle,
     then: &SnapshotHandle,
     now: &SnapshotHandle,
-) -> napi::Result<PromiseRaw<'env, Option<SnapshotHandle>>> {
+) -> napi::Result<PromiseRaw<'static, Option<SnapshotHandle>>> {
     let (trained, then, now) = (trained.get()?.clone(), then.get()?.clone(), now.get()?.clone());
     let work = move |job: &_| Ok(trained.caught_up(&then, &now, job)?);
-    job.spawn_then(env, work, |env, snapshot| snapshot.map(|snapshot| SnapshotHandle::new(env, snapshot)))
+    job.spawn_then(work, |env, snapshot| snapshot.map(|snapshot| SnapshotHandle::new(env, snapshot)))
 }

@@ -27,6 +27,7 @@ pub struct Progress {
 
 #[napi]
 pub struct JobHandle {
+    env: Env,
     job: Arc<Job>,
     threads: usize,
 }
@@ -34,8 +35,8 @@ pub struct JobHandle {
 #[napi]
 impl JobHandle {
     #[napi(constructor)]
-    pub fn new(threads: u32) -> Self {
-        Self { job: Arc::default(), threads: threads as usize }
+    pub fn new(env: Env, threads: u32) -> Self {
+        Self { env, job: Arc::default(), threads: threads as usize }
     }
 
     #[napi]
@@ -68,40 +69,37 @@ impl JobHandle {
     ///
     /// An exported function must spell this return type out: napi writes its declaration from the type's name, and
     /// does not see through an alias.
-    pub fn spawn<'env, T: ToNapiValue + Send + 'static>(
+    pub fn spawn<T: ToNapiValue + Send + 'static>(
         &self,
-        env: &'env Env,
         work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
-    ) -> napi::Result<PromiseRaw<'env, T>> {
-        self.spawn_then(env, work, |_, result| result)
+    ) -> napi::Result<PromiseRaw<'static, T>> {
+        self.spawn_then(work, |_, result| result)
     }
 
     /// A promise of what `finish`, on the JavaScript thread, makes of what `work` returns.
-    pub fn spawn_then<'env, T: Send + 'static, U: ToNapiValue + 'static>(
+    pub fn spawn_then<T: Send + 'static, U: ToNapiValue + 'static>(
         &self,
-        env: &'env Env,
         work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
         finish: impl FnOnce(Env, T) -> U + Send + 'static,
-    ) -> napi::Result<PromiseRaw<'env, U>> {
-        self.spawn_in(PoolKind::Work, env, work, finish)
+    ) -> napi::Result<PromiseRaw<'static, U>> {
+        self.spawn_in(PoolKind::Work, work, finish)
     }
 
-    pub fn spawn_in<'env, T: Send + 'static, U: ToNapiValue + 'static>(
+    pub fn spawn_in<T: Send + 'static, U: ToNapiValue + 'static>(
         &self,
         kind: PoolKind,
-        env: &'env Env,
         work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
         finish: impl FnOnce(Env, T) -> U + Send + 'static,
-    ) -> napi::Result<PromiseRaw<'env, U>> {
+    ) -> napi::Result<PromiseRaw<'static, U>> {
         let job = self.job.clone();
-        let (deferred, promise) = env.create_deferred()?;
+        let (deferred, promise) = self.env.create_deferred()?;
         let run = move |may_run: Result<(), Failure>| -> Completion {
             let guarded = |()| catch_unwind(AssertUnwindSafe(|| work(&job))).unwrap_or_else(|panic| Err(bug(&*panic)));
             let result = may_run.and_then(guarded);
             Box::new(move || deferred.resolve(move |env| Ok(finish(env, result?))))
         };
         pools::submit(Task { job: self.job.clone(), threads: self.threads, kind, run: Box::new(run) });
-        Ok(PromiseRaw::new(env.raw(), promise.raw()))
+        Ok(PromiseRaw::new(self.env.raw(), promise.raw()))
     }
 }
 

@@ -2,7 +2,6 @@
 
 use matinee_core::data::Catalog;
 use matinee_core::lsh::{self, Buckets, SimilarityIndex};
-use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
@@ -39,14 +38,13 @@ impl BucketsHandle {
 }
 
 #[napi(catch_unwind)]
-pub fn build_buckets<'env>(
-    env: &'env Env,
+pub fn build_buckets(
     job: &JobHandle,
     catalog: &CatalogHandle,
     seeds: Vec<i32>,
-) -> napi::Result<PromiseRaw<'env, BucketsHandle>> {
+) -> napi::Result<PromiseRaw<'static, BucketsHandle>> {
     let catalog = catalog.catalog.clone();
-    job.spawn(env, move |_| Ok(BucketsHandle { buckets: Buckets::build(&catalog, &seeds) }))
+    job.spawn(move |_| Ok(BucketsHandle { buckets: Buckets::build(&catalog, &seeds) }))
 }
 
 #[napi]
@@ -66,15 +64,13 @@ impl SimilarityHandle {
 }
 
 #[napi(catch_unwind)]
-pub fn build_similarity<'env>(
-    env: &'env Env,
+pub fn build_similarity(
     job: &JobHandle,
     catalog: &CatalogHandle,
     threshold: f64,
-) -> napi::Result<PromiseRaw<'env, SimilarityHandle>> {
+) -> napi::Result<PromiseRaw<'static, SimilarityHandle>> {
     let catalog = catalog.catalog.clone();
     job.spawn_then(
-        env,
         move |job| Ok((SimilarityIndex::build(&catalog, threshold, job)?, catalog)),
         |env, (index, catalog)| SimilarityHandle { _memory: ExternalMemory::new(env, index.bytes()), catalog, index },
     )

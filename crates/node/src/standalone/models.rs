@@ -5,7 +5,6 @@ use std::sync::Arc;
 use matinee_core::als::{self, FactorModel};
 use matinee_core::data::{Ids, Matrix, Side, Sides, as_typed};
 use matinee_core::stats::Baseline;
-use napi::Env;
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
@@ -16,32 +15,30 @@ use crate::standalone::method::Method;
 
 /// Also gives the regularisation of an `ials` model.
 #[napi(catch_unwind)]
-pub fn train_factors<'env>(
-    env: &'env Env,
+pub fn train_factors(
     job: &JobHandle,
     ratings: &RatingsHandle,
     method: Method,
-) -> napi::Result<PromiseRaw<'env, (ModelHandle, Option<f64>)>> {
+) -> napi::Result<PromiseRaw<'static, (ModelHandle, Option<f64>)>> {
     let (ratings, mut method) = (ratings.ratings.clone(), als::Method::from(method));
     let work = move |job: &_| {
         let matrix = Matrix::of(&ratings, None);
         let regularization = method.pick_regularization(&matrix, job)?;
         Ok((method.train(&matrix, None, job)?, Sides { users: matrix.users, items: matrix.items }, regularization))
     };
-    job.spawn_then(env, work, |env, (model, ids, regularization)| {
+    job.spawn_then(work, |env, (model, ids, regularization)| {
         (ModelHandle { _memory: ExternalMemory::new(env, model.bytes()), model, ids }, regularization.map(as_typed))
     })
 }
 
 #[napi(catch_unwind)]
-pub fn train_baseline<'env>(
-    env: &'env Env,
+pub fn train_baseline(
     job: &JobHandle,
     ratings: &RatingsHandle,
     range: Bounds,
-) -> napi::Result<PromiseRaw<'env, BaselineHandle>> {
+) -> napi::Result<PromiseRaw<'static, BaselineHandle>> {
     let ratings = ratings.ratings.clone();
-    job.spawn(env, move |_| {
+    job.spawn(move |_| {
         let matrix = Matrix::of(&ratings, None);
         let (baseline, means) = Baseline::train(&matrix, to_range(range));
         Ok(BaselineHandle { baseline, means, ids: Sides { users: matrix.users, items: matrix.items } })

@@ -1,8 +1,8 @@
 //! Averages and yearly activity.
 
 use matinee_core::stats::{Aggregator, ItemTotal, ItemTotals, Rerating, activity_per_year};
+use napi::Either;
 use napi::bindgen_prelude::PromiseRaw;
-use napi::{Either, Env};
 use napi_derive::napi;
 
 use crate::data::catalog::CatalogHandle;
@@ -61,18 +61,17 @@ impl AggregatorHandle {
 }
 
 #[napi(catch_unwind)]
-pub fn aggregate<'env>(
-    env: &'env Env,
+pub fn aggregate(
     job: &JobHandle,
     ratings: &RatingsHandle,
     catalog: Option<&CatalogHandle>,
-) -> napi::Result<PromiseRaw<'env, AggregatorHandle>> {
+) -> napi::Result<PromiseRaw<'static, AggregatorHandle>> {
     let (ratings, catalog) = (ratings.ratings.clone(), CatalogHandle::or_empty(catalog));
     let wrap = |env, aggregator: Aggregator| AggregatorHandle {
         _memory: ExternalMemory::new(env, aggregator.bytes()),
         aggregator,
     };
-    job.spawn_then(env, move |_| Ok(Aggregator::build(&ratings, catalog)), wrap)
+    job.spawn_then(move |_| Ok(Aggregator::build(&ratings, catalog)), wrap)
 }
 
 /// Either of the handles that keep a total for each item.
@@ -120,13 +119,9 @@ pub fn genre_averages(source: Totals) -> napi::Result<Vec<GenreAverage>> {
 }
 
 #[napi(catch_unwind)]
-pub fn activity<'env>(
-    env: &'env Env,
-    job: &JobHandle,
-    ratings: &RatingsHandle,
-) -> napi::Result<PromiseRaw<'env, Vec<Year>>> {
+pub fn activity(job: &JobHandle, ratings: &RatingsHandle) -> napi::Result<PromiseRaw<'static, Vec<Year>>> {
     let ratings = ratings.ratings.clone();
-    job.spawn(env, move |_| {
+    job.spawn(move |_| {
         let years = activity_per_year(&ratings).into_iter();
         Ok(years
             .map(|year| Year {
