@@ -4,6 +4,27 @@
 
 #![allow(clippy::needless_pass_by_value, reason = "napi hands over owned arguments")]
 
+/// Declares a string enum for JavaScript, and its conversions from and to the enum that has the same variants.
+macro_rules! string_enum {
+    ($name:ident = $target:ty { $($(#[$attribute:meta])* $variant:ident),+ }) => {
+        #[napi(string_enum = "camelCase")]
+        #[derive(Clone, Copy)]
+        pub enum $name { $($(#[$attribute])* $variant),+ }
+
+        impl From<$name> for $target {
+            fn from(value: $name) -> Self {
+                match value { $($name::$variant => Self::$variant),+ }
+            }
+        }
+
+        impl From<$target> for $name {
+            fn from(value: $target) -> Self {
+                match value { $(<$target>::$variant => Self::$variant),+ }
+            }
+        }
+    };
+}
+
 /// Ratings and catalogues, and reading them from files.
 pub mod data {
     pub mod catalog;

@@ -86,22 +86,8 @@ impl From<Table> for read::Table {
     }
 }
 
-#[napi(string_enum = "lowercase")]
-pub enum TimeUnit {
-    Seconds,
-    Milliseconds,
-    Microseconds,
-    Nanoseconds,
-    Days,
-    Digits,
-}
-
-#[napi(string_enum = "lowercase")]
-pub enum DateOrder {
-    Dmy,
-    Mdy,
-    Ymd,
-}
+string_enum!(TimeUnit = read::TimeUnit { Seconds, Milliseconds, Microseconds, Nanoseconds, Days, Digits });
+string_enum!(DateOrder = read::DateOrder { Dmy, Mdy, Ymd });
 
 #[napi(object, object_to_js = false)]
 pub struct TimePlan {
@@ -113,39 +99,18 @@ pub struct TimePlan {
 
 impl From<TimePlan> for read::TimePlan {
     fn from(TimePlan { position, unit, order, is_required }: TimePlan) -> Self {
-        let unit = match unit {
-            TimeUnit::Seconds => read::TimeUnit::Seconds,
-            TimeUnit::Milliseconds => read::TimeUnit::Milliseconds,
-            TimeUnit::Microseconds => read::TimeUnit::Microseconds,
-            TimeUnit::Nanoseconds => read::TimeUnit::Nanoseconds,
-            TimeUnit::Days => read::TimeUnit::Days,
-            TimeUnit::Digits => read::TimeUnit::Digits,
-        };
-        let order = order.map(|order| match order {
-            DateOrder::Dmy => read::DateOrder::Dmy,
-            DateOrder::Mdy => read::DateOrder::Mdy,
-            DateOrder::Ymd => read::DateOrder::Ymd,
-        });
-        Self { position: position as usize, unit, order, is_required }
+        Self { position: position as usize, unit: unit.into(), order: order.map(Into::into), is_required }
     }
 }
 
-#[napi(string_enum)]
-pub enum DecimalMark {
-    #[napi(value = ".")]
-    Point,
-    #[napi(value = ",")]
-    Comma,
-}
-
-impl From<DecimalMark> for read::DecimalMark {
-    fn from(mark: DecimalMark) -> Self {
-        match mark {
-            DecimalMark::Point => Self::Point,
-            DecimalMark::Comma => Self::Comma,
-        }
+string_enum!(
+    DecimalMark = read::DecimalMark {
+        #[napi(value = ".")]
+        Point,
+        #[napi(value = ",")]
+        Comma
     }
-}
+);
 
 #[napi(object, object_to_js = false)]
 pub struct RatingsPlan {
@@ -274,24 +239,7 @@ pub struct Problem {
     pub message: String,
 }
 
-#[napi(string_enum = "camelCase")]
-pub enum Omission {
-    NoUser,
-    NoItem,
-    Placeholder,
-    ZeroWeight,
-}
-
-impl From<read::Omission> for Omission {
-    fn from(cause: read::Omission) -> Self {
-        match cause {
-            read::Omission::NoUser => Self::NoUser,
-            read::Omission::NoItem => Self::NoItem,
-            read::Omission::Placeholder => Self::Placeholder,
-            read::Omission::ZeroWeight => Self::ZeroWeight,
-        }
-    }
-}
+string_enum!(Omission = read::Omission { NoUser, NoItem, Placeholder, ZeroWeight });
 
 #[napi(object, object_from_js = false, use_nullable = true)]
 pub struct Outcome {

@@ -13,37 +13,8 @@ use crate::data::event_types::{StatedWeights, TypeCount, to_weights, type_counts
 use crate::runtime::job::JobHandle;
 use crate::runtime::memory::ExternalMemory;
 
-#[napi(string_enum = "lowercase")]
-#[derive(Clone, Copy)]
-pub enum KindName {
-    Ratings,
-    Counts,
-}
-
-impl From<KindName> for Kind {
-    fn from(name: KindName) -> Self {
-        match name {
-            KindName::Ratings => Self::Ratings,
-            KindName::Counts => Self::Counts,
-        }
-    }
-}
-
-impl From<Kind> for KindName {
-    fn from(kind: Kind) -> Self {
-        match kind {
-            Kind::Ratings => Self::Ratings,
-            Kind::Counts => Self::Counts,
-        }
-    }
-}
-
-#[napi(string_enum = "lowercase")]
-pub enum SplitName {
-    Random,
-    User,
-    Time,
-}
+string_enum!(KindName = Kind { Ratings, Counts });
+string_enum!(SplitName = SplitBy { Random, User, Time });
 
 /// A range as JavaScript has it: `[lowest, highest]`.
 #[napi]
@@ -278,11 +249,7 @@ impl RatingsHandle {
         seed: i64,
     ) -> napi::Result<PromiseRaw<'static, Vec<RatingsHandle>>> {
         let ratings = self.ratings.clone();
-        let by = match by {
-            SplitName::Random => SplitBy::Random,
-            SplitName::User => SplitBy::User,
-            SplitName::Time => SplitBy::Time,
-        };
+        let by = SplitBy::from(by);
         let wrap = |env, parts: Vec<Ratings>| parts.into_iter().map(|part| Self::new(env, part)).collect::<Vec<_>>();
         job.spawn_then(move |job| Ok(ratings.split(&shares, by, seed as u64, job)?), wrap)
     }

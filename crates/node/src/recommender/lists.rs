@@ -58,11 +58,7 @@ pub fn recommend_visitor(
     Ok(pack(snapshot, &person, &snapshot.lists().recommend(&person, &request)))
 }
 
-#[napi(string_enum = "lowercase")]
-pub enum CoursePredictorName {
-    Baseline,
-    Collaborative,
-}
+string_enum!(CoursePredictorName = CoursePredictor { Baseline, Collaborative });
 
 /// The best of the catalogue `positions` by predicted rating.
 #[napi(catch_unwind)]
@@ -74,10 +70,7 @@ pub fn recommend_among(
     by: CoursePredictorName,
 ) -> napi::Result<Vec<f64>> {
     let snapshot = handle.get()?;
-    let by = match by {
-        CoursePredictorName::Baseline => CoursePredictor::Baseline,
-        CoursePredictorName::Collaborative => CoursePredictor::Collaborative,
-    };
+    let by = CoursePredictor::from(by);
     let person = snapshot.person(snapshot.store().index(Side::Users, &user));
     Ok(pack(snapshot, &person, &snapshot.lists().best_predicted(&person, &positions, limit as usize, by)))
 }
@@ -164,13 +157,7 @@ pub fn recommend_users(
     })
 }
 
-#[napi(string_enum = "lowercase")]
-pub enum SimilarityName {
-    Taste,
-    Genres,
-    Together,
-    Content,
-}
+string_enum!(SimilarityName = SimilarityKind { Taste, Genres, Together, Content });
 
 #[napi(catch_unwind)]
 pub fn similar(
@@ -180,12 +167,7 @@ pub fn similar(
     query: Query,
 ) -> napi::Result<Vec<(Average, f64)>> {
     let snapshot = handle.get()?;
-    let kind = match by {
-        SimilarityName::Taste => SimilarityKind::Taste,
-        SimilarityName::Genres => SimilarityKind::Genres,
-        SimilarityName::Together => SimilarityKind::Together,
-        SimilarityName::Content => SimilarityKind::Content,
-    };
+    let kind = SimilarityKind::from(by);
     if matches!(kind, SimilarityKind::Together | SimilarityKind::Content) && snapshot.blend().is_none() {
         let message = "Only a blend compares items in that way, and this model has none. Add one with `retrain({ blend: true })`, or `matinee retrain --blend`.";
         return Err(Failure::new(Code::Unsupported, message).into());

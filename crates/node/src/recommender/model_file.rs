@@ -55,12 +55,7 @@ pub fn load_model(
     })
 }
 
-#[napi(string_enum = "lowercase")]
-pub enum AccessName {
-    Exclusive,
-    Shared,
-    Follow,
-}
+string_enum!(AccessName = Access { Exclusive, Shared, Follow });
 
 /// The snapshot, its options and the open file.
 #[napi(catch_unwind)]
@@ -69,11 +64,7 @@ pub fn open_model(
     path: String,
     access: AccessName,
 ) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, String, FileHandle)>> {
-    let access = match access {
-        AccessName::Exclusive => Access::Exclusive,
-        AccessName::Shared => Access::Shared,
-        AccessName::Follow => Access::Follow,
-    };
+    let access = Access::from(access);
     let work = move |job: &_| {
         let mut file = ModelFile::open(Path::new(&path), access, job).map_err(|error| failure(&path, error))?;
         let (stored, _) = file.take_state();
