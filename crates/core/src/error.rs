@@ -3,7 +3,6 @@ use crate::data::AttributeKind;
 /// Why an algorithm gave no result.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum Error {
-    /// The caller cancelled the job.
     #[error("The job was cancelled.")]
     Cancelled,
     /// Solving left the range of f32.
@@ -11,12 +10,7 @@ pub enum Error {
     Diverged,
     /// There are more rows or ids than an index can number.
     #[error("There are more than {limit} {what}. Filter the data, or train on a cluster.")]
-    TooMany {
-        /// What was counted.
-        what: &'static str,
-        /// The most that fit.
-        limit: usize,
-    },
+    TooMany { what: &'static str, limit: usize },
     /// A change to the catalogue names an item that it lacks, and gives no title.
     #[error("`items[{place}].title` must be a string, because the catalogue does not have {id:?} yet.")]
     NoTitle { place: usize, id: String },
@@ -37,7 +31,6 @@ pub enum Error {
     /// `MATINEE_SIMD` names a path that this CPU lacks.
     #[error("MATINEE_SIMD is '{asked}', but this CPU offers only {offered}. Choose one of those, or unset it.")]
     NoSuchInstructionSet {
-        /// The variable's value.
         asked: String,
         /// The names that would work.
         offered: String,

@@ -8,9 +8,7 @@ use crate::{Error, Result};
 /// How far a stage of a job has come.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Progress {
-    /// What is being done.
     pub stage: &'static str,
-    /// Steps finished.
     pub done: u64,
     /// Steps in all, where that is known.
     pub total: Option<u64>,

@@ -27,7 +27,6 @@ use crate::simd::{Aligned, Factors, InstructionSet, add_weighted_rows, dispatch,
 pub struct Options {
     /// The most factors; those that the data does not support fade away.
     pub rank: usize,
-    /// Rounds.
     pub iterations: u32,
     /// Decides the starting point.
     pub seed: u64,
@@ -36,7 +35,6 @@ pub struct Options {
 /// The ratings' scale, and how noisy they are.
 #[derive(Debug, Clone, Copy)]
 pub struct Noise {
-    /// The mean rating.
     pub mean: f32,
     /// The ratings' standard deviation.
     pub deviation: f32,
@@ -49,7 +47,6 @@ pub struct Noise {
 pub struct Rule {
     /// The scale and the noise.
     pub noise: Noise,
-    /// Each side's prior.
     pub priors: Sides<Prior>,
     /// The diagonal of each row's `C`.
     pub variances: Sides<Factors>,

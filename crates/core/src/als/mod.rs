@@ -35,16 +35,12 @@ pub(crate) const TRAINING_RANKER: &str = "training the ranker";
 /// The data to train on, and the means to do it.
 #[derive(Clone, Copy)]
 pub struct Training<'a> {
-    /// The ratings.
     pub matrix: &'a Matrix,
-    /// The instruction set.
     pub simd: InstructionSet,
-    /// Where progress goes.
     pub job: &'a Job,
 }
 
 impl<'a> Training<'a> {
-    /// The rows of one side.
     fn rows(&self, side: Side) -> &'a SparseRows {
         if side == Side::Users { self.matrix.by_user() } else { &self.matrix.by_item }
     }

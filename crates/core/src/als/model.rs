@@ -40,25 +40,21 @@ impl Vectors {
 /// What a method keeps of its training, to solve one more row later.
 #[derive(Debug, Clone)]
 pub enum Rule {
-    /// Spark's ALS.
     Spark(spark::Rule),
     /// Variational Bayes.
     Bayesian(Box<bayesian::Rule>),
-    /// Implicit ALS.
     Ials(ials::Rule),
 }
 
 /// A pair's score is the dot product of its two vectors. Biases and the mean are columns like any other.
 #[derive(Debug, Clone)]
 pub struct FactorModel {
-    /// The vectors.
     pub vectors: Sides<Vectors>,
     /// How a row is solved.
     pub rule: Rule,
 }
 
 impl FactorModel {
-    /// How many numbers a vector has.
     pub fn width(&self) -> usize {
         self.vectors.items.factors.width()
     }

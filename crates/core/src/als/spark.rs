@@ -19,7 +19,6 @@ pub struct Options {
     pub rank: usize,
     /// λ.
     pub regularization: f32,
-    /// Rounds.
     pub iterations: u32,
     /// Decides the starting point.
     pub seed: i64,

@@ -145,12 +145,12 @@ impl Gradient {
 
     #[inline(always)]
     fn add<S: Simd>(&mut self, simd: S, model: &Mix, example: &Example) {
-        let (hidden, width, stride) = (model.outputs.len(), model.weights.width(), example.features.stride());
+        let (hidden, width, stride) = (model.outputs.len(), model.weights.width(), example.features.padded.stride());
         let mut units = FeatureMatrix::zeros(example.features.rows(), hidden + 1);
         model.forward(simd, &example.features, &mut units);
 
         // Each column of `units` now becomes the slope of the loss in that unit's sum.
-        let (active, slopes) = units.numbers_mut().split_at_mut(hidden * stride);
+        let (active, slopes) = units.padded.numbers_mut().split_at_mut(hidden * stride);
         to_slopes(slopes, example);
         let (of_weights, of_outputs) = self.0.split_at_mut((hidden + 1) * width);
         for (unit, active) in active.chunks_exact_mut(stride).enumerate() {
@@ -173,9 +173,9 @@ impl Gradient {
 /// Adds the dot product of each of `UNITS` columns of `slopes` with each column of `inputs` to `sums`.
 #[inline(always)]
 fn add_products<S: Simd, const UNITS: usize>(simd: S, sums: &mut [f32], slopes: &[f32], inputs: &FeatureMatrix) {
-    let (width, stride) = (sums.len() / UNITS, inputs.stride() / S::F32_LANES);
+    let (width, stride) = (sums.len() / UNITS, inputs.padded.stride() / S::F32_LANES);
     let slopes: [_; UNITS] = std::array::from_fn(|unit| &lanes::<S>(slopes)[unit * stride..][..stride]);
-    for (input, column) in lanes::<S>(inputs.numbers()).chunks_exact(stride).enumerate() {
+    for (input, column) in lanes::<S>(inputs.padded.numbers()).chunks_exact(stride).enumerate() {
         let mut products = [simd.splat_f32s(0.0); UNITS];
         for (at, &numbers) in column.iter().enumerate() {
             for unit in 0..UNITS {
@@ -274,7 +274,7 @@ mod tests {
         let inputs: Vec<_> =
             (0..5).map(|column| Input { column, low: -9.0, high: 9.0, mean: 0.0, scale: 1.0 }).collect();
         let mut features = FeatureMatrix::zeros(ROWS, inputs.len());
-        features.numbers_mut().iter_mut().zip(0..).for_each(|(number, at)| *number = centred(mix(1, at)));
+        features.padded.numbers_mut().iter_mut().zip(0..).for_each(|(number, at)| *number = centred(mix(1, at)));
         let mut model = starting_mix(inputs.clone(), false);
         model.outputs = (0..HIDDEN as u64).map(|unit| 0.5 * centred(mix(2, unit))).collect();
         for (new_rows, hits) in [(ROWS, vec![3, 17]), (12, vec![3, 17]), (12, vec![15, 17])] {

@@ -34,7 +34,6 @@ pub(super) struct Example {
     pub new_rows: usize,
     /// The rows of the candidates that the person chose, ascending.
     pub hits: Vec<usize>,
-    /// The weight of each hit.
     pub hit_weights: Vec<f32>,
     /// How much the example counts in training, beside others. It is 1 without types.
     pub weight: f32,

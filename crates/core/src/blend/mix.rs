@@ -59,8 +59,8 @@ impl Mix {
     /// Fills `units` with a column for each hidden unit, and a last one of log-odds.
     #[inline(always)]
     pub(super) fn forward<S: Simd>(&self, simd: S, inputs: &FeatureMatrix, units: &mut FeatureMatrix) {
-        let (depth, stride, hidden) = (self.weights.width(), inputs.stride() / S::F32_LANES, self.outputs.len());
-        let (inputs, units) = (lanes::<S>(inputs.numbers()), lanes_mut::<S>(units.numbers_mut()));
+        let (depth, stride, hidden) = (self.weights.width(), inputs.padded.stride() / S::F32_LANES, self.outputs.len());
+        let (inputs, units) = (lanes::<S>(inputs.padded.numbers()), lanes_mut::<S>(units.padded.numbers_mut()));
         let logits = &mut units[hidden * stride..][..stride];
         logits.fill(simd.splat_f32s(0.0));
         for (&weight, column) in self.weights.row(hidden).iter().zip(inputs.chunks_exact(stride.max(1))) {

@@ -40,7 +40,10 @@ fn examples(matrix: &Matrix) -> [Vec<Example>; 2] {
 fn compare(left: &[Example], right: &[Example]) -> (usize, usize) {
     assert_eq!(left.len(), right.len());
     let both = || left.iter().zip(right).filter(|(left, right)| !left.hits.is_empty() && !right.hits.is_empty());
-    (both().count(), both().filter(|(left, right)| left.features.numbers() != right.features.numbers()).count())
+    (
+        both().count(),
+        both().filter(|(left, right)| left.features.padded.numbers() != right.features.padded.numbers()).count(),
+    )
 }
 
 #[test]

@@ -7,7 +7,6 @@ use super::{EventTypes, History, Ids, Kind, Liked, Range, Ratings, Sides, Sparse
 /// The ratings by user and by item.
 #[derive(Debug)]
 pub struct Matrix {
-    /// What the values mean.
     pub kind: Kind,
     /// The range that ratings must lie in, if one was stated.
     pub stated: Option<Range>,
@@ -16,9 +15,7 @@ pub struct Matrix {
     pub users: Arc<Ids>,
     /// The items, in natural order.
     pub items: Arc<Ids>,
-    /// Each user's items.
     pub history: Arc<History>,
-    /// Each item's users.
     pub by_item: SparseRows,
     /// How the pairs' ratings and years are spread.
     pub tally: Tally,

@@ -11,17 +11,13 @@ use crate::store::Store;
 
 #[derive(Debug, Clone, Default)]
 pub struct Query {
-    /// The most entries.
     pub limit: usize,
-    /// Entries to skip.
     pub offset: usize,
     /// Genres that an item must all have.
     pub all_genres: Vec<String>,
     /// Genres that an item must have one of. An empty list does not filter.
     pub any_genre: Vec<String>,
-    /// The ids of the only items allowed.
     pub only: Option<Vec<String>>,
-    /// The ids of items to leave out.
     pub exclude: Vec<String>,
     /// The fewest people who must have rated or seen an item.
     pub min_count: u32,

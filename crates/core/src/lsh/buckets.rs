@@ -12,7 +12,6 @@ use crate::data::{Catalog, natural_order};
 pub struct Buckets(BTreeMap<Vec<i32>, Vec<u32>>);
 
 impl Buckets {
-    /// Hashes every item's genres.
     pub fn build(catalog: &Catalog, seeds: &[i32]) -> Self {
         let mut by_genres = foldhash::HashMap::<&[u32], Vec<(usize, u32)>>::default();
         let mut positions: Vec<u32> = catalog.positions().collect();

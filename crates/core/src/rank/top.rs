@@ -8,7 +8,6 @@ const SORTED_LENGTH: usize = 128;
 /// A user or an item, with its score.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Scored {
-    /// Which one.
     pub index: u32,
     /// Higher is better.
     pub score: f32,
@@ -28,7 +27,6 @@ pub struct Top<Tie> {
 }
 
 impl<Tie: Fn(u32, u32) -> Ordering> Top<Tie> {
-    /// An empty list.
     pub fn new(length: usize, tie: Tie) -> Self {
         let threshold = if length == 0 { f32::INFINITY } else { f32::NEG_INFINITY };
         Self { length, entries: Vec::with_capacity(length.min(SORTED_LENGTH) + 1), threshold, tie }

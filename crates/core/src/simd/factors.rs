@@ -13,7 +13,6 @@ pub struct Factors {
 }
 
 impl Factors {
-    /// A matrix of zeros.
     pub fn zeros(rows: usize, width: usize) -> Self {
         Self { rows, width, numbers: Aligned::zeros(rows * width.next_multiple_of(LINE)) }
     }

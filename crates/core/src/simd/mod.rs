@@ -30,7 +30,6 @@ pub enum InstructionSet {
     /// AVX-512.
     #[cfg(target_arch = "x86_64")]
     Avx512(pulp::x86::V4),
-    /// ARM's NEON.
     #[cfg(target_arch = "aarch64")]
     Neon(pulp::aarch64::Neon),
 }

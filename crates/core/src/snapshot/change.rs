@@ -21,7 +21,6 @@ pub enum Change {
     Items(Vec<ItemChange>),
     /// Takes items out of the catalogue and out of every list.
     RemoveItems(Vec<String>),
-    /// Erases a user.
     Forget(String),
     /// Notes how far some of the caller's sources have been read.
     Positions(Vec<(String, String)>),

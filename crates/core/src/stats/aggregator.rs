@@ -6,7 +6,6 @@ use crate::data::{Catalog, Ids, Kind, Ratings, as_typed};
 /// A new rating of an item, and the one that it replaces.
 #[derive(Debug, Clone, Copy)]
 pub struct Rerating<'a> {
-    /// The item's id.
     pub item: &'a str,
     /// The new rating.
     pub rating: f32,

@@ -6,18 +6,15 @@ use crate::data::{Catalog, natural_order};
 /// One item's ratings.
 #[derive(Debug, Clone, Copy)]
 pub struct ItemTotal<'a> {
-    /// The item's id.
     pub id: &'a str,
     /// Its position in the catalogue, if it has one.
     pub position: Option<u32>,
-    /// Its ratings.
     pub total: Total,
 }
 
 /// The ratings of all the items that have one genre.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct GenreTotal {
-    /// How many items have the genre.
     pub items: u32,
     /// How many ratings they have.
     pub count: u64,

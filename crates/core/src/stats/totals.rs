@@ -7,7 +7,6 @@ use crate::data::{History, Ratings, Row, SparseRows, as_typed};
 /// The ratings of one item, or of one user.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Total {
-    /// The sum of the ratings.
     pub sum: f64,
     /// How many ratings there are.
     pub rated: u32,
@@ -16,7 +15,6 @@ pub struct Total {
 }
 
 impl Total {
-    /// The total of a row.
     pub fn of(row: Row) -> Self {
         let mut total = Self::default();
         for &value in row.values {

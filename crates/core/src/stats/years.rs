@@ -8,7 +8,6 @@ use crate::data::{NO_TIME, Ratings, year_of};
 /// One year, in UTC.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct YearActivity {
-    /// The year.
     pub year: i32,
     /// How many distinct items have an event in it.
     pub items: u32,

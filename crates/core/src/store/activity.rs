@@ -50,7 +50,6 @@ impl Choice {
 pub struct ItemActivity {
     /// For each `k`, the logarithm of the sum of `p^k`.
     pub levels: [f64; 3],
-    /// How many choices there have been.
     pub choices: f32,
     /// The position of the first.
     pub first: f32,

@@ -7,7 +7,7 @@ use crate::data::{Catalog, EventTypes, History, Ids, Item, Kind, Matrix, Range, 
 use crate::stats::{Total, totals_of_rows};
 
 /// What a store holds before any change.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Base {
     pub kind: Kind,
     /// The range that ratings must lie in, if one was stated.
@@ -16,7 +16,6 @@ pub struct Base {
     pub ids: Sides<Arc<Ids>>,
     /// `None` for a model that was imported without its ratings.
     pub history: Option<Arc<History>>,
-    /// Each item's ratings.
     pub totals: Vec<Total>,
     pub tally: Tally,
     /// `None` to have it counted from the history.
@@ -36,9 +35,8 @@ impl Base {
             history: Some(matrix.history.clone()),
             totals: totals_of_rows(&matrix.by_item),
             tally: matrix.tally.clone(),
-            activity: None,
             catalog,
-            imported: None,
+            ..Self::default()
         }
     }
 }

@@ -34,10 +34,9 @@ impl Store {
             ids: Sides { users: self.ids_of(Side::Users, users), items: self.ids_of(Side::Items, &items) },
             totals: self.totals().map(|(_, total)| total).collect(),
             tally: history.as_ref().map_or_else(|| self.tally().clone(), recount),
-            activity: None,
             history: history.map(Arc::new),
             catalog: self.catalog.catalog.clone(),
-            imported: None,
+            ..Base::default()
         })
     }
 

@@ -33,18 +33,9 @@ impl ImportedTotals {
         let (items, totals): (Vec<&String>, Vec<Total>) = self.items.iter().map(|(id, total)| (id, *total)).unzip();
         let rated = totals.iter().map(|total| u64::from(total.rated)).sum();
         let sum = totals.iter().map(|total| total.sum).sum();
-        Base {
-            kind: self.kind,
-            stated: None,
-            event_types: None,
-            ids: Sides { users: Arc::default(), items: Arc::new(items.into_iter().collect()) },
-            history: None,
-            totals,
-            tally: Tally { rated, sum, range: self.range, ..Tally::default() },
-            activity: None,
-            catalog,
-            imported: None,
-        }
+        let ids = Sides { users: Arc::default(), items: Arc::new(items.into_iter().collect()) };
+        let tally = Tally { rated, sum, range: self.range, ..Tally::default() };
+        Base { kind: self.kind, ids, totals, tally, catalog, ..Base::default() }
     }
 }
 

@@ -1,41 +1,32 @@
 /// Why a model file could not be used. Each message follows the file's name.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// There is no such file.
     #[error("does not exist. Train a model first, or check the path.")]
     NotFound,
-    /// There is no folder to put it in.
     #[error("cannot be written, because its folder does not exist.")]
     NoFolder,
     /// The path is a folder or a device.
     #[error("is not a file. Give the path of a model file, such as model.matinee.")]
     NotAFile,
-    /// It is some other program's.
     #[error("is not a Matinee model.")]
     NotAModel,
     /// Saving would destroy some other program's file.
     #[error("is not a Matinee model, so it was not replaced. Save under another name, or remove it first.")]
     NotReplaceable,
-    /// A later release wrote it.
     #[error("has {0}, which this Matinee is too old to read. Upgrade Matinee.")]
     Newer(String),
-    /// A part of it fails its check.
     #[error("is damaged ({0}). Restore a backup, or train again.")]
     Damaged(String),
-    /// Another writer holds it.
     #[error("is held open by another writer. Close that one first, open both with `shared`, or only read the model.")]
     Locked,
-    /// Its name no longer leads to it.
     #[error("was moved, removed or replaced while it was open. Save this model under another name, or open that one.")]
     Moved,
     #[error(
         "is mounted by itself, so `retrain` and `forget` could not replace it. Mount its folder, or only read the model."
     )]
     MountedAlone,
-    /// The disk or the system refused.
     #[error("could not be read or written: {0}. Check the disk's free space and the permissions.")]
     Io(String),
-    /// The job was cancelled.
     #[error(transparent)]
     Core(#[from] matinee_core::Error),
 }

@@ -175,7 +175,6 @@ pub(super) fn read_sections(sections: &impl Sections, tally: Tally, job: &Job) -
         sections.read(section_of(role), |it| it.optional(|it| models::get(it, &sizes).map(Arc::new)))
     })?;
     job.report("loading", 3, STEPS)?;
-    let base =
-        Base { kind, stated, event_types: None, ids, history, totals, tally, activity: None, catalog, imported: None };
+    let base = Base { kind, stated, ids, history, totals, tally, catalog, ..Base::default() };
     Ok(Unchanged { base, trained: Trained::new(&factors, baseline), origin, options })
 }

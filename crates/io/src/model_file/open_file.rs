@@ -41,7 +41,6 @@ pub struct ChangeFlags {
 }
 
 impl ChangeFlags {
-    /// Adds what `changes` did.
     pub fn add(&mut self, changes: &[Change], effect: &Effect) {
         self.has_new_catalog |=
             changes.iter().any(|change| matches!(change, Change::Items(_) | Change::RemoveItems(_)));

@@ -19,15 +19,9 @@ use super::values::number::{DecimalMark, is_absent};
 #[derive(Debug, Clone)]
 pub enum Genres {
     /// One cell lists them.
-    List {
-        /// Its column.
-        position: usize,
-    },
+    List { position: usize },
     /// One cell lists them, with spaces between.
-    Words {
-        /// Its column.
-        position: usize,
-    },
+    Words { position: usize },
     /// Every cell from one column on lists some.
     Rest {
         /// The first such column.
@@ -45,11 +39,9 @@ pub enum Genres {
 /// What the columns of a catalogue mean. Positions count from 0.
 #[derive(Debug, Clone, Default)]
 pub struct CatalogPlan {
-    /// The ids' column.
     pub id: usize,
     /// The titles' column.
     pub title: usize,
-    /// The genres.
     pub genres: Option<Genres>,
     /// The descriptions' column.
     pub description: Option<usize>,
@@ -67,7 +59,6 @@ pub struct CatalogPlan {
 
 struct CatalogRow {
     item: Item,
-    /// The cell of each attribute.
     cells: Vec<String>,
     product: String,
     line: u64,

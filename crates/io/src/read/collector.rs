@@ -13,7 +13,6 @@ const MOST_PROBLEMS: usize = 10;
 pub struct Problem {
     /// Its line.
     pub line: u64,
-    /// Why.
     pub message: String,
 }
 
@@ -31,11 +30,9 @@ pub enum Omission {
 pub struct Outcome {
     /// The encoding of the text, in lower case.
     pub encoding: Option<String>,
-    /// How many rows were left out.
     pub skipped: u64,
     /// How many of them were left out for each cause that is no fault. The rest are bad rows.
     pub omitted: BTreeMap<Omission, u64>,
-    /// The first bad rows.
     pub problems: Vec<Problem>,
     /// How many rows took their user from the column of anonymous ids.
     pub anonymous: u64,

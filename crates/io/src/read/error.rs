@@ -135,9 +135,7 @@ impl From<io::Error> for Fault {
 #[derive(Debug, thiserror::Error)]
 #[error("{fault}{}", if self.skippable { " Correct it, or set `onBadRow` to 'skip'." } else { "" })]
 pub struct ReadError {
-    /// What is wrong.
     pub fault: Box<Fault>,
-    /// The name of the source.
     pub file: Option<String>,
     /// The line, from 1. In Parquet it is the row.
     pub line: Option<u64>,

@@ -62,7 +62,6 @@ impl HeadRow {
 pub struct Content {
     /// The names.
     pub names: Vec<String>,
-    /// The rows.
     pub rows: Vec<HeadRow>,
 }
 
@@ -78,7 +77,6 @@ pub enum Head {
     Jsonl(Content),
     /// JSON objects laid out freely.
     Json(Content),
-    /// Parquet.
     Parquet(Content),
 }
 

@@ -15,7 +15,6 @@ pub struct RatingsPlan {
     pub user: Option<usize>,
     /// The column that stands in where the user's cell is empty.
     pub anonymous_user: Option<usize>,
-    /// The items' column.
     pub item: usize,
     /// A column of years, which become part of the items' ids as in `Heat (1995)`.
     pub year: Option<usize>,
@@ -33,13 +32,11 @@ pub struct RatingsPlan {
     pub previous: Option<usize>,
     /// The value in that column which means that there was none.
     pub no_previous: Option<f64>,
-    /// Whether the values are counts.
     pub is_counts: bool,
     /// The lowest and highest value allowed.
     pub range: Option<[f64; 2]>,
     /// The value that means seen but not rated.
     pub unrated: Option<f64>,
-    /// The decimal mark, if it is known.
     pub decimal: Option<DecimalMark>,
 }
 

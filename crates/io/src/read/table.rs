@@ -20,11 +20,16 @@ pub enum Format {
     /// Lines of separated cells.
     Delimited(Dialect),
     /// One JSON object a line.
-    Jsonl { names: Vec<String> },
+    Jsonl {
+        names: Vec<String>,
+    },
     /// JSON objects laid out freely, usually in an array.
-    Json { names: Vec<String> },
-    /// Parquet.
-    Parquet { names: Vec<String> },
+    Json {
+        names: Vec<String>,
+    },
+    Parquet {
+        names: Vec<String>,
+    },
 }
 
 /// Rows in one or more sources.

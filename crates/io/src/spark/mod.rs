@@ -15,20 +15,16 @@ pub enum Error {
     /// A file or a folder is not what Spark writes.
     #[error("{} is not a sound part of a Spark model: {problem}. Copy the whole model folder again.", path.display())]
     Damaged {
-        /// Which one.
         path: PathBuf,
         /// What is wrong with it.
         problem: String,
     },
-    /// The disk or the system refused.
     #[error("{} could not be written: {problem}.", path.display())]
     Unwritable {
         /// Which folder.
         path: PathBuf,
-        /// What was refused.
         problem: String,
     },
-    /// The job was cancelled.
     #[error(transparent)]
     Core(#[from] matinee_core::Error),
 }

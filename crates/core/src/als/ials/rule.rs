@@ -17,7 +17,6 @@ pub struct Options {
     pub regularization: Option<f32>,
     /// The weight of every pair's pull towards 0.
     pub unobserved: f32,
-    /// Rounds.
     pub iterations: u32,
     /// Decides the starting point, and the ratings that λ is picked on.
     pub seed: u64,

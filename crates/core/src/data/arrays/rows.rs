@@ -15,7 +15,6 @@ pub struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    /// How many entries there are.
     pub fn len(self) -> usize {
         self.columns.len()
     }
@@ -61,9 +60,7 @@ impl<'a> Row<'a> {
 pub struct SparseRows {
     /// Where each row begins, and where the last one ends.
     pub starts: Vec<usize>,
-    /// Each entry's column.
     pub columns: Vec<u32>,
-    /// Each entry's value.
     pub values: Vec<f32>,
 }
 
@@ -74,7 +71,6 @@ impl Default for SparseRows {
 }
 
 impl SparseRows {
-    /// How many rows there are.
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }

@@ -22,7 +22,6 @@ pub struct Sides<T> {
 }
 
 impl<T> Sides<T> {
-    /// Makes one for each side.
     pub fn from_fn(mut make: impl FnMut(Side) -> T) -> Self {
         Self { users: make(Side::Users), items: make(Side::Items) }
     }

@@ -28,7 +28,6 @@ impl CatalogEntry {
 /// Items in the order given, each at a position that it keeps. A copy is cheap, and a change to it costs one entry.
 #[derive(Debug, Clone, Default)]
 pub struct Catalog {
-    /// Each position's id.
     pub ids: GrowingIds,
     /// Every genre that an item has had.
     pub genres: GrowingIds,

@@ -33,7 +33,6 @@ pub struct UserHistory<'a> {
 }
 
 impl History {
-    /// The current value of every pair.
     pub fn of(ratings: &Ratings) -> Self {
         if !ratings.is_netted() && is_sorted(ratings) {
             let starts = starts_of(ratings.user.iter().copied(), ratings.users.len());

@@ -12,7 +12,6 @@ const CHUNK: usize = 1 << 18;
 pub struct Tally {
     /// How many ratings there are, unrated pairs aside.
     pub rated: u64,
-    /// Their sum.
     pub sum: f64,
     /// The lowest and the highest there has been.
     pub range: Option<Range>,

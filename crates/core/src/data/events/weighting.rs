@@ -24,14 +24,10 @@ pub enum Weighting {
         highest: f32,
         /// Stars for each unit of rating.
         slope: f32,
-        /// The mean number of stars.
         mean_stars: f32,
     },
     /// The weight is `ln(1 + |count|)` over its mean. The target is 1, or −1 for a dislike.
-    Counts {
-        /// That mean.
-        mean_log: f32,
-    },
+    Counts { mean_log: f32 },
 }
 
 impl Weighting {

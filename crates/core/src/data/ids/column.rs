@@ -16,7 +16,6 @@ pub struct IdColumn {
 }
 
 impl IdColumn {
-    /// Adds a row.
     #[inline]
     pub fn push(&mut self, id: &str) {
         match small_number(id.as_bytes()) {

@@ -6,7 +6,6 @@ pub struct Texts {
 }
 
 impl Texts {
-    /// Adds a string at the end.
     pub fn push(&mut self, text: &str) {
         self.joined.push_str(text);
         self.ends.push(self.joined.len());

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::data::{EventTypes, EventWeights, IdColumn, Kind, NO_TIME, Range, Ratings, Tally, UNSTATED};
+use crate::data::{EventTypes, EventWeights, IdColumn, Kind, NO_TIME, Range, Ratings, UNSTATED};
 use crate::{Error, Result};
 
 /// The most events that one [`Ratings`] holds: rows and id keys are u32.
@@ -10,9 +10,7 @@ const MOST_EVENTS: usize = 4_000_000_000;
 
 #[derive(Debug, Default)]
 pub struct Columns {
-    /// Who.
     pub user: IdColumn,
-    /// What.
     pub item: IdColumn,
     /// The rating, or [`crate::data::UNRATED`].
     pub value: Vec<f32>,
@@ -25,7 +23,6 @@ pub struct Columns {
 }
 
 impl Columns {
-    /// Adds an event.
     #[inline]
     pub fn push(&mut self, user: &str, item: &str, value: f32, time: i64, previous: f32) {
         self.user.push(user);
@@ -107,23 +104,7 @@ impl Columns {
             previous.resize(value.len(), UNSTATED);
         }
         let ((users, user), (items, item)) = rayon::join(|| user.finish(), || item.finish());
-        let (users, items, tally) = (Arc::new(users), Arc::new(items), Tally::default());
-        Ok(Ratings {
-            kind,
-            stated,
-            users,
-            items,
-            user,
-            item,
-            value,
-            time: Arc::new(time),
-            previous,
-            event_type: Vec::new(),
-            event_types: None,
-            counts_by_type: Vec::new(),
-            returns: 0,
-            repeats: None,
-            tally,
-        })
+        let (users, items, time) = (Arc::new(users), Arc::new(items), Arc::new(time));
+        Ok(Ratings { kind, stated, users, items, user, item, value, time, previous, ..Ratings::default() })
     }
 }

@@ -12,7 +12,6 @@ pub struct RatingFilter {
     pub min_per_user: u32,
     /// The lowest rating. Either bound drops unrated pairs.
     pub min_rating: Option<f64>,
-    /// The highest rating.
     pub max_rating: Option<f64>,
     /// The earliest time of an event, and the first time that is too late. Either drops events without a time.
     pub since: Option<i64>,

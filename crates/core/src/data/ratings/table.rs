@@ -6,28 +6,24 @@ use super::repeats::{Repeats, settle_repeats};
 use crate::data::{Cell, EventTypes, Ids, NO_TIME, Range, Tag, Tally, as_typed};
 
 /// What the values mean.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Kind {
     /// Opinions: the latest of a pair counts.
+    #[default]
     Ratings,
     /// Plays, clicks or purchases: a pair's values add up.
     Counts,
 }
 
 /// Every event, immutable. Ids are numbered in natural order, so nothing downstream depends on row order.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Ratings {
-    /// What the values mean.
     pub kind: Kind,
     /// The range that the source or the caller stated.
     pub stated: Option<Range>,
-    /// The users.
     pub users: Arc<Ids>,
-    /// The items.
     pub items: Arc<Ids>,
-    /// Each event's user.
     pub user: Vec<u32>,
-    /// Each event's item.
     pub item: Vec<u32>,
     /// Each event's rating or count.
     pub value: Vec<f32>,
@@ -181,10 +177,7 @@ impl Ratings {
             previous,
             event_type: select(&self.event_type, &keep),
             event_types: self.event_types.clone(),
-            counts_by_type: Vec::new(),
-            returns: 0,
-            repeats: None,
-            tally: Tally::default(),
+            ..Self::default()
         }
         .settled()
     }

@@ -1,7 +1,7 @@
 //! The numbers with which signals describe candidates to a blend.
 
 use crate::signals::SIGNALS;
-use crate::simd::{Aligned, LINE};
+use crate::simd::Factors;
 
 /// Declares a signal's `Features`: a struct with a named number for each feature, so that none can be written in
 /// another's column.
@@ -72,52 +72,33 @@ impl Feature {
 /// A column of numbers for each feature, with a row for each candidate. Columns are padded to whole vectors.
 #[derive(Debug, Clone)]
 pub struct FeatureMatrix {
-    numbers: Aligned,
-    rows: usize,
+    /// Its rows are this matrix's columns.
+    pub(crate) padded: Factors,
 }
 
 impl FeatureMatrix {
     pub fn zeros(rows: usize, columns: usize) -> Self {
-        Self { numbers: Aligned::zeros(rows.next_multiple_of(LINE) * columns), rows }
+        Self { padded: Factors::zeros(columns, rows) }
     }
 
     pub fn rows(&self) -> usize {
-        self.rows
-    }
-
-    /// How many numbers a column has with its padding.
-    #[inline(always)]
-    pub fn stride(&self) -> usize {
-        self.rows.next_multiple_of(LINE)
+        self.padded.width()
     }
 
     #[inline(always)]
     pub fn column(&self, index: usize) -> &[f32] {
-        &self.numbers[index * self.stride()..][..self.rows]
+        self.padded.row(index)
     }
 
     #[inline(always)]
     pub fn column_mut(&mut self, index: usize) -> &mut [f32] {
-        let (stride, rows) = (self.stride(), self.rows);
-        &mut self.numbers[index * stride..][..rows]
-    }
-
-    /// All the columns with their padding.
-    #[inline(always)]
-    pub(crate) fn numbers(&self) -> &[f32] {
-        &self.numbers
-    }
-
-    /// All the columns with their padding.
-    #[inline(always)]
-    pub(crate) fn numbers_mut(&mut self) -> &mut [f32] {
-        &mut self.numbers
+        self.padded.row_mut(index)
     }
 
     /// The columns of the spec at `place`.
     pub(crate) fn columns_of(&mut self, place: usize) -> Columns<'_> {
-        let stride = self.stride();
-        let numbers = &mut self.numbers[Feature::first_column(place) * stride..];
+        let stride = self.padded.stride();
+        let numbers = &mut self.padded.numbers_mut()[Feature::first_column(place) * stride..];
         Columns { numbers: &mut numbers[..SIGNALS[place].features.len() * stride], stride }
     }
 }

@@ -19,7 +19,6 @@ const GZIP: &[u8] = b"\x1f\x8b";
 /// Where some bytes are.
 #[derive(Debug, Clone)]
 pub struct Source {
-    /// The file.
     pub path: PathBuf,
     /// The entry, if the file is a zip archive.
     pub entry: Option<String>,

@@ -32,13 +32,9 @@ const MONTHS: [&str; 12] = [
 /// What a time that is a bare number counts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TimeUnit {
-    /// Unix seconds.
     Seconds,
-    /// Unix milliseconds.
     Milliseconds,
-    /// Unix microseconds.
     Microseconds,
-    /// Unix nanoseconds.
     Nanoseconds,
     /// A spreadsheet's days since 30 December 1899.
     Days,
@@ -49,11 +45,8 @@ pub enum TimeUnit {
 /// Which part of `01/02/03` comes first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum DateOrder {
-    /// The day.
     Dmy,
-    /// The month.
     Mdy,
-    /// The year.
     Ymd,
 }
 
