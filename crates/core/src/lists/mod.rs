@@ -31,7 +31,7 @@ use crate::{Job, Result};
 #[derive(Debug, Clone, PartialEq)]
 pub struct ListEntry {
     pub item: u32,
-    /// What the list is ordered by.
+    /// It never rises down a list. A mix's is above 0, and a fallback's may have either sign.
     pub score: f64,
     source: ScoreSource,
     /// The largest parts of the score, if the query asked for them.

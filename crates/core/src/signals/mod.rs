@@ -17,7 +17,7 @@ mod shared {
 use std::sync::Arc;
 
 pub(crate) use shared::features::features;
-pub use shared::features::{Columns, Feature, FeatureMatrix};
+pub use shared::features::{Feature, FeatureColumns, FeatureMatrix};
 pub use shared::state::{Purpose, State, StateReader, StateSpec, StateWriter, States, TrainingInput};
 pub use shared::traits::*;
 pub use shared::user_context::{Task, UserContext};

@@ -11,9 +11,9 @@ use std::sync::Arc;
 use super::shared::table::{self, best_of_row, row_of, shared_cosine};
 use super::shared::votes::{self, Sums, Vote, linear};
 use super::{
-    Allowed, Aspect, Build, Columns, Compare, Contribution, Describe, Feature, ModelView, Purpose, Retrieve, Retrieves,
-    SUMS, ScoreUsers, Signal, SignalSpec, State, StateReader, StateSpec, StateWriter, Task, TrainingInput, UserContext,
-    UserScorer, features,
+    Allowed, Aspect, Build, Compare, Contribution, Describe, Feature, FeatureColumns, ModelView, Purpose, Retrieve,
+    Retrieves, SUMS, ScoreUsers, Signal, SignalSpec, State, StateReader, StateSpec, StateWriter, Task, TrainingInput,
+    UserContext, UserScorer, features,
 };
 use crate::Result;
 use crate::data::SparseRows;
@@ -197,7 +197,7 @@ impl Retrieve for Scorer<'_> {
 }
 
 impl Describe for Scorer<'_> {
-    fn write_features(&self, items: &[u32], columns: Columns) {
+    fn write_features(&self, items: &[u32], columns: FeatureColumns) {
         columns.fill(items, |item| {
             let (sums, second) = (self.sums.get(item), self.second_hop.get(item)[ALL]);
             Features {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::shared::selection::best;
 use super::shared::user_context::Interest;
 use super::{
-    Allowed, Build, Columns, Contribution, Describe, Feature, ModelView, Retrieve, Retrieves, ScoreUsers, Signal,
-    SignalSpec, Task, UserContext, UserScorer, features,
+    Allowed, Build, Contribution, Describe, Feature, FeatureColumns, ModelView, Retrieve, Retrieves, ScoreUsers,
+    Signal, SignalSpec, Task, UserContext, UserScorer, features,
 };
 use crate::rank::Scored;
 
@@ -68,7 +68,7 @@ impl Retrieve for Scorer<'_> {
 }
 
 impl Describe for Scorer<'_> {
-    fn write_features(&self, items: &[u32], columns: Columns) {
+    fn write_features(&self, items: &[u32], columns: FeatureColumns) {
         let UserContext { ref chosen, steps, last_step_size, .. } = *self.context;
         let sizes = [chosen.len(), steps, last_step_size].map(|count| (1.0 + count as f32).ln());
         let last_type = self.context.interests().next().map_or(0.0, |latest| latest.latest_type);

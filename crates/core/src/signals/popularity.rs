@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Allowed, Build, Columns, Describe, Feature, ModelView, Retrieve, Retrieves, ScoreUsers, Signal, SignalSpec, Task,
-    UserContext, UserScorer, features,
+    Allowed, Build, Describe, Feature, FeatureColumns, ModelView, Retrieve, Retrieves, ScoreUsers, Signal, SignalSpec,
+    Task, UserContext, UserScorer, features,
 };
 use crate::data::Side;
 use crate::rank::{Scored, Top};
@@ -53,7 +53,7 @@ impl Retrieve for Scorer<'_> {
 }
 
 impl Describe for Scorer<'_> {
-    fn write_features(&self, items: &[u32], columns: Columns) {
+    fn write_features(&self, items: &[u32], columns: FeatureColumns) {
         columns.fill(items, |item| {
             let total = self.store.total(item);
             // The examples for what comes next are scored with totals that stopped at the cut. Trends count for them instead.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::shared::table::{self, row_of};
 use super::shared::votes::{self, Sums, Vote, linear};
 use super::{
-    Allowed, Build, Columns, Contribution, Describe, Feature, ModelView, Purpose, Retrieve, Retrieves, SUMS,
+    Allowed, Build, Contribution, Describe, Feature, FeatureColumns, ModelView, Purpose, Retrieve, Retrieves, SUMS,
     ScoreUsers, Signal, SignalSpec, State, StateReader, StateSpec, StateWriter, Task, TrainingInput, UserContext,
     UserScorer, features,
 };
@@ -135,7 +135,7 @@ impl Retrieve for Scorer<'_> {
 }
 
 impl Describe for Scorer<'_> {
-    fn write_features(&self, items: &[u32], columns: Columns) {
+    fn write_features(&self, items: &[u32], columns: FeatureColumns) {
         columns.fill(items, |item| {
             let sums = self.sums.get(item);
             let (root, share) = (|sum: usize| sums[sum].sqrt(), |sum: usize| sums[sum] / self.largest[sum]);

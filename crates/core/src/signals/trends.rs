@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Allowed, Build, Columns, Describe, Feature, ModelView, Retrieve, Retrieves, ScoreUsers, Signal, SignalSpec, Task,
-    UserContext, UserScorer, features,
+    Allowed, Build, Describe, Feature, FeatureColumns, ModelView, Retrieve, Retrieves, ScoreUsers, Signal, SignalSpec,
+    Task, UserContext, UserScorer, features,
 };
 use crate::data::Side;
 use crate::rank::Scored;
@@ -56,7 +56,7 @@ impl Retrieve for Scorer<'_> {
 }
 
 impl Describe for Scorer<'_> {
-    fn write_features(&self, items: &[u32], columns: Columns) {
+    fn write_features(&self, items: &[u32], columns: FeatureColumns) {
         let activity = self.store.activity();
         let now = activity.clock().position as f32;
         columns.fill(items, |item| {

@@ -63,7 +63,7 @@ impl StateWriter for Encoder<'_> {
         self.list(tables.iter(), |encoder, table| values::put_rows(encoder, &table.rows()));
     }
 
-    fn matrix(&mut self, matrix: &Factors) {
+    fn dense(&mut self, matrix: &Factors) {
         self.factors(matrix);
     }
 }
@@ -76,7 +76,7 @@ impl StateReader for Reader<'_, '_> {
         self.0.list(values::get_rows).map_err(|error| self.1 = Some(error)).ok()
     }
 
-    fn matrix(&mut self) -> Option<Factors> {
+    fn dense(&mut self) -> Option<Factors> {
         self.0.factors().map_err(|error| self.1 = Some(error)).ok()
     }
 }

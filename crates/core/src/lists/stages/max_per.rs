@@ -37,6 +37,7 @@ pub(super) fn apply<'a>(ranked: Ranking<'a>, Context { view, request, .. }: Cont
                         *counts.entry(value).or_default() += 1;
                     }
                     taken.insert(entry.item);
+                    // A later round may score an item higher than the last one did.
                     list.push(ListEntry {
                         score: list.last().map_or(entry.score, |last| last.score.min(entry.score)),
                         ..entry

@@ -1,10 +1,10 @@
 use std::cell::RefCell;
 
-use super::{Context, Ranking, run};
+use super::{Context, Ranking, max_per, page};
 use crate::lists::{ListEntry, Query, ScoreSource};
 use crate::testing::shop;
 
-/// The page of a ranking that holds `order`, and each length that the ranking was asked for.
+/// What `max_per` and `page` make of a ranking that holds `order`, and each length that the ranking was asked for.
 fn page_of(order: &[u32], query: Query) -> (Vec<u32>, Vec<usize>) {
     let snapshot = shop(false);
     let (request, asked) = (query.compile(snapshot.store()).unwrap(), RefCell::new(Vec::new()));
@@ -13,7 +13,8 @@ fn page_of(order: &[u32], query: Query) -> (Vec<u32>, Vec<usize>) {
         let entries = (0..).zip(order).map(|(place, &item)| ListEntry::new(item, -f64::from(place), ScoreSource::Mix));
         entries.filter(|entry| passes(entry.item)).take(length).collect()
     });
-    let page = run(ranking, Context { view: snapshot.lists().view, request: &request, scoring: None });
+    let context = Context { view: snapshot.lists().view, request: &request, scoring: None };
+    let page = page::apply(max_per::apply(ranking, context), context).top(request.query.limit, &|_| true);
     (page.iter().map(|entry| entry.item).collect(), asked.take())
 }
 

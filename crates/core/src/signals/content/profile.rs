@@ -11,7 +11,7 @@ use crate::rank::{Scored, Top, by_index};
 use crate::signals::shared::selection::best;
 use crate::signals::shared::votes::{Sums, Vote, linear};
 use crate::signals::{
-    Allowed, Columns, Contribution, Describe, ModelView, Retrieve, SUMS, ScoreNewItems, Task, UserContext,
+    Allowed, Contribution, Describe, FeatureColumns, ModelView, Retrieve, SUMS, ScoreNewItems, Task, UserContext,
 };
 
 /// A profile has no use for the estimated score's sum, and keeps the last step's words there.
@@ -147,7 +147,7 @@ impl Retrieve for Profile<'_> {
 }
 
 impl Describe for Profile<'_> {
-    fn write_features(&self, items: &[u32], columns: Columns) {
+    fn write_features(&self, items: &[u32], columns: FeatureColumns) {
         columns.fill(items, |item| {
             let products = self.products(item);
             let cosine = |sum: usize| products[sum] * self.scales[sum];

@@ -8,8 +8,8 @@ use pulp::Simd;
 
 use super::shared::user_context::Interest;
 use super::{
-    Allowed, Aspect, Build, Columns, Contribution, Describe, Feature, ModelView, Retrieve, RetrieveMany, Retrieves,
-    ScoreUsers, Signal, SignalSpec, UserContext, UserScorer, features,
+    Allowed, Aspect, Build, Contribution, Describe, Feature, FeatureColumns, ModelView, Retrieve, RetrieveMany,
+    Retrieves, ScoreUsers, Signal, SignalSpec, UserContext, UserScorer, features,
 };
 use crate::als::dot;
 use crate::data::Side;
@@ -139,7 +139,7 @@ impl Scorer<'_> {
     }
 
     #[inline(always)]
-    fn write_features_on<S: Simd>(&self, simd: S, items: &[u32], columns: Columns) {
+    fn write_features_on<S: Simd>(&self, simd: S, items: &[u32], columns: FeatureColumns) {
         items.iter().filter_map(|&item| self.item_vector(item)).for_each(prefetch);
         let mut directions = [(); 3].map(|()| vec![0.0; self.vector.len()]);
         for (_, vector, weights) in self.latest() {
@@ -183,7 +183,7 @@ impl Retrieve for Scorer<'_> {
 }
 
 impl Describe for Scorer<'_> {
-    fn write_features(&self, items: &[u32], columns: Columns) {
+    fn write_features(&self, items: &[u32], columns: FeatureColumns) {
         dispatch!(InstructionSet::active(), |simd| self.write_features_on(simd, items, columns));
     }
 

@@ -69,7 +69,7 @@ impl Feature {
     }
 }
 
-/// A column of numbers for each feature, with a row for each candidate. Columns are padded to whole vectors.
+/// A column of numbers for each feature, with a row for each candidate. FeatureColumns are padded to whole vectors.
 #[derive(Debug, Clone)]
 pub struct FeatureMatrix {
     /// Its rows are this matrix's columns.
@@ -96,20 +96,20 @@ impl FeatureMatrix {
     }
 
     /// The columns of the spec at `place`.
-    pub(crate) fn columns_of(&mut self, place: usize) -> Columns<'_> {
+    pub(crate) fn columns_of(&mut self, place: usize) -> FeatureColumns<'_> {
         let stride = self.padded.stride();
         let numbers = &mut self.padded.numbers_mut()[Feature::first_column(place) * stride..];
-        Columns { numbers: &mut numbers[..SIGNALS[place].features.len() * stride], stride }
+        FeatureColumns { numbers: &mut numbers[..SIGNALS[place].features.len() * stride], stride }
     }
 }
 
 /// One signal's part of a feature matrix.
-pub struct Columns<'a> {
+pub struct FeatureColumns<'a> {
     numbers: &'a mut [f32],
     stride: usize,
 }
 
-impl Columns<'_> {
+impl FeatureColumns<'_> {
     /// Writes the `Features` of each item.
     #[inline(always)]
     pub(crate) fn fill<const FEATURES: usize, F: Into<[f32; FEATURES]>>(

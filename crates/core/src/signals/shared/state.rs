@@ -29,14 +29,15 @@ pub trait State: Any + Debug + Send + Sync {
 
 pub trait StateWriter {
     fn tables(&mut self, tables: &[&SparseRows]);
-    fn matrix(&mut self, matrix: &Factors);
+    fn dense(&mut self, matrix: &Factors);
 }
 
 /// Each method gives `None` if the file cannot be read.
 pub trait StateReader {
     /// Check each table with [`SparseRows::fits`] before using it.
     fn tables(&mut self) -> Option<Vec<SparseRows>>;
-    fn matrix(&mut self) -> Option<Factors>;
+    /// Check its width, and that it has no more rows than there are items.
+    fn dense(&mut self) -> Option<Factors>;
 }
 
 /// The state of each signal that has one, by the signal's name.

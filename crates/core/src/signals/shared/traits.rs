@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::data::ItemSet;
 use crate::models::Models;
 use crate::rank::Scored;
-use crate::signals::{Columns, UserContext};
+use crate::signals::{FeatureColumns, UserContext};
 use crate::store::Store;
 
 /// A signal that is ready for queries.
@@ -53,7 +53,7 @@ impl<'a> UserScorer<'a> {
 }
 
 pub trait Describe {
-    fn write_features(&self, items: &[u32], columns: Columns);
+    fn write_features(&self, items: &[u32], columns: FeatureColumns);
 
     /// Whether the signal has a score for an item.
     fn knows(&self, item: u32) -> bool;
