@@ -337,9 +337,7 @@ export declare function importSpark(job: JobHandle, source: SparkSource, ratings
 /** Whether a person's own items may be listed, or the types of event that still allow one. */
 export type IncludeSeen = boolean | Array<string>
 
-export declare function instructionSet(): InstructionSetName
-
-export type InstructionSetName = 'scalar' | 'avx2' | 'avx512' | 'neon'
+export declare function instructionSet(): 'scalar' | 'avx2' | 'avx512' | 'neon'
 
 /** Attributes cross as pairs, so that `__proto__` is a name like any other. */
 export interface Item {
@@ -600,7 +598,6 @@ export interface UpdateResult {
   isReloaded: boolean
   /** The options in the file, if they may have changed. */
   options?: string
-  /** What was skipped. */
   notes: Array<string>
   /** Whether the call did what it was asked, where it may decline. */
   isDone: boolean

@@ -57,7 +57,6 @@ pub mod runtime {
 /// Models and indexes that are used without a recommender.
 pub mod standalone {
     pub mod lsh;
-    pub mod method;
     pub mod models;
     pub mod stats;
 }
@@ -75,20 +74,7 @@ fn quiet_panics() {
     }
 }
 
-#[napi(string_enum = "lowercase")]
-pub enum InstructionSetName {
-    Scalar,
-    Avx2,
-    Avx512,
-    Neon,
-}
-
-#[napi(catch_unwind)]
-pub fn instruction_set() -> napi::Result<InstructionSetName> {
-    Ok(match InstructionSet::chosen().map_err(Failure::from)?.name() {
-        "avx2" => InstructionSetName::Avx2,
-        "avx512" => InstructionSetName::Avx512,
-        "neon" => InstructionSetName::Neon,
-        _ => InstructionSetName::Scalar,
-    })
+#[napi(catch_unwind, ts_return_type = "'scalar' | 'avx2' | 'avx512' | 'neon'")]
+pub fn instruction_set() -> napi::Result<&'static str> {
+    Ok(InstructionSet::chosen().map_err(Failure::from)?.name())
 }

@@ -50,7 +50,6 @@ pub enum Rule {
 #[derive(Debug, Clone)]
 pub struct FactorModel {
     pub vectors: Sides<Vectors>,
-    /// How a row is solved.
     pub rule: Rule,
 }
 

@@ -49,7 +49,6 @@ pub trait Objective: Sync {
 /// The systems of all the rows of one side.
 #[derive(Clone, Copy)]
 pub struct Systems<'a> {
-    /// The entries of each row.
     pub rows: &'a SparseRows,
     /// The vectors of the other side.
     pub other: &'a Factors,

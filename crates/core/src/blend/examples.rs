@@ -56,7 +56,6 @@ pub(super) struct Step {
 
 /// Makes examples, with signals that were trained without the held-out events.
 pub(super) struct TrainingSetBuilder<'a> {
-    /// All the events.
     pub matrix: &'a Matrix,
     pub liked: Liked,
     pub split: &'a Split,

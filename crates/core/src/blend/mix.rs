@@ -33,7 +33,6 @@ pub struct Mix {
 }
 
 impl Mix {
-    /// Whether the parts fit each other.
     pub fn is_valid(&self) -> bool {
         self.weights.len() == self.outputs.len() + 1
             && self.weights.width() == self.inputs.len() + 1

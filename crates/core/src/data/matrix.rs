@@ -50,11 +50,6 @@ impl Matrix {
         }
     }
 
-    /// The stated range, or else that of the ratings; `None` if nothing is rated either.
-    pub fn range(&self) -> Option<Range> {
-        self.stated.or(self.tally.range)
-    }
-
     pub fn liked(&self) -> Liked {
         Liked::of(self.kind, self.stated, &self.tally)
     }

@@ -120,9 +120,7 @@ impl Evaluator {
             }
             if store.kind() == Kind::Ratings && !value.is_nan() {
                 let rating = as_typed(value);
-                result
-                    .errors
-                    .extend(snapshot.predictor().predict(&person, item).map(|it| (it - rating, mean - rating)));
+                result.errors.extend(snapshot.view().predict(&person, item).map(|it| (it - rating, mean - rating)));
             }
             // An item that may not be listed is no miss.
             if is_relevant && item.is_none_or(|item| request.admits(person.history(), item)) {

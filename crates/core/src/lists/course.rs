@@ -2,8 +2,7 @@
 
 use super::{ListEntry, Lists, ScoreSource};
 use crate::data::Side;
-use crate::models::{Person, Predictor, Role};
-use crate::signals::ModelView;
+use crate::models::{ModelView, Person, Role};
 use crate::stats::Total;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,7 +23,6 @@ impl Lists<'_> {
         by: CoursePredictor,
     ) -> Vec<ListEntry> {
         let ModelView { store, models } = self.view;
-        let predictor = Predictor { store, models };
         let mean = Total::of(person.row()).average();
         let personal = match by {
             CoursePredictor::Baseline => mean.is_some(),
@@ -33,9 +31,9 @@ impl Lists<'_> {
         let score = |item: u32| match (by, mean.zip(models.baseline())) {
             (CoursePredictor::Baseline, Some((mean, baseline))) => Some(baseline.predict(mean, Some(item))),
             (CoursePredictor::Baseline, None) => mean.or(store.mean()),
-            (CoursePredictor::Collaborative, _) if personal => predictor.by_model(person, item),
+            (CoursePredictor::Collaborative, _) if personal => self.view.by_model(person, item),
             (CoursePredictor::Collaborative, _) => {
-                models.vector(Role::Predictor, Side::Items, item).and_then(|_| predictor.fallback(person, Some(item)))
+                models.vector(Role::Predictor, Side::Items, item).and_then(|_| self.view.fallback(person, Some(item)))
             }
         };
         let source = if personal { ScoreSource::Ranker } else { ScoreSource::Popular };

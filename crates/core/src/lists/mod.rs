@@ -3,7 +3,6 @@
 mod conditions;
 mod course;
 mod filter;
-mod mixed;
 mod query;
 mod retrieve;
 mod score;
@@ -42,7 +41,6 @@ pub struct ListEntry {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Reason {
     pub item: u32,
-    /// The person's rating of it.
     pub value: f32,
     /// The number of the type of event that says most about it, or 0.
     pub event_type: u32,

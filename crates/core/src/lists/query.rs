@@ -13,7 +13,6 @@ use crate::store::Store;
 pub struct Query {
     pub limit: usize,
     pub offset: usize,
-    /// Genres that an item must all have.
     pub all_genres: Vec<String>,
     /// Genres that an item must have one of. An empty list does not filter.
     pub any_genre: Vec<String>,
@@ -21,7 +20,6 @@ pub struct Query {
     pub exclude: Vec<String>,
     /// The fewest people who must have rated or seen an item.
     pub min_count: u32,
-    /// The most people who may have.
     pub max_count: Option<u32>,
     /// All of them must hold.
     pub conditions: Vec<Condition>,

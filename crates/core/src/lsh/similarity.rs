@@ -20,7 +20,6 @@ const SCANNED_SETS: usize = 2048;
 #[derive(Debug)]
 struct Entry {
     keywords: Box<[u32]>,
-    /// Catalogue positions.
     items: Vec<u32>,
 }
 

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use rpds::HashTrieMapSync;
 
 pub use person::Person;
-pub use predict::Predictor;
+pub use predict::ModelView;
 use raters::Raters;
 pub use roles::{Role, Roles};
 

@@ -1,4 +1,4 @@
-//! Estimates of one rating.
+//! Estimates of one rating. Averages stand in where the predictor lacks the user or the item.
 
 use std::borrow::Cow;
 
@@ -8,14 +8,14 @@ use crate::data::Side;
 use crate::stats::Total;
 use crate::store::Store;
 
-/// The predicting model, with the averages that stand in where it lacks the user or the item.
+/// What predictions and signals read at each query.
 #[derive(Clone, Copy)]
-pub struct Predictor<'a> {
+pub struct ModelView<'a> {
     pub store: &'a Store,
     pub models: &'a Models,
 }
 
-impl Predictor<'_> {
+impl ModelView<'_> {
     /// An estimate within the range, for anyone and anything. `None` only if there is no rating, range or model at all.
     pub fn predict(self, person: &Person, item: Option<u32>) -> Option<f64> {
         let estimate = item.and_then(|item| self.by_model(person, item)).or_else(|| self.fallback(person, item))?;

@@ -31,7 +31,6 @@ pub struct Panels {
     width: usize,
     /// For each panel and each factor, that factor of 64 items.
     numbers: Aligned,
-    /// The item in each slot.
     items: Vec<u32>,
     /// The slot of each item, or [`ABSENT`].
     slots: Vec<u32>,

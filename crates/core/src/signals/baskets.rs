@@ -1,18 +1,12 @@
 //! Items that were chosen in the same step. This serves `similar`, and tells a blend nothing.
 
-use std::sync::Arc;
-
 use rayon::prelude::*;
 
+use super::prelude::*;
 use super::shared::steps::Event;
 use super::shared::table::{self, best_of_row, shared_cosine};
-use super::{
-    Allowed, Aspect, Build, Compare, ModelView, Purpose, Retrieves, Signal, SignalSpec, State, StateReader, StateSpec,
-    StateWriter, TrainingInput,
-};
 use crate::Result;
 use crate::data::SparseRows;
-use crate::rank::Scored;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "baskets",

@@ -22,6 +22,14 @@ pub use shared::state::{Purpose, State, StateReader, StateSpec, StateWriter, Sta
 pub use shared::traits::*;
 pub use shared::user_context::{Task, UserContext};
 
+/// What every signal's file imports.
+mod prelude {
+    pub(crate) use std::sync::Arc;
+
+    pub(crate) use super::*;
+    pub(crate) use crate::rank::Scored;
+}
+
 /// Declares each module, and lists its `SPEC`.
 macro_rules! signals {
     ($($module:ident,)*) => {

@@ -6,19 +6,12 @@
 //! Σ over people of x_ui · x_uj / n_u^0.6, divided by (n_i + 2)^0.6 · (n_j + 2)^0.4
 //! ```
 
-use std::sync::Arc;
-
+use super::prelude::*;
 use super::shared::table::{self, best_of_row, row_of, shared_cosine};
 use super::shared::votes::{self, Sums, Vote, linear};
-use super::{
-    Allowed, Aspect, Build, Compare, Contribution, Describe, Feature, FeatureColumns, ModelView, Purpose, Retrieve,
-    Retrieves, SUMS, ScoreUsers, Signal, SignalSpec, State, StateReader, StateSpec, StateWriter, Task, TrainingInput,
-    UserContext, UserScorer, features,
-};
 use crate::Result;
 use crate::data::SparseRows;
 use crate::random::mix_pair;
-use crate::rank::Scored;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "neighbours",

@@ -1,14 +1,8 @@
 //! What the person has had already, how often and how lately. This is what makes "buy again" good.
 
-use std::sync::Arc;
-
+use super::prelude::*;
 use super::shared::selection::best;
 use super::shared::user_context::Interest;
-use super::{
-    Allowed, Build, Contribution, Describe, Feature, FeatureColumns, ModelView, Retrieve, Retrieves, ScoreUsers,
-    Signal, SignalSpec, Task, UserContext, UserScorer, features,
-};
-use crate::rank::Scored;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "own items",

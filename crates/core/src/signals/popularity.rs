@@ -1,13 +1,8 @@
 //! How many people have each item, and how they rate it. It knows every item, so it completes any list.
 
-use std::sync::Arc;
-
-use super::{
-    Allowed, Build, Describe, Feature, FeatureColumns, ModelView, Retrieve, Retrieves, ScoreUsers, Signal, SignalSpec,
-    Task, UserContext, UserScorer, features,
-};
+use super::prelude::*;
 use crate::data::Side;
-use crate::rank::{Scored, Top};
+use crate::rank::Top;
 use crate::store::Store;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {

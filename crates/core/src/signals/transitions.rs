@@ -3,18 +3,11 @@
 //! Two items that lie `d` steps apart add `1 / (d · sqrt(size of one step · size of the other))` to their pair. With `n`
 //! the number of steps that an item is in, the pair from `i` to `j` is then divided by `(n_i + 5)^0.75 · (n_j + 5)^0.25`.
 
-use std::sync::Arc;
-
+use super::prelude::*;
 use super::shared::table::{self, row_of};
 use super::shared::votes::{self, Sums, Vote, linear};
-use super::{
-    Allowed, Build, Contribution, Describe, Feature, FeatureColumns, ModelView, Purpose, Retrieve, Retrieves, SUMS,
-    ScoreUsers, Signal, SignalSpec, State, StateReader, StateSpec, StateWriter, Task, TrainingInput, UserContext,
-    UserScorer, features,
-};
 use crate::Result;
 use crate::data::SparseRows;
-use crate::rank::Scored;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "transitions",

@@ -1,13 +1,7 @@
 //! What everyone has been choosing lately. The counts are the store's, and move with each event.
 
-use std::sync::Arc;
-
-use super::{
-    Allowed, Build, Describe, Feature, FeatureColumns, ModelView, Retrieve, Retrieves, ScoreUsers, Signal, SignalSpec,
-    Task, UserContext, UserScorer, features,
-};
+use super::prelude::*;
 use crate::data::Side;
-use crate::rank::Scored;
 use crate::store::Store;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {

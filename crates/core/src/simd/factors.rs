@@ -51,10 +51,6 @@ impl Factors {
     }
 
     /// Whether there are no rows.
-    pub fn is_empty(&self) -> bool {
-        self.rows == 0
-    }
-
     /// How many numbers a row has.
     pub fn width(&self) -> usize {
         self.width

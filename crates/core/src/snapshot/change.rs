@@ -228,7 +228,7 @@ impl<'a> Transaction<'a> {
         let factors = Roles::from_fn(|role| old.models.for_users(role, users).map(Arc::new));
         let trained = Trained::new(&factors, old.models.baseline().cloned());
         let blend = old.blend().map(|blend| (blend.clone(), old.signals.states().clone()));
-        let mut rebuilt = Snapshot::new(old.store.base_of(users, self.job)?, trained, blend, old.origin());
+        let mut rebuilt = Snapshot::new(old.store.base_of(users, self.job)?, trained, blend, old.store.is_imported());
         old.records_beyond_base().iter().for_each(|record| rebuilt.apply(record));
         self.snapshot = rebuilt;
         Ok(())

@@ -17,18 +17,10 @@ pub use metadata::{Metadata, TrainingTime};
 use crate::blend::{self, Blend, HoldOut};
 use crate::data::{Matrix, Sides};
 use crate::lists::Lists;
-use crate::models::{Models, Person, Predictor, Trained};
-use crate::signals::{ModelView, Signals, States};
+use crate::models::{ModelView, Models, Person, Trained};
+use crate::signals::{Signals, States};
 use crate::store::{Base, Store};
 use crate::{Job, Result};
-
-/// Where the models were trained.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Origin {
-    Here,
-    /// Elsewhere, so they may know users and items that the store has no events of.
-    Imported,
-}
 
 /// Everything that a recommender knows at one moment. A copy is cheap.
 #[derive(Debug, Clone)]
@@ -41,10 +33,9 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    /// A snapshot with no changes yet.
-    pub fn new(mut base: Base, trained: Trained, blend: Option<(Blend, States)>, origin: Origin) -> Self {
-        base.imported =
-            (origin == Origin::Imported).then(|| Sides::from_fn(|side| trained.known(side, base.ids[side].len())));
+    /// A snapshot with no changes yet. Imported models may know users and items that the store has no events of.
+    pub fn new(mut base: Base, trained: Trained, blend: Option<(Blend, States)>, is_imported: bool) -> Self {
+        base.imported = is_imported.then(|| Sides::from_fn(|side| trained.known(side, base.ids[side].len())));
         let store = Store::new(base);
         let models = Models::new(trained, &store);
         let (blend, states) = blend.unzip();
@@ -54,7 +45,7 @@ impl Snapshot {
 
     /// Learns a blend for a snapshot that has just been made of `matrix`.
     pub(crate) fn with_blend(self, matrix: &Matrix, hold_out: Option<HoldOut>, job: &Job) -> Result<Self> {
-        let view = ModelView { store: &self.store, models: &self.models };
+        let view = self.view();
         let (blend, states) = blend::learn(matrix, view, hold_out, job)?;
         Ok(Self { signals: Signals::open(view, states), blend: Some(Arc::new(blend)), ..self })
     }
@@ -91,20 +82,12 @@ impl Snapshot {
         &self.signals
     }
 
-    pub fn origin(&self) -> Origin {
-        if self.store.is_imported() { Origin::Imported } else { Origin::Here }
-    }
-
     pub fn lists(&self) -> Lists<'_> {
-        Lists {
-            view: ModelView { store: &self.store, models: &self.models },
-            signals: &self.signals,
-            blend: self.blend(),
-        }
+        Lists { view: self.view(), signals: &self.signals, blend: self.blend() }
     }
 
-    pub fn predictor(&self) -> Predictor<'_> {
-        Predictor { store: &self.store, models: &self.models }
+    pub fn view(&self) -> ModelView<'_> {
+        ModelView { store: &self.store, models: &self.models }
     }
 
     /// The user at an index, or a stranger.

@@ -7,7 +7,6 @@ use crate::data::{Catalog, Ids, Kind, Ratings, as_typed};
 #[derive(Debug, Clone, Copy)]
 pub struct Rerating<'a> {
     pub item: &'a str,
-    /// The new rating.
     pub rating: f32,
     /// The same user's rating before it, if they had one.
     pub previous: Option<f32>,
@@ -24,7 +23,6 @@ pub struct Aggregator {
 }
 
 impl Aggregator {
-    /// Sums the current ratings.
     pub fn build(ratings: &Ratings, catalog: Catalog) -> Self {
         let mut aggregator = Self {
             kind: ratings.kind,

@@ -17,7 +17,8 @@ pub struct Baseline {
 impl Baseline {
     /// The baseline of `matrix`, if that has ratings. A `range` replaces the data's.
     pub fn of(matrix: &Matrix, range: Option<Range>) -> Option<Self> {
-        range.or(matrix.range()).filter(|_| matrix.kind == Kind::Ratings).map(|range| Self::train(matrix, range).0)
+        let range = range.or(matrix.stated).or(matrix.tally.range).filter(|_| matrix.kind == Kind::Ratings)?;
+        Some(Self::train(matrix, range).0)
     }
 
     /// The baseline of `matrix`, and each user's mean.

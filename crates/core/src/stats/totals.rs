@@ -8,7 +8,6 @@ use crate::data::{History, Ratings, Row, SparseRows, as_typed};
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Total {
     pub sum: f64,
-    /// How many ratings there are.
     pub rated: u32,
     /// How many pairs there are, rated or not. The course's aggregator leaves it at 0.
     pub seen: u32,

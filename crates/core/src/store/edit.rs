@@ -55,7 +55,6 @@ pub struct Edit {
 #[derive(Debug, Clone)]
 pub struct Batch {
     pub edits: Vec<Edit>,
-    /// The wall clock at the call.
     pub now: i64,
     /// The time for events that have none. It is a little after `now` if calls come faster than the clock ticks.
     pub stamp: i64,

@@ -11,7 +11,7 @@ use crate::als::{Method, TRAINING_RANKER};
 use crate::blend::HoldOut;
 use crate::data::{Catalog, History, Matrix, Range, Ratings, Sides};
 use crate::models::{Role, Roles, Trained};
-use crate::snapshot::{Metadata, Origin, Snapshot, TrainingTime};
+use crate::snapshot::{Metadata, Snapshot, TrainingTime};
 use crate::stats::Baseline;
 use crate::store::Base;
 use crate::{Job, Result};
@@ -79,12 +79,11 @@ pub fn train(events: Events, catalog: Catalog, options: &Options, job: &Job) -> 
         hold_out = HoldOut::of(&matrix, |seen| ranker.with_users_solved(seen.by_user(), seen.items.len(), job))?;
     }
 
-    let origin = if options.imported.is_some() { Origin::Imported } else { Origin::Here };
     let trained = Trained::new(&models, Baseline::of(&matrix, options.baseline_range));
-    let mut snapshot = Snapshot::new(base, trained, None, origin);
+    let mut snapshot = Snapshot::new(base, trained, None, options.imported.is_some());
     if options.blend {
         snapshot = snapshot.with_blend(&matrix, hold_out, job)?;
-        if origin == Origin::Imported {
+        if options.imported.is_some() {
             snapshot = snapshot.with_missing_vectors_solved(job)?;
         }
     }

@@ -5,7 +5,6 @@ pub enum Error {
     NotFound,
     #[error("cannot be written, because its folder does not exist.")]
     NoFolder,
-    /// The path is a folder or a device.
     #[error("is not a file. Give the path of a model file, such as model.matinee.")]
     NotAFile,
     #[error("is not a Matinee model.")]

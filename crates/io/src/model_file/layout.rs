@@ -8,7 +8,7 @@ use matinee_core::blend::Blend;
 use matinee_core::data::{Kind, Side, Sides, Tally};
 use matinee_core::models::{Role, Roles, Trained};
 use matinee_core::signals::{StateSpec, States};
-use matinee_core::snapshot::{Origin, Snapshot};
+use matinee_core::snapshot::Snapshot;
 use matinee_core::stats::{Baseline, ItemTotals};
 use matinee_core::store::{Activity, Base};
 
@@ -113,15 +113,14 @@ pub(super) fn manifest(file: &File, header: Header) -> Result<Manifest<'_>> {
 /// Reads the sections and the log, and gives the log's end.
 pub(super) fn read(file: &File, header: Header, job: &Job) -> Result<(Stored, Position)> {
     let sections = manifest(file, header)?;
-    let mut read = read_sections(&sections, sections.read("tally", values::get_tally)?, job)?;
-    let items = read.base.ids.items.len();
-    read.base.activity =
-        Some(sections.read("activity", |it| {
-            Ok(Activity::new(&it.stored_list::<ItemActivity, _>()?, it.stored::<Clock, _>()?))
-        })?);
-    read.base.event_types = sections.read("event types", |it| it.optional(values::get_event_types))?;
-    let blend = sections.read("blend", |decoder| decoder.optional(blend::get))?;
-    let mut stored = read.into_stored(blend.zip(Some(read_states(&sections, items)?)));
+    let mut stored = read_sections(&sections, sections.read("tally", values::get_tally)?, job, |base| {
+        let activity =
+            |it: &mut Decoder| Ok(Activity::new(&it.stored_list::<ItemActivity, _>()?, it.stored::<Clock, _>()?));
+        base.activity = Some(sections.read("activity", activity)?);
+        base.event_types = sections.read("event types", |it| it.optional(values::get_event_types))?;
+        let blend = sections.read("blend", |decoder| decoder.optional(blend::get))?;
+        Ok(blend.zip(Some(read_states(&sections, base.ids.items.len())?)))
+    })?;
     let end = log::replay(file, sections.end, &mut stored.snapshot, |_| ())?;
     ensure(end.offset >= header.least_length, "its last changes are missing or fail their checksums")?;
     Ok((stored, end))
@@ -134,31 +133,22 @@ fn read_states(sections: &Manifest, items: usize) -> Result<States> {
     stored.map(read).collect()
 }
 
-/// What the sections hold, before any change.
-pub(super) struct Unchanged {
-    pub base: Base,
-    trained: Trained,
-    origin: Origin,
-    options: String,
-}
-
-impl Unchanged {
-    pub fn into_stored(self, blend: Option<(Blend, States)>) -> Stored {
-        Stored { snapshot: Snapshot::new(self.base, self.trained, blend, self.origin), options: self.options }
-    }
-}
-
-/// Reads the sections that both formats have.
-pub(super) fn read_sections(sections: &impl Sections, tally: Tally, job: &Job) -> Result<Unchanged> {
+/// Reads the sections that both formats have. `complete` adds those of one format, and gives the blend.
+pub(super) fn read_sections(
+    sections: &impl Sections,
+    tally: Tally,
+    job: &Job,
+    complete: impl FnOnce(&mut Base) -> Result<Option<(Blend, States)>>,
+) -> Result<Stored> {
     job.report("loading", 0, STEPS)?;
     let options = sections.read("options", Decoder::text)?;
     let catalog = sections.read("catalog", |decoder| catalog::get(decoder, sections.version("catalog")?))?;
     let ids = sections.read("ids", |decoder| Sides::try_from_fn(|_| decoder.ids().map(Arc::new)))?;
     let sizes = Sides::from_fn(|side| ids[side].len());
-    let (kind, origin, stated, totals, baseline) = sections.read("statistics", |decoder| {
+    let (kind, is_imported, stated, totals, baseline) = sections.read("statistics", |decoder| {
         Ok((
             if decoder.flag()? { Kind::Counts } else { Kind::Ratings },
-            if decoder.flag()? { Origin::Imported } else { Origin::Here },
+            decoder.flag()?,
             decoder.optional(Decoder::range)?,
             decoder.stored_list::<Total, _>()?,
             decoder.optional(|decoder| Ok(Baseline { range: decoder.range()?, deviations: decoder.numbers()? }))?,
@@ -175,6 +165,7 @@ pub(super) fn read_sections(sections: &impl Sections, tally: Tally, job: &Job) -
         sections.read(section_of(role), |it| it.optional(|it| models::get(it, &sizes).map(Arc::new)))
     })?;
     job.report("loading", 3, STEPS)?;
-    let base = Base { kind, stated, ids, history, totals, tally, catalog, ..Base::default() };
-    Ok(Unchanged { base, trained: Trained::new(&factors, baseline), origin, options })
+    let mut base = Base { kind, stated, ids, history, totals, tally, catalog, ..Base::default() };
+    let blend = complete(&mut base)?;
+    Ok(Stored { snapshot: Snapshot::new(base, Trained::new(&factors, baseline), blend, is_imported), options })
 }

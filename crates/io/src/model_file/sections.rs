@@ -79,7 +79,6 @@ impl<'a> SectionWriter<'a> {
 pub(super) struct Manifest<'a> {
     file: &'a File,
     listed: Vec<Listed>,
-    /// Where the log starts.
     pub end: Position,
 }
 

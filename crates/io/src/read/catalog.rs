@@ -23,13 +23,9 @@ pub enum Genres {
     /// One cell lists them, with spaces between.
     Words { position: usize },
     /// Every cell from one column on lists some.
-    Rest {
-        /// The first such column.
-        position: usize,
-    },
+    Rest { position: usize },
     /// Each genre has a column of 0 and 1.
     Flags {
-        /// The first such column.
         position: usize,
         /// The genres, in the order of their columns.
         names: Vec<String>,
@@ -45,7 +41,6 @@ pub struct CatalogPlan {
     pub genres: Option<Genres>,
     /// The descriptions' column.
     pub description: Option<usize>,
-    /// Each attribute's name and column.
     pub attributes: Vec<(String, usize)>,
     /// The decimal mark of the attributes.
     pub decimal: Option<DecimalMark>,

@@ -93,7 +93,6 @@ pub enum Category {
 }
 
 impl Fault {
-    /// What sort of remedy it has.
     pub fn category(&self) -> Category {
         match self {
             Self::Io(error) if error.kind() == io::ErrorKind::NotFound => Category::NotFound,

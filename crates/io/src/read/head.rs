@@ -39,7 +39,6 @@ const FOREIGN: [(usize, &[u8], &str); 14] = [
 /// One of the first rows.
 #[derive(Debug)]
 pub struct HeadRow {
-    /// The line that it starts on.
     pub line: u64,
     /// The line after its last.
     pub next: u64,
@@ -73,7 +72,6 @@ pub enum Head {
         /// Its rows that are not blank, under each of the delimiters asked for.
         splits: Vec<Vec<HeadRow>>,
     },
-    /// One JSON object a line.
     Jsonl(Content),
     /// JSON objects laid out freely.
     Json(Content),

@@ -24,7 +24,6 @@ pub struct RatingsPlan {
     pub skips_guests: bool,
     /// Ids that stand for nobody or nothing. Their rows are left out.
     pub placeholders: Vec<String>,
-    /// The column of ratings or counts.
     pub rating: Option<usize>,
     /// The times.
     pub time: Option<TimePlan>,

@@ -17,9 +17,7 @@ use super::formats::{json, parquet};
 /// How rows are written. Where columns go by name, a plan's positions count along `names`.
 #[derive(Debug, Clone)]
 pub enum Format {
-    /// Lines of separated cells.
     Delimited(Dialect),
-    /// One JSON object a line.
     Jsonl {
         names: Vec<String>,
     },
@@ -37,7 +35,6 @@ pub enum Format {
 pub struct Table {
     /// The parts, in order.
     pub sources: Vec<Source>,
-    /// How their rows are written.
     pub format: Format,
     /// The name of their encoding, if the caller knows it.
     pub encoding: Option<String>,

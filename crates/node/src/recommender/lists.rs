@@ -25,7 +25,7 @@ fn pack(snapshot: &Snapshot, person: &Person, list: &[ListEntry]) -> Vec<f64> {
     let mut numbers = Vec::with_capacity(1 + 5 * list.len());
     numbers.push(list.len() as f64);
     for entry @ ListEntry { item, score, reasons, .. } in list {
-        let rating = snapshot.predictor().rating(person, *item).unwrap_or(f64::NAN);
+        let rating = snapshot.view().rating(person, *item).unwrap_or(f64::NAN);
         numbers.extend([(*item).into(), *score, rating, entry.is_personal().into(), reasons.len() as f64]);
         numbers.extend(
             reasons.iter().flat_map(|it| [it.item.into(), as_typed(it.value), it.event_type.into(), it.contribution]),
@@ -151,7 +151,7 @@ pub fn recommend_users(
         let users = found.iter().map(|entry| RecommendedUser {
             user: snapshot.store().id(Side::Users, entry.index).into(),
             score: entry.score.into(),
-            rating: snapshot.predictor().rating(&snapshot.person(Some(entry.index)), item),
+            rating: snapshot.view().rating(&snapshot.person(Some(entry.index)), item),
         });
         Ok(users.collect())
     })

@@ -10,7 +10,7 @@ use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
 use crate::recommender::snapshot::SnapshotHandle;
-use crate::recommender::updates::{Change, Update, UpdateResult};
+use crate::recommender::updates::{Change, UpdateResult};
 use crate::runtime::failure::{Code, Failure};
 use crate::runtime::job::JobHandle;
 use crate::runtime::pools::PoolKind;
@@ -126,10 +126,17 @@ impl FileHandle {
                 let mut notes = Notes::default();
                 let is_done = act(file, &mut notes, job)?;
                 let (Stored { snapshot, options }, flags) = file.take_state();
-                Ok(Update { snapshot, flags, notes, options: flags.is_rebuilt.then_some(options), is_done })
+                Ok((
+                    snapshot,
+                    UpdateResult {
+                        options: flags.is_rebuilt.then_some(options),
+                        is_done,
+                        ..UpdateResult::new(flags, notes)
+                    },
+                ))
             })
         };
-        job.spawn_in(PoolKind::Changes, work, Update::into_handle)
+        job.spawn_in(PoolKind::Changes, work, UpdateResult::with_handle)
     }
 }
 

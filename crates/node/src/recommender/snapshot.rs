@@ -136,7 +136,7 @@ impl SnapshotHandle {
     pub fn predict(&self, user: String, item: String) -> napi::Result<Option<f64>> {
         let snapshot = self.get()?;
         let person = snapshot.person(snapshot.store().index(Side::Users, &user));
-        Ok(snapshot.predictor().predict(&person, snapshot.store().index(Side::Items, &item)))
+        Ok(snapshot.view().predict(&person, snapshot.store().index(Side::Items, &item)))
     }
 
     #[napi(catch_unwind)]

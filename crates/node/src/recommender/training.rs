@@ -11,7 +11,7 @@ use crate::data::catalog::CatalogHandle;
 use crate::data::ratings::{Bounds, RatingsHandle, to_range};
 use crate::recommender::snapshot::SnapshotHandle;
 use crate::runtime::job::JobHandle;
-use crate::standalone::method::Method;
+use crate::standalone::models::Method;
 
 #[napi(object, object_to_js = false)]
 pub struct TrainingOptions {

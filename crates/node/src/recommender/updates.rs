@@ -59,7 +59,6 @@ fn edits_of(mut events: Events) -> impl Iterator<Item = Edit> {
 /// merges them on the thread that made them.
 #[derive(Default)]
 struct Packed {
-    /// Each event's user, item and type.
     texts: Texts,
     values_and_times: Vec<(f64, i64)>,
 }
@@ -134,15 +133,6 @@ impl Change {
     }
 }
 
-/// A new snapshot, on its way to JavaScript.
-pub struct Update {
-    pub snapshot: Snapshot,
-    pub flags: ChangeFlags,
-    pub notes: Notes,
-    pub options: Option<String>,
-    pub is_done: bool,
-}
-
 /// What JavaScript needs to know to move on to a new snapshot. The flags are those of `ChangeFlags`.
 #[napi(object, object_from_js = false)]
 #[expect(clippy::struct_excessive_bools, reason = "they are independent, and JavaScript reads them by name")]
@@ -152,29 +142,20 @@ pub struct UpdateResult {
     pub is_reloaded: bool,
     /// The options in the file, if they may have changed.
     pub options: Option<String>,
-    /// What was skipped.
     pub notes: Vec<String>,
     /// Whether the call did what it was asked, where it may decline.
     pub is_done: bool,
 }
 
-impl Update {
-    pub fn into_handle(env: Env, update: Self) -> (SnapshotHandle, UpdateResult) {
-        let Self { snapshot, flags: ChangeFlags { has_new_catalog, is_rebuilt, is_reloaded }, notes, options, is_done } =
-            update;
-        let handle =
-            if is_rebuilt { SnapshotHandle::new(env, snapshot) } else { SnapshotHandle::sharing(env, snapshot) };
-        (
-            handle,
-            UpdateResult {
-                has_new_catalog,
-                is_rebuilt,
-                is_reloaded,
-                options,
-                notes: notes.into_sentences().collect(),
-                is_done,
-            },
-        )
+impl UpdateResult {
+    pub fn new(ChangeFlags { has_new_catalog, is_rebuilt, is_reloaded }: ChangeFlags, notes: Notes) -> Self {
+        let notes = notes.into_sentences().collect();
+        Self { has_new_catalog, is_rebuilt, is_reloaded, options: None, notes, is_done: true }
+    }
+
+    pub fn with_handle(env: Env, (snapshot, result): (Snapshot, Self)) -> (SnapshotHandle, Self) {
+        let wrap = if result.is_rebuilt { SnapshotHandle::new } else { SnapshotHandle::sharing };
+        (wrap(env, snapshot), result)
     }
 }
 
@@ -191,9 +172,9 @@ pub fn change(
         let (changes, mut notes, mut flags) = (changes(), Notes::default(), ChangeFlags::default());
         let (snapshot, effect) = before.changed(&changes, &mut notes, job)?;
         flags.add(&changes, &effect);
-        Ok(Update { snapshot, flags, notes, options: None, is_done: true })
+        Ok((snapshot, UpdateResult::new(flags, notes)))
     };
-    job.spawn_in(PoolKind::Changes, work, Update::into_handle)
+    job.spawn_in(PoolKind::Changes, work, UpdateResult::with_handle)
 }
 
 /// A snapshot that was `trained` on the data of `then`, with the data of `now`. Null if `now` is another model.

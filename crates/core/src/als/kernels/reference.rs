@@ -9,7 +9,6 @@ use crate::simd::Factors;
 /// `matrix · x = right`, with a symmetric matrix that has no negative eigenvalue.
 #[derive(Debug, Clone)]
 pub struct Equations {
-    /// The left-hand side.
     pub matrix: DMatrix<f64>,
     /// The right-hand side.
     pub right: DVector<f64>,

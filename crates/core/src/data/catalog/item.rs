@@ -13,10 +13,8 @@ const LONGEST_LIST: usize = 256;
 /// One entry of a catalogue.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Item {
-    /// The id that ratings use.
     pub id: String,
     pub title: String,
-    /// Any keywords.
     pub genres: Vec<String>,
     /// Empty if there is none.
     pub description: String,

@@ -11,7 +11,6 @@ use crate::data::{Cell, Event, Kind, NO_TIME, OwnedPair, Pair, Ratings, Row, Spa
 /// One [`Cell`] for each pair of a user and an item, in columns.
 #[derive(Debug, Default)]
 pub struct History {
-    /// A row for each user.
     pub rows: SparseRows,
     /// The time of each entry. Entries past its end have none.
     pub times: Arc<Vec<i64>>,
@@ -139,7 +138,6 @@ impl History {
 }
 
 impl<'a> UserHistory<'a> {
-    /// The time of the row's entry `at`.
     #[inline]
     pub fn time(self, at: usize) -> i64 {
         self.times.get(at).copied().unwrap_or(NO_TIME)

@@ -23,10 +23,6 @@ impl GrowingIds {
         (self.first.len() + self.later.len()) as u32
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
         (0..self.len()).map(|index| self.get(index))
     }

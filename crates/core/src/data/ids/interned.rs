@@ -17,7 +17,6 @@ pub struct Ids {
 }
 
 impl Ids {
-    /// The index of `id`, which is added if it is new.
     pub fn intern(&mut self, id: &str) -> u32 {
         let Self { texts, table, hasher } = self;
         let entry = table.entry(hasher.hash_one(id), |&at| texts.get(at) == id, |&at| hasher.hash_one(texts.get(at)));
@@ -47,7 +46,7 @@ impl Ids {
 
     /// Whether there are none.
     pub fn is_empty(&self) -> bool {
-        self.texts.is_empty()
+        self.len() == 0
     }
 
     /// The ids, by index.

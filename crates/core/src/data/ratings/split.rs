@@ -9,7 +9,6 @@ use crate::{Job, Result};
 /// How pairs are dealt to the parts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum SplitBy {
-    /// At random.
     Random,
     /// At random, with each user's pairs divided in the given shares.
     User,

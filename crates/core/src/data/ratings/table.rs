@@ -25,7 +25,6 @@ pub struct Ratings {
     pub items: Arc<Ids>,
     pub user: Vec<u32>,
     pub item: Vec<u32>,
-    /// Each event's rating or count.
     pub value: Vec<f32>,
     /// Each event's time; empty if none has one. A history of rows that are already sorted shares it.
     pub time: Arc<Vec<i64>>,
@@ -36,7 +35,6 @@ pub struct Ratings {
     pub event_types: Option<Arc<EventTypes>>,
     /// How many events each type has, by its number. Those that undo others count below 0.
     pub counts_by_type: Vec<f64>,
-    /// How many counts are below 0.
     pub returns: usize,
     /// How the current ratings and the events' years are spread.
     pub tally: Tally,
@@ -59,10 +57,6 @@ impl Ratings {
     }
 
     /// Whether there are none.
-    pub fn is_empty(&self) -> bool {
-        self.value.is_empty()
-    }
-
     /// The time of an event, or [`NO_TIME`].
     #[inline]
     pub fn time_of(&self, row: usize) -> i64 {

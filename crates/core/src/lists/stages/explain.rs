@@ -2,7 +2,7 @@
 
 use super::{Context, Ranking};
 use crate::data::{Side, UNRATED};
-use crate::lists::mixed::Mixed;
+use crate::lists::score::Mixed;
 use crate::lists::{ListEntry, Reason, Retriever, ScoreSource};
 use crate::signals::UserContext;
 

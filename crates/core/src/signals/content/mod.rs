@@ -11,15 +11,10 @@ mod tables;
 mod vocabulary;
 mod words;
 
-use std::sync::Arc;
-
-use super::{
-    Allowed, Aspect, Build, Compare, Feature, ModelView, Retrieves, ScoreNewItems, ScoreUsers, Signal, SignalSpec,
-    StateSpec, UserContext, UserScorer, features,
-};
+use super::prelude::*;
 use crate::data::Side;
 use crate::models::Role;
-use crate::rank::{Scored, Top};
+use crate::rank::Top;
 use index::Index;
 use profile::Profile;
 use tables::Tables;

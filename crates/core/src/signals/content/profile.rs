@@ -7,12 +7,10 @@ use super::{ALL, Content, ESTIMATED, Features, RECENT, SQUARES};
 use crate::als::dot;
 use crate::data::{Row, Side, SparseRows};
 use crate::models::Role;
-use crate::rank::{Scored, Top, by_index};
+use crate::rank::{Top, by_index};
+use crate::signals::prelude::*;
 use crate::signals::shared::selection::best;
 use crate::signals::shared::votes::{Sums, Vote, linear};
-use crate::signals::{
-    Allowed, Contribution, Describe, FeatureColumns, ModelView, Retrieve, SUMS, ScoreNewItems, Task, UserContext,
-};
 
 /// A profile has no use for the estimated score's sum, and keeps the last step's words there.
 const LAST: usize = ESTIMATED;

@@ -1,7 +1,5 @@
 //! The content signal's state.
 
-use std::sync::Arc;
-
 use rayon::prelude::*;
 
 use super::Content;
@@ -12,13 +10,12 @@ use super::words::words_of;
 use crate::Result;
 use crate::data::{Side, SparseRows};
 use crate::models::Role;
-use crate::signals::{ModelView, Purpose, Signal, State, StateReader, StateWriter, TrainingInput};
+use crate::signals::prelude::*;
 use crate::store::Store;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Tables {
     pub vocabulary: SparseRows,
-    /// Each item's words.
     pub words: SparseRows,
     /// One row, whose columns are the entries' fingerprints.
     pub fingerprints: SparseRows,

@@ -2,19 +2,14 @@
 
 mod similar;
 
-use std::sync::Arc;
-
 use pulp::Simd;
 
+use super::prelude::*;
 use super::shared::user_context::Interest;
-use super::{
-    Allowed, Aspect, Build, Contribution, Describe, Feature, FeatureColumns, ModelView, Retrieve, RetrieveMany,
-    Retrieves, ScoreUsers, Signal, SignalSpec, UserContext, UserScorer, features,
-};
 use crate::als::dot;
 use crate::data::Side;
 use crate::models::Role;
-use crate::rank::{Blocked, Panels, Scored, Search, Top};
+use crate::rank::{Blocked, Panels, Search, Top};
 use crate::simd::{InstructionSet, dispatch, dots, prefetch};
 
 pub(super) const SPEC: SignalSpec = SignalSpec {

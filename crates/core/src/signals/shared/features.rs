@@ -69,7 +69,7 @@ impl Feature {
     }
 }
 
-/// A column of numbers for each feature, with a row for each candidate. FeatureColumns are padded to whole vectors.
+/// A column of numbers for each feature, with a row for each candidate. Columns are padded to whole vectors.
 #[derive(Debug, Clone)]
 pub struct FeatureMatrix {
     /// Its rows are this matrix's columns.

@@ -4,10 +4,9 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use crate::data::ItemSet;
-use crate::models::Models;
+pub use crate::models::ModelView;
 use crate::rank::Scored;
 use crate::signals::{FeatureColumns, UserContext};
-use crate::store::Store;
 
 /// A signal that is ready for queries.
 #[derive(Debug, Clone, Default)]
@@ -18,13 +17,6 @@ pub struct Signal {
     pub new_items: Option<Arc<dyn ScoreNewItems>>,
     /// The memory that it holds, with its state.
     pub bytes: usize,
-}
-
-/// What signals read at each query.
-#[derive(Clone, Copy)]
-pub struct ModelView<'a> {
-    pub store: &'a Store,
-    pub models: &'a Models,
 }
 
 pub trait ScoreUsers: Debug + Send + Sync {

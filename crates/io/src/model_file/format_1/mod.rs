@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use matinee_core::Job;
-use matinee_core::data::{History, Side, SparseRows};
+use matinee_core::data::{Catalog, History, Side, SparseRows};
 use matinee_core::snapshot::{Record, Snapshot};
 use matinee_core::store::Record as StoreRecord;
 use rusqlite::Connection;
@@ -26,10 +26,12 @@ pub(super) fn read(path: &Path, job: &Job) -> Result<Stored> {
 fn read_from(connection: &Connection, job: &Job) -> Result<Stored> {
     let (checksums, tally) =
         connection.read("tally", |decoder| Ok((decoder.number::<u64>()?, values::get_tally(decoder)?)))?;
-    let mut sections = layout::read_sections(connection, tally, job)?;
-    // The changes give new items their indexes, so the catalogue must not hand out any before them.
-    let catalog = std::mem::take(&mut sections.base.catalog);
-    let mut stored = sections.into_stored(None);
+    let mut catalog = Catalog::default();
+    let mut stored = layout::read_sections(connection, tally, job, |base| {
+        // The changes give new items their indexes, so the catalogue must not hand out any before them.
+        catalog = std::mem::take(&mut base.catalog);
+        Ok(None)
+    })?;
     replay(connection, &mut stored.snapshot, checksums)?;
     for item in catalog.positions().map(|position| catalog.item(position)) {
         stored.snapshot.apply(&Record::Store(StoreRecord::Entry { id: item.id.clone(), item: Some(Arc::new(item)) }));

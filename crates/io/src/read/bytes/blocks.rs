@@ -21,7 +21,6 @@ pub(crate) enum Cut {
 #[derive(Debug)]
 pub(crate) struct Block {
     pub bytes: Vec<u8>,
-    /// The line that it starts on.
     pub line: u64,
     pub line_ends: u64,
     pub is_last: bool,

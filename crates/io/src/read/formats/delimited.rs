@@ -48,7 +48,6 @@ pub(crate) struct Splitter<'t> {
     is_whole: bool,
     /// Where the next row starts.
     pub at: usize,
-    /// The line that it starts on.
     pub line: u64,
     /// The cells of the row last read, trimmed.
     pub cells: Vec<Cow<'t, str>>,
