@@ -89,9 +89,10 @@ impl Snapshot {
     }
 
     /// The snapshot after `changes`. Neighbouring batches of edits are handled together, so each user is solved once.
+    /// However many users are forgotten, the snapshot is rebuilt once.
     pub fn changed(&self, changes: &[Change], notes: &mut Notes, job: &Job) -> Result<(Self, Effect)> {
         let mut transaction = Transaction::of(self, job);
-        let mut is_rebuilt = false;
+        let mut forgotten = foldhash::HashSet::default();
         let mut metadata = self.metadata().clone();
         for group in changes.chunk_by(|a, b| matches!((a, b), (Change::Edits(_), Change::Edits(_)))) {
             match &group[0] {
@@ -118,12 +119,19 @@ impl Snapshot {
                     }
                 }
                 Change::Forget(id) => {
-                    let was_there = transaction.forget(id)?;
-                    is_rebuilt |= was_there;
-                    metadata.changes += u64::from(was_there);
+                    let Some(user) = transaction.remove_pairs_of(id)? else { continue };
+                    metadata.changes += u64::from(forgotten.insert(user));
                 }
                 Change::Positions(positions) => metadata.positions.extend(positions.iter().cloned()),
             }
+        }
+        let is_rebuilt = !forgotten.is_empty();
+        if is_rebuilt {
+            // An overlay would only hide them. Someone who has had an event since then stays, with that alone.
+            let store = &transaction.snapshot.store;
+            let mut users = store.users();
+            users.retain(|user| !forgotten.contains(user) || !store.history(*user).row.is_empty());
+            transaction.rebuild_with(&users)?;
         }
         if metadata != *self.metadata {
             transaction.put(Record::Metadata(Arc::new(metadata)));
@@ -211,15 +219,13 @@ impl<'a> Transaction<'a> {
         Ok(())
     }
 
-    /// Builds the snapshot anew without a user, because an overlay would only hide them. Returns whether they were there.
-    fn forget(&mut self, id: &str) -> Result<bool> {
+    /// Gives the user's index, if they have one.
+    fn remove_pairs_of(&mut self, id: &str) -> Result<Option<u32>> {
         let store = &self.snapshot.store;
-        let Some(user) = store.index(Side::Users, id) else { return Ok(false) };
+        let Some(user) = store.index(Side::Users, id) else { return Ok(None) };
         let pairs = store.history(user).row.columns.iter().map(|&item| (id.into(), store.id(Side::Items, item).into()));
         self.put_and_solve(store.records_for_edits(&[&Batch::of_removals(pairs)], self.job)?)?;
-        let mut users = self.snapshot.store.users();
-        users.retain(|&other| other != user);
-        self.rebuild_with(&users).map(|()| true)
+        Ok(Some(user))
     }
 
     /// Builds the snapshot anew with only `users`, and nothing of what they no longer have.
