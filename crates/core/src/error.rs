@@ -21,7 +21,7 @@ pub enum Error {
     #[error("`where` compares {attribute:?} with {given}, but that attribute is {kind}. Give a value of that kind.")]
     WrongKind { attribute: String, kind: AttributeKind, given: AttributeKind },
     #[error(
-        "There are more than {limit} types of event. Check that the event is a type, such as `view`, and not an id."
+        "There are more than {limit} types of event that have no weight. Check that the event is a type, such as `view`, and not an id."
     )]
     TooManyEventTypes { limit: usize },
     #[error("`{option}` names types of event, but this data has none. Load it with `events`.")]

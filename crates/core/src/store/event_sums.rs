@@ -9,11 +9,13 @@ pub(super) struct EventSums {
     pub discounts: PerItem<u32>,
     /// How many events each type has, by its number. Those that undo others count below 0.
     pub by_type: Vec<f64>,
+    /// How many entries of the logs have each type.
+    pub entries_by_type: Vec<i64>,
 }
 
 impl EventSums {
     pub fn of(history: Option<&History>) -> Self {
-        let mut sums = Self { discounts: PerItem::new(&[]), by_type: Vec::new() };
+        let mut sums = Self { discounts: PerItem::new(&[]), by_type: Vec::new(), entries_by_type: Vec::new() };
         if let Some(history) = history {
             (0..history.rows.len()).for_each(|user| sums.add(history.user(user), 1));
         }
@@ -29,6 +31,8 @@ impl EventSums {
         for event in user.log.iter().filter(|event| event.tag.event_type > 0) {
             let number = event.tag.event_type as usize;
             self.by_type.resize(self.by_type.len().max(number + 1), 0.0);
+            self.entries_by_type.resize(self.by_type.len(), 0);
+            self.entries_by_type[number] += i64::from(sign);
             self.by_type[number] += f64::from(sign) * event.count();
         }
     }

@@ -4,8 +4,10 @@ use super::weights::{mean_the_same, normalize};
 use crate::data::{EventWeights, LARGEST_RATING};
 use crate::{Error, Result};
 
-/// A type's number fits in a byte, and 0 means no type.
-const MOST_TYPES: usize = 255;
+/// Types that have a weight, stated or built in, do not count towards this. So junk names cannot crowd them out.
+const MOST_UNKNOWN_TYPES: usize = 255;
+/// A type's number fits in 16 bits, and 0 means no type.
+const MOST_TYPES: usize = u16::MAX as usize;
 
 /// What an event carries besides its worth.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -80,12 +82,29 @@ impl EventTypes {
         match exact.or_else(|| self.iter().find(|(_, known)| normalize(&known.name) == normalize(name))) {
             _ if name.is_empty() => Ok(0),
             Some((number, _)) => Ok(number),
-            None => self.add(EventType {
-                name: name.into(),
-                weight: self.weights.weight(name),
-                undoes: self.weights.undoes(name),
-            }),
+            None if self.is_full_for(name) => Err(Error::TooManyEventTypes { limit: MOST_UNKNOWN_TYPES }),
+            None => self.add(self.new_type(name)),
         }
+    }
+
+    fn new_type(&self, name: &str) -> EventType {
+        EventType { name: name.into(), weight: self.weights.weight(name), undoes: self.weights.undoes(name) }
+    }
+
+    fn is_full_for(&self, name: &str) -> bool {
+        self.types.len() >= MOST_UNKNOWN_TYPES
+            && !self.weights.knows(name)
+            && self.unknown().count() >= MOST_UNKNOWN_TYPES
+    }
+
+    fn unknown(&self) -> impl Iterator<Item = u32> {
+        self.iter().filter(|(_, it)| !self.weights.knows(&it.name)).map(|(number, _)| number)
+    }
+
+    /// Gives `name` the number of an unknown type that `is_unused`. False if there is none.
+    pub fn replace_unused(&mut self, name: &str, is_unused: impl Fn(u32) -> bool) -> bool {
+        let unused = self.unknown().find(|&number| is_unused(number));
+        unused.map(|number| self.types[number as usize - 1] = self.new_type(name)).is_some()
     }
 
     /// Adds a type as it is. A model file's types keep their weights even if the built-in ones change.

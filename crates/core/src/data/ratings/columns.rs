@@ -79,7 +79,7 @@ impl Columns {
         let mut types = EventTypes::new(weights);
         let numbers = names.iter().map(|name| types.intern(name)).collect::<Result<Vec<u32>>>()?;
         let mut ratings = self.unsettled(Kind::Counts, stated)?;
-        ratings.event_type = rows.iter().map(|&name| numbers[name as usize] as u8).collect();
+        ratings.event_type = rows.iter().map(|&name| numbers[name as usize] as u16).collect();
         ratings.event_types = Some(Arc::new(types));
         Ok(ratings.settled())
     }

@@ -31,7 +31,7 @@ pub struct Ratings {
     /// The rating that each event replaced; empty if none replaced any.
     pub previous: Vec<f32>,
     /// The number of each event's type; empty without types.
-    pub event_type: Vec<u8>,
+    pub event_type: Vec<u16>,
     pub event_types: Option<Arc<EventTypes>>,
     /// How many events each type has, by its number. Those that undo others count below 0.
     pub counts_by_type: Vec<f64>,
@@ -178,7 +178,7 @@ impl Ratings {
 
     /// The memory held.
     pub fn bytes(&self) -> usize {
-        let per_event = if self.has_repeats() { 17 } else { 12 } + usize::from(self.event_types.is_some());
+        let per_event = if self.has_repeats() { 17 } else { 12 } + 2 * usize::from(self.event_types.is_some());
         self.len() * per_event + self.time.len() * 8 + self.previous.len() * 4 + self.users.bytes() + self.items.bytes()
     }
 }
