@@ -54,7 +54,7 @@ export declare interface BackgroundOptions {
      * share a file, one does it. Default: false.
      */
     autoRetrain?: boolean | undefined;
-    /** Hears of a failure in the background, after which the old model serves on. Default: a process warning. */
+    /** Called with each failure in the background. The old model keeps serving. Default: a process warning. */
     onError?: ((error: Error) => void) | undefined;
 }
 
@@ -223,7 +223,7 @@ export declare interface DownloadOptions extends JobOptions {
  * - `BAD_OPTION`: an option's name or value is wrong.
  * - `UNKNOWN_ID`: `similar` or `recommendUsers` was given an item that does not exist.
  * - `BAD_MODEL`: a model is damaged, is another program's file, or comes from a newer Matinee.
- * - `MODEL_LOCKED`: another writer holds the model file open.
+ * - `MODEL_LOCKED`: another writer holds the model file open, or has stalled in a commit.
  * - `LIMIT`: the input passes a stated limit.
  * - `UNSUPPORTED`: this model, data or platform cannot do that.
  * - `CLOSED`: the recommender was closed.
@@ -472,7 +472,7 @@ export declare interface ItemStats {
 export declare interface JobOptions {
     /** Stops the call, which then rejects with the signal's reason. */
     signal?: AbortSignal | undefined;
-    /** Hears of progress, up to 20 times a second. What it throws is ignored. */
+    /** Called with the progress, up to 20 times a second. What it throws is ignored. */
     onProgress?: ((progress: Progress) => void) | undefined;
     /** Threads to use. Results do not depend on it. Default: the available cores, within a container's CPU quota. */
     threads?: number | undefined;
@@ -515,6 +515,8 @@ export declare interface LoadCatalogOptions extends LoadOptions {
 export declare interface LoadModelOptions extends JobOptions, BackgroundOptions {
     /** Stays current with the file, also when it is replaced, and refuses changes with `UNSUPPORTED`. Default: false. */
     follow?: boolean | undefined;
+    /** Reads the last valid state of a damaged file. `notes` then says what was lost. Default: false. */
+    salvage?: boolean | undefined;
 }
 
 /** What both loaders take. Each option overrides what would be detected. */
@@ -854,7 +856,7 @@ export declare class Recommender {
     #private;
     /** The items' average ratings, always current. */
     readonly aggregator: ReadonlyAggregator;
-    /** What training noticed, such as rated items that the catalogue lacks. They are not saved. */
+    /** What training or loading noticed, such as rated items that the catalogue lacks. They are not saved. */
     readonly notes: readonly string[];
     private constructor();
     /** Trains on `ratings`, which may be empty. There is nothing that must be tuned. A rating outside `range` is `BAD_INPUT`. */
@@ -922,7 +924,7 @@ export declare class Recommender {
     update(ratings: Iterable<RatingInput>, options?: ChangeOptions): Promise<void>;
     /** Erases all that a user did with an item. A pair that does not exist is ignored. */
     remove(pairs: Iterable<Pick<RatingInput, 'user' | 'item'>>, options?: ChangeOptions): Promise<void>;
-    /** Erases a user's id, ratings and vectors, from memory and from an open file's bytes. It costs a copy of the model. */
+    /** Erases a user's id, ratings and vectors, from memory and from an open file's bytes. It costs a copy of the model, which concurrent calls share. */
     forget(user: Id, options?: ChangeOptions): Promise<void>;
     /**
      * Adds items to the catalogue, or changes their entries. With a blend, a new item can be recommended at once. A value

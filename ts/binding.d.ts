@@ -365,8 +365,8 @@ export declare function knownWeight(name: string, stated: StatedWeights): number
 
 export declare function listArchive(job: JobHandle, path: string, name: string): Promise<Array<string>>
 
-/** The snapshot, its options, and what the file held. */
-export declare function loadModel(job: JobHandle, path: string): Promise<[SnapshotHandle, string, LoadedFromHandle]>
+/** The snapshot, its options, what the file held, and notes on what could not be read. */
+export declare function loadModel(job: JobHandle, path: string, salvage: boolean): Promise<[SnapshotHandle, string, LoadedFromHandle, Array<string>]>
 
 export declare function meanOfAverages(source: Totals, genres: Array<string>): [number, number | undefined | null]
 
@@ -397,8 +397,8 @@ export interface Metrics {
 
 export type Omission = 'noUser' | 'noItem' | 'placeholder' | 'zeroWeight'
 
-/** The snapshot, its options and the open file. */
-export declare function openModel(job: JobHandle, path: string, access: AccessName): Promise<[SnapshotHandle, string, FileHandle]>
+/** The snapshot, its options, the open file, and notes on what could not be read. */
+export declare function openModel(job: JobHandle, path: string, access: AccessName): Promise<[SnapshotHandle, string, FileHandle, Array<string>]>
 
 export interface Outcome {
   encoding: string | null
@@ -601,6 +601,10 @@ export interface UpdateResult {
   notes: Array<string>
   /** Whether the call did what it was asked, where it may decline. */
   isDone: boolean
+  /** Why the change, which was made, may not survive a loss of power. */
+  notDurable?: string
+  /** What could not be read in the file. */
+  damage: Array<string>
 }
 
 /** Every known type's normalized name, its weight, and whether it undoes others; and the weight of any other type. */

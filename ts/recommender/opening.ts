@@ -7,27 +7,37 @@ import { flag, readOptions, toPath } from '../options.js'
 import { BACKGROUND_OPTIONS, type BackgroundOptions } from './background-options.js'
 import type { Settings } from './options.js'
 import { State } from './state.js'
-import type { Storage } from './writer.js'
+import { warnOfDamage, type Storage } from './writer.js'
 
 export interface Opened {
   state: State
   storage: Storage
   background: BackgroundOptions
+  notes: string[]
 }
 
 const OPTIONS = { ...JOB_OPTIONS, ...BACKGROUND_OPTIONS }
 
 export async function loadModel(path: unknown, options: unknown): Promise<Opened> {
-  const given = readOptions(options, { ...OPTIONS, follow: flag })
+  const given = readOptions(options, { ...OPTIONS, follow: flag, salvage: flag })
   if (given.follow && given.autoRetrain) {
     throw new MatineeError(
       'BAD_OPTION',
       'A model that is loaded with `follow` only reads. Give `autoRetrain` to its writer.',
     )
   }
+  if (given.follow && given.salvage) {
+    throw new MatineeError(
+      'BAD_OPTION',
+      '`follow` cannot go on past damage. Load with `salvage` alone, and save the result.',
+    )
+  }
   if (given.follow) return hold(path, 'follow', given)
-  const [handle, settings, loadedFrom] = await runJob(given, (job) => addon().loadModel(job, toPath(path, 'path')))
-  return opened(handle, settings, { loadedFrom }, given)
+  const [handle, settings, loadedFrom, notes] = await runJob(given, (job) =>
+    addon().loadModel(job, toPath(path, 'path'), given.salvage ?? false),
+  )
+  if (!given.salvage) warnOfDamage(notes)
+  return { ...(await opened(handle, settings, { loadedFrom }, given)), notes }
 }
 
 export function openModel(path: unknown, options: unknown): Promise<Opened> {
@@ -36,10 +46,11 @@ export function openModel(path: unknown, options: unknown): Promise<Opened> {
 }
 
 async function hold(path: unknown, access: AccessName, given: JobOptions & BackgroundOptions): Promise<Opened> {
-  const [handle, settings, file] = await runToTheEnd(given, (job) =>
+  const [handle, settings, file, notes] = await runToTheEnd(given, (job) =>
     addon().openModel(job, toPath(path, 'path'), access),
   )
-  return opened(handle, settings, { file, access }, given)
+  warnOfDamage(notes)
+  return { ...(await opened(handle, settings, { file, access }, given)), notes }
 }
 
 async function opened(
@@ -47,7 +58,7 @@ async function opened(
   settings: string,
   storage: Storage,
   background: BackgroundOptions,
-): Promise<Opened> {
+): Promise<Omit<Opened, 'notes'>> {
   if (background.autoRetrain && !handle.hasHistory()) {
     const { file } = storage
     if (file) await runToTheEnd({}, (job) => file.close(job))

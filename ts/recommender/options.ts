@@ -42,6 +42,8 @@ export interface TrainOptions extends JobOptions, BackgroundOptions {
 export interface LoadModelOptions extends JobOptions, BackgroundOptions {
   /** Stays current with the file, also when it is replaced, and refuses changes with `UNSUPPORTED`. Default: false. */
   follow?: boolean | undefined
+  /** Reads the last valid state of a damaged file. `notes` then says what was lost. Default: false. */
+  salvage?: boolean | undefined
 }
 
 /** Options of {@link Recommender.open}. */

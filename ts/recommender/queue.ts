@@ -14,12 +14,15 @@ export class Queue {
   }
 }
 
-/** A queue in which batches that wait next to each other are handled as one, and so share a commit. */
+/**
+ * A queue in which batches that wait next to each other are handled as one, and so share a commit. The handler
+ * gives each batch that failed its own error.
+ */
 export class GroupingQueue<Batch> extends Queue {
-  readonly #handle: (batches: Batch[]) => Promise<void>
-  #open: { batches: Batch[]; done: Promise<void> } | undefined
+  readonly #handle: (batches: Batch[]) => Promise<Map<Batch, unknown>>
+  #open: { batches: Batch[]; done: Promise<Map<Batch, unknown>> } | undefined
 
-  constructor(handle: (batches: Batch[]) => Promise<void>) {
+  constructor(handle: (batches: Batch[]) => Promise<Map<Batch, unknown>>) {
     super()
     this.#handle = handle
   }
@@ -29,7 +32,7 @@ export class GroupingQueue<Batch> extends Queue {
     return super.run(task)
   }
 
-  join(batch: Batch): Promise<void> {
+  async join(batch: Batch): Promise<void> {
     if (!this.#open) {
       const batches: Batch[] = []
       const done = super.run(() => {
@@ -39,6 +42,7 @@ export class GroupingQueue<Batch> extends Queue {
       this.#open = { batches, done }
     }
     this.#open.batches.push(batch)
-    return this.#open.done
+    const failures = await this.#open.done
+    if (failures.has(batch)) throw failures.get(batch)
   }
 }

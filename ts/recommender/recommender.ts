@@ -72,10 +72,10 @@ export class Recommender {
   #closed: Promise<void> | undefined
   /** The items' average ratings, always current. */
   readonly aggregator: ReadonlyAggregator = ReadonlyAggregator.over(() => this.#open())
-  /** What training noticed, such as rated items that the catalogue lacks. They are not saved. */
+  /** What training or loading noticed, such as rated items that the catalogue lacks. They are not saved. */
   readonly notes: readonly string[]
 
-  private constructor({ state, storage, background }: Opened, notes: string[] = []) {
+  private constructor({ state, storage, background, notes }: Opened) {
     this.#state = state
     this.#writer = new Writer(state, storage)
     this.#retrainer = new Retrainer(this.#writer)
@@ -85,7 +85,7 @@ export class Recommender {
 
   /** @internal */
   static wrap(state: State, notes: string[]): Recommender {
-    return new Recommender({ state, storage: {}, background: {} }, notes)
+    return new Recommender({ state, storage: {}, background: {}, notes })
   }
 
   /** @internal */
@@ -100,7 +100,7 @@ export class Recommender {
     const { plan, catalog, notes, jobOptions, background } = readTrainOptions(options, events.summary())
     const { handle, settings } = await trainSnapshot(events, plan, catalog && Catalog.handleOf(catalog), jobOptions)
     const state = new State(handle, settings, catalog)
-    return new Recommender({ state, storage: {}, background }, [...coverageNotes(ratings, catalog), ...notes])
+    return new Recommender({ state, storage: {}, background, notes: [...coverageNotes(ratings, catalog), ...notes] })
   }
 
   /**
@@ -276,7 +276,7 @@ export class Recommender {
     return this.#writer.write(removalsChange(pairs), readOptions(options, CHANGE_OPTIONS))
   }
 
-  /** Erases a user's id, ratings and vectors, from memory and from an open file's bytes. It costs a copy of the model. */
+  /** Erases a user's id, ratings and vectors, from memory and from an open file's bytes. It costs a copy of the model, which concurrent calls share. */
   async forget(user: Id, options?: ChangeOptions): Promise<void> {
     this.#needWriter()
     return this.#writer.write({ kind: 'forget', user: toId(user, 'user') }, readOptions(options, CHANGE_OPTIONS))

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises'
 
 import { addon } from '../addon.js'
-import type { SnapshotHandle } from '../binding.js'
+import type { JobHandle, SnapshotHandle, UpdateResult } from '../binding.js'
 import { runJob, runToTheEnd, type JobOptions } from '../jobs.js'
 import { replan, withBlend, type RetrainOptions, type Settings } from './options.js'
 import { Queue } from './queue.js'
@@ -68,8 +68,7 @@ export class Retrainer {
         throw error
       } finally {
         const file = this.#writer.sharedFile
-        if (file) await runToTheEnd({}, (job) => file.endTraining(job))
-        this.#unfinished--
+        await Promise.resolve(file && runToTheEnd({}, (job) => file.endTraining(job))).finally(() => this.#unfinished--)
       }
     })
   }
@@ -126,9 +125,11 @@ export class Retrainer {
     const options = JSON.stringify(settings)
     const hasNewCatalog = state.catalog !== earlierCatalog
     if (file) {
-      const [next, result] = await runToTheEnd(jobOptions, (job) => file.swapIn(job, trained, then, options))
-      state.advance(next, { ...result, hasNewCatalog: hasNewCatalog || result.hasNewCatalog })
-      return result.isDone
+      const swap = async (job: JobHandle): Promise<[SnapshotHandle, UpdateResult]> => {
+        const [next, result] = await file.swapIn(job, trained, then, options)
+        return [next, { ...result, hasNewCatalog: hasNewCatalog || result.hasNewCatalog }]
+      }
+      return (await this.#writer.advance(jobOptions, swap)).isDone
     }
     const next = await runJob(jobOptions, (job) => addon().catchUp(job, trained, then, state.handle))
     if (next) state.advance(next, { hasNewCatalog, isRebuilt: true, isReloaded: false, options })

@@ -35,7 +35,7 @@ export class State {
   }
 
   /** Moves on to the snapshot `next`, and renews whatever the `result` says is out of date. */
-  advance(next: SnapshotHandle, result: Omit<UpdateResult, 'notes' | 'isDone'>): void {
+  advance(next: SnapshotHandle, result: Omit<UpdateResult, 'notes' | 'isDone' | 'damage'>): void {
     const { hasNewCatalog, isRebuilt, isReloaded, options } = result
     this.handle.advance(next)
     if (options !== undefined) this.settings = frozen(JSON.parse(options) as Settings)

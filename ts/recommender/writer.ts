@@ -8,7 +8,7 @@ import type {
   UpdateResult,
   SnapshotHandle,
 } from '../binding.js'
-import { warn } from '../errors.js'
+import { MatineeError, warn, warnOnce } from '../errors.js'
 import { runToTheEnd, type JobOptions } from '../jobs.js'
 import { countEvents, warnOfSkipped, type Positions, type PendingChange } from './changes.js'
 import { GroupingQueue, Queue } from './queue.js'
@@ -19,6 +19,13 @@ export interface Storage {
   file?: FileHandle
   access?: AccessName
   loadedFrom?: LoadedFromHandle
+}
+
+/** The change was made, so it must not be tried again. */
+class NotDurable extends MatineeError {}
+
+export function warnOfDamage(notes: string[]): void {
+  for (const note of notes) warnOnce('MATINEE_DAMAGED', note, note)
 }
 
 interface Write {
@@ -33,7 +40,7 @@ interface Write {
 export class Writer {
   readonly state: State
   readonly storage: Storage
-  readonly #changes = new GroupingQueue<Write>((writes) => this.#apply(writes, {}))
+  readonly #changes = new GroupingQueue<Write>((writes) => this.#applyApart(writes))
   readonly #saves = new Queue()
 
   constructor(state: State, storage: Storage) {
@@ -53,7 +60,7 @@ export class Writer {
       return this.enqueue(async () => this.#apply([{ change: await change(), positions }], jobOptions))
     }
     const mayShareCommit =
-      (change.kind === 'events' || change.kind === 'removals') && Object.keys(jobOptions).length === 0
+      ['events', 'removals', 'forget'].includes(change.kind) && Object.keys(jobOptions).length === 0
     const write = { change, positions }
     return mayShareCommit ? this.#changes.join(write) : this.enqueue(() => this.#apply([write], jobOptions))
   }
@@ -70,7 +77,24 @@ export class Writer {
   ): Promise<UpdateResult> {
     const [next, result] = await runToTheEnd(jobOptions, start)
     this.state.advance(next, result)
+    warnOfDamage(result.damage)
+    if (result.notDurable) throw new NotDurable('IO', result.notDurable)
     return result
+  }
+
+  /** Makes a group of changes in one commit. If one of them may be at fault, it halves the group until that one is alone. */
+  async #applyApart(writes: Write[]): Promise<Map<Write, unknown>> {
+    try {
+      await this.#apply(writes, {})
+      return new Map()
+    } catch (error) {
+      if (writes.length === 1 || !mayBeCausedByOne(error, writes)) return new Map(writes.map((write) => [write, error]))
+      const half = writes.length >> 1
+      return new Map([
+        ...(await this.#applyApart(writes.slice(0, half))),
+        ...(await this.#applyApart(writes.slice(half))),
+      ])
+    }
   }
 
   async #apply(writes: Write[], jobOptions: JobOptions): Promise<void> {
@@ -121,4 +145,11 @@ export class Writer {
     const { file } = this.storage
     if (file) await runToTheEnd({}, (job) => file.close(job))
   }
+}
+
+/** A disk that has no room for one change, or for the rewrite that a `forget` needs, may have room for the others. */
+function mayBeCausedByOne(error: unknown, writes: Write[]): boolean {
+  if (!(error instanceof MatineeError) || error instanceof NotDurable) return false
+  if (error.code === 'IO') return writes.some(({ change }) => change.kind !== 'forget')
+  return ['BAD_INPUT', 'LIMIT', 'INTERNAL'].includes(error.code)
 }

@@ -40,7 +40,13 @@ impl Opened {
     }
 
     fn load(&self) -> model_file::Result<Snapshot> {
-        model_file::load(&self.path, &Job::default()).map(|(stored, _)| stored.snapshot)
+        model_file::load(&self.path, false, &Job::default()).map(|loaded| loaded.stored.snapshot)
+    }
+
+    /// The number of pairs, and the notes.
+    fn read(&self, salvage: bool) -> model_file::Result<(usize, String)> {
+        let loaded = model_file::load(&self.path, salvage, &Job::default())?;
+        Ok((loaded.stored.snapshot.store().counts().pairs, loaded.notes.concat()))
     }
 
     fn pairs(&self) -> usize {
@@ -62,36 +68,75 @@ fn event(user: &str, item: &str) -> Change {
     Change::Edits(Batch { edits: vec![Edit { user: user.into(), item: item.into(), action }], now: 0, stamp: 0 })
 }
 
-#[test]
-fn a_commit_that_was_cut_off_anywhere_is_absent_and_is_written_over() {
+/// The file after three commits, the bytes of its header before the last, and where each commit starts.
+fn after_three_commits(notes_what_is_acknowledged: bool) -> (Opened, Vec<u8>, [usize; 4]) {
     let mut opened = Opened::empty();
-    opened.change(event("ada", "tea"));
-    let before = opened.bytes().len();
-    opened.change(event("bo", "tea"));
-    let whole = opened.bytes();
-    for length in before..whole.len() {
-        fs::write(&opened.path, &whole[..length]).unwrap();
-        assert_eq!(opened.pairs(), 1);
+    let (mut starts, mut header) = ([opened.field(2); 4], Vec::new());
+    for (place, user) in (1..).zip(["ada", "bo", "cy"]) {
+        header = opened.bytes()[..512].to_vec();
+        opened.change(event(user, "tea"));
+        starts[place] = opened.bytes().len();
     }
-    opened.change(event("cy", "pot"));
-    let loaded = opened.load().unwrap();
-    assert_eq!(["ada", "bo", "cy"].map(|user| loaded.store().history_by_time(user).len()), [1, 0, 1]);
+    if !notes_what_is_acknowledged {
+        let mut bytes = opened.bytes();
+        header[176..192].fill(0);
+        bytes[..512].copy_from_slice(&header);
+        fs::write(&opened.path, bytes).unwrap();
+    }
+    (opened, header, starts)
 }
 
 #[test]
-fn damage_to_any_byte_of_an_earlier_commit_is_no_crash() {
-    let mut opened = Opened::empty();
-    let start = opened.field(2);
-    opened.change(event("ada", "tea"));
-    let end = opened.bytes().len();
-    opened.change(event("bo", "tea"));
-    opened.change(event("cy", "tea"));
+fn a_commit_that_was_torn_anywhere_is_absent_raises_no_alarm_and_is_written_over() {
+    for notes_what_is_acknowledged in [true, false] {
+        let (mut opened, header, [.., last, end]) = after_three_commits(notes_what_is_acknowledged);
+        let mut whole = opened.bytes();
+        whole[..512].copy_from_slice(&header);
+        let without_sector = |start: usize| {
+            let mut torn = whole.clone();
+            torn[start.max(last)..end.min(start + 512)].fill(0);
+            torn
+        };
+        let holes = (last / 512 * 512..end).step_by(512).map(without_sector);
+        for torn in holes.chain((last..end).map(|length| whole[..length].to_vec())) {
+            fs::write(&opened.path, torn).unwrap();
+            assert_eq!(opened.read(false).unwrap(), (2, String::new()));
+        }
+        opened.change(event("di", "pot"));
+        let loaded = opened.load().unwrap();
+        assert_eq!(["bo", "cy", "di"].map(|user| loaded.store().history_by_time(user).len()), [1, 0, 1]);
+    }
+}
+
+#[test]
+fn a_flipped_bit_in_any_commit_is_reported_and_the_commits_before_it_can_be_salvaged() {
+    for notes_what_is_acknowledged in [true, false] {
+        let (opened, _, starts) = after_three_commits(notes_what_is_acknowledged);
+        let whole = opened.bytes();
+        for (commit, at) in (0..3).flat_map(|commit| (starts[commit]..starts[commit + 1]).map(move |at| (commit, at))) {
+            let (mut damaged, lost) = (whole.clone(), whole.len() - starts[commit]);
+            damaged[at] ^= 1;
+            fs::write(&opened.path, damaged).unwrap();
+            let (pairs, note) = opened.read(true).unwrap();
+            assert!(pairs == commit && note.contains(&format!(" {lost} bytes")), "byte {at}: {note}");
+            // Without the header's word, damage to the last commit is only likely.
+            let is_refused = matches!(opened.load(), Err(Error::DamagedLog(bytes)) if bytes == lost as u64);
+            assert_eq!(is_refused, notes_what_is_acknowledged || commit < 2, "byte {at}");
+        }
+    }
+}
+
+#[test]
+fn a_tail_that_was_blanked_or_cut_off_is_reported() {
+    let (opened, _, starts) = after_three_commits(true);
     let whole = opened.bytes();
-    for at in start..end {
-        let mut damaged = whole.clone();
-        damaged[at] ^= 1;
-        fs::write(&opened.path, damaged).unwrap();
-        assert!(matches!(opened.load(), Err(Error::Damaged(_))), "byte {at}");
+    for length in starts[1]..starts[2] {
+        let lost = whole.len() - starts[1];
+        fs::write(&opened.path, [&whole[..length], &vec![0; whole.len() - length]].concat()).unwrap();
+        assert!(matches!(opened.load(), Err(Error::DamagedLog(bytes)) if bytes == lost as u64));
+        fs::write(&opened.path, &whole[..length]).unwrap();
+        let (pairs, note) = opened.read(false).unwrap();
+        assert!(pairs == 1 && note.starts_with(&format!("lacks the last {lost} bytes")));
     }
 }
 
@@ -119,7 +164,9 @@ fn a_long_log_is_compacted_and_a_follower_goes_on_without_reloading() {
         opened.change(Change::Positions(vec![("source".into(), round.to_string().repeat(1 << 20))]));
     }
     opened.change(event("ada", "tea"));
-    assert_eq!(opened.field(0), 2);
+    while opened.field(0) == 1 {
+        opened.file.follow(&Job::default()).unwrap();
+    }
     assert!(opened.bytes().len() < 4 << 20);
     follower.follow(&Job::default()).unwrap();
     let (stored, flags) = follower.take_state();

@@ -3,6 +3,7 @@
 //! TypeScript validates every argument first. The build declares what is exported here in `ts/binding.d.ts`.
 
 #![allow(clippy::needless_pass_by_value, reason = "napi hands over owned arguments")]
+#![allow(clippy::type_complexity, reason = "napi declares a return type only if it is spelt out")]
 
 /// Declares a string enum for JavaScript, and its conversions from and to the enum that has the same variants.
 macro_rules! string_enum {

@@ -56,7 +56,7 @@ pub use catalog::attribute::{Attribute, AttributeKind, AttributeName, Value};
 pub use catalog::entries::{Catalog, CatalogEntry, GenreTest};
 pub use catalog::item::{Item, ItemChange, MOST_ATTRIBUTES, Notes};
 pub use events::cell::Cell;
-pub use events::history::{History, UserHistory};
+pub use events::history::{ChangedPairs, History, UserHistory};
 pub use events::liked::Liked;
 pub use events::pair::{Event, OwnedPair, Pair};
 pub use events::tally::Tally;

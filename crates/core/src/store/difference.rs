@@ -3,9 +3,8 @@
 
 use std::sync::Arc;
 
-use super::edit::Changed;
 use super::{Record, Store};
-use crate::data::{Ids, OwnedPair, Side, natural_order};
+use crate::data::{ChangedPairs, Ids, OwnedPair, Side, natural_order};
 use crate::{Job, Result};
 
 impl Store {
@@ -48,7 +47,7 @@ impl Store {
         for user in now.users_that_may_differ_from(then) {
             job.check()?;
             let before = self.history_by_id(user);
-            let mut changed: Changed = before.row.columns.iter().map(|&item| (item, None)).collect();
+            let mut changed: ChangedPairs = before.row.columns.iter().map(|&item| (item, None)).collect();
             for pair in now.history_by_id(user).pairs() {
                 let item = *indexes.entry(pair.item).or_insert_with(|| {
                     let id = now.id(Side::Items, pair.item);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Choice, Record, Store};
 use crate::data::{
-    Cell, EventTypes, History, Ids, Kind, NO_TIME, OwnedPair, Pair, Side, Tag, Tally, UserHistory, Weighting,
+    Cell, ChangedPairs, EventTypes, Ids, Kind, NO_TIME, OwnedPair, Pair, Side, Tag, Tally, UserHistory, Weighting,
 };
 use crate::stats::Total;
 use crate::{Job, Result};
@@ -90,12 +90,24 @@ impl Store {
         let mut users = Ids::default();
         let mut new_items = Ids::default();
         let mut types = self.event_types().map(Cow::Borrowed);
-        let mut edits = Vec::new();
+        let mut edits: Vec<Numbered> = Vec::new();
         for (batch, Batch { edits: given, .. }) in batches.iter().enumerate() {
             for Edit { user, item, action } in given {
                 let event = match action {
                     Action::Add(input) => {
-                        let Some(event) = input.weighed(&mut types)? else { continue };
+                        let weighed = input.weighed(&mut types).or_else(|error| {
+                            let is_unused = |number: u32| {
+                                self.event_sums.entries_by_type.get(number as usize).is_none_or(|&entries| entries == 0)
+                                    && edits
+                                        .iter()
+                                        .all(|edit| edit.event.is_none_or(|(_, tag)| tag.event_type != number))
+                            };
+                            let has_room = types
+                                .as_mut()
+                                .is_some_and(|it| it.to_mut().replace_unused(&input.event_type, is_unused));
+                            if has_room { input.weighed(&mut types) } else { Err(error) }
+                        });
+                        let Some(event) = weighed? else { continue };
                         Some(event)
                     }
                     Action::Remove => None,
@@ -119,7 +131,7 @@ impl Store {
     /// The records that give each user their changed pairs. Those may name `new_items`, and new `types`.
     pub(super) fn records_for_pairs(
         &self,
-        users: Vec<(&str, Changed)>,
+        users: Vec<(&str, ChangedPairs)>,
         new_items: &Ids,
         types: Option<&EventTypes>,
         job: &Job,
@@ -139,7 +151,7 @@ impl Store {
                 let (before, after) = (before.find(item), after.as_ref().map(OwnedPair::pair));
                 sums.replace(self, item, before.map(|pair| pair.cell), after.map(|pair| pair.cell));
             }
-            records.push(Record::History { user: user.into(), history: Arc::new(rewritten(before, &changed)) });
+            records.push(Record::History { user: user.into(), history: Arc::new(before.with_changes(&changed)) });
             changes.push((before, changed));
         }
         if !sums.totals.is_empty() {
@@ -165,13 +177,10 @@ impl Store {
     }
 }
 
-/// A user's changed pairs, by item. A removed one is `None`.
-pub(super) type Changed = BTreeMap<u32, Option<OwnedPair>>;
-
-fn changed_pairs(before: UserHistory, edits: &[Numbered], batches: &[&Batch], kind: Kind) -> Changed {
+fn changed_pairs(before: UserHistory, edits: &[Numbered], batches: &[&Batch], kind: Kind) -> ChangedPairs {
     let stamps = before.times.iter().zip(before.stamped).filter(|(_, stamped)| **stamped);
     let mut last_stamp = stamps.map(|(&time, _)| time).max().unwrap_or(NO_TIME);
-    let mut pairs = Changed::new();
+    let mut pairs = ChangedPairs::new();
     for edits in edits.chunk_by(|a, b| a.batch == b.batch) {
         let batch = batches[edits[0].batch];
         // Each call is a later step for this user than the one before, even if the clock was set back.
@@ -187,14 +196,6 @@ fn changed_pairs(before: UserHistory, edits: &[Numbered], batches: &[&Batch], ki
     }
     pairs.retain(|&item, after| after.as_ref().map(OwnedPair::pair) != before.find(item));
     pairs
-}
-
-fn rewritten(before: UserHistory, changed: &Changed) -> History {
-    let mut pairs: Vec<_> = before.pairs().filter(|pair| !changed.contains_key(&pair.item)).collect();
-    pairs.extend(changed.values().flatten().map(OwnedPair::pair));
-    // A stable sort merges the two ascending runs in linear time.
-    pairs.sort_by_key(|pair| pair.item);
-    History::of_one(pairs.into_iter())
 }
 
 /// The choices that a pair has gained.

@@ -278,7 +278,7 @@ impl Store {
         }
     }
 
-    fn history_by_id(&self, user: &str) -> UserHistory<'_> {
+    pub fn history_by_id(&self, user: &str) -> UserHistory<'_> {
         self.index(Side::Users, user).map(|user| self.history(user)).unwrap_or_default()
     }
 

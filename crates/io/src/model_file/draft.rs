@@ -1,82 +1,101 @@
 //! A whole model is written beside its path and then renamed onto it, so the path always has a valid file.
 
-use std::fs::{self, File, Metadata};
+use std::hash::{BuildHasher, RandomState};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::lock::Lock;
-use super::paths::{beside, is_at, remove_if_present};
+use super::lock::{Lock, without_locks};
+use super::paths::{beside, remove_if_present};
+use super::system::{File, Mode, System};
 use super::{Error, Result};
 
-const SUFFIX: &str = ".matinee-draft";
+const REWRITE: &str = ".matinee-draft";
+pub(super) const COMPACTION: &str = ".matinee-compaction";
 
-/// It holds the commit lock, and is removed if it is dropped before it is published.
+/// It holds the commit lock of its own file, and is removed if it is dropped before it is published.
 pub(super) struct Draft {
-    pub file: File,
+    system: Arc<dyn System>,
+    /// `None` once it is published.
+    file: Option<File>,
     path: PathBuf,
     target: PathBuf,
 }
 
 impl Draft {
-    pub fn create(target: &Path) -> Result<Self> {
-        Self::remove_abandoned(target)?;
-        let path = beside(target, SUFFIX);
-        let file = match File::options().read(true).write(true).create_new(true).open(&path) {
+    /// It also removes the draft of any compaction, which is out of date now, and may hold a user who is to be forgotten.
+    pub fn for_rewrite(system: &Arc<dyn System>, target: &Path) -> Result<Self> {
+        remove_if_present(&**system, &beside(target, COMPACTION))?;
+        Self::create(system, target, REWRITE)
+    }
+
+    /// `Locked` if another process is compacting.
+    pub fn for_compaction(system: &Arc<dyn System>, target: &Path) -> Result<Self> {
+        Self::create(system, target, COMPACTION)
+    }
+
+    /// Removes the drafts that killed processes left. The caller must be the only writer.
+    pub fn remove_leftovers(system: &dyn System, target: &Path) -> Result<()> {
+        remove_if_present(system, &beside(target, COMPACTION))?;
+        remove_if_abandoned(system, &beside(target, REWRITE))
+    }
+
+    /// How much of a rewrite has been written, if one is under way.
+    pub fn length_of_rewrite(system: &dyn System, target: &Path) -> Option<u64> {
+        system.stat(&beside(target, REWRITE)).ok().map(|stat| stat.length)
+    }
+
+    fn create(system: &Arc<dyn System>, target: &Path, suffix: &str) -> Result<Self> {
+        let mut path = beside(target, suffix);
+        match remove_if_abandoned(&**system, &path) {
+            // Nothing can tell whether that draft is in use, so this one takes another name.
+            Err(Error::NoLocks) => path = beside(&path, &format!("-{:x}", RandomState::new().hash_one(()))),
+            removed => removed?,
+        }
+        let file = match system.open(&path, Mode::CreateNew) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => return Err(Error::Locked),
             file => file?,
         };
+        let draft = Self { system: system.clone(), file: Some(file), path, target: target.into() };
         // Until it is locked, somebody else may take it for abandoned.
-        if !(Lock::Commit.try_take(&file)? && is_at(&file, &path)) {
+        if !(without_locks(Lock::Commit.try_take(draft.file()))? && draft.file().is_at(&draft.path)?) {
             return Err(Error::Locked);
         }
-        let draft = Self { file, path, target: target.into() };
-        if let Ok(old) = target.metadata() {
-            keep_owner(&draft.file, &old);
-            draft.file.set_permissions(old.permissions())?;
-        }
+        draft.file().copy_access(target)?;
         Ok(draft)
     }
 
-    /// Removes the draft that a killed process left.
-    pub fn remove_abandoned(target: &Path) -> Result<()> {
-        let path = beside(target, SUFFIX);
-        match File::open(&path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
-            Ok(file) if !(Lock::Commit.try_share(&file)? && is_at(&file, &path)) => Err(Error::Locked),
-            _ => remove_if_present(&path),
-        }
+    pub fn file(&self) -> &File {
+        self.file.as_ref().expect("publishing consumes a draft")
     }
 
-    /// Puts it in its target's place, if `is_wanted` still holds once it is on the disk.
-    pub fn publish(self, is_wanted: impl FnOnce() -> Result<()>) -> Result<File> {
-        let file = self.file.try_clone()?;
-        file.sync_all()?;
+    /// Renames it onto its target, if `is_wanted` still holds once it is on the disk. Nothing fails after the rename,
+    /// which is not durable until the caller syncs the folder.
+    pub fn publish(mut self, is_wanted: impl FnOnce() -> Result<()>) -> Result<File> {
+        self.file().sync()?;
         is_wanted()?;
-        fs::rename(&self.path, &self.target)?;
-        // This makes the rename durable. Windows cannot open a folder for it.
-        if let Some(folder) = self.target.parent().filter(|_| cfg!(unix)) {
-            File::open(folder)?.sync_all()?;
+        if !self.file().is_at(&self.path)? {
+            return Err(Error::Moved);
         }
-        Ok(file)
+        self.system.rename(&self.path, &self.target)?;
+        Ok(self.file.take().expect("publishing consumes a draft"))
+    }
+}
+
+fn remove_if_abandoned(system: &dyn System, path: &Path) -> Result<()> {
+    match system.open(path, Mode::Read) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+        Err(error) if error.kind() != ErrorKind::PermissionDenied => Err(error.into()),
+        Ok(file) if !(Lock::Commit.try_share(&file)? && file.is_at(path)?) => Err(Error::Locked),
+        _ => remove_if_present(system, path),
     }
 }
 
 impl Drop for Draft {
     fn drop(&mut self) {
-        if is_at(&self.file, &self.path) {
+        if self.file.as_ref().is_some_and(|file| file.is_at(&self.path).unwrap_or(false)) {
             // The failure that led here is the one to report.
-            let _ = fs::remove_file(&self.path);
+            let _ = self.system.remove(&self.path);
         }
     }
 }
-
-/// Only root may give a file away. Anyone else can at most keep its group.
-#[cfg(unix)]
-fn keep_owner(file: &File, old: &Metadata) {
-    use std::os::unix::fs::{MetadataExt, fchown};
-
-    let _ = fchown(file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(file, None, Some(old.gid())));
-}
-
-#[cfg(not(unix))]
-fn keep_owner(_: &File, _: &Metadata) {}

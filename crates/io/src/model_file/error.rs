@@ -16,6 +16,25 @@ pub enum Error {
     Newer(String),
     #[error("is damaged ({0}). Restore a backup, or train again.")]
     Damaged(String),
+    #[error(
+        "is damaged: the last {0} bytes of its changes cannot be read. Restore a backup, or keep all that came before them with `matinee repair`, or by loading it with `salvage`."
+    )]
+    DamagedLog(u64),
+    #[error(
+        "has been locked by another writer for {0} seconds, with no progress. That process may be paused: resume or end it. Nothing was changed."
+    )]
+    Stalled(u64),
+    #[error(
+        "is on a file system without locks, so it cannot be opened for writing. Move it to a local disk, or use `load` and `save`."
+    )]
+    NoLocks,
+    #[error("could not be used, because too many files are open. Close some, or raise the limit with `ulimit -n`.")]
+    TooManyFiles,
+    /// The change is in the file, but is not known to be durable.
+    #[error(
+        "has the change, but it may not survive a loss of power: {0}. Check the disk. Do not send the change again."
+    )]
+    NotDurable(String),
     #[error("is held open by another writer. Close that one first, open both with `shared`, or only read the model.")]
     Locked,
     #[error("was moved, removed or replaced while it was open. Save this model under another name, or open that one.")]
@@ -35,7 +54,21 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
+        #[cfg(unix)]
+        if matches!(error.raw_os_error(), Some(libc::EMFILE | libc::ENFILE)) {
+            return Self::TooManyFiles;
+        }
         Self::Io(error.to_string())
+    }
+}
+
+impl Error {
+    /// The same failure, where it came after the change was made.
+    pub(super) fn after_change(self) -> Self {
+        Self::NotDurable(match self {
+            Self::Io(cause) => cause,
+            other => format!("it {other}").trim_end_matches('.').into(),
+        })
     }
 }
 

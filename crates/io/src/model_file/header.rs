@@ -3,15 +3,14 @@
 //! It is also an empty, read-only SQLite database with Matinee's marks. Format 1 was SQLite, so that is what makes an
 //! older release ask for an upgrade, and not call the file foreign.
 
-use std::fs::File;
 use std::io;
 
 use super::error::ensure;
-use super::frames::{Position, read_at, write_at};
+use super::frames::{PAGE, Position};
+use super::system::File;
 use super::{Error, Result};
 
 pub(super) const FORMAT: u32 = 2;
-const PAGE: usize = 8192;
 const SQLITE_MARK: &[u8; 16] = b"SQLite format 3\0";
 const APPLICATION_ID: &[u8; 4] = b"Mtne";
 /// Offsets in SQLite's own header.
@@ -19,6 +18,7 @@ const VERSION_AT: usize = 60;
 const APPLICATION_ID_AT: usize = 68;
 /// Our fields lie in the page's free space.
 const FIELDS_AT: u64 = 128;
+const ACKNOWLEDGED_AT: u64 = 176;
 
 /// Where the first frame starts.
 pub(super) const START: Position = Position { offset: PAGE as u64, checksum: 0 };
@@ -26,7 +26,7 @@ pub(super) const START: Position = Position { offset: PAGE as u64, checksum: 0 }
 /// The format of a model that this release can read.
 pub(super) fn format(file: &File) -> Result<u32> {
     let mut start = [0; APPLICATION_ID_AT + 4];
-    if !(read_at(file, 0, &mut start)? && start.starts_with(SQLITE_MARK) && start.ends_with(APPLICATION_ID)) {
+    if !(file.read_at(0, &mut start)? && start.starts_with(SQLITE_MARK) && start.ends_with(APPLICATION_ID)) {
         return Err(Error::NotAModel);
     }
     match u32::from_be(bytemuck::pod_read_unaligned(&start[VERSION_AT..][..4])) {
@@ -59,7 +59,7 @@ impl Header {
         let mut fields = Fields::default();
         let mut try_once = || {
             Ok::<_, Error>(
-                read_at(file, FIELDS_AT, bytemuck::cast_slice_mut(&mut fields))? && fields[5] == checksum(&fields),
+                file.read_at(FIELDS_AT, bytemuck::cast_slice_mut(&mut fields))? && fields[5] == checksum(&fields),
             )
         };
         // A writer that is closing may be halfway through the fields.
@@ -79,8 +79,29 @@ impl Header {
             0,
         ];
         fields[5] = checksum(&fields);
-        write_at(file, FIELDS_AT, bytemuck::cast_slice(&fields))
+        file.write_at(FIELDS_AT, bytemuck::cast_slice(&fields))
     }
+}
+
+/// Where the log is known to be durable up to. `None` if no writer has noted that, or the note cannot be read.
+pub(super) fn acknowledged(file: &File) -> io::Result<Option<u64>> {
+    // A writer may be halfway through it.
+    for _ in 0..2 {
+        let mut fields = [0u64; 2];
+        if file.read_at(ACKNOWLEDGED_AT, bytemuck::cast_slice_mut(&mut fields))? && fields == with_checksum(fields[0]) {
+            return Ok(Some(fields[0]));
+        }
+    }
+    Ok(None)
+}
+
+/// The log must be synced up to `length` already. The note itself needs no sync: an older one is still true.
+pub(super) fn acknowledge(file: &File, length: u64) -> io::Result<()> {
+    file.write_at(ACKNOWLEDGED_AT, bytemuck::cast_slice(&with_checksum(length)))
+}
+
+fn with_checksum(length: u64) -> [u64; 2] {
+    [length, crc32fast::hash(&length.to_le_bytes()).into()]
 }
 
 /// Writes the page without its fields. <https://www.sqlite.org/fileformat.html> has the layout.
@@ -104,7 +125,7 @@ pub(super) fn write_page(file: &File) -> io::Result<()> {
     for (at, bytes) in parts {
         page[at..][..bytes.len()].copy_from_slice(bytes);
     }
-    write_at(file, 0, &page)
+    file.write_at(0, &page)
 }
 
 /// Fills a file that ends at `end` up with zeros, since tools that copy SQLite databases expect whole pages.

@@ -1,6 +1,5 @@
 //! The sections of a file, in the order of their fields. Writing them merges every change into them.
 
-use std::fs::File;
 use std::sync::{Arc, LazyLock};
 
 use matinee_core::Job;
@@ -12,13 +11,14 @@ use matinee_core::snapshot::Snapshot;
 use matinee_core::stats::{Baseline, ItemTotals};
 use matinee_core::store::{Activity, Base};
 
-use super::codec::{Decoder, Encoder};
-use super::error::ensure;
+use super::encoding::codec::{Decoder, Encoder};
+use super::encoding::stored::{Clock, ItemActivity, Total};
+use super::encoding::{blend, catalog, models, records, values};
 use super::frames::Position;
 use super::header::{self, Header};
 use super::sections::{Manifest, SectionWriter, Sections};
-use super::stored::{Clock, ItemActivity, Total};
-use super::{Result, Stored, blend, catalog, log, models, values};
+use super::system::File;
+use super::{Error, Result, Stored, log};
 
 const STEPS: Option<u64> = Some(3);
 
@@ -45,14 +45,27 @@ fn section_of(role: Role) -> &'static str {
     if role == Role::Predictor { "predictor" } else { "ranker" }
 }
 
-/// Fills an empty file. A user who has been left with nothing is not written, not even their id.
-pub(super) fn write(
-    file: &File,
-    stored: &Stored,
-    generation: u64,
-    compacted: Position,
-    job: &Job,
-) -> Result<(Header, Position)> {
+/// A file that has its sections, but not yet its first commit or its header.
+pub(super) struct Unfinished {
+    manifest: u64,
+    log_start: Position,
+    pub first_commit: Vec<u8>,
+}
+
+impl Unfinished {
+    /// Gives the header, and the log's end.
+    pub fn finish(self, file: &File, generation: u64, compacted: Position) -> Result<(Header, Position)> {
+        let end = self.log_start.write(file, &self.first_commit)?;
+        let header = Header { generation, manifest: self.manifest, least_length: end.offset, compacted };
+        header.write(file)?;
+        header::acknowledge(file, end.offset)?;
+        header::pad(file, end)?;
+        Ok((header, end))
+    }
+}
+
+/// Starts an empty file. A user who has been left with nothing is not written, not even their id.
+pub(super) fn write_sections(file: &File, stored: &Stored, job: &Job) -> Result<Unfinished> {
     let Stored { snapshot, options } = stored;
     let store = snapshot.store();
     let users = store.users();
@@ -94,15 +107,16 @@ pub(super) fn write(
     writer.write("event types", |encoder| encoder.optional(store.event_types(), values::put_event_types))?;
     writer.write("blend", |encoder| encoder.optional(snapshot.blend(), blend::put))?;
     for (name, state) in snapshot.signals().states() {
+        job.check()?;
         writer.write(name, |encoder| state.write(encoder))?;
     }
     let (manifest, log_start) = writer.finish()?;
-    let end = log::write(file, log_start, snapshot, &snapshot.records_beyond_base())?;
-    let header = Header { generation, manifest, least_length: end.offset, compacted };
-    header.write(file)?;
-    header::pad(file, end)?;
     job.report("saving", 3, STEPS)?;
-    Ok((header, end))
+    Ok(Unfinished {
+        manifest,
+        log_start,
+        first_commit: records::encode(None, snapshot, &snapshot.records_beyond_base())?,
+    })
 }
 
 /// Fails if it lists anything that only a later release can read.
@@ -110,27 +124,39 @@ pub(super) fn manifest(file: &File, header: Header) -> Result<Manifest<'_>> {
     Manifest::at(file, header.manifest, &VERSIONS)
 }
 
-/// Reads the sections and the log, and gives the log's end.
-pub(super) fn read(file: &File, header: Header, job: &Job) -> Result<(Stored, Position)> {
+/// Reads the sections and the log, and gives the log's end. What was lost goes into `notes`.
+pub(super) fn read(
+    file: &File,
+    header: Header,
+    salvage: bool,
+    notes: &mut Vec<String>,
+    job: &Job,
+) -> Result<(Stored, Position)> {
     let sections = manifest(file, header)?;
     let mut stored = read_sections(&sections, sections.read("tally", values::get_tally)?, job, |base| {
         let activity =
             |it: &mut Decoder| Ok(Activity::new(&it.stored_list::<ItemActivity, _>()?, it.stored::<Clock, _>()?));
         base.activity = Some(sections.read("activity", activity)?);
         base.event_types = sections.read("event types", |it| it.optional(values::get_event_types))?;
-        let blend = sections.read("blend", |decoder| decoder.optional(blend::get))?;
-        Ok(blend.zip(Some(read_states(&sections, base.ids.items.len())?)))
+        match read_blend(&sections, base.ids.items.len()) {
+            Err(Error::Damaged(problem)) if salvage => {
+                notes.push(format!("is damaged ({problem}), so it has lost its blend. Retrain it to get that back."));
+                Ok(None)
+            }
+            blend => blend,
+        }
     })?;
-    let end = log::replay(file, sections.end, &mut stored.snapshot, |_| ())?;
-    ensure(end.offset >= header.least_length, "its last changes are missing or fail their checksums")?;
+    let (end, loss) = log::replay(file, header, sections.end, &mut stored.snapshot, |_| ())?;
+    notes.extend(loss.map(|loss| loss.note(salvage)).transpose()?);
     Ok((stored, end))
 }
 
-fn read_states(sections: &Manifest, items: usize) -> Result<States> {
+fn read_blend(sections: &Manifest, items: usize) -> Result<Option<(Blend, States)>> {
+    let blend = sections.read("blend", |decoder| decoder.optional(blend::get))?;
     let stored = StateSpec::all().filter_map(|(name, spec)| Some((name, spec, sections.version(name).ok()?)));
     let read =
         |(name, spec, version)| Ok((name, sections.read(name, |it| blend::get_state(it, spec, version, items))?));
-    stored.map(read).collect()
+    Ok(blend.zip(Some(stored.map(read).collect::<Result<_>>()?)))
 }
 
 /// Reads the sections that both formats have. `complete` adds those of one format, and gives the blend.

@@ -1,10 +1,12 @@
-//! The writers' locks, on the model file itself. Readers take none.
-//!
-//! Each is a lock on one byte far beyond the data, and belongs to the open file rather than to the process. So closing
-//! another descriptor does not drop it, as it would a POSIX lock. It ends when its process does.
+//! The writers' locks. Each is on one byte far beyond the data, and ends when its process does. Readers take none.
 
-use std::fs::File;
-use std::io;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use matinee_core::random::hash_text;
+
+use super::system::{File, LockRequest, System};
+use super::{Error, Result, paths};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Lock {
@@ -14,96 +16,84 @@ pub(super) enum Lock {
     Commit,
     /// Held by the process that is retraining.
     Training,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Request {
-    TryShared,
-    Try,
-    Wait,
-    Release,
+    /// Held while the frame that starts at this offset may still be rolled back.
+    Unsynced(u64),
+    /// On the folder, for the file whose name has this hash. Shared writers hold it, because they have no lock on a
+    /// new file until they notice it.
+    SharedWriters(u64),
 }
 
 impl Lock {
     /// False if somebody else has it.
-    pub fn try_take(self, file: &File) -> io::Result<bool> {
-        request(file, self.offset(), Request::Try)
+    pub fn try_take(self, file: &File) -> Result<bool> {
+        self.request(file, LockRequest::Take)
     }
 
     /// False if somebody else has it and does not share it.
-    pub fn try_share(self, file: &File) -> io::Result<bool> {
-        request(file, self.offset(), Request::TryShared)
+    pub fn try_share(self, file: &File) -> Result<bool> {
+        self.request(file, LockRequest::Share)
     }
 
-    pub fn wait_for(self, file: &File) -> io::Result<()> {
-        request(file, self.offset(), Request::Wait).map(drop)
+    pub fn is_held_by_another(self, file: &File) -> Result<bool> {
+        Ok(!without_locks(self.request(file, LockRequest::Test))?)
     }
 
     pub fn release(self, file: &File) {
         // This fails only for a lock that is not held.
-        let _ = request(file, self.offset(), Request::Release);
+        let _ = self.request(file, LockRequest::Release);
     }
 
-    fn offset(self) -> u64 {
-        (1 << 62) + 2 * self as u64
+    /// A child process may have a copy of the descriptor for a moment, so closing it is not enough.
+    pub fn release_all(file: &File) {
+        for lock in [Self::Training, Self::Commit, Self::Writer] {
+            lock.release(file);
+        }
+    }
+
+    fn request(self, file: &File, request: LockRequest) -> Result<bool> {
+        let offset = match self {
+            Self::Writer => 1 << 62,
+            Self::Commit => (1 << 62) + 2,
+            Self::Training => (1 << 62) + 4,
+            Self::Unsynced(start) => (1 << 61) + start,
+            Self::SharedWriters(hash) => hash >> 3,
+        };
+        file.lock(offset, request)
+            .map_err(|error| if error.kind() == ErrorKind::Unsupported { Error::NoLocks } else { error.into() })
     }
 }
 
-#[cfg(unix)]
-fn request(file: &File, offset: u64, request: Request) -> io::Result<bool> {
-    use std::os::fd::AsRawFd;
-
-    // SAFETY: `flock` is plain numbers, for which zeros are valid.
-    let mut range: libc::flock = unsafe { std::mem::zeroed() };
-    range.l_type = match request {
-        Request::TryShared => libc::F_RDLCK,
-        Request::Try | Request::Wait => libc::F_WRLCK,
-        Request::Release => libc::F_UNLCK,
-    } as _;
-    range.l_start = offset as _;
-    range.l_len = 1;
-    let command = if request == Request::Wait { libc::F_OFD_SETLKW } else { libc::F_OFD_SETLK };
-    // SAFETY: the descriptor is open, and `range` outlives the call.
-    while unsafe { libc::fcntl(file.as_raw_fd(), command, &raw const range) } != 0 {
-        let error = io::Error::last_os_error();
-        match error.raw_os_error() {
-            Some(libc::EINTR) => {}
-            Some(libc::EAGAIN | libc::EACCES) if request != Request::Wait => return Ok(false),
-            _ => return Err(error),
-        }
-    }
-    Ok(true)
+/// Counts a lock as free where the file system has none. No writer can have the file open there.
+pub(super) fn without_locks(is_free: Result<bool>) -> Result<bool> {
+    if let Err(Error::NoLocks) = is_free { Ok(true) } else { is_free }
 }
 
-#[cfg(windows)]
-fn request(file: &File, offset: u64, request: Request) -> io::Result<bool> {
-    use std::os::windows::io::AsRawHandle;
+/// A hold on [`Lock::SharedWriters`]. It is empty where a folder cannot be opened or locked.
+#[derive(Default)]
+pub(super) struct FolderLock(Option<(File, Lock)>);
 
-    use windows_sys::Win32::Foundation::ERROR_LOCK_VIOLATION;
-    use windows_sys::Win32::Storage::FileSystem::{
-        LOCKFILE_EXCLUSIVE_LOCK, LOCKFILE_FAIL_IMMEDIATELY, LockFileEx, UnlockFileEx,
-    };
-    use windows_sys::Win32::System::IO::OVERLAPPED;
+impl FolderLock {
+    fn open(system: &dyn System, path: &Path) -> Result<Self> {
+        let lock = Lock::SharedWriters(hash_text(&path.file_name().unwrap_or_default().to_string_lossy()));
+        Ok(Self(paths::open_folder(system, path)?.map(|folder| (folder, lock))))
+    }
 
-    let mut range = OVERLAPPED::default();
-    range.Anonymous.Anonymous.Offset = offset as u32;
-    range.Anonymous.Anonymous.OffsetHigh = (offset >> 32) as u32;
-    let flags = match request {
-        Request::TryShared => Some(LOCKFILE_FAIL_IMMEDIATELY),
-        Request::Try => Some(LOCKFILE_EXCLUSIVE_LOCK | LOCKFILE_FAIL_IMMEDIATELY),
-        Request::Wait => Some(LOCKFILE_EXCLUSIVE_LOCK),
-        Request::Release => None,
-    };
-    // SAFETY: the handle is open and synchronous, so `range` outlives the call.
-    let succeeded = unsafe {
-        match flags {
-            Some(flags) => LockFileEx(file.as_raw_handle(), flags, 0, 1, 0, &raw mut range),
-            None => UnlockFileEx(file.as_raw_handle(), 0, 1, 0, &raw mut range),
+    pub fn share(system: &dyn System, path: &Path) -> Result<Self> {
+        let this = Self::open(system, path)?;
+        this.0.as_ref().map(|(folder, lock)| without_locks(lock.try_share(folder))).transpose()?;
+        Ok(this)
+    }
+
+    pub fn refuse_if_shared(system: &dyn System, path: &Path) -> Result<()> {
+        match &Self::open(system, path)?.0 {
+            Some((folder, lock)) if lock.is_held_by_another(folder)? => Err(Error::Locked),
+            _ => Ok(()),
         }
-    };
-    match io::Error::last_os_error() {
-        _ if succeeded != 0 => Ok(true),
-        error if error.raw_os_error() == Some(ERROR_LOCK_VIOLATION as i32) => Ok(false),
-        error => Err(error),
+    }
+}
+
+impl Drop for FolderLock {
+    fn drop(&mut self) {
+        self.0.iter().for_each(|(folder, lock)| lock.release(folder));
     }
 }

@@ -3,9 +3,8 @@
 //! A model is always exactly one file, which is only ever added to or replaced whole. So a copy made at any moment is
 //! valid, and no reader can get in a writer's way.
 
-mod blend;
-mod catalog;
-mod codec;
+mod commit;
+mod compaction;
 mod draft;
 mod error;
 mod format_1;
@@ -14,18 +13,27 @@ mod header;
 mod layout;
 mod lock;
 mod log;
-mod models;
 mod open_file;
 mod paths;
 mod reading;
-mod records;
 mod sections;
-mod stored;
-mod values;
+mod system;
 
-use std::fs::File;
+/// Values and records as bytes.
+mod encoding {
+    pub mod blend;
+    pub mod catalog;
+    pub mod codec;
+    pub mod deltas;
+    pub mod models;
+    pub mod records;
+    pub mod stored;
+    pub mod values;
+}
+
 use std::io::ErrorKind;
 use std::path::Path;
+use std::sync::Arc;
 
 use matinee_core::Job;
 use matinee_core::snapshot::Snapshot;
@@ -34,10 +42,11 @@ use draft::Draft;
 pub use error::{Error, Result};
 use frames::Position;
 use header::Header;
-use lock::Lock;
+use lock::{FolderLock, Lock, without_locks};
 pub use open_file::{Access, ChangeFlags, ModelFile};
 use reading::Cursor;
 pub use reading::{ChangeDetector, LoadedFrom};
+use system::{File, Mode, Os, System};
 
 /// Everything that a file holds.
 #[derive(Debug, Clone)]
@@ -48,63 +57,84 @@ pub struct Stored {
     pub options: String,
 }
 
-/// Reads what is committed, with no lock and without changing the file.
-pub fn load(path: &Path, job: &Job) -> Result<(Stored, LoadedFrom)> {
-    let path = paths::existing(path)?;
-    let (stored, cursor) = reading::read(&File::open(&path)?, &path, job)?;
-    Ok((stored, LoadedFrom { path, cursor }))
+pub struct Loaded {
+    pub stored: Stored,
+    pub from: LoadedFrom,
+    /// What could not be read. Each note follows the file's name.
+    pub notes: Vec<String>,
+}
+
+/// Reads what is committed, with no lock and without changing the file. With `salvage`, damage to the log or to the
+/// blend is only a note.
+pub fn load(path: &Path, salvage: bool, job: &Job) -> Result<Loaded> {
+    load_on(&Os, path, salvage, job)
+}
+
+fn load_on(system: &dyn System, path: &Path, salvage: bool, job: &Job) -> Result<Loaded> {
+    let (path, mut notes) = (paths::existing(system, path)?, Vec::new());
+    let (stored, cursor) = reading::read(&system.open(&path, Mode::Read)?, &path, salvage, &mut notes, job)?;
+    Ok(Loaded { stored, from: LoadedFrom { path, cursor }, notes })
 }
 
 /// Replaces the model at `path` atomically, or creates it. Another program's file, or a newer model, is left untouched.
 ///
 /// If `loaded_from` is of that path, it moves to the new file. Returns whether the old one had changed since it was loaded.
 pub fn save(path: &Path, stored: &Stored, loaded_from: Option<&mut LoadedFrom>, job: &Job) -> Result<bool> {
-    let path = paths::destination(path)?;
+    save_on(&(Arc::new(Os) as _), path, stored, loaded_from, job)
+}
+
+fn save_on(
+    system: &Arc<dyn System>,
+    path: &Path,
+    stored: &Stored,
+    loaded_from: Option<&mut LoadedFrom>,
+    job: &Job,
+) -> Result<bool> {
+    let path = paths::destination(&**system, path)?;
     let loaded_from = loaded_from.filter(|loaded_from| loaded_from.path == path);
-    let old = lock_for_replacing(&path)?;
+    let old = lock_for_replacing(&**system, &path)?;
     let generation = old.as_ref().map_or(Ok(0), generation_to_replace)? + 1;
     let was_changed = match (&loaded_from, &old) {
         (Some(loaded_from), Some(old)) => loaded_from.is_outdated_by(old)?,
         _ => false,
     };
-    let draft = Draft::create(&path)?;
-    let (header, end) = layout::write(&draft.file, stored, generation, Position::default(), job)?;
-    let file = draft.publish(|| Ok(job.check()?))?;
-    Lock::Commit.release(&file);
-    format_1::remove_side_files(&path)?;
+    let draft = Draft::for_rewrite(system, &path)?;
+    let (header, end) =
+        layout::write_sections(draft.file(), stored, job)?.finish(draft.file(), generation, Position::default())?;
+    Lock::Commit.release(&draft.publish(|| Ok(job.check()?))?);
     if let Some(loaded_from) = loaded_from {
         loaded_from.cursor = Cursor::Log(header, end);
     }
-    Ok(was_changed)
+    complete_rename(&**system, &path).map(|()| was_changed)
+}
+
+/// Makes a new file at `path` durable, and removes what an older format left beside it.
+fn complete_rename(system: &dyn System, path: &Path) -> Result<()> {
+    // The old file needs its journal for as long as a loss of power could bring it back.
+    paths::sync_name(system, path).and_then(|()| format_1::remove_side_files(system, path)).map_err(Error::after_change)
 }
 
 /// The file at `path`, if there is one, with writers shut out.
-fn lock_for_replacing(path: &Path) -> Result<Option<File>> {
+fn lock_for_replacing(system: &dyn System, path: &Path) -> Result<Option<File>> {
     format_1::refuse_if_held(path)?;
-    let (file, is_locked) = match File::options().read(true).write(true).open(path) {
+    let (file, is_writable) = match system.open(path, Mode::Write) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
         // A file that may not be written can still be replaced, but it can only take a shared lock.
-        Err(error) if error.kind() == ErrorKind::PermissionDenied => {
-            let file = File::open(path)?;
-            let is_locked = Lock::Writer.try_share(&file)?;
-            (file, is_locked)
-        }
-        file => {
-            let file = file?;
-            let is_locked = Lock::Writer.try_take(&file)?;
-            (file, is_locked)
-        }
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => (system.open(path, Mode::Read)?, false),
+        file => (file?, true),
     };
-    if !(is_locked && paths::is_at(&file, path)) {
+    FolderLock::refuse_if_shared(system, path)?;
+    let is_locked = if is_writable { Lock::Writer.try_take(&file) } else { Lock::Writer.try_share(&file) };
+    if !(without_locks(is_locked)? && file.is_at(path)?) {
         return Err(Error::Locked);
     }
-    if paths::is_mounted_alone(path) { Err(Error::MountedAlone) } else { Ok(Some(file)) }
+    if system.is_mount_point(path) { Err(Error::MountedAlone) } else { Ok(Some(file)) }
 }
 
 /// Fails if the file may not be replaced. A damaged model may.
 fn generation_to_replace(file: &File) -> Result<u64> {
     let read = || {
-        if file.metadata()?.len() == 0 || header::format(file)? == 1 {
+        if file.len()? == 0 || header::format(file)? == 1 {
             return Ok(0);
         }
         let header = Header::read(file)?;

@@ -1,13 +1,13 @@
 //! Reads a file of either format, and remembers how far.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use matinee_core::Job;
 
 use super::frames::Position;
 use super::header::{self, Header};
-use super::paths::{FileStat, beside};
+use super::paths::beside;
+use super::system::{File, FileStat, Os, System};
 use super::{Result, Stored, format_1, layout};
 
 /// How much of a file has been read.
@@ -18,18 +18,29 @@ pub(super) enum Cursor {
     Log(Header, Position),
 }
 
-fn stats_of_format_1(path: &Path) -> [Option<FileStat>; 2] {
-    [FileStat::of(path), FileStat::of(&beside(path, format_1::JOURNAL))]
+/// `None` for a file that is missing or empty.
+fn stat_of(path: &Path) -> Option<FileStat> {
+    Os.stat(path).ok().filter(|stat| stat.length > 0)
 }
 
-/// Reads all that is committed in `file`, which is at `path`.
-pub(super) fn read(file: &File, path: &Path, job: &Job) -> Result<(Stored, Cursor)> {
+fn stats_of_format_1(path: &Path) -> [Option<FileStat>; 2] {
+    [stat_of(path), stat_of(&beside(path, format_1::JOURNAL))]
+}
+
+/// Reads all that is committed in `file`, which is at `path`. What was lost goes into `notes`.
+pub(super) fn read(
+    file: &File,
+    path: &Path,
+    salvage: bool,
+    notes: &mut Vec<String>,
+    job: &Job,
+) -> Result<(Stored, Cursor)> {
     if header::format(file)? == 1 {
         let cursor = Cursor::Format1(stats_of_format_1(path));
         return Ok((format_1::read(path, job)?, cursor));
     }
     let header = Header::read(file)?;
-    layout::read(file, header, job).map(|(stored, end)| (stored, Cursor::Log(header, end)))
+    layout::read(file, header, salvage, notes, job).map(|(stored, end)| (stored, Cursor::Log(header, end)))
 }
 
 impl Cursor {
@@ -67,13 +78,13 @@ impl ChangeDetector {
     pub(super) fn of(path: &Path, with_journal: bool) -> Self {
         let journal = with_journal.then(|| beside(&path.canonicalize().unwrap_or(path.into()), format_1::JOURNAL));
         let with_stat = |path: PathBuf| {
-            let stat = FileStat::of(&path);
+            let stat = stat_of(&path);
             (path, stat)
         };
         Self { stats: [path.into()].into_iter().chain(journal).map(with_stat).collect() }
     }
 
     pub fn has_changed(&self) -> bool {
-        self.stats.iter().any(|(path, stat)| FileStat::of(path) != *stat)
+        self.stats.iter().any(|(path, stat)| stat_of(path) != *stat)
     }
 }

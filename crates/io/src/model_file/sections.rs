@@ -3,11 +3,10 @@
 //! A section can be added or changed without a new format. A release that does not know it refuses the file, and so
 //! never reads a part of a model.
 
-use std::fs::File;
-
-use super::codec::{Decoder, Encoder};
+use super::encoding::codec::{Decoder, Encoder};
 use super::error::ensure;
 use super::frames::Position;
+use super::system::File;
 use super::{Error, Result, header};
 
 /// Each section that this release knows, with its latest version.

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use matinee_core::Job;
 use matinee_core::data::Notes;
-use matinee_io::model_file::{self, Access, ChangeDetector, Error, LoadedFrom, ModelFile, Stored};
+use matinee_io::model_file::{self, Access, ChangeDetector, Error, Loaded, LoadedFrom, ModelFile, Stored};
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
@@ -19,14 +19,21 @@ fn failure(path: &str, error: Error) -> Failure {
     let code = match error {
         Error::Core(error) => return error.into(),
         Error::NotFound | Error::NoFolder => Code::FileNotFound,
-        Error::NotAFile | Error::NotAModel | Error::NotReplaceable | Error::Newer(_) | Error::Damaged(_) => {
-            Code::BadModel
-        }
-        Error::Locked => Code::ModelLocked,
-        Error::MountedAlone => Code::Unsupported,
-        Error::Moved | Error::Io(_) => Code::Io,
+        Error::NotAFile
+        | Error::NotAModel
+        | Error::NotReplaceable
+        | Error::Newer(_)
+        | Error::Damaged(_)
+        | Error::DamagedLog(_) => Code::BadModel,
+        Error::Locked | Error::Stalled(_) => Code::ModelLocked,
+        Error::MountedAlone | Error::NoLocks => Code::Unsupported,
+        Error::Moved | Error::Io(_) | Error::TooManyFiles | Error::NotDurable(_) => Code::Io,
     };
     Failure::new(code, format!("{path} {error}")).in_file(path)
+}
+
+fn with_name(path: &str, notes: Vec<String>) -> Vec<String> {
+    notes.into_iter().map(|note| format!("{path} {note}")).collect()
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -39,39 +46,44 @@ pub struct LoadedFromHandle {
     loaded_from: Arc<Mutex<LoadedFrom>>,
 }
 
-/// The snapshot, its options, and what the file held.
+/// The snapshot, its options, what the file held, and notes on what could not be read.
 #[napi(catch_unwind)]
 pub fn load_model(
     job: &JobHandle,
     path: String,
-) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, String, LoadedFromHandle)>> {
-    let work = move |job: &_| model_file::load(Path::new(&path), job).map_err(|error| failure(&path, error));
-    job.spawn_then(work, |env, (Stored { snapshot, options }, loaded_from)| {
-        (
-            SnapshotHandle::new(env, snapshot),
-            options,
-            LoadedFromHandle { loaded_from: Arc::new(Mutex::new(loaded_from)) },
-        )
+    salvage: bool,
+) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, String, LoadedFromHandle, Vec<String>)>> {
+    let work = move |job: &_| {
+        let loaded = model_file::load(Path::new(&path), salvage, job).map_err(|error| failure(&path, error))?;
+        Ok(Loaded { notes: with_name(&path, loaded.notes), ..loaded })
+    };
+    job.spawn_then(work, |env, Loaded { stored, from, notes }| {
+        let loaded_from = LoadedFromHandle { loaded_from: Arc::new(Mutex::new(from)) };
+        (SnapshotHandle::new(env, stored.snapshot), stored.options, loaded_from, notes)
     })
 }
 
 string_enum!(AccessName = Access { Exclusive, Shared, Follow });
 
-/// The snapshot, its options and the open file.
+/// The snapshot, its options, the open file, and notes on what could not be read.
 #[napi(catch_unwind)]
 pub fn open_model(
     job: &JobHandle,
     path: String,
     access: AccessName,
-) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, String, FileHandle)>> {
+) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, String, FileHandle, Vec<String>)>> {
     let access = Access::from(access);
     let work = move |job: &_| {
         let mut file = ModelFile::open(Path::new(&path), access, job).map_err(|error| failure(&path, error))?;
-        let (stored, _) = file.take_state();
-        Ok((stored, FileHandle { path: path.into(), file: Arc::new(Mutex::new(Some(file))), detector: Arc::default() }))
+        let ((stored, _), notes) = (file.take_state(), with_name(&path, file.take_notes()));
+        Ok((
+            stored,
+            FileHandle { path: path.into(), file: Arc::new(Mutex::new(Some(file))), detector: Arc::default() },
+            notes,
+        ))
     };
-    job.spawn_then(work, |env, (Stored { snapshot, options }, file)| {
-        (SnapshotHandle::new(env, snapshot), options, file)
+    job.spawn_then(work, |env, (Stored { snapshot, options }, file, notes)| {
+        (SnapshotHandle::new(env, snapshot), options, file, notes)
     })
 }
 
@@ -89,7 +101,7 @@ pub fn save_model(
     let (stored, held, loaded_from) =
         (Stored { snapshot: handle.get()?.clone(), options }, held.cloned(), loaded_from.cloned());
     job.spawn(move |job| {
-        if held.map(|held| held.with(|file| Ok(file.is_at(Path::new(&path))))).transpose()? == Some(true) {
+        if held.map(|held| held.with(|file| file.is_at(Path::new(&path)))).transpose()? == Some(true) {
             return Ok(false);
         }
         let mut loaded_from = loaded_from.as_ref().map(|handle| lock(&handle.loaded_from));
@@ -124,13 +136,20 @@ impl FileHandle {
         let work = move |job: &_| {
             this.with(|file| {
                 let mut notes = Notes::default();
-                let is_done = act(file, &mut notes, job)?;
+                // The model has changed then, so JavaScript must move on to it before it reports the failure.
+                let (is_done, not_durable) = match act(file, &mut notes, job) {
+                    Err(error @ Error::NotDurable(_)) => (true, Some(failure(&this.path, error).message)),
+                    is_done => (is_done?, None),
+                };
+                let damage = with_name(&this.path, file.take_notes());
                 let (Stored { snapshot, options }, flags) = file.take_state();
                 Ok((
                     snapshot,
                     UpdateResult {
                         options: flags.is_rebuilt.then_some(options),
                         is_done,
+                        not_durable,
+                        damage,
                         ..UpdateResult::new(flags, notes)
                     },
                 ))
@@ -196,10 +215,11 @@ impl FileHandle {
     #[napi(catch_unwind)]
     pub fn end_training(&self, job: &JobHandle) -> napi::Result<PromiseRaw<'static, ()>> {
         let file = self.file.clone();
-        job.spawn(move |_| {
+        let work = move |_: &_| {
             lock(&file).iter_mut().for_each(ModelFile::end_training);
             Ok(())
-        })
+        };
+        job.spawn_in(PoolKind::Changes, work, |_, ()| ())
     }
 
     #[napi(catch_unwind)]

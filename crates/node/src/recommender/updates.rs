@@ -145,12 +145,25 @@ pub struct UpdateResult {
     pub notes: Vec<String>,
     /// Whether the call did what it was asked, where it may decline.
     pub is_done: bool,
+    /// Why the change, which was made, may not survive a loss of power.
+    pub not_durable: Option<String>,
+    /// What could not be read in the file.
+    pub damage: Vec<String>,
 }
 
 impl UpdateResult {
     pub fn new(ChangeFlags { has_new_catalog, is_rebuilt, is_reloaded }: ChangeFlags, notes: Notes) -> Self {
         let notes = notes.into_sentences().collect();
-        Self { has_new_catalog, is_rebuilt, is_reloaded, options: None, notes, is_done: true }
+        Self {
+            has_new_catalog,
+            is_rebuilt,
+            is_reloaded,
+            options: None,
+            notes,
+            is_done: true,
+            not_durable: None,
+            damage: Vec::new(),
+        }
     }
 
     pub fn with_handle(env: Env, (snapshot, result): (Snapshot, Self)) -> (SnapshotHandle, Self) {

@@ -1,5 +1,6 @@
 //! What each user has rated or seen, and when.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -30,6 +31,9 @@ pub struct UserHistory<'a> {
     pub stamped: &'a [bool],
     pub log: &'a [Event],
 }
+
+/// A user's changed pairs, by item. A removed one is `None`.
+pub type ChangedPairs = BTreeMap<u32, Option<OwnedPair>>;
 
 impl History {
     pub fn of(ratings: &Ratings) -> Self {
@@ -165,6 +169,14 @@ impl<'a> UserHistory<'a> {
         let cell = self.cell(self.row.columns.binary_search(&item).ok()?);
         let rest = &self.log[self.log.partition_point(|event| event.item < item)..];
         Some(Pair { item, cell, log: &rest[..rest.partition_point(|event| event.item == item)] })
+    }
+
+    pub fn with_changes(self, changed: &ChangedPairs) -> History {
+        let mut pairs: Vec<_> = self.pairs().filter(|pair| !changed.contains_key(&pair.item)).collect();
+        pairs.extend(changed.values().flatten().map(OwnedPair::pair));
+        // A stable sort merges the two ascending runs in linear time.
+        pairs.sort_by_key(|pair| pair.item);
+        History::of_one(pairs.into_iter())
     }
 
     /// Calls `visit` with each event and its pair's place in the row. This is quicker than going through the pairs.

@@ -1,15 +1,16 @@
 //! Format 1 is a SQLite database, perhaps with a write-ahead log and a lock file beside it.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{File, TryLockError};
 use std::path::Path;
 use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags, params};
 
-use crate::model_file::codec::Decoder;
+use crate::model_file::encoding::codec::Decoder;
 use crate::model_file::error::ensure;
 use crate::model_file::paths::{beside, remove_if_present};
 use crate::model_file::sections::Sections;
+use crate::model_file::system::System;
 use crate::model_file::{Error, Result};
 
 const TABLES: [&str; 2] = [
@@ -111,9 +112,9 @@ pub fn refuse_if_held(path: &Path) -> Result<()> {
 }
 
 /// Removes what a file of format 1 left beside `path`. Its journal may hold a user who is to be forgotten.
-pub fn remove_side_files(path: &Path) -> Result<()> {
+pub fn remove_side_files(system: &dyn System, path: &Path) -> Result<()> {
     for harmless in ["-shm", LOCK] {
-        let _ = fs::remove_file(beside(path, harmless));
+        let _ = system.remove(&beside(path, harmless));
     }
-    remove_if_present(&beside(path, JOURNAL))
+    remove_if_present(system, &beside(path, JOURNAL))
 }

@@ -11,11 +11,12 @@ use matinee_core::snapshot::{Record, Snapshot};
 use matinee_core::store::Record as StoreRecord;
 use rusqlite::Connection;
 
-use super::codec::Decoder;
+use super::encoding::codec::Decoder;
+use super::encoding::stored::Total;
+use super::encoding::values;
 use super::error::ensure;
 use super::sections::Sections;
-use super::stored::Total;
-use super::{Result, Stored, layout, values};
+use super::{Result, Stored, layout};
 pub(super) use database::{JOURNAL, refuse_if_held, remove_side_files};
 use database::{checksum, with_database};
 

@@ -5,21 +5,21 @@ use bytemuck::Pod;
 use matinee_core::data::{Ids, Range};
 use matinee_core::simd::Factors;
 
-use super::error::ensure;
-use super::{Error, Result};
+use crate::model_file::error::ensure;
+use crate::model_file::{Error, Result};
 
 #[cfg(target_endian = "big")]
 compile_error!("The model file is little-endian, and arrays are copied as they lie in memory.");
 
 /// The size of every part of a section but its last.
-pub(super) const PART: usize = 1 << 20;
+pub(crate) const PART: usize = 1 << 20;
 
 type Sink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 type Refill<'a> = Box<dyn FnMut(&mut Vec<u8>) -> Result<()> + 'a>;
 
 /// Collects bytes, and hands each full part to its sink. A sink's failure is kept for [`Self::finish`].
 #[derive(Default)]
-pub(super) struct Encoder<'a> {
+pub(crate) struct Encoder<'a> {
     bytes: Vec<u8>,
     sink: Option<Sink<'a>>,
     failure: Option<Error>,
@@ -100,7 +100,7 @@ impl<'a> Encoder<'a> {
 }
 
 /// Reads values from parts. It knows how many bytes are left, so no length can cause a huge allocation.
-pub(super) struct Decoder<'a> {
+pub(crate) struct Decoder<'a> {
     part: Vec<u8>,
     at: usize,
     left: usize,

@@ -1,29 +1,36 @@
 //! Change records as bytes. A new layout for a record takes a new kind.
 //!
-//! A commit is a list of rows. Each has a kind and a key, and holds the new state of one user, one item or one other part.
+//! A commit is a list of rows. Each has a kind and a key, and holds the new state of one part, or what changed in it.
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
 use matinee_core::data::Side;
-use matinee_core::snapshot::{Record, Snapshot};
+use matinee_core::snapshot::{Metadata, Record, Snapshot};
 use matinee_core::stats::ItemTotals;
 use matinee_core::store::Record as StoreRecord;
 
 use super::codec::{Decoder, Encoder};
-use super::error::ensure;
+use super::deltas::PendingUsers;
 use super::stored::{Clock, ItemActivity, Total};
-use super::{Error, Result, catalog, values};
+use super::{catalog, deltas, values};
+use crate::model_file::error::ensure;
+use crate::model_file::{Error, Result};
 
 const NEW_ITEM: &str = "new item";
-const USER: &str = "user";
 const ITEM: &str = "item";
-const TOTALS: &str = "totals";
 const EVENT_TYPES: &str = "event types";
 const NEW_ENTRY: &str = "new entry";
 const NEW_ATTRIBUTE: &str = "new attribute";
 const ENTRY: &str = "entry";
-const LEDGER: &str = "ledger";
+const PAIRS: &str = "pairs";
+const TOTALS_CHANGE: &str = "totals change";
+const METADATA_CHANGE: &str = "ledger change";
+/// Only a file's first commit has this.
+const METADATA: &str = "ledger";
+/// Earlier releases wrote these.
+const USER: &str = "user";
+const TOTALS: &str = "totals";
 
 /// What a row is about.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -40,8 +47,8 @@ enum Part {
     Metadata,
 }
 
-/// Writes the rows that hold what `records` changed, as `snapshot` has it after them.
-pub(super) fn put(encoder: &mut Encoder, snapshot: &Snapshot, records: &[Record]) {
+/// The commit of `records`, which led from `before` to `snapshot`. A file's first commit has no `before`.
+pub(crate) fn encode(before: Option<&Snapshot>, snapshot: &Snapshot, records: &[Record]) -> Result<Vec<u8>> {
     const IS_THERE: &str = "what a record names is in its snapshot";
     let catalog = snapshot.store().catalog();
     let index = |side: Side, id: &str| snapshot.store().index(side, id).expect(IS_THERE);
@@ -65,28 +72,39 @@ pub(super) fn put(encoder: &mut Encoder, snapshot: &Snapshot, records: &[Record]
     let mut parts: Vec<Part> = records.iter().map(part).filter(|&part| seen.insert(part)).collect();
     // Any other row may name a new item.
     parts.sort_by_key(|part| !matches!(part, Part::NewItem(_)));
-    encoder.list(parts.into_iter(), |encoder, part| put_part(encoder, snapshot, part));
+    let mut encoder = Encoder::default();
+    encoder.list(parts.into_iter(), |encoder, part| put_part(encoder, before, snapshot, part));
+    encoder.finish()
 }
 
-fn put_part(encoder: &mut Encoder, snapshot: &Snapshot, part: Part) {
+/// Adds the rows of a `later` commit to `commit`.
+pub(crate) fn concatenate(commit: &mut Vec<u8>, later: &[u8]) {
+    let count = |bytes: &[u8]| bytemuck::pod_read_unaligned::<u64>(&bytes[..8]);
+    let rows = count(commit) + count(later);
+    commit[..8].copy_from_slice(&rows.to_le_bytes());
+    commit.extend_from_slice(&later[8..]);
+}
+
+fn put_part(encoder: &mut Encoder, before: Option<&Snapshot>, snapshot: &Snapshot, part: Part) {
+    let old = || before.expect("a first commit has only items and metadata");
     let store = snapshot.store();
     let (kind, key) = match part {
         Part::NewItem(item) => (NEW_ITEM, store.id(Side::Items, item)),
-        Part::User(user) => (USER, store.id(Side::Users, user)),
+        Part::User(user) => (PAIRS, store.id(Side::Users, user)),
         Part::Item(item) => (ITEM, store.id(Side::Items, item)),
-        Part::Totals => (TOTALS, ""),
+        Part::Totals => (TOTALS_CHANGE, ""),
         Part::EventTypes => (EVENT_TYPES, ""),
         Part::NewEntry(position) => (NEW_ENTRY, store.catalog().ids.get(position)),
         Part::NewAttribute(place) => (NEW_ATTRIBUTE, store.catalog().attribute_names()[place].name.as_str()),
         Part::Entry(position) => (ENTRY, store.catalog().ids.get(position)),
-        Part::Metadata => (LEDGER, ""),
+        Part::Metadata => (if before.is_some() { METADATA_CHANGE } else { METADATA }, ""),
     };
     encoder.text(kind);
     encoder.text(key);
     match part {
         Part::NewItem(item) => encoder.number(item),
         Part::User(user) => {
-            values::put_history(encoder, &std::iter::once(store.history(user)));
+            deltas::put_pairs(encoder, old().store().history_by_id(key), store.history(user));
             encoder.optional(snapshot.models().solved(Side::Users, user), values::put_vectors);
         }
         Part::Item(item) => {
@@ -94,23 +112,35 @@ fn put_part(encoder: &mut Encoder, snapshot: &Snapshot, part: Part) {
             encoder.stored::<ItemActivity>(store.activity().get(item));
             encoder.optional(snapshot.models().solved(Side::Items, item), values::put_vectors);
         }
-        Part::Totals => {
-            values::put_tally(encoder, store.tally());
-            encoder.stored::<Clock>(*store.activity().clock());
-        }
+        Part::Totals => deltas::put_totals(encoder, old().store(), store),
         Part::EventTypes => {
             values::put_event_types(encoder, store.event_types().expect("only typed events bring new types"));
         }
         Part::NewEntry(_) | Part::NewAttribute(_) => {}
         Part::Entry(position) => catalog::put_entry(encoder, store.catalog(), position),
-        Part::Metadata => values::put_metadata(encoder, snapshot.metadata()),
+        Part::Metadata => {
+            deltas::put_metadata(encoder, before.map_or(&Metadata::default(), Snapshot::metadata), snapshot.metadata());
+        }
     }
 }
 
-/// Decodes each row of a commit, checks that it fits what came before it, and applies its records.
-pub(super) fn apply(decoder: &mut Decoder, snapshot: &mut Snapshot, mut on_record: impl FnMut(&Record)) -> Result<()> {
+/// Decodes each row of a commit, checks that it fits what came before it, and applies it or adds it to `users`.
+pub(crate) fn apply(
+    decoder: &mut Decoder,
+    snapshot: &mut Snapshot,
+    users: &mut PendingUsers,
+    mut on_record: impl FnMut(&Record),
+) -> Result<()> {
     for _ in 0..decoder.number::<u64>()? {
-        for record in decode(snapshot, &decoder.text()?, decoder.text()?, decoder)? {
+        let (kind, key) = (decoder.text()?, decoder.text()?);
+        if kind == PAIRS {
+            users.read(decoder, snapshot.store(), key)?;
+            continue;
+        }
+        if kind == USER {
+            users.apply(snapshot);
+        }
+        for record in decode(snapshot, &kind, key, decoder)? {
             snapshot.apply(&record);
             on_record(&record);
         }
@@ -149,7 +179,11 @@ fn decode(snapshot: &Snapshot, kind: &str, key: String, decoder: &mut Decoder) -
         ENTRY => {
             (vec![StoreRecord::Entry { item: catalog::get_entry(decoder, &key)?.map(Arc::new), id: key.clone() }], None)
         }
-        LEDGER => return Ok(vec![Record::Metadata(Arc::new(values::get_metadata(decoder)?))]),
+        TOTALS_CHANGE => (deltas::get_totals(decoder, store)?, None),
+        METADATA_CHANGE => {
+            return Ok(vec![Record::Metadata(Arc::new(deltas::get_metadata(decoder, snapshot.metadata())?))]);
+        }
+        METADATA => return Ok(vec![Record::Metadata(Arc::new(values::get_metadata(decoder)?))]),
         _ => return Err(Error::Newer(format!("changes of the kind {kind:?}"))),
     };
     let vectors = side.map(|_| decoder.optional(values::get_vectors)).transpose()?.flatten();

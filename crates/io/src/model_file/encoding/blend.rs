@@ -8,18 +8,19 @@ use matinee_core::signals::{Feature, State, StateReader, StateSpec, StateWriter}
 use matinee_core::simd::Factors;
 
 use super::codec::{Decoder, Encoder};
-use super::error::ensure;
 use super::stored::HeldOut;
-use super::{Error, Result, values};
+use super::values;
+use crate::model_file::error::ensure;
+use crate::model_file::{Error, Result};
 
-pub(super) fn put(encoder: &mut Encoder, blend: &Blend) {
+pub(crate) fn put(encoder: &mut Encoder, blend: &Blend) {
     encoder.optional(blend.next.as_ref(), put_mix);
     encoder.optional(blend.overall.as_ref(), put_mix);
     encoder.optional(blend.new_items.as_ref(), put_mix);
     encoder.optional(blend.held_out, Encoder::stored::<HeldOut>);
 }
 
-pub(super) fn get(decoder: &mut Decoder) -> Result<Blend> {
+pub(crate) fn get(decoder: &mut Decoder) -> Result<Blend> {
     Ok(Blend {
         next: decoder.optional(get_mix)?,
         overall: decoder.optional(get_mix)?,
@@ -81,7 +82,7 @@ impl StateReader for Reader<'_, '_> {
     }
 }
 
-pub(super) fn get_state(decoder: &mut Decoder, spec: StateSpec, version: u32, items: usize) -> Result<Arc<dyn State>> {
+pub(crate) fn get_state(decoder: &mut Decoder, spec: StateSpec, version: u32, items: usize) -> Result<Arc<dyn State>> {
     let mut reader = Reader(decoder, None);
     let state = (spec.read)(&mut reader, version, items);
     state.ok_or_else(|| reader.1.unwrap_or(Error::Damaged("a signal's state does not fit its ids".into())))

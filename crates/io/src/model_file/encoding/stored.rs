@@ -9,7 +9,7 @@ macro_rules! stored {
     ($($module:ident::$name:ident { $($field:ident: $type:ty),+ })+) => {$(
         #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
         #[repr(C)]
-        pub(super) struct $name { $($field: $type),+ }
+        pub(crate) struct $name { $($field: $type),+ }
 
         impl From<$module::$name> for $name {
             fn from($module::$name { $($field),+ }: $module::$name) -> Self {

@@ -3,18 +3,18 @@
 use matinee_core::data::{Attribute, Catalog, Item};
 
 use super::codec::{Decoder, Encoder};
-use super::error::ensure;
-use super::{Error, Result};
+use crate::model_file::error::ensure;
+use crate::model_file::{Error, Result};
 
 /// Version 1 has only each item's id, title and genres.
-pub(super) const VERSION: u32 = 2;
+pub(crate) const VERSION: u32 = 2;
 
 const TEXT: u8 = 1;
 const NUMBER: u8 = 2;
 const FLAG: u8 = 3;
 const LIST: u8 = 4;
 
-pub(super) fn put(encoder: &mut Encoder, catalog: &Catalog) {
+pub(crate) fn put(encoder: &mut Encoder, catalog: &Catalog) {
     encoder.list(catalog.attribute_names().iter(), |encoder, known| encoder.text(&known.name));
     encoder.list(0..catalog.ids.len(), |encoder, position| {
         encoder.text(catalog.ids.get(position));
@@ -22,7 +22,7 @@ pub(super) fn put(encoder: &mut Encoder, catalog: &Catalog) {
     });
 }
 
-pub(super) fn get(decoder: &mut Decoder, version: u32) -> Result<Catalog> {
+pub(crate) fn get(decoder: &mut Decoder, version: u32) -> Result<Catalog> {
     let mut catalog = Catalog::default();
     for name in if version < 2 { Vec::new() } else { decoder.list(Decoder::text)? } {
         catalog.name_attribute(&name);
@@ -37,7 +37,7 @@ pub(super) fn get(decoder: &mut Decoder, version: u32) -> Result<Catalog> {
 }
 
 /// Nothing but a flag is written of an item that was removed.
-pub(super) fn put_entry(encoder: &mut Encoder, catalog: &Catalog, position: u32) {
+pub(crate) fn put_entry(encoder: &mut Encoder, catalog: &Catalog, position: u32) {
     encoder.optional(catalog.entry(position), |encoder, entry| {
         encoder.text(&entry.title);
         encoder.list(entry.genres.iter(), |encoder, &genre| encoder.text(catalog.genres.get(genre)));
@@ -49,7 +49,7 @@ pub(super) fn put_entry(encoder: &mut Encoder, catalog: &Catalog, position: u32)
     });
 }
 
-pub(super) fn get_entry(decoder: &mut Decoder, id: &str) -> Result<Option<Item>> {
+pub(crate) fn get_entry(decoder: &mut Decoder, id: &str) -> Result<Option<Item>> {
     decoder.optional(|decoder| {
         let names = get_names(decoder, id)?;
         Ok(Item {

@@ -7,14 +7,14 @@ use matinee_core::models::{Role, Roles, Vectors};
 use matinee_core::snapshot::Metadata;
 
 use super::codec::{Decoder, Encoder};
-use super::error::ensure;
 use super::stored::{Event, TrainingTime};
-use super::{Error, Result};
+use crate::model_file::error::ensure;
+use crate::model_file::{Error, Result};
 
 /// Version 1 lacks the stamps and the log.
-pub(super) const HISTORY_VERSION: u32 = 2;
+pub(crate) const HISTORY_VERSION: u32 = 2;
 
-pub(super) fn put_rows<'a>(encoder: &mut Encoder, rows: &(impl ExactSizeIterator<Item = Row<'a>> + Clone)) {
+pub(crate) fn put_rows<'a>(encoder: &mut Encoder, rows: &(impl ExactSizeIterator<Item = Row<'a>> + Clone)) {
     let entries = rows.clone().map(Row::len).sum();
     encoder.list(rows.clone(), |encoder, row| encoder.number(row.len() as u32));
     encoder.length(entries);
@@ -24,7 +24,7 @@ pub(super) fn put_rows<'a>(encoder: &mut Encoder, rows: &(impl ExactSizeIterator
 }
 
 /// The rows may not be read until they are known to [fit](SparseRows::fits).
-pub(super) fn get_rows(decoder: &mut Decoder) -> Result<SparseRows> {
+pub(crate) fn get_rows(decoder: &mut Decoder) -> Result<SparseRows> {
     let starts = [0].into_iter().chain(get_ends(decoder)?).collect();
     Ok(SparseRows { starts, columns: decoder.numbers()?, values: decoder.numbers()? })
 }
@@ -39,7 +39,7 @@ fn get_ends(decoder: &mut Decoder) -> Result<Vec<usize>> {
 }
 
 /// Writes users' histories column by column. A column that no user has is an empty list.
-pub(super) fn put_history<'a>(encoder: &mut Encoder, users: &(impl ExactSizeIterator<Item = UserHistory<'a>> + Clone)) {
+pub(crate) fn put_history<'a>(encoder: &mut Encoder, users: &(impl ExactSizeIterator<Item = UserHistory<'a>> + Clone)) {
     put_rows(encoder, &users.clone().map(|user| user.row));
     let pairs = users.clone().map(|user| user.row.len()).sum();
     let is_timed = users.clone().any(|user| !user.times.is_empty());
@@ -61,7 +61,7 @@ pub(super) fn put_history<'a>(encoder: &mut Encoder, users: &(impl ExactSizeIter
 }
 
 /// Reads the rows of `users` users, which may name `items` items.
-pub(super) fn get_history(decoder: &mut Decoder, version: u32, users: usize, items: usize) -> Result<History> {
+pub(crate) fn get_history(decoder: &mut Decoder, version: u32, users: usize, items: usize) -> Result<History> {
     let mut history = History { rows: get_rows(decoder)?, times: Arc::new(decoder.numbers()?), ..History::default() };
     if version >= 2 {
         history.stamped = decoder.numbers::<u8>()?.iter().map(|&flag| flag != 0).collect();
@@ -71,26 +71,30 @@ pub(super) fn get_history(decoder: &mut Decoder, version: u32, users: usize, ite
     checked(history, users, items)
 }
 
-pub(super) fn checked(history: History, users: usize, items: usize) -> Result<History> {
+pub(crate) fn checked(history: History, users: usize, items: usize) -> Result<History> {
     let History { rows, times, stamped, log, log_ends } = &history;
     let fits = rows.fits(users, items)
         && [times.len(), stamped.len()].iter().all(|length| [0, rows.columns.len()].contains(length))
-        && log.iter().all(|event| event.tag.event_type <= u8::MAX.into())
+        && log.iter().all(has_valid_type)
         && log_ends.last().copied().unwrap_or(0) == log.len();
     ensure(fits, "its ratings do not fit its ids").map(|()| history)
 }
 
-pub(super) fn put_vectors(encoder: &mut Encoder, vectors: &Vectors) {
+pub(crate) fn has_valid_type(event: &matinee_core::data::Event) -> bool {
+    event.tag.event_type <= u16::MAX.into()
+}
+
+pub(crate) fn put_vectors(encoder: &mut Encoder, vectors: &Vectors) {
     for role in [Role::Predictor, Role::Ranker] {
         encoder.optional(vectors.get(role), |encoder, vector| encoder.numbers(vector));
     }
 }
 
-pub(super) fn get_vectors(decoder: &mut Decoder) -> Result<Vectors> {
+pub(crate) fn get_vectors(decoder: &mut Decoder) -> Result<Vectors> {
     Roles::try_from_fn(|_| decoder.optional(Decoder::numbers))
 }
 
-pub(super) fn put_tally(encoder: &mut Encoder, tally: &Tally) {
+pub(crate) fn put_tally(encoder: &mut Encoder, tally: &Tally) {
     encoder.number(tally.rated);
     encoder.number(tally.sum);
     encoder.optional(tally.range, Encoder::range);
@@ -105,7 +109,7 @@ pub(super) fn put_tally(encoder: &mut Encoder, tally: &Tally) {
     });
 }
 
-pub(super) fn get_tally(decoder: &mut Decoder) -> Result<Tally> {
+pub(crate) fn get_tally(decoder: &mut Decoder) -> Result<Tally> {
     Ok(Tally {
         rated: decoder.number()?,
         sum: decoder.number()?,
@@ -116,7 +120,7 @@ pub(super) fn get_tally(decoder: &mut Decoder) -> Result<Tally> {
     })
 }
 
-pub(super) fn put_event_types(encoder: &mut Encoder, types: &EventTypes) {
+pub(crate) fn put_event_types(encoder: &mut Encoder, types: &EventTypes) {
     encoder.list(types.weights().stated.iter(), |encoder, (name, weight)| {
         encoder.text(name);
         encoder.number(*weight);
@@ -128,7 +132,7 @@ pub(super) fn put_event_types(encoder: &mut Encoder, types: &EventTypes) {
     });
 }
 
-pub(super) fn get_event_types(decoder: &mut Decoder) -> Result<Arc<EventTypes>> {
+pub(crate) fn get_event_types(decoder: &mut Decoder) -> Result<Arc<EventTypes>> {
     let mut types = EventTypes::new(EventWeights { stated: decoder.list(|it| Ok((it.text()?, it.number()?)))? });
     for event_type in decoder.list(|it| Ok(EventType { name: it.text()?, weight: it.number()?, undoes: it.flag()? }))? {
         types.add(event_type).map_err(|_| Error::Damaged("it has too many types of event".into()))?;
@@ -136,7 +140,7 @@ pub(super) fn get_event_types(decoder: &mut Decoder) -> Result<Arc<EventTypes>> 
     Ok(Arc::new(types))
 }
 
-pub(super) fn put_metadata(encoder: &mut Encoder, metadata: &Metadata) {
+pub(crate) fn put_metadata(encoder: &mut Encoder, metadata: &Metadata) {
     encoder.optional(metadata.training, Encoder::stored::<TrainingTime>);
     encoder.number(metadata.changes);
     encoder.list(metadata.positions.iter(), |encoder, (name, position)| {
@@ -146,7 +150,7 @@ pub(super) fn put_metadata(encoder: &mut Encoder, metadata: &Metadata) {
     encoder.flag(metadata.has_catalog);
 }
 
-pub(super) fn get_metadata(decoder: &mut Decoder) -> Result<Metadata> {
+pub(crate) fn get_metadata(decoder: &mut Decoder) -> Result<Metadata> {
     Ok(Metadata {
         training: decoder.optional(Decoder::stored::<TrainingTime, _>)?,
         changes: decoder.number()?,

@@ -5,15 +5,15 @@ use matinee_core::data::{Side, Sides, Weighting};
 use matinee_core::simd::Factors;
 
 use super::codec::{Decoder, Encoder};
-use super::error::ensure;
-use super::{Error, Result};
+use crate::model_file::error::ensure;
+use crate::model_file::{Error, Result};
 
 const SPARK: u8 = 1;
 const BAYESIAN: u8 = 2;
 const IALS: u8 = 3;
 const SIDES: [Side; 2] = [Side::Users, Side::Items];
 
-pub(super) fn put(encoder: &mut Encoder, model: &FactorModel) {
+pub(crate) fn put(encoder: &mut Encoder, model: &FactorModel) {
     for side in SIDES {
         encoder.list(model.vectors[side].known.iter().copied(), Encoder::flag);
         encoder.factors(&model.vectors[side].factors);
@@ -25,7 +25,7 @@ pub(super) fn put(encoder: &mut Encoder, model: &FactorModel) {
     }
 }
 
-pub(super) fn get(decoder: &mut Decoder, sizes: &Sides<usize>) -> Result<FactorModel> {
+pub(crate) fn get(decoder: &mut Decoder, sizes: &Sides<usize>) -> Result<FactorModel> {
     let vectors = Sides::try_from_fn(|side| {
         let vectors = Vectors { known: decoder.list(Decoder::flag)?, factors: decoder.factors()? };
         let rows = vectors.known.len();
