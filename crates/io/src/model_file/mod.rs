@@ -17,6 +17,8 @@ mod open_file;
 mod paths;
 mod reading;
 mod sections;
+#[cfg(test)]
+mod simulation;
 mod system;
 
 /// Values and records as bytes.
