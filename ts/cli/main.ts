@@ -7,6 +7,7 @@ import { download } from './commands/download.js'
 import { evaluate } from './commands/evaluate.js'
 import { predict } from './commands/predict.js'
 import { recommend } from './commands/recommend.js'
+import { check, repair } from './commands/repair.js'
 import { retrain } from './commands/retrain.js'
 import { serve } from './commands/serve.js'
 import { similar } from './commands/similar.js'
@@ -42,6 +43,8 @@ for (const add of [
   trending,
   update,
   retrain,
+  check,
+  repair,
   stats,
   top,
   evaluate,
