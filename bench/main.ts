@@ -9,6 +9,7 @@ import { chart } from './chart.js'
 import { ratios, ROOT, THREADS } from './measure.js'
 import { accuracy } from './suites/accuracy.js'
 import { als } from './suites/als.js'
+import { compaction } from './suites/compaction.js'
 import { content } from './suites/content.js'
 import { events } from './suites/events.js'
 import { foldIn } from './suites/fold-in.js'
@@ -47,6 +48,7 @@ const USUAL = {
   content,
   events,
   sharing,
+  compaction,
   stalls,
 }
 const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge, million }

@@ -1,4 +1,4 @@
-// The first release, as a peer: it is built from the repository's history on first use.
+// A release as a peer. It is built from the repository's history on first use.
 import { execFileSync } from 'node:child_process'
 import { existsSync, mkdirSync } from 'node:fs'
 import { join } from 'node:path'
@@ -8,13 +8,15 @@ import type * as Matinee from 'matinee'
 
 import { ROOT, WORK } from './measure.js'
 
-const COMMIT = '3864dce'
+const COMMITS = { first: '3864dce', second: 'b47e392' }
+type Release = keyof typeof COMMITS
 
-export function releaseFolder(): string {
-  const folder = join(WORK, `release-${COMMIT}`)
+export function releaseFolder(release: Release = 'first'): string {
+  const commit = COMMITS[release]
+  const folder = join(WORK, `release-${commit}`)
   if (!existsSync(join(folder, 'dist', 'index.js'))) {
     mkdirSync(folder, { recursive: true })
-    const input = execFileSync('git', ['archive', COMMIT], { cwd: ROOT, maxBuffer: 2 ** 28 })
+    const input = execFileSync('git', ['archive', commit], { cwd: ROOT, maxBuffer: 2 ** 28 })
     execFileSync('tar', ['-x'], { cwd: folder, input })
     execFileSync('npm', ['ci', '--no-audit', '--no-fund'], { cwd: folder, stdio: ['ignore', 2, 2] })
   }
@@ -22,6 +24,6 @@ export function releaseFolder(): string {
 }
 
 /** Its API is a part of today's. */
-export async function importRelease(): Promise<typeof Matinee> {
-  return (await import(pathToFileURL(join(releaseFolder(), 'dist', 'index.js')).href)) as typeof Matinee
+export async function importRelease(release?: Release): Promise<typeof Matinee> {
+  return (await import(pathToFileURL(join(releaseFolder(release), 'dist', 'index.js')).href)) as typeof Matinee
 }
