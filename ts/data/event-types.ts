@@ -1,4 +1,4 @@
-// Types of event, such as views and purchases. crates/core/src/data/event_weights.rs has the built-in weights.
+// Types of event, such as views and purchases. crates/core/src/data/events/weights.rs has the built-in weights.
 import { addon } from '../addon.js'
 import type { StatedWeights } from '../binding.js'
 import { badOption, decimal, isRecord, listOf, rule, type Check } from '../options.js'
