@@ -50,6 +50,11 @@ impl Position {
 
     /// Reads the frame that starts here into `bytes`, and gives its end. `None` if there is no whole and valid frame.
     pub fn read(self, file: &File, bytes: &mut Vec<u8>) -> io::Result<Option<Self>> {
+        Ok(self.read_unchecked(file, bytes)?.and_then(|(end, stated)| (stated == end.checksum).then_some(end)))
+    }
+
+    /// Gives the frame's end with the checksum that its bytes have, and the checksum that it states.
+    fn read_unchecked(self, file: &File, bytes: &mut Vec<u8>) -> io::Result<Option<(Self, u32)>> {
         let mut opening = [0; OPENING];
         if !file.read_at(self.offset, &mut opening)? || !opening.starts_with(MARK) {
             return Ok(None);
@@ -62,7 +67,7 @@ impl Position {
         bytes.resize(length as usize + CHECKSUM, 0);
         let is_whole = file.read_at(self.offset + OPENING as u64, bytes)?;
         let stated = bytemuck::pod_read_unaligned::<u32>(&bytes.split_off(length as usize));
-        Ok((is_whole && stated == checksum(self, bytes)).then_some(Self { offset, checksum: stated }))
+        Ok(is_whole.then(|| (Self { offset, checksum: checksum(self, bytes) }, stated)))
     }
 
     /// Whether `tail`, which starts here and is no valid frame, is what a crash can leave of one: its start, perhaps
@@ -90,6 +95,12 @@ impl Position {
     /// Whether a valid frame starts somewhere after this position.
     pub fn has_frame_beyond(self, file: &File) -> io::Result<bool> {
         const WINDOW: u64 = 1 << 20;
+        // The damage may be in this frame's checksum, which the next frame's covers.
+        if let Some((end, _)) = self.read_unchecked(file, &mut Vec::new())?
+            && end.read(file, &mut Vec::new())?.is_some()
+        {
+            return Ok(true);
+        }
         let length = file.len()?;
         for start in (self.offset + 1..length).step_by(WINDOW as usize - MARK.len()) {
             let mut window = vec![0; WINDOW.min(length - start) as usize];
