@@ -214,6 +214,9 @@ export declare interface DownloadOptions extends JobOptions {
     timeout?: number | undefined;
 }
 
+/** A number and a unit, such as `'45s'`, `'30min'`, `'6h'`, `'90d'`, `'2w'` or `'1y'`. A year has 365 days. */
+export declare type Duration = string;
+
 /**
  * Why a call failed. The codes are stable, and the messages are for people.
  *
@@ -286,6 +289,20 @@ export declare interface Evaluation extends Metrics {
     baseline: Metrics;
     /** The same figures for listing what is trending. It predicts no ratings. */
     trending: Metrics;
+    /** With `includeSeen`: the same figures for listing each person's own most frequent items, and then what is popular. */
+    frequent?: Metrics;
+}
+
+/** Which events {@link Recommender.events} gives. Either time leaves out the events that have none. */
+export declare interface EventsQuery extends JobOptions {
+    /** Only this user's. */
+    user?: Id | undefined;
+    /** Only those with this item. */
+    item?: Id | undefined;
+    /** The earliest time. */
+    since?: Time | undefined;
+    /** The first time that is too late. */
+    until?: Time | undefined;
 }
 
 /** `true` for the built-in weights, or weights by type that add to those or override them. `false` reads no types. */
@@ -681,8 +698,11 @@ export declare interface Query extends ItemFilters {
      * have viewed or put in the cart, but done nothing else with. Default: false.
      */
     includeSeen?: boolean | readonly string[] | undefined;
-    /** Whether only the person's own items may be listed, as in "buy again". Default: false. */
-    onlySeen?: boolean | undefined;
+    /**
+     * Whether only the person's own items may be listed. With counts or types, those that they disliked or wholly refunded
+     * are left out. A list of types keeps the items that have had one of them: `['purchase']` is "buy again". Default: false.
+     */
+    onlySeen?: boolean | readonly string[] | undefined;
     /**
      * True asks what the person will choose next. False asks what suits them overall, and ignores times. Without a blend,
      * or without times, there is only the second. Default: true.
@@ -738,6 +758,8 @@ export declare interface RatingInput {
     time?: Time | null | undefined;
     /** Its type, such as `'view'` or `'purchase'`. It is ignored unless the data was made with `events`. */
     event?: string | null | undefined;
+    /** Counts by type, as `history` gives them. Without `event`, they stand in place of `rating`. */
+    events?: Readonly<Record<string, number>> | undefined;
     /** The rating that this one replaces, or `null` for none. Only `Aggregator.updateResult` needs it. */
     previous?: number | null | undefined;
 }
@@ -912,6 +934,8 @@ export declare class Recommender {
     sync(): Promise<void>;
     /** A user's current rating of each of their items, the oldest first. An unknown user has none. */
     history(user: Id): Rating[];
+    /** Every event that it holds, or those that pass, the oldest first. A total in a file of an earlier release is one row with that count. */
+    events(query?: EventsQuery): Promise<Ratings>;
     /** The current ratings at a glance. */
     summary(): Summary;
     /**
@@ -922,10 +946,17 @@ export declare class Recommender {
      * A batch with a bad row is `BAD_INPUT`, and changes nothing.
      */
     update(ratings: Iterable<RatingInput>, options?: ChangeOptions): Promise<void>;
+    /**
+     * Each row takes back one event with its user, item, type and time, so undoing a double import leaves one copy. A row
+     * without a time matches the latest event that was sent without one. Undoing a rating restores the one that it replaced.
+     */
+    undo(ratings: Iterable<RatingInput>, options?: ChangeOptions): Promise<Undone>;
+    /** Gives `into` the events of both users, as when a guest signs in. `from` is then unknown. */
+    mergeUsers(from: Id, into: Id, options?: ChangeOptions): Promise<void>;
     /** Erases all that a user did with an item. A pair that does not exist is ignored. */
     remove(pairs: Iterable<Pick<RatingInput, 'user' | 'item'>>, options?: ChangeOptions): Promise<void>;
-    /** Erases a user's id, ratings and vectors, from memory and from an open file's bytes. It costs a copy of the model, which concurrent calls share. */
-    forget(user: Id, options?: ChangeOptions): Promise<void>;
+    /** Erases the ids, ratings and vectors of one user or many, from memory and from an open file's bytes. It costs one copy of the model. */
+    forget(user: Id | Iterable<Id>, options?: ChangeOptions): Promise<void>;
     /**
      * Adds items to the catalogue, or changes their entries. With a blend, a new item can be recommended at once. A value
      * that has to be skipped causes a process warning. A new item without a title is `BAD_INPUT`, and nothing changes.
@@ -936,7 +967,7 @@ export declare class Recommender {
      * ratings of them stay, and still inform their taste. An unknown id is ignored.
      */
     removeItems(ids: Iterable<Id>, options?: ChangeOptions): Promise<void>;
-    /** Trains again on the current ratings, with the same options. Queries and updates go on meanwhile, and none is lost. */
+    /** Trains again on the current ratings, with the same options unless others are given. Queries and updates go on meanwhile, and none is lost. */
     retrain(options?: RetrainOptions): Promise<void>;
     /**
      * Writes a model file, replacing an earlier one atomically. Rejects with `MODEL_LOCKED` if another writer holds it
@@ -962,6 +993,10 @@ export declare interface RecommenderOptions {
     readonly lshSeeds: readonly number[];
     /** The preset, if one was used. */
     readonly preset?: 'course';
+    /** How much of the past is kept, if not all. */
+    readonly keep?: Duration;
+    /** As stated or picked. Absent without times, and in a file of an earlier release until it is retrained. */
+    readonly trendHalfLife?: Duration;
 }
 
 /** What a loader found in a file, and what it made of it. */
@@ -989,7 +1024,7 @@ declare interface Report_2 {
 export { Report_2 as Report }
 
 /** Options of {@link Recommender.retrain}. */
-export declare interface RetrainOptions extends JobOptions {
+export declare interface RetrainOptions extends JobOptions, TimeOptions {
     /** Turns the blend on or off from now on. Default: as it is. */
     blend?: boolean | undefined;
 }
@@ -1032,10 +1067,11 @@ export declare interface SimilarQuery extends ItemFilters {
     /**
      * - `'taste'`, the default: the same kind of people like them.
      * - `'together'`: two or more people chose both, above all in one basket. It needs a blend.
+     * - `'purchases'`: the same as `'together'`, over purchases alone if events have types.
      * - `'content'`: their titles, genres, descriptions and text attributes are alike. It needs a blend.
      * - `'genres'`: they share genres, the better-rated first among equals.
      */
-    by?: 'taste' | 'together' | 'content' | 'genres' | undefined;
+    by?: 'taste' | 'together' | 'purchases' | 'content' | 'genres' | undefined;
 }
 
 /**
@@ -1158,6 +1194,17 @@ export declare interface Summary {
 /** Unix seconds, a date, or an ISO 8601 string. */
 export declare type Time = number | Date | string;
 
+/** How a recommender treats time. A retraining keeps what it is not given, and `false` restores a default. */
+export declare interface TimeOptions {
+    /**
+     * How much of the past to keep, back from the model's present. Each training drops older events for good, with the
+     * users who then have none, and the items that have none and are not in the catalogue. Default: all is kept.
+     */
+    keep?: Duration | false | undefined;
+    /** How long it takes a choice to count half as much in trends. Default: the one that best predicts the latest events. */
+    trendHalfLife?: Duration | false | undefined;
+}
+
 /** Options of {@link ReadonlyAggregator.getTopRated}. */
 export declare interface TopRatedOptions extends LimitOptions {
     /** The fewest ratings that an item may have. A low value puts obscure items first. Default: 1. */
@@ -1170,7 +1217,7 @@ export declare interface TopRatedOptions extends LimitOptions {
 export declare type TrainedOptions = Filled<AlsOptions> | Filled<BayesianOptions> | Filled<IalsOptions>;
 
 /** Options of {@link Recommender.train}. */
-export declare interface TrainOptions extends JobOptions, BackgroundOptions {
+export declare interface TrainOptions extends JobOptions, BackgroundOptions, TimeOptions {
     /** Titles, genres, descriptions and attributes. Without one, lists hold bare ids, and a genre filter is `UNSUPPORTED`. */
     catalog?: Catalog | undefined;
     /** What estimates ratings: `bayesian`, explicit `als`, or `false`. Default: `bayesian`, or none where nothing is rated. */
@@ -1224,6 +1271,14 @@ export declare interface Tuning {
     best: TrainedOptions;
     /** Every trial, in the grid's order. */
     trials: Trial[];
+}
+
+/** The result of {@link Recommender.undo}. */
+export declare interface Undone {
+    /** How many events were taken back. */
+    undone: number;
+    /** How many rows matched no event. */
+    unmatched: number;
 }
 
 /** One user's list. */

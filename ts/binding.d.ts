@@ -139,6 +139,7 @@ export declare class SnapshotHandle {
   item(index: number): [string, number | undefined | null]
   /** A user's pairs, and with typed events how many of each type every pair has had. */
   history(user: string): [Events, Array<PairCounts> | undefined | null]
+  events(job: JobHandle, filter: EventFilter): Promise<RatingsHandle>
   predict(user: string, item: string): number | null
   metadata(): Metadata
   heldOut(): HeldOut | null
@@ -204,11 +205,13 @@ export declare function change(job: JobHandle, handle: SnapshotHandle, changes: 
 
 export type Change =
   | { kind: 'events'; events: Events; now: number; stamp: number }
+  | { kind: 'undo'; edits: GatheredEdits }
+  | { kind: 'merge'; from: string; into: string }
   | { kind: 'gathered'; edits: GatheredEdits; now: number; stamp: number }
   | { kind: 'removals'; users: Array<string>; items: Array<string> }
   | { kind: 'items'; items: Array<ItemChange> }
   | { kind: 'withdrawals'; items: Array<string> }
-  | { kind: 'forget'; user: string }
+  | { kind: 'forget'; users: Array<string> }
   | { kind: 'positions'; positions: Array<[string, string]> }
 
 /** Every test that is given must hold. */
@@ -268,6 +271,15 @@ export interface Evaluation {
   recency: boolean
   baseline: Metrics
   trending: Metrics
+  frequent?: Metrics
+}
+
+export interface EventFilter {
+  user?: string
+  item?: string
+  /** Milliseconds. */
+  since?: number
+  until?: number
 }
 
 /** Events in columns. `numbers` holds each one's rating, milliseconds and previous rating, NaN where there is none. */
@@ -435,7 +447,7 @@ export interface Query {
   where?: Array<Conditions>
   maxPer?: Array<[string, number]>
   includeSeen?: IncludeSeen
-  onlySeen?: boolean
+  onlySeen?: IncludeSeen
   recency?: boolean
   explain?: number
 }
@@ -498,7 +510,7 @@ export declare function signature(seeds: Array<number>, keywords: Array<string>)
 
 export declare function similar(handle: SnapshotHandle, item: number, by: SimilarityName, query: Query): Array<[Average, number]>
 
-export type SimilarityName = 'taste' | 'genres' | 'together' | 'content'
+export type SimilarityName = 'taste' | 'genres' | 'together' | 'purchases' | 'content'
 
 export interface Source {
   path: string
@@ -560,8 +572,8 @@ export declare function topRated(source: Totals, limit: number, minCount: number
 /** Either of the handles that keep a total for each item. */
 export type Totals = AggregatorHandle | SnapshotHandle
 
-/** Trains on ratings, or on the events of a snapshot. Also gives the regularisation of an `ials` ranker. */
-export declare function train(job: JobHandle, events: RatingsHandle | SnapshotHandle, catalog: CatalogHandle | undefined | null, options: TrainingOptions): Promise<[SnapshotHandle, number | undefined | null]>
+/** Trains on ratings, or on the events of a snapshot. */
+export declare function train(job: JobHandle, events: RatingsHandle | SnapshotHandle, catalog: CatalogHandle | undefined | null, options: TrainingOptions): Promise<[SnapshotHandle, TrainingResult]>
 
 export declare function trainBaseline(job: JobHandle, ratings: RatingsHandle, range: Bounds): Promise<BaselineHandle>
 
@@ -577,6 +589,21 @@ export interface TrainingOptions {
   baselineRange?: Bounds
   /** The wall clock in Unix milliseconds. */
   now: number
+  /** In milliseconds, like the half-life. */
+  keep?: number
+  /** Whether to drop nothing if `keep` would drop most events. */
+  keepsMost: boolean
+  trendHalfLife?: number
+}
+
+/** What training picked and noticed. */
+export interface TrainingResult {
+  /** That of an `ials` ranker. */
+  regularization?: number
+  /** In milliseconds. Absent without times. */
+  trendHalfLife?: number
+  eventsAhead: number
+  wasDropRefused: boolean
 }
 
 export declare function trending(handle: SnapshotHandle, query: Query): Array<[Average, number]>
@@ -599,6 +626,9 @@ export interface UpdateResult {
   /** The options in the file, if they may have changed. */
   options?: string
   notes: Array<string>
+  /** How many events lay in the future, and how many were taken back. */
+  eventsAhead: number
+  undone: number
   /** Whether the call did what it was asked, where it may decline. */
   isDone: boolean
   /** Why the change, which was made, may not survive a loss of power. */

@@ -10,6 +10,7 @@
 export { Catalog, type LimitOptions } from './data/catalog.js'
 export type { Attribute, Item, ItemChange, ItemInput } from './data/items.js'
 export type { Kind, Rating, RatingInput, Time } from './data/events.js'
+export type { Duration } from './data/duration.js'
 export type { EventWeights } from './data/event-types.js'
 export type { Id } from './data/ids.js'
 export { Ratings, type FilterOptions, type RatingsOptions, type SplitOptions } from './data/ratings.js'
@@ -52,16 +53,25 @@ export type {
 
 export type { Reason, Recommendation, RecommendedUser, SimilarItem, UserRecommendations } from './recommender/lists.js'
 export type { BackgroundOptions } from './recommender/background-options.js'
-export type { ChangeOptions } from './recommender/changes.js'
+export type { ChangeOptions, Undone } from './recommender/changes.js'
 export type {
   LoadModelOptions,
   OpenModelOptions,
   RecommenderOptions,
   RetrainOptions,
+  TimeOptions,
   TrainOptions,
 } from './recommender/options.js'
 export type { Comparison, Where } from './recommender/conditions.js'
-export type { ItemFilters, PageOptions, Query, SimilarQuery, UsersQuery, VisitorQuery } from './recommender/query.js'
+export type {
+  EventsQuery,
+  ItemFilters,
+  PageOptions,
+  Query,
+  SimilarQuery,
+  UsersQuery,
+  VisitorQuery,
+} from './recommender/query.js'
 export { Recommender } from './recommender/recommender.js'
 export type { HeldOut, Status } from './recommender/status.js'
 

@@ -47,9 +47,15 @@ test('returns cancel what they undo in any order, whether trained on, updated or
     const expected = {}
     for (const item of new Set(items(rows))) {
       const worth = ({ event, rating }) => WORTH[event] * (event.startsWith('re') ? Math.abs(rating) : rating)
+      const last = (event) =>
+        Math.max(
+          0,
+          ...rows.filter((it) => it.item === item && it.event === event && it.rating > 0).map((it) => it.time),
+        )
       const sum = (isDislike) =>
         rows
           .filter((it) => it.item === item && (it.event === 'dislike') === isDislike)
+          .filter((it) => it.time >= last(isDislike ? 'purchase' : 'dislike'))
           .reduce((all, it) => all + worth(it), 0)
       expected[item] = Math.max(0, sum(false)) + Math.min(0, sum(true))
     }

@@ -27,6 +27,8 @@ export interface RatingInput {
   time?: Time | null | undefined
   /** Its type, such as `'view'` or `'purchase'`. It is ignored unless the data was made with `events`. */
   event?: string | null | undefined
+  /** Counts by type, as `history` gives them. Without `event`, they stand in place of `rating`. */
+  events?: Readonly<Record<string, number>> | undefined
   /** The rating that this one replaces, or `null` for none. Only `Aggregator.updateResult` needs it. */
   previous?: number | null | undefined
 }
@@ -98,6 +100,23 @@ export function toType({ event }: Record<string, unknown>, name: string, scale: 
   }
   if (typeof event === 'string' && event.length <= LONGEST_TYPE && event.isWellFormed()) return event.trim()
   throw badArgument(`${name}.event`, `a type such as 'view', of at most ${LONGEST_TYPE} characters`, event)
+}
+
+/** The type and the count of each event that a row from `history` stands for. Any other row has none. */
+export function typesInHistoryRow(
+  row: unknown,
+  name: string,
+  scale: Scale,
+): Pick<RatingEvent, 'type' | 'value'>[] | undefined {
+  if (!scale.isTyped) return undefined
+  const { event, events } = toRow(row, name)
+  const entries = (event ?? null) === null && isRecord(events) ? Object.entries(events) : []
+  // `events` may also be a property of the caller's own.
+  if (entries.length === 0 || entries.some(([, count]) => typeof count !== 'number')) return undefined
+  return entries.map(([type, count]) => ({
+    type: toType({ event: type }, name, scale),
+    value: toNumber(count, `${name}.events.${type}`),
+  }))
 }
 
 /** A rating under another name would otherwise pass as "seen but not rated". */

@@ -3,7 +3,7 @@ import { types } from 'node:util'
 import { isRecord } from '../options.js'
 import { misnamedRating } from './events.js'
 
-const FIELDS = 6
+const FIELDS = 7
 /** One long array would be copied each time that it grew. */
 const PART_LENGTH = FIELDS * 16_384
 
@@ -26,7 +26,7 @@ export class HeldRows implements Iterable<unknown> {
       this.#parts.push(this.#part)
       this.#at = 0
     }
-    const { time } = row
+    const { time, events } = row
     const part = this.#part
     const at = this.#at
     part[at] = row.user
@@ -35,14 +35,15 @@ export class HeldRows implements Iterable<unknown> {
     part[at + 3] = typeof time === 'object' && types.isDate(time) ? new Date(time) : time
     part[at + 4] = row.event
     part[at + 5] = row.previous
+    part[at + 6] = isRecord(events) ? { ...events } : undefined
     this.#at += FIELDS
   }
 
   *[Symbol.iterator](): Iterator<unknown> {
     for (const part of this.#parts) {
       for (let at = 0; at < (part === this.#part ? this.#at : PART_LENGTH); at += FIELDS) {
-        const [user, item, rating, time, event, previous] = part.slice(at, at + FIELDS)
-        yield { user, item, rating, time, event, previous }
+        const [user, item, rating, time, event, previous, events] = part.slice(at, at + FIELDS)
+        yield { user, item, rating, time, event, previous, events }
       }
     }
     yield* this.#faulty

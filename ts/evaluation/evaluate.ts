@@ -38,6 +38,8 @@ export interface Evaluation extends Metrics {
   baseline: Metrics
   /** The same figures for listing what is trending. It predicts no ratings. */
   trending: Metrics
+  /** With `includeSeen`: the same figures for listing each person's own most frequent items, and then what is popular. */
+  frequent?: Metrics
 }
 
 /** Options of {@link evaluate}. */

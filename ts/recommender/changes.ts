@@ -1,9 +1,10 @@
-// Checks what callers hand to `update` and `remove`, and turns it into changes for the addon.
+// Checks what callers hand to `update`, `undo` and the like, and turns it into changes for the addon.
 import { addon } from '../addon.js'
 import type { Change, Events, GatheredEdits } from '../binding.js'
 import {
   packEvents,
   toEvent,
+  typesInHistoryRow,
   toMilliseconds,
   toRating,
   toRow,
@@ -14,10 +15,11 @@ import {
 import { HeldRows } from '../data/held-rows.js'
 import { toId } from '../data/ids.js'
 import { readItems } from '../data/items.js'
-import type { Ratings } from '../data/ratings.js'
+import { checkKind, Ratings } from '../data/ratings.js'
 import { warnOnce } from '../errors.js'
 import { JOB_OPTIONS, yieldToEventLoop, type JobOptions } from '../jobs.js'
 import { badArgument, badOption, isIterable, isRecord, rule, type Check } from '../options.js'
+import { counted } from '../wording.js'
 
 /** Options of the calls that change a recommender's data. */
 export interface ChangeOptions extends JobOptions {
@@ -60,46 +62,92 @@ function readClock(): { now: number; stamp: number } {
 /** A change, or for one that takes time to read, a function that reads it. */
 export type PendingChange = Change | (() => Promise<Change>)
 
+/** The events of the first rows, checked, and the rows that are still to be read. */
+interface TakenRows {
+  events: RatingEvent[]
+  count: number
+  rest: Iterable<unknown> | undefined
+}
+
 /** Takes the rows as they are now, because the caller may reuse a row or its collection straight away. */
-export function eventsChange(rows: Iterable<unknown>, scale: Scale, jobOptions: JobOptions): PendingChange {
-  const clock = readClock()
-  const first: RatingEvent[] = []
+function takeRows(rows: Iterable<unknown>, scale: Scale): TakenRows {
+  if (rows instanceof Ratings) {
+    checkKind(rows, scale.kind)
+    // It cannot change, so it needs no copy.
+    return { events: [], count: 0, rest: rows }
+  }
+  const events: RatingEvent[] = []
+  let count = 0
   let rest: HeldRows | undefined
   for (const row of rows) {
-    if (first.length < ROWS_AT_ONCE) first.push(toEvent(row, `ratings[${first.length}]`, scale))
+    if (count < ROWS_AT_ONCE) addEvents(events, row, `ratings[${count++}]`, scale)
     else (rest ??= new HeldRows()).add(row)
   }
-  if (!rest) return { kind: 'events', events: packEvents(first, scale), ...clock }
-  return async () => ({ kind: 'gathered', edits: await gather(first, rest, scale, jobOptions), ...clock })
+  return { events, count, rest }
 }
 
-/** A `Ratings` cannot change, so it needs no copy. */
-export function ratingsChange(ratings: Ratings, scale: Scale, jobOptions: JobOptions): PendingChange {
-  const clock = readClock()
-  return async () => ({ kind: 'gathered', edits: await gather([], ratings, scale, jobOptions), ...clock })
+function addEvents(events: RatingEvent[], row: unknown, name: string, scale: Scale): void {
+  const event = toEvent(row, name, scale)
+  const counts = typesInHistoryRow(row, name, scale)
+  if (counts) events.push(...counts.map((count) => ({ ...event, ...count })))
+  else events.push(event)
 }
 
-/** Hands the addon the events in `part` and then `rows`. Other work goes on between the parts. */
-async function gather(
-  part: RatingEvent[],
+export function eventsChange(rows: Iterable<unknown>, scale: Scale, jobOptions: JobOptions): PendingChange {
+  const [clock, taken] = [readClock(), takeRows(rows, scale)]
+  if (!taken.rest) return { kind: 'events', events: packEvents(taken.events, scale), ...clock }
+  return async () => ({ kind: 'gathered', edits: await gather(taken, scale, jobOptions), ...clock })
+}
+
+/** The result of {@link Recommender.undo}. */
+export interface Undone {
+  /** How many events were taken back. */
+  undone: number
+  /** How many rows matched no event. */
+  unmatched: number
+}
+
+/** Also gives the number of events that the rows name, once the change has been read. */
+export function undoChange(
   rows: Iterable<unknown>,
+  scale: Scale,
+  jobOptions: JobOptions,
+): [PendingChange, () => number] {
+  const taken = takeRows(rows, scale)
+  let size = 0
+  const read = async (): Promise<Change> => {
+    const edits = await gather(taken, scale, jobOptions)
+    size = edits.size
+    return { kind: 'undo', edits }
+  }
+  return [read, () => size]
+}
+
+/** Hands the addon the events in parts. Other work goes on between them. */
+async function gather(
+  { events, count, rest = [] }: TakenRows,
   scale: Scale,
   jobOptions: JobOptions,
 ): Promise<GatheredEdits> {
   const edits = new (addon().GatheredEdits)()
-  let place = part.length
-  for (const row of rows) {
-    if (part.push(toEvent(row, `ratings[${place++}]`, scale)) < ROWS_AT_ONCE) continue
-    edits.add(packEvents(part.splice(0), scale))
+  let place = count
+  for (const row of rest) {
+    addEvents(events, row, `ratings[${place++}]`, scale)
+    if (events.length < ROWS_AT_ONCE) continue
+    edits.add(packEvents(events.splice(0), scale))
     await yieldToEventLoop(jobOptions)
   }
-  edits.add(packEvents(part, scale))
+  edits.add(packEvents(events, scale))
   return edits
 }
 
 export function countEvents(change: Change): number {
   if (change.kind === 'gathered') return change.edits.size
   return change.kind === 'events' ? change.events.users.length : 0
+}
+
+export function idsOf(ids: Iterable<unknown>, name: string): string[] {
+  return Array.from(ids, (id, index) => toId(id, `${name}[${index}]`))
 }
 
 export function removalsChange(rows: Iterable<unknown>): Change {
@@ -117,18 +165,18 @@ export function removalsChange(rows: Iterable<unknown>): Change {
 /** A visitor's events, in the order given. */
 export function readVisitor(rows: unknown, scale: Scale): Events {
   if (!isIterable(rows)) throw badArgument('ratings', 'a list of `{ item, rating }`', rows)
-  const events = Array.from(rows, (input, index) => {
+  const events = Array.from(rows).flatMap((input, index) => {
     const name = `ratings[${index}]`
     const row = toRow(input, name)
-    const item = toId(row.item, `${name}.item`)
-    return {
+    const event = {
       user: '',
-      item,
+      item: toId(row.item, `${name}.item`),
       value: toRating(row, name, scale),
       milliseconds: visitorTime(row.time, name),
       previous: NaN,
       type: toType(row, name, scale),
     }
+    return typesInHistoryRow(row, name, scale)?.map((count) => Object.assign({}, event, count)) ?? event
   })
   return packEvents(events, scale)
 }
@@ -152,6 +200,14 @@ export function itemsChange(items: unknown): Change {
 /** A feed repeats its faults for item after item, so each sort is reported for the first item only. */
 export function warnOfSkipped(note: string): void {
   warnOnce('MATINEE_SKIPPED', note, /, the .*?(?:because|$)/.exec(note)?.[0])
+}
+
+export function noteOnEventsAhead(count: number): string {
+  return `The time of ${counted(count, 'event')} lies in the future. Such an event is ranked as of the model's present. Check the sender's clock.`
+}
+
+export function warnOfEventsAhead(count: number): void {
+  if (count > 0) warnOnce('MATINEE_FUTURE_TIME', noteOnEventsAhead(count))
 }
 
 export function warnOfIgnoredType(): void {

@@ -1,5 +1,6 @@
 import type { Bounds, DataSummary } from '../binding.js'
 import { Catalog } from '../data/catalog.js'
+import { duration, type Duration } from '../data/duration.js'
 import { notesOnScale } from '../data/notes.js'
 import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
@@ -17,8 +18,19 @@ import {
 import { flag, oneOf, range, readOptions, rule, type Check } from '../options.js'
 import { BACKGROUND_OPTIONS, type BackgroundOptions } from './background-options.js'
 
+/** How a recommender treats time. A retraining keeps what it is not given, and `false` restores a default. */
+export interface TimeOptions {
+  /**
+   * How much of the past to keep, back from the model's present. Each training drops older events for good, with the
+   * users who then have none, and the items that have none and are not in the catalogue. Default: all is kept.
+   */
+  keep?: Duration | false | undefined
+  /** How long it takes a choice to count half as much in trends. Default: the one that best predicts the latest events. */
+  trendHalfLife?: Duration | false | undefined
+}
+
 /** Options of {@link Recommender.train}. */
-export interface TrainOptions extends JobOptions, BackgroundOptions {
+export interface TrainOptions extends JobOptions, BackgroundOptions, TimeOptions {
   /** Titles, genres, descriptions and attributes. Without one, lists hold bare ids, and a genre filter is `UNSUPPORTED`. */
   catalog?: Catalog | undefined
   /** What estimates ratings: `bayesian`, explicit `als`, or `false`. Default: `bayesian`, or none where nothing is rated. */
@@ -53,7 +65,7 @@ export interface OpenModelOptions extends JobOptions, BackgroundOptions {
 }
 
 /** Options of {@link Recommender.retrain}. */
-export interface RetrainOptions extends JobOptions {
+export interface RetrainOptions extends JobOptions, TimeOptions {
   /** Turns the blend on or off from now on. Default: as it is. */
   blend?: boolean | undefined
 }
@@ -72,6 +84,10 @@ export interface RecommenderOptions {
   readonly lshSeeds: readonly number[]
   /** The preset, if one was used. */
   readonly preset?: 'course'
+  /** How much of the past is kept, if not all. */
+  readonly keep?: Duration
+  /** As stated or picked. Absent without times, and in a file of an earlier release until it is retrained. */
+  readonly trendHalfLife?: Duration
 }
 
 /** What to train. */
@@ -85,6 +101,8 @@ export interface Settings {
   options: RecommenderOptions
   /** How many pairs there were when the ranker's regularisation was picked. Absent if the caller chose it. */
   pickedAt?: number | undefined
+  /** Whether the half-life of trends was picked, and so is picked again at each training. */
+  isHalfLifePicked?: boolean | undefined
   /** Whether it was trained with a catalogue. One that comes later is noted in the snapshot. */
   hasCatalog: boolean
 }
@@ -101,8 +119,14 @@ function model(role: Role): Check<MethodOptions | false> {
   }
 }
 
+const durationOrOff: Check<Duration | false> = (value, name) => value !== false && duration(value, name)
+const TIME_OPTIONS = { keep: durationOrOff, trendHalfLife: durationOrOff }
+
+export const RETRAIN_OPTIONS = { ...JOB_OPTIONS, ...TIME_OPTIONS, blend: flag }
+
 const TRAIN_OPTIONS = {
   ...JOB_OPTIONS,
+  ...TIME_OPTIONS,
   ...BACKGROUND_OPTIONS,
   catalog: rule<Catalog>('a Catalog, from `loadCatalog` or `Catalog.from`', (value) => value instanceof Catalog),
   predictor: model('predictor'),
@@ -152,7 +176,7 @@ export function readTrainOptions(
   }
   const isTurnedOff = given.blend === undefined && Boolean(given.ranker) && !preset
   return {
-    plan: withBlend(plan, given.blend ?? (given.ranker === undefined && !preset)),
+    plan: withBlend(withTimes(plan, given), given.blend ?? (given.ranker === undefined && !preset)),
     catalog,
     notes: [...notesOnScale(data), ...(isTurnedOff ? [NO_BLEND_NOTE] : [])],
     jobOptions: { signal, onProgress, threads },
@@ -176,12 +200,23 @@ export function withBlend(plan: Plan, blend: boolean): Plan {
   return changed
 }
 
+/** The same plan with the time options that are `given`. */
+function withTimes({ keep: oldKeep, trendHalfLife: oldHalfLife, ...plan }: Plan, given: TimeOptions): Plan {
+  const { keep = oldKeep, trendHalfLife = oldHalfLife } = given
+  return { ...plan, ...(keep && { keep }), ...(trendHalfLife && { trendHalfLife }) }
+}
+
+/** What a retraining may change. */
+export type PlanChanges = Pick<RetrainOptions, 'blend' | keyof TimeOptions>
+
 /** How far the data may grow or shrink before the ranker's regularisation is picked again. */
 const REPICK_SHARE = 0.2
 
 /** The plan that trains a recommender again, now that it has `pairs` pairs. */
-export function replan({ options, pickedAt }: Settings, pairs: number): Plan {
+export function replan({ options, pickedAt, isHalfLifePicked }: Settings, pairs: number, changes: PlanChanges): Plan {
+  const { blend = options.blend ?? false, keep, trendHalfLife = isHalfLifePicked ? false : undefined } = changes
+  const plan = withBlend(withTimes(options, { keep, trendHalfLife }), blend)
   const isStale = pickedAt !== undefined && Math.abs(pairs - pickedAt) > REPICK_SHARE * pickedAt
-  if (!isStale || !options.ranker || options.ranker.method !== 'ials') return options
-  return { ...options, ranker: { ...options.ranker, regularization: undefined } }
+  if (!isStale || !plan.ranker || plan.ranker.method !== 'ials') return plan
+  return { ...plan, ranker: { ...plan.ranker, regularization: undefined } }
 }

@@ -1,6 +1,7 @@
 import type { Query as CheckedQuery } from '../binding.js'
 import { DEFAULT_LIMIT, needCatalog, type Catalog, type LimitOptions } from '../data/catalog.js'
 import { includeSeen } from '../data/event-types.js'
+import { time, type Time } from '../data/events.js'
 import { toId, type Id } from '../data/ids.js'
 import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
 import { count, flag, listOf, oneOf, text, type Check } from '../options.js'
@@ -42,8 +43,11 @@ export interface Query extends ItemFilters {
    * have viewed or put in the cart, but done nothing else with. Default: false.
    */
   includeSeen?: boolean | readonly string[] | undefined
-  /** Whether only the person's own items may be listed, as in "buy again". Default: false. */
-  onlySeen?: boolean | undefined
+  /**
+   * Whether only the person's own items may be listed. With counts or types, those that they disliked or wholly refunded
+   * are left out. A list of types keeps the items that have had one of them: `['purchase']` is "buy again". Default: false.
+   */
+  onlySeen?: boolean | readonly string[] | undefined
   /**
    * True asks what the person will choose next. False asks what suits them overall, and ignores times. Without a blend,
    * or without times, there is only the second. Default: true.
@@ -64,10 +68,11 @@ export interface SimilarQuery extends ItemFilters {
   /**
    * - `'taste'`, the default: the same kind of people like them.
    * - `'together'`: two or more people chose both, above all in one basket. It needs a blend.
+   * - `'purchases'`: the same as `'together'`, over purchases alone if events have types.
    * - `'content'`: their titles, genres, descriptions and text attributes are alike. It needs a blend.
    * - `'genres'`: they share genres, the better-rated first among equals.
    */
-  by?: 'taste' | 'together' | 'content' | 'genres' | undefined
+  by?: 'taste' | 'together' | 'purchases' | 'content' | 'genres' | undefined
 }
 
 /** Options of {@link Recommender.recommendUsers}. */
@@ -75,6 +80,20 @@ export interface UsersQuery extends PageOptions, JobOptions {
   /** Whether users who already have the item may be listed, or the types of event that allow one. Default: false. */
   includeSeen?: boolean | readonly string[] | undefined
 }
+
+/** Which events {@link Recommender.events} gives. Either time leaves out the events that have none. */
+export interface EventsQuery extends JobOptions {
+  /** Only this user's. */
+  user?: Id | undefined
+  /** Only those with this item. */
+  item?: Id | undefined
+  /** The earliest time. */
+  since?: Time | undefined
+  /** The first time that is too late. */
+  until?: Time | undefined
+}
+
+export const EVENTS_QUERY = { ...JOB_OPTIONS, user: toId, item: toId, since: time, until: time }
 
 /** How a query's field is checked, and how a query string spells and describes it. */
 export interface Field<T = unknown> {
@@ -112,14 +131,18 @@ export const FIELDS = {
     type: 'booleanOrArray',
     description: 'Whether pairs that exist already may be listed, or the types of event that allow one.',
   },
-  onlySeen: yesOrNo("Whether only the person's own items may be listed."),
+  onlySeen: {
+    check: includeSeen,
+    type: 'booleanOrArray',
+    description: "Whether only the person's own items may be listed, or the types of event that one must have had.",
+  },
   recency: yesOrNo('True, the default, asks what comes next. False asks what suits the person overall.'),
   ordered: yesOrNo('Whether ratings without a time are in order, the oldest first.'),
   explain: whole('How many reasons to give with each entry.'),
   by: {
-    check: oneOf('taste', 'together', 'content', 'genres'),
+    check: oneOf('taste', 'together', 'purchases', 'content', 'genres'),
     type: 'string',
-    description: '`taste`, the default, `together`, `content` or `genres`.',
+    description: '`taste`, the default, `together`, `purchases`, `content` or `genres`.',
   },
 } satisfies Record<keyof VisitorQuery | keyof SimilarQuery, Field> & Record<keyof CheckedQuery | 'by', Field>
 

@@ -1,15 +1,15 @@
 import { addon } from '../addon.js'
-import type { CoursePredictorName } from '../binding.js'
 import { Catalog, needCatalog } from '../data/catalog.js'
 import type { ItemChange } from '../data/items.js'
 import { coverageNotes } from '../data/coverage.js'
 import { unpackEvents, type Rating, type RatingInput } from '../data/events.js'
 import { toId, type Id } from '../data/ids.js'
-import { checkKind, Ratings } from '../data/ratings.js'
+import { Ratings } from '../data/ratings.js'
+import { rowsReport } from '../data/report.js'
 import { toSummary, type Summary } from '../data/summary.js'
-import { callNative, describe, MatineeError } from '../errors.js'
+import { callNative, MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
-import { badArgument, count, flag, isIterable, readOptions, toPath } from '../options.js'
+import { badArgument, isIterable, readOptions, toPath } from '../options.js'
 import { ReadonlyAggregator } from '../stats/averages.js'
 import { listsOfAllUsers } from './all-users.js'
 import { startBackground } from './background.js'
@@ -17,10 +17,13 @@ import {
   CHANGE_OPTIONS,
   eventsChange,
   itemsChange,
-  ratingsChange,
+  idsOf,
+  noteOnEventsAhead,
   readVisitor,
   removalsChange,
+  undoChange,
   type ChangeOptions,
+  type Undone,
 } from './changes.js'
 import {
   toSimilarItems,
@@ -29,9 +32,11 @@ import {
   type SimilarItem,
   type UserRecommendations,
 } from './lists.js'
+import { findItem, needPredictor, recommendFromBucket } from './lookups.js'
 import { cannotLearn, loadModel, openModel, type Opened } from './opening.js'
 import {
   readTrainOptions,
+  RETRAIN_OPTIONS,
   type LoadModelOptions,
   type OpenModelOptions,
   type RecommenderOptions,
@@ -41,11 +46,13 @@ import {
 import {
   ALL_QUERY,
   completeQuery,
+  EVENTS_QUERY,
   FILTERS,
   QUERY,
   SIMILAR_QUERY,
   USERS_QUERY,
   VISITOR_QUERY,
+  type EventsQuery,
   type ItemFilters,
   type Query,
   type SimilarQuery,
@@ -98,8 +105,15 @@ export class Recommender {
   static async train(ratings: Ratings, options?: TrainOptions): Promise<Recommender> {
     const events = Ratings.handleOf(ratings)
     const { plan, catalog, notes, jobOptions, background } = readTrainOptions(options, events.summary())
-    const { handle, settings } = await trainSnapshot(events, plan, catalog && Catalog.handleOf(catalog), jobOptions)
-    const state = new State(handle, settings, catalog)
+    const { handle, settings, result } = await trainSnapshot(
+      events,
+      plan,
+      catalog && Catalog.handleOf(catalog),
+      jobOptions,
+    )
+    // `keep` may have dropped entries of the catalogue.
+    const state = new State(handle, settings, plan.keep ? undefined : catalog)
+    if (result.eventsAhead > 0) notes.push(noteOnEventsAhead(result.eventsAhead))
     return new Recommender({ state, storage: {}, background, notes: [...coverageNotes(ratings, catalog), ...notes] })
   }
 
@@ -168,7 +182,7 @@ export class Recommender {
    * its content, or else gets the most active users. Rejects with `UNKNOWN_ID`.
    */
   async recommendUsers(item: Id, query?: UsersQuery): Promise<RecommendedUser[]> {
-    const [given, index] = [readOptions(query, USERS_QUERY), this.#findItem(item)]
+    const [given, index] = [readOptions(query, USERS_QUERY), findItem(this.#open(), item)]
     return runJob(given, (job) =>
       addon().recommendUsers(job, this.#state.handle, index, completeQuery(given, undefined)),
     )
@@ -182,18 +196,18 @@ export class Recommender {
   recommendBaseline(user: Id, genres: Iterable<string>, k?: number): Recommendation[] {
     if (this.#open().scale.kind === 'counts')
       throw new MatineeError('UNSUPPORTED', 'The baseline needs ratings, and these are counts.')
-    return this.#recommendFromBucket(user, genres, k, 'baseline')
+    return recommendFromBucket(this.#open(), user, genres, k, 'baseline')
   }
 
   /** Like {@link Recommender.recommendBaseline}, scored by the predictor. It leaves out items that the predictor never saw. */
   recommendCollaborative(user: Id, genres: Iterable<string>, k?: number): Recommendation[] {
-    this.#needPredictor()
-    return this.#recommendFromBucket(user, genres, k, 'collaborative')
+    needPredictor(this.#open())
+    return recommendFromBucket(this.#open(), user, genres, k, 'collaborative')
   }
 
   /** The rating that a user would give, within the range. An unknown id gets a fallback. `UNSUPPORTED` without a predictor. */
   predict(user: Id, item: Id): number {
-    const rating = this.#needPredictor().handle.predict(toId(user, 'user'), toId(item, 'item'))
+    const rating = needPredictor(this.#open()).handle.predict(toId(user, 'user'), toId(item, 'item'))
     if (rating !== null) return rating
     throw new MatineeError('UNSUPPORTED', 'There is no rating yet to predict from. Add some, or train with a `range`.')
   }
@@ -201,7 +215,7 @@ export class Recommender {
   /** The items most like one. By default, an item that nobody has rated is compared by its content, or without a blend by genres. Throws `UNKNOWN_ID`. */
   similar(item: Id, query?: SimilarQuery): SimilarItem[] {
     const { handle, catalog } = this.#open()
-    const [{ by = 'taste', ...filters }, index] = [readOptions(query, SIMILAR_QUERY), this.#findItem(item)]
+    const [{ by = 'taste', ...filters }, index] = [readOptions(query, SIMILAR_QUERY), findItem(this.#open(), item)]
     if (by === 'genres' || by === 'content') needCatalog(catalog, `Comparing ${by}`)
     return toSimilarItems(
       callNative(() => addon().similar(handle, index, by, completeQuery(filters, catalog))),
@@ -248,6 +262,14 @@ export class Recommender {
     return counts ? rows.map((row, index) => ({ ...row, events: Object.fromEntries(counts[index]!) })) : rows
   }
 
+  /** Every event that it holds, or those that pass, the oldest first. A total in a file of an earlier release is one row with that count. */
+  async events(query?: EventsQuery): Promise<Ratings> {
+    const [{ handle }, given] = [this.#open(), readOptions(query, EVENTS_QUERY)]
+    if (!handle.hasHistory()) throw cannotLearn()
+    const { user, item, since, until } = given
+    return Ratings.wrap(await runJob(given, (job) => handle.events(job, { user, item, since, until })), rowsReport())
+  }
+
   /** The current ratings at a glance. */
   summary(): Summary {
     return toSummary(this.#open().handle.summary())
@@ -264,9 +286,27 @@ export class Recommender {
     const { scale } = this.#needHistory()
     if (!isIterable(ratings)) throw badArgument('ratings', 'a list of `{ user, item, rating }`', ratings)
     const given = readOptions(options, CHANGE_OPTIONS)
-    if (!(ratings instanceof Ratings)) return this.#writer.write(eventsChange(ratings, scale, given), given)
-    checkKind(ratings, scale.kind)
-    return this.#writer.write(ratingsChange(ratings, scale, given), given)
+    return this.#writer.write(eventsChange(ratings, scale, given), given)
+  }
+
+  /**
+   * Each row takes back one event with its user, item, type and time, so undoing a double import leaves one copy. A row
+   * without a time matches the latest event that was sent without one. Undoing a rating restores the one that it replaced.
+   */
+  async undo(ratings: Iterable<RatingInput>, options?: ChangeOptions): Promise<Undone> {
+    const { scale } = this.#needHistory()
+    if (!isIterable(ratings)) throw badArgument('ratings', 'a list of `{ user, item, time }`', ratings)
+    const given = readOptions(options, CHANGE_OPTIONS)
+    const [change, size] = undoChange(ratings, scale, given)
+    const { undone } = await this.#writer.writeAlone(change, given)
+    return { undone, unmatched: size() - undone }
+  }
+
+  /** Gives `into` the events of both users, as when a guest signs in. `from` is then unknown. */
+  async mergeUsers(from: Id, into: Id, options?: ChangeOptions): Promise<void> {
+    this.#needHistory()
+    const change = { kind: 'merge', from: toId(from, 'from'), into: toId(into, 'into') } as const
+    return this.#writer.write(change, readOptions(options, CHANGE_OPTIONS))
   }
 
   /** Erases all that a user did with an item. A pair that does not exist is ignored. */
@@ -276,10 +316,11 @@ export class Recommender {
     return this.#writer.write(removalsChange(pairs), readOptions(options, CHANGE_OPTIONS))
   }
 
-  /** Erases a user's id, ratings and vectors, from memory and from an open file's bytes. It costs a copy of the model, which concurrent calls share. */
-  async forget(user: Id, options?: ChangeOptions): Promise<void> {
+  /** Erases the ids, ratings and vectors of one user or many, from memory and from an open file's bytes. It costs one copy of the model. */
+  async forget(user: Id | Iterable<Id>, options?: ChangeOptions): Promise<void> {
     this.#needWriter()
-    return this.#writer.write({ kind: 'forget', user: toId(user, 'user') }, readOptions(options, CHANGE_OPTIONS))
+    const users = isIterable(user) ? idsOf(user, 'users') : [toId(user, 'user')]
+    return this.#writer.write({ kind: 'forget', users }, readOptions(options, CHANGE_OPTIONS))
   }
 
   /**
@@ -298,15 +339,14 @@ export class Recommender {
   async removeItems(ids: Iterable<Id>, options?: ChangeOptions): Promise<void> {
     this.#needWriter()
     if (!isIterable(ids)) throw badArgument('ids', 'a list of ids', ids)
-    const items = Array.from(ids, (id, index) => toId(id, `ids[${index}]`))
-    return this.#writer.write({ kind: 'withdrawals', items }, readOptions(options, CHANGE_OPTIONS))
+    return this.#writer.write({ kind: 'withdrawals', items: idsOf(ids, 'ids') }, readOptions(options, CHANGE_OPTIONS))
   }
 
-  /** Trains again on the current ratings, with the same options. Queries and updates go on meanwhile, and none is lost. */
+  /** Trains again on the current ratings, with the same options unless others are given. Queries and updates go on meanwhile, and none is lost. */
   retrain(options?: RetrainOptions): Promise<void> {
     const start = async (): Promise<void> => {
       this.#needHistory()
-      return this.#retrainer.retrain(readOptions(options, { ...JOB_OPTIONS, blend: flag }))
+      return this.#retrainer.retrain(readOptions(options, RETRAIN_OPTIONS))
     }
     const done: Promise<void> = start().catch((error: unknown) => {
       // Closing during a retraining that nobody awaits must not end the process.
@@ -337,12 +377,6 @@ export class Recommender {
     return this.#state
   }
 
-  #needPredictor(): State {
-    if (this.options.predictor) return this.#state
-    const reason = this.#state.scale.kind === 'counts' ? 'it was trained on counts' : 'train it with a `predictor`'
-    throw new MatineeError('UNSUPPORTED', `This recommender cannot predict ratings: ${reason}.`)
-  }
-
   #needWriter(): State {
     const state = this.#open()
     if (this.#writer.storage.access !== 'follow') return state
@@ -355,27 +389,6 @@ export class Recommender {
   #needHistory(): State {
     if (this.#needWriter().handle.hasHistory()) return this.#state
     throw cannotLearn()
-  }
-
-  #findItem(item: Id): number {
-    const index = this.#open().handle.findItem(toId(item, 'item'))
-    if (index !== null) return index
-    throw new MatineeError(
-      'UNKNOWN_ID',
-      `There is no item ${describe(String(item))}: it is neither rated nor in the catalogue.`,
-    )
-  }
-
-  #recommendFromBucket(
-    user: Id,
-    genres: Iterable<string>,
-    k: number | undefined,
-    by: CoursePredictorName,
-  ): Recommendation[] {
-    const { handle, buckets, lists } = this.#open()
-    const { limit } = completeQuery(k === undefined ? {} : { limit: count(k, 'k') }, undefined)
-    const positions = buckets.positions(buckets.hash(genres))
-    return lists.first(addon().recommendAmong(handle, toId(user, 'user'), positions, limit, by), false)
   }
 }
 

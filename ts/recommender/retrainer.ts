@@ -2,8 +2,10 @@ import { setTimeout } from 'node:timers/promises'
 
 import { addon } from '../addon.js'
 import type { JobHandle, SnapshotHandle, UpdateResult } from '../binding.js'
+import { warn } from '../errors.js'
 import { runJob, runToTheEnd, type JobOptions } from '../jobs.js'
-import { replan, withBlend, type RetrainOptions, type Settings } from './options.js'
+import { warnOfEventsAhead } from './changes.js'
+import { replan, withBlend, type PlanChanges, type RetrainOptions, type Settings } from './options.js'
 import { Queue } from './queue.js'
 import { trainSnapshot } from './training.js'
 import type { Writer } from './writer.js'
@@ -28,16 +30,16 @@ export class Retrainer {
     return this.#unfinished > 0
   }
 
-  retrain({ blend, ...options }: RetrainOptions): Promise<void> {
+  retrain({ blend, keep, trendHalfLife, ...options }: RetrainOptions): Promise<void> {
     // A bad option is refused now, and not after the wait.
     if (blend) withBlend(this.#writer.state.settings.options, blend)
     // If a retraining is queued but has not started, share it: it will include this caller's changes too.
-    const mayShare = !options.signal && !options.onProgress && blend === undefined
+    const mayShare = !options.signal && !options.onProgress && (blend ?? keep ?? trendHalfLife) === undefined
     if (mayShare && this.#waiting) return this.#waiting
     const done: Promise<void> = this.#enqueue(options, async (jobOptions) => {
       if (this.#waiting === done) this.#waiting = undefined
       while (!(await this.#claim(jobOptions))) await setTimeout(TURN_MILLISECONDS)
-      await this.#train(jobOptions, blend)
+      await this.#train(jobOptions, { blend, keep, trendHalfLife }, false)
     })
     if (mayShare) this.#waiting = done
     return done
@@ -46,7 +48,7 @@ export class Retrainer {
   /** Retrains if no other process is doing so, and it `isDue` even after what the others have done. */
   retrainIf(isDue: () => boolean, options: JobOptions): Promise<void> {
     return this.#enqueue(options, async (jobOptions) => {
-      if ((await this.#claim(jobOptions)) && isDue()) await this.#train(jobOptions, undefined)
+      if ((await this.#claim(jobOptions)) && isDue()) await this.#train(jobOptions, {}, true)
     })
   }
 
@@ -80,33 +82,32 @@ export class Retrainer {
     return !file || (await writer.enqueue(() => writer.advance({ signal }, (job) => file.startTraining(job)))).isDone
   }
 
-  async #train(jobOptions: JobOptions, blend: boolean | undefined): Promise<void> {
+  async #train(jobOptions: JobOptions, changes: PlanChanges, isAutomatic: boolean): Promise<void> {
     const start = performance.now()
     // An attempt comes to nothing if the file was given another model meanwhile.
-    while (!(await this.#attempt(jobOptions, blend)));
+    while (!(await this.#attempt(jobOptions, changes, isAutomatic)));
     this.#writer.state.monitor.emit({ type: 'retrained', seconds: (performance.now() - start) / 1000 })
   }
 
-  async #attempt(jobOptions: JobOptions, blend: boolean | undefined): Promise<boolean> {
+  async #attempt(jobOptions: JobOptions, changes: PlanChanges, isAutomatic: boolean): Promise<boolean> {
     const { state } = this.#writer
     const pinned: SnapshotHandle[] = []
     const keep = (snapshot: SnapshotHandle): SnapshotHandle => (pinned.push(snapshot), snapshot)
     const pinCurrent = () => ({ snapshot: keep(state.handle.pin()), settings: state.settings, catalog: state.catalog })
     try {
       const then = await this.#writer.enqueue(pinCurrent)
-      const plan = withBlend(
-        replan(then.settings, then.snapshot.metadata().pairs),
-        blend ?? then.settings.options.blend ?? false,
-      )
-      const trained = await trainSnapshot(then.snapshot, plan, then.snapshot.catalog(), jobOptions)
+      const plan = replan(then.settings, then.snapshot.metadata().pairs, changes)
+      const trained = await trainSnapshot(then.snapshot, plan, then.snapshot.catalog(), jobOptions, isAutomatic)
       keep(trained.handle)
+      warnOfEventsAhead(trained.result.eventsAhead)
+      if (trained.result.wasDropRefused) warnOfRefusedDrop(plan.keep)
       // Catching up once beforehand leaves little to do while other changes wait.
       const { snapshot: latest } = await this.#writer.enqueue(pinCurrent)
       const caughtUp = await runJob(jobOptions, (job) => addon().catchUp(job, trained.handle, then.snapshot, latest))
       if (!caughtUp) return false
       keep(caughtUp)
-      const { options, pickedAt = then.settings.pickedAt } = trained.settings
-      const settings = { ...then.settings, options, pickedAt }
+      const { options, isHalfLifePicked, pickedAt = then.settings.pickedAt } = trained.settings
+      const settings = { ...then.settings, options, pickedAt, isHalfLifePicked }
       return await this.#writer.enqueue(() => this.#swapIn(caughtUp, latest, settings, then.catalog, jobOptions))
     } finally {
       for (const snapshot of pinned) snapshot.release()
@@ -123,7 +124,8 @@ export class Retrainer {
     const { state, storage } = this.#writer
     const { file } = storage
     const options = JSON.stringify(settings)
-    const hasNewCatalog = state.catalog !== earlierCatalog
+    // `keep` drops the entries of removed items, which moves the others.
+    const hasNewCatalog = state.catalog !== earlierCatalog || settings.options.keep !== undefined
     if (file) {
       const swap = async (job: JobHandle): Promise<[SnapshotHandle, UpdateResult]> => {
         const [next, result] = await file.swapIn(job, trained, then, options)
@@ -135,4 +137,11 @@ export class Retrainer {
     if (next) state.advance(next, { hasNewCatalog, isRebuilt: true, isReloaded: false, options })
     return next !== null
   }
+}
+
+function warnOfRefusedDrop(keep: string | undefined): void {
+  warn(
+    'MATINEE_KEEP',
+    `More than half of the events are older than \`keep\`, ${keep}, so an automatic retraining dropped none. If that is right, call \`retrain()\`.`,
+  )
 }

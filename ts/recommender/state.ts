@@ -35,7 +35,10 @@ export class State {
   }
 
   /** Moves on to the snapshot `next`, and renews whatever the `result` says is out of date. */
-  advance(next: SnapshotHandle, result: Omit<UpdateResult, 'notes' | 'isDone' | 'damage'>): void {
+  advance(
+    next: SnapshotHandle,
+    result: Pick<UpdateResult, 'hasNewCatalog' | 'isRebuilt' | 'isReloaded' | 'options'>,
+  ): void {
     const { hasNewCatalog, isRebuilt, isReloaded, options } = result
     this.handle.advance(next)
     if (options !== undefined) this.settings = frozen(JSON.parse(options) as Settings)

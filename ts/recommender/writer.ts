@@ -10,7 +10,7 @@ import type {
 } from '../binding.js'
 import { MatineeError, warn, warnOnce } from '../errors.js'
 import { runToTheEnd, type JobOptions } from '../jobs.js'
-import { countEvents, warnOfSkipped, type Positions, type PendingChange } from './changes.js'
+import { countEvents, warnOfEventsAhead, warnOfSkipped, type Positions, type PendingChange } from './changes.js'
 import { GroupingQueue, Queue } from './queue.js'
 import type { State } from './state.js'
 
@@ -27,6 +27,8 @@ class NotDurable extends MatineeError {}
 export function warnOfDamage(notes: string[]): void {
   for (const note of notes) warnOnce('MATINEE_DAMAGED', note, note)
 }
+
+const SHARING_KINDS: Change['kind'][] = ['events', 'removals', 'forget', 'merge']
 
 interface Write {
   change: Change
@@ -56,13 +58,18 @@ export class Writer {
   /** Makes a change, wholly or not at all. One that takes time to read keeps its place in the queue. */
   write(change: PendingChange, options: JobOptions & { positions?: Positions }): Promise<void> {
     const { positions, ...jobOptions } = options
-    if (typeof change === 'function') {
-      return this.enqueue(async () => this.#apply([{ change: await change(), positions }], jobOptions))
-    }
     const mayShareCommit =
-      ['events', 'removals', 'forget'].includes(change.kind) && Object.keys(jobOptions).length === 0
-    const write = { change, positions }
-    return mayShareCommit ? this.#changes.join(write) : this.enqueue(() => this.#apply([write], jobOptions))
+      typeof change !== 'function' && SHARING_KINDS.includes(change.kind) && Object.keys(jobOptions).length === 0
+    if (mayShareCommit) return this.#changes.join({ change, positions })
+    return this.writeAlone(change, options).then(() => undefined)
+  }
+
+  /** Makes a change in a commit of its own. */
+  writeAlone(change: PendingChange, options: JobOptions & { positions?: Positions }): Promise<UpdateResult> {
+    const { positions, ...jobOptions } = options
+    return this.enqueue(async () =>
+      this.#apply([{ change: typeof change === 'function' ? await change() : change, positions }], jobOptions),
+    )
   }
 
   /** Runs `task` after the changes made so far, and before any later one. */
@@ -97,17 +104,19 @@ export class Writer {
     }
   }
 
-  async #apply(writes: Write[], jobOptions: JobOptions): Promise<void> {
+  async #apply(writes: Write[], jobOptions: JobOptions): Promise<UpdateResult> {
     const changes = writes.map(({ change }) => change)
     const count = changes.reduce((sum, change) => sum + countEvents(change), 0)
     const positions = writes.flatMap((write) => write.positions ?? [])
     if (positions.length > 0) changes.push({ kind: 'positions', positions })
-    const { notes } = await this.advance(
+    const result = await this.advance(
       jobOptions,
       (job) => this.storage.file?.change(job, changes) ?? addon().change(job, this.state.handle, changes),
     )
-    notes.forEach(warnOfSkipped)
+    result.notes.forEach(warnOfSkipped)
+    warnOfEventsAhead(result.eventsAhead)
     this.state.monitor.emit({ type: 'updated', count })
+    return result
   }
 
   /** Reads what other processes have committed, after the changes made so far. */

@@ -98,8 +98,8 @@ proptest! {
 fn a_change_that_changes_nothing_has_no_records() {
     let before = snapshot(Kind::Ratings, &[(1, 1, 4.0, 9)]);
     let absent = Batch::of_removals([("1".into(), "7".into()), ("7".into(), "1".into())].into_iter());
-    for change in [added(&[(1, 1, 2.0, 8), (1, 1, f32::NAN, 10)], 0), Change::Edits(absent), Change::Forget("7".into())]
-    {
+    let merge = Change::Merge { from: "7".into(), into: "1".into() };
+    for change in [merge, Change::Edits(absent), Change::Forget("7".into())] {
         assert!(matches!(changed(&before, change).1, Effect::Records(records) if records.is_empty()));
     }
 }

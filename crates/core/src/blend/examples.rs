@@ -9,7 +9,7 @@ use crate::data::{History, Liked, Matrix, Side, SparseRows, Tag};
 use crate::models::{Models, Person, Role};
 use crate::rank::{ListScore, Panels};
 use crate::signals::{Allowed, FeatureMatrix, ModelView, Signals, Task, UserContext};
-use crate::store::{Choice, Store};
+use crate::store::{Choice, Replacement, Store};
 use crate::{Job, Result};
 
 pub(super) const LIST_LENGTH: usize = 10;
@@ -105,12 +105,16 @@ impl TrainingSetBuilder<'_> {
         let (steps, choices) = (self.sampled_steps(), self.later_choices());
         let (scope, popular) = (self.scope_of(&steps), self.by_popularity());
         let (mut activity, mut coming) = (self.store.activity().clone(), &choices[..]);
-        let mut examples = Vec::new();
+        let replacements = self.later_replacements();
+        let (mut examples, mut replacing) = (Vec::new(), &replacements[..]);
         for steps in steps.chunks(BLOCK) {
             let people = self.people_before(steps, ranker)?;
             let queries = steps.iter().zip(people).map(|(step, person)| {
                 let earlier = coming.split_off(..coming.partition_point(|choice| choice.time < step.time));
                 activity.add(earlier.unwrap_or_default());
+                let is_earlier = |it: &Replacement| it.after.is_some_and(|(choice, _)| choice.time < step.time);
+                activity.advance_to(step.time);
+                activity.replace(replacing.split_off(..replacing.partition_point(is_earlier)).unwrap_or_default());
                 let store = self.store.with_activity(activity.clone());
                 HeldOutQuery {
                     user: step.user,
@@ -136,6 +140,25 @@ impl TrainingSetBuilder<'_> {
         let mut choices: Vec<Choice> = (0..self.matrix.users.len()).into_par_iter().flat_map_iter(of_user).collect();
         choices.par_sort_unstable();
         choices
+    }
+
+    /// Each choice after the cut with the one that it follows, in the order of their times.
+    fn later_replacements(&self) -> Vec<Replacement> {
+        let Some(pace) = self.store.activity().trends().pace else { return Vec::new() };
+        let (weighting, cut) = (self.matrix.weighting(), self.split.cut);
+        let of_user = |user: usize| {
+            let user = self.matrix.history.user(user);
+            let choices =
+                if user.times.iter().any(|&time| time >= cut) { pace.choices(user, weighting) } else { Vec::new() };
+            let mut previous = None;
+            choices.into_iter().filter_map(move |after| {
+                let before = previous.replace(after).filter(|before| before.0.item == after.0.item);
+                (after.0.time >= cut).then_some(Replacement { before, after: Some(after) })
+            })
+        };
+        let mut all: Vec<Replacement> = (0..self.matrix.users.len()).into_par_iter().flat_map_iter(of_user).collect();
+        all.par_sort_by_key(|it| it.after.map(|after| after.0));
+        all
     }
 
     /// Own items are candidates only where people come back to them. Otherwise the mix would learn to bury them.

@@ -10,12 +10,12 @@ use super::new_items::unlearned_mix;
 use super::split::Split;
 use super::{Blend, HeldOut, Mix, Scope};
 use crate::als::FactorModel;
-use crate::data::{Catalog, Matrix, Sides};
+use crate::data::{Matrix, Sides};
 use crate::models::{Models, Role, Roles, Trained};
 use crate::random::mix;
 use crate::signals::{ModelView, Purpose, Signals, States, TrainingInput};
 use crate::simd::Factors;
-use crate::store::{Base, Store};
+use crate::store::{Base, Present, Store, Trends};
 use crate::{Job, Result};
 
 /// With fewer examples to learn from, or to validate on, a mix would follow noise.
@@ -53,8 +53,7 @@ impl HoldOut {
 /// The mixes for `matrix`, and the signals' states to serve them with.
 pub fn learn(matrix: &Matrix, view: ModelView, hold_out: Option<HoldOut>, job: &Job) -> Result<(Blend, States)> {
     job.report(STAGE, 0, STEPS)?;
-    let catalog = &view.store.catalog_index().catalog;
-    let mixes = hold_out.map(|hold_out| learn_mixes(matrix, catalog, &hold_out, job));
+    let mixes = hold_out.map(|hold_out| learn_mixes(matrix, view.store, &hold_out, job));
     let (mut blend, earlier) = mixes.transpose()?.unwrap_or_default();
     blend.new_items.get_or_insert_with(unlearned_mix);
     job.report(STAGE, 3, STEPS)?;
@@ -64,8 +63,8 @@ pub fn learn(matrix: &Matrix, view: ModelView, hold_out: Option<HoldOut>, job: &
 }
 
 /// Also gives the states of the hold-out.
-fn learn_mixes(matrix: &Matrix, catalog: &Catalog, hold_out: &HoldOut, job: &Job) -> Result<(Blend, States)> {
-    let builder = TrainingSetBuilder::of(matrix, hold_out, catalog, job)?;
+fn learn_mixes(matrix: &Matrix, store: &Store, hold_out: &HoldOut, job: &Job) -> Result<(Blend, States)> {
+    let builder = TrainingSetBuilder::of(matrix, hold_out, store, job)?;
     job.report(STAGE, 1, STEPS)?;
     let (overall, overall_figures) = learn_mix(builder.overall_examples()?, job)?;
     let new_items = builder.learn_new_items()?;
@@ -77,10 +76,13 @@ fn learn_mixes(matrix: &Matrix, catalog: &Catalog, hold_out: &HoldOut, job: &Job
 }
 
 impl<'a> TrainingSetBuilder<'a> {
-    pub(super) fn of(matrix: &'a Matrix, hold_out: &'a HoldOut, catalog: &Catalog, job: &'a Job) -> Result<Self> {
+    /// `served` is the store of all the events.
+    pub(super) fn of(matrix: &'a Matrix, hold_out: &'a HoldOut, served: &Store, job: &'a Job) -> Result<Self> {
         let (split, mut factors) = (&hold_out.split, Roles::default());
         factors.set(Role::Ranker, Some(hold_out.ranker.clone()));
-        let store = Store::new(Base::of(&split.seen, catalog.clone()));
+        let Trends { present, pace } = &**served.activity().trends();
+        let trends = Trends { present: Present::at(present.time.min(split.cut)), pace: *pace };
+        let store = Store::new(Base::of(&split.seen, served.catalog_index().catalog.clone(), trends));
         let models = Models::without_changes(Trained::new(&factors, None));
         let view = ModelView { store: &store, models: &models };
         let signals = Signals::open(

@@ -67,10 +67,10 @@ impl TrainingSetBuilder<'_> {
         let mut targets: Vec<(i64, u32, f32)> = Vec::new();
         history.each_event(|place, event| {
             let is_liked = self.liked.accepts(event.value) && self.liked.accepts(history.row.values[place]);
-            if event.time >= self.split.cut && is_liked && event.tag.weight > 0.0 {
+            if event.time >= self.split.cut && is_liked && event.weight > 0.0 {
                 // Of one pair's events at one time, the most valuable comes last.
                 targets.pop_if(|last| (last.0, last.1) == (event.time, event.item));
-                targets.push((event.time, event.item, target_weight(event.tag)));
+                targets.push((event.time, event.item, target_weight(event.tag())));
             }
         });
         targets

@@ -5,9 +5,10 @@ use super::examples::{Example, TrainingSetBuilder};
 use super::split::Split;
 use crate::Job;
 use crate::als::{Training, ials};
-use crate::data::{Catalog, Columns, Kind, Matrix, UNSTATED};
+use crate::data::{Catalog, Columns, DAY, Kind, Matrix, NO_TIME, UNSTATED};
 use crate::random::mix_pair;
 use crate::simd::InstructionSet;
+use crate::store::{Base, Pace, Present, Store, Trends};
 
 const USERS: u32 = 300;
 const ITEMS: u32 = 60;
@@ -32,7 +33,10 @@ fn examples(matrix: &Matrix) -> [Vec<Example>; 2] {
     let fit =
         |matrix: &Matrix| ials::train(Training { matrix, simd: InstructionSet::active(), job: &job }, &options, None);
     let hold_out = HoldOut::of(matrix, fit).unwrap().unwrap();
-    let builder = TrainingSetBuilder::of(matrix, &hold_out, &Catalog::default(), &job).unwrap();
+    let pace = Pace::of(&matrix.history, matrix.weighting(), i64::MAX, Some(DAY));
+    let trends = Trends { present: Present::of_history(&matrix.history, NO_TIME, i64::MAX), pace };
+    let store = Store::new(Base::of(matrix, Catalog::default(), trends));
+    let builder = TrainingSetBuilder::of(matrix, &hold_out, &store, &job).unwrap();
     [builder.overall_examples().unwrap(), builder.next_examples().unwrap()]
 }
 

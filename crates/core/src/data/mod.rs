@@ -1,6 +1,7 @@
 //! Ids, ratings and catalogues, and the sparse rows that models train on.
 
 mod matrix;
+mod notes;
 
 /// Containers that are indexed by user or by item.
 mod arrays {
@@ -20,9 +21,12 @@ mod catalog {
 /// What an event is worth, and how the events of a user and an item combine.
 mod events {
     pub mod cell;
+    pub mod event;
     pub mod history;
     pub mod liked;
+    pub mod net;
     pub mod pair;
+    pub mod pair_events;
     pub mod tally;
     pub mod types;
     pub mod value;
@@ -54,22 +58,26 @@ pub use arrays::rows::{Row, SparseRows};
 pub use arrays::sides::{Side, Sides};
 pub use catalog::attribute::{Attribute, AttributeKind, AttributeName, Value};
 pub use catalog::entries::{Catalog, CatalogEntry, GenreTest};
-pub use catalog::item::{Item, ItemChange, MOST_ATTRIBUTES, Notes};
+pub use catalog::item::{Item, ItemChange, MOST_ATTRIBUTES};
 pub use events::cell::Cell;
+pub use events::event::Event;
 pub use events::history::{ChangedPairs, History, UserHistory};
 pub use events::liked::Liked;
-pub use events::pair::{Event, OwnedPair, Pair};
+pub(crate) use events::net::net_value;
+pub use events::pair::{OwnedPair, Pair};
+pub use events::pair_events::PairEvents;
 pub use events::tally::Tally;
-pub use events::types::{EventType, EventTypes, Net, Tag, TypeSet};
+pub use events::types::{EventType, EventTypes, Tag, TypeSet};
 pub(crate) use events::value::DAY;
 pub use events::value::{LARGEST_RATING, NO_TIME, Range, UNRATED, UNSTATED, as_typed, year_of};
 pub use events::weighting::Weighting;
-pub use events::weights::{EventWeights, UNKNOWN_WEIGHT};
+pub use events::weights::{EventWeights, Meaning, UNKNOWN_WEIGHT};
 pub use ids::column::IdColumn;
 pub use ids::growing::GrowingIds;
 pub use ids::interned::{Ids, natural_order};
 pub use ids::texts::Texts;
 pub use matrix::Matrix;
+pub use notes::Notes;
 pub use ratings::columns::Columns;
 pub use ratings::filter::RatingFilter;
 pub use ratings::split::SplitBy;

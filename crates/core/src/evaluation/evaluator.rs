@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 
 use super::{EvaluateOptions, Evaluation, Metrics};
-use crate::data::{Kind, Liked, Pair, Side, TypeSet, as_typed};
+use crate::blend::Scope;
+use crate::data::{Kind, Liked, Pair, Side, TypeSet, UserHistory, as_typed};
 use crate::lists::{Query, Request};
 use crate::models::Person;
 use crate::rank::{ListScore, Top};
@@ -30,8 +31,8 @@ pub(super) struct Evaluator {
     task: Task,
     liked: Liked,
     relevant: Option<TypeSet>,
-    /// Those of the recommender, the baseline and the trending list.
-    sums: [Sums; 3],
+    /// Those of the recommender, the baseline, the trending list and the most frequent own items.
+    sums: [Sums; 4],
     cold_pairs: u64,
 }
 
@@ -64,7 +65,7 @@ impl Evaluator {
     /// What a `pair` of the test set says of the recommender's `item`.
     pub fn outcome(&self, item: Option<u32>, pair: Pair) -> Outcome {
         let value = pair.cell.value as f32;
-        let has_type = |types: &TypeSet| pair.events().any(|event| types.has(event.tag) && event.value > 0.0);
+        let has_type = |types: &TypeSet| pair.events().any(|event| types.has(event.tag()) && event.value > 0.0);
         Outcome { item, value, is_relevant: self.liked.accepts(value) && self.relevant.as_ref().is_none_or(has_type) }
     }
 
@@ -95,6 +96,11 @@ impl Evaluator {
                 list.iter().map(|entry| entry.item).collect::<Vec<_>>(),
                 popular.iter().copied().filter(|&item| is_allowed(item)).take(limit).collect(),
                 snapshot.lists().trending_among(&request, is_allowed).iter().map(|entry| entry.item).collect(),
+                if scope == Scope::New {
+                    Vec::new()
+                } else {
+                    most_frequent(person.history(), &popular, limit, is_allowed)
+                },
             ]
         })?;
         for (lists, result) in lists.into_iter().zip(results) {
@@ -134,8 +140,9 @@ impl Evaluator {
 
     pub fn finish(self, store: &Store) -> Evaluation {
         let (judged, items) = (self.sums[0].lists.len(), store.existing(Side::Items).count());
-        let [model, baseline, trending] = self.sums.map(|sums| sums.finish(items));
-        Evaluation { model, baseline, trending, cold_pairs: self.cold_pairs, judged, task: self.task }
+        let [model, baseline, trending, frequent] = self.sums.map(|sums| sums.finish(items));
+        let frequent = (self.options.scope != Scope::New).then_some(frequent);
+        Evaluation { model, baseline, trending, frequent, cold_pairs: self.cold_pairs, judged, task: self.task }
     }
 }
 
@@ -148,6 +155,18 @@ fn most_popular(store: &Store, count: usize) -> Vec<u32> {
         });
     }
     top.into_sorted().iter().map(|entry| entry.index).collect()
+}
+
+/// The items that a person chose at the most different times, the latest first among equals. `popular` ones fill the list.
+fn most_frequent(history: UserHistory, popular: &[u32], limit: usize, is_allowed: impl Fn(u32) -> bool) -> Vec<u32> {
+    let mut pairs: Vec<Pair> =
+        history.pairs().filter(|pair| pair.counted_log().is_empty() || pair.is_still_wanted()).collect();
+    let times = |pair: &Pair| pair.counted_log().chunk_by(|a, b| a.time == b.time).count().max(1);
+    pairs.sort_by(|a, b| {
+        (times(b), b.cell.time).cmp(&(times(a), a.cell.time)).then(b.cell.value.total_cmp(&a.cell.value))
+    });
+    let others = popular.iter().copied().filter(|&item| !history.row.has(item));
+    pairs.iter().map(|pair| pair.item).chain(others).filter(|&item| is_allowed(item)).take(limit).collect()
 }
 
 impl Sums {

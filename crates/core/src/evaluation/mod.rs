@@ -55,6 +55,8 @@ pub struct Evaluation {
     /// The mean's and popularity's.
     pub baseline: Metrics,
     pub trending: Metrics,
+    /// That of each person's own most frequent items, where those may be listed.
+    pub frequent: Option<Metrics>,
     /// Pairs whose user or item has no rating in the recommender.
     pub cold_pairs: u64,
     /// How many lists were judged: one for each user, or in a replay for each step, that has a relevant item.

@@ -1,7 +1,7 @@
 //! Goes through test events as a live service would meet them: a list before each step, and then the step.
 
 use super::evaluator::{Evaluator, Step};
-use crate::data::{Notes, OwnedPair, Ratings, Side, as_typed};
+use crate::data::{Event, Notes, PairEvents, Ratings, Side, as_typed};
 use crate::snapshot::{Change, Snapshot};
 use crate::store::{Action, Batch, Edit, EventInput};
 use crate::{Job, Result};
@@ -20,10 +20,11 @@ pub(super) fn replay(snapshot: &Snapshot, test: &Ratings, evaluator: &mut Evalua
         let step = |rows: &[usize]| {
             let pairs = rows.chunk_by(|&a, &b| test.item[a] == test.item[b]);
             let event = |rows: &[usize]| {
-                let add = |owned, &row: &usize| {
-                    Some(OwnedPair::with(owned, test.item[row], test.event(row), test.kind, test.time_of(row)))
-                };
-                Some(evaluator.outcome(store.find(Side::Items, item_of(rows[0])), rows.iter().fold(None, add)?.pair()))
+                let mut events = PairEvents::new(test.kind);
+                for &row in rows {
+                    events.add(Event::new(test.item[row], test.event(row)), test.time_of(row));
+                }
+                Some(evaluator.outcome(store.find(Side::Items, item_of(rows[0])), events.pair()?))
             };
             Step { user: store.find(Side::Users, user_of(rows[0])), events: pairs.filter_map(event).collect() }
         };

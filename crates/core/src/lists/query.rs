@@ -4,7 +4,7 @@ use super::conditions::{Condition, find_attribute};
 use super::filter::Filter;
 use crate::Result;
 use crate::blend::Scope;
-use crate::data::{EventTypes, TypeSet, UserHistory};
+use crate::data::{EventTypes, Kind, Pair, TypeSet, UserHistory};
 use crate::signals::Task;
 use crate::stats::ItemTotals;
 use crate::store::Store;
@@ -28,6 +28,8 @@ pub struct Query {
     pub scope: Scope,
     /// Keeps to those of the person's own items that have had only these types of event.
     pub seen_types: Option<Vec<String>>,
+    /// Keeps a list of the person's own items to those that have had one of these types of event.
+    pub own_types: Option<Vec<String>>,
     pub task: Task,
     /// How many reasons to give with each entry.
     pub reasons: usize,
@@ -41,6 +43,8 @@ pub struct Request {
     /// `max_per`, with its attributes looked up.
     pub(super) quotas: Vec<(u32, u32)>,
     pub(super) seen_types: Option<TypeSet>,
+    own_types: Option<TypeSet>,
+    kind: Kind,
 }
 
 impl Query {
@@ -49,9 +53,18 @@ impl Query {
         for (name, most) in &self.max_per {
             quotas.extend(find_attribute(store.catalog(), name, "maxPer")?.map(|attribute| (attribute, *most)));
         }
-        let select = |names: &[String]| EventTypes::select(store.event_types(), names, "includeSeen");
-        let seen_types = self.seen_types.as_deref().map(select).transpose()?;
-        Ok(Request { filter: Filter::compile(&self, store)?, quotas, seen_types, query: self })
+        let select = |names: &Option<Vec<String>>, option| {
+            names.as_deref().map(|names| EventTypes::select(store.event_types(), names, option)).transpose()
+        };
+        let (seen_types, own_types) = (select(&self.seen_types, "includeSeen")?, select(&self.own_types, "onlySeen")?);
+        Ok(Request {
+            filter: Filter::compile(&self, store)?,
+            quotas,
+            seen_types,
+            own_types,
+            kind: store.kind(),
+            query: self,
+        })
     }
 }
 
@@ -61,14 +74,21 @@ impl Request {
     pub fn admits(&self, history: UserHistory, item: u32) -> bool {
         match self.query.scope {
             Scope::New => !history.row.has(item),
-            Scope::Own => history.row.has(item) && self.admits_types(history, item),
+            Scope::Own => {
+                history.find(item).is_some_and(|pair| self.admits_own(pair)) && self.admits_types(history, item)
+            }
             Scope::All => self.admits_types(history, item),
         }
     }
 
+    fn admits_own(&self, pair: Pair) -> bool {
+        let has_type = |types: &TypeSet| pair.events().any(|event| types.has(event.tag()));
+        (self.kind == Kind::Ratings || pair.is_still_wanted()) && self.own_types.as_ref().is_none_or(has_type)
+    }
+
     fn admits_types(&self, history: UserHistory, item: u32) -> bool {
         let Some(types) = &self.seen_types else { return true };
-        history.find(item).is_none_or(|pair| pair.events().all(|event| types.has(event.tag)))
+        history.find(item).is_none_or(|pair| pair.events().all(|event| types.has(event.tag())))
     }
 
     /// How many entries there can be up to the end of the page.

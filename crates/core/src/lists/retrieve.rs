@@ -3,7 +3,7 @@
 use super::{ListEntry, Lists, Request, ScoreSource};
 use crate::blend::{Retrieved, Scope, UserScorers};
 use crate::rank::Scored;
-use crate::signals::{Allowed, UserContext, UserScorer};
+use crate::signals::{Allowed, Task, UserContext, UserScorer, popular_now};
 
 /// Where a filter names no more items than this, all of them are candidates.
 const MOST_NAMED_CANDIDATES: usize = 512;
@@ -82,18 +82,28 @@ impl Retriever<'_> {
         let mut prefetched = self.prefetched.fallback.as_deref().filter(is_usable);
         let (mut list, mut earlier) = (Vec::new(), Vec::<UserScorer>::new());
         for signal in self.lists.signals.fallbacks() {
-            let (found, count) = (prefetched.take(), length - list.len());
-            if count == 0 {
+            let found = prefetched.take();
+            if list.len() == length {
                 break;
             }
             let Some(scorer) = signal.users.as_ref().and_then(|it| it.for_user(self.lists.view, self.context)) else {
                 continue;
             };
-            let passes =
-                |item| self.passes(item) && extra(item) && !earlier.iter().any(|it| it.describer().knows(item));
-            let found = found.map_or_else(|| scorer.retrieve(count, self.allowed(&passes)), <[_]>::to_vec);
-            append(&mut list, &found[..count.min(found.len())], scorer.describer().is_personal());
-            earlier.push(scorer);
+            // Someone of whom nothing is known gets what is popular now, before what has been over all time.
+            let is_unknown = earlier.is_empty() && !scorer.describer().is_personal();
+            let first =
+                (is_unknown && self.request.query.task == Task::Next).then(|| popular_now(self.lists.view.store));
+            for scorer in first.flatten().into_iter().chain([scorer]) {
+                let count = length - list.len();
+                if count == 0 {
+                    return list;
+                }
+                let passes =
+                    |item| self.passes(item) && extra(item) && !earlier.iter().any(|it| it.describer().knows(item));
+                let found = found.map_or_else(|| scorer.retrieve(count, self.allowed(&passes)), <[_]>::to_vec);
+                append(&mut list, &found[..count.min(found.len())], scorer.describer().is_personal());
+                earlier.push(scorer);
+            }
         }
         list
     }

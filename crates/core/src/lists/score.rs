@@ -38,7 +38,7 @@ impl<'a> Scoring<'a> {
         let mix = blend?.new_items.as_ref().filter(|_| request.query.scope != Scope::Own)?;
         let scorers = UserScorers::for_new_items(signals, view, context)?;
         let candidates = self.retriever.candidates(&scorers, Vec::new(), |item| scorers.is_personal(item));
-        let score = |item: u32, logit: f64| self.new_item_score(view.store.activity().get(item).level(), logit);
+        let score = |item: u32, logit: f64| self.new_item_score(view.store.activity().get(item).level, logit);
         Some(Mixed::of(view.store, scorers, mix, ScoreSource::Content, candidates, score))
     }
 

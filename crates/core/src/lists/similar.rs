@@ -16,6 +16,8 @@ pub enum SimilarityKind {
     Genres,
     /// The same people chose them, above all in one basket.
     Together,
+    /// The same, over purchases alone if events have types.
+    Purchases,
     /// Their titles, genres, descriptions and text attributes are alike.
     Content,
 }
@@ -31,7 +33,12 @@ impl Lists<'_> {
             let by_signal = match kind {
                 SimilarityKind::Taste => by(Aspect::Taste).or_else(|| by(Aspect::Content)),
                 SimilarityKind::Content => Some(by(Aspect::Content).unwrap_or_default()),
-                SimilarityKind::Together => Some(self.together(item, length, allowed)),
+                SimilarityKind::Purchases if self.view.store.event_types().is_some() => {
+                    Some(self.together(Aspect::Purchases, item, length, allowed))
+                }
+                SimilarityKind::Together | SimilarityKind::Purchases => {
+                    Some(self.together(Aspect::Together, item, length, allowed))
+                }
                 SimilarityKind::Genres => None,
             };
             let found = match by_signal {
@@ -47,13 +54,10 @@ impl Lists<'_> {
     }
 
     /// By the mean of the scores of the signals that count such pairs.
-    fn together(self, item: u32, length: usize, allowed: Allowed) -> Vec<Scored> {
+    fn together(self, aspect: Aspect, item: u32, length: usize, allowed: Allowed) -> Vec<Scored> {
         let store = self.view.store;
-        let lists: Vec<_> = self
-            .signals
-            .comparing(Aspect::Together)
-            .filter_map(|it| it.similar(self.view, item, usize::MAX, allowed))
-            .collect();
+        let lists: Vec<_> =
+            self.signals.comparing(aspect).filter_map(|it| it.similar(self.view, item, usize::MAX, allowed)).collect();
         let mut means = BTreeMap::new();
         for entry in lists.iter().flatten() {
             *means.entry(entry.index).or_insert(0.0) += entry.score / lists.len() as f32;

@@ -110,7 +110,7 @@ impl Models {
     /// Notes an item's latest activity.
     pub(crate) fn follow_activity(&mut self, item: u32, activity: &ItemActivity) {
         if self.is_new_to_ranker(item) {
-            self.highest_new_level = self.highest_new_level.max(activity.level());
+            self.highest_new_level = self.highest_new_level.max(activity.level);
         }
     }
 

@@ -19,7 +19,7 @@ pub(super) const SPEC: SignalSpec = SignalSpec {
 const ROW_LENGTH: usize = 50;
 
 #[derive(Debug)]
-struct Baskets {
+pub(super) struct Baskets {
     together: SparseRows,
 }
 

@@ -5,6 +5,7 @@
 /// What signals are made of.
 mod shared {
     pub mod features;
+    pub mod purchases;
     pub mod selection;
     pub mod state;
     pub mod steps;
@@ -21,6 +22,7 @@ pub use shared::features::{Feature, FeatureColumns, FeatureMatrix};
 pub use shared::state::{Purpose, State, StateReader, StateSpec, StateWriter, States, TrainingInput};
 pub use shared::traits::*;
 pub use shared::user_context::{Task, UserContext};
+pub(crate) use trends::popular_now;
 
 /// What every signal's file imports.
 mod prelude {
@@ -48,6 +50,8 @@ signals! {
     trends,
     own_items,
     content,
+    purchase_neighbours,
+    purchase_baskets,
 }
 
 pub struct SignalSpec {

@@ -49,7 +49,7 @@ const STRONGEST_VOTERS: usize = 200;
 const SECOND_VOTERS: usize = 30;
 
 #[derive(Debug)]
-struct Neighbours {
+pub(super) struct Neighbours {
     similar: SparseRows,
     /// The plain cosines of the pairs that two or more people made.
     together: SparseRows,

@@ -22,6 +22,11 @@ pub enum Change {
     /// Takes items out of the catalogue and out of every list.
     RemoveItems(Vec<String>),
     Forget(String),
+    /// Gives one user the events of another, who is then unknown.
+    Merge {
+        from: String,
+        into: String,
+    },
     /// Notes how far some of the caller's sources have been read.
     Positions(Vec<(String, String)>),
 }
@@ -100,7 +105,7 @@ impl Snapshot {
                     let batches =
                         group.iter().filter_map(|it| if let Change::Edits(batch) = it { Some(batch) } else { None });
                     let batches: Vec<&Batch> = batches.collect();
-                    let records = transaction.snapshot.store.records_for_edits(&batches, job)?;
+                    let records = transaction.snapshot.store.records_for_edits(&batches, notes, job)?;
                     if !records.is_empty() {
                         metadata.changes += batches.iter().map(|batch| batch.edits.len() as u64).sum::<u64>();
                     }
@@ -121,6 +126,11 @@ impl Snapshot {
                 Change::Forget(id) => {
                     let Some(user) = transaction.remove_pairs_of(id)? else { continue };
                     metadata.changes += u64::from(forgotten.insert(user));
+                }
+                Change::Merge { from, into } => {
+                    let records = transaction.snapshot.store.records_for_merge(from, into, job)?;
+                    metadata.changes += u64::from(!records.is_empty());
+                    transaction.put_and_solve(records)?;
                 }
                 Change::Positions(positions) => metadata.positions.extend(positions.iter().cloned()),
             }
@@ -224,7 +234,7 @@ impl<'a> Transaction<'a> {
         let store = &self.snapshot.store;
         let Some(user) = store.index(Side::Users, id) else { return Ok(None) };
         let pairs = store.history(user).row.columns.iter().map(|&item| (id.into(), store.id(Side::Items, item).into()));
-        self.put_and_solve(store.records_for_edits(&[&Batch::of_removals(pairs)], self.job)?)?;
+        self.put_and_solve(store.records_for_edits(&[&Batch::of_removals(pairs)], &mut Notes::default(), self.job)?)?;
         Ok(Some(user))
     }
 

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::{Record, Store};
-use crate::data::{ChangedPairs, Ids, OwnedPair, Side, natural_order};
+use crate::data::{ChangedPairs, Ids, NO_TIME, OwnedPair, PairEvents, Side, natural_order};
 use crate::{Job, Result};
 
 impl Store {
@@ -49,6 +49,10 @@ impl Store {
             let before = self.history_by_id(user);
             let mut changed: ChangedPairs = before.row.columns.iter().map(|&item| (item, None)).collect();
             for pair in now.history_by_id(user).pairs() {
+                // What training did to the other users' events must also be done to these.
+                let mut events = PairEvents::of(Some(pair), now.kind, now.event_types());
+                events.drop_before(self.kept_since.unwrap_or(NO_TIME));
+                let Some(pair) = events.pair() else { continue };
                 let item = *indexes.entry(pair.item).or_insert_with(|| {
                     let id = now.id(Side::Items, pair.item);
                     self.index(Side::Items, id).unwrap_or_else(|| self.indexes(Side::Items) + new_items.intern(id))
@@ -62,7 +66,9 @@ impl Store {
             }
             users.extend((!changed.is_empty()).then_some((user, changed)));
         }
-        self.records_for_pairs(users, &new_items, now.event_types(), job)
+        let (own, later) = (&self.activity.trends().present, &now.activity.trends().present);
+        let has_moved = later != &then.activity.trends().present && later.time > own.time;
+        self.records_for_pairs(users, &new_items, now.event_types(), if has_moved { later } else { own }.clone(), job)
     }
 
     /// Their ids, in natural order.

@@ -1,14 +1,10 @@
 //! Works out the records that some edits lead to. Nothing here changes the store.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
-use super::{Choice, Record, Store};
-use crate::data::{
-    Cell, ChangedPairs, EventTypes, Ids, Kind, NO_TIME, OwnedPair, Pair, Side, Tag, Tally, UserHistory, Weighting,
-};
-use crate::stats::Total;
+use super::{Present, Record, Store, is_ahead};
+use crate::data::{Cell, ChangedPairs, Event, EventTypes, Ids, NO_TIME, Notes, Pair, PairEvents, Side, Tag};
 use crate::{Job, Result};
 
 /// An event as a caller gives it.
@@ -27,8 +23,8 @@ impl EventInput {
     pub(super) fn weighed(&self, types: &mut Option<Cow<EventTypes>>) -> Result<Option<(Cell, Tag)>> {
         let (value, tag) = match types {
             Some(types) => {
-                let known = types.iter().find(|(_, known)| known.name == self.event_type).map(|(number, _)| number);
-                let number = known.map_or_else(|| types.to_mut().intern(&self.event_type), Ok)?;
+                let number =
+                    types.find(&self.event_type).map_or_else(|| types.to_mut().intern(&self.event_type), Ok)?;
                 types.weigh(number, self.value)
             }
             None => (self.value, Tag::UNTYPED),
@@ -41,6 +37,8 @@ impl EventInput {
 #[derive(Debug, Clone)]
 pub enum Action {
     Add(EventInput),
+    /// Takes back one such event.
+    Undo(EventInput),
     Remove,
 }
 
@@ -63,7 +61,11 @@ pub struct Batch {
 impl Batch {
     /// Takes away each pair of a user and an item.
     pub fn of_removals(pairs: impl Iterator<Item = (String, String)>) -> Self {
-        let edits = pairs.map(|(user, item)| Edit { user, item, action: Action::Remove }).collect();
+        Self::without_new_events(pairs.map(|(user, item)| Edit { user, item, action: Action::Remove }).collect())
+    }
+
+    /// Edits that add nothing need no clock.
+    pub fn without_new_events(edits: Vec<Edit>) -> Self {
         Self { edits, now: NO_TIME, stamp: NO_TIME }
     }
 }
@@ -73,19 +75,20 @@ struct Numbered {
     user: u32,
     item: u32,
     batch: usize,
-    /// `None` removes the pair.
-    event: Option<(Cell, Tag)>,
+    step: Step,
 }
 
-/// The new totals of the items whose pairs change, and the new tally.
-struct Sums {
-    totals: BTreeMap<u32, Total>,
-    tally: Tally,
+/// An [`Action`], with its event weighed.
+#[derive(Clone, Copy)]
+enum Step {
+    Add((Cell, Tag)),
+    Undo((Cell, Tag)),
+    Remove,
 }
 
 impl Store {
     /// The records that make `batches` happen. An edit that changes nothing leads to none.
-    pub(crate) fn records_for_edits(&self, batches: &[&Batch], job: &Job) -> Result<Vec<Record>> {
+    pub(crate) fn records_for_edits(&self, batches: &[&Batch], notes: &mut Notes, job: &Job) -> Result<Vec<Record>> {
         // Users go in order of appearance. Their indexes differ between processes, and would change how sums round.
         let mut users = Ids::default();
         let mut new_items = Ids::default();
@@ -93,129 +96,125 @@ impl Store {
         let mut edits: Vec<Numbered> = Vec::new();
         for (batch, Batch { edits: given, .. }) in batches.iter().enumerate() {
             for Edit { user, item, action } in given {
-                let event = match action {
-                    Action::Add(input) => {
-                        let weighed = input.weighed(&mut types).or_else(|error| {
-                            let is_unused = |number: u32| {
-                                self.event_sums.entries_by_type.get(number as usize).is_none_or(|&entries| entries == 0)
-                                    && edits
-                                        .iter()
-                                        .all(|edit| edit.event.is_none_or(|(_, tag)| tag.event_type != number))
-                            };
-                            let has_room = types
-                                .as_mut()
-                                .is_some_and(|it| it.to_mut().replace_unused(&input.event_type, is_unused));
-                            if has_room { input.weighed(&mut types) } else { Err(error) }
-                        });
-                        let Some(event) = weighed? else { continue };
-                        Some(event)
+                let step = match action {
+                    Action::Add(input) => self.weigh_new(input, &mut types, &edits)?.map(Step::Add),
+                    Action::Undo(input) if types.as_ref().is_some_and(|it| it.find(&input.event_type).is_none()) => {
+                        None
                     }
-                    Action::Remove => None,
+                    Action::Undo(input) => input.weighed(&mut types)?.map(Step::Undo),
+                    Action::Remove => Some(Step::Remove),
                 };
+                let Some(step) = step else { continue };
                 let item = self.index(Side::Items, item).or_else(|| {
-                    let place = if event.is_some() { new_items.intern(item) } else { new_items.find(item)? };
+                    let place =
+                        if matches!(step, Step::Add(_)) { new_items.intern(item) } else { new_items.find(item)? };
                     Some(self.indexes(Side::Items) + place)
                 });
-                edits.extend(item.map(|item| Numbered { user: users.intern(user), item, batch, event }));
+                edits.extend(item.map(|item| Numbered { user: users.intern(user), item, batch, step }));
             }
         }
+        let mut present = self.activity.trends().present.clone();
+        let presents = advance(&mut present, &edits, batches);
         edits.sort_by_key(|edit| edit.user);
 
         let changed_users = edits.chunk_by(|a, b| a.user == b.user).map(|edits| {
             let user = users.get(edits[0].user);
-            (user, changed_pairs(self.history_by_id(user), edits, batches, self.kind))
+            (user, self.changed_pairs(user, edits, batches, &presents, notes))
         });
-        self.records_for_pairs(changed_users.collect(), &new_items, types.as_deref(), job)
+        self.records_for_pairs(changed_users.collect(), &new_items, types.as_deref(), present, job)
     }
 
-    /// The records that give each user their changed pairs. Those may name `new_items`, and new `types`.
-    pub(super) fn records_for_pairs(
+    /// The records that give the user `into` the events of `from`, who is left with none.
+    pub(crate) fn records_for_merge(&self, from: &str, into: &str, job: &Job) -> Result<Vec<Record>> {
+        if from == into {
+            return Ok(Vec::new());
+        }
+        let (given, held) = (self.history_by_id(from), self.history_by_id(into));
+        let merged = |pair: Pair| {
+            let mut events = self.events_of(held.find(pair.item));
+            events.merge(self.events_of(Some(pair)));
+            (pair.item, events.to_owned_pair())
+        };
+        let emptied = given.row.columns.iter().map(|&item| (item, None)).collect();
+        let users = vec![(from, emptied), (into, given.pairs().map(merged).collect())];
+        self.records_for_pairs(users, &Ids::default(), None, self.activity.trends().present.clone(), job)
+    }
+
+    fn events_of(&self, pair: Option<Pair>) -> PairEvents {
+        PairEvents::of(pair, self.kind, self.event_types())
+    }
+
+    /// Weighs a new event. Where the types are full, it takes the place of one that neither the store nor `edits` use.
+    fn weigh_new(
         &self,
-        users: Vec<(&str, ChangedPairs)>,
-        new_items: &Ids,
-        types: Option<&EventTypes>,
-        job: &Job,
-    ) -> Result<Vec<Record>> {
-        let mut records: Vec<Record> = new_items.iter().map(|id| Record::NewItem(id.into())).collect();
-        let grown = types.filter(|&types| Some(types) != self.event_types());
-        records.extend(grown.map(|types| Record::EventTypes(Arc::new(types.clone()))));
-        let mut sums = Sums { totals: BTreeMap::new(), tally: self.tally().clone() };
-        let mut changes = Vec::new();
-        for (user, changed) in users {
-            job.check()?;
-            let before = self.history_by_id(user);
-            if changed.is_empty() {
-                continue;
-            }
-            for (&item, after) in &changed {
-                let (before, after) = (before.find(item), after.as_ref().map(OwnedPair::pair));
-                sums.replace(self, item, before.map(|pair| pair.cell), after.map(|pair| pair.cell));
-            }
-            records.push(Record::History { user: user.into(), history: Arc::new(before.with_changes(&changed)) });
-            changes.push((before, changed));
-        }
-        if !sums.totals.is_empty() {
-            let weighting = Weighting::of(self.kind, self.stated, &sums.tally);
-            let pairs = changes.iter().flat_map(|(before, changed)| {
-                changed.values().flatten().map(|after| (before.find(after.pair().item), after.pair()))
-            });
-            let choices = pairs.flat_map(|(before, after)| new_choices(before, after, weighting)).collect();
-            records.extend(sums.totals.into_iter().map(|(item, total)| Record::Total { item, total }));
-            records.push(Record::Tally(Arc::new(sums.tally)));
-            records.extend(self.records_for_choices(choices));
-        }
-        Ok(records)
+        input: &EventInput,
+        types: &mut Option<Cow<EventTypes>>,
+        edits: &[Numbered],
+    ) -> Result<Option<(Cell, Tag)>> {
+        input.weighed(types).or_else(|error| {
+            let is_unused = |number: u32| {
+                self.event_sums.entries_by_type.get(number as usize).is_none_or(|&entries| entries == 0)
+                    && !edits.iter().any(|edit| matches!(edit.step, Step::Add((_, tag)) if tag.event_type == number))
+            };
+            let has_room = types.as_mut().is_some_and(|it| it.to_mut().replace_unused(&input.event_type, is_unused));
+            if has_room { input.weighed(types) } else { Err(error) }
+        })
     }
 
-    fn records_for_choices(&self, mut choices: Vec<Choice>) -> Vec<Record> {
-        choices.sort_unstable();
-        let mut activity = self.activity.clone();
-        activity.add(&choices);
-        let items: BTreeSet<u32> = choices.iter().map(|choice| choice.item).collect();
-        let clock = (!choices.is_empty()).then(|| Record::Clock(Box::new(*activity.clock())));
-        items.into_iter().map(|item| Record::Activity { item, activity: activity.get(item) }).chain(clock).collect()
+    /// `presents` has the present after each batch.
+    fn changed_pairs(
+        &self,
+        user: &str,
+        edits: &[Numbered],
+        batches: &[&Batch],
+        presents: &[i64],
+        notes: &mut Notes,
+    ) -> ChangedPairs {
+        let before = self.history_by_id(user);
+        let stamps = before.times.iter().zip(before.stamped).filter(|(_, stamped)| **stamped);
+        let mut last_stamp = stamps.map(|(&time, _)| time).max().unwrap_or(NO_TIME);
+        let mut pairs = BTreeMap::new();
+        for edits in edits.chunk_by(|a, b| a.batch == b.batch) {
+            let (Batch { now, stamp, .. }, present) = (batches[edits[0].batch], presents[edits[0].batch]);
+            // Each call is a later step for this user than the one before, even if the clock was set back.
+            let stamp = (last_stamp + 1).max(*stamp);
+            for &Numbered { item, step, .. } in edits {
+                let pair = pairs.entry(item).or_insert_with(|| self.events_of(before.find(item)));
+                match step {
+                    Step::Add(event) => {
+                        let mut event = Event::new(item, event);
+                        if event.time == NO_TIME {
+                            (event.time, last_stamp) = (stamp, stamp);
+                        } else if is_ahead(event.time, present, *now) {
+                            // The present lags after a pause, and this must still be the person's latest event.
+                            event.time = present.max(last_stamp);
+                            notes.events_ahead += 1;
+                        }
+                        pair.add(event, *now);
+                    }
+                    Step::Undo(row) => notes.undone += u64::from(pair.undo(Event::new(item, row))),
+                    Step::Remove => pair.clear(),
+                }
+            }
+        }
+        pairs.retain(|&item, after| after.pair() != before.find(item));
+        pairs.into_iter().map(|(item, events)| (item, events.to_owned_pair())).collect()
     }
 }
 
-fn changed_pairs(before: UserHistory, edits: &[Numbered], batches: &[&Batch], kind: Kind) -> ChangedPairs {
-    let stamps = before.times.iter().zip(before.stamped).filter(|(_, stamped)| **stamped);
-    let mut last_stamp = stamps.map(|(&time, _)| time).max().unwrap_or(NO_TIME);
-    let mut pairs = ChangedPairs::new();
-    for edits in edits.chunk_by(|a, b| a.batch == b.batch) {
-        let batch = batches[edits[0].batch];
-        // Each call is a later step for this user than the one before, even if the clock was set back.
-        let stamp = batch.stamp.max(last_stamp + 1);
-        for &Numbered { item, mut event, .. } in edits {
-            let pair = pairs.entry(item).or_insert_with(|| before.find(item).map(OwnedPair::of));
-            if let Some((cell, _)) = event.as_mut().filter(|(cell, _)| cell.time == NO_TIME) {
-                last_stamp = stamp;
-                *cell = Cell { time: stamp, stamped: true, ..*cell };
-            }
-            *pair = event.map(|event| OwnedPair::with(pair.take(), item, event, kind, batch.now));
-        }
-    }
-    pairs.retain(|&item, after| after.as_ref().map(OwnedPair::pair) != before.find(item));
-    pairs
-}
-
-/// The choices that a pair has gained.
-fn new_choices(before: Option<Pair>, after: Pair, weighting: Weighting) -> impl Iterator<Item = Choice> {
-    let days: Vec<i64> = before.into_iter().flat_map(|pair| Choice::of(pair, weighting)).map(Choice::day).collect();
-    Choice::of(after, weighting).filter(move |choice| !days.contains(&choice.day()))
-}
-
-impl Sums {
-    fn replace(&mut self, store: &Store, item: u32, before: Option<Cell>, after: Option<Cell>) {
-        let total = self.totals.entry(item).or_insert_with(|| store.total(item));
-        if let Some(Cell { value, time, .. }) = before {
-            total.remove(value as f32);
-            self.tally.add_rating(value as f32, -1);
-            self.tally.add_time(time, -1);
-        }
-        if let Some(Cell { value, time, .. }) = after {
-            total.add(value as f32);
-            self.tally.add_rating(value as f32, 1);
-            self.tally.add_time(time, 1);
-        }
-    }
+/// Moves the `present` on through the batches, and gives its time after each.
+fn advance(present: &mut Present, edits: &[Numbered], batches: &[&Batch]) -> Vec<i64> {
+    let mut rest = edits;
+    let after = |(place, batch): (usize, &&Batch)| {
+        let own = rest.split_off(..rest.partition_point(|edit| edit.batch == place)).unwrap_or_default();
+        let step_of = |edit: &Numbered| match edit.step {
+            Step::Add((cell, _)) => Some((edit.user, if cell.time == NO_TIME { batch.stamp } else { cell.time })),
+            _ => None,
+        };
+        let mut steps: Vec<(u32, i64)> = own.iter().filter_map(step_of).collect();
+        steps.dedup();
+        present.advance(&steps.iter().map(|step| step.1).collect::<Vec<_>>(), batch.now);
+        present.time
+    };
+    batches.iter().enumerate().map(after).collect()
 }

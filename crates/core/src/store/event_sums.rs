@@ -28,8 +28,8 @@ impl EventSums {
             let discount = self.discounts.get_mut(item);
             *discount = discount.saturating_add_signed(if value < 0.0 { 2 * sign } else { sign });
         }
-        for event in user.log.iter().filter(|event| event.tag.event_type > 0) {
-            let number = event.tag.event_type as usize;
+        for event in user.log.iter().filter(|event| event.event_type > 0) {
+            let number = usize::from(event.event_type);
             self.by_type.resize(self.by_type.len().max(number + 1), 0.0);
             self.entries_by_type.resize(self.by_type.len(), 0);
             self.entries_by_type[number] += i64::from(sign);

@@ -5,13 +5,19 @@
 mod activity;
 mod averages;
 mod catalog_index;
+mod choice;
 mod clock;
 mod difference;
 mod edit;
 mod event_sums;
+mod export;
+mod half_life;
 mod items;
+mod pace;
+mod pair_records;
 mod parts;
 mod places;
+mod present;
 mod rebuild;
 mod sketches;
 mod visitor;
@@ -21,12 +27,16 @@ use std::sync::Arc;
 
 use rpds::HashTrieMapSync;
 
-pub use activity::{Activity, Choice, ItemActivity};
+pub use activity::{Activity, ItemActivity, Trends};
 pub use catalog_index::CatalogIndex;
+pub use choice::Choice;
 pub use clock::Clock;
 pub use edit::{Action, Batch, Edit, EventInput};
 use event_sums::EventSums;
+pub use export::EventFilter;
+pub use pace::{Pace, Replacement};
 pub use parts::{Base, Record};
+pub use present::{Present, is_ahead};
 pub use sketches::{Clause, Column, Probe};
 
 use crate::data::{
@@ -65,6 +75,7 @@ pub struct Store {
     tally: Arc<Tally>,
     counts: Counts,
     catalog: CatalogIndex,
+    kept_since: Option<i64>,
 }
 
 impl Store {
@@ -72,7 +83,7 @@ impl Store {
         let mut ids = Sides::from_fn(|side| GrowingIds::new(base.ids[side].clone()));
         let weighting = || Weighting::of(base.kind, base.stated, &base.tally);
         let activity = base.activity.unwrap_or_else(|| match &base.history {
-            Some(history) => Activity::of_history(history, base.ids.items.len(), weighting()),
+            Some(history) => Activity::of_history(history, base.ids.items.len(), weighting(), base.trends.clone()),
             None => Activity::of_totals(&base.totals),
         });
         let mut store = Self {
@@ -90,6 +101,7 @@ impl Store {
             activity,
             tally: Arc::new(base.tally),
             counts: Counts::default(),
+            kept_since: base.kept_since,
         };
         let has_raters =
             |&item: &u32| if store.has_history() { store.total(item).seen > 0 } else { store.is_rated(item) };
@@ -131,6 +143,7 @@ impl Store {
             }
             Record::Activity { item, activity } => self.activity.set(*item, *activity),
             Record::Clock(clock) => self.activity.set_clock(clock),
+            Record::Trends(trends) => self.activity.set_trends(trends.clone()),
             Record::Tally(tally) => self.tally = tally.clone(),
             Record::EventTypes(types) => self.event_types = Some(types.clone()),
             Record::NewEntry(id) => {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Activity, Clock, ItemActivity};
+use super::{Activity, Clock, ItemActivity, Trends};
 use crate::data::{Catalog, EventTypes, History, Ids, Item, Kind, Matrix, Range, Sides, Tally};
 use crate::stats::{Total, totals_of_rows};
 
@@ -20,14 +20,19 @@ pub struct Base {
     pub tally: Tally,
     /// `None` to have it counted from the history.
     pub activity: Option<Activity>,
+    /// The present and the pace to count it at.
+    pub trends: Trends,
+    /// The time before which its training dropped events. It holds until the store has caught up, and is not saved.
+    pub kept_since: Option<i64>,
     pub catalog: Catalog,
     /// For an imported model, the users and items that it was trained on. They exist even without events here.
     pub imported: Option<Sides<Vec<bool>>>,
 }
 
 impl Base {
-    pub fn of(matrix: &Matrix, catalog: Catalog) -> Self {
+    pub fn of(matrix: &Matrix, catalog: Catalog, trends: Trends) -> Self {
         Self {
+            trends,
             kind: matrix.kind,
             stated: matrix.stated,
             event_types: matrix.event_types.clone(),
@@ -60,6 +65,7 @@ pub enum Record {
         activity: ItemActivity,
     },
     Clock(Box<Clock>),
+    Trends(Arc<Trends>),
     Tally(Arc<Tally>),
     /// Every type of event, after a new one has come.
     EventTypes(Arc<EventTypes>),

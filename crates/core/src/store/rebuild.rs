@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Activity, Base, Store};
-use crate::data::{History, Ids, Matrix, Pair, Side, Sides, Tally};
+use super::{Activity, Base, Present, Store, Trends};
+use crate::data::{History, Ids, Matrix, NO_TIME, Pair, Side, Sides, Tally};
 use crate::{Job, Result};
 
 impl Store {
@@ -27,6 +27,9 @@ impl Store {
         let items: Vec<u32> = (0..self.indexes(Side::Items)).collect();
         let history = self.has_history().then(|| self.history_of(users, |item| item, job)).transpose()?;
         let recount = |history: &History| Tally::of(&history.rows.values, &history.times);
+        // The present holds the times of recent events, which must go with their users.
+        let Trends { present: Present { time, .. }, pace } = **self.activity.trends();
+        let present = history.as_ref().filter(|_| time != NO_TIME).map(|it| Present::of_history(it, time, time));
         Ok(Base {
             kind: self.kind,
             stated: self.stated,
@@ -36,6 +39,7 @@ impl Store {
             tally: history.as_ref().map_or_else(|| self.tally().clone(), recount),
             history: history.map(Arc::new),
             catalog: self.catalog.catalog.clone(),
+            trends: Trends { present: present.unwrap_or_default(), pace },
             ..Base::default()
         })
     }
@@ -46,7 +50,8 @@ impl Store {
             return Ok(self.clone());
         }
         let history = self.history_of(&self.users(), |item| item, job)?;
-        Ok(self.with_activity(Activity::of_history(&history, self.indexes(Side::Items) as usize, self.weighting())))
+        let (items, trends) = (self.indexes(Side::Items) as usize, Trends::clone(self.activity.trends()));
+        Ok(self.with_activity(Activity::of_history(&history, items, self.weighting(), trends)))
     }
 
     fn history_of(&self, users: &[u32], renumber: impl Fn(u32) -> u32, job: &Job) -> Result<History> {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::{EventInput, Store};
 use crate::Result;
-use crate::data::{Cell, History, NO_TIME, OwnedPair, Side};
+use crate::data::{Cell, Event, History, NO_TIME, PairEvents, Side};
 
 /// The milliseconds between the events of a visitor who gives only their order.
 const SPACING: i64 = 60_000;
@@ -21,7 +21,7 @@ impl Store {
         // The last of them is at the time of the store's latest step, since a query never reads the wall clock.
         let mut next = (self.activity.clock().time.max(0) - spacing * (untimed - 1)).max(after_timed);
         let mut types = self.event_types().map(Cow::Borrowed);
-        let mut owned_pairs = BTreeMap::new();
+        let mut pairs = BTreeMap::new();
         for (item, input) in events {
             let Some((mut cell, tag)) = input.weighed(&mut types)? else { continue };
             if cell.time == NO_TIME {
@@ -29,10 +29,10 @@ impl Store {
                 next += spacing;
             }
             if let Some(item) = self.find(Side::Items, item) {
-                let owned = OwnedPair::with(owned_pairs.remove(&item), item, (cell, tag), self.kind, cell.time);
-                owned_pairs.insert(item, owned);
+                let pair = pairs.entry(item).or_insert_with(|| PairEvents::new(self.kind));
+                pair.add(Event::new(item, (cell, tag)), cell.time);
             }
         }
-        Ok(History::of_one(owned_pairs.values().map(OwnedPair::pair)))
+        Ok(History::of_one(pairs.values().filter_map(PairEvents::pair)))
     }
 }

@@ -1,15 +1,17 @@
 //! From events, a catalogue and options to a snapshot. Training, retraining and the import from Spark all call [`train`].
 
 mod import;
+mod times;
 
 use std::sync::Arc;
 use std::time::Instant;
 
 pub use import::{FactorTable, ImportedFactors, ImportedTotals};
+pub use times::{TimeOptions, TimeReport};
 
 use crate::als::{Method, TRAINING_RANKER};
 use crate::blend::HoldOut;
-use crate::data::{Catalog, History, Matrix, Range, Ratings, Sides};
+use crate::data::{Catalog, History, Matrix, NO_TIME, Range, Ratings, Sides};
 use crate::models::{Role, Roles, Trained};
 use crate::snapshot::{Metadata, Snapshot, TrainingTime};
 use crate::stats::Baseline;
@@ -41,12 +43,14 @@ pub struct Options {
     pub baseline_range: Option<Range>,
     /// The wall clock in Unix milliseconds. Without it, the snapshot has no time of training.
     pub now: Option<i64>,
+    pub times: TimeOptions,
 }
 
 pub struct Output {
     pub snapshot: Snapshot,
     /// The regularisation of an `ials` ranker, as stated or picked.
     pub regularization: Option<f32>,
+    pub times: TimeReport,
 }
 
 pub fn train(events: Events, catalog: Catalog, options: &Options, job: &Job) -> Result<Output> {
@@ -56,7 +60,15 @@ pub fn train(events: Events, catalog: Catalog, options: &Options, job: &Job) -> 
         Events::Of(earlier) => earlier.store().matrix(job)?,
         Events::Totals(totals) => Matrix::new(totals.kind, None, Sides::default(), History::default(), None),
     };
-    let mut base = if let Events::Totals(totals) = events { totals.base(catalog) } else { Base::of(&matrix, catalog) };
+    let present =
+        if let Events::Of(earlier) = events { earlier.store().activity().trends().present.time } else { NO_TIME };
+    let (matrix, trends, times) = times::prepare(matrix, options.times, present, options.now.unwrap_or(i64::MAX));
+    let catalog =
+        if times.kept_since.is_some() { times::without_dead_entries(catalog, &matrix.items) } else { catalog };
+    let mut base = match events {
+        Events::Totals(totals) => totals.base(catalog),
+        _ => Base { kept_since: times.kept_since, ..Base::of(&matrix, catalog, trends) },
+    };
 
     let mut models = options.imported.as_ref().map(|tables| import::models(tables, &mut base)).unwrap_or_default();
     // A predictor that has seen no rating knows less than the fallbacks, which follow updates.
@@ -89,7 +101,7 @@ pub fn train(events: Events, catalog: Catalog, options: &Options, job: &Job) -> 
     }
     let time = |started: i64| TrainingTime { started, ended: started + timer.elapsed().as_millis() as i64 };
     let metadata = Metadata { training: options.now.map(time), ..Metadata::default() };
-    Ok(Output { snapshot: snapshot.with_metadata(metadata), regularization })
+    Ok(Output { snapshot: snapshot.with_metadata(metadata), regularization, times })
 }
 
 /// Trains a ranker without the held-out events, for half of the iterations.

@@ -9,10 +9,10 @@ use matinee_core::models::{Role, Roles, Trained};
 use matinee_core::signals::{StateSpec, States};
 use matinee_core::snapshot::Snapshot;
 use matinee_core::stats::{Baseline, ItemTotals};
-use matinee_core::store::{Activity, Base};
+use matinee_core::store::{Activity, Base, Present, Trends};
 
 use super::encoding::codec::{Decoder, Encoder};
-use super::encoding::stored::{Clock, ItemActivity, Total};
+use super::encoding::stored::{ActivityWithoutPace, Clock, ItemActivity, Total};
 use super::encoding::{blend, catalog, models, records, values};
 use super::frames::Position;
 use super::header::{self, Header};
@@ -36,7 +36,7 @@ const FIXED_SECTIONS: [(&str, u32); 11] = [
     ("ratings", values::HISTORY_VERSION),
     ("predictor", 1),
     ("ranker", 1),
-    ("activity", 1),
+    ("activity", 2),
     ("event types", 1),
     ("blend", 1),
 ];
@@ -103,6 +103,7 @@ pub(super) fn write_sections(file: &File, stored: &Stored, job: &Job) -> Result<
     writer.write("activity", |encoder| {
         encoder.list(items, |encoder, item| encoder.stored::<ItemActivity>(store.activity().get(item)));
         encoder.stored::<Clock>(*store.activity().clock());
+        values::put_trends(encoder, &Present::default(), store.activity().trends());
     })?;
     writer.write("event types", |encoder| encoder.optional(store.event_types(), values::put_event_types))?;
     writer.write("blend", |encoder| encoder.optional(snapshot.blend(), blend::put))?;
@@ -134,9 +135,7 @@ pub(super) fn read(
 ) -> Result<(Stored, Position)> {
     let sections = manifest(file, header)?;
     let mut stored = read_sections(&sections, sections.read("tally", values::get_tally)?, job, |base| {
-        let activity =
-            |it: &mut Decoder| Ok(Activity::new(&it.stored_list::<ItemActivity, _>()?, it.stored::<Clock, _>()?));
-        base.activity = Some(sections.read("activity", activity)?);
+        base.activity = Some(sections.read("activity", |it| get_activity(it, sections.version("activity")?))?);
         base.event_types = sections.read("event types", |it| it.optional(values::get_event_types))?;
         match read_blend(&sections, base.ids.items.len()) {
             Err(Error::Damaged(problem)) if salvage => {
@@ -149,6 +148,18 @@ pub(super) fn read(
     let (end, loss) = log::replay(file, header, sections.end, &mut stored.snapshot, |_| ())?;
     notes.extend(loss.map(|loss| loss.note(salvage)).transpose()?);
     Ok((stored, end))
+}
+
+fn get_activity(decoder: &mut Decoder, version: u32) -> Result<Activity> {
+    if version == 1 {
+        return Ok(Activity::new(
+            &decoder.stored_list::<ActivityWithoutPace, _>()?,
+            decoder.stored::<Clock, _>()?,
+            Trends::default(),
+        ));
+    }
+    let (items, clock) = (decoder.stored_list::<ItemActivity, _>()?, decoder.stored::<Clock, _>()?);
+    Ok(Activity::new(&items, clock, values::get_trends(decoder, &Present::default())?))
 }
 
 fn read_blend(sections: &Manifest, items: usize) -> Result<Option<(Blend, States)>> {

@@ -55,7 +55,7 @@ pub type PairCounts = Vec<(String, f64)>;
 
 pub fn counts_of_pair(types: &EventTypes, pair: Pair) -> PairCounts {
     let counted = types.iter().filter_map(|(number, event_type)| {
-        let of_type = pair.log.iter().filter(|event| event.tag.event_type == number);
+        let of_type = pair.log.iter().filter(|event| event.tag().event_type == number);
         Some((event_type.name.clone(), event_type.shown(of_type.map(|event| event.count()).reduce(|a, b| a + b)?)))
     });
     counted.collect()

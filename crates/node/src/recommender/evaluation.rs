@@ -49,6 +49,7 @@ pub struct Evaluation {
     pub recency: bool,
     pub baseline: Metrics,
     pub trending: Metrics,
+    pub frequent: Option<Metrics>,
 }
 
 #[napi(catch_unwind)]
@@ -79,6 +80,7 @@ pub fn evaluate(
             recency: found.task == Task::Next,
             baseline: found.baseline.into(),
             trending: found.trending.into(),
+            frequent: found.frequent.map(Into::into),
         })
     })
 }

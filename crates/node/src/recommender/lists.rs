@@ -9,6 +9,7 @@ use std::sync::Arc;
 use matinee_core::data::{Side, as_typed};
 use matinee_core::lists::{CoursePredictor, ListEntry, Request, SimilarityKind};
 use matinee_core::models::Person;
+use matinee_core::signals::Aspect;
 use matinee_core::snapshot::Snapshot;
 use napi::bindgen_prelude::{Float64Array, PromiseRaw};
 use napi_derive::napi;
@@ -157,7 +158,7 @@ pub fn recommend_users(
     })
 }
 
-string_enum!(SimilarityName = SimilarityKind { Taste, Genres, Together, Content });
+string_enum!(SimilarityName = SimilarityKind { Taste, Genres, Together, Purchases, Content });
 
 #[napi(catch_unwind)]
 pub fn similar(
@@ -168,8 +169,13 @@ pub fn similar(
 ) -> napi::Result<Vec<(Average, f64)>> {
     let snapshot = handle.get()?;
     let kind = SimilarityKind::from(by);
-    if matches!(kind, SimilarityKind::Together | SimilarityKind::Content) && snapshot.blend().is_none() {
+    if !matches!(kind, SimilarityKind::Taste | SimilarityKind::Genres) && snapshot.blend().is_none() {
         let message = "Only a blend compares items in that way, and this model has none. Add one with `retrain({ blend: true })`, or `matinee retrain --blend`.";
+        return Err(Failure::new(Code::Unsupported, message).into());
+    }
+    let needs_purchases = kind == SimilarityKind::Purchases && snapshot.store().event_types().is_some();
+    if needs_purchases && snapshot.signals().comparing(Aspect::Purchases).next().is_none() {
+        let message = "This model was trained by an earlier release, which did not compare purchases. Call `retrain()`, or run `matinee retrain`.";
         return Err(Failure::new(Code::Unsupported, message).into());
     }
     Ok(with_averages(snapshot, snapshot.lists().similar(item, kind, &query.compile(snapshot)?)))

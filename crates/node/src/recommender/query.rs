@@ -54,7 +54,7 @@ pub struct Query {
     pub r#where: Option<Vec<Conditions>>,
     pub max_per: Option<Vec<(String, u32)>>,
     pub include_seen: Option<IncludeSeen>,
-    pub only_seen: Option<bool>,
+    pub only_seen: Option<IncludeSeen>,
     pub recency: Option<bool>,
     pub explain: Option<u32>,
 }
@@ -62,6 +62,7 @@ pub struct Query {
 impl Query {
     pub fn compile(self, snapshot: &Snapshot) -> Result<Request, Failure> {
         let (scope, seen_types) = to_scope(self.include_seen);
+        let (own_scope, own_types) = to_scope(self.only_seen);
         let query = lists::Query {
             limit: self.limit as usize,
             offset: self.offset.unwrap_or(0) as usize,
@@ -73,7 +74,8 @@ impl Query {
             max_count: self.max_count,
             conditions: self.r#where.into_iter().flatten().flat_map(Conditions::each).collect(),
             max_per: self.max_per.unwrap_or_default(),
-            scope: if self.only_seen == Some(true) { Scope::Own } else { scope },
+            scope: if own_scope == Scope::New { scope } else { Scope::Own },
+            own_types,
             seen_types,
             task: self.recency.map_or(Task::Next, to_task),
             reasons: self.explain.unwrap_or(0) as usize,

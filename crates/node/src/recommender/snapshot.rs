@@ -2,14 +2,16 @@
 
 use matinee_core::data::Side;
 use matinee_core::snapshot::Snapshot;
+use matinee_core::store;
 use napi::Env;
-use napi::bindgen_prelude::Float64Array;
+use napi::bindgen_prelude::{Float64Array, PromiseRaw};
 use napi_derive::napi;
 
 use crate::data::catalog::CatalogHandle;
 use crate::data::event_types::{PairCounts, counts_of_pair, type_counts};
-use crate::data::ratings::{DataSummary, Events, to_milliseconds};
+use crate::data::ratings::{DataSummary, Events, RatingsHandle, to_milliseconds};
 use crate::runtime::failure::Failure;
+use crate::runtime::job::JobHandle;
 use crate::runtime::memory::{ExternalMemory, Releasable};
 
 #[napi(object)]
@@ -27,6 +29,15 @@ pub struct Metadata {
     pub pairs: f64,
     pub positions: Vec<(String, String)>,
     pub has_catalog: bool,
+}
+
+#[napi(object, object_to_js = false)]
+pub struct EventFilter {
+    pub user: Option<String>,
+    pub item: Option<String>,
+    /// Milliseconds.
+    pub since: Option<i64>,
+    pub until: Option<i64>,
 }
 
 #[napi]
@@ -130,6 +141,13 @@ impl SnapshotHandle {
         let counts = store.event_types().map(|types| pairs.iter().map(|&pair| counts_of_pair(types, pair)).collect());
         let numbers = Float64Array::new(numbers.collect());
         Ok((Events { users: vec![user; pairs.len()], items, numbers, types: None }, counts))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn events(&self, job: &JobHandle, filter: EventFilter) -> napi::Result<PromiseRaw<'static, RatingsHandle>> {
+        let (snapshot, EventFilter { user, item, since, until }) = (self.get()?.clone(), filter);
+        let filter = store::EventFilter { user, item, since, until };
+        job.spawn_then(move |job| Ok(snapshot.store().events(&filter, job)?), RatingsHandle::new)
     }
 
     #[napi(catch_unwind)]

@@ -2,7 +2,7 @@
 
 use matinee_core::data::as_typed;
 use matinee_core::models::{Role, Roles};
-use matinee_core::training::{self, Events, Output};
+use matinee_core::training::{self, Events, Output, TimeOptions};
 use napi::Either;
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
@@ -23,20 +23,38 @@ pub struct TrainingOptions {
     pub baseline_range: Option<Bounds>,
     /// The wall clock in Unix milliseconds.
     pub now: i64,
+    /// In milliseconds, like the half-life.
+    pub keep: Option<i64>,
+    /// Whether to drop nothing if `keep` would drop most events.
+    pub keeps_most: bool,
+    pub trend_half_life: Option<i64>,
 }
 
-/// Trains on ratings, or on the events of a snapshot. Also gives the regularisation of an `ials` ranker.
+/// What training picked and noticed.
+#[napi(object, object_from_js = false)]
+pub struct TrainingResult {
+    /// That of an `ials` ranker.
+    pub regularization: Option<f64>,
+    /// In milliseconds. Absent without times.
+    pub trend_half_life: Option<i64>,
+    pub events_ahead: f64,
+    pub was_drop_refused: bool,
+}
+
+/// Trains on ratings, or on the events of a snapshot.
 #[napi(catch_unwind)]
 pub fn train(
     job: &JobHandle,
     events: Either<&RatingsHandle, &SnapshotHandle>,
     catalog: Option<&CatalogHandle>,
     options: TrainingOptions,
-) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, Option<f64>)>> {
-    let TrainingOptions { predictor, ranker, blend, range, baseline_range, now } = options;
+) -> napi::Result<PromiseRaw<'static, (SnapshotHandle, TrainingResult)>> {
+    let TrainingOptions { predictor, ranker, blend, range, baseline_range, now, keep, keeps_most, trend_half_life } =
+        options;
+    let times = TimeOptions { keep, keeps_most, half_life: trend_half_life };
     let methods = Roles::from_fn(|role| if role == Role::Predictor { predictor } else { ranker }.map(Into::into));
     let baseline_range = baseline_range.map(to_range);
-    let options = training::Options { methods, imported: None, blend, baseline_range, now: Some(now) };
+    let options = training::Options { methods, imported: None, blend, baseline_range, now: Some(now), times };
     let catalog = CatalogHandle::or_empty(catalog);
     let events = match events {
         Either::A(handle) => Either::A(handle.ratings.clone()),
@@ -49,7 +67,13 @@ pub fn train(
         };
         Ok(training::train(events, catalog, &options, job)?)
     };
-    job.spawn_then(work, |env, Output { snapshot, regularization }| {
-        (SnapshotHandle::new(env, snapshot), regularization.map(as_typed))
+    job.spawn_then(work, |env, Output { snapshot, regularization, times }| {
+        let result = TrainingResult {
+            regularization: regularization.map(as_typed),
+            trend_half_life: snapshot.store().activity().trends().pace.map(|pace| pace.half_life),
+            events_ahead: times.events_ahead as f64,
+            was_drop_refused: times.was_drop_refused,
+        };
+        (SnapshotHandle::new(env, snapshot), result)
     })
 }

@@ -22,6 +22,14 @@ pub enum Change {
         now: i64,
         stamp: i64,
     },
+    /// Events to take back.
+    Undo {
+        edits: Reference<GatheredEdits>,
+    },
+    Merge {
+        from: String,
+        into: String,
+    },
     /// The same, for so many events that they were handed over in parts.
     Gathered {
         edits: Reference<GatheredEdits>,
@@ -40,7 +48,7 @@ pub enum Change {
         items: Vec<String>,
     },
     Forget {
-        user: String,
+        users: Vec<String>,
     },
     /// How far each of some sources has been read.
     Positions {
@@ -64,10 +72,10 @@ struct Packed {
 }
 
 impl Packed {
-    fn into_edits(self) -> Vec<Edit> {
+    fn into_edits(self, action: fn(EventInput) -> Action) -> Vec<Edit> {
         let edit = |(at, &(value, time)): (u32, _)| {
             let [user, item, event_type] = [0, 1, 2].map(|part| self.texts.get(3 * at + part).to_owned());
-            Edit { user, item, action: Action::Add(EventInput { value, time, event_type }) }
+            Edit { user, item, action: action(EventInput { value, time, event_type }) }
         };
         (0..).zip(&self.values_and_times).map(edit).collect()
     }
@@ -103,21 +111,30 @@ impl GatheredEdits {
     }
 }
 
-type Unpack = Box<dyn FnOnce() -> snapshot::Change + Send>;
+type Unpack = Box<dyn FnOnce() -> Vec<snapshot::Change> + Send>;
 
 impl Change {
     /// Takes `changes` from JavaScript. The result gives them as the core takes them, on any thread.
     pub fn take_all(changes: Vec<Self>) -> impl FnOnce() -> Vec<snapshot::Change> + Send {
         let taken: Vec<Unpack> = changes.into_iter().map(Self::take).collect();
-        || taken.into_iter().map(|unpack| unpack()).collect()
+        || taken.into_iter().flat_map(|unpack| unpack()).collect()
     }
 
     fn take(self) -> Unpack {
         let change = match self {
             Self::Gathered { mut edits, now, stamp } => {
                 let events = std::mem::take(&mut edits.events);
-                return Box::new(move || snapshot::Change::Edits(Batch { edits: events.into_edits(), now, stamp }));
+                return Box::new(move || {
+                    vec![snapshot::Change::Edits(Batch { edits: events.into_edits(Action::Add), now, stamp })]
+                });
             }
+            Self::Undo { mut edits } => {
+                let events = std::mem::take(&mut edits.events);
+                return Box::new(|| {
+                    vec![snapshot::Change::Edits(Batch::without_new_events(events.into_edits(Action::Undo)))]
+                });
+            }
+            Self::Merge { from, into } => snapshot::Change::Merge { from, into },
             Self::Events { events, now, stamp } => {
                 snapshot::Change::Edits(Batch { edits: edits_of(events).collect(), now, stamp })
             }
@@ -126,10 +143,10 @@ impl Change {
             }
             Self::Items { items } => snapshot::Change::Items(items.into_iter().map(Into::into).collect()),
             Self::Withdrawals { items } => snapshot::Change::RemoveItems(items),
-            Self::Forget { user } => snapshot::Change::Forget(user),
+            Self::Forget { users } => return Box::new(|| users.into_iter().map(snapshot::Change::Forget).collect()),
             Self::Positions { positions } => snapshot::Change::Positions(positions),
         };
-        Box::new(|| change)
+        Box::new(|| vec![change])
     }
 }
 
@@ -143,6 +160,9 @@ pub struct UpdateResult {
     /// The options in the file, if they may have changed.
     pub options: Option<String>,
     pub notes: Vec<String>,
+    /// How many events lay in the future, and how many were taken back.
+    pub events_ahead: f64,
+    pub undone: f64,
     /// Whether the call did what it was asked, where it may decline.
     pub is_done: bool,
     /// Why the change, which was made, may not survive a loss of power.
@@ -153,13 +173,14 @@ pub struct UpdateResult {
 
 impl UpdateResult {
     pub fn new(ChangeFlags { has_new_catalog, is_rebuilt, is_reloaded }: ChangeFlags, notes: Notes) -> Self {
-        let notes = notes.into_sentences().collect();
         Self {
+            events_ahead: notes.events_ahead as f64,
+            undone: notes.undone as f64,
             has_new_catalog,
             is_rebuilt,
             is_reloaded,
             options: None,
-            notes,
+            notes: notes.into_sentences().collect(),
             is_done: true,
             not_durable: None,
             damage: Vec::new(),

@@ -1,6 +1,6 @@
 //! Items as callers give them, and the limits that they are held to.
 
-use crate::data::{Attribute, Catalog};
+use crate::data::{Attribute, Catalog, Notes};
 
 /// The most attributes of one catalogue.
 pub const MOST_ATTRIBUTES: usize = 256;
@@ -31,29 +31,6 @@ pub struct ItemChange {
     pub description: Option<String>,
     /// `None` deletes an attribute.
     pub attributes: Vec<(String, Option<Attribute>)>,
-}
-
-/// What was skipped or cut. Of each sort of fault it keeps the first example, and a count.
-#[derive(Debug, Default)]
-pub struct Notes(Vec<(String, String, usize)>);
-
-impl Notes {
-    const MOST: usize = 10;
-
-    fn add(&mut self, fault: String, item: &str) {
-        match self.0.iter().position(|note| note.0 == fault) {
-            Some(place) => self.0[place].2 += 1,
-            None if self.0.len() < Self::MOST => self.0.push((fault, item.into(), 1)),
-            None => {}
-        }
-    }
-
-    pub fn into_sentences(self) -> impl Iterator<Item = String> {
-        self.0.into_iter().map(|(fault, item, count)| match count {
-            1 => format!("In item {item:?}, {fault}."),
-            _ => format!("In item {item:?}, {fault}. That happened {count} times."),
-        })
-    }
 }
 
 impl From<Item> for ItemChange {

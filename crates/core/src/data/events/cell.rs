@@ -17,7 +17,7 @@ pub struct Cell {
 
 impl Cell {
     /// Merges in an `event` that arrives at the time `now`. Returns whether it became the pair's latest event.
-    /// Counts that have types or signs add up as a [`crate::data::Net`] instead.
+    /// Counts that have types or signs add up by the rules of `net.rs` instead.
     pub fn merge(&mut self, event: Self, kind: Kind, now: i64) -> bool {
         let (is_latest, total) = match kind {
             Kind::Counts => (event.time >= self.time, Some((self.value + event.value).min(LARGEST_RATING))),

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::data::arrays::rows::starts_of;
 use crate::data::ratings::repeats::{ByUser, is_sorted};
-use crate::data::{Cell, Event, Kind, NO_TIME, OwnedPair, Pair, Ratings, Row, SparseRows, Tag, as_typed};
+use crate::data::{Cell, Event, NO_TIME, OwnedPair, Pair, PairEvents, Ratings, Row, SparseRows, Tag, as_typed};
 
 /// One [`Cell`] for each pair of a user and an item, in columns.
 #[derive(Debug, Default)]
@@ -37,21 +37,20 @@ pub type ChangedPairs = BTreeMap<u32, Option<OwnedPair>>;
 
 impl History {
     pub fn of(ratings: &Ratings) -> Self {
-        if !ratings.is_netted() && is_sorted(ratings) {
+        if ratings.has_repeats() {
+            return Self::with_logs(ratings);
+        }
+        if is_sorted(ratings) {
             let starts = starts_of(ratings.user.iter().copied(), ratings.users.len());
             let (columns, values) = rayon::join(|| ratings.item.clone(), || ratings.value.clone());
             let rows = SparseRows { starts, columns, values };
             return Self { rows, times: ratings.time.clone(), ..Self::default() };
         }
-        if ratings.is_netted() || ratings.kind == Kind::Counts && ratings.has_repeats() && !ratings.time.is_empty() {
-            return Self::with_logs(ratings);
-        }
-        let mut by_user = ByUser::of(ratings, |row| ratings.is_latest(row));
+        let mut by_user = ByUser::of(ratings, |_| true);
         by_user.par_users().for_each(<[_]>::sort_unstable);
         let ByUser { starts, events } = by_user;
-        let current = ratings.current_values();
         let columns = events.par_iter().map(|event| event.item()).collect();
-        let values = events.par_iter().map(|event| current[event.row()]).collect();
+        let values = events.par_iter().map(|event| ratings.value[event.row()]).collect();
         let dated = if ratings.time.is_empty() { &[] } else { &events[..] };
         let times = dated.par_iter().map(|event| ratings.time[event.row()]).collect();
         Self { rows: SparseRows { starts, columns, values }, times: Arc::new(times), ..Self::default() }
@@ -59,22 +58,45 @@ impl History {
 
     fn with_logs(ratings: &Ratings) -> Self {
         let mut by_user = ByUser::of(ratings, |_| true);
-        let order =
-            |row: usize| (ratings.item[row], ratings.time_of(row), ratings.type_of(row), ratings.value[row].to_bits());
-        by_user.par_users().for_each(|events| events.sort_unstable_by_key(|event| order(event.row())));
+        by_user.par_users().for_each(|events| {
+            events.sort_unstable();
+            for of_pair in events.chunk_by_mut(|a, b| a.item() == b.item()) {
+                of_pair.sort_by_key(|event| ratings.time_of(event.row()));
+            }
+        });
         let pairs = (0..ratings.len()).filter(|&row| ratings.is_latest(row)).count();
-        let mut history = Self::with_capacity(pairs, !ratings.time.is_empty());
-        for span in by_user.starts.windows(2) {
-            let of_items = by_user.events[span[0]..span[1]].chunk_by(|a, b| a.item() == b.item());
-            let owned_pairs = of_items.filter_map(|events| {
-                events.iter().fold(None, |owned, event| {
-                    let row = event.row();
-                    Some(OwnedPair::with(owned, event.item(), ratings.event(row), Kind::Counts, ratings.time_of(row)))
-                })
-            });
-            history.push(owned_pairs.collect::<Vec<_>>().iter().map(OwnedPair::pair));
+        Self::with_capacity(pairs, !ratings.time.is_empty()).with_users(ratings.users.len(), |user, history| {
+            let mut events = PairEvents::new(ratings.kind);
+            let rows = &by_user.events[by_user.starts[user]..by_user.starts[user + 1]];
+            for of_pair in rows.chunk_by(|a, b| a.item() == b.item()) {
+                events.clear();
+                for row in of_pair {
+                    events.add(Event::new(row.item(), ratings.event(row.row())), ratings.time_of(row.row()));
+                }
+                history.extend(events.pair());
+            }
+        })
+    }
+
+    /// Adds so many `users`, on all threads. `fill` gets each one's number, and [extends](Self::extend) a history.
+    #[must_use]
+    pub fn with_users(mut self, users: usize, fill: impl Fn(usize, &mut Self) + Sync) -> Self {
+        const GROUP: usize = 64;
+        let group = |&first: &usize| {
+            let mut part = Self::default();
+            for user in (first..users).take(GROUP) {
+                fill(user, &mut part);
+                part.end_user();
+            }
+            part
+        };
+        for firsts in (0..users).step_by(GROUP).collect::<Vec<_>>().chunks(16) {
+            for part in firsts.par_iter().map(group).collect::<Vec<_>>() {
+                (0..part.rows.len()).for_each(|user| self.push(part.user(user).pairs()));
+            }
         }
-        history
+        self.log.shrink_to_fit();
+        self
     }
 
     /// The history of one user, whose `pairs` ascend by item.
@@ -95,8 +117,13 @@ impl History {
 
     /// Adds a user, whose `pairs` ascend by item.
     pub fn push<'a>(&mut self, pairs: impl Iterator<Item = Pair<'a>>) {
+        self.extend(pairs);
+        self.end_user();
+    }
+
+    /// Adds pairs to the user who is being written.
+    pub fn extend<'a>(&mut self, pairs: impl IntoIterator<Item = Pair<'a>>) {
         let times = Arc::make_mut(&mut self.times);
-        let log_start = self.log.len();
         for Pair { item, cell: Cell { value, time, stamped }, log } in pairs {
             self.log.extend(log.iter().map(|&event| Event { item, ..event }));
             let entry = self.rows.columns.len();
@@ -111,6 +138,10 @@ impl History {
             self.rows.columns.push(item);
             self.rows.values.push(value as f32);
         }
+    }
+
+    fn end_user(&mut self) {
+        let log_start = self.log_ends.last().copied().unwrap_or(0);
         if self.log.len() > log_start {
             self.log_ends.resize(self.rows.len(), log_start);
             self.log_ends.push(self.log.len());
@@ -179,13 +210,15 @@ impl<'a> UserHistory<'a> {
         History::of_one(pairs.into_iter())
     }
 
-    /// Calls `visit` with each event and its pair's place in the row. This is quicker than going through the pairs.
+    /// Calls `visit` with each of the pairs' [events](Pair::events) and its place in the row. This is quicker than going
+    /// through the pairs.
     #[inline]
     pub fn each_event(self, mut visit: impl FnMut(usize, Event)) {
-        let mut log = self.log.iter().peekable();
+        let mut log = self.log.iter().take_while(|event| event.weight != 0.0).peekable();
         for (at, (item, value)) in self.row.entries().enumerate() {
             if log.peek().is_none_or(|event| event.item != item) {
-                visit(at, Event { time: self.time(at), item, value, tag: Tag::UNTYPED });
+                let cell = Cell { value: value.into(), time: self.time(at), stamped: false };
+                visit(at, Event::new(item, (cell, Tag::UNTYPED)));
             }
             while let Some(&event) = log.next_if(|event| event.item == item) {
                 visit(at, event);

@@ -1,37 +1,18 @@
-//! A user and an item: their merged [`Cell`], and the separate events that a total would hide.
+//! A user and an item: their merged [`Cell`], and the separate events that it would hide.
 
-use crate::data::{Cell, Kind, LARGEST_RATING, Net, Tag, as_typed};
-
-/// A pair keeps this many events. An older one is added to the next of its type.
-const MOST_EVENTS: usize = 64;
-
-/// What one user did with one item at one time.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Event {
-    pub time: i64,
-    pub item: u32,
-    /// The rating, or the count times the weight of its type.
-    pub value: f32,
-    pub tag: Tag,
-}
-
-impl Event {
-    /// How many events it stands for. Those that undo others count below 0.
-    pub fn count(self) -> f64 {
-        as_typed(self.value / self.tag.weight)
-    }
-}
+use super::net::net_value;
+use crate::data::{Cell, Event, Meaning, Tag};
 
 /// The value of a pair that has had these counted `events`.
-fn net_value(events: impl Iterator<Item = Event>) -> f64 {
-    Net::of(events.map(|event| (as_typed(event.value), event.tag))).value()
+pub(super) fn value_of(events: &[Event]) -> f64 {
+    net_value(events.iter().map(|event| (event.time, event.worth(), event.tag())))
 }
 
 #[derive(Debug, Clone, Copy)]
 pub struct Pair<'a> {
     pub item: u32,
     pub cell: Cell,
-    /// Its events, the oldest first. It is empty if the cell says it all: a rating, or plain counts of one time.
+    /// Its events. Counts ascend by time, and of ratings the current one is the last. It is empty if the cell says it all.
     pub log: &'a [Event],
 }
 
@@ -44,11 +25,22 @@ impl PartialEq for Pair<'_> {
 }
 
 impl<'a> Pair<'a> {
-    /// Its events, the oldest first.
+    /// All its events, also the ratings that were replaced.
+    pub fn held_events(self) -> impl DoubleEndedIterator<Item = Event> + Clone + 'a {
+        let only = self.log.is_empty().then(|| Event::new(self.item, (self.cell, Tag::UNTYPED)));
+        self.log.iter().copied().chain(only)
+    }
+
+    /// The events that lists are made from, the oldest first. Of ratings, that is only the current one.
     #[inline]
     pub fn events(self) -> impl DoubleEndedIterator<Item = Event> + Clone + 'a {
-        let only = Event { time: self.cell.time, item: self.item, value: self.cell.value as f32, tag: Tag::UNTYPED };
-        self.log.iter().copied().chain(self.log.is_empty().then_some(only))
+        Self { log: self.counted_log(), ..self }.held_events()
+    }
+
+    /// The log, unless it holds ratings.
+    #[inline]
+    pub fn counted_log(self) -> &'a [Event] {
+        if self.log.first().is_some_and(|event| event.weight == 0.0) { &[] } else { self.log }
     }
 
     /// The pair as it stood just before `time`, if it existed.
@@ -56,20 +48,31 @@ impl<'a> Pair<'a> {
         if self.cell.time < time {
             return Some(self);
         }
-        let log = &self.log[..self.log.partition_point(|event| event.time < time)];
-        let cell = Cell { value: net_value(log.iter().copied()), time: log.last()?.time, stamped: false };
+        let log = &self.log[..self.counted_log().partition_point(|event| event.time < time)];
+        let cell = Cell { value: value_of(log), time: log.last()?.time, stamped: false };
         Some(Self { item: self.item, cell, log })
+    }
+
+    /// How many were purchased and not refunded. `None` if there was no purchase.
+    pub fn purchased(self) -> Option<f64> {
+        let of = |meanings: &'static [Meaning]| self.log.iter().filter(|event| meanings.contains(&event.meaning));
+        of(&[Meaning::Purchase]).next()?;
+        Some(of(&[Meaning::Purchase, Meaning::Refund, Meaning::Return]).map(|event| event.count()).sum())
+    }
+
+    /// Whether counted events leave an interest: the item is neither disliked nor wholly refunded.
+    pub fn is_still_wanted(self) -> bool {
+        self.cell.value > 0.0 && self.purchased().is_none_or(|count| count > 0.0)
     }
 
     /// The tag of the event that says most: the dislike of a disliked item, and otherwise the most valuable.
     pub fn main_tag(self) -> Tag {
         let sign = if self.cell.value < 0.0 { -1.0 } else { 1.0 };
-        let tags = self.log.iter().filter(|event| event.count() > 0.0).map(|event| event.tag);
+        let tags = self.counted_log().iter().filter(|event| event.count() > 0.0).map(|event| event.tag());
         tags.max_by(|a, b| (sign * a.weight).total_cmp(&(sign * b.weight))).unwrap_or(Tag::UNTYPED)
     }
 }
 
-/// A pair that events can be added to.
 #[derive(Debug, Clone)]
 pub struct OwnedPair {
     item: u32,
@@ -89,46 +92,5 @@ impl OwnedPair {
 
     pub fn pair(&self) -> Pair<'_> {
         Pair { item: self.item, cell: self.cell, log: &self.log }
-    }
-
-    /// The pair after one more `event`, which arrives at the time `now`.
-    pub fn with(before: Option<Self>, item: u32, (event, tag): (Cell, Tag), kind: Kind, now: i64) -> Self {
-        let is_plain = tag == Tag::UNTYPED && event.value >= 0.0;
-        let fits_a_cell = |owned: &Self| owned.log.is_empty() && owned.cell.time == event.time;
-        let needs_log = kind == Kind::Counts && !(is_plain && before.as_ref().is_none_or(fits_a_cell));
-        let mut owned = match before {
-            None => Self { item, cell: event, log: Vec::new() },
-            Some(mut owned) => {
-                if needs_log && owned.log.is_empty() {
-                    owned.log = owned.pair().events().collect();
-                }
-                owned.cell.merge(event, kind, now);
-                owned
-            }
-        };
-        if needs_log {
-            owned.add_to_log(Event { time: event.time, item, value: event.value as f32, tag });
-            owned.cell.value = net_value(owned.log.iter().copied());
-        }
-        owned
-    }
-
-    fn add_to_log(&mut self, event: Event) {
-        const LARGEST: f32 = LARGEST_RATING as f32;
-        let add = |total: &mut f32, value: f32| *total = (*total + value).clamp(-LARGEST, LARGEST);
-        // Of the events of one time, the most valuable counts as the latest.
-        let key = |event: &Event| (event.time, event.tag.weight, event.tag.event_type);
-        let at = self.log.partition_point(|other| key(other) < key(&event));
-        match self.log.get_mut(at).filter(|other| key(other) == key(&event)) {
-            Some(same) => add(&mut same.value, event.value),
-            None => self.log.insert(at, event),
-        }
-        let next_of_type = |at: usize| (at + 1..self.log.len()).find(|&next| self.log[next].tag == self.log[at].tag);
-        if self.log.len() > MOST_EVENTS
-            && let Some((oldest, next)) = (0..self.log.len()).find_map(|at| Some((at, next_of_type(at)?)))
-        {
-            let value = self.log.remove(oldest).value;
-            add(&mut self.log[next - 1].value, value);
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! The types of event that some data has, such as views and purchases.
 
 use super::weights::{mean_the_same, normalize};
-use crate::data::{EventWeights, LARGEST_RATING};
+use crate::data::{EventWeights, LARGEST_RATING, Meaning};
 use crate::{Error, Result};
 
 /// Types that have a weight, stated or built in, do not count towards this. So junk names cannot crowd them out.
@@ -16,10 +16,11 @@ pub struct Tag {
     pub event_type: u32,
     /// The weight of its type, or of the type that it undoes. It is below 0 only for a dislike.
     pub weight: f32,
+    pub meaning: Meaning,
 }
 
 impl Tag {
-    pub const UNTYPED: Self = Self { event_type: 0, weight: 1.0 };
+    pub const UNTYPED: Self = Self { event_type: 0, weight: 1.0, meaning: Meaning::Other };
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -28,6 +29,7 @@ pub struct EventType {
     pub name: String,
     pub weight: f32,
     pub undoes: bool,
+    pub meaning: Meaning,
 }
 
 impl EventType {
@@ -76,19 +78,32 @@ impl EventTypes {
         self.types.get(number.checked_sub(1)? as usize)
     }
 
-    /// The number of the type called `name`, which is added if it is new. The empty name is no type, and has 0.
-    pub fn intern(&mut self, name: &str) -> Result<u32> {
+    /// The number of the type called `name`. The empty name is no type, and has 0.
+    pub fn find(&self, name: &str) -> Option<u32> {
+        if name.is_empty() {
+            return Some(0);
+        }
         let exact = self.iter().find(|(_, known)| known.name == name);
-        match exact.or_else(|| self.iter().find(|(_, known)| normalize(&known.name) == normalize(name))) {
-            _ if name.is_empty() => Ok(0),
-            Some((number, _)) => Ok(number),
+        exact.or_else(|| self.iter().find(|(_, known)| normalize(&known.name) == normalize(name))).map(|it| it.0)
+    }
+
+    /// Like [`Self::find`], but a new type is added.
+    pub fn intern(&mut self, name: &str) -> Result<u32> {
+        match self.find(name) {
+            Some(number) => Ok(number),
             None if self.is_full_for(name) => Err(Error::TooManyEventTypes { limit: MOST_UNKNOWN_TYPES }),
             None => self.add(self.new_type(name)),
         }
     }
 
     fn new_type(&self, name: &str) -> EventType {
-        EventType { name: name.into(), weight: self.weights.weight(name), undoes: self.weights.undoes(name) }
+        let weights = &self.weights;
+        EventType {
+            name: name.into(),
+            weight: weights.weight(name),
+            undoes: weights.undoes(name),
+            meaning: weights.meaning(name),
+        }
     }
 
     fn is_full_for(&self, name: &str) -> bool {
@@ -118,10 +133,13 @@ impl EventTypes {
 
     /// The worth and the tag of `count` events of the type with this `number`.
     pub fn weigh(&self, number: u32, count: f64) -> (f64, Tag) {
-        let Some(&EventType { weight, undoes, .. }) = self.get(number) else { return (count, Tag::UNTYPED) };
+        let Some(&EventType { weight, undoes, meaning, .. }) = self.get(number) else { return (count, Tag::UNTYPED) };
         // Exports disagree on the sign of a refund's quantity, and it cancels either way.
         let (weight, count) = if undoes { (-weight, -count.abs()) } else { (weight, count) };
-        ((f64::from(weight) * count).clamp(-LARGEST_RATING, LARGEST_RATING), Tag { event_type: number, weight })
+        (
+            (f64::from(weight) * count).clamp(-LARGEST_RATING, LARGEST_RATING),
+            Tag { event_type: number, weight, meaning },
+        )
     }
 
     /// The types that `names` mean, in any of their usual spellings. `option` is where the caller gave them.
@@ -135,26 +153,5 @@ impl EventTypes {
         }
         let chosen = types.iter().filter(|(_, it)| names.iter().any(|name| is_named(name, it)));
         Ok(TypeSet(chosen.map(|(number, _)| number).collect()))
-    }
-}
-
-/// The sum of a pair's counted events. Both parts keep their signs, so the order of the events does not matter.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Net {
-    interest: f64,
-    dislike: f64,
-}
-
-impl Net {
-    pub fn of(events: impl Iterator<Item = (f64, Tag)>) -> Self {
-        events.fold(Self::default(), |mut net, (worth, tag)| {
-            *(if tag.weight < 0.0 { &mut net.dislike } else { &mut net.interest }) += worth;
-            net
-        })
-    }
-
-    /// The pair's value. A return of more than was bought leaves 0, and only a dislike goes below that.
-    pub fn value(self) -> f64 {
-        self.interest.clamp(0.0, LARGEST_RATING) + self.dislike.clamp(-LARGEST_RATING, 0.0) + 0.0
     }
 }

@@ -14,7 +14,7 @@ enum Worth {
     Undoes(&'static str),
 }
 
-const FAMILIES: [Family; 13] = [
+const FAMILIES: [Family; 14] = [
     weighing(
         1.0,
         "view views viewed viewitem itemview itemviewed productview productviewed viewproduct viewedproduct viewcontent \
@@ -36,6 +36,11 @@ const FAMILIES: [Family; 13] = [
         8.0,
         "purchase purchases purchased productpurchased purchasecomplete buy bought order orders ordered orderedproduct \
          ordercompleted orderplaced placedorder checkoutcompleted transaction sale conversion",
+    ),
+    weighing(
+        0.0,
+        "impression impressions itemimpression productimpression viewitemlist productlistviewed viewpromotion \
+         promotionviewed",
     ),
     weighing(-10.0, "dislike dislikes disliked thumbsdown downvote notinterested"),
     undoing(
@@ -80,6 +85,17 @@ pub(crate) fn mean_the_same(one: &str, other: &str) -> bool {
     normalize(one) == normalize(other) || family_of(one).is_some_and(|family| family_of(other) == Some(family))
 }
 
+/// The types that have rules of their own, beyond their weights.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Meaning {
+    Other,
+    Like,
+    Purchase,
+    Refund,
+    /// It is a refund of an item that the person purchased. Otherwise it ends a loan, and cancels nothing.
+    Return,
+}
+
 /// The built-in weights, and the caller's own.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct EventWeights {
@@ -106,6 +122,21 @@ impl EventWeights {
     pub fn undoes(&self, name: &str) -> bool {
         family_of(name).is_some_and(|family| matches!(FAMILIES[family].worth, Worth::Undoes(_)))
             && self.weight(name) < 0.0
+    }
+
+    pub fn meaning(&self, name: &str) -> Meaning {
+        let is = |family: &str| mean_the_same(name, family);
+        if is("like") {
+            Meaning::Like
+        } else if is("purchase") {
+            Meaning::Purchase
+        } else if !self.undoes(name) || !(is("refund") || is("cancel")) {
+            Meaning::Other
+        } else if normalize(name).starts_with("return") && self.stated_for(name).is_none() {
+            Meaning::Return
+        } else {
+            Meaning::Refund
+        }
     }
 
     /// The normalized name of every type that it knows, in all its spellings.

@@ -75,8 +75,12 @@ impl Columns {
         if let Some(unwanted) = self.event_type.rows_where(|name| !name.is_empty() && weights.weight(name) == 0.0) {
             self.drop_rows(&unwanted);
         }
+        self.finish_with_types(EventTypes::new(weights), stated)
+    }
+
+    /// The same, where some `types` have their numbers and weights already.
+    pub fn finish_with_types(mut self, mut types: EventTypes, stated: Option<Range>) -> Result<Ratings> {
         let (names, rows) = std::mem::take(&mut self.event_type).finish();
-        let mut types = EventTypes::new(weights);
         let numbers = names.iter().map(|name| types.intern(name)).collect::<Result<Vec<u32>>>()?;
         let mut ratings = self.unsettled(Kind::Counts, stated)?;
         ratings.event_type = rows.iter().map(|&name| numbers[name as usize] as u16).collect();

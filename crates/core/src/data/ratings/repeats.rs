@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::data::arrays::rows::starts_of;
-use crate::data::{Cell, Kind, Net, Ratings, UNRATED, UNSTATED};
+use crate::data::{Cell, Kind, Ratings, UNRATED, UNSTATED, net_value};
 use crate::parallel::{balanced, pieces, scanners};
 
 /// An event's item and its row in the ratings, packed so that sorting orders by both.
@@ -144,6 +144,6 @@ fn settle_pair(ratings: &mut Ratings, repeats: &mut Repeats, oldest_first: &[Ite
     };
 }
 
-fn net_of(ratings: &Ratings, rows: impl Iterator<Item = usize>) -> f32 {
-    Net::of(rows.map(|row| ratings.event(row)).map(|(cell, tag)| (cell.value, tag))).value() as f32
+fn net_of(ratings: &Ratings, rows: impl Iterator<Item = usize> + Clone) -> f32 {
+    net_value(rows.map(|row| ratings.event(row)).map(|(cell, tag)| (cell.time, cell.value, tag))) as f32
 }

@@ -56,7 +56,6 @@ impl Ratings {
         self.value.len()
     }
 
-    /// Whether there are none.
     /// The time of an event, or [`NO_TIME`].
     #[inline]
     pub fn time_of(&self, row: usize) -> i64 {
@@ -90,7 +89,7 @@ impl Ratings {
         (Cell { value, time: self.time_of(row), stamped: false }, tag)
     }
 
-    /// Whether a pair's value is a [`crate::data::Net`] of its events, because they have types or signs.
+    /// Whether a pair's value is the net value of its events, because they have types or signs.
     pub(crate) fn is_netted(&self) -> bool {
         self.event_types.is_some() || self.returns > 0
     }

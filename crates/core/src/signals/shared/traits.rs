@@ -77,6 +77,8 @@ pub enum Aspect {
     Content,
     /// Two or more people chose both items.
     Together,
+    /// Two or more people purchased both.
+    Purchases,
 }
 
 pub trait Compare: Debug + Send + Sync {

@@ -110,8 +110,8 @@ impl<'a> UserContext<'a> {
             let is_whole_pair = event.value.to_bits() == self.person.row().values[place].to_bits();
             if interest.strength > 0.0 && (event.value > 0.0 || is_whole_pair) {
                 events.push((Reverse(event.time), interest.key(place as u32)));
-                if event.tag != Tag::UNTYPED {
-                    interest.latest_type = event.tag.weight.abs().ln();
+                if event.tag() != Tag::UNTYPED {
+                    interest.latest_type = event.weight.abs().ln();
                     interest.best_type = interest.best_type.max(interest.latest_type);
                 }
             }

@@ -82,7 +82,7 @@ fn get_pair(decoder: &mut Decoder, item: u32, old: &[data::Event]) -> Result<Own
     let cell = Cell { value: as_typed(decoder.number()?), time: decoder.number()?, stamped: decoder.flag()? };
     let [first, last] = decoder.number::<[u32; 2]>()?.map(|count| count as usize);
     let events: Vec<data::Event> = decoder.stored_list::<Event, _>()?;
-    ensure(first + last <= old.len() && events.iter().all(values::has_valid_type), "a change does not fit its pair")?;
+    ensure(first + last <= old.len(), "a change does not fit its pair")?;
     Ok(OwnedPair::of(Pair { item, cell, log: &[&old[..first], &events, &old[old.len() - last..]].concat() }))
 }
 
@@ -105,7 +105,7 @@ fn with_counts<K: PartialOrd + Copy>(before: &[(K, u64)], changed: &[(K, u64)]) 
     counts
 }
 
-/// Writes a tally with only its changed counts, and the clock. The clock's marks seldom change, and are then left out.
+/// Writes a tally with only its changed counts, the clock and the trends. The clock's marks seldom change, and are then left out.
 pub(crate) fn put_totals(encoder: &mut Encoder, before: &Store, after: &Store) {
     let (old, new) = (before.tally(), after.tally());
     let (histogram, years) = (changed_counts(&old.histogram, &new.histogram), changed_counts(&old.years, &new.years));
@@ -116,6 +116,7 @@ pub(crate) fn put_totals(encoder: &mut Encoder, before: &Store, after: &Store) {
     encoder.optional(has_new_marks.then_some(clock), Encoder::stored::<Clock>);
     encoder.raw(&[clock.count, clock.position]);
     encoder.number(clock.time);
+    values::put_trends(encoder, &before.activity().trends().present, after.activity().trends());
 }
 
 pub(crate) fn get_totals(decoder: &mut Decoder, before: &Store) -> Result<Vec<store::Record>> {
@@ -128,7 +129,12 @@ pub(crate) fn get_totals(decoder: &mut Decoder, before: &Store) -> Result<Vec<st
     let marks = decoder.optional(Decoder::stored::<Clock, _>)?.unwrap_or(*before.activity().clock());
     let clock =
         store::Clock { count: decoder.number()?, position: decoder.number()?, time: decoder.number()?, ..marks };
-    Ok(vec![store::Record::Tally(Arc::new(tally)), store::Record::Clock(Box::new(clock))])
+    let trends = Arc::new(values::get_trends(decoder, &before.activity().trends().present)?);
+    Ok(vec![
+        store::Record::Tally(Arc::new(tally)),
+        store::Record::Clock(Box::new(clock)),
+        store::Record::Trends(trends),
+    ])
 }
 
 /// Writes the metadata with only its changed positions.

@@ -12,13 +12,13 @@ use matinee_core::store::Record as StoreRecord;
 
 use super::codec::{Decoder, Encoder};
 use super::deltas::PendingUsers;
-use super::stored::{Clock, ItemActivity, Total};
+use super::stored::{ActivityWithoutPace, Clock, ItemActivity, Total};
 use super::{catalog, deltas, values};
 use crate::model_file::error::ensure;
 use crate::model_file::{Error, Result};
 
 const NEW_ITEM: &str = "new item";
-const ITEM: &str = "item";
+const ITEM: &str = "item 2";
 const EVENT_TYPES: &str = "event types";
 const NEW_ENTRY: &str = "new entry";
 const NEW_ATTRIBUTE: &str = "new attribute";
@@ -31,6 +31,7 @@ const METADATA: &str = "ledger";
 /// Earlier releases wrote these.
 const USER: &str = "user";
 const TOTALS: &str = "totals";
+const ITEM_WITHOUT_PACE: &str = "item";
 
 /// What a row is about.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -59,7 +60,7 @@ pub(crate) fn encode(before: Option<&Snapshot>, snapshot: &Snapshot, records: &[
         }
         Record::Vectors { side: Side::Items, id, .. } => Part::Item(index(Side::Items, id)),
         Record::Store(StoreRecord::Total { item, .. } | StoreRecord::Activity { item, .. }) => Part::Item(*item),
-        Record::Store(StoreRecord::Tally(_) | StoreRecord::Clock(_)) => Part::Totals,
+        Record::Store(StoreRecord::Tally(_) | StoreRecord::Clock(_) | StoreRecord::Trends(_)) => Part::Totals,
         Record::Store(StoreRecord::EventTypes(_)) => Part::EventTypes,
         Record::Metadata(_) => Part::Metadata,
         Record::Store(StoreRecord::NewEntry(id)) => Part::NewEntry(catalog.ids.find(id).expect(IS_THERE)),
@@ -157,17 +158,19 @@ fn decode(snapshot: &Snapshot, kind: &str, key: String, decoder: &mut Decoder) -
             (vec![StoreRecord::NewItem(key.clone())], None)
         }
         USER => {
-            let history = Arc::new(values::get_history(decoder, values::HISTORY_VERSION, 1, items as usize)?);
+            let history = Arc::new(values::get_history(decoder, 2, 1, items as usize)?);
             (vec![StoreRecord::History { user: key.clone(), history }], Some(Side::Users))
         }
-        ITEM => {
+        ITEM | ITEM_WITHOUT_PACE => {
             let item =
                 store.index(Side::Items, &key).ok_or_else(|| Error::Damaged("a change names an unknown id".into()))?;
             let total = StoreRecord::Total { item, total: decoder.stored::<Total, _>()? };
-            (
-                vec![total, StoreRecord::Activity { item, activity: decoder.stored::<ItemActivity, _>()? }],
-                Some(Side::Items),
-            )
+            let activity = if kind == ITEM {
+                decoder.stored::<ItemActivity, _>()?
+            } else {
+                decoder.stored::<ActivityWithoutPace, _>()?
+            };
+            (vec![total, StoreRecord::Activity { item, activity }], Some(Side::Items))
         }
         TOTALS => {
             let tally = StoreRecord::Tally(Arc::new(values::get_tally(decoder)?));

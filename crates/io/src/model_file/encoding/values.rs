@@ -5,14 +5,15 @@ use std::sync::Arc;
 use matinee_core::data::{EventType, EventTypes, EventWeights, History, NO_TIME, Row, SparseRows, Tally, UserHistory};
 use matinee_core::models::{Role, Roles, Vectors};
 use matinee_core::snapshot::Metadata;
+use matinee_core::store::{Present, Trends};
 
 use super::codec::{Decoder, Encoder};
-use super::stored::{Event, TrainingTime};
+use super::stored::{Event, EventTotal, Pace, TrainingTime};
 use crate::model_file::error::ensure;
 use crate::model_file::{Error, Result};
 
-/// Version 1 lacks the stamps and the log.
-pub(crate) const HISTORY_VERSION: u32 = 2;
+/// Version 1 lacks the stamps and the log. The log of version 2 holds totals.
+pub(crate) const HISTORY_VERSION: u32 = 3;
 
 pub(crate) fn put_rows<'a>(encoder: &mut Encoder, rows: &(impl ExactSizeIterator<Item = Row<'a>> + Clone)) {
     let entries = rows.clone().map(Row::len).sum();
@@ -66,7 +67,8 @@ pub(crate) fn get_history(decoder: &mut Decoder, version: u32, users: usize, ite
     if version >= 2 {
         history.stamped = decoder.numbers::<u8>()?.iter().map(|&flag| flag != 0).collect();
         history.log_ends = get_ends(decoder)?;
-        history.log = decoder.stored_list::<Event, _>()?;
+        history.log =
+            if version == 2 { decoder.stored_list::<EventTotal, _>()? } else { decoder.stored_list::<Event, _>()? };
     }
     checked(history, users, items)
 }
@@ -75,13 +77,30 @@ pub(crate) fn checked(history: History, users: usize, items: usize) -> Result<Hi
     let History { rows, times, stamped, log, log_ends } = &history;
     let fits = rows.fits(users, items)
         && [times.len(), stamped.len()].iter().all(|length| [0, rows.columns.len()].contains(length))
-        && log.iter().all(has_valid_type)
         && log_ends.last().copied().unwrap_or(0) == log.len();
     ensure(fits, "its ratings do not fit its ids").map(|()| history)
 }
 
-pub(crate) fn has_valid_type(event: &matinee_core::data::Event) -> bool {
-    event.tag.event_type <= u16::MAX.into()
+/// Of the arrivals, it writes only those that `before` lacks.
+pub(crate) fn put_trends(encoder: &mut Encoder, before: &Present, Trends { present, pace }: &Trends) {
+    let new = present.arrived.checked_sub(before.arrived).map_or(usize::MAX, |new| new as usize);
+    let kept = present.arrivals.len().saturating_sub(new);
+    let kept = if before.arrivals.ends_with(&present.arrivals[..kept]) { kept } else { 0 };
+    encoder.number(present.time);
+    encoder.number(present.arrived);
+    encoder.number(kept as u32);
+    encoder.numbers(&present.arrivals[kept..]);
+    encoder.optional(*pace, Encoder::stored::<Pace>);
+}
+
+pub(crate) fn get_trends(decoder: &mut Decoder, before: &Present) -> Result<Trends> {
+    let (time, arrived, kept) = (decoder.number()?, decoder.number()?, decoder.number::<u32>()? as usize);
+    ensure(kept <= before.arrivals.len(), "a change does not fit the present")?;
+    let arrivals = [&before.arrivals[before.arrivals.len() - kept..], &decoder.numbers()?].concat();
+    let trends =
+        Trends { present: Present { time, arrivals, arrived }, pace: decoder.optional(Decoder::stored::<Pace, _>)? };
+    ensure(trends.pace.is_none_or(|pace| pace.half_life > 0 && pace.usual_items > 0), "its trends have no pace")?;
+    Ok(trends)
 }
 
 pub(crate) fn put_vectors(encoder: &mut Encoder, vectors: &Vectors) {
@@ -134,7 +153,8 @@ pub(crate) fn put_event_types(encoder: &mut Encoder, types: &EventTypes) {
 
 pub(crate) fn get_event_types(decoder: &mut Decoder) -> Result<Arc<EventTypes>> {
     let mut types = EventTypes::new(EventWeights { stated: decoder.list(|it| Ok((it.text()?, it.number()?)))? });
-    for event_type in decoder.list(|it| Ok(EventType { name: it.text()?, weight: it.number()?, undoes: it.flag()? }))? {
+    for (name, weight, undoes) in decoder.list(|it| Ok((it.text()?, it.number()?, it.flag()?)))? {
+        let event_type = EventType { meaning: types.weights().meaning(&name), name, weight, undoes };
         types.add(event_type).map_err(|_| Error::Damaged("it has too many types of event".into()))?;
     }
     Ok(Arc::new(types))

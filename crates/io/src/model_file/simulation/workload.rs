@@ -118,7 +118,8 @@ impl World {
         assert_eq!(file.take_notes(), [""; 0]);
     }
 
-    /// Sends a rating whose call had no answer. If the file has it already, this changes nothing.
+    /// Settles a rating whose call had no answer. If the file has it already, this makes a change that changes nothing,
+    /// whose answer must still mean that the rating is safe.
     fn send_again(&self, process: &Process, file: &mut ModelFile) {
         let oracle = self.oracle();
         let is_active = |user: &str| (0..3).any(|at| *user == format!("user {}.", oracle.first_user + at));
@@ -131,7 +132,9 @@ impl World {
             return;
         };
         drop(oracle);
-        if Self::outcome(process, &file.make(rating(&pair.0, &pair.1))) == Expected::Present {
+        let is_there = file.pairs().contains(&pair);
+        let change = if is_there { Change::Positions(Vec::new()) } else { rating(&pair.0, &pair.1) };
+        if Self::outcome(process, &file.make(change)) == Expected::Present {
             self.oracle().pairs.insert(pair, Expected::Present);
         }
     }
