@@ -46,6 +46,11 @@ export const threadsFlag = (): Option => numeric('--threads <n>', 'threads to us
 export const limitFlag = (): Option => numeric('--limit <n>', 'the length of a list (default: 10)')
 export const genreFlag = (): Option => new Option('--genre <genre...>', 'only items that have all of these genres')
 
+export const timeFlags = (): Option[] => [
+  new Option('--keep <duration>', 'drop the events that are older than this, such as 90d (default: keep all)'),
+  new Option('--trend-half-life <duration>', 'how fast trends fade, such as 6h (default: picked from the data)'),
+]
+
 export function jobOptions({ threads }: { threads?: number }): JobOptions {
   return { threads, onProgress }
 }

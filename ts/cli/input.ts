@@ -9,12 +9,13 @@ import {
   MatineeError,
   type Catalog,
   type Ratings,
+  type Recommender,
   type Report,
   type LoadRatingsOptions,
 } from '../index.js'
 import { titlesInOrders } from '../internal.js'
 import { counted, grouped } from '../wording.js'
-import { withFlags } from './failure.js'
+import { usageError, withFlags } from './failure.js'
 import { interruptibly, jobOptions } from './flags.js'
 import type { InputFlags } from './input-flags.js'
 import { note } from './terminal.js'
@@ -64,6 +65,25 @@ export async function filtered(ratings: Ratings, flags: InputFlags): Promise<Rat
   if (kept.size === 0) throw new MatineeError('BAD_INPUT', 'The filters leave no ratings. Loosen them.')
   note(`Kept ${describeRatings(kept)}.`)
   return kept
+}
+
+/** Loads and filters ratings on the scale of a model. */
+export async function readForModel(
+  recommender: Recommender,
+  paths: string[],
+  flags: InputFlags,
+  command: Command,
+): Promise<Ratings> {
+  if (typeof flags.events === 'object')
+    throw usageError('The weights of events are set when the model is trained. Leave out --events.')
+  const { kind, events } = recommender.summary()
+  // With the model's range, a rating outside it is reported by its line.
+  const scale = {
+    kind: kind === 'counts' ? kind : undefined,
+    range: recommender.options.range ?? undefined,
+    events: events && Object.fromEntries(events.map(({ event, weight }) => [event, weight])),
+  }
+  return filtered(await readRatings(paths, { ...scale, ...flags }, command), flags)
 }
 
 /** The catalogue that a flag names, or the one in a data set's folder. */

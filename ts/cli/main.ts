@@ -5,6 +5,7 @@ import { Command } from 'commander'
 
 import { download } from './commands/download.js'
 import { evaluate } from './commands/evaluate.js'
+import { events, forget, mergeUsers, undo } from './commands/mending.js'
 import { predict } from './commands/predict.js'
 import { recommend } from './commands/recommend.js'
 import { check, repair } from './commands/repair.js'
@@ -43,6 +44,10 @@ for (const add of [
   trending,
   update,
   retrain,
+  events,
+  undo,
+  mergeUsers,
+  forget,
   check,
   repair,
   stats,

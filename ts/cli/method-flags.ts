@@ -3,7 +3,7 @@ import { Option, type Command } from 'commander'
 
 import type { FactorOptions, Role, TrainOptions } from '../index.js'
 import { usageError } from './failure.js'
-import { numeric } from './flags.js'
+import { addOptions, numeric, timeFlags } from './flags.js'
 
 export const METHODS = ['als', 'bayesian', 'ials'] as const
 const FACTOR_FLAGS = [
@@ -28,13 +28,14 @@ export interface MethodFlags extends Partial<Record<(typeof FACTOR_FLAGS)[number
   method?: (typeof METHODS)[number]
   preset?: 'course'
   blend?: boolean
+  keep?: string
+  trendHalfLife?: string
   ranker: boolean
   predictor: boolean
 }
 
 export function addMethodFlags(command: Command): Command {
-  return command
-    .optionsGroup('Models (the defaults need no tuning):')
+  return addOptions(command.optionsGroup('Models (the defaults need no tuning):'), timeFlags())
     .addOption(new Option('--preset <name>', "the ALS of EPFL's CS-460 course, and no ranker").choices(['course']))
     .addOption(new Option('--no-ranker', 'order lists by predicted rating, as Spark does').conflicts('predictor'))
     .option('--blend', 'blend the ranker with order and trends (default: unless a flag chooses the ranker)')
@@ -77,10 +78,12 @@ export function factorFlags<Value>(
 }
 
 export function trainOptions(flags: MethodFlags): TrainOptions {
-  const { method, preset, blend } = flags
+  const { method, preset, blend, keep, trendHalfLife } = flags
   const options: TrainOptions = {
     preset,
     blend,
+    keep,
+    trendHalfLife,
     ...(!flags.predictor && { predictor: false }),
     ...(!flags.ranker && { ranker: false }),
   }

@@ -80,6 +80,7 @@ export function evaluate(program: Command): void {
           ['model', result],
           ['mean and popularity', result.baseline],
           ...(replay ? [['trending', result.trending] as [string, Metrics]] : []),
+          ...(result.frequent ? [['own most frequent', result.frequent] as [string, Metrics]] : []),
         ]),
       )
       note(result.rmse === null ? 'Higher is better.' : 'Lower is better for rmse and mae, and higher for the rest.')

@@ -38,7 +38,7 @@ interface Flags extends FilterFlags {
   explain?: boolean
   by?: 'baseline' | 'collaborative'
   includeSeen?: boolean | string[]
-  onlySeen?: boolean
+  onlySeen?: boolean | string[]
   recency: boolean
   ordered?: boolean
 }
@@ -66,7 +66,11 @@ export function recommend(program: Command): void {
         .argParser(toList)
         .conflicts('by'),
     )
-    .addOption(new Option('--only-seen', 'list only what the user already has').conflicts(['item', 'M', 'by']))
+    .addOption(
+      new Option('--only-seen [types]', 'list only what the user already has, or has had these types of event with')
+        .argParser(toList)
+        .conflicts(['item', 'M', 'by']),
+    )
     .addOption(
       new Option('--no-recency', 'list what suits the person overall, and not what comes next').conflicts([
         'item',

@@ -15,9 +15,9 @@ export function similar(program: Command): void {
     .addOption(
       new Option(
         '--by <likeness>',
-        'the same kind of people like them, people chose both, their text is alike, or they share genres',
+        'the same kind of people like them, people chose or purchased both, their text is alike, or they share genres',
       )
-        .choices(['taste', 'together', 'content', 'genres'])
+        .choices(['taste', 'together', 'purchases', 'content', 'genres'])
         .default('taste'),
     )
     .addOption(modelFlag())
@@ -32,7 +32,7 @@ export function similar(program: Command): void {
         ...itemFilters(recommender, flags),
       })
       const title = recommender.catalog?.get(item)?.title ?? item
-      if (by === 'together')
+      if (by === 'together' || by === 'purchases')
         note(`${list.length > 0 ? 'Chosen' : 'No two people chose the same item'} together with ${title}.`)
       else note(`${list.length > 0 ? 'Most like' : 'Nothing is like'} ${title}, by ${by}.`)
       await print(flags.format, similarView(list, hasAttributes(recommender)))

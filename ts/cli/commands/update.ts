@@ -1,10 +1,11 @@
 import type { Command } from 'commander'
 
-import { Recommender } from '../../index.js'
+import type { Recommender } from '../../index.js'
 import { usageError } from '../failure.js'
 import { examples, jobOptions, modelFlag, sharedFlag, type CommonFlags } from '../flags.js'
 import { addReadingFlags, RATINGS_ARGUMENT, type InputFlags } from '../input-flags.js'
-import { filtered, readCatalog, readRatings } from '../input.js'
+import { readCatalog, readForModel } from '../input.js'
+import { withOpenModel } from '../open-model.js'
 import { counted } from '../../wording.js'
 import { note } from '../terminal.js'
 
@@ -25,12 +26,7 @@ export function update(program: Command): void {
     .action(async (paths: string[], flags: Flags, command: Command) => {
       if ((paths[0] ?? flags.catalog ?? flags.removeItem) === undefined)
         throw usageError('Give a file of ratings, --catalog or --remove-item.')
-      const recommender = await Recommender.open(flags.model, { shared: flags.shared, ...jobOptions(flags) })
-      try {
-        await run(recommender, paths, flags, command)
-      } finally {
-        await recommender.close()
-      }
+      await withOpenModel(flags, (recommender) => run(recommender, paths, flags, command))
     })
 }
 
@@ -38,16 +34,7 @@ async function run(recommender: Recommender, paths: string[], flags: Flags, comm
   const before = recommender.summary()
   const unknown = flags.removeItem?.filter((id) => !recommender.aggregator.get(id)) ?? []
   if (unknown.length > 0) note(`The model has no item ${unknown.join(' or ')}. --remove-item takes ids.`)
-  if (typeof flags.events === 'object')
-    throw usageError('The weights of events are set when the model is trained. Leave out --events.')
-  // With the model's range, a rating outside it is reported by its line.
-  const scale = {
-    kind: before.kind === 'counts' ? before.kind : undefined,
-    range: recommender.options.range ?? undefined,
-    events: before.events && Object.fromEntries(before.events.map(({ event, weight }) => [event, weight])),
-  }
-  const ratings =
-    paths.length > 0 ? await filtered(await readRatings(paths, { ...scale, ...flags }, command), flags) : undefined
+  const ratings = paths.length > 0 ? await readForModel(recommender, paths, flags, command) : undefined
   const catalog = await readCatalog(paths, flags, command, ratings)
   if (ratings) await recommender.update(ratings, jobOptions(flags))
   if (catalog) await recommender.updateCatalog(catalog)
