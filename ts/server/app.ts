@@ -43,7 +43,7 @@ export function createApp(recommender: Recommender, { token, readOnly }: { token
   ]
 
   async function run(route: Route, request: HonoRequest): Promise<Response> {
-    if (!route.result && readOnly) throw new Refusal(403, 'UNSUPPORTED', 'This server is read-only.')
+    if ((route.writes || !route.result) && readOnly) throw new Refusal(403, 'UNSUPPORTED', 'This server is read-only.')
     if (route.method === 'POST' && !route.body) refuseForms(request.raw)
     const { id = '', item = '', query } = readParameters(request.url, request.param(), route.query ?? [], recommender)
     const result = await route.run({ recommender, id, item, query, body: route.body && (await readBody(request.raw)) })

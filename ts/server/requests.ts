@@ -9,6 +9,15 @@ export const PARAMETERS = {
   ...FIELDS,
   q: { type: 'string', description: 'Words of a title.' },
   blend: { type: 'boolean', description: 'Turns the blend on or off. Default: as it is.' },
+  keep: { type: 'string', description: 'How much of the past to keep, such as `90d`, or `false` for all.' },
+  trendHalfLife: {
+    type: 'string',
+    description: 'The half-life of trends, such as `6h`, or `false` to have it picked.',
+  },
+  user: { type: 'string', description: "Only this user's events." },
+  item: { type: 'string', description: 'Only the events with this item.' },
+  since: { type: 'string', description: 'The earliest time: Unix seconds, or ISO 8601.' },
+  until: { type: 'string', description: 'The first time that is too late.' },
 } as const
 
 /** The most that a request may ask for. */

@@ -36,6 +36,8 @@ export interface Route {
   body?: SchemaName | [SchemaName]
   /** A route with no result changes the recommender, and answers 204 once that is stored. */
   result?: SchemaName | [SchemaName]
+  /** Whether it changes the recommender although it has a result. */
+  writes?: true
   run(call: Call): unknown
 }
 
@@ -166,6 +168,47 @@ export const ROUTES: Route[] = [
     run: ({ recommender, body }) => recommender.update(body as RatingInput[]),
   },
   {
+    method: 'GET',
+    path: '/events',
+    name: 'events',
+    summary: 'The events that the model holds, the oldest first.',
+    query: ['user', 'item', 'since', 'until'],
+    result: ['Event'],
+    run: events,
+  },
+  {
+    method: 'POST',
+    path: '/undo',
+    name: 'undo',
+    summary: 'Takes back one event for each row.',
+    body: ['RatingInput'],
+    result: 'Undone',
+    writes: true,
+    run: ({ recommender, body }) => recommender.undo(body as RatingInput[]),
+  },
+  {
+    method: 'POST',
+    path: '/merge-users',
+    name: 'mergeUsers',
+    summary: 'Gives one user the events of another, who is then unknown.',
+    body: 'Merge',
+    run: ({ recommender, body }) => {
+      if (!isRecord(body)) throw badArgument('body', 'an object with `from` and `into`', body)
+      return recommender.mergeUsers(body.from as string, body.into as string)
+    },
+  },
+  {
+    method: 'POST',
+    path: '/forget',
+    name: 'forgetMany',
+    summary: 'Erases many users, at about the cost of one.',
+    body: ['Id'],
+    run: ({ recommender, body }) => {
+      if (!Array.isArray(body)) throw badArgument('body', 'a list of ids', body)
+      return recommender.forget(body as string[])
+    },
+  },
+  {
     method: 'PUT',
     path: '/items',
     name: 'updateCatalog',
@@ -199,10 +242,30 @@ export const ROUTES: Route[] = [
     path: '/retrain',
     name: 'retrain',
     summary: 'Trains again, and answers when the new model serves.',
-    query: ['blend'],
-    run: ({ recommender, query }) => recommender.retrain({ ...query, threads: spareThreads() }),
+    query: ['blend', 'keep', 'trendHalfLife'],
+    run: retrain,
   },
 ]
+
+/** The most events in one answer. */
+const MOST_EVENTS = 100_000
+
+async function events({ recommender, query: { since, until, ...ids } }: Call): Promise<unknown> {
+  const found = await recommender.events({ ...ids, since: toTime(since), until: toTime(until) })
+  if (found.size <= MOST_EVENTS) return [...found]
+  const cure = 'Narrow it with `user`, `item`, `since` or `until`, or run `matinee events`.'
+  throw new MatineeError('LIMIT', `An answer may have at most ${MOST_EVENTS} events, and ${found.size} match. ${cure}`)
+}
+
+/** A number of few digits is more likely a year than a time in 1970, and is left for the API to judge. */
+function toTime(text: unknown): string | number | undefined {
+  return /^-?\d{5,}(?:\.\d+)?$/.test(String(text)) ? Number(text) : (text as string | undefined)
+}
+
+function retrain({ recommender, query }: Call): unknown {
+  const options = Object.entries(query).map(([name, value]) => [name, value === 'false' ? false : value] as const)
+  return recommender.retrain({ ...Object.fromEntries(options), threads: spareThreads() })
+}
 
 function search({ recommender, query: { q, ...options } }: Call): unknown {
   const catalog = needCatalog(recommender.catalog, 'Searching titles')

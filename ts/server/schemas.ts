@@ -46,6 +46,8 @@ export const SCHEMAS = {
     'time?': number,
     'events?': { type: 'object', additionalProperties: number },
   }),
+  Event: object({ user: text, item: text, 'rating?': number, 'time?': number, 'previous?': number, 'event?': text }),
+  Undone: object({ undone: integer, unmatched: integer }),
   Prediction: object({ user: text, item: text, rating: number }),
   Item: object({ id: text, title: text, ...content }),
   ItemStats: object(itemStats),
@@ -75,6 +77,8 @@ export const SCHEMAS = {
   Health: object({ status: { const: 'ok' } }),
   Visitor: object({ ratings: list(object({ item: id, ...event }, true)) }, true),
   RatingInput: object({ user: id, item: id, ...event }, true),
+  Id: id,
+  Merge: object({ from: id, into: id }),
   ItemInput: object(
     {
       id,
