@@ -46,7 +46,8 @@ export function ItemView({ id, stats }: { id: string; stats: Stats }): VNode {
 function comparisons({ options, events, titles }: Stats, item: ItemDetails): [by: string, heading: string][] {
   const isShop = events?.some(({ event }) => event === 'purchase')
   return Object.entries({
-    together: options.blend && (isShop ? 'Bought together' : 'Chosen together'),
+    purchases: options.blend && isShop && 'Bought together',
+    together: options.blend && !isShop && 'Chosen together',
     taste: 'Liked by the same people',
     content: options.blend && titles && 'Described alike',
     genres: item.genres.length > 0 && 'In the same genres',
