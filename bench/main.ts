@@ -25,6 +25,7 @@ import { similarity } from './suites/similarity.js'
 import { stalls } from './suites/stalls.js'
 import { tables } from './suites/tables.js'
 import { blendTraining, neighbours, sparseTraining } from './suites/training.js'
+import { years } from './suites/years.js'
 
 const USUAL = {
   start,
@@ -50,6 +51,7 @@ const USUAL = {
   sharing,
   compaction,
   stalls,
+  years,
 }
 const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge, million }
 

@@ -91,22 +91,30 @@ async function movieReplay(name: 'ml-100k' | 'ml-latest-small'): Promise<Trial |
 }
 
 /** One count for each distinct customer, product and time, of the rows with a customer and a positive quantity. */
-async function retailReplay(): Promise<Trial | undefined> {
+export function retailOrders(): { path: string; rows: TimedRow[]; titles: Map<string, string> } | undefined {
   const path = dataFile('online-retail', 'online_retail.csv.gz')
   if (!path) return undefined
-  const rows = new Map<string, TimedRow>()
+  const [rows, titles] = [new Map<string, TimedRow>(), new Map<string, string>()]
   for (const line of gunzipSync(readFileSync(path)).toString().trim().split('\n').slice(1)) {
     // Only the description, in the third column, may hold a comma.
     const cells = line.split(',')
     const [quantity, date, , user] = cells.slice(-5)
     const time = Date.parse(`${date?.replace(' ', 'T')}Z`) / 1000
-    if (user && Number(quantity) > 0) rows.set(`${user} ${cells[1]} ${time}`, { user, item: cells[1]!, time })
+    if (!user || Number(quantity) <= 0) continue
+    rows.set(`${user} ${cells[1]} ${time}`, { user, item: cells[1]!, time })
+    titles.set(cells[1]!, cells.slice(2, -5).join(','))
   }
-  const trial = await replay([...rows.values()], 'counts', {
+  return { path, rows: [...rows.values()], titles }
+}
+
+async function retailReplay(): Promise<Trial | undefined> {
+  const orders = retailOrders()
+  if (!orders) return undefined
+  const trial = await replay(orders.rows, 'counts', {
     ', new products': { replay: true },
     ', includeSeen': { replay: true, includeSeen: true },
   })
-  return { ...trial, catalog: path }
+  return { ...trial, catalog: orders.path }
 }
 
 export const TRIALS = {
