@@ -22,6 +22,12 @@ export declare class Aggregator extends ReadonlyAggregator {
     updateResult(delta: Iterable<RatingInput>): void;
 }
 
+/** Options of {@link Recommender.recommendAll}. */
+export declare interface AllQuery extends Query, JobOptions {
+    /** Only these users, in this order. An unknown one gets what is popular. Default: all. */
+    users?: Iterable<Id> | undefined;
+}
+
 /** Spark MLlib's ALS, with the same results. */
 export declare interface AlsOptions {
     /** The default method. */
@@ -90,6 +96,19 @@ export declare interface BayesianOptions {
     /** Decides the starting point. Default: 0. */
     seed?: number | undefined;
 }
+
+/** Lifts or buries the items that pass `where` and are among `items`. It needs at least one of the two. */
+export declare interface Boost {
+    /** Conditions on attributes. */
+    where?: Where | undefined;
+    /** Ids. Unknown ones match nothing. */
+    items?: Iterable<Id> | undefined;
+    /** How many times as likely to be chosen the items are taken to be. Below 1 it buries them. */
+    by: number;
+}
+
+/** A number; or a date or ISO 8601 text, which compares an attribute that is such text as a time. */
+export declare type Bound = number | Date | string;
 
 /** The items' titles, genres, descriptions and attributes. Immutable. Get one from `loadCatalog` or `Catalog.from`. */
 export declare class Catalog implements Iterable<Item> {
@@ -161,13 +180,13 @@ export declare interface Comparison {
     /** It is none of these. */
     notIn?: readonly (string | number | boolean)[] | undefined;
     /** It is less than this. */
-    lt?: number | undefined;
+    lt?: Bound | undefined;
     /** It is at most this. */
-    lte?: number | undefined;
+    lte?: Bound | undefined;
     /** It is more than this. */
-    gt?: number | undefined;
+    gt?: Bound | undefined;
     /** It is at least this. */
-    gte?: number | undefined;
+    gte?: Bound | undefined;
 }
 
 /**
@@ -364,6 +383,12 @@ export declare type Grid = {
     [Name in Exclude<keyof AlsOptions | keyof IalsOptions, 'method'>]?: readonly NonNullable<(Omit<AlsOptions, 'method'> & Omit<IalsOptions, 'method'>)[Name]>[] | undefined;
 };
 
+/** Options of {@link Recommender.recommendGroups}. `limit` and `offset` count groups. */
+export declare interface GroupsQuery extends Query {
+    /** The most items in a group. Default: 10. */
+    perGroup?: number | undefined;
+}
+
 /** Options of {@link createHandler}. */
 export declare interface HandlerOptions {
     /** Requests must carry it as `Authorization: Bearer <token>`, except for `/health` and the page's files. Default: none. */
@@ -457,6 +482,14 @@ export declare interface ItemFilters extends PageOptions {
     where?: Where | undefined;
     /** The most entries for each value of an attribute, such as `{ brand: 2 }`. Items without the attribute are not limited. */
     maxPer?: Readonly<Record<string, number | undefined>> | undefined;
+    /** Lifts or buries some items. Several boosts multiply, and `score` includes them. */
+    boost?: readonly Boost[] | undefined;
+    /** Ids, each with its place from 1. A pinned item is listed even if it was seen, but obeys the other filters. An unknown one is passed over. */
+    pin?: Readonly<Record<string, number | undefined>> | undefined;
+    /** The attribute that a product's variants share. One variant is listed, and none of a product that is left out as seen. */
+    distinct?: string | undefined;
+    /** From 0 to 1: how much score to trade for entries that are unlike each other. The first entry stays. Default: 0. */
+    diversity?: number | undefined;
 }
 
 /** An entry of a catalogue, as you give it. */
@@ -710,6 +743,8 @@ export declare interface Query extends ItemFilters {
     recency?: boolean | undefined;
     /** How many reasons to give with each entry. `UNSUPPORTED` where `bayesian` or a non-negative model orders. Default: 0. */
     explain?: number | undefined;
+    /** What the user has just done, such as their cart. It counts as their latest events, and is not stored. Only a call for one user takes it. */
+    session?: Iterable<VisitorRating> | undefined;
 }
 
 /** An event, as you get it back. */
@@ -860,6 +895,16 @@ export declare interface Recommendation {
     because?: Reason[];
 }
 
+/** One row of a page: a brand, a genre or the like. */
+export declare interface RecommendedGroup {
+    /** The attribute's value, or the genre. */
+    group: string | number | boolean;
+    /** The mean score of its best three items. */
+    score: number;
+    /** Its best items. */
+    items: Recommendation[];
+}
+
 /** A user for an item. */
 export declare interface RecommendedUser {
     /** The user's id. */
@@ -899,13 +944,19 @@ export declare class Recommender {
     get catalog(): Catalog | undefined;
     /** The best items that a user does not have yet. An unknown user gets what is popular. */
     recommend(user: Id, query?: Query): Recommendation[];
+    /** Orders a search result or a category page for a user. It returns each id once, seen and unknown ones too. */
+    rerank(user: Id, ids: Iterable<Id>, query?: RerankQuery): Recommendation[];
+    /** The values of an attribute, or the `'genres'`, that suit a user, each with its best items. A group does not win by its size. */
+    recommendGroups(user: Id, attribute: string, query?: GroupsQuery): RecommendedGroup[];
+    /** An item's place in the list that `recommend` gives for this query, or what keeps it out. */
+    whyNot(user: Id, item: Id, query?: Query): WhyNot;
     /**
      * The best items for a visitor with these ratings. Those without a time are one basket, unless they are `ordered`.
      * Nothing is stored, and an unknown item is ignored.
      */
     recommendForRatings(ratings: Iterable<Omit<RatingInput, 'user' | 'previous'>>, query?: VisitorQuery): Recommendation[];
     /** Every user's list, in natural order and in bounded memory, as of the moment that iterating starts. */
-    recommendAll(query?: Query & JobOptions): AsyncIterable<UserRecommendations>;
+    recommendAll(query?: AllQuery): AsyncIterable<UserRecommendations>;
     /**
      * The users most likely to want an item, by the ranker alone and not the blend. An item that nobody has rated is judged by
      * its content, or else gets the most active users. Rejects with `UNKNOWN_ID`.
@@ -1022,6 +1073,12 @@ declare interface Report_2 {
     notes: string[];
 }
 export { Report_2 as Report }
+
+/** Options of {@link Recommender.rerank}. */
+export declare interface RerankQuery extends Pick<Query, 'boost' | 'pin' | 'diversity' | 'session' | 'recency' | 'explain'> {
+    /** From 0 to 1: how much the given order counts. At 1 only pins and `diversity` change it. Default: 0. */
+    keepOrder?: number | undefined;
+}
 
 /** Options of {@link Recommender.retrain}. */
 export declare interface RetrainOptions extends JobOptions, TimeOptions {
@@ -1301,7 +1358,20 @@ export declare interface VisitorQuery extends Query {
     ordered?: boolean | undefined;
 }
 
+/** An event that is not stored. */
+export declare type VisitorRating = Omit<RatingInput, 'user' | 'previous'>;
+
 /** For each attribute, the value that it must have or the tests that it must pass. */
-export declare type Where = Readonly<Record<string, string | number | boolean | Comparison | undefined>>;
+export declare type Where = Readonly<Record<string, string | number | boolean | Date | Comparison | undefined>>;
+
+/** The result of {@link Recommender.whyNot}. */
+export declare interface WhyNot {
+    /** The item's place from 1, in the whole list and whatever the page. `null` if it is not there. */
+    place: number | null;
+    /** `'listed'`, or what keeps it out. */
+    cause: 'listed' | 'unknown' | 'removed' | 'seen' | 'filtered' | 'maxPer' | 'distinct';
+    /** The condition, and the item's value. */
+    message: string;
+}
 
 export { }

@@ -14,7 +14,7 @@ export declare class AggregatorHandle {
   update(events: Events): number | null
 }
 
-/** One query for all the users of one snapshot, which are in natural order. */
+/** One query for some users of one snapshot, or for all in natural order. */
 export declare class AllUsersHandle {
   get size(): number
   /** The ids of `count` users from `first` on, and their lists end to end. */
@@ -153,7 +153,7 @@ export declare function aggregate(job: JobHandle, ratings: RatingsHandle, catalo
 
 export declare function allAverages(source: Totals): Array<Average>
 
-export declare function allUsers(job: JobHandle, handle: SnapshotHandle, query: Query): Promise<AllUsersHandle>
+export declare function allUsers(job: JobHandle, handle: SnapshotHandle, query: Query, users?: Array<string> | undefined | null): Promise<AllUsersHandle>
 
 export interface AttributeChange {
   name: string
@@ -175,6 +175,12 @@ export interface Average {
 
 export declare function averageOf(source: Totals, item: string): Average | null
 
+export interface Boost {
+  where?: Array<Conditions>
+  items?: Array<string>
+  by: number
+}
+
 /** A range as JavaScript has it: `[lowest, highest]`. */
 export type Bounds = [number, number]
 
@@ -194,11 +200,14 @@ export interface CatalogPlan {
   decimal?: DecimalMark
   isOrders: boolean
   product?: number
+  variants: Array<number>
   placeholders: Array<string>
 }
 
 /** A snapshot that was `trained` on the data of `then`, with the data of `now`. Null if `now` is another model. */
 export declare function catchUp(job: JobHandle, trained: SnapshotHandle, then: SnapshotHandle, now: SnapshotHandle): Promise<SnapshotHandle | undefined | null>
+
+export type CauseName = 'listed' | 'unknown' | 'removed' | 'seen' | 'filtered' | 'maxPer' | 'distinct'
 
 /** Makes `changes` in memory, all or none. */
 export declare function change(job: JobHandle, handle: SnapshotHandle, changes: Array<Change>): Promise<[SnapshotHandle, UpdateResult]>
@@ -223,6 +232,8 @@ export interface Conditions {
   lte?: number
   gt?: number
   gte?: number
+  /** Whether the bounds are Unix milliseconds. */
+  isTime?: boolean
 }
 
 /** Writes each sheet of a workbook as a CSV file in `folder`. Gives each one's name and path. */
@@ -324,6 +335,9 @@ export type Genres =
   | { layout: 'words'; position: number }
   | { layout: 'rest'; position: number }
   | { layout: 'flags'; position: number; names: Array<string> }
+
+/** The values of an attribute, or without one the genres, each with its score. */
+export declare function groups(handle: SnapshotHandle, recipient: Recipient, attribute: string | undefined | null, query: Query): Array<[string | number | boolean, number]>
 
 export type Head =
   | { format: 'delimited'; splits: Array<Array<HeadRow>> }
@@ -450,6 +464,13 @@ export interface Query {
   onlySeen?: IncludeSeen
   recency?: boolean
   explain?: number
+  boost?: Array<Boost>
+  /** Ids, each with its place from 1. */
+  pin?: Array<[string, number]>
+  distinct?: string
+  diversity?: number
+  /** With it, the list holds every id of `only`. */
+  keepOrder?: number
 }
 
 export interface RatingsPlan {
@@ -476,7 +497,14 @@ export declare function readHead(job: JobHandle, source: Source, encoding: strin
 
 export declare function readRatings(job: JobHandle, table: Table, plan: RatingsPlan): Promise<[RatingsHandle, Outcome]>
 
-export declare function recommend(handle: SnapshotHandle, user: string, query: Query): Array<number>
+/** Whom a list is for: a user, a visitor's events, or a user with the events of their session. */
+export interface Recipient {
+  user?: string
+  events?: Events
+  ordered?: boolean
+}
+
+export declare function recommend(handle: SnapshotHandle, recipient: Recipient, query: Query): Array<number>
 
 /** The best of the catalogue `positions` by predicted rating. */
 export declare function recommendAmong(handle: SnapshotHandle, user: string, positions: Array<number>, limit: number, by: CoursePredictorName): Array<number>
@@ -488,8 +516,6 @@ export interface RecommendedUser {
 }
 
 export declare function recommendUsers(job: JobHandle, handle: SnapshotHandle, item: number, query: Query): Promise<Array<RecommendedUser>>
-
-export declare function recommendVisitor(handle: SnapshotHandle, events: Events, ordered: boolean, query: Query): Array<number>
 
 export interface SavedModel {
   factors: Tables
@@ -639,6 +665,9 @@ export interface UpdateResult {
 
 /** Every known type's normalized name, its weight, and whether it undoes others; and the weight of any other type. */
 export declare function weightTable(stated: StatedWeights): [Array<[string, number, boolean]>, number]
+
+/** The item's place, the cause and a message. */
+export declare function whyNot(handle: SnapshotHandle, recipient: Recipient, item: string, query: Query): [number | undefined | null, CauseName, string]
 
 export interface Year {
   year: number

@@ -62,9 +62,13 @@ export type {
   TimeOptions,
   TrainOptions,
 } from './recommender/options.js'
-export type { Comparison, Where } from './recommender/conditions.js'
+export type { Bound, Comparison, Where } from './recommender/conditions.js'
 export type {
+  AllQuery,
   EventsQuery,
+  GroupsQuery,
+  RerankQuery,
+  VisitorRating,
   ItemFilters,
   PageOptions,
   Query,
@@ -72,6 +76,8 @@ export type {
   UsersQuery,
   VisitorQuery,
 } from './recommender/query.js'
+export type { RecommendedGroup, WhyNot } from './recommender/personal.js'
+export type { Boost } from './recommender/rules.js'
 export { Recommender } from './recommender/recommender.js'
 export type { HeldOut, Status } from './recommender/status.js'
 

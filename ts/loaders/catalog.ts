@@ -90,16 +90,25 @@ async function readBestFit(
   return best.catalog
 }
 
+/** The columns that tell which items are variants of one product: Shopify's handle, or WooCommerce's parent, SKU and id. */
+function variantColumns(preview: Preview, product: number | undefined, id: number | undefined): number[] {
+  if (product !== undefined) return product === id ? [] : [product]
+  const found = ['parent', 'sku', 'id'].map((name) => preview.named(name))
+  return found.every((at) => at !== undefined) ? found : []
+}
+
 async function read(preview: Preview, given: LoadCatalogOptions, isOrders: boolean): Promise<Catalog> {
   const chosen = given.columns ?? {}
   const positions = findColumns(preview, chosen, isOrders)
   const attributes = findAttributes(preview, Object.values(positions), given.attributes, isOrders)
   const product = preview.named(preview.layout?.product)
+  const takesProduct = (given.attributes ?? true) === true && !attributes.some((at) => preview.names![at] === 'product')
+  const variants = takesProduct ? variantColumns(preview, product, positions.id) : []
   const [table, moved] = preview.select<Positions<string>>(
     {
       ...positions,
       ...(product !== undefined && { product }),
-      ...Object.fromEntries(attributes.map((at) => [at, at])),
+      ...Object.fromEntries([...attributes, ...variants].map((at) => [at, at])),
     },
     given,
   )
@@ -114,6 +123,7 @@ async function read(preview: Preview, given: LoadCatalogOptions, isOrders: boole
     decimal: given.decimal ?? (preview.isSheet ? '.' : undefined),
     isOrders,
     product: moved.product,
+    variants: variants.map((at) => moved[at]!),
     placeholders: placeholdersFor('counts'),
   }
   // A title at the end of a line may hold the delimiter.

@@ -10,13 +10,13 @@ const BATCH_ENTRIES = 8192
 /** Every user's list from one snapshot. The next batch is computed while the caller reads this one. */
 export async function* listsOfAllUsers(
   current: () => { handle: SnapshotHandle; catalog: Catalog | undefined },
-  query: CheckedQuery & JobOptions,
+  query: CheckedQuery & JobOptions & { users?: string[] },
 ): AsyncGenerator<UserRecommendations> {
   const snapshot = current().handle.pin()
   let users: AllUsersHandle | undefined
   try {
     const reader = new ListReader(snapshot, current().catalog)
-    const all = (users = await runJob(query, (job) => addon().allUsers(job, snapshot, query)))
+    const all = (users = await runJob(query, (job) => addon().allUsers(job, snapshot, query, query.users)))
     const total = all.size
     const size = Math.ceil(BATCH_ENTRIES / (Math.max(query.limit, 1) * (1 + (query.explain ?? 0))))
     const batchAt = (first: number): Promise<[string[], Float64Array]> => {

@@ -146,10 +146,6 @@ export function countEvents(change: Change): number {
   return change.kind === 'events' ? change.events.users.length : 0
 }
 
-export function idsOf(ids: Iterable<unknown>, name: string): string[] {
-  return Array.from(ids, (id, index) => toId(id, `${name}[${index}]`))
-}
-
 export function removalsChange(rows: Iterable<unknown>): Change {
   const users: string[] = []
   const items: string[] = []
@@ -163,10 +159,10 @@ export function removalsChange(rows: Iterable<unknown>): Change {
 }
 
 /** A visitor's events, in the order given. */
-export function readVisitor(rows: unknown, scale: Scale): Events {
-  if (!isIterable(rows)) throw badArgument('ratings', 'a list of `{ item, rating }`', rows)
+export function readVisitor(rows: unknown, scale: Scale, list = 'ratings'): Events {
+  if (!isIterable(rows)) throw badArgument(list, 'a list of `{ item, rating }`', rows)
   const events = Array.from(rows).flatMap((input, index) => {
-    const name = `ratings[${index}]`
+    const name = `${list}[${index}]`
     const row = toRow(input, name)
     const event = {
       user: '',

@@ -1,7 +1,13 @@
 // The parts of a query that name attributes.
+import { types } from 'node:util'
+
 import type { Conditions } from '../binding.js'
 import { isScalar } from '../data/items.js'
+import { parseIsoTime } from '../data/iso-time.js'
 import { badOption, count, isRecord, listOf, readOptions, rule, type Check } from '../options.js'
+
+/** A number; or a date or ISO 8601 text, which compares an attribute that is such text as a time. */
+export type Bound = number | Date | string
 
 /** Tests of one attribute, all of which must hold. An item without the attribute passes only `notIn`. */
 export interface Comparison {
@@ -10,39 +16,46 @@ export interface Comparison {
   /** It is none of these. */
   notIn?: readonly (string | number | boolean)[] | undefined
   /** It is less than this. */
-  lt?: number | undefined
+  lt?: Bound | undefined
   /** It is at most this. */
-  lte?: number | undefined
+  lte?: Bound | undefined
   /** It is more than this. */
-  gt?: number | undefined
+  gt?: Bound | undefined
   /** It is at least this. */
-  gte?: number | undefined
+  gte?: Bound | undefined
 }
 
 /** For each attribute, the value that it must have or the tests that it must pass. */
-export type Where = Readonly<Record<string, string | number | boolean | Comparison | undefined>>
+export type Where = Readonly<Record<string, string | number | boolean | Date | Comparison | undefined>>
 
 const values = listOf(rule<string | number | boolean>('text, a number, or true or false', isScalar))
-const bound = rule<number>('a number', (value) => typeof value === 'number' && !Number.isNaN(value))
+const bound: Check<number> = (value, name) => {
+  const number = types.isDate(value) ? value.getTime() : typeof value === 'string' ? parseIsoTime(value) : value
+  if (typeof number === 'number' && !Number.isNaN(number)) return number
+  throw badOption(name, 'a number, a date or ISO 8601 text', value)
+}
 const COMPARISON = { in: values, notIn: values, lt: bound, lte: bound, gt: bound, gte: bound }
 
-function byAttribute(value: unknown, name: string, example: string): [string, unknown][] {
+export function entriesOf(value: unknown, name: string, example: string): [string, unknown][] {
   if (!isRecord(value)) throw badOption(name, `an object such as ${example}`, value)
   return Object.entries(value).filter(([, given]) => given !== undefined)
 }
 
 export const where: Check<Conditions[]> = (value, name) =>
-  byAttribute(value, name, '{ "price": { "lt": 50 } }').map(([attribute, test]) => {
+  entriesOf(value, name, '{ "price": { "lt": 50 } }').map(([attribute, given]) => {
+    const test = types.isDate(given) ? { gte: given, lte: given } : given
     if (isScalar(test)) return { attribute, in: [test] }
-    // A date or a regular expression has no tests in it, and would silently let everything through.
+    // A regular expression has no tests in it, and would silently let everything through.
     if (isRecord(test) && Object.prototype.toString.call(test) === '[object Object]') {
-      return { attribute, ...readOptions(test, COMPARISON, `${name}.${attribute}.`) }
+      const checked = readOptions(test, COMPARISON, `${name}.${attribute}.`)
+      const bounds = [test.lt, test.lte, test.gt, test.gte].filter((it) => it !== undefined)
+      const times = bounds.filter((it) => typeof it !== 'number').length
+      if (times > 0 && times < bounds.length)
+        throw badOption(`${name}.${attribute}`, 'bounds that are all numbers or all dates', test)
+      return { attribute, ...checked, isTime: times > 0 }
     }
     throw badOption(`${name}.${attribute}`, 'a value, or tests such as { in: [...] } or { lt: 50 }', test)
   })
 
 export const maxPer: Check<[string, number][]> = (value, name) =>
-  byAttribute(value, name, '{ "brand": 2 }').map(([attribute, most]) => [
-    attribute,
-    count(most, `${name}.${attribute}`),
-  ])
+  entriesOf(value, name, '{ "brand": 2 }').map(([attribute, most]) => [attribute, count(most, `${name}.${attribute}`)])

@@ -82,6 +82,7 @@ export class ListReader {
   readonly #catalog: Catalog | undefined
   readonly #names = new Map<number, Name>()
   #numbers: ArrayLike<number> = []
+  #given: readonly string[] = []
   #at = 0
 
   constructor(snapshot: SnapshotHandle, catalog: Catalog | undefined) {
@@ -89,9 +90,10 @@ export class ListReader {
     this.#catalog = catalog
   }
 
-  /** The first list in `numbers`. */
-  first(numbers: ArrayLike<number>, explained: boolean): Recommendation[] {
+  /** The first list in `numbers`. It may hold unknown ids that were `given`. */
+  first(numbers: ArrayLike<number>, explained: boolean, given: readonly string[] = []): Recommendation[] {
     this.#numbers = numbers
+    this.#given = given
     this.#at = 0
     return this.following(explained)
   }
@@ -137,6 +139,7 @@ export class ListReader {
   }
 
   #name(index: number): Name {
+    if (index < 0) return { id: this.#given[-1 - index]! }
     let name = this.#names.get(index)
     if (!name) {
       const [id, position] = this.#snapshot.item(index)

@@ -1,11 +1,12 @@
 import type { Query as CheckedQuery } from '../binding.js'
 import { DEFAULT_LIMIT, needCatalog, type Catalog, type LimitOptions } from '../data/catalog.js'
 import { includeSeen } from '../data/event-types.js'
-import { time, type Time } from '../data/events.js'
+import { time, type RatingInput, type Time } from '../data/events.js'
 import { toId, type Id } from '../data/ids.js'
 import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
-import { count, flag, listOf, oneOf, text, type Check } from '../options.js'
+import { count, decimal, flag, listOf, oneOf, text, type Check } from '../options.js'
 import { maxPer, where, type Where } from './conditions.js'
+import { boost, pin, type Boost } from './rules.js'
 
 /** Which page of a list is wanted. */
 export interface PageOptions extends LimitOptions {
@@ -34,7 +35,18 @@ export interface ItemFilters extends PageOptions {
   where?: Where | undefined
   /** The most entries for each value of an attribute, such as `{ brand: 2 }`. Items without the attribute are not limited. */
   maxPer?: Readonly<Record<string, number | undefined>> | undefined
+  /** Lifts or buries some items. Several boosts multiply, and `score` includes them. */
+  boost?: readonly Boost[] | undefined
+  /** Ids, each with its place from 1. A pinned item is listed even if it was seen, but obeys the other filters. An unknown one is passed over. */
+  pin?: Readonly<Record<string, number | undefined>> | undefined
+  /** The attribute that a product's variants share. One variant is listed, and none of a product that is left out as seen. */
+  distinct?: string | undefined
+  /** From 0 to 1: how much score to trade for entries that are unlike each other. The first entry stays. Default: 0. */
+  diversity?: number | undefined
 }
+
+/** An event that is not stored. */
+export type VisitorRating = Omit<RatingInput, 'user' | 'previous'>
 
 /** What to recommend. */
 export interface Query extends ItemFilters {
@@ -55,6 +67,26 @@ export interface Query extends ItemFilters {
   recency?: boolean | undefined
   /** How many reasons to give with each entry. `UNSUPPORTED` where `bayesian` or a non-negative model orders. Default: 0. */
   explain?: number | undefined
+  /** What the user has just done, such as their cart. It counts as their latest events, and is not stored. Only a call for one user takes it. */
+  session?: Iterable<VisitorRating> | undefined
+}
+
+/** Options of {@link Recommender.recommendAll}. */
+export interface AllQuery extends Query, JobOptions {
+  /** Only these users, in this order. An unknown one gets what is popular. Default: all. */
+  users?: Iterable<Id> | undefined
+}
+
+/** Options of {@link Recommender.rerank}. */
+export interface RerankQuery extends Pick<Query, 'boost' | 'pin' | 'diversity' | 'session' | 'recency' | 'explain'> {
+  /** From 0 to 1: how much the given order counts. At 1 only pins and `diversity` change it. Default: 0. */
+  keepOrder?: number | undefined
+}
+
+/** Options of {@link Recommender.recommendGroups}. `limit` and `offset` count groups. */
+export interface GroupsQuery extends Query {
+  /** The most items in a group. Default: 10. */
+  perGroup?: number | undefined
 }
 
 /** Options of {@link Recommender.recommendForRatings}. */
@@ -98,12 +130,13 @@ export const EVENTS_QUERY = { ...JOB_OPTIONS, user: toId, item: toId, since: tim
 /** How a query's field is checked, and how a query string spells and describes it. */
 export interface Field<T = unknown> {
   check: Check<T>
-  type: 'integer' | 'boolean' | 'string' | 'array' | 'object' | 'booleanOrArray'
+  type: 'integer' | 'number' | 'boolean' | 'string' | 'array' | 'object' | 'objects' | 'booleanOrArray'
   description: string
 }
 
 const whole = (description: string): Field<number> => ({ check: count, type: 'integer', description })
 const yesOrNo = (description: string): Field<boolean> => ({ check: flag, type: 'boolean', description })
+const share = (description: string): Field<number> => ({ check: decimal(0, 1), type: 'number', description })
 const list = (check: Check<string>, description: string): Field<string[]> => ({
   check: listOf(check),
   type: 'array',
@@ -126,6 +159,17 @@ export const FIELDS = {
     type: 'object',
     description: 'The most entries for each value of an attribute, as JSON: `{"brand":2}`.',
   },
+  boost: { check: boost, type: 'objects', description: 'Boosts, as JSON: `[{"where":{"brand":"Acme"},"by":2}]`.' },
+  pin: { check: pin, type: 'object', description: 'Ids with their places from 1, as JSON: `{"P101":1}`.' },
+  distinct: { check: text, type: 'string', description: "The attribute that a product's variants share." },
+  diversity: share('From 0 to 1: how much score to trade for variety.'),
+  keepOrder: share('From 0 to 1: how much the given order counts.'),
+  perGroup: whole('The most items in a group. Default: 10.'),
+  session: {
+    check: (value: unknown) => value,
+    type: 'objects',
+    description: 'What the user has just done, as JSON: `[{"item":"P101","event":"cart"}]`.',
+  },
   includeSeen: {
     check: includeSeen,
     type: 'booleanOrArray',
@@ -144,7 +188,8 @@ export const FIELDS = {
     type: 'string',
     description: '`taste`, the default, `together`, `purchases`, `content` or `genres`.',
   },
-} satisfies Record<keyof VisitorQuery | keyof SimilarQuery, Field> & Record<keyof CheckedQuery | 'by', Field>
+} satisfies Record<keyof VisitorQuery | keyof SimilarQuery | keyof RerankQuery | keyof GroupsQuery, Field> &
+  Record<keyof CheckedQuery | 'by', Field>
 
 export type FieldName = keyof typeof FIELDS
 
@@ -159,9 +204,16 @@ export const FILTER_FIELDS = [
   'maxCount',
   'where',
   'maxPer',
+  'boost',
+  'pin',
+  'distinct',
+  'diversity',
 ] as const
-export const QUERY_FIELDS = [...FILTER_FIELDS, 'includeSeen', 'onlySeen', 'recency', 'explain'] as const
-export const VISITOR_FIELDS = [...QUERY_FIELDS, 'ordered'] as const
+const PERSON_FIELDS = [...FILTER_FIELDS, 'includeSeen', 'onlySeen', 'recency', 'explain'] as const
+export const QUERY_FIELDS = [...PERSON_FIELDS, 'session'] as const
+export const GROUPS_FIELDS = [...QUERY_FIELDS, 'perGroup'] as const
+export const RERANK_FIELDS = ['keepOrder', 'boost', 'pin', 'diversity', 'session', 'recency', 'explain'] as const
+export const VISITOR_FIELDS = [...PERSON_FIELDS, 'ordered'] as const
 export const SIMILAR_FIELDS = [...FILTER_FIELDS, 'by'] as const
 export const USERS_FIELDS = [...PAGE_FIELDS, 'includeSeen'] as const
 
@@ -174,12 +226,19 @@ function checksOf<Name extends FieldName>(names: readonly Name[]): Checks<Name> 
 export const QUERY = checksOf(QUERY_FIELDS)
 export const FILTERS = checksOf(FILTER_FIELDS)
 export const VISITOR_QUERY = checksOf(VISITOR_FIELDS)
-export const ALL_QUERY = { ...QUERY, ...JOB_OPTIONS }
+export const ALL_QUERY = { ...checksOf(PERSON_FIELDS), ...JOB_OPTIONS, users: listOf(toId) }
+export const GROUPS_QUERY = checksOf(GROUPS_FIELDS)
+export const RERANK_QUERY = checksOf(RERANK_FIELDS)
 export const SIMILAR_QUERY = checksOf(SIMILAR_FIELDS)
 export const USERS_QUERY = { ...checksOf(USERS_FIELDS), ...JOB_OPTIONS }
 
 export function completeQuery(given: Partial<CheckedQuery>, catalog: Catalog | undefined): CheckedQuery {
   if (given.allGenres?.length || given.anyGenre?.length) needCatalog(catalog, 'A genre filter')
-  if (given.where?.length || given.maxPer?.length) needCatalog(catalog, 'A filter on attributes')
+  const namesAttributes =
+    given.where?.length ||
+    given.maxPer?.length ||
+    given.distinct !== undefined ||
+    given.boost?.some((it) => it.where?.length)
+  if (namesAttributes) needCatalog(catalog, 'A filter on attributes')
   return { limit: DEFAULT_LIMIT, ...given }
 }

@@ -3,7 +3,7 @@ import { Catalog, needCatalog } from '../data/catalog.js'
 import type { ItemChange } from '../data/items.js'
 import { coverageNotes } from '../data/coverage.js'
 import { unpackEvents, type Rating, type RatingInput } from '../data/events.js'
-import { toId, type Id } from '../data/ids.js'
+import { toId, toIds, type Id } from '../data/ids.js'
 import { Ratings } from '../data/ratings.js'
 import { rowsReport } from '../data/report.js'
 import { toSummary, type Summary } from '../data/summary.js'
@@ -17,9 +17,7 @@ import {
   CHANGE_OPTIONS,
   eventsChange,
   itemsChange,
-  idsOf,
   noteOnEventsAhead,
-  readVisitor,
   removalsChange,
   undoChange,
   type ChangeOptions,
@@ -48,10 +46,11 @@ import {
   completeQuery,
   EVENTS_QUERY,
   FILTERS,
-  QUERY,
   SIMILAR_QUERY,
   USERS_QUERY,
-  VISITOR_QUERY,
+  type AllQuery,
+  type GroupsQuery,
+  type RerankQuery,
   type EventsQuery,
   type ItemFilters,
   type Query,
@@ -59,6 +58,15 @@ import {
   type UsersQuery,
   type VisitorQuery,
 } from './query.js'
+import {
+  listForUser,
+  listForVisitor,
+  recommendGroups,
+  rerank,
+  whyNot,
+  type RecommendedGroup,
+  type WhyNot,
+} from './personal.js'
 import { Retrainer } from './retrainer.js'
 import { State } from './state.js'
 import type { Status } from './status.js'
@@ -145,12 +153,22 @@ export class Recommender {
 
   /** The best items that a user does not have yet. An unknown user gets what is popular. */
   recommend(user: Id, query?: Query): Recommendation[] {
-    const { handle, catalog, lists } = this.#open()
-    const checked = completeQuery(readOptions(query, QUERY), catalog)
-    return lists.first(
-      callNative(() => addon().recommend(handle, toId(user, 'user'), checked)),
-      Boolean(checked.explain),
-    )
+    return listForUser(this.#open(), user, query)
+  }
+
+  /** Orders a search result or a category page for a user. It returns each id once, seen and unknown ones too. */
+  rerank(user: Id, ids: Iterable<Id>, query?: RerankQuery): Recommendation[] {
+    return rerank(this.#open(), user, ids, query)
+  }
+
+  /** The values of an attribute, or the `'genres'`, that suit a user, each with its best items. A group does not win by its size. */
+  recommendGroups(user: Id, attribute: string, query?: GroupsQuery): RecommendedGroup[] {
+    return recommendGroups(this.#open(), user, attribute, query)
+  }
+
+  /** An item's place in the list that `recommend` gives for this query, or what keeps it out. */
+  whyNot(user: Id, item: Id, query?: Query): WhyNot {
+    return whyNot(this.#open(), user, item, query)
   }
 
   /**
@@ -161,18 +179,11 @@ export class Recommender {
     ratings: Iterable<Omit<RatingInput, 'user' | 'previous'>>,
     query?: VisitorQuery,
   ): Recommendation[] {
-    const { handle, catalog, lists, scale } = this.#open()
-    const { ordered = false, ...given } = readOptions(query, VISITOR_QUERY)
-    const checked = completeQuery(given, catalog)
-    const events = readVisitor(ratings, scale)
-    return lists.first(
-      callNative(() => addon().recommendVisitor(handle, events, ordered, checked)),
-      Boolean(checked.explain),
-    )
+    return listForVisitor(this.#open(), ratings, query)
   }
 
   /** Every user's list, in natural order and in bounded memory, as of the moment that iterating starts. */
-  recommendAll(query?: Query & JobOptions): AsyncIterable<UserRecommendations> {
+  recommendAll(query?: AllQuery): AsyncIterable<UserRecommendations> {
     const checked = completeQuery(readOptions(query, ALL_QUERY), this.#open().catalog)
     return { [Symbol.asyncIterator]: () => listsOfAllUsers(() => this.#open(), checked) }
   }
@@ -319,7 +330,7 @@ export class Recommender {
   /** Erases the ids, ratings and vectors of one user or many, from memory and from an open file's bytes. It costs one copy of the model. */
   async forget(user: Id | Iterable<Id>, options?: ChangeOptions): Promise<void> {
     this.#needWriter()
-    const users = isIterable(user) ? idsOf(user, 'users') : [toId(user, 'user')]
+    const users = isIterable(user) ? toIds(user, 'users') : [toId(user, 'user')]
     return this.#writer.write({ kind: 'forget', users }, readOptions(options, CHANGE_OPTIONS))
   }
 
@@ -338,8 +349,7 @@ export class Recommender {
    */
   async removeItems(ids: Iterable<Id>, options?: ChangeOptions): Promise<void> {
     this.#needWriter()
-    if (!isIterable(ids)) throw badArgument('ids', 'a list of ids', ids)
-    return this.#writer.write({ kind: 'withdrawals', items: idsOf(ids, 'ids') }, readOptions(options, CHANGE_OPTIONS))
+    return this.#writer.write({ kind: 'withdrawals', items: toIds(ids, 'ids') }, readOptions(options, CHANGE_OPTIONS))
   }
 
   /** Trains again on the current ratings, with the same options unless others are given. Queries and updates go on meanwhile, and none is lost. */

@@ -9,8 +9,10 @@ function content(schema: SchemaName | [SchemaName], type = 'application/json'): 
 
 function queryParameter(name: ParameterName): object {
   const { type, description } = PARAMETERS[name]
-  if (type === 'object')
-    return { name, in: 'query', description, content: { 'application/json': { schema: { type } } } }
+  if (type === 'object' || type === 'objects') {
+    const schema = type === 'object' ? { type } : list({ type: 'object' })
+    return { name, in: 'query', description, content: { 'application/json': { schema } } }
+  }
   if (type === 'booleanOrArray')
     return { name, in: 'query', description, schema: { oneOf: [{ type: 'boolean' }, list({ type: 'string' })] } }
   const schema = type === 'array' ? list({ type: 'string' }) : { type, maximum: CAPS[name] }

@@ -7,6 +7,7 @@ const MOST_BODY_BYTES = 2 ** 20
 
 export const PARAMETERS = {
   ...FIELDS,
+  attribute: { type: 'string', description: 'The attribute to group by, or `genres`.' },
   q: { type: 'string', description: 'Words of a title.' },
   blend: { type: 'boolean', description: 'Turns the blend on or off. Default: as it is.' },
   keep: { type: 'string', description: 'How much of the past to keep, such as `90d`, or `false` for all.' },
@@ -21,7 +22,7 @@ export const PARAMETERS = {
 } as const
 
 /** The most that a request may ask for. */
-export const CAPS: Partial<Record<ParameterName, number>> = { limit: 1000, offset: 100_000, explain: 20 }
+export const CAPS: Partial<Record<ParameterName, number>> = { limit: 1000, offset: 100_000, explain: 20, perGroup: 100 }
 
 export type ParameterName = keyof typeof PARAMETERS
 export type Values = Record<string, unknown>
@@ -70,7 +71,8 @@ export function readParameters(
     if (type === 'booleanOrArray' && !isFlag) values[name] = texts.flatMap((entry) => entry.split(','))
     else if (type === 'array') values[name] = encoded.flatMap((entry) => splitList(entry, name, recommender))
     else if (texts.length > 1) throw new MatineeError('BAD_OPTION', `\`${name}\` is given more than once.`)
-    else if (type === 'object') values[name] = parseJson(text, name)
+    else if (type === 'object' || type === 'objects') values[name] = parseJson(text, name)
+    else if (type === 'number') values[name] = /^-?\d*\.?\d+$/.test(text) ? Number(text) : text
     else if (type === 'integer') values[name] = /^-?\d+$/.test(text) ? Number(text) : text
     else values[name] = type !== 'string' && isFlag ? text === 'true' : text
   }

@@ -4,7 +4,9 @@ import {
   needCatalog,
   spareThreads,
   FILTER_FIELDS,
+  GROUPS_FIELDS,
   QUERY_FIELDS,
+  RERANK_FIELDS,
   SIMILAR_FIELDS,
   USERS_FIELDS,
   VISITOR_FIELDS,
@@ -15,7 +17,7 @@ import {
 } from '../internal.js'
 import { MatineeError } from '../errors.js'
 import { badArgument, count, isRecord } from '../options.js'
-import { capped, type ParameterName, type Values } from './requests.js'
+import { capped, CAPS, type ParameterName, type Values } from './requests.js'
 import type { SchemaName } from './schemas.js'
 
 interface Call {
@@ -63,6 +65,41 @@ export const ROUTES: Route[] = [
       if (!isRecord(body)) throw badArgument('body', 'an object with the query', body)
       return recommender.recommend(id, capped({ ...query, ...body }))
     },
+  },
+  {
+    method: 'POST',
+    path: '/users/:id/rerank',
+    name: 'rerank',
+    summary: "The body's `ids`, in the order for a user. It changes nothing.",
+    query: RERANK_FIELDS,
+    body: 'Rerank',
+    result: ['Recommendation'],
+    run: ({ recommender, id, query, body }) => {
+      if (!isRecord(body)) throw badArgument('body', 'an object with `ids`', body)
+      const { ids, ...more } = body
+      if (Array.isArray(ids) && ids.length > CAPS.limit!)
+        throw new MatineeError('LIMIT', `\`ids\` may have at most ${CAPS.limit} entries.`)
+      return recommender.rerank(id, ids as string[], capped({ ...query, ...more }))
+    },
+  },
+  {
+    method: 'GET',
+    path: '/users/:id/groups',
+    name: 'recommendGroups',
+    summary: 'The brands or genres that suit a user, each with its best items.',
+    query: ['attribute', ...GROUPS_FIELDS],
+    result: ['RecommendedGroup'],
+    run: ({ recommender, id, query: { attribute, ...query } }) =>
+      recommender.recommendGroups(id, attribute as string, query),
+  },
+  {
+    method: 'GET',
+    path: '/users/:id/why-not/:item',
+    name: 'whyNot',
+    summary: "An item's place in a user's list, or what keeps it out.",
+    query: QUERY_FIELDS,
+    result: 'WhyNot',
+    run: ({ recommender, id, item, query }) => recommender.whyNot(id, item, query),
   },
   {
     method: 'GET',

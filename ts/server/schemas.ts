@@ -38,6 +38,13 @@ export const SCHEMAS = {
     source: { enum: ['personal', 'popular'] },
     'because?': list(object({ item: text, 'title?': text, 'rating?': number, 'event?': text, contribution: number })),
   }),
+  RecommendedGroup: object({
+    group: { type: ['string', 'number', 'boolean'] },
+    score: number,
+    items: list({ $ref: '#/components/schemas/Recommendation' }),
+  }),
+  WhyNot: object({ place: { type: ['integer', 'null'] }, cause: text, message: text }),
+  Rerank: object({ ids: list(id) }, true),
   RecommendedUser: object({ user: text, score: number, 'rating?': number }),
   Rating: object({
     user: text,

@@ -1,5 +1,7 @@
 //! Conditions on the items' attributes.
 
+use chrono::{FixedOffset, NaiveDate, NaiveTime};
+
 use crate::data::{Attribute, AttributeKind, Catalog, CatalogEntry};
 use crate::store::{Clause, Column, Probe};
 use crate::{Error, Result};
@@ -8,6 +10,27 @@ use crate::{Error, Result};
 pub struct Condition {
     pub attribute: String,
     pub test: Test,
+    /// Whether the test's bound is in Unix milliseconds, for an attribute that is ISO 8601 text.
+    pub is_time: bool,
+}
+
+impl std::fmt::Display for Condition {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let listed = |values: &[Attribute]| values.iter().map(ToString::to_string).collect::<Vec<_>>().join(" or ");
+        let (words, bound) = match self.test {
+            Test::In(ref values) if values.is_empty() => return formatter.write_str("one of no values"),
+            Test::In(ref values) => return formatter.write_str(&listed(values)),
+            Test::NotIn(ref values) => return write!(formatter, "anything but {}", listed(values)),
+            Test::Below(bound) => ("less than", bound),
+            Test::AtMost(bound) => ("at most", bound),
+            Test::Above(bound) => ("more than", bound),
+            Test::AtLeast(bound) => ("at least", bound),
+        };
+        match chrono::DateTime::from_timestamp_millis(bound as i64).filter(|_| self.is_time) {
+            Some(time) => write!(formatter, "{words} {time:?}"),
+            None => write!(formatter, "{words} {bound}"),
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -40,23 +63,24 @@ pub(super) fn find_attribute(catalog: &Catalog, name: &str, option: &'static str
 
 /// Conditions with their attributes looked up, and their lists sorted.
 #[derive(Debug, Default)]
-pub(super) struct Conditions(Vec<(Option<u32>, Test)>);
+pub(super) struct Conditions(Vec<(Option<u32>, Test, bool)>);
 
 impl Conditions {
     pub fn compile(conditions: Vec<Condition>, catalog: &Catalog) -> Result<Self> {
-        let compile = |Condition { attribute, mut test }| {
+        let compile = |Condition { attribute, mut test, is_time }| {
             let place = find_attribute(catalog, &attribute, "where")?;
             let given = match &mut test {
                 Test::In(values) | Test::NotIn(values) => {
                     values.sort_by(|a, b| a.values().cmp(b.values()));
                     values.iter().map(Attribute::kind).collect()
                 }
+                _ if is_time => vec![AttributeKind::Text],
                 _ => vec![AttributeKind::Number],
             };
             let kind = place.and_then(|place| catalog.attribute_names()[place as usize].kind);
             match kind.and_then(|kind| Some((kind, given.into_iter().find(|&given| given != kind)?))) {
                 Some((kind, given)) => Err(Error::WrongKind { attribute, kind, given }),
-                None => Ok((place, test)),
+                None => Ok((place, test, is_time)),
             }
         };
         conditions.into_iter().map(compile).collect::<Result<_>>().map(Self)
@@ -68,7 +92,7 @@ impl Conditions {
 
     /// Clauses that hold for every item that passes.
     pub fn clauses(&self) -> impl Iterator<Item = Clause> {
-        self.0.iter().filter_map(|(place, test)| {
+        self.0.iter().filter(|it| !it.2).filter_map(|(place, test, _)| {
             let probes = match *test {
                 Test::In(ref values) if values.len() <= MOST_PROBES => values.iter().map(Probe::equal_to).collect(),
                 Test::In(_) | Test::NotIn(_) => return None,
@@ -81,13 +105,17 @@ impl Conditions {
 
     #[inline]
     pub fn hold_for(&self, entry: Option<&CatalogEntry>) -> bool {
-        self.0.iter().all(|(place, test)| {
+        self.0.iter().all(|(place, test, is_time)| {
             let attribute = entry.zip(*place).and_then(|(entry, place)| entry.attribute(place));
             let is_among = |sorted: &[Attribute]| {
                 let has = |value| sorted.binary_search_by(|other| other.values().next().cmp(&Some(value))).is_ok();
                 attribute.is_some_and(|attribute| attribute.values().any(has))
             };
-            let number = if let Some(&Attribute::Number(number)) = attribute { number } else { f64::NAN };
+            let number = match attribute {
+                Some(&Attribute::Number(number)) => number,
+                Some(Attribute::Text(text)) if *is_time => iso_time(text).map_or(f64::NAN, |time| time as f64),
+                _ => f64::NAN,
+            };
             match *test {
                 Test::In(ref values) => is_among(values),
                 Test::NotIn(ref values) => !is_among(values),
@@ -98,4 +126,18 @@ impl Conditions {
             }
         })
     }
+}
+
+/// The Unix milliseconds of an ISO 8601 date or time. Without an offset it is UTC.
+fn iso_time(text: &str) -> Option<i64> {
+    let (date, rest) = NaiveDate::parse_and_remainder(text, "%Y-%m-%d").ok()?;
+    let rest = if rest.is_empty() { "00:00" } else { rest.strip_prefix(['T', 't', ' '])? };
+    let (time, zone) =
+        ["%H:%M:%S%.f", "%H:%M"].iter().find_map(|form| NaiveTime::parse_and_remainder(rest, form).ok())?;
+    let offset = match zone.trim() {
+        "" | "Z" | "z" | "UTC" => 0,
+        hours if hours.len() == 3 => 3600 * hours.parse::<i32>().ok()?,
+        zone => zone.parse::<FixedOffset>().ok()?.local_minus_utc(),
+    };
+    Some(date.and_time(time).and_utc().timestamp_millis() - 1000 * i64::from(offset))
 }

@@ -3,12 +3,16 @@
 mod conditions;
 mod course;
 mod filter;
+mod groups;
 mod query;
+mod quotas;
 mod retrieve;
+mod rules;
 mod score;
 mod similar;
 mod stages;
 mod users;
+mod why_not;
 
 use rayon::prelude::*;
 
@@ -16,9 +20,11 @@ pub use conditions::{Condition, Test};
 pub use course::CoursePredictor;
 pub use query::{Query, Request};
 use retrieve::Retriever;
+pub use rules::{Boost, Rules};
 use score::Scoring;
 pub use similar::SimilarityKind;
 use stages::{Context, Ranking};
+pub use why_not::{Cause, Verdict};
 
 use crate::blend::Blend;
 use crate::models::Person;
@@ -33,6 +39,8 @@ pub struct ListEntry {
     /// It never rises down a list. A mix's is above 0, and a fallback's may have either sign.
     pub score: f64,
     source: ScoreSource,
+    /// What the stages have multiplied the score by.
+    scale: f64,
     /// The largest parts of the score, if the query asked for them.
     pub reasons: Vec<Reason>,
 }
@@ -61,7 +69,17 @@ enum ScoreSource {
 
 impl ListEntry {
     fn new(item: u32, score: f64, source: ScoreSource) -> Self {
-        Self { item, score, source, reasons: Vec::new() }
+        Self { item, score, source, scale: 1.0, reasons: Vec::new() }
+    }
+
+    fn rescored(self, score: f64) -> Self {
+        Self { score, scale: if self.score == 0.0 { self.scale } else { self.scale * (score / self.score) }, ..self }
+    }
+
+    /// The same entry, with a score no higher than that of the one before it.
+    fn below(self, previous: Option<&Self>) -> Self {
+        let score = previous.map_or(self.score, |previous| previous.score.min(self.score));
+        self.rescored(score)
     }
 
     /// Whether the score comes from the person's own events, and not from popularity.
@@ -108,6 +126,16 @@ impl<'a> Lists<'a> {
 
     /// A list for each person. A group is faster than its members one by one, and gives the same lists.
     fn recommend_group(self, people: &[Person], request: &Request) -> Vec<Vec<ListEntry>> {
+        self.with_rankings(people, request, stages::run)
+    }
+
+    /// What `finish` makes of each person's ranking, before any stage.
+    fn with_rankings<T>(
+        self,
+        people: &[Person],
+        request: &Request,
+        finish: impl for<'c> Fn(Ranking<'c>, Context<'c, '_>) -> T,
+    ) -> Vec<T> {
         let ModelView { store, models } = self.view;
         let (task, mix) = self.blend.and_then(|blend| blend.mix_for(request.query.task)).unzip();
         let mut contexts: Vec<UserContext> =
@@ -125,7 +153,18 @@ impl<'a> Lists<'a> {
             let retriever = Retriever { lists: self, context, request, prefetched };
             let scoring = Scoring::new(retriever, mix);
             let ranking = Ranking::new(|length, passes| scoring.top(length, passes));
-            stages::run(ranking, Context { view: self.view, request, scoring: Some(&scoring) })
+            let best_for = &|request, length| scoring.for_request(request).top(length, &|_| true);
+            finish(
+                ranking,
+                Context {
+                    view: self.view,
+                    request,
+                    scoring: Some(&scoring),
+                    signals: self.signals,
+                    subject: None,
+                    best_for,
+                },
+            )
         };
         contexts.iter().zip(self.prefetch(&contexts, mix.is_some(), request)).map(list).collect()
     }

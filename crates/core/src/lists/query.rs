@@ -2,6 +2,7 @@
 
 use super::conditions::{Condition, find_attribute};
 use super::filter::Filter;
+use super::rules::{Quota, Rules};
 use crate::Result;
 use crate::blend::Scope;
 use crate::data::{EventTypes, Kind, Pair, TypeSet, UserHistory};
@@ -33,6 +34,7 @@ pub struct Query {
     pub task: Task,
     /// How many reasons to give with each entry.
     pub reasons: usize,
+    pub rules: Rules,
 }
 
 /// A query with its filter compiled for one store. Any number of lists can share it.
@@ -40,8 +42,11 @@ pub struct Query {
 pub struct Request {
     pub(super) query: Query,
     pub(super) filter: Filter,
-    /// `max_per`, with its attributes looked up.
-    pub(super) quotas: Vec<(u32, u32)>,
+    /// `max_per` and `distinct`, with their attributes looked up.
+    pub(super) quotas: Vec<Quota>,
+    pub(super) boosts: Vec<(f64, Request)>,
+    pub(super) pins: Vec<(usize, u32)>,
+    pub(super) given_order: Vec<u32>,
     pub(super) seen_types: Option<TypeSet>,
     own_types: Option<TypeSet>,
     kind: Kind,
@@ -50,8 +55,10 @@ pub struct Request {
 impl Query {
     pub fn compile(self, store: &Store) -> Result<Request> {
         let mut quotas = Vec::new();
-        for (name, most) in &self.max_per {
-            quotas.extend(find_attribute(store.catalog(), name, "maxPer")?.map(|attribute| (attribute, *most)));
+        let distinct = self.rules.distinct.iter().map(|name| (name, 1, "distinct"));
+        for (name, most, option) in distinct.chain(self.max_per.iter().map(|(name, most)| (name, *most, "maxPer"))) {
+            let quota = |attribute| Quota { attribute, most, is_of_variants: option == "distinct" };
+            quotas.extend(find_attribute(store.catalog(), name, option)?.map(quota));
         }
         let select = |names: &Option<Vec<String>>, option| {
             names.as_deref().map(|names| EventTypes::select(store.event_types(), names, option)).transpose()
@@ -60,6 +67,9 @@ impl Query {
         Ok(Request {
             filter: Filter::compile(&self, store)?,
             quotas,
+            boosts: self.compile_boosts(store)?,
+            pins: self.compile_pins(store),
+            given_order: self.compile_order(store),
             seen_types,
             own_types,
             kind: store.kind(),
@@ -93,7 +103,11 @@ impl Request {
 
     /// How many entries there can be up to the end of the page.
     pub(super) fn length(&self) -> usize {
-        self.page_end().min(self.filter.most_items())
+        self.page_end().min(self.most_entries())
+    }
+
+    pub(super) fn most_entries(&self) -> usize {
+        self.filter.most_items().max(self.given_order.len())
     }
 
     pub(super) fn page_end(&self) -> usize {

@@ -4,8 +4,10 @@
 //! for the ranker are merged in by their content. Whatever nothing is known of comes last.
 
 use std::cell::OnceCell;
+use std::rc::Rc;
 
-use super::{ListEntry, Lists, Retriever, ScoreSource};
+use super::retrieve::Prefetched;
+use super::{ListEntry, Lists, Request, Retriever, ScoreSource};
 use crate::blend::{Mix, Scope, UserScorers, new_item_chance};
 use crate::data::Side;
 use crate::signals::ModelView;
@@ -15,15 +17,30 @@ pub(super) struct Scoring<'a> {
     pub retriever: Retriever<'a>,
     pub known_items: Option<Mixed<'a>>,
     /// It is made only if a new item could reach the list.
-    pub new_items: OnceCell<Option<Mixed<'a>>>,
+    new_items: OnceCell<Option<Mixed<'a>>>,
 }
 
 impl<'a> Scoring<'a> {
-    pub fn new(mut retriever: Retriever<'a>, mix: Option<&'a Mix>) -> Self {
-        let Retriever { lists: Lists { view, signals, .. }, context, request, .. } = retriever;
+    pub fn new(retriever: Retriever<'a>, mix: Option<&'a Mix>) -> Self {
+        let Retriever { lists: Lists { view, signals, .. }, context, .. } = retriever;
+        let mix = mix.filter(|mix| mix.knows_strangers || !context.is_stranger());
+        Self::with_scorers(retriever, mix.map(|mix| (mix, Rc::new(UserScorers::of(signals, view, context)))))
+    }
+
+    /// The same person's scores for another `request`.
+    pub fn for_request(&self, request: &'a Request) -> Self {
+        let retriever = Retriever { request, prefetched: Prefetched::default(), ..self.retriever };
+        Self::with_scorers(retriever, self.known_items.as_ref().map(|mixed| (mixed.mix, mixed.scorers.clone())))
+    }
+
+    pub fn new_items(&self) -> Option<&Mixed<'a>> {
+        self.new_items.get_or_init(|| self.mix_new_items()).as_ref()
+    }
+
+    fn with_scorers(mut retriever: Retriever<'a>, mix: Option<(&'a Mix, Rc<UserScorers<'a>>)>) -> Self {
+        let Retriever { lists: Lists { view, .. }, request, .. } = retriever;
         let prefetched = std::mem::take(&mut retriever.prefetched.for_mix);
-        let known_items = mix.filter(|mix| mix.knows_strangers || !context.is_stranger()).map(|mix| {
-            let scorers = UserScorers::of(signals, view, context);
+        let known_items = mix.map(|(mix, scorers)| {
             let candidates = match request.query.max_count {
                 Some(0) => Vec::new(),
                 _ => retriever.candidates(&scorers, prefetched, |item| view.store.is_rated(item)),
@@ -39,7 +56,7 @@ impl<'a> Scoring<'a> {
         let scorers = UserScorers::for_new_items(signals, view, context)?;
         let candidates = self.retriever.candidates(&scorers, Vec::new(), |item| scorers.is_personal(item));
         let score = |item: u32, logit: f64| self.new_item_score(view.store.activity().get(item).level, logit);
-        Some(Mixed::of(view.store, scorers, mix, ScoreSource::Content, candidates, score))
+        Some(Mixed::of(view.store, Rc::new(scorers), mix, ScoreSource::Content, candidates, score))
     }
 
     fn new_item_score(&self, level: f64, logit: f64) -> f64 {
@@ -52,8 +69,7 @@ impl<'a> Scoring<'a> {
     /// The best `length` entries that also pass `extra`.
     pub fn top(&self, length: usize, extra: &dyn Fn(u32) -> bool) -> Vec<ListEntry> {
         let ModelView { store, models } = self.retriever.lists.view;
-        let new_items = || self.new_items.get_or_init(|| self.mix_new_items()).as_ref();
-        let is_only_new = self.retriever.request.query.max_count == Some(0) && new_items().is_some();
+        let is_only_new = self.retriever.request.query.max_count == Some(0) && self.new_items().is_some();
         let mut list = if is_only_new { Vec::new() } else { self.best_known(length, extra) };
         let are_rated = list.iter().all(|entry| store.is_rated(entry.item));
         // No new item can score above this. If the whole list does, the new items need no search.
@@ -61,7 +77,7 @@ impl<'a> Scoring<'a> {
         if are_rated && list.len() == length && list.last().is_none_or(|last| last.score > ceiling) {
             return list;
         }
-        let Some(new_items) = new_items() else { return list };
+        let Some(new_items) = self.new_items() else { return list };
         if !are_rated {
             list = self.best_known(length, &|item| extra(item) && store.is_rated(item));
         }
@@ -98,7 +114,7 @@ impl<'a> Scoring<'a> {
 
 /// One person's candidates, in the order of a mix.
 pub(super) struct Mixed<'a> {
-    pub scorers: UserScorers<'a>,
+    pub scorers: Rc<UserScorers<'a>>,
     pub mix: &'a Mix,
     /// What its personal entries are marked with.
     pub source: ScoreSource,
@@ -112,7 +128,7 @@ impl<'a> Mixed<'a> {
     /// `score` takes a candidate and its log-odds, and gives a number above 0.
     pub fn of(
         store: &Store,
-        scorers: UserScorers<'a>,
+        scorers: Rc<UserScorers<'a>>,
         mix: &'a Mix,
         source: ScoreSource,
         candidates: Vec<u32>,

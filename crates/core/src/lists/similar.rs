@@ -25,7 +25,7 @@ pub enum SimilarityKind {
 impl Lists<'_> {
     /// The items most like `item`. One whose taste is unknown is compared by its content, or else by its genres.
     pub fn similar(self, item: u32, kind: SimilarityKind, request: &Request) -> Vec<ListEntry> {
-        self.run_stages(request, |length, extra| {
+        self.run_stages(request, Some(item), |request, length, extra| {
             let passes = |other: u32| request.filter.passes(self.view.store, other) && extra(other);
             let allowed = Allowed { passes: &passes, blocked: &[item], shortlist: request.filter.shortlist() };
             let by =
@@ -49,8 +49,15 @@ impl Lists<'_> {
         })
     }
 
-    fn run_stages(self, request: &Request, top: impl Fn(usize, stages::Passes) -> Vec<ListEntry>) -> Vec<ListEntry> {
-        stages::run(Ranking::new(top), Context { view: self.view, request, scoring: None })
+    fn run_stages(
+        self,
+        request: &Request,
+        subject: Option<u32>,
+        top: impl Fn(&Request, usize, stages::Passes) -> Vec<ListEntry>,
+    ) -> Vec<ListEntry> {
+        let best_for = &|request, length| top(request, length, &|_| true);
+        let context = Context { view: self.view, request, scoring: None, signals: self.signals, subject, best_for };
+        stages::run(Ranking::new(|length, passes| top(request, length, passes)), context)
     }
 
     /// By the mean of the scores of the signals that count such pairs.
@@ -78,7 +85,7 @@ impl Lists<'_> {
 
     pub(crate) fn trending_among(self, request: &Request, among: impl Fn(u32) -> bool) -> Vec<ListEntry> {
         let store = self.view.store;
-        self.run_stages(request, |length, extra| {
+        self.run_stages(request, None, |request, length, extra| {
             let passes =
                 |item: u32| request.filter.passes(store, item) && store.is_rated(item) && among(item) && extra(item);
             impersonal(store.activity().trending(

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::sketches::{Clause, Sketches};
+use super::value_sets::{ItemsByValue, ValueSets};
 use crate::Job;
 use crate::data::{Catalog, CatalogEntry, GrowingIds, Item, ItemSet, PerItem};
 use crate::lsh::SimilarityIndex;
@@ -18,6 +19,7 @@ pub struct CatalogIndex {
     items: PerItem<u32>,
     positions: PerItem<Option<u32>>,
     sketches: Sketches,
+    value_sets: ValueSets,
     by_genres: Arc<OnceLock<SimilarityIndex>>,
 }
 
@@ -32,7 +34,12 @@ impl CatalogIndex {
             sketches.follow(item, None, catalog.entry(position));
         }
         let (items, positions) = (PerItem::new(&items), PerItem::new(&positions));
-        Self { catalog, items, positions, sketches, by_genres: Arc::default() }
+        Self { catalog, items, positions, sketches, value_sets: ValueSets::default(), by_genres: Arc::default() }
+    }
+
+    pub fn items_by_value(&self, attribute: u32) -> ItemsByValue {
+        let entries = self.catalog.positions().filter_map(|at| Some((self.item(at), self.catalog.entry(at)?)));
+        self.value_sets.get(attribute, entries)
     }
 
     /// Gives an item a position in the catalogue, if it has none.
@@ -47,6 +54,7 @@ impl CatalogIndex {
         let position = self.reserve(item, id);
         let before = self.catalog.set(id, entry);
         self.sketches.follow(item, before.as_deref(), self.catalog.entry(position));
+        self.value_sets.follow(before.as_deref(), self.catalog.entry(position));
         if before.as_ref().map_or(&[][..], |entry| &entry.genres) != self.catalog.genres_of(position) {
             self.by_genres = Arc::default();
         }

@@ -20,6 +20,7 @@ mod places;
 mod present;
 mod rebuild;
 mod sketches;
+mod value_sets;
 mod visitor;
 
 use std::cmp::Ordering;

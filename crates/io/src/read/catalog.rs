@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use matinee_core::Job;
-use matinee_core::data::{Catalog, Item, Notes, natural_order};
+use matinee_core::data::{Attribute, Catalog, Item, Notes, natural_order};
 use rayon::prelude::*;
 
 use super::collector::{Collector, Outcome};
@@ -48,6 +48,9 @@ pub struct CatalogPlan {
     pub is_orders: bool,
     /// Where a product has a row for each variant: the column that names the product. Its first row has the details.
     pub product: Option<usize>,
+    /// The columns that give the attribute `product`, which variants share. It is one column that names the product, or
+    /// those of a variant's parent, of the SKU and of the number by which a parent may be named.
+    pub variants: Vec<usize>,
     /// Ids that stand for no item.
     pub placeholders: Vec<String>,
 }
@@ -56,6 +59,8 @@ struct CatalogRow {
     item: Item,
     cells: Vec<String>,
     product: String,
+    /// The cells of the plan's `variants`.
+    names: Vec<String>,
     line: u64,
 }
 
@@ -94,6 +99,7 @@ impl Collector for CatalogRows<'_> {
             },
             cells: self.plan.attributes.iter().map(|&(_, position)| cell_at(cells, position).into()).collect(),
             product: self.plan.product.map_or("", |position| cell_at(cells, position)).into(),
+            names: self.plan.variants.iter().map(|&position| cell_at(cells, position).into()).collect(),
             line,
         });
         Ok(())
@@ -127,6 +133,7 @@ pub fn read_catalog(table: &Table, plan: &CatalogPlan, job: &Job) -> Result<(Cat
             row.item.attributes.extend(value.map(|value| (name.clone(), value)));
         }
     }
+    name_products(&mut items);
     let (mut catalog, mut notes) = (Catalog::default(), Notes::default());
     for CatalogRow { mut item, line, .. } in items {
         job.check()?;
@@ -142,6 +149,20 @@ pub fn read_catalog(table: &Table, plan: &CatalogPlan, job: &Job) -> Result<(Cat
     outcome.notes.extend(notes.into_sentences());
     outcome.problems.sort_by_key(|problem| problem.line);
     Ok((catalog, outcome))
+}
+
+/// A row without a parent is a product of its own, and takes the name that its variants call it by.
+fn name_products(rows: &mut [CatalogRow]) {
+    let parents: std::collections::HashSet<String> = rows.iter().filter_map(|row| row.names.first().cloned()).collect();
+    for row in rows {
+        let name = match &row.names[..] {
+            [parent, ..] if !parent.is_empty() => parent.clone(),
+            [_, sku, _] if !sku.is_empty() && parents.contains(sku) => sku.clone(),
+            [_, _, number] if !number.is_empty() => format!("id:{number}"),
+            _ => continue,
+        };
+        row.item.attributes.push(("product".into(), Attribute::Text(name)));
+    }
 }
 
 /// For each item of some orders, the last row that has its commonest title. A few rows say "damaged" or nothing instead.

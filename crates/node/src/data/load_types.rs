@@ -171,13 +171,24 @@ pub struct CatalogPlan {
     pub decimal: Option<DecimalMark>,
     pub is_orders: bool,
     pub product: Option<u32>,
+    pub variants: Vec<u32>,
     pub placeholders: Vec<String>,
 }
 
 impl From<CatalogPlan> for read::CatalogPlan {
     fn from(plan: CatalogPlan) -> Self {
-        let CatalogPlan { id, title, genres, description, attributes, decimal, is_orders, product, placeholders } =
-            plan;
+        let CatalogPlan {
+            id,
+            title,
+            genres,
+            description,
+            attributes,
+            decimal,
+            is_orders,
+            product,
+            variants,
+            placeholders,
+        } = plan;
         let genres = genres.map(|genres| match genres {
             Genres::List { position } => read::Genres::List { position: position as usize },
             Genres::Words { position } => read::Genres::Words { position: position as usize },
@@ -192,6 +203,7 @@ impl From<CatalogPlan> for read::CatalogPlan {
             attributes: attributes.into_iter().map(|(name, position)| (name, position as usize)).collect(),
             decimal: decimal.map(Into::into),
             is_orders,
+            variants: variants.into_iter().map(|position| position as usize).collect(),
             product: product.map(|position| position as usize),
             placeholders,
         }

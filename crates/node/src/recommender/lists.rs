@@ -3,15 +3,17 @@
 //! Making JavaScript objects from here is slow, so a list crosses as numbers: its length, then for each
 //! entry its item, score, predicted rating, whether it is personal, and its number of reasons, then for
 //! each reason its item, rating, type of event and contribution. `ts/recommender/lists.ts` reads them.
+//! An unknown id that was given to `rerank` crosses as -1 less its place among those ids.
 
 use std::sync::Arc;
 
-use matinee_core::data::{Side, as_typed};
-use matinee_core::lists::{CoursePredictor, ListEntry, Request, SimilarityKind};
+use matinee_core::data::{Attribute, Side, as_typed};
+use matinee_core::lists::{Cause, CoursePredictor, ListEntry, Request, SimilarityKind};
 use matinee_core::models::Person;
 use matinee_core::signals::Aspect;
 use matinee_core::snapshot::Snapshot;
-use napi::bindgen_prelude::{Float64Array, PromiseRaw};
+use matinee_core::store::Store;
+use napi::bindgen_prelude::{Either3, Float64Array, PromiseRaw};
 use napi_derive::napi;
 
 use crate::data::ratings::Events;
@@ -26,8 +28,15 @@ fn pack(snapshot: &Snapshot, person: &Person, list: &[ListEntry]) -> Vec<f64> {
     let mut numbers = Vec::with_capacity(1 + 5 * list.len());
     numbers.push(list.len() as f64);
     for entry @ ListEntry { item, score, reasons, .. } in list {
-        let rating = snapshot.view().rating(person, *item).unwrap_or(f64::NAN);
-        numbers.extend([(*item).into(), *score, rating, entry.is_personal().into(), reasons.len() as f64]);
+        let unknown = item.checked_sub(snapshot.store().indexes(Side::Items));
+        let rating = unknown.map_or_else(|| snapshot.view().rating(person, *item), |_| None).unwrap_or(f64::NAN);
+        numbers.extend([
+            unknown.map_or((*item).into(), |place| -1.0 - f64::from(place)),
+            *score,
+            rating,
+            entry.is_personal().into(),
+            reasons.len() as f64,
+        ]);
         numbers.extend(
             reasons.iter().flat_map(|it| [it.item.into(), as_typed(it.value), it.event_type.into(), it.contribution]),
         );
@@ -35,28 +44,69 @@ fn pack(snapshot: &Snapshot, person: &Person, list: &[ListEntry]) -> Vec<f64> {
     numbers
 }
 
-#[napi(catch_unwind)]
-pub fn recommend(handle: &SnapshotHandle, user: String, query: Query) -> napi::Result<Vec<f64>> {
-    let snapshot = handle.get()?;
-    let request = query.compile(snapshot)?;
-    let person = snapshot.lists().person(snapshot.store().index(Side::Users, &user), &request);
-    Ok(pack(snapshot, &person, &snapshot.lists().recommend(&person, &request)))
+/// Whom a list is for: a user, a visitor's events, or a user with the events of their session.
+#[napi(object, object_to_js = false)]
+pub struct Recipient {
+    pub user: Option<String>,
+    pub events: Option<Events>,
+    pub ordered: Option<bool>,
+}
+
+impl Recipient {
+    fn person(self, snapshot: &Snapshot, is_explained: bool) -> Result<Person<'_>, Failure> {
+        let store = snapshot.store();
+        let user = self.user.and_then(|id| store.index(Side::Users, &id));
+        let Some(mut events) = self.events else {
+            return Ok(Person::user(store, snapshot.models(), user, is_explained));
+        };
+        let inputs = events.inputs();
+        let events: Vec<_> = events.items.iter().map(String::as_str).zip(inputs).collect();
+        let stored = user.map(|user| store.history(user)).unwrap_or_default();
+        Ok(Person::visitor(snapshot.models(), store.visitor_history(stored, &events, self.ordered == Some(true))?))
+    }
 }
 
 #[napi(catch_unwind)]
-pub fn recommend_visitor(
-    handle: &SnapshotHandle,
-    mut events: Events,
-    ordered: bool,
-    query: Query,
-) -> napi::Result<Vec<f64>> {
+pub fn recommend(handle: &SnapshotHandle, recipient: Recipient, query: Query) -> napi::Result<Vec<f64>> {
     let snapshot = handle.get()?;
-    let request = query.compile(snapshot)?;
-    let inputs = events.inputs();
-    let events: Vec<_> = events.items.iter().map(String::as_str).zip(inputs).collect();
-    let history = snapshot.store().visitor_history(&events, ordered).map_err(Failure::from)?;
-    let person = Person::visitor(snapshot.models(), history);
+    let (is_explained, request) = (query.explain > Some(0), query.compile(snapshot)?);
+    let person = recipient.person(snapshot, is_explained)?;
     Ok(pack(snapshot, &person, &snapshot.lists().recommend(&person, &request)))
+}
+
+/// The values of an attribute, or without one the genres, each with its score.
+#[napi(catch_unwind)]
+pub fn groups(
+    handle: &SnapshotHandle,
+    recipient: Recipient,
+    attribute: Option<String>,
+    query: Query,
+) -> napi::Result<Vec<(Either3<String, f64, bool>, f64)>> {
+    let snapshot = handle.get()?;
+    let (request, person) = (query.compile(snapshot)?, recipient.person(snapshot, false)?);
+    let groups = snapshot.lists().groups(&person, attribute.as_deref(), &request).map_err(Failure::from)?;
+    let to_value = |group: Attribute| match group {
+        Attribute::Number(number) => Either3::B(number),
+        Attribute::Flag(flag) => Either3::C(flag),
+        text => Either3::A(text.texts().concat()),
+    };
+    Ok(groups.into_iter().map(|(group, score)| (to_value(group), score)).collect())
+}
+
+string_enum!(CauseName = Cause { Listed, Unknown, Removed, Seen, Filtered, MaxPer, Distinct });
+
+/// The item's place, the cause and a message.
+#[napi(catch_unwind)]
+pub fn why_not(
+    handle: &SnapshotHandle,
+    recipient: Recipient,
+    item: String,
+    query: Query,
+) -> napi::Result<(Option<u32>, CauseName, String)> {
+    let snapshot = handle.get()?;
+    let (query, person) = (query.checked(snapshot)?, recipient.person(snapshot, false)?);
+    let verdict = snapshot.lists().why_not(&person, &item, query).map_err(Failure::from)?;
+    Ok((verdict.place.map(|place| place as u32), verdict.cause.into(), verdict.message))
 }
 
 string_enum!(CoursePredictorName = CoursePredictor { Baseline, Collaborative });
@@ -76,10 +126,32 @@ pub fn recommend_among(
     Ok(pack(snapshot, &person, &snapshot.lists().best_predicted(&person, &positions, limit as usize, by)))
 }
 
-/// One query for all the users of one snapshot, which are in natural order.
+/// One query for some users of one snapshot, or for all in natural order.
 #[napi]
 pub struct AllUsersHandle {
-    state: Releasable<Arc<(Snapshot, Vec<u32>, Request)>>,
+    state: Releasable<Arc<(Snapshot, Users, Request)>>,
+}
+
+enum Users {
+    All(Vec<u32>),
+    Named(Vec<String>),
+}
+
+impl Users {
+    fn len(&self) -> usize {
+        match self {
+            Self::All(users) => users.len(),
+            Self::Named(ids) => ids.len(),
+        }
+    }
+
+    /// The id at a place, and its index unless it is a stranger's.
+    fn get(&self, store: &Store, place: usize) -> (String, Option<u32>) {
+        match self {
+            Self::All(users) => (store.id(Side::Users, users[place]).into(), Some(users[place])),
+            Self::Named(ids) => (ids[place].clone(), store.index(Side::Users, &ids[place])),
+        }
+    }
 }
 
 #[napi(catch_unwind)]
@@ -87,10 +159,12 @@ pub fn all_users(
     job: &JobHandle,
     handle: &SnapshotHandle,
     query: Query,
+    users: Option<Vec<String>>,
 ) -> napi::Result<PromiseRaw<'static, AllUsersHandle>> {
     let snapshot = handle.get()?.clone();
     let work = move |_: &_| {
-        let (users, request) = (snapshot.store().users(), query.compile(&snapshot)?);
+        let (users, request) =
+            (users.map_or_else(|| Users::All(snapshot.store().users()), Users::Named), query.compile(&snapshot)?);
         Ok(Arc::new((snapshot, users, request)))
     };
     job.spawn_then(work, |_, state| AllUsersHandle { state: Releasable::new(state, None) })
@@ -114,14 +188,12 @@ impl AllUsersHandle {
         let state = self.state.get()?.clone();
         let work = move |job: &_| {
             let (snapshot, users, request) = &*state;
-            let users = &users[first as usize..users.len().min(first as usize + count as usize)];
-            let lists = snapshot.lists().recommend_many(
-                &users.iter().copied().map(Some).collect::<Vec<_>>(),
-                request,
-                job,
-                |_, person, list| pack(snapshot, person, &list),
-            )?;
-            Ok((users.iter().map(|&user| snapshot.store().id(Side::Users, user).to_owned()).collect(), lists.concat()))
+            let places = first as usize..users.len().min(first as usize + count as usize);
+            let (ids, users): (Vec<_>, Vec<_>) = places.map(|place| users.get(snapshot.store(), place)).unzip();
+            let lists = snapshot
+                .lists()
+                .recommend_many(&users, request, job, |_, person, list| pack(snapshot, person, &list))?;
+            Ok((ids, lists.concat()))
         };
         job.spawn_then(work, |_, (ids, numbers)| (ids, Float64Array::new(numbers)))
     }

@@ -20,6 +20,8 @@ pub struct Conditions {
     pub lte: Option<f64>,
     pub gt: Option<f64>,
     pub gte: Option<f64>,
+    /// Whether the bounds are Unix milliseconds.
+    pub is_time: Option<bool>,
 }
 
 impl Conditions {
@@ -33,13 +35,28 @@ impl Conditions {
             self.gt.map(Test::Above),
             self.gte.map(Test::AtLeast),
         ];
-        tests.into_iter().flatten().map(move |test| Condition { attribute: self.attribute.clone(), test })
+        tests.into_iter().flatten().map(move |test| Condition {
+            attribute: self.attribute.clone(),
+            test,
+            is_time: self.is_time == Some(true),
+        })
     }
 }
 
 /// Whether a person's own items may be listed, or the types of event that still allow one.
 #[napi]
 pub type IncludeSeen = Either<bool, Vec<String>>;
+
+#[napi(object, object_to_js = false)]
+pub struct Boost {
+    pub r#where: Option<Vec<Conditions>>,
+    pub items: Option<Vec<String>>,
+    pub by: f64,
+}
+
+fn to_conditions(given: Option<Vec<Conditions>>) -> Vec<Condition> {
+    given.into_iter().flatten().flat_map(Conditions::each).collect()
+}
 
 #[napi(object, object_to_js = false)]
 pub struct Query {
@@ -57,10 +74,22 @@ pub struct Query {
     pub only_seen: Option<IncludeSeen>,
     pub recency: Option<bool>,
     pub explain: Option<u32>,
+    pub boost: Option<Vec<Boost>>,
+    /// Ids, each with its place from 1.
+    pub pin: Option<Vec<(String, u32)>>,
+    pub distinct: Option<String>,
+    pub diversity: Option<f64>,
+    /// With it, the list holds every id of `only`.
+    pub keep_order: Option<f64>,
 }
 
 impl Query {
     pub fn compile(self, snapshot: &Snapshot) -> Result<Request, Failure> {
+        Ok(self.checked(snapshot)?.compile(snapshot.store())?)
+    }
+
+    pub fn checked(self, snapshot: &Snapshot) -> Result<lists::Query, Failure> {
+        let to_boost = |it: Boost| lists::Boost { conditions: to_conditions(it.r#where), items: it.items, by: it.by };
         let (scope, seen_types) = to_scope(self.include_seen);
         let (own_scope, own_types) = to_scope(self.only_seen);
         let query = lists::Query {
@@ -72,19 +101,26 @@ impl Query {
             exclude: self.exclude.unwrap_or_default(),
             min_count: self.min_count.unwrap_or(0),
             max_count: self.max_count,
-            conditions: self.r#where.into_iter().flatten().flat_map(Conditions::each).collect(),
+            conditions: to_conditions(self.r#where),
             max_per: self.max_per.unwrap_or_default(),
             scope: if own_scope == Scope::New { scope } else { Scope::Own },
             own_types,
             seen_types,
             task: self.recency.map_or(Task::Next, to_task),
             reasons: self.explain.unwrap_or(0) as usize,
+            rules: lists::Rules {
+                boosts: self.boost.into_iter().flatten().map(to_boost).collect(),
+                pins: self.pin.into_iter().flatten().map(|(id, place)| (id, place as usize - 1)).collect(),
+                distinct: self.distinct,
+                diversity: self.diversity.unwrap_or(0.0),
+                keep_order: self.keep_order,
+            },
         };
         if query.reasons > 0 && !snapshot.models().can_explain() {
             let message = "This model's scores are not sums over a person's items, so `explain` cannot split them. Train with a ranker, and without `nonnegative`.";
             return Err(Failure::new(Code::Unsupported, message));
         }
-        Ok(query.compile(snapshot.store())?)
+        Ok(query)
     }
 }
 

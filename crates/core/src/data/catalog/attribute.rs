@@ -51,6 +51,11 @@ impl Attribute {
         }
     }
 
+    /// Itself, or each of its list's texts.
+    pub fn parts(&self) -> Vec<Self> {
+        if let Self::List(texts) = self { texts.iter().cloned().map(Self::Text).collect() } else { vec![self.clone()] }
+    }
+
     #[inline]
     pub fn values(&self) -> impl Iterator<Item = Value<'_>> {
         let bits = match *self {
@@ -60,6 +65,17 @@ impl Attribute {
             Self::Text(_) | Self::List(_) => None,
         };
         self.texts().iter().map(|text| Value::Text(text)).chain(bits.map(Value::Bits))
+    }
+}
+
+impl std::fmt::Display for Attribute {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Text(text) => write!(formatter, "{text:?}"),
+            Self::Number(number) => write!(formatter, "{number}"),
+            Self::Flag(flag) => write!(formatter, "{flag}"),
+            Self::List(texts) => write!(formatter, "{texts:?}"),
+        }
     }
 }
 

@@ -12,7 +12,8 @@ pub(super) fn apply<'a>(list: Ranking<'a>, context: Context<'a, '_>) -> Ranking<
     Ranking::new(move |length, passes| {
         let mut page = list.top(length, passes);
         explain_fallback(&scoring.retriever, &mut page);
-        for mixed in scoring.known_items.iter().chain(scoring.new_items.get().into_iter().flatten()) {
+        let has_new_items = page.iter().any(|entry| entry.source == ScoreSource::Content);
+        for mixed in scoring.known_items.iter().chain(has_new_items.then(|| scoring.new_items()).flatten()) {
             explain_mixed(&scoring.retriever, mixed, &mut page);
         }
         page
@@ -33,7 +34,8 @@ fn explain_fallback(retriever: &Retriever, list: &mut [ListEntry]) {
         let scored: Vec<_> = unexplained.extract_if(.., |entry| scorer.describer().knows(entry.item)).collect();
         let found = scorer.describer().contributions(&scored.iter().map(|entry| entry.item).collect::<Vec<_>>());
         for (entry, contributions) in scored.into_iter().zip(found) {
-            entry.reasons = largest(retriever, contributions.iter().map(|it| (it.item, it.terms[0])).collect());
+            entry.reasons =
+                largest(retriever, contributions.iter().map(|it| (it.item, it.terms[0] * entry.scale)).collect());
         }
     }
 }

@@ -3,22 +3,26 @@
 //! To add one, write a file with a function `apply`, and give it a line below.
 
 use super::{ListEntry, Request, Scoring};
-use crate::signals::ModelView;
+use crate::signals::{ModelView, Signals};
 
-/// Declares each module, and a function that applies them in order and gives the page.
+/// Declares each module, and a function that applies them in order.
 macro_rules! stages {
     ($($module:ident,)*) => {
         $(mod $module;)*
-        pub(super) fn run<'a>(list: Ranking<'a>, context: Context<'a, '_>) -> Vec<ListEntry> {
+        pub(super) fn staged<'a>(list: Ranking<'a>, context: Context<'a, '_>) -> Ranking<'a> {
             $(let list = $module::apply(list, context);)*
-            list.top(context.request.query.limit, &|_| true)
+            list
         }
     };
 }
 
 // The order is: adjust scores, diversify, place items, page, explain.
 stages! {
+    boost,
+    given_order,
+    diversity,
     max_per,
+    pin,
     page,
     explain,
 }
@@ -26,9 +30,24 @@ stages! {
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a, 'b> {
     pub view: ModelView<'a>,
-    pub request: &'a Request,
+    pub request: &'b Request,
     /// `None` for a list that is for nobody in particular.
     pub scoring: Option<&'a Scoring<'b>>,
+    pub signals: &'a Signals,
+    /// The item that `similar` was asked about.
+    pub subject: Option<u32>,
+    /// The best entries for a boost's request, before any stage.
+    pub best_for: &'a dyn Fn(&'b Request, usize) -> Vec<ListEntry>,
+}
+
+/// The page, after every stage.
+pub(super) fn run<'a>(list: Ranking<'a>, context: Context<'a, '_>) -> Vec<ListEntry> {
+    staged(list, context).top(context.request.query.limit, &|_| true)
+}
+
+/// The ranking with its scores adjusted, and nothing placed yet.
+pub(super) fn adjusted<'a>(list: Ranking<'a>, context: Context<'a, '_>) -> Ranking<'a> {
+    boost::apply(list, context)
 }
 
 /// A further test that items must pass.

@@ -13,7 +13,14 @@ fn page_of(order: &[u32], query: Query) -> (Vec<u32>, Vec<usize>) {
         let entries = (0..).zip(order).map(|(place, &item)| ListEntry::new(item, -f64::from(place), ScoreSource::Mix));
         entries.filter(|entry| passes(entry.item)).take(length).collect()
     });
-    let context = Context { view: snapshot.lists().view, request: &request, scoring: None };
+    let context = Context {
+        view: snapshot.lists().view,
+        request: &request,
+        scoring: None,
+        signals: snapshot.signals(),
+        subject: None,
+        best_for: &|_, _| Vec::new(),
+    };
     let page = page::apply(max_per::apply(ranking, context), context).top(request.query.limit, &|_| true);
     (page.iter().map(|entry| entry.item).collect(), asked.take())
 }

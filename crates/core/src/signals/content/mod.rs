@@ -86,6 +86,15 @@ impl ScoreNewItems for Content {
 }
 
 impl Compare for Content {
+    fn similarity(&self, _: ModelView, one: u32, other: u32) -> Option<f32> {
+        let (one, mut other) = (self.0.words(one), self.0.words(other).entries().peekable());
+        let product = |(word, weight): (u32, f32)| {
+            while other.next_if(|it| it.0 < word).is_some() {}
+            other.peek().filter(|it| it.0 == word).map_or(0.0, |it| it.1 * weight)
+        };
+        Some(one.entries().map(product).sum())
+    }
+
     /// The cosine of the two items' words.
     fn similar(&self, view: ModelView, item: u32, count: usize, allowed: Allowed) -> Option<Vec<Scored>> {
         let words = Some(self.0.words(item)).filter(|words| !words.is_empty())?;

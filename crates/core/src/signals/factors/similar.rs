@@ -16,6 +16,17 @@ const HALF_TRUSTED_RATERS: f64 = 20.0;
 const BATCH: usize = 32;
 
 impl Compare for FactorScores {
+    fn similarity(&self, view: ModelView, one: u32, other: u32) -> Option<f32> {
+        let [one, other] = [one, other].map(|item| view.models.vector(self.role, Side::Items, item));
+        let width = view.models.get(self.role)?.taste_width();
+        let (one, other) = (&one?[..width], &other?[..width]);
+        let [product, squares, other_squares] = dispatch!(InstructionSet::active(), |simd| {
+            let [product, squares] = dots(simd, one, [other, one]);
+            [product, squares, dots(simd, other, [other])[0]]
+        });
+        Some(product / (squares * other_squares).sqrt().max(f32::MIN_POSITIVE))
+    }
+
     fn similar(&self, view: ModelView, item: u32, count: usize, allowed: Allowed) -> Option<Vec<Scored>> {
         let ModelView { store, models } = view;
         let width = models.get(models.ordering_role())?.taste_width();

@@ -84,6 +84,11 @@ pub enum Aspect {
 pub trait Compare: Debug + Send + Sync {
     /// The `count` allowed items most like `item`, each with a score up to 1. `None` if the signal cannot compare it.
     fn similar(&self, view: ModelView, item: u32, count: usize, allowed: Allowed) -> Option<Vec<Scored>>;
+
+    /// How alike two items are, up to 1. `None` if the signal cannot compare them.
+    fn similarity(&self, _view: ModelView, _one: u32, _other: u32) -> Option<f32> {
+        None
+    }
 }
 
 /// For a signal that scores the items that are too new for the ranker, by their entries in the catalogue.

@@ -1,0 +1,79 @@
+// The calls that are about one person's list.
+import { addon } from '../addon.js'
+import type { Query as CheckedQuery, Recipient } from '../binding.js'
+import { DEFAULT_LIMIT, needCatalog } from '../data/catalog.js'
+import { toId, toIds } from '../data/ids.js'
+import { callNative } from '../errors.js'
+import { readOptions, text } from '../options.js'
+import { readVisitor } from './changes.js'
+import type { Recommendation } from './lists.js'
+import { completeQuery, GROUPS_QUERY, QUERY, RERANK_QUERY, VISITOR_QUERY } from './query.js'
+import type { State } from './state.js'
+
+/** One row of a page: a brand, a genre or the like. */
+export interface RecommendedGroup {
+  /** The attribute's value, or the genre. */
+  group: string | number | boolean
+  /** The mean score of its best three items. */
+  score: number
+  /** Its best items. */
+  items: Recommendation[]
+}
+
+/** The result of {@link Recommender.whyNot}. */
+export interface WhyNot {
+  /** The item's place from 1, in the whole list and whatever the page. `null` if it is not there. */
+  place: number | null
+  /** `'listed'`, or what keeps it out. */
+  cause: 'listed' | 'unknown' | 'removed' | 'seen' | 'filtered' | 'maxPer' | 'distinct'
+  /** The condition, and the item's value. */
+  message: string
+}
+
+function toRecipient({ scale }: State, user: unknown, session: unknown): Recipient {
+  const events = session === undefined ? undefined : readVisitor(session, scale, 'session')
+  return { user: toId(user, 'user'), events: events?.items.length ? events : undefined }
+}
+
+function listFor(state: State, recipient: Recipient, query: Partial<CheckedQuery>): Recommendation[] {
+  const checked = completeQuery(query, state.catalog)
+  const numbers = callNative(() => addon().recommend(state.handle, recipient, checked))
+  return state.lists.first(numbers, Boolean(checked.explain), checked.only)
+}
+
+export function listForUser(state: State, user: unknown, query: unknown): Recommendation[] {
+  const given = readOptions(query, QUERY)
+  return listFor(state, toRecipient(state, user, given.session), given)
+}
+
+export function listForVisitor(state: State, ratings: unknown, query: unknown): Recommendation[] {
+  const given = readOptions(query, VISITOR_QUERY)
+  return listFor(state, { events: readVisitor(ratings, state.scale), ordered: given.ordered }, given)
+}
+
+export function rerank(state: State, user: unknown, ids: unknown, query: unknown): Recommendation[] {
+  const [given, only] = [readOptions(query, RERANK_QUERY), [...new Set(toIds(ids, 'ids'))]]
+  const all = { keepOrder: 0, ...given, only, limit: only.length, includeSeen: true }
+  return listFor(state, toRecipient(state, user, given.session), all)
+}
+
+export function recommendGroups(state: State, user: unknown, attribute: unknown, query: unknown): RecommendedGroup[] {
+  const { perGroup = DEFAULT_LIMIT, session, ...given } = readOptions(query, GROUPS_QUERY)
+  const [recipient, name] = [toRecipient(state, user, session), text(attribute, 'attribute')]
+  const checked = completeQuery(given, needCatalog(state.catalog, 'Grouping items'))
+  const groups = callNative(() => addon().groups(state.handle, recipient, name === 'genres' ? null : name, checked))
+  return groups.map(([group, score]) => {
+    const within =
+      name === 'genres'
+        ? { allGenres: [...(given.allGenres ?? []), String(group)] }
+        : { where: [...(given.where ?? []), { attribute: name, in: [group] }] }
+    return { group, score, items: listFor(state, recipient, { ...given, ...within, limit: perGroup, offset: 0 }) }
+  })
+}
+
+export function whyNot(state: State, user: unknown, item: unknown, query: unknown): WhyNot {
+  const given = readOptions(query, QUERY)
+  const [recipient, checked] = [toRecipient(state, user, given.session), completeQuery(given, state.catalog)]
+  const [place, cause, message] = callNative(() => addon().whyNot(state.handle, recipient, toId(item, 'item'), checked))
+  return { place: place ?? null, cause, message }
+}
