@@ -1,10 +1,10 @@
 // The flags that say which items a list may hold, for `recommend`, `similar` and `trending`.
-import { Option } from 'commander'
+import { InvalidArgumentError, Option } from 'commander'
 
-import { type Catalog, type Comparison, type ItemFilters, type Recommender } from '../index.js'
-import { inspect } from '../internal.js'
+import { type Boost, type Catalog, type Comparison, type ItemFilters, type Recommender } from '../index.js'
+import { inspect, parseIsoTime } from '../internal.js'
 import { usageError } from './failure.js'
-import { genreFlag, limitFlag, numeric, type CommonFlags } from './flags.js'
+import { genreFlag, limitFlag, numeric, toNumber, type CommonFlags } from './flags.js'
 import { findGenres } from './lookup.js'
 
 export interface FilterFlags extends CommonFlags {
@@ -12,10 +12,48 @@ export interface FilterFlags extends CommonFlags {
   maxCount?: number
   where?: string[]
   maxPer?: string[]
+  boost?: Weighted[]
+  boostItem?: Weighted[]
+  pin?: Weighted[]
+  distinct?: string
+  diversity?: number
 }
 
 const repeatable = (flags: string, description: string): Option =>
   new Option(flags, description).argParser((text: string, earlier: string[] | undefined) => [...(earlier ?? []), text])
+
+/** Some text, and the number after its last colon. */
+type Weighted = [text: string, number: number]
+
+const weighted = (flags: string, description: string): Option =>
+  new Option(flags, `${description}; repeatable`).argParser(
+    (text: string, earlier: Weighted[] | undefined): Weighted[] => {
+      const at = text.lastIndexOf(':')
+      if (at < 1) throw new InvalidArgumentError('It needs a colon and a number at its end.')
+      return [...(earlier ?? []), [text.slice(0, at), toNumber(text.slice(at + 1))]]
+    },
+  )
+
+/** The flags that change the order, and leave nothing out. */
+export const orderFlags = (): Option[] => [
+  weighted('--boost <test:factor>', "lift or bury the items that pass: 'margin>10:2', brand=Acme:0.5"),
+  weighted('--boost-item <id:factor>', 'lift or bury one item'),
+  weighted('--pin <id:place>', 'put an item at a place from 1'),
+  numeric('--diversity <0 to 1>', 'trade score for entries that are unlike each other'),
+]
+
+export function orderRules(
+  { catalog }: Recommender,
+  flags: FilterFlags,
+): Pick<ItemFilters, 'boost' | 'pin' | 'diversity'> {
+  const { boost = [], boostItem = [], pin = [], diversity } = flags
+  const boosts: Boost[] = boost.map(([test, by]) => ({ where: toWhere([test], catalog), by }))
+  return {
+    boost: [...boosts, ...boostItem.map(([id, by]) => ({ items: [id], by }))],
+    pin: Object.fromEntries(pin),
+    diversity,
+  }
+}
 
 /** All but --genre and --limit. */
 export const narrowingFlags = (): Option[] => [
@@ -23,6 +61,8 @@ export const narrowingFlags = (): Option[] => [
   numeric('--max-count <n>', 'only items that at most this many people have; 0 for new ones'),
   repeatable('--where <test>', "only items whose attribute passes: 'price<50', inStock=true, brand!=Acme; repeatable"),
   repeatable('--max-per <quota>', 'at most so many entries for each value of an attribute: brand=2; repeatable'),
+  new Option('--distinct <attribute>', 'one variant of each product, by the attribute that they share'),
+  ...orderFlags(),
 ]
 
 export const filterFlags = (): Option[] => [genreFlag(), limitFlag(), ...narrowingFlags()]
@@ -35,6 +75,8 @@ export function itemFilters(recommender: Recommender, flags: FilterFlags): ItemF
     )
   }
   return {
+    ...orderRules(recommender, flags),
+    distinct: flags.distinct,
     limit,
     minCount,
     maxCount,
@@ -62,10 +104,12 @@ function toWhere(texts: string[], catalog: Catalog | undefined): Record<string, 
     const test = tests.get(name) ?? {}
     if (operator === '!=') test.notIn = [...(test.notIn ?? []), value]
     else if (!(operator in BOUNDS)) test.in = [...(test.in ?? []), value]
-    else if (typeof value !== 'number') throw usageError(`--where ${name}${operator} needs a number, such as 49.90.`)
+    else if (!Number.isNaN(parseIsoTime(given))) test[BOUNDS[operator as keyof typeof BOUNDS]] = given
+    else if (typeof value !== 'number')
+      throw usageError(`--where ${name}${operator} needs a number, such as 49.90, or a date.`)
     else {
       const bound = BOUNDS[operator as keyof typeof BOUNDS]
-      test[bound] = (operator.startsWith('<') ? Math.min : Math.max)(value, test[bound] ?? value)
+      test[bound] = (operator.startsWith('<') ? Math.min : Math.max)(value, Number(test[bound] ?? value))
     }
     tests.set(name, test)
   }

@@ -14,6 +14,7 @@ import { serve } from './commands/serve.js'
 import { similar } from './commands/similar.js'
 import { spark } from './commands/spark.js'
 import { stats } from './commands/stats.js'
+import { groups, rerank, whyNot } from './commands/steering.js'
 import { top } from './commands/top.js'
 import { train } from './commands/train.js'
 import { trending } from './commands/trending.js'
@@ -39,6 +40,9 @@ const program = new Command('matinee')
 for (const add of [
   train,
   recommend,
+  rerank,
+  groups,
+  whyNot,
   predict,
   similar,
   trending,

@@ -41,6 +41,8 @@ interface Flags extends FilterFlags {
   onlySeen?: boolean | string[]
   recency: boolean
   ordered?: boolean
+  users?: string[]
+  session?: string[]
 }
 
 const REASONS = 2
@@ -56,6 +58,18 @@ export function recommend(program: Command): void {
     .option('--like <title...>', 'items for someone who loves these titles')
     .option('--ratings <file>', "items for the person with these ratings, such as an export of Letterboxd's or IMDb's")
     .option('--all', 'items for every user')
+    .addOption(new Option('--users <id...>', 'items for each of these users').implies({ all: true }))
+    .addOption(
+      new Option('--session <id...>', 'items that --user has just chosen').conflicts([
+        'item',
+        'M',
+        'like',
+        'ratings',
+        'all',
+        'users',
+        'by',
+      ]),
+    )
     .addOption(genreFlag().conflicts(['item', 'M']))
     .addOption(limitFlag())
     .addOption(
@@ -149,7 +163,12 @@ async function run(flags: Flags, command: Command): Promise<void> {
     explain: flags.explain ? REASONS : 0,
   }
   const withAttributes = hasAttributes(recommender)
-  if (all) return printAll(format, recommender.recommendAll({ ...query, ...jobOptions(flags) }), withAttributes)
+  if (all)
+    return printAll(
+      format,
+      recommender.recommendAll({ ...query, users: flags.users, ...jobOptions(flags) }),
+      withAttributes,
+    )
 
   let list: Recommendation[]
   if (flags.ratings !== undefined)
@@ -157,9 +176,9 @@ async function run(flags: Flags, command: Command): Promise<void> {
   else if (user === undefined) list = forVisitor(recommender, like ?? [], { ...query, ordered })
   else if (by === 'baseline') list = recommender.recommendBaseline(user, allGenres, limit)
   else if (by === 'collaborative') list = recommender.recommendCollaborative(user, allGenres, limit)
-  else list = recommender.recommend(user, query)
+  else list = recommender.recommend(user, { ...query, session: flags.session?.map((id) => ({ item: id })) })
   if (list.length === 0) note('Nothing is left to list.')
-  else if (list[0]?.source === 'popular')
+  else if (list.find((entry) => !Object.hasOwn(query.pin ?? {}, entry.item))?.source === 'popular')
     note(
       `This list is not personal: the model knows nothing of ${user === undefined ? 'those titles' : `user ${user}`}.`,
     )
