@@ -112,6 +112,18 @@ test('every route answers as the API does, and as the OpenAPI document says', as
   )
   t.is(await call('/items/3', { method: 'DELETE' }), 204)
   t.is(await call('/items/3'), '404 UNKNOWN_ID')
+  const rules = { boost: [{ items: ['7'], by: 9 }], pin: { 5: 2 }, diversity: 0.3, session: [{ item: '2' }] }
+  const steered = new URLSearchParams(Object.entries(rules).map(([name, value]) => [name, JSON.stringify(value)]))
+  t.deepEqual(await call(`/users/1/recommendations?${steered}`), recommender.recommend(1, rules))
+  t.deepEqual(
+    await call('/users/1/rerank?keepOrder=0.5', withJson({ ids: [7, 'x', 5], ...rules })),
+    recommender.rerank(1, [7, 'x', 5], { ...rules, keepOrder: 0.5 }),
+  )
+  t.deepEqual(
+    await call('/users/1/groups?attribute=genres&perGroup=2'),
+    recommender.recommendGroups(1, 'genres', { perGroup: 2 }),
+  )
+  t.like(await call(`/users/1/why-not/5?${steered}`), { place: 2, cause: 'listed' })
   const guest = [{ user: 'guest', item: '1', rating: 4, time: 1e9 }]
   await call('/ratings', withJson([...guest, ...guest]))
   t.deepEqual(await call('/undo', withJson(guest)), { undone: 1, unmatched: 0 })
