@@ -11,6 +11,7 @@ import { accuracy } from './suites/accuracy.js'
 import { als } from './suites/als.js'
 import { compaction } from './suites/compaction.js'
 import { content } from './suites/content.js'
+import { diversity } from './suites/diversity.js'
 import { events } from './suites/events.js'
 import { foldIn } from './suites/fold-in.js'
 import { http } from './suites/http.js'
@@ -52,6 +53,7 @@ const USUAL = {
   compaction,
   stalls,
   years,
+  diversity,
 }
 const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge, million }
 

@@ -39,6 +39,7 @@ export async function stalls(): Promise<void> {
 
   const plain = await list()
   report(`a plain list among ${ITEMS} items`, time(plain))
+  const searched = many(500, () => shop.below(ITEMS))
   const lists = {
     '`only` with 5 ids': await list({ only: many(5, () => shop.below(ITEMS)) }),
     "a stranger's list": await median(300, () => model.recommend('stranger')),
@@ -46,6 +47,16 @@ export async function stalls(): Promise<void> {
     '`similar`, of any item': await median(300, () => model.similar(shop.below(ITEMS))),
     'a `where` that passes 1%': await list({ where: { price: 7 } }),
     'a `where` that passes half': await list({ where: { price: { lt: 50 } } }),
+    'two boosts, a pin and `diversity`': await list({
+      boost: [
+        { where: { price: { gte: 80 } }, by: 2 },
+        { items: many(20, () => shop.below(ITEMS)), by: 3 },
+      ],
+      pin: { 7: 2 },
+      diversity: 0.3,
+    }),
+    '`rerank` of 500 ids': await median(300, (user) => model.rerank(user, searched)),
+    'a `maxPer` that cannot fill the page': await list({ maxPer: { inStock: 4 } }),
   }
   for (const [work, seconds] of Object.entries(lists)) beside(work, seconds, 'a plain list', plain)
   await overHttp(model)
