@@ -86,6 +86,12 @@ test('`keep` drops old events, their users and their removed items, also from th
   await model.close()
 })
 
+test('a log of a few events has its present at the latest', async (t) => {
+  const rows = [0, 1, 100].map((day) => ({ user: day, item: day, time: 1e9 + day * DAY }))
+  const model = await trainedOnCounts(rows, { keep: '30d' })
+  t.deepEqual(items([...(await model.events())]), ['100'])
+})
+
 test.serial('an automatic retraining never drops most events, and a call does', async (t) => {
   const site = new NewsSite()
   const [model, warned] = [

@@ -4,10 +4,8 @@ use rayon::prelude::*;
 
 use crate::data::{DAY, History, NO_TIME};
 
-/// So many arrivals decide it.
+/// So many arrivals decide it. In a short log, the latest tenth do.
 const ARRIVALS: usize = 255;
-/// In a log, the latest tenth of the pairs decide it, but at least so many.
-const FEWEST_ARRIVALS: usize = 9;
 const MOST_ARRIVALS_OF_A_USER: usize = 8;
 /// How far an honest clock may run ahead of ours.
 const SKEW: i64 = 5 * 60_000;
@@ -49,7 +47,7 @@ impl Present {
     pub fn of_history(history: &History, earlier: i64, now: i64) -> Self {
         let last_believed = (earlier == NO_TIME).then(|| end_of_log(&history.times, now));
         let is_believed = |time: i64| last_believed.map_or(!is_ahead(time, earlier, now), |last| time <= last);
-        let wanted = (history.times.len() / 10).clamp(FEWEST_ARRIVALS, ARRIVALS);
+        let wanted = (history.times.len() / 10).clamp(1, ARRIVALS);
         let keep_latest = |times: &mut Vec<i64>, count: usize| {
             times.sort_unstable_by(|a, b| b.cmp(a));
             times.truncate(count);
