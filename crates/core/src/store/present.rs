@@ -132,10 +132,11 @@ mod tests {
         let mut present = Present::default();
         let last = send(&mut present, NOW - 30 * DAY, 300);
         assert_eq!(present.time, last);
-        send(&mut present, NOW - DAY, 100);
-        assert_eq!(present.time, last);
-        send(&mut present, NOW - 900 * DAY, 300);
-        assert_eq!(present.time, last);
+        for (first, count) in [(NOW - DAY, 100), (NOW - 900 * DAY, 300)] {
+            let mut later = present.clone();
+            send(&mut later, first, count);
+            assert_eq!(later.time, last);
+        }
     }
 
     #[test]
