@@ -57,7 +57,7 @@ test.serial(
     const bare = await Recommender.load(join(cwd, 'model.matinee'))
     t.deepEqual(
       [bare.aggregator.get('p5').count, items(bare.recommend('stranger'))],
-      [local.aggregator.get('p5').count, items(local.recommend('stranger'))],
+      [local.aggregator.get('p5').count, items(local.recommend('stranger', { recency: false }))],
     )
     near(t, bare.aggregator.get('p5').average, local.aggregator.get('p5').average, 1e-9)
 
