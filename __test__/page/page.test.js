@@ -156,7 +156,7 @@ test.serial("a shop's session follows its order, its types and the filters", asy
   await page.getByRole('region', { name: 'Trending' }).getByLabel('brand').fill('Dunmoor')
   await shows(t, page, 'Trending', recommender.trending({ where: { brand: 'Dunmoor' } }))
   await page.evaluate(() => (location.hash = '#/items/P101'))
-  await shows(t, page, 'Bought together', recommender.similar('P101', { by: 'together', limit: 8 }))
+  await shows(t, page, 'Bought together', recommender.similar('P101', { by: 'purchases', limit: 8 }))
   await page.evaluate(() => (location.hash = '#/users/c35'))
   await shows(t, page, 'Likely again', recommender.recommend('c35', { onlySeen: true, limit: 5 }))
 })
