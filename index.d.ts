@@ -761,6 +761,8 @@ export declare interface Rating {
     previous?: number;
     /** Its type, if it has one. */
     event?: string;
+    /** The money for the whole row, if it has any. A `history` gives none. */
+    revenue?: number;
     /** In a `history` of typed events: how many of each type the pair has had. `rating` is then their net worth. */
     events?: Record<string, number>;
 }
@@ -779,6 +781,8 @@ export declare interface RatingColumns {
     event?: Column | false | undefined;
     /** The rating that the row replaces, or `false` to work that out from the other rows. */
     previous?: Column | false | undefined;
+    /** The money for the whole row, or `false` to read none. Only a name such as `revenue` is detected, because a price may be for one unit. */
+    revenue?: Column | false | undefined;
 }
 
 /** An event, as you give it. Other properties are ignored. */
@@ -793,6 +797,8 @@ export declare interface RatingInput {
     time?: Time | null | undefined;
     /** Its type, such as `'view'` or `'purchase'`. It is ignored unless the data was made with `events`. */
     event?: string | null | undefined;
+    /** The money for the whole row. A refund takes back its own revenue, or else its purchase's. Numeric text is read too. */
+    revenue?: number | null | undefined;
     /** Counts by type, as `history` gives them. Without `event`, they stand in place of `rating`. */
     events?: Readonly<Record<string, number>> | undefined;
     /** The rating that this one replaces, or `null` for none. Only `Aggregator.updateResult` needs it. */

@@ -102,6 +102,7 @@ export declare class RatingsHandle {
   summary(): DataSummary
   /** How many counts are below 0. */
   get returns(): number
+  get hasRevenue(): boolean
   /** If one of the users `ids` has more rows than any other user: that id, their rows, and the next user's. */
   busiestAmong(ids: Array<string>): [string, number, number] | null
   events(first: number, count: number): Events
@@ -300,6 +301,8 @@ export interface Events {
   numbers: Float64Array
   /** With typed events, the name of each one's type, which is empty if it has none. */
   types?: Array<string>
+  /** Each one's revenue, or NaN. Absent if none has any. */
+  revenues?: Float64Array
 }
 
 /** Writes the current vectors of one role, and resolves with their width, or with null if it has none. */
@@ -485,6 +488,7 @@ export interface RatingsPlan {
   time?: TimePlan
   previous?: number
   noPrevious?: number
+  revenue?: [number, DecimalMark | undefined | null]
   isCounts: boolean
   range?: Bounds
   unrated?: number

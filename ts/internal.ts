@@ -27,6 +27,7 @@ export const inspect = {
   hasGenre: (recommender: Recommender, name: string) => Recommender.stateOf(recommender).handle.hasGenre(name),
   hasAttributes: (catalog: Catalog): boolean => Catalog.handleOf(catalog).hasAttributes,
   isText: (catalog: Catalog, attribute: string): boolean => Catalog.handleOf(catalog).isText(attribute) === true,
+  hasRevenue: (ratings: Ratings): boolean => Ratings.handleOf(ratings).hasRevenue,
   statedRange: (ratings: Ratings) => Ratings.handleOf(ratings).summary().stated,
   /** The milliseconds of the event that has a `share` of the timed events before it. */
   timeAt: (ratings: Ratings, share: number): number | null => Ratings.handleOf(ratings).timeAt(share),

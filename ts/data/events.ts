@@ -2,6 +2,7 @@
 import { types } from 'node:util'
 
 import type { Bounds, Events } from '../binding.js'
+import { warnOnce } from '../errors.js'
 import { badArgument, badOption, isRecord, LARGEST_RATING, type Check } from '../options.js'
 import { toId, type Id } from './ids.js'
 import { parseIsoTime } from './iso-time.js'
@@ -27,6 +28,8 @@ export interface RatingInput {
   time?: Time | null | undefined
   /** Its type, such as `'view'` or `'purchase'`. It is ignored unless the data was made with `events`. */
   event?: string | null | undefined
+  /** The money for the whole row. A refund takes back its own revenue, or else its purchase's. Numeric text is read too. */
+  revenue?: number | null | undefined
   /** Counts by type, as `history` gives them. Without `event`, they stand in place of `rating`. */
   events?: Readonly<Record<string, number>> | undefined
   /** The rating that this one replaces, or `null` for none. Only `Aggregator.updateResult` needs it. */
@@ -47,6 +50,8 @@ export interface Rating {
   previous?: number
   /** Its type, if it has one. */
   event?: string
+  /** The money for the whole row, if it has any. A `history` gives none. */
+  revenue?: number
   /** In a `history` of typed events: how many of each type the pair has had. `rating` is then their net worth. */
   events?: Record<string, number>
 }
@@ -58,6 +63,7 @@ export interface RatingEvent {
   value: number
   milliseconds: number
   previous: number
+  revenue: number
   /** Empty if it has none, or types are ignored. */
   type: string
 }
@@ -88,8 +94,20 @@ export function toEvent(input: unknown, name: string, scale: Scale): RatingEvent
     value: toRating(row, name, scale),
     milliseconds: toMilliseconds(row.time, `${name}.time`),
     previous: row.previous === undefined ? Infinity : toNumber(row.previous, `${name}.previous`),
+    revenue: toRevenue(row.revenue, name),
     type: toType(row, name, scale),
   }
+}
+
+/** Programs that were written before `revenue` meant anything may pass any value, so a bad one only warns. */
+function toRevenue(value: unknown, name: string): number {
+  if (value === undefined || value === null || value === '') return NaN
+  const isNumeric = typeof value === 'bigint' || (typeof value === 'string' && /^\s*[-+]?\d*\.?\d+\s*$/.test(value))
+  const amount = isNumeric ? Number(value) : value
+  if (typeof amount === 'number' && Math.abs(amount) <= LARGEST_RATING) return amount
+  const { message } = badArgument(`${name}.revenue`, 'a number within ±1e12', value)
+  warnOnce('MATINEE_REVENUE', `${message} Such a revenue is ignored.`)
+  return NaN
 }
 
 export function toType({ event }: Record<string, unknown>, name: string, scale: Scale): string {
@@ -188,15 +206,17 @@ export function packEvents(events: readonly RatingEvent[], { isTyped }: Scale): 
     numbers[index * 3 + 1] = milliseconds
     numbers[index * 3 + 2] = previous
   })
+  const hasRevenue = events.some((event) => !Number.isNaN(event.revenue))
   return {
     users: events.map((event) => event.user),
     items: events.map((event) => event.item),
     numbers,
     types: isTyped ? events.map((event) => event.type) : undefined,
+    revenues: hasRevenue ? Float64Array.from(events, (event) => event.revenue) : undefined,
   }
 }
 
-export function unpackEvents({ users, items, numbers, types: names }: Events): Rating[] {
+export function unpackEvents({ users, items, numbers, types: names, revenues }: Events): Rating[] {
   return users.map((user, index) => {
     const event: Rating = { user, item: items[index]! }
     const at = index * 3
@@ -204,6 +224,7 @@ export function unpackEvents({ users, items, numbers, types: names }: Events): R
     if (!Number.isNaN(numbers[at + 1])) event.time = numbers[at + 1]! / 1000
     if (!Number.isNaN(numbers[at + 2])) event.previous = numbers[at + 2]!
     if (names?.[index]) event.event = names[index]
+    if (revenues && !Number.isNaN(revenues[index])) event.revenue = revenues[index]!
     return event
   })
 }

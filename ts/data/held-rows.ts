@@ -3,7 +3,7 @@ import { types } from 'node:util'
 import { isRecord } from '../options.js'
 import { misnamedRating } from './events.js'
 
-const FIELDS = 7
+const FIELDS = 8
 /** One long array would be copied each time that it grew. */
 const PART_LENGTH = FIELDS * 16_384
 
@@ -36,14 +36,15 @@ export class HeldRows implements Iterable<unknown> {
     part[at + 4] = row.event
     part[at + 5] = row.previous
     part[at + 6] = isRecord(events) ? { ...events } : undefined
+    part[at + 7] = row.revenue
     this.#at += FIELDS
   }
 
   *[Symbol.iterator](): Iterator<unknown> {
     for (const part of this.#parts) {
       for (let at = 0; at < (part === this.#part ? this.#at : PART_LENGTH); at += FIELDS) {
-        const [user, item, rating, time, event, previous, events] = part.slice(at, at + FIELDS)
-        yield { user, item, rating, time, event, previous, events }
+        const [user, item, rating, time, event, previous, events, revenue] = part.slice(at, at + FIELDS)
+        yield { user, item, rating, time, event, previous, events, revenue }
       }
     }
     yield* this.#faulty

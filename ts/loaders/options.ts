@@ -44,6 +44,8 @@ export interface RatingColumns {
   event?: Column | false | undefined
   /** The rating that the row replaces, or `false` to work that out from the other rows. */
   previous?: Column | false | undefined
+  /** The money for the whole row, or `false` to read none. Only a name such as `revenue` is detected, because a price may be for one unit. */
+  revenue?: Column | false | undefined
 }
 
 /** Options of {@link loadRatings}. */
@@ -125,6 +127,7 @@ export function readRatingsOptions(options: unknown): LoadRatingsOptions {
     time: orFalse(column),
     event: orFalse(column),
     previous: orFalse(column),
+    revenue: orFalse(column),
   }
   const given = readOptions(options, {
     ...LOAD_OPTIONS,

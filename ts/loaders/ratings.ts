@@ -47,7 +47,10 @@ export async function loadRatings(source: LoadSource, options?: LoadRatingsOptio
 
 async function read(preview: Preview, positions: RatingPositions, given: LoadRatingsOptions): Promise<Ratings> {
   const { mayHaveMarker, ...meaning } = meaningOf(preview, positions, given)
-  const [table, { user, anonymous, item, year, event, rating, time, previous }] = preview.select(positions, given)
+  const [table, { user, anonymous, item, year, event, rating, time, previous, revenue }] = preview.select(
+    positions,
+    given,
+  )
   const plan: RatingsPlan = {
     ...meaning,
     user,
@@ -59,6 +62,7 @@ async function read(preview: Preview, positions: RatingPositions, given: LoadRat
     placeholders: placeholdersFor(meaning.isCounts ? 'counts' : 'ratings', given.placeholders),
     rating,
     previous,
+    revenue: revenue === undefined ? undefined : [revenue, moneyMarkOf(preview, positions.revenue!, given)],
     noPrevious: isCourseUpdates(preview) ? COURSE_UPDATES.noPrevious : undefined,
     time: time === undefined ? undefined : { position: time, ...timesOf(preview, positions.time!, given) },
     decimal: given.decimal ?? decimalOf(preview, positions, meaning.isCounts),
@@ -130,6 +134,12 @@ function decimalOf(preview: Preview, { rating }: RatingPositions, isCounts: bool
     )
   }
   return mark
+}
+
+function moneyMarkOf(preview: Preview, position: number, given: LoadRatingsOptions): RatingsPlan['decimal'] {
+  if (preview.delimiter === null) return '.'
+  const amounts = preview.cells(position).map((cell) => cell.replace(/[^\d.,]/g, ''))
+  return given.decimal ?? decimalMarkOf(amounts) ?? (preview.delimiter === ';' ? ',' : '.')
 }
 
 /** Mostly zeros below a positive scale of several steps: they may well be gaps, and would drag every average down. */

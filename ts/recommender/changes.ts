@@ -89,7 +89,7 @@ function takeRows(rows: Iterable<unknown>, scale: Scale): TakenRows {
 function addEvents(events: RatingEvent[], row: unknown, name: string, scale: Scale): void {
   const event = toEvent(row, name, scale)
   const counts = typesInHistoryRow(row, name, scale)
-  if (counts) events.push(...counts.map((count) => ({ ...event, ...count })))
+  if (counts) events.push(...counts.map((count, at) => ({ ...event, ...count, ...(at > 0 && { revenue: NaN }) })))
   else events.push(event)
 }
 
@@ -170,6 +170,7 @@ export function readVisitor(rows: unknown, scale: Scale, list = 'ratings'): Even
       value: toRating(row, name, scale),
       milliseconds: visitorTime(row.time, name),
       previous: NaN,
+      revenue: NaN,
       type: toType(row, name, scale),
     }
     return typesInHistoryRow(row, name, scale)?.map((count) => Object.assign({}, event, count)) ?? event

@@ -33,7 +33,7 @@ fn added(events: &[Event], now: i64) -> Change {
     let edit = |&(user, item, value, time): &Event| Edit {
         user: user.to_string(),
         item: item.to_string(),
-        action: Action::Add(EventInput { value: value.into(), time, event_type: String::new() }),
+        action: Action::Add(EventInput::plain(value.into(), time)),
     };
     Change::Edits(Batch { edits: events.iter().map(edit).collect(), now, stamp: now })
 }

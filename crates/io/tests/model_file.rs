@@ -64,7 +64,7 @@ impl Opened {
 }
 
 fn event(user: &str, item: &str) -> Change {
-    let action = Action::Add(EventInput { value: 1.0, time: 7, event_type: String::new() });
+    let action = Action::Add(EventInput::plain(1.0, 7));
     Change::Edits(Batch { edits: vec![Edit { user: user.into(), item: item.into(), action }], now: 0, stamp: 0 })
 }
 

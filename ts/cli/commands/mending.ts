@@ -2,6 +2,7 @@
 import { Option, type Command } from 'commander'
 
 import { Recommender, type EventsQuery, type Rating, type Ratings } from '../../index.js'
+import { inspect } from '../../internal.js'
 import { counted } from '../../wording.js'
 import { examples, jobOptions, modelFlag, sharedFlag, toTime, type CommonFlags } from '../flags.js'
 import { addReadingFlags, RATINGS_ARGUMENT, type InputFlags } from '../input-flags.js'
@@ -34,11 +35,18 @@ export function events(program: Command): void {
 /** The headers are those that the loader knows, so that `train` and `undo` can read the result. */
 async function printCsv(found: Ratings): Promise<void> {
   const { kind, events: types, perYear } = found.summary()
-  const isShown = [true, true, types !== undefined, true, perYear.length > 0]
+  const isShown = [true, true, types !== undefined, true, perYear.length > 0, inspect.hasRevenue(found)]
   const line = (cells: (string | number | undefined)[]): string => csvLines([cells.filter((_, at) => isShown[at])])
-  await write(line(['user', 'item', 'event', kind === 'counts' ? 'quantity' : 'rating', 'time']))
-  await printParts(found, ({ user, item, event, rating, time }) =>
-    line([user, item, event, rating, time === undefined ? time : new Date(Math.round(time * 1000)).toISOString()]),
+  await write(line(['user', 'item', 'event', kind === 'counts' ? 'quantity' : 'rating', 'time', 'revenue']))
+  await printParts(found, ({ user, item, event, rating, time, revenue }) =>
+    line([
+      user,
+      item,
+      event,
+      rating,
+      time === undefined ? time : new Date(Math.round(time * 1000)).toISOString(),
+      revenue,
+    ]),
   )
 }
 

@@ -59,6 +59,7 @@ export const RATING_NAMES = {
     'type',
   ),
   previous: anyOf('(?:previous|prev|old)(?:rating)?'),
+  revenue: anyOf('(?:line|item|product)revenue', 'revenue'),
 }
 
 export const CATALOG_NAMES = {

@@ -6,7 +6,7 @@ import { asksForTypes, type LoadRatingsOptions } from '../options.js'
 import type { Positions, Preview } from './preview.js'
 import { guessOrder } from './unnamed-columns.js'
 
-const ROLES = ['user', 'item', 'rating', 'time', 'previous', 'event', 'year'] as const
+const ROLES = ['user', 'item', 'rating', 'time', 'previous', 'event', 'year', 'revenue'] as const
 type Role = (typeof ROLES)[number]
 
 export type RatingPositions = Positions<Role | 'anonymous'> & { item: number }
@@ -29,8 +29,9 @@ export function findRatingColumns(preview: Preview, given: LoadRatingsOptions): 
     const known = chosen.user === false || !layout?.isPersonal ? preview.named(layout?.columns?.[role]) : undefined
     if (role === 'year') return chosen.item === undefined ? known : undefined
     if (role === 'event') return allowsTypes ? eventColumn(preview, taken, given) : undefined
-    // Two columns of times are no reason to stop.
+    // Two columns of times, or of revenue, are no reason to stop.
     if (role === 'time') return known ?? preview.candidates(RATING_NAMES.time, taken)[0]
+    if (role === 'revenue') return preview.candidates(RATING_NAMES.revenue, taken)[0]
     return known ?? preview.byName(role, RATING_NAMES[role], taken)
   })
   const { user, item } = positions

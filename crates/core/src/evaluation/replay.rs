@@ -36,6 +36,7 @@ pub(super) fn replay(snapshot: &Snapshot, test: &Ratings, evaluator: &mut Evalua
             user: user_of(row).into(),
             item: item_of(row).into(),
             action: Action::Add(EventInput {
+                revenue: f64::NAN,
                 value: as_typed(test.value[row]),
                 time,
                 event_type: test.type_name(row).into(),

@@ -16,7 +16,7 @@ fn list(snapshot: &Snapshot, user: &str) -> Vec<ListEntry> {
 }
 
 fn chose(pairs: &[(&str, &str)]) -> Change {
-    let action = Action::Add(EventInput { value: 1.0, time: 90_000_000, event_type: String::new() });
+    let action = Action::Add(EventInput::plain(1.0, 90_000_000));
     let edits = pairs.iter().map(|&(user, item)| Edit { user: user.into(), item: item.into(), action: action.clone() });
     Change::Edits(Batch { edits: edits.collect(), now: 0, stamp: 0 })
 }

@@ -16,11 +16,18 @@ pub struct EventInput {
     pub time: i64,
     /// The name of its type, which is empty if it has none.
     pub event_type: String,
+    /// It is NaN if the event came without any.
+    pub revenue: f64,
 }
 
 impl EventInput {
-    /// Its worth and tag. A new type is added to `types`. `None` if its type has a weight of 0.
-    pub(super) fn weighed(&self, types: &mut Option<Cow<EventTypes>>) -> Result<Option<(Cell, Tag)>> {
+    /// An event with no type and no revenue.
+    pub fn plain(value: f64, time: i64) -> Self {
+        Self { value, time, event_type: String::new(), revenue: f64::NAN }
+    }
+
+    /// The event, for the caller to give an item. A new type is added to `types`. `None` if its type has a weight of 0.
+    pub(super) fn weighed(&self, types: &mut Option<Cow<EventTypes>>) -> Result<Option<Event>> {
         let (value, tag) = match types {
             Some(types) => {
                 let number =
@@ -29,7 +36,8 @@ impl EventInput {
             }
             None => (self.value, Tag::UNTYPED),
         };
-        Ok((tag.weight != 0.0).then_some((Cell { value, time: self.time, stamped: false }, tag)))
+        let event = Event::new(0, (Cell { value, time: self.time, stamped: false }, tag));
+        Ok((tag.weight != 0.0).then_some(Event { revenue: self.revenue, ..event }))
     }
 }
 
@@ -81,8 +89,8 @@ struct Numbered {
 /// An [`Action`], with its event weighed.
 #[derive(Clone, Copy)]
 enum Step {
-    Add((Cell, Tag)),
-    Undo((Cell, Tag)),
+    Add(Event),
+    Undo(Event),
     Remove,
 }
 
@@ -150,11 +158,13 @@ impl Store {
         input: &EventInput,
         types: &mut Option<Cow<EventTypes>>,
         edits: &[Numbered],
-    ) -> Result<Option<(Cell, Tag)>> {
+    ) -> Result<Option<Event>> {
         input.weighed(types).or_else(|error| {
             let is_unused = |number: u32| {
                 self.event_sums.entries_by_type.get(number as usize).is_none_or(|&entries| entries == 0)
-                    && !edits.iter().any(|edit| matches!(edit.step, Step::Add((_, tag)) if tag.event_type == number))
+                    && !edits
+                        .iter()
+                        .any(|edit| matches!(edit.step, Step::Add(event) if event.tag().event_type == number))
             };
             let has_room = types.as_mut().is_some_and(|it| it.to_mut().replace_unused(&input.event_type, is_unused));
             if has_room { input.weighed(types) } else { Err(error) }
@@ -182,7 +192,7 @@ impl Store {
                 let pair = pairs.entry(item).or_insert_with(|| self.events_of(before.find(item)));
                 match step {
                     Step::Add(event) => {
-                        let mut event = Event::new(item, event);
+                        let mut event = Event { item, ..event };
                         if event.time == NO_TIME {
                             (event.time, last_stamp) = (stamp, stamp);
                         } else if is_ahead(event.time, present, *now) {
@@ -192,7 +202,7 @@ impl Store {
                         }
                         pair.add(event, *now);
                     }
-                    Step::Undo(row) => notes.undone += u64::from(pair.undo(Event::new(item, row))),
+                    Step::Undo(row) => notes.undone += u64::from(pair.undo(Event { item, ..row })),
                     Step::Remove => pair.clear(),
                 }
             }
@@ -208,7 +218,7 @@ fn advance(present: &mut Present, edits: &[Numbered], batches: &[&Batch]) -> Vec
     let after = |(place, batch): (usize, &&Batch)| {
         let own = rest.split_off(..rest.partition_point(|edit| edit.batch == place)).unwrap_or_default();
         let step_of = |edit: &Numbered| match edit.step {
-            Step::Add((cell, _)) => Some((edit.user, if cell.time == NO_TIME { batch.stamp } else { cell.time })),
+            Step::Add(Event { time, .. }) => Some((edit.user, if time == NO_TIME { batch.stamp } else { time })),
             _ => None,
         };
         let mut steps: Vec<(u32, i64)> = own.iter().filter_map(step_of).collect();

@@ -45,6 +45,7 @@ impl Store {
             for _ in 0..event.rows() {
                 let (user, item) = (self.id(Side::Users, user), self.id(Side::Items, event.item));
                 columns.push(user, item, value, event.shown_time(), UNSTATED);
+                columns.set_revenue(event.revenue);
                 if let Some(event_type) = event_type {
                     columns.event_type.push(event_type.map_or("", |it| &it.name));
                 }

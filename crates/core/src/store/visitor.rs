@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::{EventInput, Store};
 use crate::Result;
-use crate::data::{Cell, Event, History, NO_TIME, PairEvents, Side, UserHistory};
+use crate::data::{Event, History, NO_TIME, PairEvents, Side, UserHistory};
 
 /// The milliseconds between the events of a visitor who gives only their order.
 const SPACING: i64 = 60_000;
@@ -33,16 +33,16 @@ impl Store {
         let mut types = self.event_types().map(Cow::Borrowed);
         let mut pairs = BTreeMap::new();
         for (item, input) in events {
-            let Some((mut cell, tag)) = input.weighed(&mut types)? else { continue };
-            if cell.time == NO_TIME {
-                cell = Cell { time: next, stamped: true, ..cell };
+            let Some(mut event) = input.weighed(&mut types)? else { continue };
+            if event.time == NO_TIME {
+                event.time = next;
                 next += spacing;
             }
             if let Some(item) = self.find(Side::Items, item) {
                 let pair = pairs
                     .entry(item)
                     .or_insert_with(|| PairEvents::of(stored.find(item), self.kind, self.event_types()));
-                pair.add(Event::new(item, (cell, tag)), cell.time);
+                pair.add(Event { item, ..event }, event.time);
             }
         }
         Ok(stored.with_changes(&pairs.into_iter().map(|(item, events)| (item, events.to_owned_pair())).collect()))

@@ -37,6 +37,7 @@ mod formats {
 mod values {
     pub mod attributes;
     pub mod genres;
+    pub mod money;
     pub mod number;
     pub mod time;
     pub mod time_column;

@@ -31,6 +31,8 @@ pub struct RatingsPlan {
     pub previous: Option<usize>,
     /// The value in that column which means that there was none.
     pub no_previous: Option<f64>,
+    /// The column of revenue, and its own decimal mark.
+    pub revenue: Option<(usize, Option<DecimalMark>)>,
     pub is_counts: bool,
     /// The lowest and highest value allowed.
     pub range: Option<[f64; 2]>,

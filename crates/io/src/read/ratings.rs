@@ -10,6 +10,7 @@ use super::error::{Fault, ReadError, Result};
 use super::formats::plain::PlainLines;
 use super::plan::{RatingsPlan, cell_at};
 use super::table::{Format, Table};
+use super::values::money::parse_money;
 use super::values::number::is_absent;
 use super::values::time_column::{TimeEvidence, TimePlan};
 
@@ -38,6 +39,14 @@ struct Absences {
     no_user: usize,
     no_item: usize,
     anonymous: u64,
+    /// How many revenues could not be read, and the line of the first.
+    revenues: (u64, Option<u64>),
+}
+
+impl Absences {
+    fn add_revenues(&mut self, (count, line): (u64, Option<u64>)) {
+        self.revenues = (self.revenues.0 + count, self.revenues.1.or(line));
+    }
 }
 
 struct RatingRows<'p> {
@@ -85,6 +94,13 @@ impl Collector for RatingRows<'_> {
             _ => NO_TIME,
         };
         self.columns.push(user, &item, value, time, previous);
+        if let Some((cell, mark)) = plan.revenue.map(|(position, mark)| (cell_at(cells, position), mark)) {
+            match parse_money(cell, mark) {
+                Some(revenue) => self.columns.set_revenue(revenue),
+                None if is_absent(cell) => {}
+                None => self.absences.add_revenues((1, Some(line))),
+            }
+        }
         if let Some(name) = plan.events.as_ref().map(|&(position, _)| cell_at(cells, position)) {
             self.columns.event_type.push(if is_absent(name) { "" } else { name });
         }
@@ -109,6 +125,7 @@ impl Collector for RatingRows<'_> {
         self.absences.no_user += later.absences.no_user;
         self.absences.no_item += later.absences.no_item;
         self.absences.anonymous += later.absences.anonymous;
+        self.absences.add_revenues(later.absences.revenues);
     }
 }
 
@@ -130,6 +147,10 @@ pub fn read_ratings(table: &Table, plan: &RatingsPlan, job: &Job) -> Result<(Rat
     outcome.omit(Omission::NoUser, absences.no_user);
     outcome.omit(Omission::NoItem, absences.no_item);
     outcome.anonymous = absences.anonymous;
+    if let (count, Some(line)) = absences.revenues {
+        let rows = if count == 1 { String::new() } else { format!(" That happened {count} times.") };
+        outcome.notes.push(format!("The revenue on line {line} is not an amount, so that row has none.{rows}"));
+    }
     let order = times.settle_order(&mut columns.time);
     if order.is_err() {
         columns.time = Vec::new();

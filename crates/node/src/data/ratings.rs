@@ -45,6 +45,8 @@ pub struct Events {
     pub numbers: Float64Array,
     /// With typed events, the name of each one's type, which is empty if it has none.
     pub types: Option<Vec<String>>,
+    /// Each one's revenue, or NaN. Absent if none has any.
+    pub revenues: Option<Float64Array>,
 }
 
 impl Events {
@@ -53,12 +55,20 @@ impl Events {
         pairs.map(|((user, item), &numbers)| (user.as_str(), item.as_str(), numbers))
     }
 
+    fn revenue(&self, row: usize) -> f64 {
+        self.revenues.as_ref().map_or(f64::NAN, |revenues| revenues[row])
+    }
+
     /// Each event, without its user and item.
     pub fn inputs(&mut self) -> Vec<EventInput> {
         let types = self.types.take().into_iter().flatten().chain(std::iter::repeat(String::new()));
-        let input =
-            |(&[value, time, _], event_type): (&[f64; 3], _)| EventInput { value, time: to_time(time), event_type };
-        self.numbers.as_chunks().0.iter().zip(types).map(input).collect()
+        let input = |(row, (&[value, time, _], event_type)): (usize, (&[f64; 3], _))| EventInput {
+            value,
+            time: to_time(time),
+            event_type,
+            revenue: self.revenue(row),
+        };
+        self.numbers.as_chunks().0.iter().zip(types).enumerate().map(input).collect()
     }
 }
 
@@ -126,8 +136,9 @@ impl RatingsBuilder {
     /// A previous rating of infinity is left to be filled in.
     #[napi(catch_unwind)]
     pub fn add(&mut self, events: Events) {
-        for (user, item, [value, time, previous]) in events.rows() {
+        for (row, (user, item, [value, time, previous])) in events.rows().enumerate() {
             self.columns.push(user, item, value as f32, to_time(time), previous as f32);
+            self.columns.set_revenue(events.revenue(row));
         }
         events.types.iter().flatten().for_each(|name| self.columns.event_type.push(name));
     }
@@ -178,6 +189,11 @@ impl RatingsHandle {
         self.ratings.returns as f64
     }
 
+    #[napi(getter)]
+    pub fn has_revenue(&self) -> bool {
+        !self.ratings.revenue.is_empty()
+    }
+
     /// If one of the users `ids` has more rows than any other user: that id, their rows, and the next user's.
     #[napi(catch_unwind)]
     pub fn busiest_among(&self, ids: Vec<String>) -> Option<(String, u32, u32)> {
@@ -207,6 +223,7 @@ impl RatingsHandle {
                 .event_types
                 .as_ref()
                 .map(|_| rows.clone().map(|row| ratings.type_name(row).into()).collect()),
+            revenues: ratings.revenue.get(rows.clone()).map(|revenues| Float64Array::new(revenues.to_vec())),
             items: ratings.item[rows].iter().map(|&item| ratings.items.get(item).into()).collect(),
             numbers: Float64Array::new(numbers.collect()),
         }

@@ -140,7 +140,7 @@ impl SnapshotHandle {
         let items = pairs.iter().map(|pair| store.id(Side::Items, pair.item).into()).collect();
         let counts = store.event_types().map(|types| pairs.iter().map(|&pair| counts_of_pair(types, pair)).collect());
         let numbers = Float64Array::new(numbers.collect());
-        Ok((Events { users: vec![user; pairs.len()], items, numbers, types: None }, counts))
+        Ok((Events { users: vec![user; pairs.len()], items, numbers, types: None, revenues: None }, counts))
     }
 
     #[napi(catch_unwind)]

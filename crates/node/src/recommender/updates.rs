@@ -68,16 +68,17 @@ fn edits_of(mut events: Events) -> impl Iterator<Item = Edit> {
 #[derive(Default)]
 struct Packed {
     texts: Texts,
-    values_and_times: Vec<(f64, i64)>,
+    /// Each one's value, time and revenue.
+    numbers: Vec<(f64, i64, f64)>,
 }
 
 impl Packed {
     fn into_edits(self, action: fn(EventInput) -> Action) -> Vec<Edit> {
-        let edit = |(at, &(value, time)): (u32, _)| {
+        let edit = |(at, &(value, time, revenue)): (u32, _)| {
             let [user, item, event_type] = [0, 1, 2].map(|part| self.texts.get(3 * at + part).to_owned());
-            Edit { user, item, action: action(EventInput { value, time, event_type }) }
+            Edit { user, item, action: action(EventInput { value, time, event_type, revenue }) }
         };
-        (0..).zip(&self.values_and_times).map(edit).collect()
+        (0..).zip(&self.numbers).map(edit).collect()
     }
 }
 
@@ -101,13 +102,13 @@ impl GatheredEdits {
             for text in [user, item, &input.event_type] {
                 self.events.texts.push(text);
             }
-            self.events.values_and_times.push((input.value, input.time));
+            self.events.numbers.push((input.value, input.time, input.revenue));
         }
     }
 
     #[napi(getter)]
     pub fn size(&self) -> u32 {
-        self.events.values_and_times.len() as u32
+        self.events.numbers.len() as u32
     }
 }
 

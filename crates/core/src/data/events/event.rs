@@ -9,6 +9,8 @@ pub struct Event {
     pub time: i64,
     /// The time that it was sent with, or [`NO_TIME`]. It differs from `time` if it had none, or lay in the future.
     pub stated: i64,
+    /// The money for one copy, as it was sent. It is NaN if none was.
+    pub revenue: f64,
     pub item: u32,
     /// The rating, or the count times the weight of its type.
     pub value: f32,
@@ -26,6 +28,7 @@ impl Event {
         Self {
             time: cell.time,
             stated: if cell.stamped { NO_TIME } else { cell.time },
+            revenue: f64::NAN,
             item,
             value: cell.value as f32,
             weight: tag.weight,
@@ -68,7 +71,8 @@ impl Event {
 impl PartialEq for Event {
     fn eq(&self, other: &Self) -> bool {
         // Comparing bits makes two unrated events equal.
-        let fields = |it: &Self| (it.time, it.stated, it.item, it.value.to_bits(), it.tag(), it.copies);
+        let fields =
+            |it: &Self| (it.time, it.stated, it.revenue.to_bits(), it.item, it.value.to_bits(), it.tag(), it.copies);
         fields(self) == fields(other)
     }
 }

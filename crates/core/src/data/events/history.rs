@@ -37,7 +37,7 @@ pub type ChangedPairs = BTreeMap<u32, Option<OwnedPair>>;
 
 impl History {
     pub fn of(ratings: &Ratings) -> Self {
-        if ratings.has_repeats() {
+        if ratings.has_repeats() || !ratings.revenue.is_empty() {
             return Self::with_logs(ratings);
         }
         if is_sorted(ratings) {
@@ -71,7 +71,8 @@ impl History {
             for of_pair in rows.chunk_by(|a, b| a.item() == b.item()) {
                 events.clear();
                 for row in of_pair {
-                    events.add(Event::new(row.item(), ratings.event(row.row())), ratings.time_of(row.row()));
+                    let event = Event::new(row.item(), ratings.event(row.row()));
+                    events.add(Event { revenue: ratings.revenue_of(row.row()), ..event }, event.time);
                 }
                 history.extend(events.pair());
             }

@@ -49,7 +49,8 @@ impl PairEvents {
         }
     }
 
-    /// Takes back one event with the type and the stated time of `row`: the latest, and if it can one of the same value.
+    /// Takes back one event with the type and the stated time of `row`: the latest, and if it can one of the same value
+    /// and revenue.
     /// False if there is none.
     pub fn undo(&mut self, row: Event) -> bool {
         let is_untimed = row.stated == NO_TIME;
@@ -57,7 +58,10 @@ impl PairEvents {
             event.event_type == row.event_type
                 && row.stated == if is_untimed { event.stated } else { event.shown_time() }
         };
-        let rank = |event: &Event| (is_untimed.then_some(event.time), event.value.to_bits() == row.value.to_bits());
+        let rank = |event: &Event| {
+            let has_revenue = event.revenue.to_bits() == row.revenue.to_bits();
+            (is_untimed.then_some(event.time), event.value.to_bits() == row.value.to_bits(), has_revenue)
+        };
         let found = self.log.iter().enumerate().filter(|it| matches(it.1)).max_by_key(|it| rank(it.1));
         let Some((at, _)) = found else { return false };
         let event = &mut self.log[at];
@@ -106,7 +110,8 @@ impl PairEvents {
     pub fn pair(&self) -> Option<Pair<'_>> {
         let last = *self.log.last()?;
         let is_plain = self.kind == Kind::Ratings || last.tag() == Tag::UNTYPED && last.value >= 0.0;
-        if is_plain && self.log.len() == 1 && last.copies == 1 && last.shown_time() == last.time {
+        let is_alone = self.log.len() == 1 && last.copies == 1;
+        if is_plain && is_alone && last.shown_time() == last.time && last.revenue.is_nan() {
             return Some(Pair { item: last.item, cell: last.cell(), log: &[] });
         }
         let cell =
@@ -120,8 +125,8 @@ impl PairEvents {
 }
 
 /// Of the events of one time, the most valuable counts as the latest. The rest makes the order of arrival irrelevant.
-fn count_order(event: &Event) -> (i64, i32, u16, u32, i64) {
+fn count_order(event: &Event) -> (i64, i32, u16, u32, i64, u64) {
     let bits = event.weight.abs().to_bits() as i32;
     let weight = if event.weight < 0.0 { -bits } else { bits };
-    (event.time, weight, event.event_type, event.value.to_bits(), event.stated)
+    (event.time, weight, event.event_type, event.value.to_bits(), event.stated, event.revenue.to_bits())
 }

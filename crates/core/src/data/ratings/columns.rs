@@ -18,6 +18,8 @@ pub struct Columns {
     pub time: Vec<i64>,
     /// The rating that the event replaced. Rows past its end leave that to be filled in.
     pub previous: Vec<f32>,
+    /// NaN where there is none, and so are the rows past its end.
+    pub revenue: Vec<f64>,
     /// The name of each event's type, which is empty if it has none. Only typed events fill this.
     pub event_type: IdColumn,
 }
@@ -38,6 +40,14 @@ impl Columns {
         self.value.push(value);
     }
 
+    /// Gives the last event its revenue, unless that is NaN.
+    pub fn set_revenue(&mut self, revenue: f64) {
+        if !revenue.is_nan() {
+            self.revenue.resize(self.value.len() - 1, f64::NAN);
+            self.revenue.push(revenue);
+        }
+    }
+
     /// Adds the events of `other`.
     pub fn append(&mut self, other: &Self) {
         fn append_optional<T: Copy>(column: &mut Vec<T>, rows: usize, absent: T, more: &[T]) {
@@ -46,9 +56,10 @@ impl Columns {
                 column.extend_from_slice(more);
             }
         }
-        let Self { user, item, value, time, previous, event_type } = self;
+        let Self { user, item, value, time, previous, revenue, event_type } = self;
         event_type.append(&other.event_type);
         append_optional(previous, value.len(), UNSTATED, &other.previous);
+        append_optional(revenue, value.len(), f64::NAN, &other.revenue);
         let rows = value.len();
         rayon::join(
             || (user.append(&other.user), item.append(&other.item), value.extend_from_slice(&other.value)),
@@ -65,6 +76,7 @@ impl Columns {
         drop_from(&mut self.value, unwanted);
         drop_from(&mut self.time, unwanted);
         drop_from(&mut self.previous, unwanted);
+        drop_from(&mut self.revenue, unwanted);
         for ids in [&mut self.user, &mut self.item, &mut self.event_type] {
             ids.drop_rows(unwanted);
         }
@@ -94,7 +106,7 @@ impl Columns {
     }
 
     fn unsettled(self, kind: Kind, stated: Option<Range>) -> Result<Ratings> {
-        let Self { user, item, mut value, mut time, mut previous, .. } = self;
+        let Self { user, item, mut value, mut time, mut previous, mut revenue, .. } = self;
         if value.len() > MOST_EVENTS {
             return Err(Error::TooMany { what: "ratings", limit: MOST_EVENTS });
         }
@@ -107,8 +119,11 @@ impl Columns {
         if !previous.is_empty() {
             previous.resize(value.len(), UNSTATED);
         }
+        if !revenue.is_empty() {
+            revenue.resize(value.len(), f64::NAN);
+        }
         let ((users, user), (items, item)) = rayon::join(|| user.finish(), || item.finish());
         let (users, items, time) = (Arc::new(users), Arc::new(items), Arc::new(time));
-        Ok(Ratings { kind, stated, users, items, user, item, value, time, previous, ..Ratings::default() })
+        Ok(Ratings { kind, stated, users, items, user, item, value, time, previous, revenue, ..Ratings::default() })
     }
 }

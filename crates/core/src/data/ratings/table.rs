@@ -30,6 +30,8 @@ pub struct Ratings {
     pub time: Arc<Vec<i64>>,
     /// The rating that each event replaced; empty if none replaced any.
     pub previous: Vec<f32>,
+    /// Each event's revenue, or NaN; empty if none has any.
+    pub revenue: Vec<f64>,
     /// The number of each event's type; empty without types.
     pub event_type: Vec<u16>,
     pub event_types: Option<Arc<EventTypes>>,
@@ -60,6 +62,11 @@ impl Ratings {
     #[inline]
     pub fn time_of(&self, row: usize) -> i64 {
         self.time.get(row).copied().unwrap_or(NO_TIME)
+    }
+
+    /// The revenue of an event, or NaN.
+    pub fn revenue_of(&self, row: usize) -> f64 {
+        self.revenue.get(row).copied().unwrap_or(f64::NAN)
     }
 
     /// The time of the event that has a `share` of the timed events before it.
@@ -168,6 +175,7 @@ impl Ratings {
             value,
             time: Arc::new(time),
             previous,
+            revenue: select(&self.revenue, &keep),
             event_type: select(&self.event_type, &keep),
             event_types: self.event_types.clone(),
             ..Self::default()
@@ -178,6 +186,7 @@ impl Ratings {
     /// The memory held.
     pub fn bytes(&self) -> usize {
         let per_event = if self.has_repeats() { 17 } else { 12 } + 2 * usize::from(self.event_types.is_some());
-        self.len() * per_event + self.time.len() * 8 + self.previous.len() * 4 + self.users.bytes() + self.items.bytes()
+        let optional = (self.time.len() + self.revenue.len()) * 8 + self.previous.len() * 4;
+        self.len() * per_event + optional + self.users.bytes() + self.items.bytes()
     }
 }

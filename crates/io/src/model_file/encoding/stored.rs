@@ -27,7 +27,7 @@ macro_rules! stored {
 }
 
 stored! {
-    data::Event { time: i64, stated: i64, item: u32, value: f32, weight: f32, event_type: u16, copies: u8, meaning: Meaning }
+    data::Event { time: i64, stated: i64, revenue: f64, item: u32, value: f32, weight: f32, event_type: u16, copies: u8, meaning: Meaning }
     stats::Total { sum: f64, rated: u32, seen: u32 }
     store::ItemActivity { levels: [f64; 3], choices: f32, first: f32, level: f64, people: u64 }
     store::Pace { half_life: i64, usual_items: u64, origin: i64, total: f64 }
@@ -70,7 +70,7 @@ pub(crate) struct EventTotal {
 impl From<EventTotal> for data::Event {
     fn from(EventTotal { time, item, value, event_type, weight }: EventTotal) -> Self {
         let (event_type, meaning) = (event_type as u16, data::Meaning::Other);
-        Self { time, stated: time, item, value, weight, event_type, copies: 0, meaning }
+        Self { time, stated: time, revenue: f64::NAN, item, value, weight, event_type, copies: 0, meaning }
     }
 }
 

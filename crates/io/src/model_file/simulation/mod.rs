@@ -33,7 +33,7 @@ fn empty() -> Stored {
 }
 
 fn rating(user: &str, item: &str) -> Change {
-    let action = Action::Add(EventInput { value: 4.0, time: 7, event_type: String::new() });
+    let action = Action::Add(EventInput::plain(4.0, 7));
     Change::Edits(Batch { edits: vec![Edit { user: user.into(), item: item.into(), action }], now: 0, stamp: 0 })
 }
 

@@ -67,7 +67,7 @@ impl<'p> PlainLines<'p> {
         }
         let by_tenths = std::array::from_fn(|tenths| plan.stored(tenths as f64 / 10.0));
         let lines = Self { plan, dialect, roles, separator, is_doubled, milliseconds_per_unit, by_tenths };
-        (plan.previous.is_none() && plan.events.is_none() && plan.year.is_none()).then_some(lines)
+        (plan.previous.or(plan.year).is_none() && plan.events.is_none() && plan.revenue.is_none()).then_some(lines)
     }
 
     /// Adds the plain lines at the start of `text`. Gives their length and their number.

@@ -3,13 +3,8 @@
 use matinee_core::data::Attribute;
 
 use super::genres::{readable, split_genres};
+use super::money::split_currency;
 use super::number::{DecimalMark, NumberError, is_absent, parse_number};
-
-const CURRENCY_SIGNS: &str = "$€£¥₹₽₩₺₪₫฿₴¢円元";
-const CURRENCY_WORDS: [&str; 27] = [
-    "usd", "eur", "gbp", "chf", "jpy", "cny", "cad", "aud", "inr", "brl", "rub", "sek", "nok", "dkk", "pln", "czk",
-    "us$", "r$", "a$", "c$", "kr", "kr.", "zł", "kč", "руб", "руб.", "fr.",
-];
 
 /// The value of each cell of the column `name`. `cells` pairs each with its item's id.
 pub(crate) fn read_column(
@@ -79,22 +74,6 @@ fn flag(cell: &str) -> Option<bool> {
     let is_among = |words: [&str; 4]| words.iter().any(|word| word.eq_ignore_ascii_case(cell));
     let is_true = is_among(["true", "yes", "ja", "wahr"]);
     (is_true || is_among(["false", "no", "nein", "falsch"])).then_some(is_true)
-}
-
-/// The number in a cell, and the currency before or after it, if there is one.
-fn split_currency(cell: &str) -> (&str, &str) {
-    let start = cell.find(|letter: char| letter.is_ascii_digit() || letter == '-').unwrap_or(0);
-    let end = cell.rfind(|letter: char| letter.is_ascii_digit()).map_or(cell.len(), |last| last + 1).max(start);
-    let is_currency = |text: &str| {
-        (text.chars().count() == 1 && CURRENCY_SIGNS.contains(text))
-            || CURRENCY_WORDS.contains(&text.to_lowercase().as_str())
-    };
-    match (cell[..start].trim(), cell[end..].trim()) {
-        (currency, "") | ("", currency) if !currency.is_empty() && is_currency(currency) => {
-            (&cell[start..end], currency)
-        }
-        _ => (cell, ""),
-    }
 }
 
 /// The decimal mark that a number shows beyond doubt.
