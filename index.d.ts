@@ -23,7 +23,7 @@ export declare class Aggregator extends ReadonlyAggregator {
 }
 
 /** Options of {@link Recommender.recommendAll}. */
-export declare interface AllQuery extends Query, JobOptions {
+export declare interface AllQuery extends Omit<Query, 'session'>, JobOptions {
     /** Only these users, in this order. An unknown one gets what is popular. Default: all. */
     users?: Iterable<Id> | undefined;
 }
@@ -534,6 +534,16 @@ export declare interface JobOptions {
  */
 export declare type Kind = 'ratings' | 'counts';
 
+/** How much more a variant's users did than the control's. 0.1 means a tenth more. */
+export declare interface Lift {
+    /** The ratio of the two `perUser`, less 1. */
+    estimate: number;
+    /** The lower end of a 95% interval that stays valid however often it is read. Above 0, the variant is better. */
+    low: number;
+    /** Its upper end. Below 0, the control is better. */
+    high: number;
+}
+
 /** An option that bounds a list. */
 export declare interface LimitOptions {
     /** The most entries to return. Default: 10. */
@@ -714,6 +724,31 @@ export declare interface PageOptions extends LimitOptions {
     offset?: number | undefined;
 }
 
+/**
+ * Picks a user's variant of an experiment, such as `pickVariant('ada', 'home', { matinee: 9, control: 1 })`. The result is
+ * the same in every process and release, and the order of the weights does not matter.
+ *
+ * It takes the SHA-256 of the experiment, a zero byte and the user, in UTF-8. The first six bytes, big-endian and divided
+ * by 2^48, are a point from 0 to 1. The variants share that span by their weights, in the order of their names' code points.
+ */
+export declare function pickVariant<Name extends string>(user: Id, experiment: string, weights: Readonly<Record<Name, number>>): Name;
+
+/** One row of {@link Recommender.report}: a placement, or an experiment there. */
+export declare interface PlacementReport {
+    /** Where the lists were. */
+    placement: string;
+    /** Absent for the lists that had none. */
+    experiment?: string;
+    /** What `perUser` counts. */
+    goal: string;
+    /** The variant that the others are compared with. */
+    control: string;
+    /** What a reader of the figures should know. */
+    notes: string[];
+    /** In the order in which they were first shown. */
+    variants: VariantReport[];
+}
+
 /** How far a long call has come. */
 export declare interface Progress {
     /** What is being done, such as `reading` or `training the ranker`. */
@@ -743,7 +778,15 @@ export declare interface Query extends ItemFilters {
     recency?: boolean | undefined;
     /** How many reasons to give with each entry. `UNSUPPORTED` where `bayesian` or a non-negative model orders. Default: 0. */
     explain?: number | undefined;
-    /** What the user has just done, such as their cart. It counts as their latest events, and is not stored. Only a call for one user takes it. */
+    /** From 0 to 1: the share of the places that go to items whose appeal is least known. 0.1 suits a catalogue that changes. Default: 0. */
+    explore?: number | undefined;
+    /** Whether the items that the user was `shown` and passed over sink. They recover within days. Default: false. */
+    rotate?: boolean | undefined;
+    /** Leaves out all that the user was `shown` so lately, up to `'30d'`. Default: nothing. */
+    excludeShown?: Duration | undefined;
+    /** False ignores how people responded to the lists that were `shown`. Default: true. */
+    learnFromShown?: boolean | undefined;
+    /** What the user has just done, such as their cart. It counts as their latest events, and is not stored. */
     session?: Iterable<VisitorRating> | undefined;
 }
 
@@ -895,9 +938,9 @@ export declare interface Recommendation {
     score: number;
     /** The predicted rating, within the range. Absent without a predictor. */
     rating?: number;
-    /** Whether the entry comes from this person's taste, or from what is popular. */
-    source: 'personal' | 'popular';
-    /** With `explain`, the largest parts of the score. A popular entry has none. */
+    /** Whether the entry comes from this person's taste, from what is popular, or from `explore`. */
+    source: 'personal' | 'popular' | 'explore';
+    /** With `explain`, the largest parts of the score. Only a personal entry has any. */
     because?: Reason[];
 }
 
@@ -1004,15 +1047,23 @@ export declare class Recommender {
      */
     update(ratings: Iterable<RatingInput>, options?: ChangeOptions): Promise<void>;
     /**
+     * Records a list that a user was shown, in its order. It may be any list, also an empty one or one that Matinee did not
+     * make. It is as durable as `update`, and adds no interest. Lists then learn from the response, and `report` says what they
+     * earned. Too many different names are `LIMIT`.
+     */
+    shown(user: Id, items: Iterable<ShownItem>, options: ShownOptions): Promise<void>;
+    /** What the lists of each placement and experiment earned, and how sure the differences between their variants are. */
+    report(options?: ReportOptions): Promise<PlacementReport[]>;
+    /**
      * Each row takes back one event with its user, item, type and time, so undoing a double import leaves one copy. A row
      * without a time matches the latest event that was sent without one. Undoing a rating restores the one that it replaced.
      */
     undo(ratings: Iterable<RatingInput>, options?: ChangeOptions): Promise<Undone>;
-    /** Gives `into` the events of both users, as when a guest signs in. `from` is then unknown. */
+    /** Gives `into` the events and showings of both users, as when a guest signs in. `from` is then unknown. */
     mergeUsers(from: Id, into: Id, options?: ChangeOptions): Promise<void>;
     /** Erases all that a user did with an item. A pair that does not exist is ignored. */
     remove(pairs: Iterable<Pick<RatingInput, 'user' | 'item'>>, options?: ChangeOptions): Promise<void>;
-    /** Erases the ids, ratings and vectors of one user or many, from memory and from an open file's bytes. It costs one copy of the model. */
+    /** Erases the ids, ratings, showings and vectors of one user or many, from memory and from an open file's bytes. It costs one copy of the model. */
     forget(user: Id | Iterable<Id>, options?: ChangeOptions): Promise<void>;
     /**
      * Adds items to the catalogue, or changes their entries. With a blend, a new item can be recommended at once. A value
@@ -1080,8 +1131,22 @@ declare interface Report_2 {
 }
 export { Report_2 as Report }
 
+/** Options of {@link Recommender.report}. The two times select lists, credited events, and users by their first list. */
+export declare interface ReportOptions extends JobOptions {
+    /** From the start of this day in UTC. Default: the first. */
+    since?: Time | undefined;
+    /** Up to this midnight in UTC. Any other time takes in its whole day. Default: no bound. */
+    until?: Time | undefined;
+    /** What `perUser` counts: `'revenue'`, a type of event, or `'interest'` for all events that show any. Default: revenue if there is any. */
+    goal?: string | undefined;
+    /** For how long after their first list a user's events count. Default: `'7d'`. */
+    window?: Duration | undefined;
+    /** The variant that the others are compared with. Default: the one called `'control'`, or else the first that was shown. */
+    control?: string | undefined;
+}
+
 /** Options of {@link Recommender.rerank}. */
-export declare interface RerankQuery extends Pick<Query, 'boost' | 'pin' | 'diversity' | 'session' | 'recency' | 'explain'> {
+export declare interface RerankQuery extends Pick<Query, 'boost' | 'pin' | 'diversity' | 'session' | 'recency' | 'explain' | 'rotate' | 'learnFromShown'> {
     /** From 0 to 1: how much the given order counts. At 1 only pins and `diversity` change it. Default: 0. */
     keepOrder?: number | undefined;
 }
@@ -1094,6 +1159,25 @@ export declare interface RetrainOptions extends JobOptions, TimeOptions {
 
 /** A predictor estimates ratings, and a ranker orders lists. */
 export declare type Role = 'predictor' | 'ranker';
+
+/** An id, or an entry of a list or of the catalogue. */
+export declare type ShownItem = Id | {
+    item: Id;
+} | {
+    id: Id;
+};
+
+/** Options of {@link Recommender.shown}. A name has at most 100 characters, and should hold no id or time. */
+export declare interface ShownOptions extends ChangeOptions {
+    /** Where the list was, such as `'home'` or `'email'`. */
+    placement: string;
+    /** The experiment that it was part of. A new name starts a new row of the report. Default: none. */
+    experiment?: string | undefined;
+    /** Which way of listing made it. Default: `'default'`. */
+    variant?: string | undefined;
+    /** When it was shown. Default: now. */
+    time?: Time | undefined;
+}
 
 /** An item that is like another, or is trending. */
 export declare interface SimilarItem extends ItemStats {
@@ -1358,8 +1442,29 @@ export declare interface UsersQuery extends PageOptions, JobOptions {
     includeSeen?: boolean | readonly string[] | undefined;
 }
 
+/** One variant's figures. */
+export declare interface VariantReport {
+    /** Its name. */
+    variant: string;
+    /** How many users had their first list in it. */
+    users: number;
+    /** Those of them whose window has closed. */
+    measuredUsers: number;
+    /** How many lists it showed. */
+    lists: number;
+    /** The events that followed its lists within seven days, by type, and their revenue less refunds. Credit is not cause. */
+    credited: {
+        events: Record<string, number>;
+        revenue: number;
+    };
+    /** The goal for each measured user, credited or not. `null` until there is one. */
+    perUser: number | null;
+    /** Absent for the control, and while there are too few users to judge by. */
+    lift?: Lift;
+}
+
 /** Options of {@link Recommender.recommendForRatings}. */
-export declare interface VisitorQuery extends Query {
+export declare interface VisitorQuery extends Omit<Query, 'session'> {
     /** Whether ratings without a time are in order, the oldest first. Otherwise they are one basket. Default: false. */
     ordered?: boolean | undefined;
 }
@@ -1375,7 +1480,7 @@ export declare interface WhyNot {
     /** The item's place from 1, in the whole list and whatever the page. `null` if it is not there. */
     place: number | null;
     /** `'listed'`, or what keeps it out. */
-    cause: 'listed' | 'unknown' | 'removed' | 'seen' | 'filtered' | 'maxPer' | 'distinct';
+    cause: 'listed' | 'unknown' | 'removed' | 'seen' | 'filtered' | 'maxPer' | 'distinct' | 'shown';
     /** The condition, and the item's value. */
     message: string;
 }

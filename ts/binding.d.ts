@@ -208,7 +208,7 @@ export interface CatalogPlan {
 /** A snapshot that was `trained` on the data of `then`, with the data of `now`. Null if `now` is another model. */
 export declare function catchUp(job: JobHandle, trained: SnapshotHandle, then: SnapshotHandle, now: SnapshotHandle): Promise<SnapshotHandle | undefined | null>
 
-export type CauseName = 'listed' | 'unknown' | 'removed' | 'seen' | 'filtered' | 'maxPer' | 'distinct'
+export type CauseName = 'listed' | 'unknown' | 'removed' | 'seen' | 'filtered' | 'maxPer' | 'distinct' | 'shown'
 
 /** Makes `changes` in memory, all or none. */
 export declare function change(job: JobHandle, handle: SnapshotHandle, changes: Array<Change>): Promise<[SnapshotHandle, UpdateResult]>
@@ -216,6 +216,7 @@ export declare function change(job: JobHandle, handle: SnapshotHandle, changes: 
 export type Change =
   | { kind: 'events'; events: Events; now: number; stamp: number }
   | { kind: 'undo'; edits: GatheredEdits }
+  | { kind: 'shown'; showing: Showing }
   | { kind: 'merge'; from: string; into: string }
   | { kind: 'gathered'; edits: GatheredEdits; now: number; stamp: number }
   | { kind: 'removals'; users: Array<string>; items: Array<string> }
@@ -474,6 +475,11 @@ export interface Query {
   diversity?: number
   /** With it, the list holds every id of `only`. */
   keepOrder?: number
+  explore?: number
+  rotate?: boolean
+  /** In milliseconds. */
+  excludeShown?: number
+  learnFromShown?: boolean
 }
 
 export interface RatingsPlan {
@@ -521,6 +527,26 @@ export interface RecommendedUser {
 
 export declare function recommendUsers(job: JobHandle, handle: SnapshotHandle, item: number, query: Query): Promise<Array<RecommendedUser>>
 
+export declare function report(job: JobHandle, handle: SnapshotHandle, query: ReportQuery): Promise<Array<ReportRow>>
+
+export interface ReportQuery {
+  /** The first day, and the first that is too late, since 1970. */
+  days: [number, number]
+  goal?: string
+  /** In milliseconds. */
+  window: number
+  control?: string
+}
+
+export interface ReportRow {
+  placement: string
+  experiment?: string
+  goal: string
+  control: string
+  mixedUsers: number
+  variants: Array<VariantReport>
+}
+
 export interface SavedModel {
   factors: Tables
   rank: number
@@ -535,6 +561,17 @@ export interface SavedModel {
  * Saving to the file that is `held` open has nothing to do: every change is there already.
  */
 export declare function saveModel(job: JobHandle, path: string, handle: SnapshotHandle, options: string, held?: FileHandle | undefined | null, loadedFrom?: LoadedFromHandle | undefined | null): Promise<boolean>
+
+export interface Showing {
+  user: string
+  items: Array<string>
+  placement: string
+  experiment?: string
+  variant: string
+  /** In Unix milliseconds, like the wall clock `now`. */
+  time: number
+  now: number
+}
 
 export declare function signature(seeds: Array<number>, keywords: Array<string>): Array<number>
 
@@ -656,8 +693,9 @@ export interface UpdateResult {
   /** The options in the file, if they may have changed. */
   options?: string
   notes: Array<string>
-  /** How many events lay in the future, and how many were taken back. */
+  /** How many events and showings lay in the future, and how many events were taken back. */
   eventsAhead: number
+  showingsAhead: number
   undone: number
   /** Whether the call did what it was asked, where it may decline. */
   isDone: boolean
@@ -665,6 +703,18 @@ export interface UpdateResult {
   notDurable?: string
   /** What could not be read in the file. */
   damage: Array<string>
+}
+
+export interface VariantReport {
+  variant: string
+  users: number
+  measuredUsers: number
+  lists: number
+  events: Array<[string, number]>
+  revenue: number
+  perUser?: number
+  /** The estimate, and the ends of its interval. */
+  lift?: [number, number, number]
 }
 
 /** Every known type's normalized name, its weight, and whether it undoes others; and the weight of any other type. */

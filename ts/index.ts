@@ -77,6 +77,9 @@ export type {
   VisitorQuery,
 } from './recommender/query.js'
 export type { RecommendedGroup, WhyNot } from './recommender/personal.js'
+export type { Lift, PlacementReport, ReportOptions, VariantReport } from './recommender/report.js'
+export type { ShownItem, ShownOptions } from './recommender/showings.js'
+export { pickVariant } from './recommender/variants.js'
 export type { Boost } from './recommender/rules.js'
 export { Recommender } from './recommender/recommender.js'
 export type { HeldOut, Status } from './recommender/status.js'

@@ -9,14 +9,17 @@ export type { Recommender }
 export type { RatingInput } from './data/events.js'
 export type { ItemChange } from './data/items.js'
 export type { Recommendation } from './recommender/lists.js'
+export type { VariantReport } from './recommender/report.js'
+export { pickVariant } from './recommender/variants.js'
 export { DEFAULT_LIMIT, needCatalog, type LimitOptions } from './data/catalog.js'
-export { parseIsoTime } from './data/iso-time.js'
+export { isUnixSeconds, parseIsoTime } from './data/iso-time.js'
 export { matchTitles } from './data/titles.js'
 export { pageFolder } from './installation.js'
 export { spareThreads } from './jobs.js'
 export { titlesInOrders } from './loaders/catalog.js'
 export { COURSE_ALS, DEFAULTS } from './models/options.js'
 export * from './recommender/query.js'
+export { readShowing, type ShowingArguments } from './recommender/showings.js'
 export { packRules } from './spark/rules.js'
 
 /** Reads private state. A call on a closed recommender is `CLOSED`. */

@@ -27,3 +27,6 @@ export function parseIsoTime(text: string): number {
     Math.round(1000 * Number(`0.${fraction}`))
   )
 }
+
+/** A number of few digits is more likely a year than a time in the first hours of 1970. */
+export const isUnixSeconds = (text: string): boolean => /^-?\d{5,}(?:\.\d+)?$/.test(text)

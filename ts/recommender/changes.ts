@@ -20,6 +20,7 @@ import { warnOnce } from '../errors.js'
 import { JOB_OPTIONS, yieldToEventLoop, type JobOptions } from '../jobs.js'
 import { badArgument, badOption, isIterable, isRecord, rule, type Check } from '../options.js'
 import { counted } from '../wording.js'
+import { readClock } from './clock.js'
 
 /** Options of the calls that change a recommender's data. */
 export interface ChangeOptions extends JobOptions {
@@ -46,18 +47,6 @@ export const CHANGE_OPTIONS = { ...JOB_OPTIONS, positions }
 
 /** The rows in one part of a large update. */
 const ROWS_AT_ONCE = 1024
-
-/** How far stamps may run ahead of the clock when calls come faster than it ticks. */
-const MOST_LEAD_MILLISECONDS = 1000
-
-let lastStamp = 0
-
-/** The wall clock, and a stamp for events without a time that is later than the stamp of the call before. */
-function readClock(): { now: number; stamp: number } {
-  const now = Date.now()
-  lastStamp = Math.min(Math.max(lastStamp + 1, now), now + MOST_LEAD_MILLISECONDS)
-  return { now, stamp: lastStamp }
-}
 
 /** A change, or for one that takes time to read, a function that reads it. */
 export type PendingChange = Change | (() => Promise<Change>)
@@ -94,7 +83,7 @@ function addEvents(events: RatingEvent[], row: unknown, name: string, scale: Sca
 }
 
 export function eventsChange(rows: Iterable<unknown>, scale: Scale, jobOptions: JobOptions): PendingChange {
-  const [clock, taken] = [readClock(), takeRows(rows, scale)]
+  const [clock, taken] = [readClock('events'), takeRows(rows, scale)]
   if (!taken.rest) return { kind: 'events', events: packEvents(taken.events, scale), ...clock }
   return async () => ({ kind: 'gathered', edits: await gather(taken, scale, jobOptions), ...clock })
 }

@@ -32,9 +32,9 @@ export interface Recommendation {
   score: number
   /** The predicted rating, within the range. Absent without a predictor. */
   rating?: number
-  /** Whether the entry comes from this person's taste, or from what is popular. */
-  source: 'personal' | 'popular'
-  /** With `explain`, the largest parts of the score. A popular entry has none. */
+  /** Whether the entry comes from this person's taste, from what is popular, or from `explore`. */
+  source: 'personal' | 'popular' | 'explore'
+  /** With `explain`, the largest parts of the score. Only a personal entry has any. */
   because?: Reason[]
 }
 
@@ -74,6 +74,8 @@ export function toSimilarItems(found: [Average, number][], catalog: Catalog | un
   })
 }
 
+const SOURCES = ['popular', 'personal', 'explore'] as const
+
 type Name = Partial<Item> & { id: string }
 
 /** Reads the lists of one snapshot, and of those that follow it until the next training or change of catalogue. */
@@ -109,7 +111,7 @@ export class ListReader {
     const { id: item, title, genres, attributes } = this.#name(this.#take())
     const score = this.#take()
     const rating = this.#take()
-    const source = this.#take() ? 'personal' : 'popular'
+    const source = SOURCES[this.#take()]!
     const reasons = this.#take()
     // Whole literals: adding properties one by one would double the time of `recommendAll`.
     let entry: Recommendation

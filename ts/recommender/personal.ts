@@ -25,7 +25,7 @@ export interface WhyNot {
   /** The item's place from 1, in the whole list and whatever the page. `null` if it is not there. */
   place: number | null
   /** `'listed'`, or what keeps it out. */
-  cause: 'listed' | 'unknown' | 'removed' | 'seen' | 'filtered' | 'maxPer' | 'distinct'
+  cause: 'listed' | 'unknown' | 'removed' | 'seen' | 'filtered' | 'maxPer' | 'distinct' | 'shown'
   /** The condition, and the item's value. */
   message: string
 }

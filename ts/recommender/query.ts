@@ -1,10 +1,11 @@
 import type { Query as CheckedQuery } from '../binding.js'
 import { DEFAULT_LIMIT, needCatalog, type Catalog, type LimitOptions } from '../data/catalog.js'
+import { duration, durationToMilliseconds, type Duration } from '../data/duration.js'
 import { includeSeen } from '../data/event-types.js'
 import { time, type RatingInput, type Time } from '../data/events.js'
 import { toId, type Id } from '../data/ids.js'
 import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
-import { count, decimal, flag, listOf, oneOf, text, type Check } from '../options.js'
+import { badOption, count, decimal, flag, listOf, oneOf, text, type Check } from '../options.js'
 import { maxPer, where, type Where } from './conditions.js'
 import { boost, pin, type Boost } from './rules.js'
 
@@ -67,18 +68,29 @@ export interface Query extends ItemFilters {
   recency?: boolean | undefined
   /** How many reasons to give with each entry. `UNSUPPORTED` where `bayesian` or a non-negative model orders. Default: 0. */
   explain?: number | undefined
-  /** What the user has just done, such as their cart. It counts as their latest events, and is not stored. Only a call for one user takes it. */
+  /** From 0 to 1: the share of the places that go to items whose appeal is least known. 0.1 suits a catalogue that changes. Default: 0. */
+  explore?: number | undefined
+  /** Whether the items that the user was `shown` and passed over sink. They recover within days. Default: false. */
+  rotate?: boolean | undefined
+  /** Leaves out all that the user was `shown` so lately, up to `'30d'`. Default: nothing. */
+  excludeShown?: Duration | undefined
+  /** False ignores how people responded to the lists that were `shown`. Default: true. */
+  learnFromShown?: boolean | undefined
+  /** What the user has just done, such as their cart. It counts as their latest events, and is not stored. */
   session?: Iterable<VisitorRating> | undefined
 }
 
 /** Options of {@link Recommender.recommendAll}. */
-export interface AllQuery extends Query, JobOptions {
+export interface AllQuery extends Omit<Query, 'session'>, JobOptions {
   /** Only these users, in this order. An unknown one gets what is popular. Default: all. */
   users?: Iterable<Id> | undefined
 }
 
 /** Options of {@link Recommender.rerank}. */
-export interface RerankQuery extends Pick<Query, 'boost' | 'pin' | 'diversity' | 'session' | 'recency' | 'explain'> {
+export interface RerankQuery extends Pick<
+  Query,
+  'boost' | 'pin' | 'diversity' | 'session' | 'recency' | 'explain' | 'rotate' | 'learnFromShown'
+> {
   /** From 0 to 1: how much the given order counts. At 1 only pins and `diversity` change it. Default: 0. */
   keepOrder?: number | undefined
 }
@@ -90,7 +102,7 @@ export interface GroupsQuery extends Query {
 }
 
 /** Options of {@link Recommender.recommendForRatings}. */
-export interface VisitorQuery extends Query {
+export interface VisitorQuery extends Omit<Query, 'session'> {
   /** Whether ratings without a time are in order, the oldest first. Otherwise they are one basket. Default: false. */
   ordered?: boolean | undefined
 }
@@ -143,6 +155,12 @@ const list = (check: Check<string>, description: string): Field<string[]> => ({
   description,
 })
 
+const excludeShown: Check<number> = (value, name) => {
+  const milliseconds = durationToMilliseconds(duration(value, name))
+  if (milliseconds <= durationToMilliseconds('30d')) return milliseconds
+  throw badOption(name, "at most '30d', which is how long lists are kept", value)
+}
+
 /** Every field of every query. The types above and the addon's must agree with it, and the server reads it. */
 export const FIELDS = {
   limit: whole('The most entries. Default: 10.'),
@@ -163,6 +181,14 @@ export const FIELDS = {
   pin: { check: pin, type: 'object', description: 'Ids with their places from 1, as JSON: `{"P101":1}`.' },
   distinct: { check: text, type: 'string', description: "The attribute that a product's variants share." },
   diversity: share('From 0 to 1: how much score to trade for variety.'),
+  explore: share('From 0 to 1: the share of the places that go to items whose appeal is least known.'),
+  rotate: yesOrNo('Whether the items that the user was shown and passed over sink.'),
+  excludeShown: {
+    check: excludeShown,
+    type: 'string',
+    description: 'Leaves out what the user was shown so lately, such as `7d`.',
+  },
+  learnFromShown: yesOrNo('False ignores how people responded to the lists that were shown.'),
   keepOrder: share('From 0 to 1: how much the given order counts.'),
   perGroup: whole('The most items in a group. Default: 10.'),
   session: {
@@ -188,7 +214,10 @@ export const FIELDS = {
     type: 'string',
     description: '`taste`, the default, `together`, `purchases`, `content` or `genres`.',
   },
-} satisfies Record<keyof VisitorQuery | keyof SimilarQuery | keyof RerankQuery | keyof GroupsQuery, Field> &
+} satisfies Record<
+  keyof Query | keyof VisitorQuery | keyof SimilarQuery | keyof RerankQuery | keyof GroupsQuery,
+  Field
+> &
   Record<keyof CheckedQuery | 'by', Field>
 
 export type FieldName = keyof typeof FIELDS
@@ -209,10 +238,18 @@ export const FILTER_FIELDS = [
   'distinct',
   'diversity',
 ] as const
-const PERSON_FIELDS = [...FILTER_FIELDS, 'includeSeen', 'onlySeen', 'recency', 'explain'] as const
+const SCORING_FIELDS = ['recency', 'explain', 'rotate', 'learnFromShown'] as const
+const PERSON_FIELDS = [
+  ...FILTER_FIELDS,
+  'includeSeen',
+  'onlySeen',
+  ...SCORING_FIELDS,
+  'explore',
+  'excludeShown',
+] as const
 export const QUERY_FIELDS = [...PERSON_FIELDS, 'session'] as const
 export const GROUPS_FIELDS = [...QUERY_FIELDS, 'perGroup'] as const
-export const RERANK_FIELDS = ['keepOrder', 'boost', 'pin', 'diversity', 'session', 'recency', 'explain'] as const
+export const RERANK_FIELDS = ['keepOrder', 'boost', 'pin', 'diversity', 'session', ...SCORING_FIELDS] as const
 export const VISITOR_FIELDS = [...PERSON_FIELDS, 'ordered'] as const
 export const SIMILAR_FIELDS = [...FILTER_FIELDS, 'by'] as const
 export const USERS_FIELDS = [...PAGE_FIELDS, 'includeSeen'] as const

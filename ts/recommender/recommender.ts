@@ -67,7 +67,9 @@ import {
   type RecommendedGroup,
   type WhyNot,
 } from './personal.js'
+import { report, type PlacementReport, type ReportOptions } from './report.js'
 import { Retrainer } from './retrainer.js'
+import { shownChange, type ShownItem, type ShownOptions } from './showings.js'
 import { State } from './state.js'
 import type { Status } from './status.js'
 import { trainSnapshot } from './training.js'
@@ -301,6 +303,21 @@ export class Recommender {
   }
 
   /**
+   * Records a list that a user was shown, in its order. It may be any list, also an empty one or one that Matinee did not
+   * make. It is as durable as `update`, and adds no interest. Lists then learn from the response, and `report` says what they
+   * earned. Too many different names are `LIMIT`.
+   */
+  async shown(user: Id, items: Iterable<ShownItem>, options: ShownOptions): Promise<void> {
+    this.#needWriter()
+    return this.#writer.write(...shownChange(user, items, options))
+  }
+
+  /** What the lists of each placement and experiment earned, and how sure the differences between their variants are. */
+  async report(options?: ReportOptions): Promise<PlacementReport[]> {
+    return report(this.#open(), options)
+  }
+
+  /**
    * Each row takes back one event with its user, item, type and time, so undoing a double import leaves one copy. A row
    * without a time matches the latest event that was sent without one. Undoing a rating restores the one that it replaced.
    */
@@ -313,7 +330,7 @@ export class Recommender {
     return { undone, unmatched: size() - undone }
   }
 
-  /** Gives `into` the events of both users, as when a guest signs in. `from` is then unknown. */
+  /** Gives `into` the events and showings of both users, as when a guest signs in. `from` is then unknown. */
   async mergeUsers(from: Id, into: Id, options?: ChangeOptions): Promise<void> {
     this.#needHistory()
     const change = { kind: 'merge', from: toId(from, 'from'), into: toId(into, 'into') } as const
@@ -327,7 +344,7 @@ export class Recommender {
     return this.#writer.write(removalsChange(pairs), readOptions(options, CHANGE_OPTIONS))
   }
 
-  /** Erases the ids, ratings and vectors of one user or many, from memory and from an open file's bytes. It costs one copy of the model. */
+  /** Erases the ids, ratings, showings and vectors of one user or many, from memory and from an open file's bytes. It costs one copy of the model. */
   async forget(user: Id | Iterable<Id>, options?: ChangeOptions): Promise<void> {
     this.#needWriter()
     const users = isIterable(user) ? toIds(user, 'users') : [toId(user, 'user')]

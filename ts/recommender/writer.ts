@@ -12,6 +12,7 @@ import { MatineeError, warn, warnOnce } from '../errors.js'
 import { runToTheEnd, type JobOptions } from '../jobs.js'
 import { countEvents, warnOfEventsAhead, warnOfSkipped, type Positions, type PendingChange } from './changes.js'
 import { GroupingQueue, Queue } from './queue.js'
+import { warnOfShowingsAhead } from './showings.js'
 import type { State } from './state.js'
 
 /** The file that a recommender holds open, or was loaded from. */
@@ -28,7 +29,7 @@ export function warnOfDamage(notes: string[]): void {
   for (const note of notes) warnOnce('MATINEE_DAMAGED', note, note)
 }
 
-const SHARING_KINDS: Change['kind'][] = ['events', 'removals', 'forget', 'merge']
+const SHARING_KINDS: Change['kind'][] = ['events', 'shown', 'removals', 'forget', 'merge']
 
 interface Write {
   change: Change
@@ -115,6 +116,7 @@ export class Writer {
     )
     result.notes.forEach(warnOfSkipped)
     warnOfEventsAhead(result.eventsAhead)
+    warnOfShowingsAhead(result.showingsAhead)
     this.state.monitor.emit({ type: 'updated', count })
     return result
   }

@@ -38,7 +38,7 @@ export function createApp(recommender: Recommender, { token, readOnly }: { token
   ]
   const guarded: Endpoint[] = [
     ['/openapi.json', 'GET', () => json(openApiDocument(token !== undefined))],
-    ['/metrics', 'GET', () => new Response(metrics.text(), { headers: { 'content-type': METRICS_TYPE } })],
+    ['/metrics', 'GET', async () => new Response(await metrics.text(), { headers: { 'content-type': METRICS_TYPE } })],
     ...ROUTES.map((route): Endpoint => [route.path, route.method, (request) => run(route, request)]),
   ]
 

@@ -1,14 +1,13 @@
-// GET /metrics, in Prometheus's text format. Every label's value comes from a fixed list, and never from a request.
-import { inspect, type Recommender } from '../internal.js'
+// GET /metrics. Apart from the report's, every label's value comes from a fixed list, and never from a request.
+import { inspect, type Recommendation, type Recommender } from '../internal.js'
+import { metric, type Sample } from './prometheus.js'
+import { reportMetrics } from './report-metrics.js'
 
 export const METRICS_TYPE = 'text/plain; version=0.0.4; charset=utf-8'
 
 /** Upper bounds, in seconds. */
 const BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30, Infinity]
 const METHODS = new Set(['GET', 'HEAD', 'POST', 'PUT', 'DELETE'])
-
-/** What follows a metric's name on one line: any suffix and labels, and the value. */
-type Sample = [labels: string, value: number]
 
 interface RouteFigures {
   byStatus: Map<number, number>
@@ -19,11 +18,13 @@ interface RouteFigures {
 
 export class Metrics {
   readonly #recommender: Recommender
+  readonly #report: () => Promise<string>
   readonly #routes = new Map<string, RouteFigures>()
   readonly #lists = { personal: 0, popular: 0, empty: 0 }
 
   constructor(recommender: Recommender) {
     this.#recommender = recommender
+    this.#report = reportMetrics(recommender)
   }
 
   /** `route` is a pattern, such as `/users/:id`. */
@@ -37,11 +38,12 @@ export class Metrics {
     figures.seconds += seconds
   }
 
-  countList(list: readonly { source: 'personal' | 'popular' }[]): void {
+  countList(list: readonly Recommendation[]): void {
     this.#lists[list.some(({ source }) => source === 'personal') ? 'personal' : list.length > 0 ? 'popular' : 'empty']++
   }
 
-  text(): string {
+  async text(): Promise<string> {
+    const report = await this.#report()
     const { events, retrainings, failedRetrainings, reloads } = inspect.monitor(this.#recommender).counts
     const { trainedAt, changesSinceTraining, retraining } = this.#recommender.status()
     const bytes = inspect.bytes(this.#recommender)
@@ -68,6 +70,7 @@ export class Metrics {
       metric('reloads_total', 'counter', 'Times that the whole model file was read again.', reloads),
       metric('model_bytes', 'gauge', 'The memory of the model, without the changes since it was read.', bytes),
       metric('resident_memory_bytes', 'gauge', 'The memory of the whole process.', process.memoryUsage.rss()),
+      report,
     ].join('')
   }
 }
@@ -77,11 +80,4 @@ function histogram([labels, { buckets, seconds }]: [string, RouteFigures]): Samp
   const bound = (at: number): string => String(BUCKETS[at]).replace('Infinity', '+Inf')
   const running = buckets.map((inBucket, at): Sample => [`_bucket{${labels},le="${bound(at)}"}`, (count += inBucket)])
   return [...running, [`_sum{${labels}}`, seconds], [`_count{${labels}}`, count]]
-}
-
-function metric(name: string, type: string, help: string, samples: Sample[] | number): string {
-  const lines = (typeof samples === 'number' ? [['', samples]] : samples).map(
-    ([labels, value]) => `matinee_${name}${labels} ${value}\n`,
-  )
-  return `# HELP matinee_${name} ${help}\n# TYPE matinee_${name} ${type}\n${lines.join('')}`
 }

@@ -19,6 +19,11 @@ export const PARAMETERS = {
   item: { type: 'string', description: 'Only the events with this item.' },
   since: { type: 'string', description: 'The earliest time: Unix seconds, or ISO 8601.' },
   until: { type: 'string', description: 'The first time that is too late.' },
+  goal: { type: 'string', description: 'What to compare: `revenue`, a type of event, or `interest`.' },
+  window: { type: 'string', description: "For how long after a user's first list their events count. Default: `7d`." },
+  control: { type: 'string', description: 'The variant that the others are compared with.' },
+  experiment: { type: 'string', description: "The experiment's name." },
+  weights: { type: 'object', description: 'The variants with their weights, as JSON: `{"matinee":9,"control":1}`.' },
 } as const
 
 /** The most that a request may ask for. */

@@ -1,7 +1,10 @@
 // Every route, once: the app and the OpenAPI document are both made from this table.
 import {
   DEFAULT_LIMIT,
+  isUnixSeconds,
   needCatalog,
+  pickVariant,
+  readShowing,
   spareThreads,
   FILTER_FIELDS,
   GROUPS_FIELDS,
@@ -205,6 +208,35 @@ export const ROUTES: Route[] = [
     run: ({ recommender, body }) => recommender.update(body as RatingInput[]),
   },
   {
+    method: 'POST',
+    path: '/shown',
+    name: 'shown',
+    summary: 'Records a list that a user was shown.',
+    body: 'Showing',
+    run: ({ recommender, body }) => recommender.shown(...readShowing(body)),
+  },
+  {
+    method: 'GET',
+    path: '/report',
+    name: 'report',
+    summary: 'What the lists of each placement and experiment earned.',
+    query: ['since', 'until', 'goal', 'window', 'control'],
+    result: ['PlacementReport'],
+    run: ({ recommender, query }) =>
+      recommender.report({ ...query, since: toTime(query.since), until: toTime(query.until) }),
+  },
+  {
+    method: 'GET',
+    path: '/users/:id/variant',
+    name: 'pickVariant',
+    summary: "A user's variant of an experiment.",
+    query: ['experiment', 'weights'],
+    result: 'Variant',
+    run: ({ id, query }) => ({
+      variant: pickVariant(id, query.experiment as string, query.weights as Record<string, number>),
+    }),
+  },
+  {
     method: 'GET',
     path: '/events',
     name: 'events',
@@ -294,9 +326,8 @@ async function events({ recommender, query: { since, until, ...ids } }: Call): P
   throw new MatineeError('LIMIT', `An answer may have at most ${MOST_EVENTS} events, and ${found.size} match. ${cure}`)
 }
 
-/** A number of few digits is more likely a year than a time in 1970, and is left for the API to judge. */
 function toTime(text: unknown): string | number | undefined {
-  return /^-?\d{5,}(?:\.\d+)?$/.test(String(text)) ? Number(text) : (text as string | undefined)
+  return isUnixSeconds(String(text)) ? Number(text) : (text as string | undefined)
 }
 
 function retrain({ recommender, query }: Call): unknown {

@@ -28,6 +28,12 @@ pub enum Error {
     NoEventTypes { option: &'static str },
     #[error("`{option}` names the event {name:?}, but the types are {known}.")]
     NoSuchEventType { option: &'static str, name: String, known: String },
+    #[error(
+        "There are already {limit} {what} in use. Give one of those names, and keep ids and times out of names. A name stops counting after {days} days without a list."
+    )]
+    TooManyNames { what: &'static str, limit: usize, days: i64 },
+    #[error("`control` names the variant {name:?}, which has never been shown. Leave it out to see the variants.")]
+    NoSuchVariant { name: String },
     /// `MATINEE_SIMD` names a path that this CPU lacks.
     #[error("MATINEE_SIMD is '{asked}', but this CPU offers only {offered}. Choose one of those, or unset it.")]
     NoSuchInstructionSet {

@@ -12,6 +12,7 @@ pub mod models;
 pub mod parallel;
 pub mod random;
 pub mod rank;
+pub mod showings;
 pub mod signals;
 pub mod simd;
 pub mod snapshot;

@@ -21,6 +21,11 @@ pub fn centred(hash: u64) -> f32 {
     (hash >> 32) as i32 as f32 * (3f32.sqrt() / 2f32.powi(31))
 }
 
+/// A uniform draw from 0 up to 1, from a hash.
+pub fn unit(hash: u64) -> f64 {
+    (hash >> 11) as f64 / (1u64 << 53) as f64
+}
+
 /// `MurmurHash3`'s finaliser: a bijection in which each bit depends on all.
 #[inline(always)]
 pub fn permute(mut bits: u32) -> u32 {

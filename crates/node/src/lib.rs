@@ -41,6 +41,7 @@ pub mod recommender {
     pub mod lists;
     pub mod model_file;
     pub mod query;
+    pub mod showings;
     pub mod snapshot;
     pub mod spark;
     pub mod training;

@@ -6,6 +6,8 @@ pub struct Notes {
     faults: Vec<(String, String, usize)>,
     /// How many events lay in the future, and are ranked as of the present.
     pub events_ahead: u64,
+    /// The same for showings.
+    pub showings_ahead: u64,
     /// How many events were taken back.
     pub undone: u64,
 }

@@ -90,7 +90,8 @@ impl Evaluator {
         }
         let most_own = users.iter().flatten().map(|&user| store.history(user).row.len()).max().unwrap_or(0);
         let popular = most_popular(store, limit.saturating_add(most_own));
-        let lists = snapshot.lists().recommend_many(&users, &request, job, |_, person: &Person, list| {
+        let person = |&user: &Option<u32>| snapshot.lists().person(user, &request);
+        let lists = snapshot.lists().recommend_many(&users, person, &request, job, |_, person: &Person, list| {
             let is_allowed = |item: u32| request.admits(person.history(), item);
             [
                 list.iter().map(|entry| entry.item).collect::<Vec<_>>(),

@@ -2,6 +2,7 @@
 
 mod conditions;
 mod course;
+mod feedback;
 mod filter;
 mod groups;
 mod query;
@@ -18,6 +19,7 @@ use rayon::prelude::*;
 
 pub use conditions::{Condition, Test};
 pub use course::CoursePredictor;
+pub use feedback::ShownRules;
 pub use query::{Query, Request};
 use retrieve::Retriever;
 pub use rules::{Boost, Rules};
@@ -29,6 +31,7 @@ pub use why_not::{Cause, Verdict};
 use crate::blend::Blend;
 use crate::models::Person;
 use crate::rank::Panels;
+use crate::showings::Showings;
 use crate::signals::{ModelView, Signals, Task, UserContext};
 use crate::{Job, Result};
 
@@ -65,6 +68,8 @@ enum ScoreSource {
     Mix,
     /// The mix for new items.
     Content,
+    /// Nothing did: the entry is there to find out its appeal.
+    Explore,
 }
 
 impl ListEntry {
@@ -84,7 +89,11 @@ impl ListEntry {
 
     /// Whether the score comes from the person's own events, and not from popularity.
     pub fn is_personal(&self) -> bool {
-        self.source != ScoreSource::Popular
+        !matches!(self.source, ScoreSource::Popular | ScoreSource::Explore)
+    }
+
+    pub fn is_exploring(&self) -> bool {
+        self.source == ScoreSource::Explore
     }
 }
 
@@ -94,6 +103,7 @@ pub struct Lists<'a> {
     pub view: ModelView<'a>,
     pub signals: &'a Signals,
     pub blend: Option<&'a Blend>,
+    pub showings: &'a Showings,
 }
 
 impl<'a> Lists<'a> {
@@ -106,18 +116,18 @@ impl<'a> Lists<'a> {
         self.recommend_group(std::slice::from_ref(person), request).remove(0)
     }
 
-    /// What `finish` makes of the list of each of `users`, on all threads. `None` is a stranger.
-    /// It also gets the user's place in `users`.
-    pub fn recommend_many<T: Send>(
+    /// What `finish` makes of the list of each of `users`, on all threads. It also gets the user's place in `users`.
+    pub fn recommend_many<U: Sync, T: Send>(
         self,
-        users: &[Option<u32>],
+        users: &[U],
+        person: impl Fn(&U) -> Person<'a> + Sync,
         request: &Request,
         job: &Job,
         finish: impl Fn(usize, &Person, Vec<ListEntry>) -> T + Sync,
     ) -> Result<Vec<T>> {
         let groups = users.par_chunks(Panels::GROUP).enumerate().map(|(group, users)| {
             job.check()?;
-            let people: Vec<Person> = users.iter().map(|&user| self.person(user, request)).collect();
+            let people: Vec<Person> = users.iter().map(&person).collect();
             let lists = (group * Panels::GROUP..).zip(&people).zip(self.recommend_group(&people, request));
             Ok(lists.map(|((place, person), list)| finish(place, person, list)).collect())
         });
@@ -148,9 +158,10 @@ impl<'a> Lists<'a> {
         for context in &mut contexts {
             context.reasons = request.query.reasons;
         }
-        let list = |(context, prefetched)| {
+        let list = |(context, prefetched): (&UserContext, _)| {
             // The filter was compiled with the request.
-            let retriever = Retriever { lists: self, context, request, prefetched };
+            let shown = &self.shown_lately(context.person, &request.query);
+            let retriever = Retriever { lists: self, context, request, shown, prefetched };
             let scoring = Scoring::new(retriever, mix);
             let ranking = Ranking::new(|length, passes| scoring.top(length, passes));
             let best_for = &|request, length| scoring.for_request(request).top(length, &|_| true);

@@ -1,6 +1,7 @@
 //! What a caller asks of a list.
 
 use super::conditions::{Condition, find_attribute};
+use super::feedback::ShownRules;
 use super::filter::Filter;
 use super::rules::{Quota, Rules};
 use crate::Result;
@@ -35,6 +36,7 @@ pub struct Query {
     /// How many reasons to give with each entry.
     pub reasons: usize,
     pub rules: Rules,
+    pub shown: ShownRules,
 }
 
 /// A query with its filter compiled for one store. Any number of lists can share it.

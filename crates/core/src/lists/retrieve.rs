@@ -2,6 +2,7 @@
 
 use super::{ListEntry, Lists, Request, ScoreSource};
 use crate::blend::{Retrieved, Scope, UserScorers};
+use crate::data::Side;
 use crate::rank::Scored;
 use crate::signals::{Allowed, Task, UserContext, UserScorer, popular_now};
 
@@ -19,7 +20,8 @@ pub(super) struct Prefetched {
 impl Lists<'_> {
     pub(super) fn prefetch(self, contexts: &[UserContext], has_mix: bool, request: &Request) -> Vec<Prefetched> {
         let mut all = vec![Prefetched::default(); contexts.len()];
-        if request.query.scope == Scope::Own || request.query.max_count == Some(0) || named(request).is_some() {
+        let is_own_filter = request.query.scope == Scope::Own || request.query.shown.excluded_for.is_some();
+        if is_own_filter || request.query.max_count == Some(0) || named(request).is_some() {
             return all;
         }
         let passes = |item: u32| request.filter.passes(self.view.store, item);
@@ -40,7 +42,8 @@ impl Lists<'_> {
     }
 }
 
-fn named(request: &Request) -> Option<&[u32]> {
+/// The items that the query names, if they are few.
+pub(super) fn named(request: &Request) -> Option<&[u32]> {
     request.filter.named().filter(|named| named.len() <= MOST_NAMED_CANDIDATES)
 }
 
@@ -52,6 +55,8 @@ pub(super) struct Retriever<'a> {
     pub lists: Lists<'a>,
     pub context: &'a UserContext<'a>,
     pub request: &'a Request,
+    /// The items that are left out because the person was shown them, ascending.
+    pub shown: &'a [u32],
     pub prefetched: Prefetched,
 }
 
@@ -60,6 +65,14 @@ impl Retriever<'_> {
     fn passes(&self, item: u32) -> bool {
         (self.request.query.scope == Scope::New || self.request.admits(self.context.person.history(), item))
             && self.request.filter.passes(self.lists.view.store, item)
+            && self.shown.binary_search(&item).is_err()
+    }
+
+    /// Whether the list may hold an item that no signal has proposed.
+    pub fn allows(&self, item: u32) -> bool {
+        self.passes(item)
+            && self.lists.view.store.exists(Side::Items, item)
+            && self.request.admits(self.context.person.history(), item)
     }
 
     fn allowed<'b>(&'b self, passes: &'b dyn Fn(u32) -> bool) -> Allowed<'b> {

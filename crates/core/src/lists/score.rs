@@ -51,7 +51,7 @@ impl<'a> Scoring<'a> {
     }
 
     fn mix_new_items(&self) -> Option<Mixed<'a>> {
-        let Retriever { lists: Lists { view, signals, blend }, context, request, .. } = self.retriever;
+        let Retriever { lists: Lists { view, signals, blend, .. }, context, request, .. } = self.retriever;
         let mix = blend?.new_items.as_ref().filter(|_| request.query.scope != Scope::Own)?;
         let scorers = UserScorers::for_new_items(signals, view, context)?;
         let candidates = self.retriever.candidates(&scorers, Vec::new(), |item| scorers.is_personal(item));

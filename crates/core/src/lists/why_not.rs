@@ -19,6 +19,7 @@ pub enum Cause {
     Filtered,
     MaxPer,
     Distinct,
+    Shown,
 }
 
 #[derive(Debug)]
@@ -52,6 +53,9 @@ impl Lists<'_> {
         let is_pinned = request.query.scope != Scope::Own && request.pins.iter().any(|pin| pin.1 == item);
         if !is_admitted && !is_pinned {
             return Ok(not_admitted(person, &request, item));
+        }
+        if self.shown_lately(person, &request.query).contains(&item) && request.pins.iter().all(|pin| pin.1 != item) {
+            return Ok(absent(Cause::Shown, "The person was shown it within `excludeShown`."));
         }
         let mut verdicts = self.with_rankings(std::slice::from_ref(person), &request, |ranking, context| {
             let ranking = stages::staged(ranking, context);

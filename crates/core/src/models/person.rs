@@ -14,6 +14,7 @@ const TOLERANCE: f32 = 2e-3;
 /// A user, a visitor, or by default a stranger.
 #[derive(Debug, Default)]
 pub struct Person<'a> {
+    id: Option<Cow<'a, str>>,
     stored: UserHistory<'a>,
     visitor: Option<History>,
     vectors: Roles<Cow<'a, [f32]>>,
@@ -26,7 +27,8 @@ impl<'a> Person<'a> {
     pub fn user(store: &'a Store, models: &'a Models, user: Option<u32>, explained: bool) -> Self {
         let Some(user) = user else { return Self::default() };
         let vectors = Roles::from_fn(|role| models.vector(role, Side::Users, user).map(Cow::Borrowed));
-        let mut person = Self { stored: store.history(user), vectors, ..Self::default() };
+        let id = Some(store.id(Side::Users, user).into());
+        let mut person = Self { id, stored: store.history(user), vectors, ..Self::default() };
         // A new item's vector moves with each rater, so its users' vectors go stale. New items come last in a row.
         let items = person.row().columns;
         let new_items = items.iter().rev().take_while(|&&item| models.raters.has(item)).count();
@@ -50,6 +52,16 @@ impl<'a> Person<'a> {
         let mut vectors = Roles::default();
         vectors.set(Role::Ranker, vector.map(Cow::Owned));
         Self { visitor: Some(history), vectors, ..Self::default() }
+    }
+
+    /// The same person under an id, which may have showings even if it has no events.
+    #[must_use]
+    pub fn with_id(self, id: Option<String>) -> Self {
+        Self { id: id.map(Cow::Owned), ..self }
+    }
+
+    pub fn id(&self) -> Option<&str> {
+        self.id.as_deref()
     }
 
     pub fn history(&self) -> UserHistory<'_> {

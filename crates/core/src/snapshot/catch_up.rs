@@ -24,7 +24,8 @@ impl Snapshot {
             transaction.rebuild_with(&transaction.snapshot.store.users())?;
         }
         let changes = self.metadata.changes + now.metadata.changes.saturating_sub(then.metadata.changes);
-        Ok(Some(transaction.snapshot.with_metadata(Metadata {
+        let showings = now.showings.trimmed(self.store.kept_since(), &transaction.snapshot.store, job)?;
+        Ok(Some(transaction.snapshot.with_showings(showings).with_metadata(Metadata {
             training: self.metadata.training,
             changes,
             ..now.metadata().clone()

@@ -7,8 +7,9 @@
 use std::sync::Arc;
 
 use super::{Metadata, Snapshot};
-use crate::data::{ItemChange, Notes, Side, UserHistory};
+use crate::data::{ItemChange, NO_TIME, Notes, Side, UserHistory};
 use crate::models::{Role, Roles, Trained, Vectors};
+use crate::showings::{Showing, Showings, Touched};
 use crate::signals::ModelView;
 use crate::store::{self, Batch};
 use crate::{Job, Result};
@@ -17,6 +18,7 @@ use crate::{Job, Result};
 #[derive(Debug, Clone)]
 pub enum Change {
     Edits(Batch),
+    Shown(Showing),
     /// Adds items to the catalogue, or changes their entries.
     Items(Vec<ItemChange>),
     /// Takes items out of the catalogue and out of every list.
@@ -41,6 +43,8 @@ pub enum Record {
         id: String,
         vectors: Vectors,
     },
+    /// All the showings, and the parts of them that may have changed.
+    Showings(Box<(Showings, Touched)>),
     Metadata(Arc<Metadata>),
 }
 
@@ -84,6 +88,7 @@ impl Snapshot {
                 self.store.apply(record);
             }
             Record::Store(record) => self.store.apply(record),
+            Record::Showings(changed) => self.showings = changed.0.clone(),
             Record::Metadata(metadata) => self.metadata = metadata.clone(),
             Record::Vectors { side, id, vectors } => {
                 if let Some(index) = self.store.index(*side, id) {
@@ -93,23 +98,23 @@ impl Snapshot {
         }
     }
 
-    /// The snapshot after `changes`. Neighbouring batches of edits are handled together, so each user is solved once.
+    /// The snapshot after `changes`. Neighbouring edits and showings are handled together, so each user is solved once.
     /// However many users are forgotten, the snapshot is rebuilt once.
     pub fn changed(&self, changes: &[Change], notes: &mut Notes, job: &Job) -> Result<(Self, Effect)> {
         let mut transaction = Transaction::of(self, job);
         let mut forgotten = foldhash::HashSet::default();
-        let mut metadata = self.metadata().clone();
-        for group in changes.chunk_by(|a, b| matches!((a, b), (Change::Edits(_), Change::Edits(_)))) {
+        let (mut metadata, mut touched, mut is_rebuilt) = (self.metadata().clone(), Touched::default(), false);
+        let is_grouped = |change: &Change| matches!(change, Change::Edits(_) | Change::Shown(_));
+        for group in changes.chunk_by(|a, b| is_grouped(a) && is_grouped(b)) {
             match &group[0] {
-                Change::Edits(_) => {
+                Change::Edits(_) | Change::Shown(_) => {
                     let batches =
                         group.iter().filter_map(|it| if let Change::Edits(batch) = it { Some(batch) } else { None });
-                    let batches: Vec<&Batch> = batches.collect();
-                    let records = transaction.snapshot.store.records_for_edits(&batches, notes, job)?;
-                    if !records.is_empty() {
-                        metadata.changes += batches.iter().map(|batch| batch.edits.len() as u64).sum::<u64>();
-                    }
-                    transaction.put_and_solve(records)?;
+                    metadata.changes += transaction.edit(&batches.collect::<Vec<_>>(), &mut touched, notes)?;
+                    let shown =
+                        group.iter().filter_map(|it| if let Change::Shown(list) = it { Some(list) } else { None });
+                    let Snapshot { showings, store, .. } = &mut transaction.snapshot;
+                    showings.add(&shown.collect::<Vec<_>>(), store, &mut touched, notes)?;
                 }
                 Change::Items(items) => {
                     metadata.has_catalog = true;
@@ -124,24 +129,32 @@ impl Snapshot {
                     }
                 }
                 Change::Forget(id) => {
+                    is_rebuilt |= transaction.snapshot.showings.forget(id);
                     let Some(user) = transaction.remove_pairs_of(id)? else { continue };
                     metadata.changes += u64::from(forgotten.insert(user));
                 }
                 Change::Merge { from, into } => {
-                    let records = transaction.snapshot.store.records_for_merge(from, into, job)?;
+                    let before = transaction.snapshot.store.clone();
+                    let records = before.records_for_merge(from, into, job)?;
                     metadata.changes += u64::from(!records.is_empty());
                     transaction.put_and_solve(records)?;
+                    let Snapshot { showings, store, .. } = &mut transaction.snapshot;
+                    showings.merge(from, into, &before, store, &mut touched);
                 }
                 Change::Positions(positions) => metadata.positions.extend(positions.iter().cloned()),
             }
         }
-        let is_rebuilt = !forgotten.is_empty();
+        is_rebuilt |= !forgotten.is_empty();
         if is_rebuilt {
             // An overlay would only hide them. Someone who has had an event since then stays, with that alone.
             let store = &transaction.snapshot.store;
             let mut users = store.users();
             users.retain(|user| !forgotten.contains(user) || !store.history(*user).row.is_empty());
+            let showings = transaction.snapshot.showings.trimmed(NO_TIME, store, job)?;
             transaction.rebuild_with(&users)?;
+            transaction.snapshot.showings = showings;
+        } else if !touched.is_empty() {
+            transaction.put(Record::Showings(Box::new((transaction.snapshot.showings.clone(), touched))));
         }
         if metadata != *self.metadata {
             transaction.put(Record::Metadata(Arc::new(metadata)));
@@ -197,6 +210,18 @@ impl<'a> Transaction<'a> {
         }
     }
 
+    /// Makes edits, and tells the showings of them. Gives their number, or 0 if they changed nothing.
+    fn edit(&mut self, batches: &[&Batch], touched: &mut Touched, notes: &mut Notes) -> Result<u64> {
+        let (before, first) = (self.snapshot.store.clone(), self.records.len());
+        self.put_and_solve(before.records_for_edits(batches, notes, self.job)?)?;
+        for record in &self.records[first..] {
+            if let Record::Store(store::Record::History { user, .. }) = record {
+                self.snapshot.showings.follow(user, &before, &self.snapshot.store, touched);
+            }
+        }
+        Ok(batches.iter().filter(|_| self.records.len() > first).map(|batch| batch.edits.len() as u64).sum())
+    }
+
     /// Puts in changed histories, and solves the users and the new items that they touch.
     pub fn put_and_solve(&mut self, records: Vec<store::Record>) -> Result<()> {
         let first = self.records.len();
@@ -238,7 +263,7 @@ impl<'a> Transaction<'a> {
         Ok(Some(user))
     }
 
-    /// Builds the snapshot anew with only `users`, and nothing of what they no longer have.
+    /// Builds the snapshot anew with only `users`, and nothing of what they no longer have. It has no showings.
     pub fn rebuild_with(&mut self, users: &[u32]) -> Result<()> {
         let old = &self.snapshot;
         let factors = Roles::from_fn(|role| old.models.for_users(role, users).map(Arc::new));

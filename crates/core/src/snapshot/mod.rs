@@ -1,4 +1,4 @@
-//! One state of a recommender: a store, the models, the signals and their blend.
+//! One state of a recommender: a store, the models, the signals and their blend, and what was shown.
 //!
 //! A snapshot that queries can see never changes. An update makes a new one that shares nearly everything with the old.
 //! So a query takes no lock and sees a batch wholly or not at all, and an update that cannot be stored is dropped.
@@ -18,6 +18,7 @@ use crate::blend::{self, Blend, HoldOut};
 use crate::data::{Matrix, Sides};
 use crate::lists::Lists;
 use crate::models::{ModelView, Models, Person, Trained};
+use crate::showings::Showings;
 use crate::signals::{Signals, States};
 use crate::store::{Base, Store};
 use crate::{Job, Result};
@@ -29,6 +30,7 @@ pub struct Snapshot {
     models: Models,
     signals: Signals,
     blend: Option<Arc<Blend>>,
+    showings: Showings,
     metadata: Arc<Metadata>,
 }
 
@@ -40,7 +42,14 @@ impl Snapshot {
         let models = Models::new(trained, &store);
         let (blend, states) = blend.unzip();
         let signals = Signals::open(ModelView { store: &store, models: &models }, states.unwrap_or_default());
-        Self { store, models, signals, blend: blend.map(Arc::new), metadata: Arc::default() }
+        Self {
+            store,
+            models,
+            signals,
+            blend: blend.map(Arc::new),
+            showings: Showings::default(),
+            metadata: Arc::default(),
+        }
     }
 
     /// Learns a blend for a snapshot that has just been made of `matrix`.
@@ -60,6 +69,15 @@ impl Snapshot {
     #[must_use]
     pub fn with_metadata(self, metadata: Metadata) -> Self {
         Self { metadata: Arc::new(metadata), ..self }
+    }
+
+    #[must_use]
+    pub fn with_showings(self, showings: Showings) -> Self {
+        Self { showings, ..self }
+    }
+
+    pub fn showings(&self) -> &Showings {
+        &self.showings
     }
 
     pub fn metadata(&self) -> &Metadata {
@@ -83,7 +101,7 @@ impl Snapshot {
     }
 
     pub fn lists(&self) -> Lists<'_> {
-        Lists { view: self.view(), signals: &self.signals, blend: self.blend() }
+        Lists { view: self.view(), signals: &self.signals, blend: self.blend(), showings: &self.showings }
     }
 
     pub fn view(&self) -> ModelView<'_> {
@@ -97,6 +115,9 @@ impl Snapshot {
 
     /// The memory held, apart from the overlays.
     pub fn bytes(&self) -> usize {
-        self.store.bytes() + self.models.bytes() + self.signals.iter().map(|signal| signal.bytes).sum::<usize>()
+        self.store.bytes()
+            + self.showings.bytes()
+            + self.models.bytes()
+            + self.signals.iter().map(|signal| signal.bytes).sum::<usize>()
     }
 }

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::{Record, Store};
-use crate::data::{ChangedPairs, Ids, NO_TIME, OwnedPair, PairEvents, Side, natural_order};
+use crate::data::{ChangedPairs, Ids, OwnedPair, PairEvents, Side, natural_order};
 use crate::{Job, Result};
 
 impl Store {
@@ -51,7 +51,7 @@ impl Store {
             for pair in now.history_by_id(user).pairs() {
                 // What training did to the other users' events must also be done to these.
                 let mut events = PairEvents::of(Some(pair), now.kind, now.event_types());
-                events.drop_before(self.kept_since.unwrap_or(NO_TIME));
+                events.drop_before(self.kept_since());
                 let Some(pair) = events.pair() else { continue };
                 let item = *indexes.entry(pair.item).or_insert_with(|| {
                     let id = now.id(Side::Items, pair.item);

@@ -41,8 +41,8 @@ pub use present::{Present, is_ahead};
 pub use sketches::{Clause, Column, Probe};
 
 use crate::data::{
-    BlockMaxima, EventTypes, GrowingIds, History, ItemSet, Kind, Liked, Pair, PerItem, Range, Side, Sides, Tally,
-    UserHistory, Weighting, natural_order,
+    BlockMaxima, EventTypes, GrowingIds, History, ItemSet, Kind, Liked, NO_TIME, Pair, PerItem, Range, Side, Sides,
+    Tally, UserHistory, Weighting, natural_order,
 };
 use crate::stats::{ItemTotal, Total};
 
@@ -196,6 +196,11 @@ impl Store {
     /// A copy whose items have had other `activity`.
     pub(crate) fn with_activity(&self, activity: Activity) -> Self {
         Self { activity, ..self.clone() }
+    }
+
+    /// The time before which its training dropped events, or [`NO_TIME`].
+    pub(crate) fn kept_since(&self) -> i64 {
+        self.kept_since.unwrap_or(NO_TIME)
     }
 
     pub fn tally(&self) -> &Tally {

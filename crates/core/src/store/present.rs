@@ -72,13 +72,20 @@ impl Present {
         present
     }
 
+    /// Its time, if so many arrivals support it that a few wrong clocks cannot have set it. Otherwise [`NO_TIME`].
+    pub fn settled_time(&self) -> i64 {
+        if 2 * self.arrivals.len() > ARRIVALS { self.time } else { NO_TIME }
+    }
+
     /// Takes in the `times` of the steps that arrive together at the time `now`.
     pub fn advance(&mut self, times: &[i64], now: i64) {
         if times.is_empty() {
             return;
         }
         let sample: Vec<i64> = times.iter().copied().step_by(times.len().div_ceil(ARRIVALS)).collect();
-        self.push(&sample);
+        self.arrivals.extend(&sample);
+        self.arrivals.drain(..self.arrivals.len().saturating_sub(ARRIVALS));
+        self.arrived += sample.len() as u64;
         let mut sorted = self.arrivals.clone();
         sorted.sort_unstable();
         let [quartile, median] = [4, 2].map(|part| sorted[(sorted.len() - 1) / part]);
@@ -93,13 +100,6 @@ impl Present {
         if reached > self.time || (self.time > now && reached <= now) {
             self.time = reached;
         }
-    }
-
-    /// Notes arrivals, and leaves the time as it is.
-    pub fn push(&mut self, times: &[i64]) {
-        self.arrivals.extend(times);
-        self.arrivals.drain(..self.arrivals.len().saturating_sub(ARRIVALS));
-        self.arrived += times.len() as u64;
     }
 }
 

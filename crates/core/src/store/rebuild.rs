@@ -40,6 +40,7 @@ impl Store {
             history: history.map(Arc::new),
             catalog: self.catalog.catalog.clone(),
             trends: Trends { present: present.unwrap_or_default(), pace },
+            kept_since: self.kept_since,
             ..Base::default()
         })
     }

@@ -60,9 +60,14 @@ pub fn train(events: Events, catalog: Catalog, options: &Options, job: &Job) -> 
         Events::Of(earlier) => earlier.store().matrix(job)?,
         Events::Totals(totals) => Matrix::new(totals.kind, None, Sides::default(), History::default(), None),
     };
-    let present =
-        if let Events::Of(earlier) = events { earlier.store().activity().trends().present.time } else { NO_TIME };
-    let (matrix, trends, times) = times::prepare(matrix, options.times, present, options.now.unwrap_or(i64::MAX));
+    let (present, shown) = match events {
+        Events::Of(earlier) => {
+            (earlier.store().activity().trends().present.time, earlier.showings().present.settled_time())
+        }
+        _ => (NO_TIME, NO_TIME),
+    };
+    let (matrix, trends, times) =
+        times::prepare(matrix, options.times, [present, shown], options.now.unwrap_or(i64::MAX));
     let catalog =
         if times.kept_since.is_some() { times::without_dead_entries(catalog, &matrix.items) } else { catalog };
     let mut base = match events {

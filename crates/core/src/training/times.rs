@@ -28,12 +28,19 @@ pub struct TimeReport {
     pub was_drop_refused: bool,
 }
 
-/// The events to train on, and the trends to count them at. `earlier` is the present of the model that is retrained.
-pub(super) fn prepare(matrix: Matrix, options: TimeOptions, earlier: i64, now: i64) -> (Matrix, Trends, TimeReport) {
+/// The events to train on, and the trends to count them at. If a model is retrained, its events had reached the time
+/// `earlier`, and its showings the time `shown`.
+pub(super) fn prepare(
+    matrix: Matrix,
+    options: TimeOptions,
+    [earlier, shown]: [i64; 2],
+    now: i64,
+) -> (Matrix, Trends, TimeReport) {
     let history = &matrix.history;
     let present = Present::of_history(history, earlier, now);
     let time = present.time;
-    let mut kept_since = options.keep.filter(|_| time != NO_TIME).map(|keep| time.saturating_sub(keep));
+    let mut kept_since =
+        options.keep.filter(|_| time.max(shown) != NO_TIME).map(|keep| time.max(shown).saturating_sub(keep));
     let is_old = move |at: i64| at != NO_TIME && kept_since.is_some_and(|since| at < since);
     let was_drop_refused = options.keeps_most && 2 * count(history, is_old) > count(history, |_| true);
     kept_since = kept_since.filter(|_| !was_drop_refused);

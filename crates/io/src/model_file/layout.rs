@@ -6,6 +6,7 @@ use matinee_core::Job;
 use matinee_core::blend::Blend;
 use matinee_core::data::{Kind, Side, Sides, Tally};
 use matinee_core::models::{Role, Roles, Trained};
+use matinee_core::showings::Showings;
 use matinee_core::signals::{StateSpec, States};
 use matinee_core::snapshot::Snapshot;
 use matinee_core::stats::{Baseline, ItemTotals};
@@ -13,7 +14,7 @@ use matinee_core::store::{Activity, Base, Present, Trends};
 
 use super::encoding::codec::{Decoder, Encoder};
 use super::encoding::stored::{ActivityWithoutPace, Clock, ItemActivity, Total};
-use super::encoding::{blend, catalog, models, records, values};
+use super::encoding::{blend, catalog, models, records, showings, values};
 use super::frames::Position;
 use super::header::{self, Header};
 use super::sections::{Manifest, SectionWriter, Sections};
@@ -27,7 +28,7 @@ static VERSIONS: LazyLock<Vec<(&str, u32)>> = LazyLock::new(|| {
     FIXED_SECTIONS.into_iter().chain(StateSpec::all().map(|(name, spec)| (name, spec.version))).collect()
 });
 
-const FIXED_SECTIONS: [(&str, u32); 11] = [
+const FIXED_SECTIONS: [(&str, u32); 12] = [
     ("options", 1),
     ("catalog", catalog::VERSION),
     ("ids", 1),
@@ -39,6 +40,7 @@ const FIXED_SECTIONS: [(&str, u32); 11] = [
     ("activity", 2),
     ("event types", 1),
     ("blend", 1),
+    ("showings", 1),
 ];
 
 fn section_of(role: Role) -> &'static str {
@@ -111,6 +113,9 @@ pub(super) fn write_sections(file: &File, stored: &Stored, job: &Job) -> Result<
         job.check()?;
         writer.write(name, |encoder| state.write(encoder))?;
     }
+    if !snapshot.showings().is_empty() {
+        writer.write("showings", |encoder| showings::put_all(encoder, snapshot.showings()))?;
+    }
     let (manifest, log_start) = writer.finish()?;
     job.report("saving", 3, STEPS)?;
     Ok(Unfinished {
@@ -145,6 +150,10 @@ pub(super) fn read(
             blend => blend,
         }
     })?;
+    if sections.version("showings").is_ok() {
+        let shown = sections.read("showings", |decoder| showings::get(decoder, Showings::default()))?;
+        stored.snapshot = stored.snapshot.with_showings(shown);
+    }
     let (end, loss) = log::replay(file, header, sections.end, &mut stored.snapshot, |_| ())?;
     notes.extend(loss.map(|loss| loss.note(salvage)).transpose()?);
     Ok((stored, end))

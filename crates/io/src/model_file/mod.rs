@@ -29,6 +29,7 @@ mod encoding {
     pub mod deltas;
     pub mod models;
     pub mod records;
+    pub mod showings;
     pub mod stored;
     pub mod values;
 }

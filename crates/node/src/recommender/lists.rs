@@ -1,7 +1,8 @@
 //! A recommender's lists.
 //!
 //! Making JavaScript objects from here is slow, so a list crosses as numbers: its length, then for each
-//! entry its item, score, predicted rating, whether it is personal, and its number of reasons, then for
+//! entry its item, score, predicted rating, its source (0 for popular, 1 for personal, 2 for exploring) and its number
+//! of reasons, then for
 //! each reason its item, rating, type of event and contribution. `ts/recommender/lists.ts` reads them.
 //! An unknown id that was given to `rerank` crosses as -1 less its place among those ids.
 
@@ -34,7 +35,7 @@ fn pack(snapshot: &Snapshot, person: &Person, list: &[ListEntry]) -> Vec<f64> {
             unknown.map_or((*item).into(), |place| -1.0 - f64::from(place)),
             *score,
             rating,
-            entry.is_personal().into(),
+            if entry.is_exploring() { 2.0 } else { entry.is_personal().into() },
             reasons.len() as f64,
         ]);
         numbers.extend(
@@ -55,14 +56,15 @@ pub struct Recipient {
 impl Recipient {
     fn person(self, snapshot: &Snapshot, is_explained: bool) -> Result<Person<'_>, Failure> {
         let store = snapshot.store();
-        let user = self.user.and_then(|id| store.index(Side::Users, &id));
+        let user = self.user.as_ref().and_then(|id| store.index(Side::Users, id));
         let Some(mut events) = self.events else {
-            return Ok(Person::user(store, snapshot.models(), user, is_explained));
+            return Ok(Person::user(store, snapshot.models(), user, is_explained).with_id(self.user));
         };
         let inputs = events.inputs();
         let events: Vec<_> = events.items.iter().map(String::as_str).zip(inputs).collect();
         let stored = user.map(|user| store.history(user)).unwrap_or_default();
-        Ok(Person::visitor(snapshot.models(), store.visitor_history(stored, &events, self.ordered == Some(true))?))
+        let history = store.visitor_history(stored, &events, self.ordered == Some(true))?;
+        Ok(Person::visitor(snapshot.models(), history).with_id(self.user))
     }
 }
 
@@ -93,7 +95,7 @@ pub fn groups(
     Ok(groups.into_iter().map(|(group, score)| (to_value(group), score)).collect())
 }
 
-string_enum!(CauseName = Cause { Listed, Unknown, Removed, Seen, Filtered, MaxPer, Distinct });
+string_enum!(CauseName = Cause { Listed, Unknown, Removed, Seen, Filtered, MaxPer, Distinct, Shown });
 
 /// The item's place, the cause and a message.
 #[napi(catch_unwind)]
@@ -189,11 +191,12 @@ impl AllUsersHandle {
         let work = move |job: &_| {
             let (snapshot, users, request) = &*state;
             let places = first as usize..users.len().min(first as usize + count as usize);
-            let (ids, users): (Vec<_>, Vec<_>) = places.map(|place| users.get(snapshot.store(), place)).unzip();
+            let users: Vec<_> = places.map(|place| users.get(snapshot.store(), place)).collect();
+            let person = |(id, user): &(String, _)| snapshot.lists().person(*user, request).with_id(Some(id.clone()));
             let lists = snapshot
                 .lists()
-                .recommend_many(&users, request, job, |_, person, list| pack(snapshot, person, &list))?;
-            Ok((ids, lists.concat()))
+                .recommend_many(&users, person, request, job, |_, person, list| pack(snapshot, person, &list))?;
+            Ok((users.into_iter().map(|user| user.0).collect::<Vec<_>>(), lists.concat()))
         };
         job.spawn_then(work, |_, (ids, numbers)| (ids, Float64Array::new(numbers)))
     }

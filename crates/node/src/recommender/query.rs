@@ -81,6 +81,11 @@ pub struct Query {
     pub diversity: Option<f64>,
     /// With it, the list holds every id of `only`.
     pub keep_order: Option<f64>,
+    pub explore: Option<f64>,
+    pub rotate: Option<bool>,
+    /// In milliseconds.
+    pub exclude_shown: Option<i64>,
+    pub learn_from_shown: Option<bool>,
 }
 
 impl Query {
@@ -108,6 +113,12 @@ impl Query {
             seen_types,
             task: self.recency.map_or(Task::Next, to_task),
             reasons: self.explain.unwrap_or(0) as usize,
+            shown: lists::ShownRules {
+                learns: self.learn_from_shown != Some(false),
+                rotates: self.rotate == Some(true),
+                excluded_for: self.exclude_shown,
+                explore: self.explore.unwrap_or(0.0),
+            },
             rules: lists::Rules {
                 boosts: self.boost.into_iter().flatten().map(to_boost).collect(),
                 pins: self.pin.into_iter().flatten().map(|(id, place)| (id, place as usize - 1)).collect(),

@@ -10,6 +10,7 @@ use napi_derive::napi;
 
 use crate::data::catalog::ItemChange;
 use crate::data::ratings::Events;
+use crate::recommender::showings::Showing;
 use crate::recommender::snapshot::SnapshotHandle;
 use crate::runtime::job::JobHandle;
 use crate::runtime::pools::PoolKind;
@@ -25,6 +26,9 @@ pub enum Change {
     /// Events to take back.
     Undo {
         edits: Reference<GatheredEdits>,
+    },
+    Shown {
+        showing: Showing,
     },
     Merge {
         from: String,
@@ -135,6 +139,7 @@ impl Change {
                     vec![snapshot::Change::Edits(Batch::without_new_events(events.into_edits(Action::Undo)))]
                 });
             }
+            Self::Shown { showing } => snapshot::Change::Shown(showing.into()),
             Self::Merge { from, into } => snapshot::Change::Merge { from, into },
             Self::Events { events, now, stamp } => {
                 snapshot::Change::Edits(Batch { edits: edits_of(events).collect(), now, stamp })
@@ -161,8 +166,9 @@ pub struct UpdateResult {
     /// The options in the file, if they may have changed.
     pub options: Option<String>,
     pub notes: Vec<String>,
-    /// How many events lay in the future, and how many were taken back.
+    /// How many events and showings lay in the future, and how many events were taken back.
     pub events_ahead: f64,
+    pub showings_ahead: f64,
     pub undone: f64,
     /// Whether the call did what it was asked, where it may decline.
     pub is_done: bool,
@@ -176,6 +182,7 @@ impl UpdateResult {
     pub fn new(ChangeFlags { has_new_catalog, is_rebuilt, is_reloaded }: ChangeFlags, notes: Notes) -> Self {
         Self {
             events_ahead: notes.events_ahead as f64,
+            showings_ahead: notes.showings_ahead as f64,
             undone: notes.undone as f64,
             has_new_catalog,
             is_rebuilt,

@@ -51,9 +51,10 @@ impl From<Error> for Failure {
             | Error::NoSuchAttribute { .. }
             | Error::NoEventTypes { .. }
             | Error::NoSuchEventType { .. }
+            | Error::NoSuchVariant { .. }
             | Error::WrongKind { .. } => Code::BadOption,
             Error::NoTitle { .. } => Code::BadInput,
-            Error::TooMany { .. } | Error::TooManyEventTypes { .. } => Code::Limit,
+            Error::TooMany { .. } | Error::TooManyNames { .. } | Error::TooManyEventTypes { .. } => Code::Limit,
         };
         Self::new(code, error)
     }

@@ -21,6 +21,7 @@ stages! {
     boost,
     given_order,
     diversity,
+    explore,
     max_per,
     pin,
     page,

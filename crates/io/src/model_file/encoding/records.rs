@@ -6,6 +6,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use matinee_core::data::Side;
+use matinee_core::showings::Touched;
 use matinee_core::snapshot::{Metadata, Record, Snapshot};
 use matinee_core::stats::ItemTotals;
 use matinee_core::store::Record as StoreRecord;
@@ -13,7 +14,7 @@ use matinee_core::store::Record as StoreRecord;
 use super::codec::{Decoder, Encoder};
 use super::deltas::PendingUsers;
 use super::stored::{ActivityWithoutPace, Clock, ItemActivity, Total};
-use super::{catalog, deltas, values};
+use super::{catalog, deltas, showings, values};
 use crate::model_file::error::ensure;
 use crate::model_file::{Error, Result};
 
@@ -24,6 +25,7 @@ const NEW_ENTRY: &str = "new entry";
 const NEW_ATTRIBUTE: &str = "new attribute";
 const ENTRY: &str = "entry";
 const PAIRS: &str = "pairs";
+const SHOWINGS: &str = "showings";
 const TOTALS_CHANGE: &str = "totals change";
 const METADATA_CHANGE: &str = "ledger change";
 /// Only a file's first commit has this.
@@ -45,6 +47,7 @@ enum Part {
     Totals,
     EventTypes,
     Entry(u32),
+    Showings,
     Metadata,
 }
 
@@ -62,6 +65,7 @@ pub(crate) fn encode(before: Option<&Snapshot>, snapshot: &Snapshot, records: &[
         Record::Store(StoreRecord::Total { item, .. } | StoreRecord::Activity { item, .. }) => Part::Item(*item),
         Record::Store(StoreRecord::Tally(_) | StoreRecord::Clock(_) | StoreRecord::Trends(_)) => Part::Totals,
         Record::Store(StoreRecord::EventTypes(_)) => Part::EventTypes,
+        Record::Showings(_) => Part::Showings,
         Record::Metadata(_) => Part::Metadata,
         Record::Store(StoreRecord::NewEntry(id)) => Part::NewEntry(catalog.ids.find(id).expect(IS_THERE)),
         Record::Store(StoreRecord::Entry { id, .. }) => Part::Entry(catalog.ids.find(id).expect(IS_THERE)),
@@ -74,7 +78,7 @@ pub(crate) fn encode(before: Option<&Snapshot>, snapshot: &Snapshot, records: &[
     // Any other row may name a new item.
     parts.sort_by_key(|part| !matches!(part, Part::NewItem(_)));
     let mut encoder = Encoder::default();
-    encoder.list(parts.into_iter(), |encoder, part| put_part(encoder, before, snapshot, part));
+    encoder.list(parts.into_iter(), |encoder, part| put_part(encoder, before, snapshot, records, part));
     encoder.finish()
 }
 
@@ -86,13 +90,14 @@ pub(crate) fn concatenate(commit: &mut Vec<u8>, later: &[u8]) {
     commit.extend_from_slice(&later[8..]);
 }
 
-fn put_part(encoder: &mut Encoder, before: Option<&Snapshot>, snapshot: &Snapshot, part: Part) {
+fn put_part(encoder: &mut Encoder, before: Option<&Snapshot>, snapshot: &Snapshot, records: &[Record], part: Part) {
     let old = || before.expect("a first commit has only items and metadata");
     let store = snapshot.store();
     let (kind, key) = match part {
         Part::NewItem(item) => (NEW_ITEM, store.id(Side::Items, item)),
         Part::User(user) => (PAIRS, store.id(Side::Users, user)),
         Part::Item(item) => (ITEM, store.id(Side::Items, item)),
+        Part::Showings => (SHOWINGS, ""),
         Part::Totals => (TOTALS_CHANGE, ""),
         Part::EventTypes => (EVENT_TYPES, ""),
         Part::NewEntry(position) => (NEW_ENTRY, store.catalog().ids.get(position)),
@@ -112,6 +117,14 @@ fn put_part(encoder: &mut Encoder, before: Option<&Snapshot>, snapshot: &Snapsho
             encoder.stored::<Total>(store.total(item));
             encoder.stored::<ItemActivity>(store.activity().get(item));
             encoder.optional(snapshot.models().solved(Side::Items, item), values::put_vectors);
+        }
+        Part::Showings => {
+            let found =
+                records.iter().find_map(|it| if let Record::Showings(changed) = it { Some(&changed.1) } else { None });
+            let Touched { users, items, sources } = found.expect("the part comes from a record");
+            let (users, items, sources) =
+                (users.iter().map(String::as_str), items.iter().copied(), sources.iter().copied());
+            showings::put(encoder, old().showings(), snapshot.showings(), users, items, sources);
         }
         Part::Totals => deltas::put_totals(encoder, old().store(), store),
         Part::EventTypes => {
@@ -183,6 +196,10 @@ fn decode(snapshot: &Snapshot, kind: &str, key: String, decoder: &mut Decoder) -
             (vec![StoreRecord::Entry { item: catalog::get_entry(decoder, &key)?.map(Arc::new), id: key.clone() }], None)
         }
         TOTALS_CHANGE => (deltas::get_totals(decoder, store)?, None),
+        SHOWINGS => {
+            let changed = showings::get(decoder, snapshot.showings().clone())?;
+            return Ok(vec![Record::Showings(Box::new((changed, Touched::default())))]);
+        }
         METADATA_CHANGE => {
             return Ok(vec![Record::Metadata(Arc::new(deltas::get_metadata(decoder, snapshot.metadata())?))]);
         }

@@ -2,7 +2,7 @@
 //!
 //! These declarations are the format. The core's types of the same names may be changed freely.
 
-use matinee_core::{blend, data, snapshot, stats, store};
+use matinee_core::{blend, data, showings, snapshot, stats, store};
 
 /// Declares a struct without padding, and conversions that copy each field by its name.
 macro_rules! stored {
@@ -33,7 +33,28 @@ stored! {
     store::Pace { half_life: i64, usual_items: u64, origin: i64, total: f64 }
     store::Clock { count: f64, position: f64, time: i64, next_mark: f64, marks: [i64; 64] }
     blend::HeldOut { blend: f64, ranker: f64, popular: f64 }
+    showings::List { time: i64, source: u32, length: u32 }
+    showings::Entry { time: i64, source: u32, item: u32 }
+    showings::FirstList { time: i64, source: u32, is_mixed: Flag }
+    showings::PlaceCounts { shown: [f64; 24], chosen: [f64; 24] }
+    showings::Response { time: i64, chosen: f64, expected: f64, ever_chosen: f64, ever_expected: f64 }
     snapshot::TrainingTime { started: i64, ended: i64 }
+}
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
+struct Flag(u32);
+
+impl From<bool> for Flag {
+    fn from(flag: bool) -> Self {
+        Self(flag.into())
+    }
+}
+
+impl From<Flag> for bool {
+    fn from(Flag(number): Flag) -> Self {
+        number != 0
+    }
 }
 
 /// Its place in [`MEANINGS`].

@@ -82,7 +82,7 @@ pub(crate) fn checked(history: History, users: usize, items: usize) -> Result<Hi
 }
 
 /// Of the arrivals, it writes only those that `before` lacks.
-pub(crate) fn put_trends(encoder: &mut Encoder, before: &Present, Trends { present, pace }: &Trends) {
+pub(crate) fn put_present(encoder: &mut Encoder, before: &Present, present: &Present) {
     let new = present.arrived.checked_sub(before.arrived).map_or(usize::MAX, |new| new as usize);
     let kept = present.arrivals.len().saturating_sub(new);
     let kept = if before.arrivals.ends_with(&present.arrivals[..kept]) { kept } else { 0 };
@@ -90,15 +90,22 @@ pub(crate) fn put_trends(encoder: &mut Encoder, before: &Present, Trends { prese
     encoder.number(present.arrived);
     encoder.number(kept as u32);
     encoder.numbers(&present.arrivals[kept..]);
+}
+
+pub(crate) fn get_present(decoder: &mut Decoder, before: &Present) -> Result<Present> {
+    let (time, arrived, kept) = (decoder.number()?, decoder.number()?, decoder.number::<u32>()? as usize);
+    ensure(kept <= before.arrivals.len(), "a change does not fit the present")?;
+    let arrivals = [&before.arrivals[before.arrivals.len() - kept..], &decoder.numbers()?].concat();
+    Ok(Present { time, arrivals, arrived })
+}
+
+pub(crate) fn put_trends(encoder: &mut Encoder, before: &Present, Trends { present, pace }: &Trends) {
+    put_present(encoder, before, present);
     encoder.optional(*pace, Encoder::stored::<Pace>);
 }
 
 pub(crate) fn get_trends(decoder: &mut Decoder, before: &Present) -> Result<Trends> {
-    let (time, arrived, kept) = (decoder.number()?, decoder.number()?, decoder.number::<u32>()? as usize);
-    ensure(kept <= before.arrivals.len(), "a change does not fit the present")?;
-    let arrivals = [&before.arrivals[before.arrivals.len() - kept..], &decoder.numbers()?].concat();
-    let trends =
-        Trends { present: Present { time, arrivals, arrived }, pace: decoder.optional(Decoder::stored::<Pace, _>)? };
+    let trends = Trends { present: get_present(decoder, before)?, pace: decoder.optional(Decoder::stored::<Pace, _>)? };
     ensure(trends.pace.is_none_or(|pace| pace.half_life > 0 && pace.usual_items > 0), "its trends have no pace")?;
     Ok(trends)
 }
