@@ -29,6 +29,7 @@ async function metricsAfterAKnownRun() {
   for (const user of [1, 2, 'private-id']) await call(`users/${user}/recommendations`)
   await call('users/1/recommendations?limit=-1')
   await call('ratings', withJson([1, 2, 3].map((item) => ({ user: 'private-id', item, rating: 4 }))))
+  await call('shown', withJson({ user: 'private-id', items: [1], placement: 'a "quoted" name' }))
   await call('private-id', { method: 'PRIVATE' })
   await handle(new Request('http://localhost/metrics'))
   return (await call('metrics')).text()

@@ -112,6 +112,18 @@ test('every route answers as the API does, and as the OpenAPI document says', as
   )
   t.is(await call('/items/3', { method: 'DELETE' }), 204)
   t.is(await call('/items/3'), '404 UNKNOWN_ID')
+  const showing = { user: 1, items: [{ item: '5' }, 6], placement: 'home', experiment: null, time: '2024-01-01' }
+  t.is(await call('/shown', withJson(showing)), 204)
+  t.is(await call('/shown', withJson({ ...showing, threads: 1 })), '400 BAD_OPTION')
+  t.like(await call('/report?since=2024-01-01&window=1d'), {
+    length: 1,
+    0: (await recommender.report({ window: '1d' }))[0],
+  })
+  t.deepEqual(await call('/users/1/variant?experiment=home&weights={"a":0,"b":1}'), { variant: 'b' })
+  t.deepEqual(
+    await call('/users/1/recommendations?explore=0.5&rotate=true&excludeShown=7d&learnFromShown=false'),
+    recommender.recommend(1, { explore: 0.5, rotate: true, excludeShown: '7d', learnFromShown: false }),
+  )
   const rules = { boost: [{ items: ['7'], by: 9 }], pin: { 5: 2 }, diversity: 0.3, session: [{ item: '2' }] }
   const steered = new URLSearchParams(Object.entries(rules).map(([name, value]) => [name, JSON.stringify(value)]))
   t.deepEqual(await call(`/users/1/recommendations?${steered}`), recommender.recommend(1, rules))
