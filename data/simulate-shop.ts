@@ -1,11 +1,14 @@
-// Writes shop/products.csv and shop/events.csv. The shop, its brands and its customers are all invented.
+// Writes shop/products.csv, shop/events.csv and shop-lists.jsonl. The shop, its brands and its customers are all invented.
 import { mkdirSync, writeFileSync } from 'node:fs'
+
+import { pickVariant } from 'matinee'
 
 import { clamp, normal, pick, random, seed } from './random.js'
 
 const SHOPPERS = 600
 const FIRST_TIME = Date.UTC(2025, 0, 1) / 1000
 const LAST_TIME = Date.UTC(2025, 6, 1) / 1000
+const EXPERIMENT_TIME = Date.UTC(2025, 3, 1) / 1000
 const BRANDS = ['Alderwick', 'Brisca', 'Copperleaf', 'Dunmoor', 'Elmsby', 'Fennick']
 
 /** A kind of product: its name, its usual price, what it is for, and whether it runs out and is bought again. */
@@ -150,6 +153,27 @@ function shop(user: string, products: Product[]): ShopEvent[] {
   return events
 }
 
+/**
+ * A home page at the start of each visit from April on: the best-sellers, or those of the department that the shopper last
+ * looked at. The shoppers act the same in both, so the true lift is 0, however much more one variant is credited with.
+ */
+function showLists(events: ShopEvent[], products: Product[]): object[] {
+  const sold = (product: Product): number =>
+    events.filter((it) => it.product === product && it.type === 'purchase').length
+  const bestSellers = products.toSorted((a, b) => sold(b) - sold(a))
+  const lists = events.flatMap(({ user, time }, at) => {
+    const last = events[at - 1]?.user === user ? events[at - 1] : undefined
+    if (time < EXPERIMENT_TIME || (last && time - last.time < 3600)) return []
+    const variant = pickVariant(user, 'simulated', { control: 1, personal: 1 })
+    const fitting = bestSellers.filter(
+      (it) => variant === 'control' || !last || it.department === last.product.department,
+    )
+    const items = fitting.slice(0, 8).map(({ id }) => id)
+    return { user, items, placement: 'home', experiment: 'simulated', variant, time: time - 15 }
+  })
+  return lists.toSorted((a, b) => a.time - b.time)
+}
+
 function writeTable(name: string, rows: (string | number | boolean)[][]): void {
   writeFileSync(new URL(`shop/${name}`, import.meta.url), rows.map((row) => `${row.join(',')}\n`).join(''))
 }
@@ -174,6 +198,16 @@ writeTable('products.csv', [
   ]),
 ])
 writeTable('events.csv', [
-  ['customer_id', 'product_id', 'event_type', 'time'],
-  ...events.toSorted((a, b) => a.time - b.time).map((it) => [it.user, it.product.id, it.type, isoTime(it.time)]),
+  ['customer_id', 'product_id', 'event_type', 'time', 'revenue'],
+  ...events
+    .toSorted((a, b) => a.time - b.time)
+    .map((it) => [
+      it.user,
+      it.product.id,
+      it.type,
+      isoTime(it.time),
+      it.type === 'purchase' ? it.product.price.toFixed(2) : '',
+    ]),
 ])
+const lines = showLists(events, products).map((list) => `${JSON.stringify(list)}\n`)
+writeFileSync(new URL('shop-lists.jsonl', import.meta.url), lines.join(''))

@@ -11,6 +11,7 @@ import { recommend } from './commands/recommend.js'
 import { check, repair } from './commands/repair.js'
 import { retrain } from './commands/retrain.js'
 import { serve } from './commands/serve.js'
+import { report, shown } from './commands/showings.js'
 import { similar } from './commands/similar.js'
 import { spark } from './commands/spark.js'
 import { stats } from './commands/stats.js'
@@ -48,6 +49,8 @@ for (const add of [
   trending,
   update,
   retrain,
+  shown,
+  report,
   events,
   undo,
   mergeUsers,

@@ -22,12 +22,13 @@ import {
 } from '../flags.js'
 import { findItem, idOrTitle } from '../lookup.js'
 import { csvLines, print, toJson, write, type Format } from '../output.js'
+import { shownFlags, shownRules, type ShownFlags } from '../shown-flags.js'
 import { bold, clearBar, note } from '../terminal.js'
 import { printable } from '../../wording.js'
 import { readVisitor } from '../visitor.js'
 import { recommendationsView, usersView } from '../views.js'
 
-interface Flags extends FilterFlags {
+interface Flags extends FilterFlags, ShownFlags {
   user?: string
   U?: string
   item?: string
@@ -122,7 +123,7 @@ export function recommend(program: Command): void {
     .action(run)
   addOptions(
     command,
-    narrowingFlags().map((option) => option.conflicts(['item', 'M', 'by'])),
+    [...narrowingFlags(), ...shownFlags()].map((option) => option.conflicts(['item', 'M', 'by'])),
   )
 }
 
@@ -157,6 +158,7 @@ async function run(flags: Flags, command: Command): Promise<void> {
   const { allGenres = [] } = filters
   const query: Query = {
     ...filters,
+    ...shownRules(flags),
     includeSeen,
     onlySeen,
     recency,

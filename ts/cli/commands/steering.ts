@@ -6,10 +6,11 @@ import { printable } from '../../wording.js'
 import { filterFlags, hasAttributes, itemFilters, orderFlags, orderRules, type FilterFlags } from '../filter-flags.js'
 import { addOptions, examples, formatFlag, modelFlag, numeric } from '../flags.js'
 import { print } from '../output.js'
+import { shownFlags, shownRules, type ShownFlags } from '../shown-flags.js'
 import { bold } from '../terminal.js'
 import { recommendationsView } from '../views.js'
 
-type Flags = FilterFlags & { user: string; keepOrder?: number; perGroup?: number; includeSeen?: boolean }
+type Flags = FilterFlags & ShownFlags & { user: string; keepOrder?: number; perGroup?: number; includeSeen?: boolean }
 
 const forUser = (program: Command, name: string): Command =>
   program.command(name).requiredOption('--user <id>', 'whom it is for').addOption(modelFlag()).addOption(formatFlag())
@@ -65,7 +66,7 @@ export function groups(program: Command): void {
 }
 
 export function whyNot(program: Command): void {
-  addOptions(forUser(program, 'why-not'), filterFlags())
+  addOptions(forUser(program, 'why-not'), [...filterFlags(), ...shownFlags()])
     .description("Give an item's place in a user's list, or say what keeps it out")
     .argument('<item>', 'its id')
     .option('--include-seen', 'let the list hold what the user already has')
@@ -74,6 +75,7 @@ export function whyNot(program: Command): void {
       const recommender = await Recommender.load(flags.model)
       const data = recommender.whyNot(flags.user, item, {
         ...itemFilters(recommender, flags),
+        ...shownRules(flags),
         includeSeen: flags.includeSeen,
       })
       await print(flags.format, {
