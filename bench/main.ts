@@ -13,6 +13,8 @@ import { compaction } from './suites/compaction.js'
 import { content } from './suites/content.js'
 import { diversity } from './suites/diversity.js'
 import { events } from './suites/events.js'
+import { experiments } from './suites/experiments.js'
+import { feedbackNews, feedbackShop } from './suites/feedback.js'
 import { foldIn } from './suites/fold-in.js'
 import { http } from './suites/http.js'
 import { blend, ials, ialsLarge } from './suites/ials.js'
@@ -22,6 +24,7 @@ import { huge, kernels, scale, start } from './suites/processes.js'
 import { quality } from './suites/quality.js'
 import { realUse } from './suites/real-use.js'
 import { sharing } from './suites/sharing.js'
+import { showings } from './suites/showings.js'
 import { similarity } from './suites/similarity.js'
 import { stalls } from './suites/stalls.js'
 import { tables } from './suites/tables.js'
@@ -54,8 +57,11 @@ const USUAL = {
   stalls,
   years,
   diversity,
+  showings,
+  'feedback-news': feedbackNews,
+  'feedback-shop': feedbackShop,
 }
-const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge, million }
+const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge, million, experiments }
 
 const named = process.argv.slice(2).filter((argument) => argument !== '--chart')
 const unknown = named.find((name) => !Object.hasOwn(SUITES, name))
