@@ -1,7 +1,6 @@
 //! Reads factors, the names of numbered ids, and the items' totals.
 
 use std::collections::{HashMap, HashSet};
-use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
@@ -10,13 +9,13 @@ use matinee_core::stats::Total;
 use matinee_core::training::FactorTable;
 use parquet::column::reader::ColumnReader;
 use parquet::errors::ParquetError;
-use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::file::reader::RowGroupReader;
 use parquet::record::{Row, RowAccessor};
 use rayon::prelude::*;
 
 use super::{Result, damaged, parts};
+use crate::parquet_file::ParquetFile;
 
-type Part = SerializedFileReader<File>;
 type Decoded<T> = std::result::Result<T, ParquetError>;
 
 /// What each of Spark's integers stands for.
@@ -68,11 +67,15 @@ pub fn read_totals(folder: &Path, names: &Names, job: &Job) -> Result<Vec<(Strin
     Ok(names.of(rows.iter().map(|row| row.0), folder)?.into_iter().zip(rows.iter().map(|row| row.1)).collect())
 }
 
-fn read_parts<T: Send>(folder: &Path, job: &Job, decode: impl Fn(&Part) -> Decoded<T> + Sync) -> Result<Vec<(i64, T)>> {
+fn read_parts<T: Send>(
+    folder: &Path,
+    job: &Job,
+    decode: impl Fn(&ParquetFile) -> Decoded<T> + Sync,
+) -> Result<Vec<(i64, T)>> {
     let read = |(number, path): (i64, std::path::PathBuf)| {
         job.check()?;
         // The Parquet reader panics on some damage.
-        let decoded = catch_unwind(AssertUnwindSafe(|| decode(&Part::new(File::open(&path)?)?)));
+        let decoded = catch_unwind(AssertUnwindSafe(|| decode(&ParquetFile::open(&path)?)));
         Ok((
             number,
             decoded.map_err(|_| damaged(&path, "it cannot be decoded"))?.map_err(|error| damaged(&path, error))?,
@@ -82,17 +85,23 @@ fn read_parts<T: Send>(folder: &Path, job: &Job, decode: impl Fn(&Part) -> Decod
 }
 
 fn read_rows<T: Send>(folder: &Path, job: &Job, convert: impl Fn(Row) -> Decoded<T> + Sync) -> Result<Vec<T>> {
-    let parts =
-        read_parts(folder, job, |part| part.get_row_iter(None)?.map(|row| convert(row?)).collect::<Decoded<Vec<T>>>())?;
+    let parts = read_parts(folder, job, |part| {
+        let mut rows = Vec::new();
+        for group in part.groups() {
+            for row in group.get_row_iter(None)? {
+                rows.push(convert(row?)?);
+            }
+        }
+        Ok(rows)
+    })?;
     Ok(parts.into_iter().flat_map(|(_, rows)| rows).collect())
 }
 
-fn factors_of(part: &Part, rank: usize) -> Decoded<(Vec<i32>, Vec<f32>)> {
+fn factors_of(part: &ParquetFile, rank: usize) -> Decoded<(Vec<i32>, Vec<f32>)> {
     let wrong = |problem: &str| Err(ParquetError::General(problem.into()));
     let (mut ids, mut numbers, mut repetitions) = (Vec::new(), Vec::new(), Vec::new());
-    for group in 0..part.num_row_groups() {
-        let group = part.get_row_group(group)?;
-        let (rows, definitions) = (group.metadata().num_rows() as usize, &mut Vec::new());
+    for group in part.groups() {
+        let (rows, definitions) = (group.rows(), &mut Vec::new());
         let ColumnReader::Int32ColumnReader(mut column) = group.get_column_reader(0)? else {
             return wrong("its ids are not 32-bit integers");
         };
@@ -112,7 +121,7 @@ fn factors_of(part: &Part, rank: usize) -> Decoded<(Vec<i32>, Vec<f32>)> {
     let rows_are_even = repetitions.iter().enumerate().all(|(at, &level)| (level == 0) == (at % rank == 0));
     if !rows_are_even
         || numbers.len() != ids.len() * rank
-        || ids.len() as i64 != part.metadata().file_metadata().num_rows()
+        || ids.len() != part.groups().map(|group| group.rows()).sum::<usize>()
     {
         return wrong("its rows do not have as many features as the model's rank");
     }
