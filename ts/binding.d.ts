@@ -238,8 +238,8 @@ export interface Conditions {
   isTime?: boolean
 }
 
-/** Writes each sheet of a workbook as a CSV file in `folder`. Gives each one's name and path. */
-export declare function convertWorkbook(job: JobHandle, path: string, name: string, folder: string): Promise<Array<[string, string]>>
+/** Writes each sheet of a workbook as a CSV file in `folder`. Gives each one's name, path and notes. */
+export declare function convertWorkbook(job: JobHandle, path: string, name: string, folder: string): Promise<Array<[string, string, Array<string>]>>
 
 export type CoursePredictorName = 'baseline' | 'collaborative'
 

@@ -36,11 +36,11 @@ export function unpackArchive({ path, name }: Source, folder: string, options: J
   return runJob(options, (job) => addon().unpackArchive(job, path, name, folder))
 }
 
-/** Writes each sheet as a CSV file in `folder`. Gives each one's name and path. */
+/** Writes each sheet as a CSV file in `folder`. Gives each one's name, path and notes. */
 export function convertWorkbook(
   { path, name }: Source,
   folder: string,
   options: JobOptions,
-): Promise<[string, string][]> {
+): Promise<[string, string, string[]][]> {
   return runJob(options, (job) => addon().convertWorkbook(job, path, name, folder))
 }

@@ -10,15 +10,17 @@ import { convertWorkbook, readHead } from '../readers.js'
 
 /** Writes the sheets as CSV files in `folder`, and gives those that hold what is wanted. */
 export async function readSheets(file: Source, folder: string, wanted: Wanted, options: LoadOptions): Promise<Found> {
-  const sheets = new Map(await convertWorkbook(file, folder, options))
+  const sheets = new Map(
+    (await convertWorkbook(file, folder, options)).map(([name, path, notes]) => [name, { path, notes }]),
+  )
   const names = [...sheets.keys()]
   const sourceOf = (sheet: string): Source => ({
-    path: sheets.get(sheet)!,
+    path: sheets.get(sheet)!.path,
     name: names.length > 1 ? `${file.name}, sheet ${describe(sheet)}` : file.name,
   })
   const found = (chosen: string[], notes: string[] = []): Found => ({
     sources: chosen.map(sourceOf),
-    notes,
+    notes: [...notes, ...chosen.flatMap((sheet) => sheets.get(sheet)!.notes)],
     isSheet: true,
   })
   if (names.length === 0) throw fileError('BAD_INPUT', file.name, 'The workbook is empty.')

@@ -88,17 +88,17 @@ pub fn unpack_archive(
     })
 }
 
-/// Writes each sheet of a workbook as a CSV file in `folder`. Gives each one's name and path.
+/// Writes each sheet of a workbook as a CSV file in `folder`. Gives each one's name, path and notes.
 #[napi(catch_unwind)]
 pub fn convert_workbook(
     job: &JobHandle,
     path: String,
     name: String,
     folder: String,
-) -> napi::Result<PromiseRaw<'static, Vec<(String, String)>>> {
+) -> napi::Result<PromiseRaw<'static, Vec<(String, String, Vec<String>)>>> {
     job.spawn(move |job| {
         let sheets =
             read::convert_workbook(Path::new(&path), Path::new(&folder), job).map_err(|it| it.in_file(&name))?;
-        Ok(sheets.into_iter().map(|sheet| (sheet.name, sheet.path.to_string_lossy().into())).collect())
+        Ok(sheets.into_iter().map(|sheet| (sheet.name, sheet.path.to_string_lossy().into(), sheet.notes)).collect())
     })
 }
