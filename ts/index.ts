@@ -62,7 +62,7 @@ export type {
   TimeOptions,
   TrainOptions,
 } from './recommender/options.js'
-export type { Bound, Comparison, Where } from './recommender/conditions.js'
+export type { Bound, Comparison, Where } from './data/conditions.js'
 export type {
   AllQuery,
   EventsQuery,

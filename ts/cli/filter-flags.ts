@@ -4,7 +4,7 @@ import { InvalidArgumentError, Option } from 'commander'
 import { type Boost, type Catalog, type Comparison, type ItemFilters, type Recommender } from '../index.js'
 import { inspect, parseIsoTime } from '../internal.js'
 import { usageError } from './failure.js'
-import { genreFlag, limitFlag, numeric, toNumber, type CommonFlags } from './flags.js'
+import { genreFlag, limitFlag, numeric, repeatable, toNumber, type CommonFlags } from './flags.js'
 import { findGenres } from './lookup.js'
 
 export interface FilterFlags extends CommonFlags {
@@ -18,9 +18,6 @@ export interface FilterFlags extends CommonFlags {
   distinct?: string
   diversity?: number
 }
-
-const repeatable = (flags: string, description: string): Option =>
-  new Option(flags, description).argParser((text: string, earlier: string[] | undefined) => [...(earlier ?? []), text])
 
 /** Some text, and the number after its last colon. */
 type Weighted = [text: string, number: number]
@@ -93,12 +90,12 @@ export function hasAttributes({ catalog }: Recommender): boolean {
 const BOUNDS = { '<': 'lt', '<=': 'lte', '>': 'gt', '>=': 'gte' } as const
 
 /** Several `=` on one attribute mean any of those values. */
-function toWhere(texts: string[], catalog: Catalog | undefined): Record<string, Comparison> {
+export function toWhere(texts: string[], catalog: Catalog | undefined, flag = '--where'): Record<string, Comparison> {
   const tests = new Map<string, Comparison>()
   for (const text of texts) {
     const [, name, operator, given] = /^\s*(.+?)\s*(<=|>=|!=|==|<|>|=)\s*(.+?)\s*$/s.exec(text) ?? []
     if (!name || !operator || !given)
-      throw usageError(`--where needs an attribute, one of = != < <= > >=, and a value, such as 'price<50' in quotes.`)
+      throw usageError(`${flag} needs a name, one of = != < <= > >=, and a value, such as 'price<50' in quotes.`)
     const isText = catalog && inspect.isText(catalog, name)
     const value = isText && !(operator in BOUNDS) ? given : toValue(given)
     const test = tests.get(name) ?? {}
@@ -106,7 +103,7 @@ function toWhere(texts: string[], catalog: Catalog | undefined): Record<string, 
     else if (!(operator in BOUNDS)) test.in = [...(test.in ?? []), value]
     else if (!Number.isNaN(parseIsoTime(given))) test[BOUNDS[operator as keyof typeof BOUNDS]] = given
     else if (typeof value !== 'number')
-      throw usageError(`--where ${name}${operator} needs a number, such as 49.90, or a date.`)
+      throw usageError(`${flag} ${name}${operator} needs a number, such as 49.90, or a date.`)
     else {
       const bound = BOUNDS[operator as keyof typeof BOUNDS]
       test[bound] = (operator.startsWith('<') ? Math.min : Math.max)(value, Number(test[bound] ?? value))

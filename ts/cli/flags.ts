@@ -37,6 +37,9 @@ export function toTime(text: string): number {
 export const numeric = (flags: string, description: string): Option =>
   new Option(flags, description).argParser(toNumber)
 
+export const repeatable = (flags: string, description: string): Option =>
+  new Option(flags, description).argParser((text: string, earlier: string[] | undefined) => [...(earlier ?? []), text])
+
 export const modelFlag = (): Option => new Option('--model <file>', 'the model file').default('model.matinee')
 export const sharedFlag = (): Option => new Option('--shared', 'write to the model beside others that share it')
 export const formatFlag = (): Option =>

@@ -6,7 +6,7 @@ import { time, type RatingInput, type Time } from '../data/events.js'
 import { toId, type Id } from '../data/ids.js'
 import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
 import { badOption, count, decimal, flag, listOf, oneOf, text, type Check } from '../options.js'
-import { maxPer, where, type Where } from './conditions.js'
+import { maxPer, where, type Where } from '../data/conditions.js'
 import { boost, pin, type Boost } from './rules.js'
 
 /** Which page of a list is wanted. */

@@ -3,7 +3,7 @@ import type { Boost as CheckedBoost } from '../binding.js'
 import { toId, type Id } from '../data/ids.js'
 import { MatineeError } from '../errors.js'
 import { badOption, integer, LARGEST_COUNT, listOf, readOptions, rule, type Check } from '../options.js'
-import { entriesOf, where, type Where } from './conditions.js'
+import { entriesOf, where, type Where } from '../data/conditions.js'
 
 /** Lifts or buries the items that pass `where` and are among `items`. It needs at least one of the two. */
 export interface Boost {

@@ -25,7 +25,7 @@ pub struct Conditions {
 }
 
 impl Conditions {
-    fn each(self) -> impl Iterator<Item = Condition> {
+    pub(crate) fn each(self) -> impl Iterator<Item = Condition> {
         let values = |values: Vec<AttributeValue>| values.into_iter().map(to_attribute).collect();
         let tests = [
             self.r#in.map(values).map(Test::In),

@@ -1,9 +1,9 @@
-// The parts of a query that name attributes.
+// Conditions on the items' attributes, or on a file's columns.
 import { types } from 'node:util'
 
 import type { Conditions } from '../binding.js'
-import { isScalar } from '../data/items.js'
-import { parseIsoTime } from '../data/iso-time.js'
+import { isScalar } from './items.js'
+import { parseIsoTime } from './iso-time.js'
 import { badOption, count, isRecord, listOf, readOptions, rule, type Check } from '../options.js'
 
 /** A number; or a date or ISO 8601 text, which compares an attribute that is such text as a time. */
