@@ -170,7 +170,7 @@ export declare class CollaborativeFiltering {
     itemFactors(item: Id): number[] | null;
 }
 
-/** A column, by its name in any letter case or by its position from 0. */
+/** A column, by its name in any letter case, by a path such as `'properties.sku'`, or by its position from 0. */
 export declare type Column = string | number;
 
 /** Tests of one attribute, all of which must hold. An item without the attribute passes only `notIn`. */
@@ -594,6 +594,8 @@ export declare interface LoadOptions extends JobOptions {
     onBadRow?: 'error' | 'skip' | undefined;
     /** The sheet of an .xlsx workbook, by its name. Default: the only one, or the one whose name fits. */
     sheet?: string | undefined;
+    /** Conditions on the file's columns, such as `{ country: { notIn: ['Test'] } }`. A row that fails one is left out. */
+    where?: Where | undefined;
 }
 
 /**
@@ -633,6 +635,9 @@ export declare interface LoadRatingsOptions extends LoadOptions {
  * as a stream such as `process.stdin`.
  */
 export declare type LoadSource = string | URL | readonly (string | URL)[] | Uint8Array | AsyncIterable<Uint8Array | string>;
+
+/** What a column's values look like. */
+export declare type Looks = 'empty' | 'time' | 'timeOfDay' | 'state' | 'event' | 'email' | 'lineNumber' | 'number';
 
 /** The index of EPFL's CS-460 course: items share a bucket if their genres have the same min-hash signature. */
 export declare class LSHIndex {
@@ -814,7 +819,7 @@ export declare interface Rating {
 export declare interface RatingColumns {
     /** The user's id, or `false` if all the rows are one person's. That user is called `me`. */
     user?: Column | false | undefined;
-    /** The item's id. */
+    /** The item's id. Through a list, such as `'items.sku'`, there is a row for each element. */
     item?: Column | undefined;
     /** The rating or the count, or `false` to count each row as 1. */
     rating?: Column | false | undefined;
@@ -826,6 +831,8 @@ export declare interface RatingColumns {
     previous?: Column | false | undefined;
     /** The money for the whole row, or `false` to read none. Only a name such as `revenue` is detected, because a price may be for one unit. */
     revenue?: Column | false | undefined;
+    /** An order's state, or `false` to read none. Cancelled, failed, voided and refunded orders are left out. */
+    state?: Column | false | undefined;
 }
 
 /** An event, as you give it. Other properties are ignored. */
@@ -1117,10 +1124,15 @@ declare interface Report_2 {
     delimiter: string | null;
     /** For each role, such as `user`, the name or the 0-based position of the column that was read. */
     columns: Record<string, string | number>;
+    /** The columns that were not read, by name or position, with what their values look like. */
+    unused: {
+        column: string | number;
+        looksLike?: Looks;
+    }[];
     /** How many rows were left out. */
     skipped: number;
     /** How many were left out for each cause. Absent if none was. */
-    skippedBy?: Partial<Record<'badRow' | 'noUser' | 'noItem' | 'placeholder' | 'zeroWeight', number>>;
+    skippedBy?: Partial<Record<'badRow' | 'noUser' | 'noItem' | 'placeholder' | 'zeroWeight' | 'state' | 'where', number>>;
     /** The first few bad rows, and what is wrong with each. */
     problems: {
         line: number;

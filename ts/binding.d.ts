@@ -202,6 +202,7 @@ export interface CatalogPlan {
   isOrders: boolean
   product?: number
   variants: Array<number>
+  namesProducts: boolean
   placeholders: Array<string>
 }
 
@@ -264,6 +265,15 @@ export interface DataSummary {
 export type DateOrder = 'dmy' | 'mdy' | 'ymd'
 
 export type DecimalMark = '.' | ','
+
+export interface Derived {
+  origins: Array<Origin>
+  isJoined?: boolean
+  carriedBy?: number
+  escapes?: Escapes
+}
+
+export type Escapes = 'apostrophe' | 'lineBreaks'
 
 export declare function evaluate(job: JobHandle, handle: SnapshotHandle, test: RatingsHandle, options: EvaluateOptions): Promise<Evaluation>
 
@@ -425,16 +435,23 @@ export interface Metrics {
   coverage: number | null
 }
 
-export type Omission = 'noUser' | 'noItem' | 'placeholder' | 'zeroWeight'
+export type Omission = 'noUser' | 'noItem' | 'placeholder' | 'zeroWeight' | 'state' | 'where'
 
 /** The snapshot, its options, the open file, and notes on what could not be read. */
 export declare function openModel(job: JobHandle, path: string, access: AccessName): Promise<[SnapshotHandle, string, FileHandle, Array<string>]>
+
+export interface Origin {
+  position: number
+  isConstant: boolean
+  path: string
+  makesRows: boolean
+}
 
 export interface Outcome {
   encoding: string | null
   skipped: number
   omitted: Array<[Omission, number]>
-  anonymous: number
+  standIns: Array<number>
   problems: Array<Problem>
   notes: Array<string>
 }
@@ -484,11 +501,11 @@ export interface Query {
 
 export interface RatingsPlan {
   user?: number
-  anonymousUser?: number
   item: number
   year?: number
   events?: [number, StatedWeights]
   skipsGuests: boolean
+  skipsItemless: boolean
   placeholders: Array<string>
   rating?: number
   time?: TimePlan
@@ -506,6 +523,8 @@ export declare function readCatalog(job: JobHandle, table: Table, plan: CatalogP
 export declare function readHead(job: JobHandle, source: Source, encoding: string | undefined | null, delimiters: Array<string>): Promise<Head>
 
 export declare function readRatings(job: JobHandle, table: Table, plan: RatingsPlan): Promise<[RatingsHandle, Outcome]>
+
+export declare function readRows(job: JobHandle, table: Table): Promise<Array<Array<string>>>
 
 /** Whom a list is for: a user, a visitor's events, or a user with the events of their session. */
 export interface Recipient {
@@ -547,6 +566,24 @@ export interface ReportRow {
   variants: Array<VariantReport>
 }
 
+export interface RowFilter {
+  column: Derived
+  tests: Conditions
+  cause: Omission
+  unit: TimeUnit
+  order?: DateOrder
+  decimal?: DecimalMark
+}
+
+export interface SampledColumn {
+  origin: Origin
+  list?: string
+  cells: Array<string>
+}
+
+/** The names of the table's columns, and a sample of those and of the paths in them. */
+export declare function sampleTable(job: JobHandle, table: Table): Promise<[Array<string>, Array<SampledColumn>]>
+
 export interface SavedModel {
   factors: Tables
   rank: number
@@ -561,6 +598,12 @@ export interface SavedModel {
  * Saving to the file that is `held` open has nothing to do: every change is there already.
  */
 export declare function saveModel(job: JobHandle, path: string, handle: SnapshotHandle, options: string, held?: FileHandle | undefined | null, loadedFrom?: LoadedFromHandle | undefined | null): Promise<boolean>
+
+export interface Selection {
+  width: number
+  derived: Array<Derived>
+  filters: Array<RowFilter>
+}
 
 export interface Showing {
   user: string
@@ -585,6 +628,7 @@ export interface Source {
   entry?: string
   /** What messages call it. */
   name: string
+  constants?: Array<string>
 }
 
 export interface SparkSource {
@@ -609,6 +653,7 @@ export interface Table {
   format: Format
   encoding?: string
   skipsBadRows: boolean
+  selection?: Selection
 }
 
 /** What was found in a table's folder. */
@@ -630,6 +675,7 @@ export interface TimePlan {
   unit: TimeUnit
   order?: DateOrder
   isRequired: boolean
+  isGuessed: boolean
 }
 
 export type TimeUnit = 'seconds' | 'milliseconds' | 'microseconds' | 'nanoseconds' | 'days' | 'digits'

@@ -1,28 +1,16 @@
 // Files in the shapes that shops, analytics tools and data platforms export.
-import { mkdirSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { join } from 'node:path'
 
 import test from 'ava'
 import { loadCatalog, loadRatings, Recommender } from 'matinee'
 
-import { file, folder, real, ROOT, withData } from '../support/files.js'
-import { brief, catalogIn, ratingsIn, refuses } from '../support/loading.js'
+import { file, folder, real, ROOT, tree, withData } from '../support/files.js'
+import { brief, catalogIn, lines, notesOf, ratingsIn, refuses, spelt } from '../support/loading.js'
 import { matinee } from '../support/processes.js'
 import { workbook } from '../support/workbook.js'
 
-const lines = (...rows) => `${rows.join('\n')}\n`
 const events = (ratings) => [...ratings].map(({ user, item, event, rating }) => `${user} ${item} ${event} ${rating}`)
 const titles = (catalog) => [...catalog].map(({ id, title, genres }) => [id, title, ...genres].join('/'))
-const notesOf = ({ report }) => report.notes.join(' ')
-
-function tree(t, files) {
-  const root = folder(t)
-  for (const [path, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(root, path)), { recursive: true })
-    writeFileSync(join(root, path), content)
-  }
-  return root
-}
 
 test('a column of known types is found, and a price is not taken for a rating', async (t) => {
   const log = lines('user_id,action,sku,unit_price', '1,Add to Cart,x,9.5', '1,PURCHASE,x,9.5', '2,scroll,,')
@@ -247,6 +235,49 @@ test('sheets of one shape are one table, and others need `sheet`', async (t) => 
   const mixed = workbook({ One: sheet(1), Two: [['a', 'b']] })
   await refuses(t, loadRatings(mixed), 'AMBIGUOUS_INPUT', /Set `sheet`/)
   t.deepEqual(brief(await loadRatings(mixed, { sheet: 'one' })), ['1 a 3'])
+})
+
+test('a sheet is read as it shows: merged cells, leading zeros, remarks, times of day and formulas', async (t) => {
+  const [day, clock] = [{ days: 45_322 }, { days: 0.75 }]
+  const rows = [
+    ['user', 'item', 'date', 'time', 'quantity'],
+    ['ada', { padded: 71 }, day, clock, 2],
+    [null, { padded: 8 }, day, clock, { formula: '1+1' }, null, 'check this'],
+    [null, 'x', day, clock, 1],
+  ]
+  const ratings = await loadRatings(workbook({ Orders: rows }, 'A2:A3'))
+  t.deepEqual(spelt(ratings), ['ada 00071 2 2024-01-31T18:00', 'ada 00008 1 2024-01-31T18:00'])
+  t.regex(
+    notesOf(ratings),
+    /no stored value.*row 3, column 5.*right of the headings, as on line 3.*1 row without a user/,
+  )
+})
+
+test("WooCommerce's escapes are undone, and a variation takes its parent's genres", async (t) => {
+  const products = lines(
+    'ID,SKU,Name,Description,Categories,Parent',
+    String.raw`4,,Bag,One\ntwo,"Bags\, boxes, Gifts",`,
+    '5,bag-s,Small bag,,,id:4',
+  )
+  const catalog = await catalogIn(t, products)
+  t.deepEqual(titles(catalog), ['4/Bag/Bags, boxes/Gifts', '5/Small bag/Bags, boxes/Gifts'])
+  t.is(catalog.get(4).description, 'One\ntwo')
+})
+
+test('genres and prices as feeds write them', async (t) => {
+  const feed = await catalogIn(t, lines('id,title,product_type,price', 'a,Pen,Office,N/A', 'b,Ink,Office,3 EUR'), {
+    attributes: true,
+  })
+  t.deepEqual(titles(feed), ['a/Pen/Office', 'b/Ink/Office'])
+  t.deepEqual(
+    [...feed].map(({ attributes }) => attributes),
+    [{ product_type: 'Office' }, { product_type: 'Office', price: 3 }],
+  )
+  t.deepEqual(titles(await catalogIn(t, lines('ITEM_ID,TITLE,CATEGORY_L1', 'a,Pen,Office'))), ['a/Pen/Office'])
+  const recbole = lines('item_id:token\ttitle:token\tcategories:token_seq', "a\tPen\t'Office & Art', 'Pens'")
+  t.deepEqual(titles(await catalogIn(t, recbole)), ['a/Pen/Office & Art/Pens'])
+  const shopify = lines('Handle,Title,Variant SKU', "pen,Pen,'0071")
+  t.deepEqual(titles(await catalogIn(t, shopify, { columns: { id: 'Variant SKU' } })), ['0071/Pen'])
 })
 
 test('a workbook that unpacks to far too much meets the limit', async (t) => {

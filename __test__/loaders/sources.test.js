@@ -70,12 +70,7 @@ test("Spark's part files are one table", async (t) => {
     /part-00004.csv, line 1/,
   )
   t.is((await loadRatings(folderOf(t, { 'year=1/part-0.csv': RATINGS, 'year=2/part-0.csv': RATINGS }))).size, 2)
-  await refuses(
-    t,
-    loadRatings(folderOf(t, { 'rating=5/part-0.csv': 'user,item\n1,2\n' })),
-    'UNSUPPORTED',
-    /partitioned/,
-  )
+  await refuses(t, loadRatings(folderOf(t, { 'rating=5/part-0.csv': '1,2\n' })), 'UNSUPPORTED', /partitioned/)
 })
 
 test('Parquet gives its decimals, nanoseconds, nulls and lists', async (t) => {

@@ -269,8 +269,7 @@ test('other columns are kept only when asked for, and the description is found b
   const json = await catalogIn(t, '[{"id":1,"title":"A","tone":["x"],"size":{"w":1},"sale":true}]', {
     attributes: true,
   })
-  t.deepEqual(json.get(1).attributes, { tone: ['x'], sale: true })
-  t.regex(json.report.notes.join(), /item "1".*"size".*nested/)
+  t.deepEqual(json.get(1).attributes, { tone: ['x'], sale: true, 'size.w': 1 })
 })
 
 test('a file of orders gives each product its commonest title, but reviews are refused', async (t) => {

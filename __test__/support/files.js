@@ -1,6 +1,6 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
-import { join, resolve } from 'node:path'
+import { dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
 import test from 'ava'
@@ -27,4 +27,14 @@ export function file(t, name, content) {
   const path = join(folder(t), name)
   writeFileSync(path, content)
   return path
+}
+
+/** A folder with these files, by their paths. */
+export function tree(t, files) {
+  const root = folder(t)
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(root, path)), { recursive: true })
+    writeFileSync(join(root, path), content)
+  }
+  return root
 }

@@ -1,6 +1,8 @@
+import { join } from 'node:path'
+
 import { loadCatalog, loadRatings, MatineeError } from 'matinee'
 
-import { file } from './files.js'
+import { file, ROOT } from './files.js'
 
 export const ratingsIn = (t, content, options) => loadRatings(file(t, 'input.csv', content), options)
 export const catalogIn = (t, content, options) => loadCatalog(file(t, 'input.csv', content), options)
@@ -14,3 +16,19 @@ export async function refuses(t, promise, code, message, line) {
   if (line !== undefined) t.is(error.line, line)
   return error
 }
+
+export const lines = (...rows) =>
+  `${rows.map((row) => (typeof row === 'string' ? row : JSON.stringify(row))).join('\n')}\n`
+
+/** Each row as `user item event rating time`, without the parts that it lacks. The time is ISO 8601, to the minute. */
+export const spelt = (ratings) =>
+  [...ratings].map(({ user, item, event, rating, time }) =>
+    [user, item, event, rating, time && new Date(1000 * time).toISOString().slice(0, 16).replace('T00:00', '')]
+      .filter((part) => part !== undefined)
+      .join(' '),
+  )
+
+export const notesOf = ({ report }) => report.notes.join(' ')
+
+/** A file of `fixtures/tables`. */
+export const parquet = (name) => join(ROOT, '__test__/fixtures/tables', `${name}.parquet`)

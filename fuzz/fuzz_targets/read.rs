@@ -9,8 +9,8 @@ use std::sync::LazyLock;
 use matinee_core::Job;
 use matinee_core::data::{EventWeights, History};
 use matinee_io::read::{
-    CatalogPlan, DecimalMark, Dialect, Format, Genres, RatingsPlan, Source, Table, TimePlan, TimeUnit, read_catalog,
-    read_head, read_ratings,
+    CatalogPlan, DecimalMark, Dialect, Format, Genres, RatingsPlan, Selection, Source, Table, TimePlan, TimeUnit, read_catalog,
+    read_head, read_ratings, sample_table,
 };
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tempfile::NamedTempFile;
@@ -23,7 +23,7 @@ static POOL: LazyLock<ThreadPool> =
     LazyLock::new(|| ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().unwrap());
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    // The parquet crate panics on some damage. Matinee catches that, but libFuzzer stops at any panic.
+    // Parquet has a target of its own.
     if let [layout, switches, content @ ..] = input
         && !content.starts_with(b"PAR1")
     {
@@ -34,7 +34,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
 
 fn read(layout: usize, is_on: impl Fn(u8) -> bool) {
     let job = Job::default();
-    let source = Source { path: FILE.path().into(), entry: None, name: "input".into() };
+    let source = Source { path: FILE.path().into(), name: "input".into(), ..Source::default() };
     let width = if is_on(0) { 3 } else { 4 };
     let names: Vec<String> = ["user", "item", "rating", "time"][..width].iter().map(|&name| name.into()).collect();
     let format = match DELIMITERS.get(layout % 8) {
@@ -55,11 +55,13 @@ fn read(layout: usize, is_on: impl Fn(u8) -> bool) {
         None if layout % 8 == 6 => Format::Jsonl { names },
         None => Format::Json { names },
     };
-    let table = Table { sources: vec![source], format, encoding: None, skips_bad_rows: !is_on(3) };
-    let time = TimePlan { position: 3, unit: UNITS[layout / 8 % 4], order: None, is_required: false };
+    let table = Table { sources: vec![source], format, encoding: None, skips_bad_rows: !is_on(3), selection: Selection::default() };
+    drop(sample_table(&table, &job));
+    let time = TimePlan { position: 3, unit: UNITS[layout / 8 % 4], order: None, is_required: false, is_guessed: false };
     let plan = RatingsPlan {
         user: (layout >> 6 != 3).then_some(usize::from(is_on(4))),
-        anonymous_user: (layout >> 6 == 2).then_some(3),
+        revenue: (layout >> 6 == 2).then_some((3, None)),
+        skips_itemless: is_on(5) && layout >> 6 == 1,
         year: (layout >> 6 == 3).then_some(3),
         events: (layout >> 6 == 1).then(|| (width - 1, EventWeights { stated: vec![("click".into(), 0.0)] })),
         skips_guests: is_on(5),
@@ -87,6 +89,7 @@ fn read(layout: usize, is_on: impl Fn(u8) -> bool) {
         is_orders: is_on(4),
         product: is_on(5).then_some(1),
         placeholders: plan.placeholders,
+        ..CatalogPlan::default()
     };
     drop(read_catalog(&table, &catalog, &job));
 }

@@ -22,12 +22,14 @@ export function fail(error: unknown, command?: Command): number {
 /** Rewrites the API's option names in a message as the command's flags: `onBadRow: 'skip'` as --on-bad-row skip. */
 export function withFlags(message: string, command: Command, prefix = ''): string {
   const flags = new Set(command.options.map((option) => option.long))
-  const spelled = message.replace(/`columns\.(\w+)`/g, '`columns: $1=<column>`')
+  const spelled = message
+    .replace(/`columns\.(\w+)` to false/g, '`columns: $1=false`')
+    .replace(/`columns\.(\w+)`/g, '`columns: $1=<column>`')
   return spelled.replace(
     /`(?:(?:predictor|ranker|grid)\.)?([a-zA-Z]+)(?:\[\d+\])?(?:: ([^`]+))?`/g,
     (whole, name: string, value?: string) => {
       const kebab = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)
-      const flag = [`--${prefix}${kebab}`, `--${kebab}`].find((candidate) => flags.has(candidate))
+      const flag = [`--${prefix}${kebab}`, `--${kebab}`, `--row-${kebab}`].find((candidate) => flags.has(candidate))
       if (!flag || value === undefined) return flag ?? whole
       if (kebab === 'header') return value === 'false' ? flag.replace('--', '--no-') : flag
       return `${flag} ${value.replaceAll(': ', '=').replace(/[{}[\]' ]/g, '')}`

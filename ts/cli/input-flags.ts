@@ -2,11 +2,12 @@
 import { InvalidArgumentError, Option, type Command } from 'commander'
 
 import type { Column, EventWeights, FilterOptions, LoadRatingsOptions } from '../index.js'
-import { numeric, threadsFlag, toList, toNumber, toNumbers, toTime } from './flags.js'
+import { numeric, repeatable, threadsFlag, toList, toNumber, toNumbers, toTime } from './flags.js'
 
 type Columns = Record<string, Column | false>
 
-export interface InputFlags extends LoadRatingsOptions, FilterOptions {
+export interface InputFlags extends Omit<LoadRatingsOptions, 'where'>, FilterOptions {
+  rowWhere?: string[]
   catalog?: string | false
   catalogSheet?: string
   attributes?: true | string[]
@@ -54,15 +55,9 @@ export function addInputFlags(command: Command): Command {
   return addReadingFlags(command.argument('<ratings...>', RATINGS_ARGUMENT))
 }
 
-export function addReadingFlags(command: Command): Command {
+/** The flags that say how to read the ratings, and nothing else. */
+export function addLoaderFlags(command: Command): Command {
   return command
-    .option(
-      '--catalog <file>',
-      "titles, genres and descriptions (default: those in a data set's folder, or in the orders)",
-    )
-    .option('--no-catalog', 'read no titles')
-    .option('--attributes [names]', "keep the catalogue's other columns for --where: all, or price,brand", toList)
-    .addOption(threadsFlag())
     .optionsGroup(READING)
     .option(
       '--columns <roles>',
@@ -88,6 +83,19 @@ export function addReadingFlags(command: Command): Command {
       (text) => text !== 'false' && toNumber(text),
     )
     .addOption(new Option('--on-bad-row <action>', 'what a bad row does (default: error)').choices(['error', 'skip']))
+    .addOption(repeatable('--row-where <test>', "only rows whose column passes: 'status!=Test', 'price>0'; repeatable"))
+}
+
+export function addReadingFlags(command: Command): Command {
+  command
+    .option(
+      '--catalog <file>',
+      "titles, genres and descriptions (default: those in a data set's folder, or in the orders)",
+    )
+    .option('--no-catalog', 'read no titles')
+    .option('--attributes [names]', "keep the catalogue's other columns for --where: all, or price,brand", toList)
+    .addOption(threadsFlag())
+  return addLoaderFlags(command)
     .option('--catalog-columns <roles>', 'the same for the catalogue: id=sku,title=name,genres=tags', toColumns)
     .option('--catalog-delimiter <text>', "what separates the catalogue's cells")
     .option('--catalog-encoding <name>', "the catalogue's encoding")

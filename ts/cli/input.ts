@@ -12,10 +12,12 @@ import {
   type Recommender,
   type Report,
   type LoadRatingsOptions,
+  type LoadSource,
 } from '../index.js'
 import { titlesInOrders } from '../internal.js'
 import { counted, grouped } from '../wording.js'
 import { usageError, withFlags } from './failure.js'
+import { toWhere } from './filter-flags.js'
 import { interruptibly, jobOptions } from './flags.js'
 import type { InputFlags } from './input-flags.js'
 import { note } from './terminal.js'
@@ -48,11 +50,21 @@ export async function readInput(
   return { ratings, catalog: catalog ?? (await readTitles(paths, flags, command, ratings)) }
 }
 
-export async function readRatings(paths: string[], flags: InputFlags, command: Command): Promise<Ratings> {
+/** Calls `load` with the source and the options that the arguments and flags mean. */
+export function withLoader<T>(
+  paths: string[],
+  flags: InputFlags,
+  load: (source: LoadSource, options: LoadRatingsOptions) => Promise<T>,
+): Promise<T> {
   const options: LoadRatingsOptions = Object.fromEntries(LOADER_FLAGS.map((name) => [name, flags[name]]))
-  const ratings = await interruptibly((signal) =>
-    loadRatings(String(paths) === '-' ? process.stdin : paths, { ...options, ...jobOptions(flags), signal }),
+  const where = flags.rowWhere && toWhere(flags.rowWhere, undefined, '--row-where')
+  return interruptibly((signal) =>
+    load(String(paths) === '-' ? process.stdin : paths, { ...options, where, ...jobOptions(flags), signal }),
   )
+}
+
+export async function readRatings(paths: string[], flags: InputFlags, command: Command): Promise<Ratings> {
+  const ratings = await withLoader(paths, flags, loadRatings)
   tell(`Read ${describeRatings(ratings)}`, ratings.report, (message) => withFlags(message, command))
   return ratings
 }
@@ -155,7 +167,7 @@ async function readTitles(
   }
 }
 
-function describeRatings(ratings: Ratings): string {
+export function describeRatings(ratings: Ratings): string {
   const { kind, users, items, events } = ratings.summary()
   const rows = counted(ratings.size, events ? 'event' : kind === 'counts' ? 'count' : 'rating')
   const types = events?.map(({ event, count }) => `${event} ${grouped(count)}`).join(', ')

@@ -10,12 +10,15 @@ import {
   holdsRatings,
   idColumns,
   namesProducts,
+  otherColumns,
 } from './detection/catalog-columns.js'
 import { placeholdersFor } from './detection/layouts.js'
 import { normalize } from './detection/names.js'
 import { readCatalogOptions, type LoadCatalogOptions, type LoadSource } from './options.js'
-import { Preview, type Positions } from './detection/preview.js'
+import { notesOnOmissions } from './omissions.js'
+import { Preview } from './detection/preview.js'
 import { readCatalog } from './readers.js'
+import { Selection } from './selection.js'
 import { withSources } from './sources/sources.js'
 
 /**
@@ -100,18 +103,16 @@ function variantColumns(preview: Preview, product: number | undefined, id: numbe
 async function read(preview: Preview, given: LoadCatalogOptions, isOrders: boolean): Promise<Catalog> {
   const chosen = given.columns ?? {}
   const positions = findColumns(preview, chosen, isOrders)
-  const attributes = findAttributes(preview, Object.values(positions), given.attributes, isOrders)
+  const attributes = findAttributes(preview, positions, given.attributes, isOrders)
   const product = preview.named(preview.layout?.product)
   const takesProduct = (given.attributes ?? true) === true && !attributes.some((at) => preview.names![at] === 'product')
-  const variants = takesProduct ? variantColumns(preview, product, positions.id) : []
-  const [table, moved] = preview.select<Positions<string>>(
-    {
-      ...positions,
-      ...(product !== undefined && { product }),
-      ...Object.fromEntries([...attributes, ...variants].map((at) => [at, at])),
-    },
-    given,
-  )
+  const variants = variantColumns(preview, product, positions.id)
+  const columns = Object.entries({ ...positions, ...(product !== undefined && { product }) })
+  const wanted = [
+    ...columns.map(([role, at]) => [role, { columns: [at], escapes: preview.layout?.escapes?.[role] }]),
+    ...[...attributes, ...variants].map((at) => [at, { columns: [at] }]),
+  ]
+  const [table, moved] = new Selection(preview, { ...given, columns: {} }).finish<string>(Object.fromEntries(wanted))
   const genres =
     moved.genres === undefined ? undefined : { ...genresAt(positions.genres!, preview, chosen), position: moved.genres }
   const plan = {
@@ -124,6 +125,7 @@ async function read(preview: Preview, given: LoadCatalogOptions, isOrders: boole
     isOrders,
     product: moved.product,
     variants: variants.map((at) => moved[at]!),
+    namesProducts: takesProduct,
     placeholders: placeholdersFor('counts'),
   }
   // A title at the end of a line may hold the delimiter.
@@ -134,5 +136,8 @@ async function read(preview: Preview, given: LoadCatalogOptions, isOrders: boole
     table.format.format === 'delimited' ? { ...table, format: { ...table.format, ...shape } } : table
   const [handle, outcome] = await readCatalog(reshaped, plan, given)
   preview.requireRows(handle.size, outcome)
-  return Catalog.wrap(handle, preview.report(positions, outcome))
+  const used = [...Object.values(positions), ...attributes]
+  const unused = otherColumns(preview, used).map((at) => ({ column: preview.key(at) }))
+  preview.notes.push(...notesOnOmissions(outcome))
+  return Catalog.wrap(handle, preview.report(positions, outcome, unused))
 }

@@ -1,3 +1,4 @@
+import { where, type Where } from '../data/conditions.js'
 import { eventWeights, refuseTypedRatings, type EventWeights } from '../data/event-types.js'
 import type { Kind } from '../data/events.js'
 import { Ratings } from '../data/ratings.js'
@@ -10,7 +11,7 @@ import { flag, listOf, oneOf, range, rating, readOptions, rule, text, type Check
  */
 export type LoadSource = string | URL | readonly (string | URL)[] | Uint8Array | AsyncIterable<Uint8Array | string>
 
-/** A column, by its name in any letter case or by its position from 0. */
+/** A column, by its name in any letter case, by a path such as `'properties.sku'`, or by its position from 0. */
 export type Column = string | number
 
 /** What both loaders take. Each option overrides what would be detected. */
@@ -28,13 +29,15 @@ export interface LoadOptions extends JobOptions {
   onBadRow?: 'error' | 'skip' | undefined
   /** The sheet of an .xlsx workbook, by its name. Default: the only one, or the one whose name fits. */
   sheet?: string | undefined
+  /** Conditions on the file's columns, such as `{ country: { notIn: ['Test'] } }`. A row that fails one is left out. */
+  where?: Where | undefined
 }
 
 /** Where the parts of a rating are. A role that is left out is detected. */
 export interface RatingColumns {
   /** The user's id, or `false` if all the rows are one person's. That user is called `me`. */
   user?: Column | false | undefined
-  /** The item's id. */
+  /** The item's id. Through a list, such as `'items.sku'`, there is a row for each element. */
   item?: Column | undefined
   /** The rating or the count, or `false` to count each row as 1. */
   rating?: Column | false | undefined
@@ -46,6 +49,8 @@ export interface RatingColumns {
   previous?: Column | false | undefined
   /** The money for the whole row, or `false` to read none. Only a name such as `revenue` is detected, because a price may be for one unit. */
   revenue?: Column | false | undefined
+  /** An order's state, or `false` to read none. Cancelled, failed, voided and refunded orders are left out. */
+  state?: Column | false | undefined
 }
 
 /** Options of {@link loadRatings}. */
@@ -117,6 +122,7 @@ const LOAD_OPTIONS = {
   header: flag,
   onBadRow: oneOf('error', 'skip'),
   sheet: text,
+  where: (value: unknown, name: string) => (where(value, name), value as Where),
 }
 
 export function readRatingsOptions(options: unknown): LoadRatingsOptions {
@@ -128,6 +134,7 @@ export function readRatingsOptions(options: unknown): LoadRatingsOptions {
     event: orFalse(column),
     previous: orFalse(column),
     revenue: orFalse(column),
+    state: orFalse(column),
   }
   const given = readOptions(options, {
     ...LOAD_OPTIONS,

@@ -2,18 +2,23 @@ import type { RatingsPlan } from '../binding.js'
 import { statedWeights } from '../data/event-types.js'
 import { notesOnValues } from '../data/notes.js'
 import { Ratings } from '../data/ratings.js'
+import type { Report } from '../data/report.js'
 import type { Summary } from '../data/summary.js'
 import { describe } from '../errors.js'
-import { decimalMarkOf, hasDoubtfulMark, timeUnitOf } from './detection/cells.js'
+import { decimalMarkOf, hasDoubtfulMark, mostly, timeUnitOf } from './detection/cells.js'
 import { COURSE_UPDATES, placeholdersFor } from './detection/layouts.js'
-import { isCountName } from './detection/names.js'
-import { notesOnUsers } from './omissions.js'
-import { readRatingsOptions, type LoadRatingsOptions, type LoadSource } from './options.js'
+import { normalize, ORDER_NAMES } from './detection/names.js'
 import { Preview } from './detection/preview.js'
-import { findRatingColumns, type RatingPositions } from './detection/rating-columns.js'
+import { UNDONE_STATES } from './detection/profile.js'
+import { decideRoles, holdsCounts } from './detection/roles/index.js'
+import { Roles, type Role } from './detection/roles/roles.js'
+import { isCourseUpdates } from './detection/roles/unnamed.js'
+import { accountForUnused } from './detection/roles/unused.js'
+import { notesOnOmissions, notesOnUsers } from './omissions.js'
+import { readRatingsOptions, type LoadRatingsOptions, type LoadSource } from './options.js'
 import { readRatings } from './readers.js'
+import { Selection, type Wanted } from './selection.js'
 import { withSources } from './sources/sources.js'
-import { isCourseUpdates } from './detection/unnamed-columns.js'
 
 type Meaning = Pick<RatingsPlan, 'isCounts' | 'range' | 'unrated'> & { mayHaveMarker: boolean }
 
@@ -29,46 +34,78 @@ const HIGHEST_SCALE = 100
  */
 export async function loadRatings(source: LoadSource, options?: LoadRatingsOptions): Promise<Ratings> {
   const given = readRatingsOptions(options)
-  return withSources(source, 'ratings', given, async (found) => {
-    const preview = await Preview.of(found, given)
-    const positions = findRatingColumns(preview, given)
-    if (
-      (positions.rating ?? positions.event) === undefined &&
-      given.columns?.rating === undefined &&
-      preview.format.format.startsWith('json')
-    ) {
-      // Writers leave out a key whose value is null, so the first rating may come after the first rows.
-      const rated = await read(preview.withColumn('rating'), { ...positions, rating: preview.width }, given)
-      if (rated.summary().mean !== null) return rated
-    }
-    return read(preview, positions, given)
-  })
+  return withSources(source, 'ratings', given, async (found) =>
+    readByRoles(new Roles(await Preview.of(found, given), given)),
+  )
 }
 
-async function read(preview: Preview, positions: RatingPositions, given: LoadRatingsOptions): Promise<Ratings> {
-  const { mayHaveMarker, ...meaning } = meaningOf(preview, positions, given)
-  const [table, { user, anonymous, item, year, event, rating, time, previous, revenue }] = preview.select(
-    positions,
-    given,
-  )
+/** Decides the `roles`, which are empty at first, and reads the table by them. */
+export async function readByRoles(roles: Roles): Promise<Ratings> {
+  const { preview, positions, given } = roles
+  decideRoles(roles)
+  const unused = accountForUnused(roles)
+  const mayHaveLateRatings =
+    preview.format.format.startsWith('json') && (positions.rating ?? positions.event) === undefined
+  if (mayHaveLateRatings && roles.isOpen('rating')) {
+    // Writers leave out a key whose value is null, so the only ratings may lie between the rows that were sampled.
+    const notes = [...preview.notes]
+    roles.give('rating', preview.addColumn('rating'), 'some rows have it')
+    const rated = await read(roles, unused, given)
+    if (rated.summary().mean !== null && rated.kind === 'ratings') return rated
+    roles.drop('rating')
+    preview.notes.splice(0, Infinity, ...notes)
+  }
+  return read(roles, unused, given)
+}
+
+/** What to read for each role, and which rows. */
+function select(roles: Roles, given: LoadRatingsOptions): [Selection, Partial<Record<Role, Wanted>>] {
+  const { preview, positions } = roles
+  const selection = new Selection(preview, given, roles.list)
+  const [order] = preview.candidates(ORDER_NAMES).filter((at) => !preview.isPath(at))
+  for (const position of roles.columnsOf('state')) {
+    const isTime = position !== positions.state && roles.profile(position).looks !== 'state'
+    const tests = isTime ? { in: [''] } : { notIn: preview.layout?.undoneStates?.map(normalize) ?? UNDONE_STATES }
+    const hasGaps = roles.profile(position).values.length < preview.sampled(position).length
+    selection.filter(position, { attribute: '', ...tests }, 'state', hasGaps ? order : undefined)
+  }
+  const wanted: Partial<Record<Role, Wanted>> = {}
+  for (const role of ['user', 'item', 'year', 'event', 'rating', 'time', 'previous', 'revenue'] as const) {
+    if (positions[role] !== undefined)
+      wanted[role] = { columns: roles.columnsOf(role), escapes: preview.layout?.escapes?.[role] }
+  }
+  wanted.user?.columns.push(...roles.columnsOf('anonymous'))
+  wanted.item!.makesRows = mostly(preview.sampled(positions.item!), (cell) => /^\[\s*(?:"|[\d\s,]*\]$)/.test(cell))
+  if (positions.timeOfDay !== undefined)
+    wanted.time = { columns: [positions.time!, positions.timeOfDay], isJoined: true }
+  return [selection, wanted]
+}
+
+async function read(roles: Roles, unused: Report['unused'], given: LoadRatingsOptions): Promise<Ratings> {
+  const { preview, positions } = roles
+  const { mayHaveMarker, ...meaning } = meaningOf(roles, given)
+  const [selection, wanted] = select(roles, given)
+  const [table, { user, item, year, event, rating, time, previous, revenue }] = selection.finish(wanted)
+  const skipsGuests = meaning.isCounts && given.onBadRow !== 'error'
+  const isNested = preview.isPath(positions.item) || wanted.item!.makesRows
   const plan: RatingsPlan = {
     ...meaning,
     user,
-    anonymousUser: anonymous,
-    item,
+    item: item!,
     year,
     events: event === undefined ? undefined : [event, statedWeights(given.events)],
-    skipsGuests: meaning.isCounts && given.onBadRow !== 'error',
+    skipsGuests,
+    skipsItemless: isNested ? given.onBadRow !== 'error' : skipsGuests && event !== undefined,
     placeholders: placeholdersFor(meaning.isCounts ? 'counts' : 'ratings', given.placeholders),
     rating,
     previous,
     revenue: revenue === undefined ? undefined : [revenue, moneyMarkOf(preview, positions.revenue!, given)],
     noPrevious: isCourseUpdates(preview) ? COURSE_UPDATES.noPrevious : undefined,
-    time: time === undefined ? undefined : { position: time, ...timesOf(preview, positions.time!, given) },
-    decimal: given.decimal ?? decimalOf(preview, positions, meaning.isCounts),
+    time: time === undefined ? undefined : { position: time, ...timesOf(roles, positions.time!, given) },
+    decimal: given.decimal ?? decimalOf(preview, positions.rating, meaning.isCounts),
   }
   const [handle, outcome] = await readRatings(table, plan, given)
-  const ratings = Ratings.wrap(handle, preview.report(positions, outcome))
+  const ratings = Ratings.wrap(handle, preview.report(positions, outcome, unused))
   preview.requireRows(ratings.size, outcome)
 
   const summary = ratings.summary()
@@ -76,10 +113,14 @@ async function read(preview: Preview, positions: RatingPositions, given: LoadRat
     preview.notes.push(
       'Beneath a scale of positive ratings, -1 was read as seen but not rated. If it is a rating, set `unrated` to false.',
     )
-    return read(preview, positions, { ...given, unrated: -1 })
+    return read(roles, unused, { ...given, unrated: -1 })
   }
   if (mayHaveMarker) refuseDoubtfulZeros(preview, summary)
-  ratings.report.notes.push(...notesOnUsers(preview, positions, handle, outcome), ...notesOnValues(handle))
+  ratings.report.notes.push(
+    ...notesOnOmissions(outcome, roles),
+    ...notesOnUsers(roles, (role) => selection.standIns(role, outcome), handle),
+    ...notesOnValues(handle),
+  )
   const highest = summary.range?.[1] ?? 0
   if (!given.kind && !plan.isCounts && !plan.range && highest > HIGHEST_SCALE) {
     ratings.report.notes.push(
@@ -89,10 +130,13 @@ async function read(preview: Preview, positions: RatingPositions, given: LoadRat
   return ratings
 }
 
-function meaningOf(preview: Preview, { rating, event }: RatingPositions, given: LoadRatingsOptions): Meaning {
+function meaningOf(roles: Roles, given: LoadRatingsOptions): Meaning {
+  const {
+    preview,
+    positions: { rating, event },
+  } = roles
   const layout = rating === undefined || event !== undefined ? undefined : preview.layout
-  const looksLikeCounts = rating === undefined || event !== undefined || isCountName(preview.names?.[rating] ?? '')
-  const kind = given.kind ?? layout?.kind ?? (looksLikeCounts ? 'counts' : 'ratings')
+  const kind = holdsCounts(roles) ? 'counts' : 'ratings'
   const known = layout?.kind === kind ? layout : undefined
   const unrated = given.unrated ?? known?.unrated
   // A caller who makes a data set's marker a rating has left its range behind too.
@@ -110,18 +154,18 @@ function meaningOf(preview: Preview, { rating, event }: RatingPositions, given: 
 }
 
 function timesOf(
-  preview: Preview,
+  { preview, guessed }: Roles,
   position: number,
   given: LoadRatingsOptions,
 ): Omit<NonNullable<RatingsPlan['time']>, 'position'> {
   const unit = timeUnitOf(preview.cells(position), preview.names?.[position] ?? '')
   if (unit === 'days') preview.notes.push("The times were read as a spreadsheet's day numbers.")
-  return { unit, order: given.dateOrder, isRequired: given.columns?.time !== undefined }
+  return { unit, order: given.dateOrder, isRequired: given.columns?.time !== undefined, isGuessed: guessed.has('time') }
 }
 
-function decimalOf(preview: Preview, { rating }: RatingPositions, isCounts: boolean): RatingsPlan['decimal'] {
+function decimalOf(preview: Preview, rating: number | undefined, isCounts: boolean): RatingsPlan['decimal'] {
   if (rating === undefined) return undefined
-  if (preview.delimiter === null) return '.'
+  if (preview.delimiter === null || preview.isPath(rating)) return '.'
   const mark = decimalMarkOf(preview.cells(rating))
   // A point is a decimal point, except in counts and where semicolons hint at a decimal comma.
   const doubtful = preview.rows.find((row) => hasDoubtfulMark(row.cells[rating] ?? ''))
@@ -137,7 +181,7 @@ function decimalOf(preview: Preview, { rating }: RatingPositions, isCounts: bool
 }
 
 function moneyMarkOf(preview: Preview, position: number, given: LoadRatingsOptions): RatingsPlan['decimal'] {
-  if (preview.delimiter === null) return '.'
+  if (preview.delimiter === null || preview.isPath(position)) return '.'
   const amounts = preview.cells(position).map((cell) => cell.replace(/[^\d.,]/g, ''))
   return given.decimal ?? decimalMarkOf(amounts) ?? (preview.delimiter === ';' ? ',' : '.')
 }

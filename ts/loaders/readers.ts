@@ -7,6 +7,7 @@ import type {
   Outcome,
   RatingsHandle,
   RatingsPlan,
+  SampledColumn,
   Source,
   Table,
 } from '../binding.js'
@@ -18,6 +19,15 @@ export function readHead(
   options: JobOptions & { encoding?: string | undefined },
 ): Promise<Head> {
   return runJob(options, (job) => addon().readHead(job, source, options.encoding, delimiters))
+}
+
+/** Gives the names of the table's columns, and a sample of those and of the paths in them. */
+export function sampleTable(table: Table, options: JobOptions): Promise<[string[], SampledColumn[]]> {
+  return runJob(options, (job) => addon().sampleTable(job, table))
+}
+
+export function readRows(table: Table, options: JobOptions): Promise<string[][]> {
+  return runJob(options, (job) => addon().readRows(job, table))
 }
 
 export function readRatings(table: Table, plan: RatingsPlan, options: JobOptions): Promise<[RatingsHandle, Outcome]> {

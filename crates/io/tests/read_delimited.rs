@@ -3,7 +3,7 @@
 use csv::{QuoteStyle, ReaderBuilder, Terminator, WriterBuilder};
 use matinee_core::Job;
 use matinee_core::data::NO_TIME;
-use matinee_io::read::{Dialect, Format, RatingsPlan, Source, Table, TimePlan, TimeUnit, read_ratings};
+use matinee_io::read::{Dialect, Format, RatingsPlan, Selection, Source, Table, TimePlan, TimeUnit, read_ratings};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
@@ -29,16 +29,23 @@ fn read(text: &str, delimiter: &str, layout: Layout, unit: TimeUnit) -> (Vec<Row
         starts_with_number: false,
     };
     let table = Table {
-        sources: vec![Source { path: file.path().into(), entry: None, name: "ratings.csv".into() }],
+        sources: vec![Source { path: file.path().into(), name: "ratings.csv".into(), ..Source::default() }],
         format: Format::Delimited(dialect),
         encoding: None,
         skips_bad_rows: true,
+        selection: Selection::default(),
     };
     let plan = RatingsPlan {
         user: layout.find('u'),
         item: layout.find('i').unwrap(),
         rating: layout.find('r'),
-        time: layout.find('t').map(|position| TimePlan { position, unit, order: None, is_required: true }),
+        time: layout.find('t').map(|position| TimePlan {
+            position,
+            unit,
+            order: None,
+            is_required: true,
+            is_guessed: false,
+        }),
         ..RatingsPlan::default()
     };
     let (ratings, outcome) = read_ratings(&table, &plan, &Job::default()).unwrap();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use matinee_core::Job;
-use matinee_io::read::{Category, Format, RatingsPlan, Source, Table, TimePlan, TimeUnit, read_ratings};
+use matinee_io::read::{Category, Format, RatingsPlan, Selection, Source, Table, TimePlan, TimeUnit, read_ratings};
 use parquet::basic::{Compression, GzipLevel, ZstdLevel};
 use parquet::data_type::{ByteArray, ByteArrayType, DataType, DoubleType, Int64Type};
 use parquet::file::properties::WriterProperties;
@@ -46,16 +46,22 @@ fn write(rows: &[Row], compression: Compression, (unit, per_millisecond): (&str,
 fn read(bytes: &[u8]) -> Result<Vec<Row>, matinee_io::read::ReadError> {
     let file = NamedTempFile::new().unwrap();
     std::fs::write(file.path(), bytes).unwrap();
-    let sources = vec![Source { path: file.path().into(), entry: None, name: "ratings.parquet".into() }];
+    let sources = vec![Source { path: file.path().into(), name: "ratings.parquet".into(), ..Source::default() }];
     let format = Format::Parquet { names: ["user", "item", "rating", "time"].map(String::from).into() };
     let plan = RatingsPlan {
         user: Some(0),
         item: 1,
         rating: Some(2),
-        time: Some(TimePlan { position: 3, unit: TimeUnit::Seconds, order: None, is_required: true }),
+        time: Some(TimePlan {
+            position: 3,
+            unit: TimeUnit::Seconds,
+            order: None,
+            is_required: true,
+            is_guessed: false,
+        }),
         ..RatingsPlan::default()
     };
-    let table = Table { sources, format, encoding: None, skips_bad_rows: false };
+    let table = Table { sources, format, encoding: None, skips_bad_rows: false, selection: Selection::default() };
     let (ratings, _) = read_ratings(&table, &plan, &Job::default())?;
     let row = |at: usize| {
         let (user, item) = (ratings.users.get(ratings.user[at]), ratings.items.get(ratings.item[at]));

@@ -33,6 +33,7 @@ pub mod data {
     pub mod load;
     pub mod load_types;
     pub mod ratings;
+    pub mod selection;
 }
 
 /// Training, querying, changing and storing a recommender.

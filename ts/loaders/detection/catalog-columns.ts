@@ -3,7 +3,7 @@ import type { Genres } from '../../binding.js'
 import { listed } from '../../wording.js'
 import { isAbsent, isDate, isNumber, mostly } from './cells.js'
 import { MOVIELENS_100K } from './layouts.js'
-import { CATALOG_NAMES, RATING_NAMES } from './names.js'
+import { CATALOG_NAMES, rankOf, RATING_NAMES, WEAK_GENRE_NAMES } from './names.js'
 import type { CatalogColumns, LoadCatalogOptions } from '../options.js'
 import type { Positions, Preview } from './preview.js'
 
@@ -13,7 +13,8 @@ const MOST_ATTRIBUTES = 256
 export type CatalogPositions = Positions<(typeof ROLES)[number]> & { id: number; title: number }
 
 export function holdsRatings(preview: Preview): boolean {
-  const has = (names: readonly RegExp[]): boolean => preview.candidates(names).length > 0
+  // A product's nested reviews have users too.
+  const has = (names: readonly RegExp[]): boolean => preview.candidates(names).some((at) => !preview.isPath(at))
   if (hasYearBeforeTitle(preview)) return false
   if (preview.isNamed)
     return (
@@ -39,17 +40,26 @@ export function namesProducts(preview: Preview): boolean {
 /** A bare "name" in orders is more often the customer's, or the order's. */
 const TITLES_IN_ORDERS = [...CATALOG_NAMES.title.slice(0, 2), ...CATALOG_NAMES.description.slice(0, 1)]
 
+/** The columns that are not `taken`, nor inside one that is. Of nested values, they are the paths. */
+export function otherColumns(preview: Preview, taken: number[]): number[] {
+  const inside = taken.flatMap((at) => (preview.isContainer(at) ? preview.pathsIn(at) : []))
+  return [...Array(preview.width).keys()].filter(
+    (at) => !taken.includes(at) && !inside.includes(at) && !preview.isContainer(at),
+  )
+}
+
 /** The columns to keep as attributes. */
 export function findAttributes(
   preview: Preview,
-  taken: number[],
+  positions: CatalogPositions,
   wanted: LoadCatalogOptions['attributes'],
   isOrders: boolean,
 ): number[] {
   const names = preview.isNamed ? (preview.names ?? []) : []
-  const others = [...names.keys()].filter(
-    (at) => !taken.includes(at) && names[at] !== '' && names.indexOf(names[at]!) === at,
+  const taken = Object.values(positions).filter(
+    (at) => at !== positions.genres || rankOf(names[at] ?? '', WEAK_GENRE_NAMES) < 0,
   )
+  const others = otherColumns(preview, taken).filter((at) => names[at] && names.indexOf(names[at]) === at)
   if (wanted === undefined && others.length > 0 && !isOrders) {
     const shown = listed(
       others.map((at) => names[at]),
@@ -66,8 +76,15 @@ export function findAttributes(
       "These are orders, whose other columns may be about customers. Name the products' columns in `attributes`.",
     )
   }
-  const found = wanted === true ? others : [...new Set(wanted.map((name) => preview.find(name, 'attributes')))]
+  const withPaths = (at: number): number[] => (preview.isContainer(at) ? preview.pathsIn(at) : [at])
+  const found =
+    wanted === true ? others : [...new Set(wanted.flatMap((name) => withPaths(preview.find(name, 'attributes'))))]
   if (found.length <= MOST_ATTRIBUTES) return found
+  const flat = found.filter((at) => !preview.isPath(at))
+  if (wanted === true && flat.length <= MOST_ATTRIBUTES) {
+    preview.notes.push('The nested values are too many to keep. Name those that you need in `attributes`.')
+    return flat
+  }
   throw preview.error(
     'LIMIT',
     `A catalogue may have at most ${MOST_ATTRIBUTES} attributes, and these are ${found.length}. Name those that you need in \`attributes\`.`,
@@ -78,12 +95,14 @@ export function findColumns(preview: Preview, chosen: CatalogColumns, isOrders: 
   const names = isOrders
     ? { ...CATALOG_NAMES, id: RATING_NAMES.item, title: TITLES_IN_ORDERS, description: [] }
     : CATALOG_NAMES
+  const containers = [...Array(preview.width).keys()].filter((at) => preview.isContainer(at))
   const byName = (role: (typeof ROLES)[number], taken: number[]): number | undefined => {
     // Any of several descriptions will do. In a list of products that has no titles, the description is the title.
-    const [description] = preview.candidates(names.description, taken)
+    const skipped = role === 'genres' ? taken : [...taken, ...containers]
+    const [description] = preview.candidates(names.description, skipped)
     if (role === 'description') return description
     const known = preview.layout?.isPersonal ? undefined : preview.named(preview.layout?.columns?.[role])
-    return known ?? preview.byName(role, names[role], taken) ?? (role === 'title' ? description : undefined)
+    return known ?? preview.byName(role, names[role], skipped) ?? (role === 'title' ? description : undefined)
   }
   const usual: Positions<(typeof ROLES)[number]> = preview.isNamed
     ? {}
@@ -93,6 +112,9 @@ export function findColumns(preview: Preview, chosen: CatalogColumns, isOrders: 
   const positions = preview.assign(ROLES, chosen, (role, taken) =>
     preview.isNamed ? byName(role, taken) : usual[role],
   )
+  const [weak] =
+    isOrders || chosen.genres !== undefined ? [] : preview.candidates(WEAK_GENRE_NAMES, Object.values(positions))
+  if (positions.genres === undefined && weak !== undefined) positions.genres = weak
   const { id } = positions
   let { title } = positions
   if (title === undefined && id !== undefined && !mayHaveTitles(preview, Object.values(positions))) {
@@ -119,7 +141,9 @@ function mayHaveTitles(preview: Preview, taken: number[]): boolean {
   const isTitleLike = (cells: string[]): boolean =>
     mostly(cells, (cell) => /\p{L}{2}/u.test(cell) && !/^(?:true|false|yes|no)$|:\/\//i.test(cell)) &&
     new Set(cells).size > 0.9 * cells.filter((cell) => !isAbsent(cell)).length
-  const free = [...Array(preview.width).keys()].filter((position) => !taken.includes(position))
+  const free = [...Array(preview.width).keys()].filter(
+    (position) => !taken.includes(position) && !preview.isPath(position),
+  )
   const isAttribute = (position: number): boolean =>
     /brand|vendor|colou?r|size|type|class/i.test(preview.names?.[position] ?? '')
   return preview.width < 2 || free.some((position) => !isAttribute(position) && isTitleLike(preview.cells(position)))
@@ -139,7 +163,7 @@ export function hasYearBeforeTitle(preview: Preview): boolean {
 /** The columns that could hold the ids, the likeliest first. */
 export function idColumns(preview: Preview): number[] {
   const known = preview.named(preview.layout?.columns?.id)
-  const named = CATALOG_NAMES.id.flatMap((name) => preview.candidates([name]))
+  const named = CATALOG_NAMES.id.flatMap((name) => preview.candidates([name])).filter((at) => !preview.isPath(at))
   return [...new Set([...(known === undefined ? [] : [known]), ...named])]
 }
 

@@ -6,9 +6,15 @@ export const isAbsent = (cell: string): boolean => /^(?:|null|\\N)$/i.test(cell)
 export const isNumber = (cell: string): boolean => /^[-+−]?[.,]?\d[\d.,'\u00a0\u202f]*(?:e[-+]?\d+)?$/i.test(cell)
 
 export const isDate = (cell: string): boolean =>
-  /^(?:[a-z]{3,9},? )?(?:\d{1,4}[-/. ]+(?:\d{1,2}|[a-z]{3,9})|[a-z]{3,9}\.? \d{1,2})[-/., ]+\d{1,4}(?:$|[T ,])/i.test(
+  /^(?:[a-z]{3,9},? )?(?:\d{1,4}[-/. ]+(?:\d{1,2}|[a-z]{3,9})|[a-z]{3,9}\.? \d{1,2}|(?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)-\d{1,2})[-/., ]+\d{1,4}(?:$|[T ,])/i.test(
     cell,
   )
+
+export const isEmail = (cell: string): boolean => /^[^@\s]+@[^@\s]+\.\p{L}+$/u.test(cell)
+
+/** Whether digits spell a date, as 20240131 does. */
+export const spellsDate = (cell: string): boolean =>
+  /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\d{6})?$/.test(cell)
 
 /** A date, or a number that as Unix seconds lies after 1973. */
 export const isTime = (cell: string): boolean => isDate(cell) || (isNumber(cell) && magnitude(cell) >= 1e8)
@@ -35,8 +41,6 @@ function magnitude(cell: string): number {
 export function timeUnitOf(cells: string[], name: string): TimeUnit {
   const numbers = cells.filter((cell) => isNumber(cell) && !isDate(cell) && magnitude(cell) > 0)
   const middle = numbers.map(magnitude).sort((a, b) => a - b)[numbers.length >> 1] ?? 0
-  const spellsDate = (cell: string): boolean =>
-    /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\d{6})?$/.test(cell)
   if (numbers.length > 0 && numbers.filter(spellsDate).length >= 0.9 * numbers.length) return 'digits'
   // As days these are 1954 to 2119. As seconds they would all fall on the first day of 1970.
   if (

@@ -1,6 +1,6 @@
 // Works out, from the first rows of delimited text, what separates its cells and where its table starts.
 import type { Format, HeadRow } from '../../binding.js'
-import { isCounter, isDate, isNumber, mostly } from './cells.js'
+import { isCounter, isDate, isEmail, isNumber, mostly } from './cells.js'
 
 /** In the order that settles a tie. */
 export const DELIMITERS = ['::', '\t', ';', '|', ',', ' ']
@@ -36,7 +36,7 @@ const filled = (row: HeadRow): string[] => row.cells.filter((cell) => cell !== '
 const isComment = (row: HeadRow): boolean =>
   /^(?:[#%](?:$|[\s#%])|\/\/|```|sep=)/i.test(firstCell(row)) ||
   (row.cells.length === 1 && /^[#%]/.test(firstCell(row)))
-const isFigure = (cell: string): boolean => isNumber(cell) || isDate(cell)
+const isFigure = (cell: string): boolean => isNumber(cell) || isDate(cell) || isEmail(cell)
 
 /** The delimiter that a first line such as `sep=;` declares to Excel. */
 export function declaredDelimiter(splits: Split[]): string | undefined {
@@ -45,7 +45,11 @@ export function declaredDelimiter(splits: Split[]): string | undefined {
 }
 
 export function detectLayout(splits: Split[], rules: HeaderRules): Layout {
-  for (const split of rules.stated === false ? [] : splits) {
+  // The words in a table's text may look like a header with spaces between.
+  const isEven = ({ rows }: Split): boolean =>
+    rows.length > 1 && rows.every(({ cells }) => cells.length === rows[0]!.cells.length && cells.length > 2)
+  const isTable = splits.some((split) => split.delimiter !== ' ' && isEven(split))
+  for (const split of rules.stated === false ? [] : splits.filter(({ delimiter }) => delimiter !== ' ' || !isTable)) {
     const header = split.rows.slice(0, MOST_TITLE_ROWS).findIndex((row, index) => {
       // A comment may list the columns in prose, above a table that is separated in another way.
       const below = split.rows.slice(index + 1).filter((other) => !isComment(other))
@@ -90,7 +94,7 @@ function tableStart(rows: HeadRow[]): number {
   )
 }
 
-/** Whether the first row has words above every column of numbers. */
+/** Whether the first row has words above every column of numbers, dates or email addresses. */
 function startsWithNames([first, ...rest]: HeadRow[]): boolean {
   const aboveFigures =
     first?.cells.filter((_, position) =>
@@ -99,7 +103,9 @@ function startsWithNames([first, ...rest]: HeadRow[]): boolean {
         isFigure,
       ),
     ) ?? []
-  return aboveFigures.some((cell) => cell !== '') && aboveFigures.every((cell) => !/^[-+.]?\d/.test(cell))
+  return (
+    aboveFigures.some((cell) => cell !== '') && aboveFigures.every((cell) => !/^[-+.]?\d/.test(cell) && !isFigure(cell))
+  )
 }
 
 /** A row of units such as `(stars)`, or the rule under a header. */

@@ -1,5 +1,5 @@
 // What particular data sets and tools mean, but their files do not say. Every name here is normalized.
-import type { Bounds } from '../../binding.js'
+import type { Bounds, Escapes } from '../../binding.js'
 import type { Kind } from '../../data/events.js'
 import { normalize } from './names.js'
 
@@ -16,6 +16,12 @@ export interface KnownLayout {
   isPersonal?: true
   /** In a list of products: the column that is the same in all the rows of one product's variants. */
   product?: string
+  /** In orders: the column of their ids. Only an order's first row has the values that are not about one line. */
+  order?: string
+  /** The states, in the column of `columns.state`, of the rows that are no events. */
+  undoneStates?: string[]
+  /** What it adds to the text of a role's column. */
+  escapes?: Partial<Record<string, Escapes>>
 }
 
 const KNOWN_LAYOUTS: KnownLayout[] = [
@@ -41,20 +47,42 @@ const KNOWN_LAYOUTS: KnownLayout[] = [
   {
     name: 'Goodreads',
     header: 'title myrating exclusiveshelf',
-    columns: { item: 'title', rating: 'myrating' },
+    columns: { item: 'title', rating: 'myrating', state: 'exclusiveshelf' },
+    undoneStates: ['to-read'],
     kind: 'ratings',
     range: [1, 5],
     unrated: 0,
     isPersonal: true,
   },
   {
+    name: 'Netflix',
+    header: 'profilename title supplementalvideotype',
+    columns: { state: 'supplementalvideotype' },
+    undoneStates: ['trailer', 'hook', 'teasertrailer', 'preview', 'recap', 'promotional'],
+  },
+  {
     name: 'Shopify',
     header: 'email lineitemsku lineitemquantity',
     columns: { user: 'email', item: 'lineitemsku', time: 'createdat', id: 'lineitemsku', title: 'lineitemname' },
+    order: 'name',
+    escapes: { item: 'apostrophe', id: 'apostrophe' },
     kind: 'counts',
   },
-  { name: 'Shopify', header: 'handle title', columns: { id: 'handle', genres: 'tags' }, product: 'handle' },
-  { name: 'Shopify', header: 'urlhandle title', columns: { id: 'urlhandle', genres: 'tags' }, product: 'urlhandle' },
+  {
+    name: 'Shopify',
+    header: 'handle title',
+    columns: { id: 'handle', genres: 'tags' },
+    product: 'handle',
+    escapes: { id: 'apostrophe' },
+  },
+  {
+    name: 'Shopify',
+    header: 'urlhandle title',
+    columns: { id: 'urlhandle', genres: 'tags' },
+    product: 'urlhandle',
+    escapes: { id: 'apostrophe' },
+  },
+  { name: 'WooCommerce', header: 'id sku name parent', escapes: { description: 'lineBreaks' } },
   { name: 'RecBole', header: 'itemid movietitle class', columns: { genres: 'class' } },
 ]
 

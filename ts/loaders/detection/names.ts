@@ -4,7 +4,7 @@
 export type Names = readonly RegExp[]
 
 const PERSON =
-  'user|customer|cust|reviewer|member|visitor|client|account|profile|person|rater|reader|listener|viewer|player|buyer|shopper'
+  'user|customer|cust|reviewer|member|visitor|client|account|profile|person|rater|reader|listener|viewer|player|buyer|shopper|household'
 const THING =
   'item|movie|film|product|book|artist|song|track|album|joke|game|app|anime|show|series|video|article|business|restaurant|recipe|content|course|place|beer|wine'
 const ID = '(?:ids?|key|no|nr|num|number|code|idx|index|uuid)'
@@ -59,8 +59,17 @@ export const RATING_NAMES = {
     'type',
   ),
   previous: anyOf('(?:previous|prev|old)(?:rating)?'),
-  revenue: anyOf('(?:line|item|product)revenue', 'revenue'),
+  revenue: anyOf('(?:line|item|product)revenue', 'revenue|salesvalue'),
 }
+
+export const ORDER_NAMES = anyOf(`(?:order|invoice|basket|transaction|receipt)${ID}`)
+export const CANCELLED_NAMES = anyOf('cancell?ed(?:at|on|date)')
+
+/** Columns that say little by their names. They give genres where nothing else does, and stay attributes too. */
+export const WEAK_GENRE_NAMES = anyOf(
+  '(?:main|primary)category(?:name)?|category(?:name|path|(?:l|level)?1)',
+  'producttype',
+)
 
 export const CATALOG_NAMES = {
   id: anyOf(...ITEM_IDS, 'id', ...ITEM_CODES, 'item', THING, SKU),
@@ -95,7 +104,28 @@ export function rankOf(name: string, names: Names): number {
   return names.findIndex((pattern) => pattern.test(normalized))
 }
 
+/** Objects that only wrap an event's own properties. */
+const WRAPPER = /^(?:(?:event)?(?:properties|params|data)|props|payload|attributes|fields|source|ecommerce)$/
+/** Keys that mean something only with the name of their object. */
+const VAGUE_KEY =
+  /^(?:id|name|title|label|type|action|value|count|score|rate|weight|date|time|when|description|app|content)$/
+
+/** The same for a path: `items.id` is an item's id, and `properties.sku` is a SKU. */
+export function rankOfPath(path: string, names: Names): number {
+  const [key = '', parent = ''] = path.split('.').map(normalize).toReversed()
+  const spellings = [parent.replace(/s$/, '') + key, ...(WRAPPER.test(parent) || !VAGUE_KEY.test(key) ? [key] : [])]
+  // MongoDB gives each element of a list an id of its own.
+  if (path.endsWith('s._id')) return -1
+  const ranks = spellings.map((spelling) => rankOf(spelling, names)).filter((rank) => rank >= 0)
+  return ranks.length > 0 ? Math.min(...ranks) : -1
+}
+
+/** The second word of a name such as `ti_sku`. It may suggest a column, and never settles one. */
+export const secondWord = (name: string): string => /^[^\s_.-]+[\s_.-]([^\s_.-]+)$/.exec(name)?.[1] ?? ''
+
 export const COUNT_NAMES = anyOf(COUNT, QUANTITY)
+
+export const isQuantityName = (name: string): boolean => rankOf(name, anyOf(QUANTITY)) === 0
 
 export const isCountName = (name: string): boolean => rankOf(name, COUNT_NAMES) >= 0
 
@@ -108,6 +138,18 @@ export const isPriceName = (name: string): boolean =>
 /** Whether a column numbers the rows or identifies something, so that it cannot be the rating. */
 export const isKeyName = (name: string): boolean =>
   /^(?:|unnamed\d*|index(?:level\d)?|row|no|year|month|day)$|id$/.test(normalize(name))
+
+/** Whether a column identifies something, so that its long numbers are no times. */
+export const isCodeName = (name: string): boolean =>
+  /(?:ids?|key|no|nr|num|number|code|ref|sku|isbn1?[03]?|ean|upc|gtin|phone)$/.test(normalize(name))
+
+export const isSessionName = (name: string): boolean => /session|device|cookie|anon|pseudo/.test(normalize(name))
+
+export const isStateName = (name: string): boolean => /status$|orderstate$/.test(normalize(name))
+
+/** Whether a column's dates are about a person or an item, and not about the row. */
+export const isOtherDateName = (name: string): boolean =>
+  /birth|^dob$|releas|publi|expir|signup|regist|joined|since|firsttouch|firstseen|launch|due/.test(normalize(name))
 
 /** Whether a program made the name up for a column that had none. */
 export const isMadeUpName = (name: string): boolean => /^(?:c|v|x|f|col|column|field|)\d+$/.test(normalize(name))

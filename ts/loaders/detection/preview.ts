@@ -1,107 +1,110 @@
-// The first rows of a table, with its columns, whatever its format.
-import type { Format, HeadRow, Outcome, Source, Table } from '../../binding.js'
+// A table's columns, with their first rows and a sample of the others, whatever its format.
+import type { Format, HeadRow, Origin, Outcome, SampledColumn, Source } from '../../binding.js'
 import type { Report } from '../../data/report.js'
 import { describe, type ErrorCode, type MatineeError } from '../../errors.js'
 import { listed } from '../../wording.js'
-import { declaredDelimiter, DELIMITERS, detectLayout, type HeaderRules } from './dialect.js'
 import { fileError } from '../failure.js'
+import type { Column } from '../options.js'
+import { sampleTable } from '../readers.js'
 import type { Found } from '../sources/found.js'
 import { knownLayout, type KnownLayout } from './layouts.js'
-import { CATALOG_NAMES, normalize, isMadeUpName, rankOf, RATING_NAMES, type Names } from './names.js'
-import type { Column, LoadOptions } from '../options.js'
-import { readHead } from '../readers.js'
+import { isMadeUpName, normalize, rankOf, rankOfPath, type Names } from './names.js'
+import { partitionKeys, readStart, type PreviewOptions, type Start } from './start.js'
 
 /** Each role's column, counted from 0. */
 export type Positions<Role extends string> = Partial<Record<Role, number>>
 
 type Choices<Role extends string> = Partial<Record<Role, Column | false | undefined>>
 
-interface PreviewOptions extends LoadOptions {
-  columns?: object | undefined
+/** A column of the file, one that its folders' names give, or a path into one of its nested values. */
+interface PreviewColumn extends SampledColumn {
+  name: string | undefined
 }
 
 export class Preview {
-  private constructor(
-    readonly sources: Source[],
-    readonly format: Format,
-    /** The columns' names, if the source has any. */
-    readonly names: string[] | undefined,
-    readonly rows: HeadRow[],
-    /** What was decided so far. Later steps add to it. */
-    readonly notes: string[],
-    /** Whether the rows are a workbook's, which were turned into CSV to be read. */
-    readonly isSheet = false,
-  ) {}
+  /** The columns' names, if the source has any. */
+  readonly names: string[] | undefined
+  readonly sources: Source[]
+  readonly format: Format
+  /** The first rows, with the file's own columns. */
+  readonly rows: HeadRow[]
+  /** What was decided so far. Later steps add to it. */
+  readonly notes: string[]
+  /** Whether the rows are a workbook's, which were turned into CSV to be read. */
+  readonly isSheet: boolean
+  /** The data set or the tool that the file is known to come from. */
+  readonly layout: KnownLayout | undefined
+  /** Whether the names, if any, say something about the columns. */
+  readonly isNamed: boolean
+  readonly #start: Start
+  readonly #columns: PreviewColumn[]
+  readonly #containers: Set<number>
 
-  static async of({ sources, notes, isSheet, mayDiffer }: Found, options: PreviewOptions): Promise<Preview> {
-    const given = isSheet ? { ...options, delimiter: ',', encoding: 'utf-8' } : options
-    const first = await Preview.ofFirstRows(sources, given)
-    for (const source of mayDiffer ? first.sources.slice(1) : [])
-      first.#requireAlike(await Preview.ofFirst([source], given))
-    return new Preview(first.sources, first.format, first.names, first.rows, [...notes, ...first.notes], isSheet)
+  private constructor(start: Start, columns: PreviewColumn[], isSheet: boolean) {
+    ;({ sources: this.sources, format: this.format, rows: this.rows } = this.#start = start)
+    this.notes = [...start.notes]
+    this.isSheet = isSheet
+    this.#columns = columns
+    this.#containers = new Set(columns.filter(({ origin }) => origin.path !== '').map(({ origin }) => origin.position))
+    this.names = start.names && columns.map(({ name }) => name ?? '')
+    this.layout = knownLayout(start.names)
+    this.isNamed = start.names !== undefined && !start.names.every(isMadeUpName)
   }
 
-  /** Looks at the first source that has rows. Spark writes empty parts, and those before it are dropped. */
-  private static async ofFirstRows(sources: Source[], options: PreviewOptions): Promise<Preview> {
-    let preview: Preview | undefined
-    for (let first = 0; first < sources.length && !preview?.rows.length; first++) {
-      preview = await Preview.ofFirst(sources.slice(first), options)
-    }
-    if (preview?.rows.length) return preview
-    const problem = preview?.names?.length ? 'The file names its columns, but has no rows.' : 'The file is empty.'
-    throw fileError('BAD_INPUT', sources[0]!.name, problem)
-  }
-
-  private static async ofFirst(sources: Source[], options: PreviewOptions): Promise<Preview> {
-    const delimiters = options.delimiter === undefined ? DELIMITERS : [options.delimiter]
-    const head = await readHead(sources[0]!, delimiters, options)
-    if (head.format !== 'delimited') {
-      return new Preview(sources, { format: head.format, names: head.names }, head.names, head.rows, [])
-    }
-    const splits = delimiters.map((delimiter, index) => ({ delimiter, rows: head.splits[index]! }))
-    const declared = options.delimiter === undefined ? declaredDelimiter(splits) : undefined
-    if (declared) return Preview.ofFirst(sources, { ...options, delimiter: declared })
-    const { dialect, names, rows, notes } = detectLayout(splits, headerRules(options))
-    return new Preview(sources, dialect, names, rows, notes)
-  }
-
-  /** Later files are read by the columns of the first, so one with other columns would be misread. */
-  #requireAlike(other: Preview): void {
-    const shape = ({ format, names, delimiter, width }: Preview): string => {
-      if (format.format === 'parquet') return String(names!.toSorted())
-      return format.format === 'delimited'
-        ? JSON.stringify([delimiter, names?.map((name) => name.toLowerCase()), width])
-        : format.format
-    }
-    if (other.rows.length === 0 || shape(other) === shape(this)) return
-    throw other.error(
-      'BAD_INPUT',
-      `Its format or its columns differ from those of ${this.sources[0]!.name}, so they are not one table. Load them one by one.`,
-    )
+  static async of(found: Found, options: PreviewOptions): Promise<Preview> {
+    const given = found.isSheet ? { ...options, delimiter: ',', encoding: 'utf-8' } : options
+    const start = await readStart(found, given)
+    const keys = partitionKeys(start)
+    const sources = start.sources.map((it) => ({ ...it, constants: keys.map((key) => it.partition?.[key] ?? '') }))
+    const table = { sources, format: start.format, encoding: given.encoding, skipsBadRows: true }
+    const [sampledNames, sample] = await sampleTable(table, given)
+    const [format, names] =
+      start.format.format === 'delimited'
+        ? [start.format, start.names]
+        : [{ ...start.format, names: sampledNames }, sampledNames]
+    const columns = sample.map((column) => {
+      const { position, isConstant, path } = column.origin
+      const name = isConstant ? keys[position] : [names?.[position], ...(path ? [path] : [])].join('.')
+      // The sample may have failed on a file that reading will then refuse.
+      return {
+        ...column,
+        name,
+        cells: column.cells.length > 0 ? column.cells : start.rows.map((row) => row.cells[position] ?? ''),
+      }
+    })
+    const usable = columns.filter(({ origin }) => names || origin.path === '')
+    return new Preview({ ...start, sources, format, names }, usable, found.isSheet === true)
   }
 
   /** The same rows, with notes of their own. */
   copy(): Preview {
-    return new Preview(this.sources, this.format, this.names, this.rows, [...this.notes], this.isSheet)
+    return new Preview({ ...this.#start, notes: this.notes }, this.#columns, this.isSheet)
   }
 
-  /** The same rows, with one more named column, which is empty in all of them. */
-  withColumn(name: string): Preview {
-    const names = [...(this.names ?? []), name]
-    return new Preview(this.sources, { ...this.format, names } as Format, names, this.rows, [...this.notes])
+  /** Adds a column that no sampled row has: a path into the column at a position, or else a key of JSON. */
+  addColumn(name: string, within?: number): number {
+    const { format } = this
+    const position = within ?? (format.format === 'delimited' ? -1 : format.names.push(name) - 1)
+    const path = within === undefined ? '' : name.slice(this.names![within]!.length + 1)
+    const list = this.#columns.find(
+      (it) =>
+        it.origin.position === within && it.list !== undefined && `${path}.`.startsWith(it.list ? `${it.list}.` : ''),
+    )?.list
+    this.#columns.push({
+      name,
+      list,
+      origin: { position, isConstant: false, path, makesRows: false },
+      cells: this.sampled(0).map(() => ''),
+    })
+    return this.names!.push(name) - 1
   }
 
   get width(): number {
-    return this.format.format === 'delimited' ? this.format.width : this.format.names.length
+    return this.#columns.length
   }
 
   get delimiter(): string | null {
     return this.format.format === 'delimited' && !this.isSheet ? this.format.delimiter : null
-  }
-
-  /** The data set or the tool that the file is known to come from. */
-  get layout(): KnownLayout | undefined {
-    return knownLayout(this.names)
   }
 
   /** The column that has a normalized name of the layout's. */
@@ -110,13 +113,61 @@ export class Preview {
     return position < 0 ? undefined : position
   }
 
-  /** Whether the names, if any, say something about the columns. */
-  get isNamed(): boolean {
-    return this.names !== undefined && !this.names.every(isMadeUpName)
+  /** A column's cells in the first rows, or in the sample if those have none. */
+  cells(position: number): string[] {
+    const first = this.isPath(position) ? [] : this.rows.map((row) => row.cells[position] ?? '')
+    return first.some((cell) => cell !== '') || position >= this.width ? first : this.sampled(position)
   }
 
-  cells(position: number): string[] {
-    return this.rows.map((row) => row.cells[position] ?? '')
+  /** A column's cells in rows from across the table. */
+  sampled(position: number): string[] {
+    return this.#columns[position]?.cells ?? []
+  }
+
+  originOf(position: number): Origin {
+    return this.#columns[position]!.origin
+  }
+
+  /** Whether a column is not the file's own, but lies inside one of those, or in a folder's name. */
+  isPath(position: number | undefined): boolean {
+    const origin = this.#columns[position ?? -1]?.origin
+    return origin !== undefined && (origin.path !== '' || origin.isConstant)
+  }
+
+  /** Whether a column holds objects, whose values are columns too. */
+  isContainer(position: number): boolean {
+    return !this.isPath(position) && this.#containers.has(position)
+  }
+
+  pathsIn(position: number): number[] {
+    return [...this.#columns.keys()].filter(
+      (at) => this.originOf(at).path !== '' && this.originOf(at).position === position,
+    )
+  }
+
+  /** What tells apart the objects that hold paths. */
+  parentOf(position: number): string {
+    return this.isPath(position) ? this.names![position]!.replace(/[^.]*$/, '') : ''
+  }
+
+  /** What tells apart the lists that paths go through. */
+  listOf(position: number): string | undefined {
+    const { origin, list } = this.#columns[position]!
+    return list === undefined ? undefined : `${origin.position} ${list}`
+  }
+
+  /** It is empty for a column without one. */
+  name(position: number | undefined): string {
+    return this.names?.[position ?? -1] ?? ''
+  }
+
+  /** A column as the caller would give it. */
+  key(position: number): Column {
+    return this.names?.[position] || position
+  }
+
+  labels(positions: number[], between = ', '): string {
+    return positions.map((position) => this.label(position)).join(between)
   }
 
   /** A column as a message names it. */
@@ -164,6 +215,11 @@ export class Preview {
     const position =
       typeof column === 'number' ? column : names.includes(column) ? names.indexOf(column) : names.findIndex(isAlike)
     if (position >= 0 && position < this.width) return position
+    const within = names.findIndex((name, at) => this.isContainer(at) && String(column).startsWith(`${name}.`))
+    if (within >= 0) {
+      this.notes.push(`None of the rows that were sampled has ${describe(column)}. Check its spelling.`)
+      return this.addColumn(String(column), within)
+    }
     const hint =
       this.names || typeof column === 'number'
         ? 'Positions count from 0.'
@@ -174,9 +230,15 @@ export class Preview {
     )
   }
 
-  /** The free columns that have the likeliest of `names`. */
+  /** The free columns that have the likeliest of `names`. Any of the file's own outranks a path. */
   candidates(names: Names, taken: number[] = []): number[] {
-    const ranks = (this.names ?? []).map((name, position) => (taken.includes(position) ? -1 : rankOf(name, names)))
+    const isTaken = new Set(taken)
+    const ranks = (this.names ?? []).map((name, position) => {
+      if (isTaken.has(position)) return -1
+      if (!this.isPath(position)) return rankOf(name, names)
+      const rank = this.originOf(position).isConstant ? rankOf(name, names) : rankOfPath(name, names)
+      return rank < 0 ? rank : rank + names.length
+    })
     const best = Math.min(...ranks.filter((rank) => rank >= 0))
     return [...ranks.keys()].filter((position) => ranks[position] === best)
   }
@@ -185,30 +247,20 @@ export class Preview {
   byName(role: string, names: Names, taken: number[]): number | undefined {
     const candidates = this.candidates(names, taken)
     if (candidates.length <= 1) return candidates[0]
-    const labels = candidates
-      .slice(0, 6)
-      .map((position) => this.label(position))
-      .join(' or ')
-    throw this.error('AMBIGUOUS_INPUT', `The ${role} could be in column ${labels}. Set \`columns.${role}\`.`)
+    throw this.ambiguity(role, candidates)
   }
 
-  /** What to read, and where `positions` lie in it. Of JSON and Parquet, only those columns are read. */
-  select<P extends Positions<string>>(positions: P, options: LoadOptions): [Table, P] {
-    const table = {
-      sources: this.sources,
-      format: this.format,
-      encoding: this.isSheet ? 'utf-8' : options.encoding,
-      skipsBadRows: options.onBadRow === 'skip',
-    }
-    if (this.format.format === 'delimited') return [table, positions]
-    const used = [...new Set(Object.values(positions))]
-    const names = used.map((position) => this.names![position!]!)
-    const moved = Object.entries(positions).map(([role, position]) => [role, used.indexOf(position)])
-    return [{ ...table, format: { format: this.format.format, names } }, Object.fromEntries(moved) as P]
+  ambiguity(role: string, candidates: number[]): MatineeError {
+    const labels = this.labels(candidates.slice(0, 6), ' or ')
+    return this.error('AMBIGUOUS_INPUT', `The ${role} could be in column ${labels}. Set \`columns.${role}\`.`)
   }
 
-  report(positions: Positions<string>, { encoding, skipped, omitted, problems, notes }: Outcome): Report {
-    const columns = Object.entries(positions).map(([role, position]) => [role, this.names?.[position!] || position!])
+  report(
+    positions: Positions<string>,
+    { encoding, skipped, omitted, problems, notes }: Outcome,
+    unused: Report['unused'],
+  ): Report {
+    const columns = Object.entries(positions).map(([role, position]) => [role, this.key(position!)])
     const badRows = omitted.reduce((rest, [, rows]) => rest - rows, skipped)
     return {
       format: this.isSheet ? 'xlsx' : this.format.format,
@@ -218,6 +270,7 @@ export class Preview {
       skipped,
       ...(skipped > 0 && { skippedBy: { ...(badRows > 0 && { badRow: badRows }), ...Object.fromEntries(omitted) } }),
       problems,
+      unused,
       notes: [...this.notes, ...notes],
     }
   }
@@ -225,6 +278,10 @@ export class Preview {
   /** Fails if nothing is left of the table. */
   requireRows(size: number, { problems: [first], omitted }: Outcome): void {
     if (size > 0) return
+    const filtered = omitted.find(([cause]) => cause === 'where' || cause === 'state')?.[0]
+    if (filtered === 'where') throw this.error('BAD_INPUT', 'No row passes `where`. Its text must match in case too.')
+    if (filtered)
+      throw this.error('BAD_INPUT', 'Every row is left out for its state. To keep them, set `columns.state` to false.')
     if (omitted.length > 0) {
       const causes = 'has no user or no item, has a placeholder for one, or is an event with a weight of 0'
       throw this.error('BAD_INPUT', `Every row ${causes}. ${this.listing} Set \`columns\` to the right ones.`)
@@ -235,27 +292,4 @@ export class Preview {
       first?.line,
     )
   }
-}
-
-/** A header of either sort is recognised, so that a file of the wrong sort can be called what it is. */
-function headerRules({ header, columns = {} }: PreviewOptions): HeaderRules {
-  const chosen = Object.values(columns)
-    .filter((column) => typeof column === 'string')
-    .map(normalize)
-  const { user, item, rating } = RATING_NAMES
-  const { id, title, genres } = CATALOG_NAMES
-  const recognizes = (cells: string[]): boolean => {
-    const has = (names: Names, other = -1): number =>
-      cells.findIndex((cell, at) => at !== other && rankOf(cell, names) >= 0)
-    const hasBoth = (one: Names, other: Names): boolean => has(one) >= 0 && has(other, has(one)) >= 0
-    if (chosen.length > 0 && cells.length > 1 && chosen.every((name) => cells.some((cell) => normalize(cell) === name)))
-      return true
-    if (knownLayout(cells)) return true
-    // A matrix has a row for each user, and items' ids for its other headings.
-    if (cells.length > 3 && has(user) === 0 && cells.slice(1).every((cell) => /^\d+$/.test(cell))) return true
-    // A film called "Title" in the genre "Film" still has a number for an id.
-    if (cells.some((cell) => /^\d+$/.test(cell))) return false
-    return hasBoth(user, item) || hasBoth(user, rating) || hasBoth(id, title) || hasBoth(id, genres)
-  }
-  return { stated: header, recognizes }
 }

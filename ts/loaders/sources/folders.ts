@@ -1,10 +1,9 @@
 // Finds the ratings or the catalogue among the files of a folder or an archive, by name.
 import { basename, posix } from 'node:path'
+import { unescape } from 'node:querystring'
 
-import { describe } from '../../errors.js'
 import { listed } from '../../wording.js'
 import { fileError } from '../failure.js'
-import { rankOf, RATING_NAMES } from '../detection/names.js'
 
 export type Wanted = 'ratings' | 'catalogue'
 
@@ -80,7 +79,6 @@ export function chooseFiles(
         : 'It holds no data.'
     throw fileError('FILE_NOT_FOUND', place, `No file here is named like the ${wanted}, such as ${usual}. ${held}`)
   }
-  refuseNeededPartitions(parts, place)
   const mayDiffer = parts.length > 1 && !isPart(parts[0]!)
   const note = `These ${parts.length} files are named alike, and were read as one table: ${listed(parts, 3)}. To read one, pass its path.`
   return { files: parts, notes: mayDiffer ? [note] : [], mayDiffer }
@@ -117,19 +115,14 @@ function groupParts(files: string[]): Map<string, string[]> {
 }
 
 /** Spark moves a column that it partitions by out of the files, and into the names of their folders. */
-function refuseNeededPartitions(parts: string[], place: string): void {
-  const keys = parts[0]!
+export function partitionOf(file: string): Record<string, string> {
+  const pairs = file
     .split('/')
     .slice(0, -1)
     .filter((folder) => folder.includes('='))
-    .map((folder) => folder.split('=')[0]!)
-  const { user, item, rating, event } = RATING_NAMES
-  const needed = keys.find((key) => [user, item, rating, event.slice(0, 1)].some((names) => rankOf(key, names) >= 0))
-  if (needed) {
-    throw fileError(
-      'UNSUPPORTED',
-      place,
-      `The parts lack the column ${describe(needed)}, which they are partitioned by. Write them without that partition.`,
-    )
-  }
+  return Object.fromEntries(
+    pairs.map((pair) =>
+      pair.split(/=(.*)/s, 2).map((text) => unescape(text).replace('__HIVE_DEFAULT_PARTITION__', '')),
+    ),
+  )
 }

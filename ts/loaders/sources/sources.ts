@@ -1,7 +1,7 @@
 // From what the caller passed to the files that hold the rows.
 import { createReadStream } from 'node:fs'
 import { open, readdir, stat } from 'node:fs/promises'
-import { join, resolve } from 'node:path'
+import { dirname, join, resolve } from 'node:path'
 import { Readable } from 'node:stream'
 import { fileURLToPath } from 'node:url'
 import { types } from 'node:util'
@@ -9,9 +9,11 @@ import { types } from 'node:util'
 import type { Source } from '../../binding.js'
 import { badArgument, toPath } from '../../options.js'
 import { fileError, fromSystem } from '../failure.js'
-import { chooseFiles, isHidden, type Wanted } from './folders.js'
+import { committedFiles } from './commits.js'
+import { deltaRoot, deltaTable } from './delta.js'
+import { chooseFiles, isHidden, partitionOf, type Wanted } from './folders.js'
 import type { Found } from './found.js'
-import { liveFiles, refuseArchivedTable, refuseLakehouse } from './lakehouse.js'
+import { refuseArchivedTable, refuseLakehouse } from './lakehouse.js'
 import type { LoadOptions } from '../options.js'
 import { listArchive } from '../readers.js'
 import { withSpooled, withTemporaryFolder } from './spool.js'
@@ -35,20 +37,27 @@ export async function withSources<T>(source: unknown, wanted: Wanted, options: L
   if (stats.isFile()) return useFile({ path: resolve(name), name })
   // A pipe can be read only once, and from the start.
   if (!stats.isDirectory()) return withSpooled(createReadStream(name), name, options, useFile)
-  const { files, ...rest } = chooseFiles(await listFolder(name).catch(fail), wanted, name)
-  const paths = await liveFiles(name, files).catch(fail)
-  const sources = paths.map((file) => ({ path: resolve(name, file), name: join(name, file) }))
-  if (sources.length === 1) return useFile(sources[0]!)
-  const useAll: Use<T> = (found) => use({ ...found, notes: [...rest.notes, ...found.notes] })
-  const isPacked = /\.(?:xlsx|zip)$/i.test(paths[0]!)
-  return isPacked
-    ? withEach(
-        sources.map((it) => it.name),
-        wanted,
-        options,
-        useAll,
-      )
-    : use({ sources, ...rest })
+  const table = await findTable(name, wanted, options).catch(fail)
+  const useAll: Use<T> = (found) => use({ ...table, ...found, notes: [...table.notes, ...found.notes] })
+  if (table.sources.length === 1) return withUnwrapped(table.sources[0]!, wanted, options, useAll)
+  const names = table.sources.map((it) => it.name)
+  return /\.(?:xlsx|zip)$/i.test(names[0]!) ? withEach(names, wanted, options, useAll) : use(table)
+}
+
+/** The live files of the wanted table in a folder. */
+async function findTable(folder: string, wanted: Wanted, options: LoadOptions): Promise<Found> {
+  const own = wanted === 'ratings' ? deltaRoot(folder) : undefined
+  if (own) return deltaTable(own, folder, options)
+  const chosen = chooseFiles(await listFolder(folder), wanted, folder)
+  const root = deltaRoot(dirname(resolve(folder, chosen.files[0]!)))
+  if (root) return deltaTable(root, folder, options)
+  const { files, notes } = await committedFiles(folder, chosen.files)
+  const sources = files.map((file) => ({
+    path: resolve(folder, file),
+    name: join(folder, file),
+    partition: partitionOf(file),
+  }))
+  return { sources, notes: [...chosen.notes, ...notes], mayDiffer: chosen.mayDiffer }
 }
 
 /** Calls `use` with the files of several paths, as one table. */
@@ -118,7 +127,15 @@ async function withUnwrapped<T>(file: Source, wanted: Wanted, options: LoadOptio
     wanted,
     file.name,
   )
-  return use({ sources: files.map((entry) => ({ path: file.path, entry, name: `${file.name}/${entry}` })), ...rest })
+  return use({
+    sources: files.map((entry) => ({
+      path: file.path,
+      entry,
+      name: `${file.name}/${entry}`,
+      partition: partitionOf(entry),
+    })),
+    ...rest,
+  })
 }
 
 async function isZip({ path, name }: Source): Promise<boolean> {

@@ -12,7 +12,7 @@ use super::plan::cell_at;
 use super::ratings::{id_at, without_zero_fraction};
 use super::table::Table;
 use super::values::attributes::read_column;
-use super::values::genres::{flagged_genres, readable, split_genres};
+use super::values::genres::{flagged_genres, readable, split_genres, split_words};
 use super::values::number::{DecimalMark, is_absent};
 
 /// Where an item's genres are.
@@ -51,6 +51,8 @@ pub struct CatalogPlan {
     /// The columns that give the attribute `product`, which variants share. It is one column that names the product, or
     /// those of a variant's parent, of the SKU and of the number by which a parent may be named.
     pub variants: Vec<usize>,
+    /// Whether to add that attribute. A variant takes its parent's genres either way.
+    pub names_products: bool,
     /// Ids that stand for no item.
     pub placeholders: Vec<String>,
 }
@@ -80,7 +82,7 @@ impl Collector for CatalogRows<'_> {
         let genres = match &self.plan.genres {
             None => Vec::new(),
             Some(Genres::List { position }) => split_genres(cell_at(cells, *position)),
-            Some(Genres::Words { position }) => cell_at(cells, *position).split_whitespace().map(readable).collect(),
+            Some(Genres::Words { position }) => split_words(cell_at(cells, *position)),
             Some(Genres::Rest { position }) => {
                 cells.iter().skip(*position).flat_map(|cell| split_genres(cell)).collect()
             }
@@ -133,7 +135,10 @@ pub fn read_catalog(table: &Table, plan: &CatalogPlan, job: &Job) -> Result<(Cat
             row.item.attributes.extend(value.map(|value| (name.clone(), value)));
         }
     }
-    name_products(&mut items);
+    inherit_genres(&mut items);
+    if plan.names_products {
+        name_products(&mut items);
+    }
     let (mut catalog, mut notes) = (Catalog::default(), Notes::default());
     for CatalogRow { mut item, line, .. } in items {
         job.check()?;
@@ -149,6 +154,20 @@ pub fn read_catalog(table: &Table, plan: &CatalogPlan, job: &Job) -> Result<(Cat
     outcome.notes.extend(notes.into_sentences());
     outcome.problems.sort_by_key(|problem| problem.line);
     Ok((catalog, outcome))
+}
+
+/// Gives a variant that has no genres those of the parent that it names, by its SKU or as `id:` and its number.
+fn inherit_genres(rows: &mut [CatalogRow]) {
+    let mut genres = std::collections::HashMap::new();
+    for CatalogRow { item, names, .. } in rows.iter() {
+        if let [_, sku, number] = &names[..] {
+            genres.extend([sku.clone(), format!("id:{number}")].map(|name| (name, item.genres.clone())));
+        }
+    }
+    for row in rows.iter_mut().filter(|row| row.item.genres.is_empty()) {
+        let parent = row.names.first().filter(|parent| !parent.is_empty());
+        row.item.genres = parent.and_then(|parent| genres.get(parent)).cloned().unwrap_or_default();
+    }
 }
 
 /// A row without a parent is a product of its own, and takes the name that its variants call it by.

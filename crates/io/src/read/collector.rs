@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::error::{Category, ReadError, Result};
+use super::selection::Selector;
 
 /// How many problems are described. The rest are only counted.
 const MOST_PROBLEMS: usize = 10;
@@ -23,6 +24,9 @@ pub enum Omission {
     NoItem,
     Placeholder,
     ZeroWeight,
+    /// Its order was cancelled, or the like.
+    State,
+    Where,
 }
 
 /// What a reader has to tell, besides the data.
@@ -34,8 +38,8 @@ pub struct Outcome {
     /// How many of them were left out for each cause that is no fault. The rest are bad rows.
     pub omitted: BTreeMap<Omission, u64>,
     pub problems: Vec<Problem>,
-    /// How many rows took their user from the column of anonymous ids.
-    pub anonymous: u64,
+    /// For each derived column, in how many rows a later origin stood in for the first.
+    pub stand_ins: Vec<u64>,
     /// Anything else that the caller may not expect.
     pub notes: Vec<String>,
     pub(crate) total_line: Option<u64>,
@@ -58,6 +62,9 @@ impl Outcome {
 
     pub(crate) fn append(&mut self, other: Self) {
         self.skipped += other.skipped;
+        other.omitted.into_iter().for_each(|(cause, rows)| *self.omitted.entry(cause).or_default() += rows);
+        self.stand_ins.resize(self.stand_ins.len().max(other.stand_ins.len()), 0);
+        self.stand_ins.iter_mut().zip(other.stand_ins).for_each(|(own, more)| *own += more);
         self.problems.extend(other.problems.into_iter().take(MOST_PROBLEMS - self.problems.len()));
         self.total_line = other.total_line.or(self.total_line);
     }
@@ -81,19 +88,28 @@ pub(crate) trait Collector: Send + Sized {
 }
 
 /// Some rows, and what went wrong among them.
-pub(crate) struct Batch<C> {
+pub(crate) struct Batch<'a, C> {
     pub rows: C,
     pub log: Outcome,
     skips_bad_rows: bool,
+    selector: Option<Selector<'a>>,
 }
 
-impl<C: Collector> Batch<C> {
-    pub fn new(rows: C, skips_bad_rows: bool) -> Self {
-        Self { rows, log: Outcome::default(), skips_bad_rows }
+impl<'a, C: Collector> Batch<'a, C> {
+    pub(super) fn new(rows: C, skips_bad_rows: bool, selector: Option<Selector<'a>>) -> Self {
+        Self { rows, log: Outcome::default(), skips_bad_rows, selector }
     }
 
     pub fn take(&mut self, cells: &[Cow<str>], line: u64) -> Result<()> {
-        self.rows.take(cells, line).or_else(|error| self.refuse(error, line))
+        let taken = match &mut self.selector {
+            Some(selector) => selector.take(cells, line, &mut self.rows, &mut self.log),
+            None => self.rows.take(cells, line),
+        };
+        taken.or_else(|error| self.refuse(error, line))
+    }
+
+    pub fn take_plain_lines(&mut self, text: &str) -> (usize, u64) {
+        if self.selector.is_some() { (0, 0) } else { self.rows.take_plain_lines(text) }
     }
 
     /// Skips a bad row or fails on it. A row that is only ambiguous, or over a limit, is never skipped.

@@ -40,6 +40,8 @@ pub enum Fault {
     TooDeep,
     #[error("The file unpacks to more than its limit of {} MiB. If it is sound, unpack it first.", .limit >> 20)]
     UnpacksTooLarge { limit: u64 },
+    #[error("The Parquet file unpacks to more than its limit of {} MiB. If it is sound, export it as CSV.", .limit >> 20)]
+    ParquetTooLarge { limit: u64 },
     #[error("The row is not a valid JSON object: {0}.")]
     Json(String),
     #[error("The row has {found} {}, where the table has {expected}.", if *.found == 1 { "column" } else { "columns" })]
@@ -102,9 +104,12 @@ impl Fault {
             Self::NotUtf8 { .. } | Self::AmbiguousNumber(_) | Self::AmbiguousDate(_) | Self::MixedDates { .. } => {
                 Category::Ambiguous
             }
-            Self::Core(_) | Self::LineTooLong | Self::TooManyColumns | Self::TooDeep | Self::UnpacksTooLarge { .. } => {
-                Category::Limit
-            }
+            Self::Core(_)
+            | Self::LineTooLong
+            | Self::TooManyColumns
+            | Self::TooDeep
+            | Self::UnpacksTooLarge { .. }
+            | Self::ParquetTooLarge { .. } => Category::Limit,
             _ => Category::BadInput,
         }
     }

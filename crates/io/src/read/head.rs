@@ -10,8 +10,9 @@ use super::bytes::source::{Meter, Source, take_up_to};
 use super::error::{Fault, ReadError, Result};
 use super::formats::delimited::Splitter;
 use super::formats::json::{Document, Record, for_each_line, skip_comments, strip_opening, value_length};
-use super::formats::parquet::ParquetFile;
-use super::limits::{LONGEST_LINE, MOST_COLUMNS};
+use super::formats::parquet;
+use super::limits::LONGEST_LINE;
+use crate::parquet_file::ParquetFile;
 
 const MOST_ROWS: usize = 250;
 
@@ -48,12 +49,12 @@ pub struct HeadRow {
 
 impl HeadRow {
     fn new(cells: &[impl AsRef<str>], line: u64, next: u64) -> Self {
-        Self {
-            line,
-            next,
-            cells: cells.iter().map(|cell| cell.as_ref().chars().take(LONGEST_CELL).collect()).collect(),
-        }
+        Self { line, next, cells: cells.iter().map(|cell| shortened(cell.as_ref())).collect() }
     }
+}
+
+pub(super) fn shortened(cell: &str) -> String {
+    cell.chars().take(LONGEST_CELL).collect()
 }
 
 /// Rows whose columns have names.
@@ -84,7 +85,7 @@ pub fn read_head(source: &Source, encoding: Option<&str>, delimiters: &[String],
     let read = || {
         let start = source.read(&meter, |bytes| Ok(take_up_to(bytes, 512)?))?;
         if start.starts_with(b"PAR1") {
-            return ParquetFile::with_opener(source, job, |open| parquet_head(&open()?));
+            return parquet::with_file(source, job, |file, _| parquet_head(&file));
         }
         refuse_foreign(&start)?;
         let attempt = |decoding: Decoding| source.read(&meter, |bytes| first_text(decoding.reader(bytes)?, decoding));
@@ -110,7 +111,7 @@ fn refuse_foreign(start: &[u8]) -> Result<()> {
 }
 
 /// Enough text for many rows, or for one of the greatest length, and whether that is all there is.
-fn first_text(reader: impl Read, decoding: Decoding) -> Result<(String, bool)> {
+pub(super) fn first_text(reader: impl Read, decoding: Decoding) -> Result<(String, bool)> {
     let (mut blocks, mut bytes, mut is_whole) = (Blocks::new(reader, Cut::Anywhere), Vec::new(), false);
     while bytes.len() <= 2 * LONGEST_LINE
         && count_line_ends(bytes.trim_ascii_start()) < MOST_ROWS as u64
@@ -172,17 +173,12 @@ fn first_rows(text: &str, is_whole: bool, delimiter: &str) -> Result<Vec<HeadRow
     Ok(rows)
 }
 
-/// Keys are gathered from all the `objects`, because writers leave out those whose value is null.
 fn json_content(objects: &[(&str, u64)]) -> Result<Content> {
     let (mut names, mut records, mut first_error) = (Vec::<String>::new(), Vec::new(), None);
     for &(object, line) in objects {
         match Record::parse(object) {
             Ok(record) => {
-                for key in record.keys().flatten() {
-                    if names.len() < MOST_COLUMNS && !names.iter().any(|name| name.eq_ignore_ascii_case(&key)) {
-                        names.push(key.into());
-                    }
-                }
+                record.add_keys(&mut names);
                 if records.len() < MOST_ROWS {
                     records.push((record, line));
                 }
@@ -199,14 +195,10 @@ fn json_content(objects: &[(&str, u64)]) -> Result<Content> {
 }
 
 fn parquet_head(file: &ParquetFile) -> Result<Head> {
-    let (names, mut rows) = (file.names(), Vec::new());
-    for group in 0..file.groups() {
-        if rows.len() < MOST_ROWS {
-            file.for_each_row(group, &names, MOST_ROWS - rows.len(), |cells, row| {
-                rows.push(HeadRow::new(cells, row, row + 1));
-                Ok(())
-            })?;
-        }
-    }
+    let (names, mut rows) = (parquet::names_of(file), Vec::new());
+    parquet::for_each_row(file, (&names, &|_, _| true), 0..MOST_ROWS, |cells, row| {
+        rows.push(HeadRow::new(cells, row, row + 1));
+        Ok(())
+    })?;
     Ok(Head::Parquet(Content { names, rows }))
 }

@@ -1,6 +1,6 @@
 //! Reads ratings and catalogues from files.
 //!
-//! The caller looks at a file's [`Head`], decides what its columns mean, and says so in a plan. Bytes then pass from a
+//! The caller looks at a file's [`Head`] and a [`Sample`], decides what its columns mean, and says so in a plan. Bytes then pass from a
 //! [`Source`] through decoding and one of the formats, which all hand rows of text to the plan's collector.
 
 mod catalog;
@@ -10,6 +10,8 @@ mod head;
 pub mod limits;
 mod plan;
 mod ratings;
+mod sample;
+mod selection;
 mod table;
 
 /// From a file to blocks of UTF-8.
@@ -53,6 +55,8 @@ pub use formats::workbook::{Sheet, convert_workbook};
 pub use head::{Content, Head, HeadRow, read_head};
 pub use plan::RatingsPlan;
 pub use ratings::read_ratings;
+pub use sample::{Sample, SampledColumn, read_rows, sample_table};
+pub use selection::{Derived, Escapes, Origin, RowFilter, Selection};
 pub use table::{Format, Table};
 pub use values::number::DecimalMark;
 pub use values::time::{DateOrder, TimeUnit};

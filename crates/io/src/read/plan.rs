@@ -13,15 +13,15 @@ use super::values::time_column::TimePlan;
 pub struct RatingsPlan {
     /// The users' column. Without one, the rows are one person's.
     pub user: Option<usize>,
-    /// The column that stands in where the user's cell is empty.
-    pub anonymous_user: Option<usize>,
     pub item: usize,
     /// A column of years, which become part of the items' ids as in `Heat (1995)`.
     pub year: Option<usize>,
     /// The column of the events' types, and what the types are worth.
     pub events: Option<(usize, EventWeights)>,
-    /// Whether a row without a user is left out, and so is a typed event without an item. Otherwise they are bad rows.
+    /// Whether a row without a user is left out. Otherwise it is a bad row.
     pub skips_guests: bool,
+    /// The same for a row without an item.
+    pub skips_itemless: bool,
     /// Ids that stand for nobody or nothing. Their rows are left out.
     pub placeholders: Vec<String>,
     pub rating: Option<usize>,

@@ -38,7 +38,6 @@ const ONLY_USER: &str = "me";
 struct Absences {
     no_user: usize,
     no_item: usize,
-    anonymous: u64,
     /// How many revenues could not be read, and the line of the first.
     revenues: (u64, Option<u64>),
 }
@@ -73,15 +72,12 @@ fn optional_id<'c>(
 impl Collector for RatingRows<'_> {
     fn take(&mut self, cells: &[Cow<str>], line: u64) -> Result<()> {
         let plan = self.plan;
-        let anonymous = plan.anonymous_user.filter(|&position| {
-            plan.user.is_some_and(|user| is_absent(cell_at(cells, user))) && !is_absent(cell_at(cells, position))
-        });
-        let user = anonymous.or(plan.user).map(|position| optional_id(cells, position, "user", plan.skips_guests));
+        let user = plan.user.map(|position| optional_id(cells, position, "user", plan.skips_guests));
         let Some(user) = user.unwrap_or(Ok(Some(ONLY_USER)))? else {
             self.absences.no_user += 1;
             return Ok(());
         };
-        let Some(item) = optional_id(cells, plan.item, "item", plan.skips_guests && plan.events.is_some())? else {
+        let Some(item) = optional_id(cells, plan.item, "item", plan.skips_itemless)? else {
             self.absences.no_item += 1;
             return Ok(());
         };
@@ -104,7 +100,6 @@ impl Collector for RatingRows<'_> {
         if let Some(name) = plan.events.as_ref().map(|&(position, _)| cell_at(cells, position)) {
             self.columns.event_type.push(if is_absent(name) { "" } else { name });
         }
-        self.absences.anonymous += u64::from(anonymous.is_some());
         Ok(())
     }
 
@@ -124,7 +119,6 @@ impl Collector for RatingRows<'_> {
         self.columns.append(&later.columns);
         self.absences.no_user += later.absences.no_user;
         self.absences.no_item += later.absences.no_item;
-        self.absences.anonymous += later.absences.anonymous;
         self.absences.add_revenues(later.absences.revenues);
     }
 }
@@ -146,7 +140,6 @@ pub fn read_ratings(table: &Table, plan: &RatingsPlan, job: &Job) -> Result<(Rat
     let (RatingRows { mut columns, mut times, absences, .. }, mut outcome) = table.collect(job, new_rows)?;
     outcome.omit(Omission::NoUser, absences.no_user);
     outcome.omit(Omission::NoItem, absences.no_item);
-    outcome.anonymous = absences.anonymous;
     if let (count, Some(line)) = absences.revenues {
         let rows = if count == 1 { String::new() } else { format!(" That happened {count} times.") };
         outcome.notes.push(format!("The revenue on line {line} is not an amount, so that row has none.{rows}"));
@@ -159,11 +152,11 @@ pub fn read_ratings(table: &Table, plan: &RatingsPlan, job: &Job) -> Result<(Rat
     let ratings = finish(columns, plan, &mut outcome)?;
 
     let Some(time) = &plan.time else { return Ok((ratings, outcome)) };
-    let are_needed = time.is_required || ratings.kind == Kind::Ratings && ratings.has_repeats();
+    let are_needed = time.is_required || !time.is_guessed && ratings.kind == Kind::Ratings && ratings.has_repeats();
     match (order, times.unreadable) {
         (Err(error), _) if are_needed => {
             let file = if let [only] = &table.sources[..] { Some(only.name.clone()) } else { None };
-            return Err(ReadError { file, column: Some(time.position + 1), ..error });
+            return Err(ReadError { file, column: Some(table.selection.column_in_file(time.position + 1)), ..error });
         }
         (Err(error), _) => outcome.notes.push(format!("The times were left out. {error}")),
         (Ok(()), Some(_)) if are_needed => {

@@ -7,8 +7,9 @@ use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
 use crate::data::catalog::CatalogHandle;
-use crate::data::load_types::{CatalogPlan, Head, Outcome, RatingsPlan, Source, Table};
+use crate::data::load_types::{CatalogPlan, Head, Outcome, RatingsPlan, Source, Table, convert_all};
 use crate::data::ratings::RatingsHandle;
+use crate::data::selection::SampledColumn;
 use crate::runtime::failure::{Code, Failure};
 use crate::runtime::job::JobHandle;
 
@@ -43,6 +44,20 @@ pub fn read_head(
     delimiters: Vec<String>,
 ) -> napi::Result<PromiseRaw<'static, Head>> {
     job.spawn(move |job| Ok(read::read_head(&source.into(), encoding.as_deref(), &delimiters, job)?.into()))
+}
+
+/// The names of the table's columns, and a sample of those and of the paths in them.
+#[napi(catch_unwind)]
+pub fn sample_table(
+    job: &JobHandle,
+    table: Table,
+) -> napi::Result<PromiseRaw<'static, (Vec<String>, Vec<SampledColumn>)>> {
+    job.spawn(move |job| Ok(read::sample_table(&table.into(), job).map(|it| (it.names, convert_all(it.columns)))?))
+}
+
+#[napi(catch_unwind)]
+pub fn read_rows(job: &JobHandle, table: Table) -> napi::Result<PromiseRaw<'static, Vec<Vec<String>>>> {
+    job.spawn(move |job| Ok(read::read_rows(&table.into(), job)?))
 }
 
 #[napi(catch_unwind)]

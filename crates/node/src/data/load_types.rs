@@ -7,6 +7,7 @@ use napi_derive::napi;
 
 use crate::data::event_types::{StatedWeights, to_weights};
 use crate::data::ratings::Bounds;
+use crate::data::selection::Selection;
 
 #[napi(object, object_to_js = false)]
 pub struct Source {
@@ -15,11 +16,12 @@ pub struct Source {
     pub entry: Option<String>,
     /// What messages call it.
     pub name: String,
+    pub constants: Option<Vec<String>>,
 }
 
 impl From<Source> for read::Source {
-    fn from(Source { path, entry, name }: Source) -> Self {
-        Self { path: path.into(), entry, name }
+    fn from(Source { path, entry, name, constants }: Source) -> Self {
+        Self { path: path.into(), entry, name, constants: constants.unwrap_or_default() }
     }
 }
 
@@ -78,11 +80,18 @@ pub struct Table {
     pub format: Format,
     pub encoding: Option<String>,
     pub skips_bad_rows: bool,
+    pub selection: Option<Selection>,
 }
 
 impl From<Table> for read::Table {
-    fn from(Table { sources, format, encoding, skips_bad_rows }: Table) -> Self {
-        Self { sources: convert_all(sources), format: format.into(), encoding, skips_bad_rows }
+    fn from(Table { sources, format, encoding, skips_bad_rows, selection }: Table) -> Self {
+        Self {
+            sources: convert_all(sources),
+            format: format.into(),
+            encoding,
+            skips_bad_rows,
+            selection: selection.map(Into::into).unwrap_or_default(),
+        }
     }
 }
 
@@ -95,11 +104,12 @@ pub struct TimePlan {
     pub unit: TimeUnit,
     pub order: Option<DateOrder>,
     pub is_required: bool,
+    pub is_guessed: bool,
 }
 
 impl From<TimePlan> for read::TimePlan {
-    fn from(TimePlan { position, unit, order, is_required }: TimePlan) -> Self {
-        Self { position: position as usize, unit: unit.into(), order: order.map(Into::into), is_required }
+    fn from(TimePlan { position, unit, order, is_required, is_guessed }: TimePlan) -> Self {
+        Self { position: position as usize, unit: unit.into(), order: order.map(Into::into), is_required, is_guessed }
     }
 }
 
@@ -115,11 +125,11 @@ string_enum!(
 #[napi(object, object_to_js = false)]
 pub struct RatingsPlan {
     pub user: Option<u32>,
-    pub anonymous_user: Option<u32>,
     pub item: u32,
     pub year: Option<u32>,
     pub events: Option<(u32, StatedWeights)>,
     pub skips_guests: bool,
+    pub skips_itemless: bool,
     pub placeholders: Vec<String>,
     pub rating: Option<u32>,
     pub time: Option<TimePlan>,
@@ -136,11 +146,11 @@ impl From<RatingsPlan> for read::RatingsPlan {
     fn from(plan: RatingsPlan) -> Self {
         Self {
             user: plan.user.map(|position| position as usize),
-            anonymous_user: plan.anonymous_user.map(|position| position as usize),
             item: plan.item as usize,
             year: plan.year.map(|position| position as usize),
             events: plan.events.map(|(position, weights)| (position as usize, to_weights(weights))),
             skips_guests: plan.skips_guests,
+            skips_itemless: plan.skips_itemless,
             placeholders: plan.placeholders,
             rating: plan.rating.map(|position| position as usize),
             time: plan.time.map(Into::into),
@@ -174,6 +184,7 @@ pub struct CatalogPlan {
     pub is_orders: bool,
     pub product: Option<u32>,
     pub variants: Vec<u32>,
+    pub names_products: bool,
     pub placeholders: Vec<String>,
 }
 
@@ -189,6 +200,7 @@ impl From<CatalogPlan> for read::CatalogPlan {
             is_orders,
             product,
             variants,
+            names_products,
             placeholders,
         } = plan;
         let genres = genres.map(|genres| match genres {
@@ -205,6 +217,7 @@ impl From<CatalogPlan> for read::CatalogPlan {
             attributes: attributes.into_iter().map(|(name, position)| (name, position as usize)).collect(),
             decimal: decimal.map(Into::into),
             is_orders,
+            names_products,
             variants: variants.into_iter().map(|position| position as usize).collect(),
             product: product.map(|position| position as usize),
             placeholders,
@@ -253,32 +266,32 @@ pub struct Problem {
     pub message: String,
 }
 
-string_enum!(Omission = read::Omission { NoUser, NoItem, Placeholder, ZeroWeight });
+string_enum!(Omission = read::Omission { NoUser, NoItem, Placeholder, ZeroWeight, State, Where });
 
 #[napi(object, object_from_js = false, use_nullable = true)]
 pub struct Outcome {
     pub encoding: Option<String>,
     pub skipped: f64,
     pub omitted: Vec<(Omission, f64)>,
-    pub anonymous: f64,
+    pub stand_ins: Vec<f64>,
     pub problems: Vec<Problem>,
     pub notes: Vec<String>,
 }
 
 impl From<read::Outcome> for Outcome {
-    fn from(read::Outcome { encoding, skipped, omitted, anonymous, problems, notes, .. }: read::Outcome) -> Self {
+    fn from(read::Outcome { encoding, skipped, omitted, stand_ins, problems, notes, .. }: read::Outcome) -> Self {
         let convert = |read::Problem { line, message }| Problem { line: line as f64, message };
         Self {
             encoding,
             skipped: skipped as f64,
             omitted: omitted.into_iter().map(|(cause, rows)| (cause.into(), rows as f64)).collect(),
-            anonymous: anonymous as f64,
+            stand_ins: stand_ins.into_iter().map(|rows| rows as f64).collect(),
             problems: problems.into_iter().map(convert).collect(),
             notes,
         }
     }
 }
 
-fn convert_all<T, U: From<T>>(values: Vec<T>) -> Vec<U> {
+pub(crate) fn convert_all<T, U: From<T>>(values: Vec<T>) -> Vec<U> {
     values.into_iter().map(U::from).collect()
 }

@@ -69,7 +69,7 @@ const fn undoing(family: &'static str, spellings: &'static str) -> Family {
 pub const UNKNOWN_WEIGHT: f32 = 1.0;
 
 /// A name without its case and punctuation, so that `Add to cart` is `add_to_cart`.
-pub(crate) fn normalize(name: &str) -> String {
+pub fn normalize(name: &str) -> String {
     let normalized: String =
         name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect();
     if normalized.is_empty() { name.into() } else { normalized }

@@ -17,13 +17,15 @@ use crate::read::limits::largest_unpacked;
 const GZIP: &[u8] = b"\x1f\x8b";
 
 /// Where some bytes are.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Source {
     pub path: PathBuf,
     /// The entry, if the file is a zip archive.
     pub entry: Option<String>,
     /// What messages call it.
     pub name: String,
+    /// The values that all its rows share, and that it does not hold: those of the columns that its table is partitioned by.
+    pub constants: Vec<String>,
 }
 
 /// Counts the bytes taken from sources, for the caller's progress bar.
@@ -62,6 +64,10 @@ impl Source {
         }
     }
 
+    pub(crate) fn is_packed(&self) -> Result<bool> {
+        Ok(self.entry.is_some() || take_up_to(&mut File::open(&self.path)?, GZIP.len())? == GZIP)
+    }
+
     /// Hands the unpacked bytes to `consume`.
     pub(crate) fn read<T>(&self, meter: &Meter, consume: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
         let limit = largest_unpacked(self.path.metadata()?.len());
@@ -82,7 +88,7 @@ impl Source {
 
     /// A temporary file of the unpacked bytes, for reading in any order, unless the source is such a file already.
     pub(crate) fn unpacked_copy(&self, job: &Job) -> Result<Option<NamedTempFile>> {
-        if self.entry.is_none() && take_up_to(&mut File::open(&self.path)?, GZIP.len())? != GZIP {
+        if !self.is_packed()? {
             return Ok(None);
         }
         let mut copy = NamedTempFile::new()?;

@@ -176,7 +176,7 @@ impl Dialect {
     ) -> Result<usize> {
         let mut splitter = Splitter::new(&self.delimiter, text, line, is_whole);
         loop {
-            let (length, rows) = batch.rows.take_plain_lines(&text[splitter.at..]);
+            let (length, rows) = batch.take_plain_lines(&text[splitter.at..]);
             splitter.at += length;
             splitter.line += rows;
             let start = splitter.at;

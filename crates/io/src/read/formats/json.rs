@@ -2,13 +2,11 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::io::Read;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::read::bytes::blocks::{Block, Blocks, Cut, count_line_ends, line_at};
-use crate::read::bytes::encoding::Decoding;
+use crate::read::bytes::blocks::{count_line_ends, line_at};
 use crate::read::collector::{Batch, Collector, trim};
 use crate::read::error::{Excerpt, Fault, Result};
 use crate::read::limits::{DEEPEST_NESTING, LONGEST_LINE, MOST_COLUMNS};
@@ -50,6 +48,19 @@ impl<'t> Record<'t> {
         self.0.iter().map(|(key, _)| text_of(key))
     }
 
+    pub fn entries(&self) -> Result<Vec<(Cow<'t, str>, Cow<'t, str>)>> {
+        self.0.iter().map(|(key, value)| Ok((text_of(key)?, text_of(value)?))).collect()
+    }
+
+    /// Adds the keys that `names` lacks. Writers leave out those whose value is null, so one record may not have them all.
+    pub fn add_keys(&self, names: &mut Vec<String>) {
+        for key in self.keys().flatten() {
+            if names.len() < MOST_COLUMNS && !names.iter().any(|name| name.eq_ignore_ascii_case(&key)) {
+                names.push(key.into());
+            }
+        }
+    }
+
     /// The value of each of `names`, in any letter case. One that is absent or null is empty.
     pub fn cells(&self, names: &[String]) -> Result<Vec<Cow<'t, str>>> {
         let mut cells = vec![Cow::Borrowed(""); names.len()];
@@ -66,9 +77,20 @@ impl<'t> Record<'t> {
     }
 }
 
-fn text_of(value: &RawValue) -> Result<Cow<'_, str>> {
+/// Mongo's exports wrap ids, dates and numbers in objects such as `{"$oid": "…"}`, which are unwrapped.
+pub(crate) fn text_of(value: &RawValue) -> Result<Cow<'_, str>> {
     Ok(match value.get() {
         "null" => "".into(),
+        raw if raw.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with("\"$")) => {
+            match Record::parse(raw)?.0[..] {
+                [(key, inner)]
+                    if ["\"$oid", "\"$date", "\"$number", "\"$uuid"].iter().any(|it| key.get().starts_with(it)) =>
+                {
+                    text_of(inner)?
+                }
+                _ => raw.into(),
+            }
+        }
         raw if !raw.starts_with('"') => raw.into(),
         raw if !raw.contains('\\') => trim(&raw[1..raw.len() - 1]).into(),
         raw => trim(&serde_json::from_str::<String>(raw).map_err(|error| syntax_fault(&error, raw))?).to_owned().into(),
@@ -220,22 +242,16 @@ pub(crate) fn parse_lines(text: &str, line: u64, names: &[String], batch: &mut B
     for_each_line(text, line, |object, line| take_object(object, line, names, batch))
 }
 
-/// Collects a document, holding no more than a block of it at a time.
-pub(crate) fn collect_document<C: Collector>(
-    text: impl Read,
-    decoding: Decoding,
-    names: &[String],
-    mut batch: Batch<C>,
-) -> Result<Batch<C>> {
-    let (mut blocks, mut document) = (Blocks::new(text, Cut::Anywhere), Document::default());
-    let mut unfinished = Block::unfinished(&[], 1);
-    while let Some(block) = blocks.next(Vec::new())? {
-        let Block { bytes, line, is_last, .. } = block.after(unfinished);
-        let text = decoding.check(&bytes, line)?;
-        let length =
-            document.scan(&text, line, is_last, |object, line| take_object(object, line, names, &mut batch))?;
-        let (finished, rest) = text.as_bytes().split_at(length);
-        unfinished = Block::unfinished(rest, line + count_line_ends(finished));
+impl Document {
+    /// Collects the whole objects of the next piece. Gives the length that it got through.
+    pub fn parse(
+        &mut self,
+        text: &str,
+        line: u64,
+        is_whole: bool,
+        names: &[String],
+        batch: &mut Batch<impl Collector>,
+    ) -> Result<usize> {
+        self.scan(text, line, is_whole, |object, line| take_object(object, line, names, batch))
     }
-    Ok(batch)
 }

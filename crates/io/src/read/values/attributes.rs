@@ -6,6 +6,8 @@ use super::genres::{readable, split_genres};
 use super::money::split_currency;
 use super::number::{DecimalMark, NumberError, is_absent, parse_number};
 
+const GAPS: [&str; 11] = ["n/a", "n.a.", "na", "#n/a", "nan", "none", "nil", "-", "--", "–", "?"];
+
 /// The value of each cell of the column `name`. `cells` pairs each with its item's id.
 pub(crate) fn read_column(
     name: &str,
@@ -18,7 +20,14 @@ pub(crate) fn read_column(
         let count = if nested.len() > 1 { format!(" That happened {} times.", nested.len()) } else { String::new() };
         notes.push(format!("In item {id:?}, the attribute {name:?} was skipped, because it is nested.{count}"));
     }
-    let has_value = |cell: &str| !is_absent(cell) && !is_nested(cell);
+    // Among numbers, these words mean that there is none. Among other words they may be values, as `NA` is a country.
+    let is_gap = |cell: &str| GAPS.iter().any(|gap| gap.eq_ignore_ascii_case(cell));
+    let is_figure =
+        |cell: &str| parse_number(split_currency(cell).0, Some(DecimalMark::Point)).is_ok() && !is_code(cell);
+    let has_gaps = cells.iter().any(|it| is_gap(it.1))
+        && cells.iter().any(|it| is_figure(it.1))
+        && cells.iter().all(|it| is_gap(it.1) || is_figure(it.1) || is_absent(it.1));
+    let has_value = |cell: &str| !(is_absent(cell) || is_nested(cell) || has_gaps && is_gap(cell));
     let present = || cells.iter().filter(|cell| has_value(cell.1));
     let each = |read: &dyn Fn(&str) -> Option<Attribute>| {
         cells.iter().map(|it| read(Some(it.1).filter(|it| has_value(it))?)).collect()
@@ -70,7 +79,7 @@ fn is_nested(cell: &str) -> bool {
             .is_ok_and(|it| !it.as_array().is_some_and(|it| it.iter().all(is_plain)))
 }
 
-fn flag(cell: &str) -> Option<bool> {
+pub(crate) fn flag(cell: &str) -> Option<bool> {
     let is_among = |words: [&str; 4]| words.iter().any(|word| word.eq_ignore_ascii_case(cell));
     let is_true = is_among(["true", "yes", "ja", "wahr"]);
     (is_true || is_among(["false", "no", "nein", "falsch"])).then_some(is_true)

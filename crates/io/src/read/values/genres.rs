@@ -31,11 +31,19 @@ pub(crate) fn split_genres(cell: &str) -> Vec<String> {
         None => {
             // Entities go first, because they end in semicolons.
             let text = readable(cell);
+            // WooCommerce puts a backslash before a comma that is part of a name.
+            let text = text.replace("\\,", "\0");
             let separator = ['|', ',', ';'].into_iter().find(|&separator| text.contains(separator)).unwrap_or('|');
-            text.split(separator).map(|genre| trim(genre).into()).collect()
+            text.split(separator).map(|genre| trim(genre).replace('\0', ",")).collect()
         }
     };
     genres.into_iter().filter(|genre| !genre.is_empty() && !genre.eq_ignore_ascii_case("(no genres listed)")).collect()
+}
+
+/// Genres with spaces between, unless each is in quotes.
+pub(crate) fn split_words(cell: &str) -> Vec<String> {
+    let is_quoted = cell.starts_with(['\'', '"']) && cell.ends_with(['\'', '"']);
+    if is_quoted { python_list(cell) } else { cell.split_whitespace().map(readable).collect() }
 }
 
 fn genre_of(value: &Value) -> String {

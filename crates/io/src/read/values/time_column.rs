@@ -16,6 +16,8 @@ pub struct TimePlan {
     pub order: Option<DateOrder>,
     /// Whether a time that cannot be read is an error even when no pair repeats.
     pub is_required: bool,
+    /// Whether only its values suggested the column, so that such a time is never an error.
+    pub is_guessed: bool,
 }
 
 /// The first cell of some sort, and its line.

@@ -1,13 +1,16 @@
 // Which column is which in a table of ratings that has no header.
-import { isKnownType, type EventWeights } from '../../data/event-types.js'
-import { isCounter, isNumber, isTime, mostly } from './cells.js'
-import { COURSE_UPDATES, ID_SHAPES } from './layouts.js'
-import type { Positions, Preview } from './preview.js'
+import { isKnownType, type EventWeights } from '../../../data/event-types.js'
+import { isCounter, isDate, isNumber, isTime, mostly } from '../cells.js'
+import { COURSE_UPDATES, ID_SHAPES } from '../layouts.js'
+import type { Positions, Preview } from '../preview.js'
 
 type Order = Positions<string>
 
 /** The roles of the columns, where their number and their cells leave no doubt. */
 export function guessOrder(preview: Preview, events: EventWeights | undefined, isChosen: boolean): Order {
+  // The usual order has no place for a date among the ids, so the other columns are then anyone's guess.
+  const date = [0, 1].find((position) => mostly(preview.cells(position), isDate))
+  if (date !== undefined && preview.width > 2) return { time: date }
   const order = (events !== false && typedOrder(preview, events)) || usualOrder(preview)
   if (isChosen || order.user === undefined || !hasItemFirst(preview)) return order
   preview.notes.push(
