@@ -5,6 +5,7 @@ import { Command } from 'commander'
 
 import { download } from './commands/download.js'
 import { evaluate } from './commands/evaluate.js'
+import { inspect } from './commands/inspect.js'
 import { events, forget, mergeUsers, undo } from './commands/mending.js'
 import { predict } from './commands/predict.js'
 import { recommend } from './commands/recommend.js'
@@ -57,6 +58,7 @@ for (const add of [
   forget,
   check,
   repair,
+  inspect,
   stats,
   top,
   evaluate,
