@@ -327,6 +327,12 @@ export declare interface EventsQuery extends JobOptions {
 /** `true` for the built-in weights, or weights by type that add to those or override them. `false` reads no types. */
 export declare type EventWeights = boolean | Readonly<Record<string, number>>;
 
+/** An entry of a list that was asked to `explore`. Only such a list has the third source. */
+export declare interface ExploringRecommendation extends Omit<Recommendation, 'source'> {
+    /** As in {@link Recommendation}, or else the entry is tried because its appeal is little known. */
+    source: Recommendation['source'] | 'explore';
+}
+
 /**
  * Writes a model's current vectors as a folder that Spark 3 and 4 load, with the same unclamped predictions. Biases
  * become two more factors. Ids that are not 32-bit integers are numbered, and named in the tables `userIds` and
@@ -945,8 +951,8 @@ export declare interface Recommendation {
     score: number;
     /** The predicted rating, within the range. Absent without a predictor. */
     rating?: number;
-    /** Whether the entry comes from this person's taste, from what is popular, or from `explore`. */
-    source: 'personal' | 'popular' | 'explore';
+    /** Whether the entry comes from this person's taste, or from what is popular. */
+    source: 'personal' | 'popular';
     /** With `explain`, the largest parts of the score. Only a personal entry has any. */
     because?: Reason[];
 }
@@ -998,6 +1004,10 @@ export declare class Recommender {
     get options(): RecommenderOptions;
     /** The current catalogue, if there is one. */
     get catalog(): Catalog | undefined;
+    /** A user's list, with some places given to items whose appeal is little known. */
+    recommend(user: Id, query: Query & {
+        explore: number;
+    }): ExploringRecommendation[];
     /** The best items that a user does not have yet. An unknown user gets what is popular. */
     recommend(user: Id, query?: Query): Recommendation[];
     /** Orders a search result or a category page for a user. It returns each id once, seen and unknown ones too. */
@@ -1006,11 +1016,22 @@ export declare class Recommender {
     recommendGroups(user: Id, attribute: string, query?: GroupsQuery): RecommendedGroup[];
     /** An item's place in the list that `recommend` gives for this query, or what keeps it out. */
     whyNot(user: Id, item: Id, query?: Query): WhyNot;
+    /** A visitor's list, with some places given to items whose appeal is little known. */
+    recommendForRatings(ratings: Iterable<Omit<RatingInput, 'user' | 'previous'>>, query: VisitorQuery & {
+        explore: number;
+    }): ExploringRecommendation[];
     /**
      * The best items for a visitor with these ratings. Those without a time are one basket, unless they are `ordered`.
      * Nothing is stored, and an unknown item is ignored.
      */
     recommendForRatings(ratings: Iterable<Omit<RatingInput, 'user' | 'previous'>>, query?: VisitorQuery): Recommendation[];
+    /** Every user's list, with some places given to items whose appeal is little known. */
+    recommendAll(query: AllQuery & {
+        explore: number;
+    }): AsyncIterable<{
+        user: string;
+        recommendations: ExploringRecommendation[];
+    }>;
     /** Every user's list, in natural order and in bounded memory, as of the moment that iterating starts. */
     recommendAll(query?: AllQuery): AsyncIterable<UserRecommendations>;
     /**

@@ -51,7 +51,14 @@ export type {
   TrainedOptions,
 } from './models/options.js'
 
-export type { Reason, Recommendation, RecommendedUser, SimilarItem, UserRecommendations } from './recommender/lists.js'
+export type {
+  ExploringRecommendation,
+  Reason,
+  Recommendation,
+  RecommendedUser,
+  SimilarItem,
+  UserRecommendations,
+} from './recommender/lists.js'
 export type { BackgroundOptions } from './recommender/background-options.js'
 export type { ChangeOptions, Undone } from './recommender/changes.js'
 export type {

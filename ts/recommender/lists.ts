@@ -32,10 +32,16 @@ export interface Recommendation {
   score: number
   /** The predicted rating, within the range. Absent without a predictor. */
   rating?: number
-  /** Whether the entry comes from this person's taste, from what is popular, or from `explore`. */
-  source: 'personal' | 'popular' | 'explore'
+  /** Whether the entry comes from this person's taste, or from what is popular. */
+  source: 'personal' | 'popular'
   /** With `explain`, the largest parts of the score. Only a personal entry has any. */
   because?: Reason[]
+}
+
+/** An entry of a list that was asked to `explore`. Only such a list has the third source. */
+export interface ExploringRecommendation extends Omit<Recommendation, 'source'> {
+  /** As in {@link Recommendation}, or else the entry is tried because its appeal is little known. */
+  source: Recommendation['source'] | 'explore'
 }
 
 /** One user's list. */
@@ -111,7 +117,8 @@ export class ListReader {
     const { id: item, title, genres, attributes } = this.#name(this.#take())
     const score = this.#take()
     const rating = this.#take()
-    const source = SOURCES[this.#take()]!
+    // Released programs rely on the type's two values. A call with `explore` is declared with the third.
+    const source = SOURCES[this.#take()] as Recommendation['source']
     const reasons = this.#take()
     // Whole literals: adding properties one by one would double the time of `recommendAll`.
     let entry: Recommendation

@@ -25,6 +25,7 @@ import {
 } from './changes.js'
 import {
   toSimilarItems,
+  type ExploringRecommendation,
   type Recommendation,
   type RecommendedUser,
   type SimilarItem,
@@ -153,8 +154,11 @@ export class Recommender {
     return this.#open().catalog
   }
 
+  /** A user's list, with some places given to items whose appeal is little known. */
+  recommend(user: Id, query: Query & { explore: number }): ExploringRecommendation[]
   /** The best items that a user does not have yet. An unknown user gets what is popular. */
-  recommend(user: Id, query?: Query): Recommendation[] {
+  recommend(user: Id, query?: Query): Recommendation[]
+  recommend(user: Id, query?: Query): ExploringRecommendation[] {
     return listForUser(this.#open(), user, query)
   }
 
@@ -173,18 +177,26 @@ export class Recommender {
     return whyNot(this.#open(), user, item, query)
   }
 
+  /** A visitor's list, with some places given to items whose appeal is little known. */
+  recommendForRatings(
+    ratings: Iterable<Omit<RatingInput, 'user' | 'previous'>>,
+    query: VisitorQuery & { explore: number },
+  ): ExploringRecommendation[]
   /**
    * The best items for a visitor with these ratings. Those without a time are one basket, unless they are `ordered`.
    * Nothing is stored, and an unknown item is ignored.
    */
-  recommendForRatings(
-    ratings: Iterable<Omit<RatingInput, 'user' | 'previous'>>,
-    query?: VisitorQuery,
-  ): Recommendation[] {
+  recommendForRatings(ratings: Iterable<Omit<RatingInput, 'user' | 'previous'>>, query?: VisitorQuery): Recommendation[]
+  recommendForRatings(ratings: unknown, query?: VisitorQuery): ExploringRecommendation[] {
     return listForVisitor(this.#open(), ratings, query)
   }
 
+  /** Every user's list, with some places given to items whose appeal is little known. */
+  recommendAll(
+    query: AllQuery & { explore: number },
+  ): AsyncIterable<{ user: string; recommendations: ExploringRecommendation[] }>
   /** Every user's list, in natural order and in bounded memory, as of the moment that iterating starts. */
+  recommendAll(query?: AllQuery): AsyncIterable<UserRecommendations>
   recommendAll(query?: AllQuery): AsyncIterable<UserRecommendations> {
     const checked = completeQuery(readOptions(query, ALL_QUERY), this.#open().catalog)
     return { [Symbol.asyncIterator]: () => listsOfAllUsers(() => this.#open(), checked) }
