@@ -9,7 +9,7 @@ import { types } from 'node:util'
  * - `BAD_OPTION`: an option's name or value is wrong.
  * - `UNKNOWN_ID`: `similar` or `recommendUsers` was given an item that does not exist.
  * - `BAD_MODEL`: a model is damaged, is another program's file, or comes from a newer Matinee.
- * - `MODEL_LOCKED`: another writer holds the model file open, or has stalled in a commit.
+ * - `MODEL_LOCKED`: another writer holds the model file open, or has stalled in a commit. On Windows, also a file that is in use.
  * - `LIMIT`: the input passes a stated limit.
  * - `UNSUPPORTED`: this model, data or platform cannot do that.
  * - `CLOSED`: the recommender was closed.

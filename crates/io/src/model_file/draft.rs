@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::lock::{Lock, without_locks};
 use super::paths::{beside, remove_if_present};
@@ -12,6 +13,9 @@ use super::{Error, Result};
 
 const REWRITE: &str = ".matinee-draft";
 pub(super) const COMPACTION: &str = ".matinee-compaction";
+/// A virus scanner holds a file for a moment. The pauses between renames double, and add up to about a second.
+const SHORTEST_PAUSE: Duration = Duration::from_millis(1);
+const LONGEST_PAUSE: Duration = Duration::from_millis(512);
 
 /// It holds the commit lock of its own file, and is removed if it is dropped before it is published.
 pub(super) struct Draft {
@@ -69,16 +73,56 @@ impl Draft {
         self.file.as_ref().expect("publishing consumes a draft")
     }
 
-    /// Renames it onto its target, if `is_wanted` still holds once it is on the disk. Nothing fails after the rename,
-    /// which is not durable until the caller syncs the folder.
-    pub fn publish(mut self, is_wanted: impl FnOnce() -> Result<()>) -> Result<File> {
+    /// Whether a writer has closed `target` in order to replace it. Ask after locking it, and before checking its name.
+    pub fn is_replacing(system: &dyn System, target: &Path) -> Result<bool> {
+        for suffix in [REWRITE, COMPACTION] {
+            match system.open(&beside(target, suffix), Mode::Read) {
+                Ok(file) if Lock::Replacing.is_held_by_another(&file)? => return Ok(true),
+                Err(error) if !matches!(error.kind(), ErrorKind::NotFound | ErrorKind::PermissionDenied) => {
+                    return Err(error.into());
+                }
+                _ => {}
+            }
+        }
+        Ok(false)
+    }
+
+    /// Renames it onto its target, if `is_wanted` still holds once it is on the disk. Where an open file cannot be
+    /// replaced, it has the `holder` of the old one `close` it. Nothing fails after the rename, which is not durable until
+    /// the caller syncs the folder.
+    pub fn publish<T>(
+        mut self,
+        holder: &mut T,
+        is_wanted: impl FnOnce(&T) -> Result<()>,
+        close: impl FnOnce(&mut T),
+    ) -> Result<File> {
         self.file().sync()?;
-        is_wanted()?;
+        is_wanted(holder)?;
+        if !self.try_rename()? {
+            if without_locks(Lock::Replacing.try_take(self.file()))? {
+                close(holder);
+            }
+            let mut pause = SHORTEST_PAUSE;
+            while !self.try_rename()? {
+                if pause > LONGEST_PAUSE {
+                    return Err(Error::InUse);
+                }
+                self.system.sleep(pause);
+                pause *= 2;
+            }
+        }
+        Ok(self.file.take().expect("publishing consumes a draft"))
+    }
+
+    /// False if the target is in use.
+    fn try_rename(&self) -> Result<bool> {
         if !self.file().is_at(&self.path)? {
             return Err(Error::Moved);
         }
-        self.system.rename(&self.path, &self.target)?;
-        Ok(self.file.take().expect("publishing consumes a draft"))
+        match self.system.rename(&self.path, &self.target) {
+            Err(error) if error.kind() == ErrorKind::ResourceBusy => Ok(false),
+            renamed => Ok(renamed.map(|()| true)?),
+        }
     }
 }
 

@@ -37,6 +37,10 @@ pub enum Error {
     NotDurable(String),
     #[error("is held open by another writer. Close that one first, open both with `shared`, or only read the model.")]
     Locked,
+    #[error(
+        "could not be replaced, because it is open elsewhere. Close the other programs or models that use it, and try again. If there are none, check the right to delete it. Nothing was changed."
+    )]
+    InUse,
     #[error("was moved, removed or replaced while it was open. Save this model under another name, or open that one.")]
     Moved,
     #[error(

@@ -16,6 +16,8 @@ pub(super) enum Lock {
     Commit,
     /// Held by the process that is retraining.
     Training,
+    /// On a draft, while its writer has closed the old file in order to replace it. Other writers stay out meanwhile.
+    Replacing,
     /// Held while the frame that starts at this offset may still be rolled back.
     Unsynced(u64),
     /// On the folder, for the file whose name has this hash. Shared writers hold it, because they have no lock on a
@@ -55,6 +57,7 @@ impl Lock {
             Self::Writer => 1 << 62,
             Self::Commit => (1 << 62) + 2,
             Self::Training => (1 << 62) + 4,
+            Self::Replacing => (1 << 62) + 6,
             Self::Unsynced(start) => (1 << 61) + start,
             Self::SharedWriters(hash) => hash >> 3,
         };

@@ -95,7 +95,7 @@ fn save_on(
 ) -> Result<bool> {
     let path = paths::destination(&**system, path)?;
     let loaded_from = loaded_from.filter(|loaded_from| loaded_from.path == path);
-    let old = lock_for_replacing(&**system, &path)?;
+    let mut old = lock_for_replacing(&**system, &path)?;
     let generation = old.as_ref().map_or(Ok(0), generation_to_replace)? + 1;
     let was_changed = match (&loaded_from, &old) {
         (Some(loaded_from), Some(old)) => loaded_from.is_outdated_by(old)?,
@@ -104,7 +104,7 @@ fn save_on(
     let draft = Draft::for_rewrite(system, &path)?;
     let (header, end) =
         layout::write_sections(draft.file(), stored, job)?.finish(draft.file(), generation, Position::default())?;
-    Lock::Commit.release(&draft.publish(|| Ok(job.check()?))?);
+    Lock::Commit.release(&draft.publish(&mut old, |_| Ok(job.check()?), |old| *old = None)?);
     if let Some(loaded_from) = loaded_from {
         loaded_from.cursor = Cursor::Log(header, end);
     }
@@ -128,7 +128,7 @@ fn lock_for_replacing(system: &dyn System, path: &Path) -> Result<Option<File>> 
     };
     FolderLock::refuse_if_shared(system, path)?;
     let is_locked = if is_writable { Lock::Writer.try_take(&file) } else { Lock::Writer.try_share(&file) };
-    if !(without_locks(is_locked)? && file.is_at(path)?) {
+    if !without_locks(is_locked)? || Draft::is_replacing(system, path)? || !file.is_at(path)? {
         return Err(Error::Locked);
     }
     if system.is_mount_point(path) { Err(Error::MountedAlone) } else { Ok(Some(file)) }

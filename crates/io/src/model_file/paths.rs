@@ -49,5 +49,13 @@ pub(super) fn open_folder(system: &dyn System, path: &Path) -> Result<Option<Fil
 
 /// Makes the name of the file at `path` survive a loss of power.
 pub(super) fn sync_name(system: &dyn System, path: &Path) -> Result<()> {
-    Ok(open_folder(system, path)?.map_or(Ok(()), |folder| folder.sync())?)
+    let file = match open_folder(system, path)? {
+        Some(folder) => folder,
+        // Windows syncs no folder. Syncing the file flushes the file system's journal, which holds the rename.
+        None => match system.open(path, Mode::Write) {
+            Err(error) if error.kind() == ErrorKind::PermissionDenied => return Ok(()),
+            file => file?,
+        },
+    };
+    Ok(file.sync()?)
 }

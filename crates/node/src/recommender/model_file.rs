@@ -25,7 +25,7 @@ fn failure(path: &str, error: Error) -> Failure {
         | Error::Newer(_)
         | Error::Damaged(_)
         | Error::DamagedLog(_) => Code::BadModel,
-        Error::Locked | Error::Stalled(_) => Code::ModelLocked,
+        Error::Locked | Error::InUse | Error::Stalled(_) => Code::ModelLocked,
         Error::MountedAlone | Error::NoLocks => Code::Unsupported,
         Error::Moved | Error::Io(_) | Error::TooManyFiles | Error::NotDurable(_) => Code::Io,
     };

@@ -24,6 +24,7 @@ use attach::attach;
 /// How long a writer waits for the commit lock while its holder makes no progress.
 const LONGEST_WAIT: Duration = if cfg!(test) { Duration::from_millis(2) } else { Duration::from_secs(30) };
 const SHORTEST_POLL: Duration = Duration::from_micros(500);
+const LONGEST_POLL: Duration = Duration::from_millis(10);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Access {
@@ -60,6 +61,8 @@ pub struct ModelFile {
     path: PathBuf,
     access: Access,
     file: File,
+    /// It gave up its hold on `file`, in order to replace it.
+    is_detached: bool,
     folder_lock: FolderLock,
     cursor: Cursor,
     stored: Stored,
@@ -98,6 +101,7 @@ impl ModelFile {
             path,
             access,
             file,
+            is_detached: false,
             folder_lock,
             cursor,
             stored,
@@ -147,6 +151,7 @@ impl ModelFile {
     }
 
     fn catch_up(&mut self, job: &Job) -> Result<()> {
+        self.reattach(job)?;
         while !self.read_log()? {
             if self.access == Access::Exclusive {
                 return Err(Error::Moved);
@@ -198,6 +203,7 @@ impl ModelFile {
     /// Takes the commit lock, or gives false if the file is replaced first. It reads the others' commits while it
     /// waits, so that they need not wait for that later.
     fn lock_for_commit(&mut self, job: &Job) -> Result<bool> {
+        self.reattach(job)?;
         let (mut waited, mut progress) = (Duration::ZERO, None);
         while !Lock::Commit.try_take(&self.file)? {
             job.check()?;
@@ -210,7 +216,7 @@ impl ModelFile {
             } else if waited >= LONGEST_WAIT {
                 return Err(Error::Stalled(LONGEST_WAIT.as_secs()));
             }
-            let pause = (waited / 32).clamp(SHORTEST_POLL, 20 * SHORTEST_POLL);
+            let pause = (waited / 32).clamp(SHORTEST_POLL, LONGEST_POLL);
             self.system.sleep(pause);
             waited += pause;
         }
@@ -273,16 +279,23 @@ impl ModelFile {
         while self.compaction.as_mut().is_some_and(|compaction| !compaction.is_written()) {
             self.system.sleep(4 * SHORTEST_POLL);
         }
-        match self.lock_for_commit(&Job::default()) {
-            // Every change is durable already, so a paused writer is no reason to fail.
-            Err(Error::Stalled(_)) => return Ok(()),
-            is_locked => {
-                if !(is_locked? && self.read_log()?) {
-                    return Ok(());
+        loop {
+            match self.lock_for_commit(&Job::default()) {
+                // Every change is durable already, so a paused writer is no reason to fail.
+                Err(Error::Stalled(_)) => return Ok(()),
+                is_locked => {
+                    if !(is_locked? && self.read_log()?) {
+                        return Ok(());
+                    }
                 }
             }
+            if self.compaction.is_none() {
+                break;
+            }
+            self.finish_compaction();
+            // A compaction that failed may have lost the lock, so it is taken anew.
+            Lock::Commit.release(&self.file);
         }
-        self.finish_compaction();
         let (header, Cursor::Log(_, end)) = (Header::read(&self.file)?, self.cursor) else { return Ok(()) };
         // The last commit may be a killed writer's, and unsynced.
         if header.least_length < end.offset && header::acknowledged(&self.file)? == Some(end.offset) {

@@ -46,7 +46,7 @@ impl ModelFile {
         Ok(())
     }
 
-    /// Renames a draft onto the file, and moves to it with the same locks held.
+    /// Renames a draft onto the file, and moves to it with the same locks held. A failure may lose the commit lock.
     fn publish(&mut self, draft: Draft, unfinished: Unfinished, compacted: Position, job: &Job) -> Result<()> {
         let real = self.real_path()?;
         let generation = if let Cursor::Log(header, _) = self.cursor { header.generation + 1 } else { 1 };
@@ -56,11 +56,14 @@ impl ModelFile {
         } else {
             Lock::Writer.try_take(draft.file())
         }?;
-        let file = draft.publish(|| {
+        let is_wanted = |this: &Self| {
             job.check()?;
             format_1::refuse_if_held(&real)?;
-            if self.file.is_at(&real)? && self.cursor.is_in(&self.file, &real)? { Ok(()) } else { Err(Error::Moved) }
-        })?;
+            if this.file.is_at(&real)? && this.cursor.is_in(&this.file, &real)? { Ok(()) } else { Err(Error::Moved) }
+        };
+        // If it cannot attach now, the next call tries again.
+        let file =
+            draft.publish(self, is_wanted, Self::detach).inspect_err(|_| drop(self.reattach(&Job::default())))?;
         self.cursor = Cursor::Log(header, end);
         self.switch_to(file);
         Ok(())

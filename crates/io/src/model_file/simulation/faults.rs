@@ -113,3 +113,58 @@ fn without_locks_saving_and_loading_work_and_opening_says_why_it_cannot() {
     machine.save(&empty()).unwrap_err();
     machine.save(&empty()).unwrap();
 }
+
+fn without_replacing_open_files() -> Machine {
+    let machine = Machine::with_model(0);
+    machine.state().replaces_open_files = false;
+    machine
+}
+
+#[test]
+fn a_lone_writer_replaces_its_file_where_open_files_cannot_be_replaced() {
+    for access in [Access::Exclusive, Access::Shared] {
+        let machine = without_replacing_open_files();
+        machine.save(&empty()).unwrap();
+        let mut file = machine.open(access).unwrap();
+        for user in ["ada", "bo"] {
+            file.make(rating(user, "tea")).unwrap();
+        }
+        file.make(Change::Forget("ada".into())).unwrap();
+        assert!(matches!(machine.open(Access::Exclusive), Err(Error::Locked)));
+        machine.state().cut_power();
+        assert_eq!(pairs(&machine.load().unwrap().stored.snapshot), [("bo".into(), "tea".into())].into());
+    }
+}
+
+#[test]
+fn a_file_that_another_process_holds_is_in_use_and_its_writer_goes_on() {
+    for (access, other) in [(Access::Exclusive, Access::Follow), (Access::Shared, Access::Shared)] {
+        let machine = without_replacing_open_files();
+        let (mut file, other) = (machine.open(access).unwrap(), machine.open(other).unwrap());
+        file.make(rating("ada", "tea")).unwrap();
+        assert!(matches!(file.make(Change::Forget("ada".into())), Err(Error::InUse)));
+        drop(other);
+        assert!(matches!(machine.open(Access::Exclusive), Err(Error::Locked)));
+        file.make(rating("bo", "tea")).unwrap();
+        assert_eq!((file.pairs().len(), stored_pairs(&machine), machine.state().disk.names.len()), (2, 2, 1));
+        file.make(Change::Forget("ada".into())).unwrap();
+        assert_eq!(stored_pairs(&machine), 1);
+    }
+}
+
+#[test]
+fn no_writer_gets_in_while_the_file_is_closed_to_be_replaced() {
+    let machine = without_replacing_open_files();
+    let mut file = machine.open(Access::Exclusive).unwrap();
+    file.make(rating("ada", "tea")).unwrap();
+    let other = machine.clone();
+    let intrude = move || {
+        for access in [Access::Exclusive, Access::Shared] {
+            assert!(matches!(other.open(access), Err(Error::Stalled(_))));
+        }
+        assert!(matches!(other.save(&empty()), Err(Error::Locked)));
+    };
+    machine.arm("change: rename", 1, Fault::Interleave(Box::new(intrude)));
+    file.make(Change::Forget("ada".into())).unwrap();
+    assert!(machine.state().triggers.is_empty());
+}

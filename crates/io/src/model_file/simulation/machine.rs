@@ -1,5 +1,6 @@
 //! Processes on a simulated disk. Any one of their calls can fail, kill the process or cut the power.
 
+use std::collections::BTreeMap;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -41,11 +42,15 @@ pub struct State {
     pub random: Random,
     pub triggers: Vec<Trigger>,
     pub has_locks: bool,
+    /// False on some of Windows' file systems.
+    pub replaces_open_files: bool,
     /// How many failed calls, kills and power cuts there have been.
     pub faults: [usize; 3],
     is_alive: Vec<bool>,
     locks: Vec<HeldLock>,
     handles: usize,
+    /// Each open handle's process and inode.
+    open_files: BTreeMap<usize, (usize, usize)>,
     background: Vec<Work>,
 }
 
@@ -68,6 +73,8 @@ impl Machine {
             random: Random(seed, 0),
             triggers: Vec::new(),
             has_locks: true,
+            replaces_open_files: true,
+            open_files: BTreeMap::new(),
             faults: [0; 3],
             is_alive: Vec::new(),
             locks: Vec::new(),
@@ -171,7 +178,9 @@ impl System for Process {
             Mode::Read | Mode::Write => find(&state, path)?,
         };
         state.handles += 1;
-        Ok(Box::new(SimulatedFile { process: self.clone(), handle: state.handles, inode }))
+        let handle = state.handles;
+        state.open_files.insert(handle, (self.id, inode));
+        Ok(Box::new(SimulatedFile { process: self.clone(), handle, inode }))
     }
 
     fn real_path(&self, path: &Path) -> io::Result<PathBuf> {
@@ -187,7 +196,11 @@ impl System for Process {
 
     fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
         let mut state = self.call("change: rename")?;
-        let inode = find(&state, from)?;
+        let (inode, old) = (find(&state, from)?, find(&state, to).ok());
+        let is_open = state.open_files.values().any(|&(process, it)| state.is_alive[process] && Some(it) == old);
+        if is_open && !state.replaces_open_files {
+            return Err(ErrorKind::ResourceBusy.into());
+        }
         state.disk.change_names((Some(from.into()), Some((to.into(), inode))));
         Ok(())
     }
@@ -286,6 +299,8 @@ impl Handle for SimulatedFile {
 
 impl Drop for SimulatedFile {
     fn drop(&mut self) {
-        self.process.machine.state().locks.retain(|lock| lock.handle != self.handle);
+        let mut state = self.process.machine.state();
+        state.locks.retain(|lock| lock.handle != self.handle);
+        state.open_files.remove(&self.handle);
     }
 }

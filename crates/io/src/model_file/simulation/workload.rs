@@ -66,7 +66,7 @@ impl World {
             _ if !process.is_alive() => Expected::Either,
             Ok(_) => Expected::Present,
             Err(Error::NotDurable(_)) => Expected::Either,
-            Err(Error::Io(_) | Error::Locked | Error::Stalled(_)) => Expected::Never,
+            Err(Error::Io(_) | Error::Locked | Error::InUse | Error::Stalled(_)) => Expected::Never,
             Err(error) => panic!("a call failed with: {error}"),
         }
     }
@@ -202,6 +202,7 @@ impl World {
 /// Gives the numbers of failed calls, kills, power cuts and compactions.
 fn run(seed: u64) -> [usize; 4] {
     let machine = Machine::with_model(seed);
+    machine.state().replaces_open_files = !seed.is_multiple_of(4);
     let access = if seed.is_multiple_of(3) { Access::Exclusive } else { Access::Shared };
     let world =
         Arc::new(World { machine: machine.clone(), access, actors: Default::default(), oracle: Mutex::default() });
@@ -223,6 +224,11 @@ fn run(seed: u64) -> [usize; 4] {
             7 => {
                 machine.arm("change: sync file", 0, Fault::Interleave(Box::new(move || other.act(FOLLOWER, false))));
                 machine.arm("change: sync file", 0, Fault::Fail(|| io::Error::other("the disk failed")));
+            }
+            8 => {
+                // A virus scanner holds the file, and another process acts while the writer waits for it.
+                machine.arm("change: rename", 0, Fault::Fail(|| io::ErrorKind::ResourceBusy.into()));
+                machine.arm("change: rename", 0, Fault::Interleave(Box::new(move || other.act(who, false))));
             }
             _ => {}
         }

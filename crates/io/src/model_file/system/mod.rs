@@ -1,12 +1,16 @@
 //! Every call that the model file makes to the operating system. The tests put a simulated disk behind these traits.
 
+mod closed;
 mod locks;
 mod os;
+#[cfg(windows)]
+mod windows;
 
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+pub(super) use closed::Closed;
 pub(super) use os::Os;
 
 pub(crate) trait System: Send + Sync {
@@ -14,6 +18,7 @@ pub(crate) trait System: Send + Sync {
     /// The absolute path, without links.
     fn real_path(&self, path: &Path) -> io::Result<PathBuf>;
     fn stat(&self, path: &Path) -> io::Result<FileStat>;
+    /// Windows answers with `ResourceBusy` for a file that is open, on some file systems or if its holder asked for that.
     fn rename(&self, from: &Path, to: &Path) -> io::Result<()>;
     fn remove(&self, path: &Path) -> io::Result<()>;
     /// Whether a file is itself a mount point, as with Docker's `-v file:file`. Nothing can be renamed onto one.

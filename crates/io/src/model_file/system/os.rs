@@ -28,6 +28,9 @@ impl System for Os {
     }
 
     fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
+        #[cfg(windows)]
+        return super::windows::rename(from, to);
+        #[cfg(not(windows))]
         fs::rename(from, to)
     }
 
@@ -105,9 +108,8 @@ impl Handle for OsFile {
         // This needs no descriptor, so it works when the process has run out of them.
         #[cfg(unix)]
         let is_same = Os.stat(path).and_then(|named| Ok(named.id == stat_of(&self.file.metadata()?).id));
-        #[cfg(not(unix))]
-        let is_same = same_file::Handle::from_path(path)
-            .and_then(|named| Ok(named == same_file::Handle::from_file(self.file.try_clone()?)?));
+        #[cfg(windows)]
+        let is_same = super::windows::is_at(&self.file, path);
         is_same.or_else(|error| if is_missing(&error) { Ok(false) } else { Err(error) })
     }
 
