@@ -18,11 +18,10 @@ jobs:
         include:
           - { platform: darwin-x64, runner: macos-15-intel }
           - { platform: darwin-arm64, runner: macos-15 }
-          - { platform: win32-x64-msvc, runner: windows-2022, rustflags: -C target-feature=+crt-static }
+          - { platform: win32-x64-msvc, runner: windows-2022 }
     runs-on: ${{ matrix.runner }}
     env:
       MACOSX_DEPLOYMENT_TARGET: '11.0'
-      RUSTFLAGS: ${{ matrix.rustflags }}
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
@@ -55,7 +54,7 @@ jobs:
           IMAGE: ${{ matrix.image }}
         run: |
           docker run --rm --volume "$PWD:/matinee" --workdir /matinee "$IMAGE" sh -ec '
-            if command -v apk; then apk add build-base curl; fi
+            if command -v apk; then apk add build-base curl util-linux-misc; fi
             curl --proto =https --tlsv1.2 -sSf https://sh.rustup.rs | sh -s -- -y --profile minimal
             . ~/.cargo/env
             npm test'
