@@ -4,14 +4,12 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 
-import test from 'ava'
-
 import { SAMPLE } from './support/data.js'
 import { folder, ROOT } from './support/files.js'
+import { seriallyOnPosix } from './support/platforms.js'
 import { CLI, execute, matinee, script } from './support/processes.js'
 
 const SEAM = 'the next block'
-const onPosix = process.platform === 'win32' ? test.skip : test.serial
 
 for (const page of [
   'README.md',
@@ -20,7 +18,7 @@ for (const page of [
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ]) {
-  onPosix(`the examples and the links of ${page} work`, async (t) => {
+  seriallyOnPosix(`the examples and the links of ${page} work`, async (t) => {
     const [text, cwd] = [readFileSync(join(ROOT, page), 'utf8'), folder(t)]
     const links = Array.from(text.matchAll(/\]\((?!http)([^)#]+)/g), (match) => match[1])
     t.deepEqual(

@@ -7,6 +7,7 @@ import * as api from 'matinee'
 
 import { sample, SAMPLE, trainedOnSample, twoCamps } from './support/data.js'
 import { folder, ROOT } from './support/files.js'
+import { withLinks } from './support/platforms.js'
 import { execute, matinee } from './support/processes.js'
 import { withJson } from './support/server.js'
 
@@ -16,8 +17,8 @@ const RELEASES = ['release-1', 'release-2'].map((name) => {
   return { name, fixture, surface: JSON.parse(surface), declarations }
 })
 
-function forEachRelease(title, run) {
-  for (const release of RELEASES) test(`${release.name}: ${title}`, run, release)
+function forEachRelease(title, run, declare = test) {
+  for (const release of RELEASES) declare(`${release.name}: ${title}`, run, release)
 }
 
 forEachRelease('its exports and their methods exist', (t, { surface }) => {
@@ -157,7 +158,7 @@ function project(t) {
   return { cwd, compile }
 }
 
-test("a program for release-1 compiles against its declarations and against today's, and runs", async (t) => {
+withLinks("a program for release-1 compiles against its declarations and against today's, and runs", async (t) => {
   const [{ fixture }] = RELEASES
   const { cwd, compile } = project(t)
   const program = readFileSync(fixture('program.mts'), 'utf8')
@@ -171,7 +172,7 @@ test("a program for release-1 compiles against its declarations and against toda
   })
 })
 
-forEachRelease('each of its types still fits', async (t, { surface, declarations }) => {
+async function typesFit(t, { surface, declarations }) {
   const { cwd, compile } = project(t)
   const names = (kind) =>
     Array.from(declarations.matchAll(new RegExp(`^export declare ${kind} (\\w+)\\b(?!<)`, 'gm')), (match) => match[1])
@@ -200,4 +201,6 @@ forEachRelease('each of its types still fits', async (t, { surface, declarations
   const imports = "import type * as Now from 'matinee'\nimport type * as Then from './release.mjs'\n"
   writeFileSync(join(cwd, 'fits.mts'), imports + lines.join(''))
   await compile('fits.mts')
-})
+}
+
+forEachRelease('each of its types still fits', typesFit, withLinks)

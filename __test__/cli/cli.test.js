@@ -5,6 +5,7 @@ import { Recommender } from 'matinee'
 
 import { collect, items, near, sample, SAMPLE } from '../support/data.js'
 import { file, folder, real, withData } from '../support/files.js'
+import { seriallyOnPosix } from '../support/platforms.js'
 import { CLI, execute, matinee } from '../support/processes.js'
 
 /** A runner of commands in a folder of its own, where `train` has been run with these arguments. */
@@ -96,9 +97,7 @@ test.serial("users' text stays text in a spreadsheet and in a terminal", async (
   for (const format of ['table', 'jsonl']) t.regex(await top(format), /a\\u001b\[2Jb\\u009b/)
 })
 
-const onPosix = process.platform === 'win32' ? test.skip : test.serial
-
-onPosix('a closed pipe ends quietly', async (t) => {
+seriallyOnPosix('a closed pipe ends quietly', async (t) => {
   const { cwd } = await trained(t, SAMPLE)
   const { stdout, stderr } = await execute(
     'sh',

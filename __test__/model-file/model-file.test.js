@@ -1,4 +1,4 @@
-import { copyFileSync, readdirSync, readFileSync, renameSync, symlinkSync } from 'node:fs'
+import { chmodSync, copyFileSync, readdirSync, readFileSync, renameSync, statSync, symlinkSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 
 import test from 'ava'
@@ -7,9 +7,8 @@ import { Recommender } from 'matinee'
 import { collect, near, twoCamps } from '../support/data.js'
 import { file, folder } from '../support/files.js'
 import { saved } from '../support/models.js'
+import { onPosix } from '../support/platforms.js'
 import { execute, script } from '../support/processes.js'
-
-const onPosix = process.platform === 'win32' ? test.skip : test
 
 const answers = async (model) => [
   model.options,
@@ -183,4 +182,14 @@ test('a forgotten user who comes back has nothing of their past, in memory or in
   }
   t.is(forgetful.predict(0, 'new'), twin.predict(0, 'new'))
   t.true(readFileSync(`${path}.forgetful`).equals(readFileSync(`${path}.twin`)))
+})
+
+test('a read-only model is replaced, and stays read-only', async (t) => {
+  const { path } = await saved(t)
+  chmodSync(path, 0o444)
+  const recommender = await Recommender.load(path)
+  await recommender.update([{ user: 'ada', item: 1, rating: 5 }])
+  await recommender.save(path)
+  t.is((await Recommender.load(path)).history('ada').length, 1)
+  t.is(statSync(path).mode & 0o222, 0)
 })

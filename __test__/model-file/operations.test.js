@@ -19,9 +19,9 @@ import { Recommender } from 'matinee'
 import { twoCamps } from '../support/data.js'
 import { folder, ROOT } from '../support/files.js'
 import { saved } from '../support/models.js'
+import { onPosix } from '../support/platforms.js'
 import { CLI, execute, script } from '../support/processes.js'
 
-const onPosix = process.platform === 'win32' ? test.skip : test
 const asRoot = process.getuid?.() === 0 ? test : test.skip
 const withMounts = spawnSync('unshare', ['--mount', '--map-root-user', 'true']).status === 0 ? test : test.skip
 const NOBODY = 65_534

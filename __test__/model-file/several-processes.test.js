@@ -7,10 +7,10 @@ import { Ratings, Recommender } from 'matinee'
 import { collect, twoCamps } from '../support/data.js'
 import { ROOT } from '../support/files.js'
 import { eventually, saved } from '../support/models.js'
+import { onlyOnWine, onPosix, replacingOpenFiles } from '../support/platforms.js'
 import { CLI, execute, matinee, script } from '../support/processes.js'
 import { listening, withJson } from '../support/server.js'
 
-const onPosix = process.platform === 'win32' ? test.skip : test
 const rate = (user, item = 1) => [{ user, item, rating: 5 }]
 const stateOf = async (model) => [
   model.options,
@@ -27,7 +27,7 @@ async function held(t, opening) {
 const share = (t, path, options) => held(t, Recommender.open(path, { shared: true, ...options }))
 const follow = (t, path, options) => held(t, Recommender.load(path, { follow: true, ...options }))
 
-test('shared writers and a plain one refuse each other, and a follower refuses changes', async (t) => {
+replacingOpenFiles('shared writers and a plain one refuse each other, and a follower refuses changes', async (t) => {
   const { path, recommender } = await saved(t)
   const [shared, follower] = [await share(t, path), await follow(t, path)]
   await t.throwsAsync(Recommender.open(path), { code: 'MODEL_LOCKED', message: /`shared`/ })
@@ -43,7 +43,7 @@ test('shared writers and a plain one refuse each other, and a follower refuses c
   await t.throwsAsync(Recommender.load(path, { follow: true, autoRetrain: true }), { code: 'BAD_OPTION' })
 })
 
-test('every kind of change reaches the others by itself, and `sync` waits for it', async (t) => {
+replacingOpenFiles('every kind of change reaches the others by itself, and `sync` waits for it', async (t) => {
   const { path } = await saved(t)
   const [one, two, follower] = [await share(t, path), await share(t, path), await follow(t, path)]
   await one.update(rate('ada', 'new'))
@@ -77,7 +77,7 @@ test('a refused change still brings the changes of others', async (t) => {
   t.is(two.history('ada').length, 1)
 })
 
-test('positions are merged by name, and stored with any change, even an empty one', async (t) => {
+replacingOpenFiles('positions are merged by name, and stored with any change, even an empty one', async (t) => {
   const { path } = await saved(t)
   const [one, two] = [await share(t, path), await share(t, path)]
   await Promise.all([
@@ -106,34 +106,38 @@ test('positions are merged by name, and stored with any change, even an empty on
   t.true(after.trainedAt > before.trainedAt && after.trainedAt <= Date.now() / 1000)
 })
 
-test('what one process does while another retrains is kept, and a forgotten user stays forgotten', async (t) => {
-  const { path } = await saved(t, {}, [...twoCamps(), ...rate('secret@example.com')])
-  const [trainer, other] = [await share(t, path), await share(t, path)]
-  const meanwhile = `import { Recommender } from 'matinee'
+replacingOpenFiles(
+  'what one process does while another retrains is kept, and a forgotten user stays forgotten',
+  async (t) => {
+    const { path } = await saved(t, {}, [...twoCamps(), ...rate('secret@example.com')])
+    const [trainer, other] = [await share(t, path), await share(t, path)]
+    const meanwhile = `import { Recommender } from 'matinee'
     const model = await Recommender.open(${JSON.stringify(path)}, { shared: true })
     await model.update([{ user: 'early', item: 'new', rating: 4 }])
     await model.forget('secret@example.com')
     await model.updateCatalog([{ id: 'new', title: 'New' }])
     await model.update([{ user: 'late', item: 'new', rating: 4 }], { positions: { log: '9' } })`
-  let ran
-  // The listener blocks this process, so all of that happens in the middle of its retraining.
-  await trainer.retrain({
-    onProgress: () => (ran ??= spawnSync(process.execPath, ['--input-type=module', '-e', meanwhile], { cwd: ROOT })),
-  })
-  t.is(String(ran.stderr), '')
-  await other.sync()
-  for (const model of [trainer, other, await Recommender.load(path)]) {
-    t.deepEqual(
-      ['secret@example.com', 'early', 'late'].map((user) => model.history(user).length),
-      [0, 1, 1],
-    )
-    t.like(model.status(), { changesSinceTraining: 3, positions: { log: '9' } })
-    t.is(model.catalog.get('new').title, 'New')
-  }
-  t.false(readFileSync(path).includes('secret@'))
-})
+    let ran
+    // The listener blocks this process, so all of that happens in the middle of its retraining.
+    await trainer.retrain({
+      onProgress: () => (ran ??= spawnSync(process.execPath, ['--input-type=module', '-e', meanwhile], { cwd: ROOT })),
+    })
+    t.is(String(ran.stderr), '')
+    await other.sync()
+    for (const model of [trainer, other, await Recommender.load(path)]) {
+      t.deepEqual(
+        ['secret@example.com', 'early', 'late'].map((user) => model.history(user).length),
+        [0, 1, 1],
+      )
+      t.like(model.status(), { changesSinceTraining: 3, positions: { log: '9' } })
+      t.is(model.catalog.get('new').title, 'New')
+    }
+    t.false(readFileSync(path).includes('secret@'))
+  },
+)
 
-test('a follower takes up a replaced file, and keeps its model if the new one is damaged', async (t) => {
+// Node's `rename` is refused on Windows while the file is open.
+onPosix('a follower takes up a replaced file, and keeps its model if the new one is damaged', async (t) => {
   const { path } = await saved(t)
   const errors = []
   const follower = await follow(t, path, { onError: (error) => errors.push(error.code) })
@@ -155,6 +159,27 @@ test('a follower takes up a replaced file, and keeps its model if the new one is
   writeFileSync(path, readFileSync(`${path}.first`))
   await eventually(() => follower.summary().kind === 'ratings')
   t.deepEqual(follower.recommend(1), list)
+})
+
+replacingOpenFiles('a follower takes up a model that is saved over its file', async (t) => {
+  const { path } = await saved(t)
+  const follower = await follow(t, path)
+  await (await Recommender.train(await Ratings.from([{ user: 'ada', item: 'tea' }], { kind: 'counts' }))).save(path)
+  await follower.sync()
+  t.is(follower.summary().kind, 'counts')
+})
+
+onlyOnWine('a file that a follower holds is not replaced, and both models go on', async (t) => {
+  const { path } = await saved(t)
+  const [writer, follower] = [await Recommender.open(path), await follow(t, path)]
+  await t.throwsAsync(writer.retrain(), { code: 'MODEL_LOCKED', message: /open elsewhere/ })
+  await writer.update(rate('ada'))
+  await follower.sync()
+  t.is(follower.history('ada').length, 1)
+  await follower.close()
+  await writer.retrain()
+  await writer.close()
+  t.is((await Recommender.load(path)).history('ada').length, 1)
 })
 
 test('nothing in the background keeps a finished process alive', async (t) => {
@@ -188,7 +213,7 @@ test('a model that starts empty retrains by itself, and then gives personal list
   t.is(recommender.recommend(0)[0].source, 'personal')
 })
 
-test('of several processes, one retrains', async (t) => {
+replacingOpenFiles('of several processes, one retrains', async (t) => {
   const { path } = await saved(t)
   const servers = await Promise.all(
     [1, 2].map(() => listening(t, [CLI, 'serve', '--port', '0', '--shared', '--auto-retrain', '--model', path])),

@@ -3,15 +3,15 @@ import { once } from 'node:events'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 
-import test from 'ava'
 import { Ratings, Recommender } from 'matinee'
 
 import { random, twoCamps } from '../support/data.js'
 import { folder, ROOT } from '../support/files.js'
+import { replacingOpenFiles } from '../support/platforms.js'
 
 const KILLS = Number(process.env.MATINEE_TEST_KILLS ?? 200)
 
-test(`four workers that are killed ${KILLS} times lose no count and double none`, async (t) => {
+replacingOpenFiles(`four workers that are killed ${KILLS} times lose no count and double none`, async (t) => {
   const [path, next] = [join(folder(t), 'model.matinee'), random(3)]
   const rows = twoCamps().map(({ user, item }) => ({ user, item }))
   await (await Recommender.train(await Ratings.from(rows, { kind: 'counts' }))).save(path)

@@ -10,9 +10,9 @@ import { answersOfFormat2 } from '../support/answers.js'
 import { random, twoCamps } from '../support/data.js'
 import { folder, ROOT } from '../support/files.js'
 import { saved } from '../support/models.js'
+import { onPosix, replacingOpenFiles } from '../support/platforms.js'
 import { execute } from '../support/processes.js'
 
-const onPosix = process.platform === 'win32' ? test.skip : test
 const generation = (path) => Number(readFileSync(path).readBigUInt64LE(128))
 
 async function typedShop(t, rows = []) {
@@ -42,28 +42,31 @@ test('one event of a user with 10,000 items writes at most twice the bytes of a 
   t.deepEqual((await Recommender.load(path)).history('old'), shop.history('old'))
 })
 
-test('random changes through a compaction give a follower and a fresh reader the same model', async (t) => {
-  const next = random(4)
-  const below = (bound) => Math.floor(bound * next())
-  const row = () => ({
-    user: below(6),
-    item: below(8),
-    event: ['view', 'cart', 'purchase', 'refund', 'dislike'][below(5)],
-    rating: 1 + below(3),
-    time: next() < 0.3 ? undefined : 1e9 + below(1e8),
-  })
-  const { path, shop } = await typedShop(t, Array.from({ length: 60 }, row))
-  const follower = await Recommender.load(path, { follow: true })
-  for (let step = 0; step < 600 || generation(path) < 2; step++) {
-    const positions = { [`source ${below(3)}`]: String(step).padEnd(step < 500 ? 20_000 : 1) }
-    if (next() < 0.05) await shop.remove([row()], { positions })
-    else await shop.update([row(), { ...row(), item: below(10) }, { ...row(), user: 1, item: 1 }], { positions })
-  }
-  await follower.sync()
-  for (const other of [follower, await Recommender.load(path)])
-    t.deepEqual(answersOfFormat2(other), answersOfFormat2(shop))
-  await follower.close()
-})
+replacingOpenFiles(
+  'random changes through a compaction give a follower and a fresh reader the same model',
+  async (t) => {
+    const next = random(4)
+    const below = (bound) => Math.floor(bound * next())
+    const row = () => ({
+      user: below(6),
+      item: below(8),
+      event: ['view', 'cart', 'purchase', 'refund', 'dislike'][below(5)],
+      rating: 1 + below(3),
+      time: next() < 0.3 ? undefined : 1e9 + below(1e8),
+    })
+    const { path, shop } = await typedShop(t, Array.from({ length: 60 }, row))
+    const follower = await Recommender.load(path, { follow: true })
+    for (let step = 0; step < 600 || generation(path) < 2; step++) {
+      const positions = { [`source ${below(3)}`]: String(step).padEnd(step < 500 ? 20_000 : 1) }
+      if (next() < 0.05) await shop.remove([row()], { positions })
+      else await shop.update([row(), { ...row(), item: below(10) }, { ...row(), user: 1, item: 1 }], { positions })
+    }
+    await follower.sync()
+    for (const other of [follower, await Recommender.load(path)])
+      t.deepEqual(answersOfFormat2(other), answersOfFormat2(shop))
+    await follower.close()
+  },
+)
 
 test('closing finishes a compaction', async (t) => {
   const { path, shop } = await typedShop(t)

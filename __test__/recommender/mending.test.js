@@ -6,6 +6,7 @@ import { Ratings, Recommender } from 'matinee'
 
 import { items, trainedOnCounts, walks } from '../support/data.js'
 import { file, folder } from '../support/files.js'
+import { replacingOpenFiles } from '../support/platforms.js'
 import { matinee } from '../support/processes.js'
 
 const USERS = ['a', 'b', 'c', 'd']
@@ -33,62 +34,66 @@ const PLAIN = {
 }
 
 for (const [kind, [options, fields]] of Object.entries(KINDS)) {
-  test(`with ${kind}, a writer, its follower and its file agree with a plain array of events`, async (t) => {
-    const row = fc.record({ user, item, time, ...fields }).map((it) => ({ rating: 1 + (it.time % 7) / 2, ...it }))
-    const rows = fc.array(row, { maxLength: 12 })
-    const call = fc.oneof(
-      fc.tuple(fc.constant('update'), rows),
-      fc.tuple(fc.constant('undo'), fc.array(fc.nat(), { maxLength: 6 }), row),
-      fc.tuple(fc.constant('mergeUsers'), user, user),
-      fc.tuple(fc.constant('forget'), fc.array(user, { maxLength: 2 })),
-      fc.tuple(fc.constantFrom('retrain', 'reopen')),
-    )
-    const filter = fc.record({ user, item, since: time, until: time }, { requiredKeys: [] })
-    const train = async (events) =>
-      Recommender.train(await Ratings.from(events, options), { trendHalfLife: '1d', blend: false })
-    const property = fc.asyncProperty(
-      rows,
-      fc.array(call, { minLength: 4, maxLength: 12 }),
-      filter,
-      async (first, calls, query) => {
-        const path = join(folder(t), 'model.matinee')
-        await (await train(first)).save(path)
-        let [writer, held] = [await Recommender.open(path), first]
-        const follower = await Recommender.load(path, { follow: true })
-        for (const [name, ...args] of calls) {
-          if (name === 'reopen') writer = await writer.close().then(() => Recommender.open(path))
-          else if (name === 'undo') {
-            const [places, other] = [new Set(args[0].map((at) => at % held.length)), args[1]]
-            const taken = held.filter((_, at) => places.has(at))
-            held = held.filter((_, at) => !places.has(at))
-            const strays = held.some((it) => isSame(it, other)) ? [] : [other]
-            t.deepEqual(await writer.undo([...taken, ...strays]), { undone: taken.length, unmatched: strays.length })
-          } else held = await writer[name](...args).then(() => PLAIN[name](held, ...args))
-          await follower.sync()
-          const fresh = await train(held)
-          const { since = 0, until = Infinity } = query
-          const passes = (it) =>
-            (query.user ?? it.user) === it.user &&
-            (query.item ?? it.item) === it.item &&
-            it.time >= since &&
-            it.time < until
-          for (const model of [writer, follower]) {
-            t.deepEqual(lines(await model.events()), lines(held))
-            t.deepEqual(lines(await model.events(query)), lines(held.filter(passes)))
-            t.deepEqual(
-              USERS.map((id) => model.history(id)),
-              USERS.map((id) => fresh.history(id)),
-            )
-            t.is(model.summary().users, fresh.summary().users)
-            if (kind !== 'ratings') t.deepEqual(items(model.trending()).toSorted(), items(fresh.trending()).toSorted())
+  replacingOpenFiles(
+    `with ${kind}, a writer, its follower and its file agree with a plain array of events`,
+    async (t) => {
+      const row = fc.record({ user, item, time, ...fields }).map((it) => ({ rating: 1 + (it.time % 7) / 2, ...it }))
+      const rows = fc.array(row, { maxLength: 12 })
+      const call = fc.oneof(
+        fc.tuple(fc.constant('update'), rows),
+        fc.tuple(fc.constant('undo'), fc.array(fc.nat(), { maxLength: 6 }), row),
+        fc.tuple(fc.constant('mergeUsers'), user, user),
+        fc.tuple(fc.constant('forget'), fc.array(user, { maxLength: 2 })),
+        fc.tuple(fc.constantFrom('retrain', 'reopen')),
+      )
+      const filter = fc.record({ user, item, since: time, until: time }, { requiredKeys: [] })
+      const train = async (events) =>
+        Recommender.train(await Ratings.from(events, options), { trendHalfLife: '1d', blend: false })
+      const property = fc.asyncProperty(
+        rows,
+        fc.array(call, { minLength: 4, maxLength: 12 }),
+        filter,
+        async (first, calls, query) => {
+          const path = join(folder(t), 'model.matinee')
+          await (await train(first)).save(path)
+          let [writer, held] = [await Recommender.open(path), first]
+          const follower = await Recommender.load(path, { follow: true })
+          for (const [name, ...args] of calls) {
+            if (name === 'reopen') writer = await writer.close().then(() => Recommender.open(path))
+            else if (name === 'undo') {
+              const [places, other] = [new Set(args[0].map((at) => at % held.length)), args[1]]
+              const taken = held.filter((_, at) => places.has(at))
+              held = held.filter((_, at) => !places.has(at))
+              const strays = held.some((it) => isSame(it, other)) ? [] : [other]
+              t.deepEqual(await writer.undo([...taken, ...strays]), { undone: taken.length, unmatched: strays.length })
+            } else held = await writer[name](...args).then(() => PLAIN[name](held, ...args))
+            await follower.sync()
+            const fresh = await train(held)
+            const { since = 0, until = Infinity } = query
+            const passes = (it) =>
+              (query.user ?? it.user) === it.user &&
+              (query.item ?? it.item) === it.item &&
+              it.time >= since &&
+              it.time < until
+            for (const model of [writer, follower]) {
+              t.deepEqual(lines(await model.events()), lines(held))
+              t.deepEqual(lines(await model.events(query)), lines(held.filter(passes)))
+              t.deepEqual(
+                USERS.map((id) => model.history(id)),
+                USERS.map((id) => fresh.history(id)),
+              )
+              t.is(model.summary().users, fresh.summary().users)
+              if (kind !== 'ratings')
+                t.deepEqual(items(model.trending()).toSorted(), items(fresh.trending()).toSorted())
+            }
+            t.deepEqual(follower.trending(), writer.trending())
           }
-          t.deepEqual(follower.trending(), writer.trending())
-        }
-        await Promise.all([writer.close(), follower.close()])
-      },
-    )
-    await fc.assert(property, { seed: 28, numRuns: 25 })
-  })
+          await Promise.all([writer.close(), follower.close()])
+        },
+      )
+      await fc.assert(property, { seed: 28, numRuns: 25 })
+    },
+  )
 }
 
 test('undoing a rating restores the one that it replaced, and a row without a time takes the latest without one', async (t) => {

@@ -8,6 +8,7 @@ import { createHandler, pickVariant, Ratings, Recommender } from 'matinee'
 
 import { SAMPLE } from '../support/data.js'
 import { file, folder } from '../support/files.js'
+import { replacingOpenFiles } from '../support/platforms.js'
 import { matinee } from '../support/processes.js'
 
 const [DAY, START] = [86_400, 1_700_006_400]
@@ -66,57 +67,60 @@ async function credits(model) {
   return withoutZeros(Object.fromEntries(figures))
 }
 
-test('credited totals are those of a plain reference, across refunds, merges, reopening and two writers', async (t) => {
-  const [user, item, day] = [fc.constantFrom('a', 'b', 'c'), fc.constantFrom('x', 'y', 'z'), fc.nat(20)]
-  const step = fc.oneof(
-    {
-      weight: 6,
-      arbitrary: fc.record({ user, items: fc.uniqueArray(item), day, variant: fc.constantFrom('one', 'two') }),
-    },
-    {
-      weight: 9,
-      arbitrary: fc.record({
-        user,
-        item,
-        day,
-        event: fc.constantFrom('view', 'purchase', 'refund'),
-        revenue: fc.option(fc.nat(50), { nil: undefined, freq: 2 }),
+replacingOpenFiles(
+  'credited totals are those of a plain reference, across refunds, merges, reopening and two writers',
+  async (t) => {
+    const [user, item, day] = [fc.constantFrom('a', 'b', 'c'), fc.constantFrom('x', 'y', 'z'), fc.nat(20)]
+    const step = fc.oneof(
+      {
+        weight: 6,
+        arbitrary: fc.record({ user, items: fc.uniqueArray(item), day, variant: fc.constantFrom('one', 'two') }),
+      },
+      {
+        weight: 9,
+        arbitrary: fc.record({
+          user,
+          item,
+          day,
+          event: fc.constantFrom('view', 'purchase', 'refund'),
+          revenue: fc.option(fc.nat(50), { nil: undefined, freq: 2 }),
+        }),
+      },
+      fc.record({ from: user, into: user }),
+      fc.record({ forget: user }),
+      fc.constantFrom({ reopens: true }, { retrains: true }),
+    )
+    await fc.assert(
+      fc.asyncProperty(fc.array(fc.tuple(fc.nat(1), step), { minLength: 20, maxLength: 50 }), async (steps) => {
+        const path = await savedEmpty(t)
+        const open = () => Recommender.open(path, { shared: true })
+        const writers = [await open(), await open()]
+        let [events, lists] = [[], []]
+        for (const [at, [which, { from, into, forget, reopens, retrains, day: days, ...row }]] of steps.entries()) {
+          const [writer, time] = [writers[which], START + days * DAY + at]
+          const change = (rows) =>
+            rows.filter((it) => it.user !== forget).map((it) => (it.user === from ? { ...it, user: into } : it))
+          ;[events, lists] = [change(events), change(lists)]
+          if (row.items) await writer.shown(row.user, row.items, { placement: 'home', variant: row.variant, time })
+          else if (row.event) await writer.update([{ ...row, time }])
+          else if (from) await writer.mergeUsers(from, into)
+          else if (forget) await writer.forget(forget)
+          else if (retrains) await writer.retrain()
+          else if (reopens) writers[which] = await writer.close().then(open)
+          if (row.user) (row.items ? lists : events).push({ ...row, time })
+        }
+        await Promise.all(writers.map((writer) => writer.sync()))
+        const expected = withoutZeros(plainCredits(events, lists))
+        const models = [...writers, await Recommender.load(path)]
+        for (const model of models) t.deepEqual(await credits(model), expected)
+        for (const model of models)
+          t.deepEqual(model.recommend('a', { rotate: true }), models[0].recommend('a', { rotate: true }))
+        await Promise.all(writers.map((writer) => writer.close()))
       }),
-    },
-    fc.record({ from: user, into: user }),
-    fc.record({ forget: user }),
-    fc.constantFrom({ reopens: true }, { retrains: true }),
-  )
-  await fc.assert(
-    fc.asyncProperty(fc.array(fc.tuple(fc.nat(1), step), { minLength: 20, maxLength: 50 }), async (steps) => {
-      const path = await savedEmpty(t)
-      const open = () => Recommender.open(path, { shared: true })
-      const writers = [await open(), await open()]
-      let [events, lists] = [[], []]
-      for (const [at, [which, { from, into, forget, reopens, retrains, day: days, ...row }]] of steps.entries()) {
-        const [writer, time] = [writers[which], START + days * DAY + at]
-        const change = (rows) =>
-          rows.filter((it) => it.user !== forget).map((it) => (it.user === from ? { ...it, user: into } : it))
-        ;[events, lists] = [change(events), change(lists)]
-        if (row.items) await writer.shown(row.user, row.items, { placement: 'home', variant: row.variant, time })
-        else if (row.event) await writer.update([{ ...row, time }])
-        else if (from) await writer.mergeUsers(from, into)
-        else if (forget) await writer.forget(forget)
-        else if (retrains) await writer.retrain()
-        else if (reopens) writers[which] = await writer.close().then(open)
-        if (row.user) (row.items ? lists : events).push({ ...row, time })
-      }
-      await Promise.all(writers.map((writer) => writer.sync()))
-      const expected = withoutZeros(plainCredits(events, lists))
-      const models = [...writers, await Recommender.load(path)]
-      for (const model of models) t.deepEqual(await credits(model), expected)
-      for (const model of models)
-        t.deepEqual(model.recommend('a', { rotate: true }), models[0].recommend('a', { rotate: true }))
-      await Promise.all(writers.map((writer) => writer.close()))
-    }),
-    { seed: 30, numRuns: 60 },
-  )
-})
+      { seed: 30, numRuns: 60 },
+    )
+  },
+)
 
 test('credit outlives the single showings, and a late refund takes back its share of the purchase', async (t) => {
   const path = await savedEmpty(t)

@@ -9,6 +9,7 @@ import { Catalog, createHandler, createNodeHandler, Ratings, Recommender } from 
 
 import { twoCamps } from '../support/data.js'
 import { saved } from '../support/models.js'
+import { replacingOpenFiles } from '../support/platforms.js'
 import { execute } from '../support/processes.js'
 import { serve, withJson } from '../support/server.js'
 
@@ -66,16 +67,19 @@ withPromtool('promtool accepts the metrics', async (t) => {
   })
 })
 
-test('the server logs retrainings and errors as lines, and keeps connections open for longer than proxies do', async (t) => {
-  const { path } = await saved(t)
-  const server = await serve(t, path)
-  t.is((await fetch(`${server.url}retrain`, { method: 'POST' })).headers.get('keep-alive'), 'timeout=620')
-  await server.said(/^Retrained .* in .* s\.\n/m)
-  rmSync(path)
-  t.is((await fetch(`${server.url}retrain`, { method: 'POST' })).status, 500)
-  await server.said(/^Server error on POST \/retrain: .*moved, removed or replaced.*\n$/m)
-  t.regex(await (await fetch(`${server.url}metrics`)).text(), /retraining_failures_total 1\n/)
-})
+replacingOpenFiles(
+  'the server logs retrainings and errors as lines, and keeps connections open for longer than proxies do',
+  async (t) => {
+    const { path } = await saved(t)
+    const server = await serve(t, path)
+    t.is((await fetch(`${server.url}retrain`, { method: 'POST' })).headers.get('keep-alive'), 'timeout=620')
+    await server.said(/^Retrained .* in .* s\.\n/m)
+    rmSync(path)
+    t.is((await fetch(`${server.url}retrain`, { method: 'POST' })).status, 500)
+    await server.said(/^Server error on POST \/retrain: .*moved, removed or replaced.*\n$/m)
+    t.regex(await (await fetch(`${server.url}metrics`)).text(), /retraining_failures_total 1\n/)
+  },
+)
 
 test('awkward ids, commas and methods get the right answers', async (t) => {
   const rows = ['.', '..', 'ada'].flatMap((user) =>

@@ -7,10 +7,10 @@ import test from 'ava'
 import { Ratings, Recommender } from 'matinee'
 
 import { twoCamps } from '../support/data.js'
+import { onPosix } from '../support/platforms.js'
 import { matinee } from '../support/processes.js'
 import { savedAs, serve, withJson } from '../support/server.js'
 
-const onPosix = process.platform === 'win32' ? test.skip : test
 const model = async (t) => savedAs(t, await Recommender.train(await Ratings.from(twoCamps())))
 const historyOf = async ({ url }, user) => (await fetch(`${url}users/${user}/ratings`)).json()
 

@@ -7,6 +7,7 @@ import { evaluate, exportSparkModel, importSparkModel, loadRatings, Ratings, Rec
 
 import { catalogOf, items, near, sample, trainedOnCounts, trainedOnSample, twoCamps, walks } from '../support/data.js'
 import { file, folder, real, ROOT, withData } from '../support/files.js'
+import { onPosix } from '../support/platforms.js'
 import { matinee } from '../support/processes.js'
 
 withData("both of Spark's saved models predict what Spark does", async (t) => {
@@ -169,7 +170,7 @@ test('a blend around imported factors follows order, also for newer users, and i
   })
 })
 
-test('"Wrote" needs the word of the job or of the cluster, and not just an exit code of 0', async (t) => {
+onPosix('"Wrote" needs the word of the job or of the cluster, and not just an exit code of 0', async (t) => {
   const endingWith = async (lines) => {
     const program = file(t, 'spark-submit', `#!/bin/sh\nprintf '${lines}'\n`)
     chmodSync(program, 0o700)
