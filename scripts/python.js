@@ -4,6 +4,16 @@ import { delimiter, join } from 'node:path'
 import { ROOT, run } from './commands.js'
 
 /**
+ * Makes a Python environment in `folder`, and runs its `pip install` with these arguments.
+ * @param {string} folder
+ * @param {string[]} args
+ */
+export function pipInstall(folder, args) {
+  run('python3', ['-m', 'venv', folder])
+  run(join(folder, 'bin', 'python'), ['-m', 'pip', 'install', '--quiet', '--disable-pip-version-check', ...args])
+}
+
+/**
  * Installs a Spark and some tools into an environment of their own, once.
  * @param {string} version PySpark's
  * @param {string[]} [tools]
@@ -13,17 +23,7 @@ export function sparkEnvironment(version, tools = []) {
   const folder = join(ROOT, '.cache', `spark-${version}`)
   const [python, stamp] = [join(folder, 'bin', 'python'), join(folder, `installed ${tools.join(' ')}`)]
   if (!existsSync(stamp)) {
-    run('python3', ['-m', 'venv', folder])
-    run(python, [
-      '-m',
-      'pip',
-      'install',
-      '--quiet',
-      '--disable-pip-version-check',
-      `pyspark[connect]==${version}`,
-      'numpy',
-      ...tools,
-    ])
+    pipInstall(folder, [`pyspark[connect]==${version}`, 'numpy', ...tools])
     writeFileSync(stamp, '')
   }
   const { SPARK_HOME: _, ...inherited } = process.env

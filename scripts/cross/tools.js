@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync 
 import { join } from 'node:path'
 
 import { ROOT, run } from '../commands.js'
+import { pipInstall } from '../python.js'
 
 export const CROSS = join(ROOT, '.cache', 'cross')
 /** conda-forge has this version's standard library for every target but musl. */
@@ -44,11 +45,7 @@ export const rust = () =>
 /** @param {string} name one of the LLVM programs that come with Rust */
 export const llvm = (name) => join(rust(), 'lib/rustlib/x86_64-unknown-linux-gnu/bin', name)
 
-export const zig = () =>
-  installed('zig', (folder) => {
-    run('python3', ['-m', 'venv', folder])
-    run(join(folder, 'bin/pip'), ['install', '-q', '--disable-pip-version-check', 'cargo-zigbuild', 'ziglang==0.15.2'])
-  })
+export const zig = () => installed('zig', (folder) => pipInstall(folder, ['cargo-zigbuild', 'ziglang==0.15.2']))
 
 export const mingw = () =>
   installed('mingw', (folder) =>
