@@ -327,9 +327,9 @@ export declare interface EventsQuery extends JobOptions {
 /** `true` for the built-in weights, or weights by type that add to those or override them. `false` reads no types. */
 export declare type EventWeights = boolean | Readonly<Record<string, number>>;
 
-/** An entry of a list that was asked to `explore`. Only such a list has the third source. */
+/** An entry of a list that was asked to `explore`. Only such a list can have `source: 'explore'`. */
 export declare interface ExploringRecommendation extends Omit<Recommendation, 'source'> {
-    /** As in {@link Recommendation}, or else the entry is tried because its appeal is little known. */
+    /** `'explore'` marks an item that is listed to learn how people respond to it. */
     source: Recommendation['source'] | 'explore';
 }
 

@@ -32,7 +32,7 @@ export function run(program, args, options = {}) {
 export function rustFlags(target) {
   // Rust links musl statically, as on Alpine, and then cannot make a library for Node.
   if (target.includes('musl')) return '-C target-feature=-crt-static'
-  // Otherwise the binary would need the Visual C++ runtime, which Node does not.
+  // Windows' C runtime is linked in, so that users need not install the Visual C++ runtime.
   return target.includes('msvc') ? '-C target-feature=+crt-static' : ''
 }
 

@@ -68,7 +68,7 @@ function musl() {
  */
 export function compile(target) {
   const { command, library, env } = target.includes('windows') ? windows() : musl()
-  // In one folder, the targets would compile their build scripts and macros anew after each other.
+  // If the targets shared a folder, each would make the other compile its build scripts and macros again.
   const [output, platform] = [join(CROSS, `target-${target}`), parseTriple(target).platformArchABI]
   const common = ['--release', '--locked', '--package', 'matinee-node', '--target', target, '--target-dir', output]
   run(join(rust(), 'bin/cargo'), [...command.slice(0, 1), ...common, ...command.slice(1)], {

@@ -21,7 +21,7 @@ function installWindowsNode(folder) {
 }
 
 /**
- * Node's makers publish no build for musl. This one is a third party's, and only runs tests.
+ * This build of Node for musl is a third party's, so use it only for tests.
  * @param {string} folder
  */
 function installMuslNode(folder) {

@@ -38,9 +38,9 @@ export interface Recommendation {
   because?: Reason[]
 }
 
-/** An entry of a list that was asked to `explore`. Only such a list has the third source. */
+/** An entry of a list that was asked to `explore`. Only such a list can have `source: 'explore'`. */
 export interface ExploringRecommendation extends Omit<Recommendation, 'source'> {
-  /** As in {@link Recommendation}, or else the entry is tried because its appeal is little known. */
+  /** `'explore'` marks an item that is listed to learn how people respond to it. */
   source: Recommendation['source'] | 'explore'
 }
 
@@ -117,7 +117,7 @@ export class ListReader {
     const { id: item, title, genres, attributes } = this.#name(this.#take())
     const score = this.#take()
     const rating = this.#take()
-    // Released programs rely on the type's two values. A call with `explore` is declared with the third.
+    // Adding 'explore' to `Recommendation` would break released programs' types, so only `ExploringRecommendation` has it.
     const source = SOURCES[this.#take()] as Recommendation['source']
     const reasons = this.#take()
     // Whole literals: adding properties one by one would double the time of `recommendAll`.
