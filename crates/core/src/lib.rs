@@ -16,6 +16,7 @@ pub mod showings;
 pub mod signals;
 pub mod simd;
 pub mod snapshot;
+pub mod sort;
 pub mod stats;
 pub mod store;
 #[cfg(test)]

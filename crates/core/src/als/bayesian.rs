@@ -11,16 +11,14 @@
 //! `E[yyᵀ]` is `yyᵀ` plus the diagonal of that row's own `C`. What someone chose to rate says much about
 //! how they rate, so `m` is a regression on the row's singular coordinates and on its number of entries.
 
-use rayon::prelude::*;
-
 use super::axes::align;
 use super::kernels::{Solution, solve_direct};
 use super::prior::{HYPERPRIOR_ROWS, Prior, PriorLearner};
 use super::system::{Objective, Systems, Terms};
 use super::{FactorModel, Training, Vectors, alternate, random_factors};
-use crate::Result;
 use crate::data::{Row, Side, Sides, SparseRows};
 use crate::simd::{Aligned, Factors, InstructionSet, add_weighted_rows, dispatch, dot_padded};
+use crate::{Result, parallel};
 
 /// What little there is to choose.
 #[derive(Debug, Clone, Copy)]
@@ -124,8 +122,11 @@ impl Posterior<'_> {
                 variances.row(index).iter().zip(self.precisions).map(|(c, p)| 1.0 - c * p).sum::<f32>() / precision;
             misfit + f64::from(from_others + from_own.max(0.0))
         };
-        let errors: Vec<f64> = rows.par_rows().enumerate().map_init(|| Aligned::zeros(means.width()), of_row).collect();
-        errors.iter().sum()
+        let errors = parallel::map_parts(rows.len(), |part| {
+            let mut scratch = Aligned::zeros(means.width());
+            part.map(|at| of_row(&mut scratch, (at, rows.row(at)))).collect::<Vec<f64>>()
+        });
+        errors.iter().flatten().sum()
     }
 }
 

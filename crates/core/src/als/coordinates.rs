@@ -1,14 +1,12 @@
 //! Places each row by *which* entries it has: its leading singular coordinates in the who-rated-what
 //! matrix, found by randomised subspace iteration (Halko, Martinsson and Tropp, 2011).
 
-use nalgebra::DMatrix;
-use rayon::prelude::*;
-
 use super::kernels::{from_matrix, gram_of, multiply};
 use super::{Training, random_factors};
 use crate::data::{Side, SparseRows};
 use crate::simd::{Factors, InstructionSet, add_weighted_rows, dispatch};
 use crate::{Error, Result};
+use nalgebra::DMatrix;
 
 const POWER_ITERATIONS: usize = 3;
 
@@ -48,11 +46,10 @@ fn sum_entries(
     weight: impl Fn(usize, u32) -> f32 + Sync,
 ) -> Factors {
     let mut sums = Factors::zeros(rows.len(), other.width());
-    sums.par_rows_mut().enumerate().for_each_init(Vec::new, |weights, (index, sum)| {
+    sums.fill_rows(|index, sum| {
         let columns = rows.row(index).columns;
-        weights.clear();
-        weights.extend(columns.iter().map(|&column| weight(index, column)));
-        dispatch!(set, |simd| add_weighted_rows(simd, sum, other.numbers(), columns, weights));
+        let weights: Vec<f32> = columns.iter().map(|&column| weight(index, column)).collect();
+        dispatch!(set, |simd| add_weighted_rows(simd, sum, other.numbers(), columns, &weights));
     });
     sums
 }

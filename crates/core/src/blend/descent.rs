@@ -2,15 +2,13 @@
 
 use std::sync::LazyLock;
 
-use pulp::Simd;
-use rayon::prelude::*;
-
 use super::examples::Example;
 use super::mix::{Input, Mix, UNIT_TILE, standardised};
 use crate::random::{centred, mix, mix_pair};
 use crate::signals::{Feature, FeatureMatrix};
 use crate::simd::{Factors, InstructionSet, dispatch, dot_padded, lanes, lanes_mut};
-use crate::{Job, Result};
+use crate::{Job, Result, parallel, sort};
+use pulp::Simd;
 
 const HIDDEN: usize = 16;
 const EPOCHS: usize = 10;
@@ -33,7 +31,7 @@ pub(super) fn train(mut examples: Vec<Example>, knows_strangers: bool, job: &Job
     let inputs = inputs_of(&examples);
     let mean_weight =
         (examples.iter().map(|example| f64::from(example.weight)).sum::<f64>() / examples.len() as f64) as f32;
-    examples.par_iter_mut().for_each(|example| {
+    parallel::for_each(examples.iter_mut(), |example| {
         example.features = standardised(&inputs, &example.features);
         example.weight /= mean_weight;
     });
@@ -46,7 +44,7 @@ pub(super) fn train(mut examples: Vec<Example>, knows_strangers: bool, job: &Job
         job.check()?;
         if order.len() < BATCH {
             order = (0..examples.len()).collect();
-            order.sort_by_cached_key(|&example| mix(batch as u64, example as u64));
+            sort::by_key(&mut order, |&example| mix(batch as u64, example as u64));
         }
         let chosen = order.split_off(order.len().saturating_sub(BATCH));
         let sum = |chosen: &[usize]| {
@@ -56,7 +54,7 @@ pub(super) fn train(mut examples: Vec<Example>, knows_strangers: bool, job: &Job
             });
             gradient
         };
-        let gradients: Vec<Gradient> = chosen.par_chunks(TASK).map(sum).collect();
+        let gradients = parallel::map_ranges(chosen.len(), TASK, |task| sum(&chosen[task]));
         adam.step(&mut model, &gradients, chosen.len(), FIRST_RATE * (1.0 - batch as f32 / batches as f32));
         keep_monotone(&mut model);
     }
@@ -94,7 +92,7 @@ fn inputs_of(examples: &[Example]) -> Vec<Input> {
         let varies = deviation > 1e-4 * mean.abs() + 1e-12;
         varies.then(|| Input { column, low, high, mean: mean as f32, scale: deviation.recip() as f32 })
     };
-    (0..Feature::all().count()).into_par_iter().filter_map(input).collect()
+    parallel::flat_map(Feature::all().count(), input)
 }
 
 /// It orders lists as the ranker does, so that a mix with little to learn from stays near that.

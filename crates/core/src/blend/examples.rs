@@ -10,7 +10,7 @@ use crate::models::{Models, Person, Role};
 use crate::rank::{ListScore, Panels};
 use crate::signals::{Allowed, FeatureMatrix, ModelView, Signals, Task, UserContext};
 use crate::store::{Choice, Replacement, Store};
-use crate::{Job, Result};
+use crate::{Job, Result, parallel, sort};
 
 pub(super) const LIST_LENGTH: usize = 10;
 /// Examples whose histories and trends are in memory at once.
@@ -81,7 +81,7 @@ pub(super) struct HeldOutQuery<'a> {
 impl TrainingSetBuilder<'_> {
     /// An example for each sampled user, whose targets are their hidden pairs.
     pub fn overall_examples(&self) -> Result<Vec<Example>> {
-        let queries: Vec<HeldOutQuery> = self.split.sampled.par_iter().map(|&user| self.overall_query(user)).collect();
+        let queries = parallel::map(self.split.sampled.len(), |at| self.overall_query(self.split.sampled[at]));
         self.examples(&queries, Task::Overall, Scope::New, &self.by_popularity())
     }
 
@@ -137,7 +137,7 @@ impl TrainingSetBuilder<'_> {
             let pairs = self.matrix.history.user(user).pairs().filter(move |pair| pair.cell.time >= cut);
             pairs.flat_map(move |pair| Choice::of(pair, weighting)).filter(move |choice| choice.time >= cut)
         };
-        let mut choices: Vec<Choice> = (0..self.matrix.users.len()).into_par_iter().flat_map_iter(of_user).collect();
+        let mut choices = parallel::flat_map(self.matrix.users.len(), of_user);
         choices.par_sort_unstable();
         choices
     }
@@ -156,7 +156,7 @@ impl TrainingSetBuilder<'_> {
                 (after.0.time >= cut).then_some(Replacement { before, after: Some(after) })
             })
         };
-        let mut all: Vec<Replacement> = (0..self.matrix.users.len()).into_par_iter().flat_map_iter(of_user).collect();
+        let mut all = parallel::flat_map(self.matrix.users.len(), of_user);
         all.par_sort_by_key(|it| it.after.map(|after| after.0));
         all
     }
@@ -177,7 +177,7 @@ impl TrainingSetBuilder<'_> {
                 self.matrix.history.user(step.user as usize).pairs().filter_map(|pair| pair.before(step.time)),
             )
         };
-        let histories: Vec<History> = steps.par_iter().map(history).collect();
+        let histories = parallel::map(steps.len(), |at| history(&steps[at]));
         let mut rows = SparseRows::default();
         for history in &histories {
             rows.push(history.user(0).row.entries().filter(|&(item, _)| ranker.vectors.items.get(item).is_some()));
@@ -191,13 +191,14 @@ impl TrainingSetBuilder<'_> {
 
     fn by_popularity(&self) -> Vec<u32> {
         let mut items: Vec<u32> = (0..self.store.indexes(Side::Items)).collect();
-        items.sort_by_cached_key(|&item| std::cmp::Reverse(self.store.popularity(item)));
+        sort::by_key(&mut items, |&item| std::cmp::Reverse(self.store.popularity(item)));
         items
     }
 
     fn examples(&self, queries: &[HeldOutQuery], task: Task, scope: Scope, popular: &[u32]) -> Result<Vec<Example>> {
         let weighting = self.store.weighting();
-        let groups = queries.par_chunks(Panels::GROUP).map(|queries| {
+        let groups = parallel::map_ranges(queries.len(), Panels::GROUP, |group| {
+            let queries = &queries[group];
             self.job.check()?;
             let contexts: Vec<_> =
                 queries.iter().map(|query| UserContext::of(&query.person, task, weighting)).collect();
@@ -209,7 +210,7 @@ impl TrainingSetBuilder<'_> {
             });
             Ok(examples.collect())
         });
-        Ok(groups.collect::<Result<Vec<Vec<Example>>>>()?.into_iter().flatten().collect())
+        Ok(groups.into_iter().collect::<Result<Vec<Vec<Example>>>>()?.into_iter().flatten().collect())
     }
 }
 
@@ -220,7 +221,7 @@ impl HeldOutQuery<'_> {
         let is_target = |item: &u32| weight_of(item).is_some();
         let counts = |item: &u32| self.ignored.binary_search(item).is_err();
         candidates.retain(counts);
-        candidates.sort_by_cached_key(|&item| is_own(item));
+        sort::by_key(&mut candidates, |&item| is_own(item));
         let new_targets = self.targets.iter().filter(|&&(item, _)| !is_own(item)).count();
         // An example without a hit teaches nothing, and scores 0 in any order. It needs no features.
         if !candidates.iter().any(is_target) {
@@ -248,7 +249,7 @@ impl Example {
         let (rows, targets) =
             if scope == Scope::New { (self.new_rows, self.new_targets) } else { (scores.len(), self.targets) };
         let mut order: Vec<usize> = (0..rows).collect();
-        order.sort_by(|&a, &b| scores[b].total_cmp(&scores[a]));
+        sort::by(&mut order, |&a, &b| scores[b].total_cmp(&scores[a]));
         let hits = order.iter().take(LIST_LENGTH).map(|row| self.hits.binary_search(row).is_ok());
         (targets > 0).then(|| ListScore::of(hits, targets, LIST_LENGTH).ndcg)
     }

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::descent::{self, RANKER_SCORE};
 use super::examples::{Example, TrainingSetBuilder};
 use super::new_items::unlearned_mix;
@@ -16,7 +14,7 @@ use crate::random::mix;
 use crate::signals::{ModelView, Purpose, Signals, States, TrainingInput};
 use crate::simd::Factors;
 use crate::store::{Base, Present, Store, Trends};
-use crate::{Job, Result};
+use crate::{Job, Result, parallel};
 
 /// With fewer examples to learn from, or to validate on, a mix would follow noise.
 const FEWEST_EXAMPLES: usize = 100;
@@ -102,7 +100,7 @@ fn learn_mix(examples: Vec<Example>, job: &Job) -> Result<(Option<Mix>, Option<H
     }
     let knows_strangers = training.iter().filter(|example| example.is_stranger).count() >= FEWEST_STRANGERS;
     let model = descent::train(training, knows_strangers, job)?;
-    let metrics: Vec<Metrics> = validation.par_iter().map(|example| Metrics::of(example, &model)).collect();
+    let metrics = parallel::map(validation.len(), |at| Metrics::of(&validation[at], &model));
     let wins = wins(&metrics.iter().map(|metrics| metrics.gain).collect::<Vec<_>>());
     let figures: Vec<HeldOut> = metrics.iter().filter_map(|metrics| metrics.new_items).collect();
     let mean = |figure: fn(&HeldOut) -> f64| figures.iter().map(figure).sum::<f64>() / figures.len() as f64;

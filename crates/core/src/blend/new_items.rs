@@ -6,17 +6,15 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::examples::{Example, TrainingSetBuilder};
+use super::examples::TrainingSetBuilder;
 use super::{Input, Mix, Scope, UserScorers, descent};
-use crate::Result;
 use crate::data::Side;
 use crate::models::{Models, Role, Roles, Trained};
 use crate::random::mix;
 use crate::signals::{Allowed, Feature, ModelView, Purpose, Signals, Task, TrainingInput, UserContext};
 use crate::simd::Factors;
 use crate::store::Store;
+use crate::{Result, parallel};
 
 const FEWEST_EXAMPLES: usize = 200;
 /// Before anyone has chosen it, an item is expected to do this well beside the average one. All such items together are
@@ -71,7 +69,7 @@ impl TrainingSetBuilder<'_> {
                 &[],
             ))
         };
-        let mut examples: Vec<Example> = self.split.sampled.par_iter().filter_map(example).collect();
+        let mut examples = parallel::flat_map(self.split.sampled.len(), |at| example(&self.split.sampled[at]));
         let found = examples.iter().map(|example| example.hits.len() as f32 / example.targets as f32).sum::<f32>()
             / examples.len() as f32;
         examples.retain(|example| !example.hits.is_empty());

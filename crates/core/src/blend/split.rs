@@ -3,10 +3,9 @@
 //! Two kinds are hidden at once, so that one set of signals serves both tasks: everything from a cut in time on, and
 //! a random tenth of some users' earlier pairs.
 
-use rayon::prelude::*;
-
 use crate::data::{History, Matrix, NO_TIME, Sides};
 use crate::random::{mix, mix_pair};
+use crate::{parallel, sort};
 
 /// The share of the steps that lie after the cut, as nearly as their times allow. Counting steps and not events keeps
 /// one huge basket from filling it.
@@ -43,9 +42,9 @@ impl Split {
         };
         let is_dense =
             matrix.by_item.columns.len() as f64 > MOST_DENSITY * matrix.users.len() as f64 * matrix.items.len() as f64;
-        let users = if is_dense { 0 } else { matrix.users.len() as u32 };
-        let mut sampled: Vec<u32> = (0..users).into_par_iter().filter(gives_a_example).collect();
-        sampled.par_sort_unstable_by_key(|&user| mix(SEED, user.into()));
+        let users = if is_dense { 0 } else { matrix.users.len() };
+        let mut sampled = parallel::flat_map(users, |user| Some(user as u32).filter(gives_a_example));
+        sort::by_key(&mut sampled, |&user| mix(SEED, user.into()));
         sampled.truncate(affordable(matrix, sampled.iter().copied(), OVERALL_BUDGET));
         sampled.sort_unstable();
 
@@ -89,7 +88,7 @@ fn cut_in_time(history: &History) -> Option<i64> {
         let stride = stride * times.len().div_ceil(MOST_STEPS_OF_A_USER).max(1);
         times.into_iter().skip(mix(SEED, user as u64) as usize % stride).step_by(stride)
     };
-    let mut times: Vec<i64> = (0..history.rows.len()).into_par_iter().flat_map_iter(sample_of).collect();
+    let mut times = parallel::flat_map(history.rows.len(), sample_of);
     times.sort_unstable();
     let wanted = *times.get(((1.0 - LATER_SHARE) * times.len() as f64) as usize)?;
     let later_share = |cut: i64| 1.0 - times.partition_point(|&time| time < cut) as f64 / times.len() as f64;

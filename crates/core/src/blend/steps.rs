@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::examples::{Step, TrainingSetBuilder, target_weight};
 use super::split::affordable;
 use crate::random::{mix, mix_pair};
+use crate::{parallel, sort};
 
 /// The most entries that one user's examples may have in their histories together, beyond the first example.
 const MOST_ENTRIES_OF_A_USER: usize = 100_000;
@@ -30,33 +31,32 @@ fn in_order_of_draw(a: &Draw, b: &Draw) -> std::cmp::Ordering {
 impl TrainingSetBuilder<'_> {
     /// The sampled steps, in the order of their times.
     pub(super) fn sampled_steps(&self) -> Vec<Step> {
-        let users = (0..self.matrix.users.len() as u32).into_par_iter();
-        let mut draws: Vec<Draw> = users.flat_map_iter(|user| self.draws_of(user)).collect();
+        let mut draws = parallel::flat_map(self.matrix.users.len(), |user| self.draws_of(user as u32));
         draws.par_sort_unstable_by(in_order_of_draw);
         let drawn = affordable(self.matrix, draws.iter().map(|draw| draw.user), BUDGET);
         // A step that is lighter than this also stands for those like it that were not drawn.
         let threshold = draws.get(drawn).map_or(0.0, |draw| draw.priority.recip() as f32);
         draws.truncate(drawn);
         let lightest = draws.iter().map(|draw| draw.weight.max(threshold)).fold(f32::INFINITY, f32::min);
-        draws.sort_unstable_by_key(|draw| (draw.time, draw.user));
+        sort::by_key(&mut draws, |draw| (draw.time, draw.user));
         let step = |&Draw { user, time, weight, .. }: &Draw| {
             let of_step = self.later_targets(user).into_iter().filter(|target| target.0 == time);
             let targets = of_step.map(|(_, item, weight)| (item, weight)).collect();
             Step { time, user, targets, weight: weight.max(threshold) / lightest }
         };
-        draws.par_iter().map(step).collect()
+        parallel::map(draws.len(), |at| step(&draws[at]))
     }
 
     fn draws_of(&self, user: u32) -> Vec<Draw> {
         let mut targets = self.later_targets(user);
-        targets.sort_by_key(|target| target.0);
+        sort::by_key(&mut targets, |target| target.0);
         let draw = |step: &[(i64, u32, f32)]| {
             let (time, weight) = (step[0].0, step.iter().map(|target| target.2).fold(0.0, f32::max));
             let chance = (mix(mix_pair(1, user, 0), time as u64) as f64 + 1.0) / u64::MAX as f64;
             Draw { priority: chance / f64::from(weight), user, time, weight }
         };
         let mut draws: Vec<Draw> = targets.chunk_by(|a, b| a.0 == b.0).map(draw).collect();
-        draws.sort_unstable_by(in_order_of_draw);
+        sort::by(&mut draws, in_order_of_draw);
         draws.truncate(1 + MOST_ENTRIES_OF_A_USER / self.matrix.by_user().span(user as usize).len().max(1));
         draws
     }

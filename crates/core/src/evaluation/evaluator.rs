@@ -1,7 +1,5 @@
 //! Scores predictions and lists against what people really did, and keeps the sums.
 
-use rayon::prelude::*;
-
 use super::{EvaluateOptions, Evaluation, Metrics};
 use crate::blend::Scope;
 use crate::data::{Kind, Liked, Pair, Side, TypeSet, UserHistory, as_typed};
@@ -11,7 +9,7 @@ use crate::rank::{ListScore, Top};
 use crate::signals::Task;
 use crate::snapshot::Snapshot;
 use crate::store::Store;
-use crate::{Job, Result};
+use crate::{Job, Result, parallel, sort};
 
 /// What one person did. A user or an item that the recommender does not know is `None`.
 pub(super) struct Step {
@@ -74,7 +72,7 @@ impl Evaluator {
         let store = snapshot.store();
         let seen_types = self.options.seen_types.clone();
         let request = Query { limit, scope, seen_types, task: self.task, ..Query::default() }.compile(store)?;
-        let results: Vec<StepResult> = steps.par_iter().map(|step| self.result(snapshot, &request, step)).collect();
+        let results = parallel::map(steps.len(), |at| self.result(snapshot, &request, &steps[at]));
         self.cold_pairs += results.iter().map(|result| result.cold_pairs).sum::<u64>();
         let errors = || results.iter().flat_map(|result| &result.errors);
         self.sums[0].add_errors(errors().map(|errors| errors.0));
@@ -163,7 +161,7 @@ fn most_frequent(history: UserHistory, popular: &[u32], limit: usize, is_allowed
     let mut pairs: Vec<Pair> =
         history.pairs().filter(|pair| pair.counted_log().is_empty() || pair.is_still_wanted()).collect();
     let times = |pair: &Pair| pair.counted_log().chunk_by(|a, b| a.time == b.time).count().max(1);
-    pairs.sort_by(|a, b| {
+    sort::by(&mut pairs, |a, b| {
         (times(b), b.cell.time).cmp(&(times(a), a.cell.time)).then(b.cell.value.total_cmp(&a.cell.value))
     });
     let others = popular.iter().copied().filter(|&item| !history.row.has(item));

@@ -3,15 +3,13 @@
 mod evaluator;
 mod replay;
 
-use rayon::prelude::*;
-
 use crate::blend::Scope;
 use crate::data::{EventTypes, History, Liked, NO_TIME, Ratings, Side};
 use crate::rank::ListScore;
 use crate::signals::Task;
 use crate::snapshot::Snapshot;
 use crate::store::Store;
-use crate::{Job, Result};
+use crate::{Job, Result, parallel};
 use evaluator::{Evaluator, Step};
 
 /// Users judged between two reports of progress.
@@ -106,7 +104,7 @@ fn is_mostly_later(store: &Store, test: &Ratings) -> bool {
         let user = store.find(Side::Users, test.users.get(user))?;
         Some(store.history(user).times.iter().copied().max().unwrap_or(NO_TIME))
     };
-    let latest: Vec<Option<i64>> = (0..test.users.len() as u32).into_par_iter().map(latest).collect();
+    let latest = parallel::map(test.users.len(), |user| latest(user as u32));
     let verdicts = (0..test.len()).filter_map(|row| Some(test.time_of(row) > latest[test.user[row] as usize]?));
     verdicts.map(|is_later| if is_later { 1 } else { -1 }).sum::<i64>() > 0
 }

@@ -4,12 +4,12 @@ use super::evaluator::{Evaluator, Step};
 use crate::data::{Event, Notes, PairEvents, Ratings, Side, as_typed};
 use crate::snapshot::{Change, Snapshot};
 use crate::store::{Action, Batch, Edit, EventInput};
-use crate::{Job, Result};
+use crate::{Job, Result, sort};
 
 /// Judges every step of `test`, on a copy of `snapshot` that takes in each time's events. Gives that copy at the end.
 pub(super) fn replay(snapshot: &Snapshot, test: &Ratings, evaluator: &mut Evaluator, job: &Job) -> Result<Snapshot> {
     let mut rows: Vec<usize> = (0..test.len()).collect();
-    rows.sort_by_key(|&row| (test.time_of(row), test.user[row], test.item[row]));
+    sort::by_key(&mut rows, |&row| (test.time_of(row), test.user[row], test.item[row]));
     let user_of = |row: usize| test.users.get(test.user[row]);
     let item_of = |row: usize| test.items.get(test.item[row]);
     let mut snapshot = snapshot.clone();

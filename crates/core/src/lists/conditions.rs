@@ -4,7 +4,7 @@ use chrono::{FixedOffset, NaiveDate, NaiveTime};
 
 use crate::data::{Attribute, AttributeKind, Catalog, CatalogEntry};
 use crate::store::{Clause, Column, Probe};
-use crate::{Error, Result};
+use crate::{Error, Result, sort};
 
 #[derive(Debug, Clone)]
 pub struct Condition {
@@ -71,7 +71,7 @@ impl Conditions {
             let place = find_attribute(catalog, &attribute, "where")?;
             let given = match &mut test {
                 Test::In(values) | Test::NotIn(values) => {
-                    values.sort_by(|a, b| a.values().cmp(b.values()));
+                    sort::by(values, |a, b| a.values().cmp(b.values()));
                     values.iter().map(Attribute::kind).collect()
                 }
                 _ if is_time => vec![AttributeKind::Text],

@@ -3,6 +3,7 @@
 use super::{ListEntry, Lists, ScoreSource};
 use crate::data::Side;
 use crate::models::{ModelView, Person, Role};
+use crate::sort;
 use crate::stats::Total;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,7 +42,9 @@ impl Lists<'_> {
         let unseen = items.filter(|&item| !person.row().has(item));
         let mut list: Vec<ListEntry> =
             unseen.filter_map(|item| Some(ListEntry::new(item, score(item)?, source))).collect();
-        list.sort_by(|a, b| b.score.total_cmp(&a.score).then_with(|| store.natural(Side::Items)(a.item, b.item)));
+        sort::by(&mut list, |a, b| {
+            b.score.total_cmp(&a.score).then_with(|| store.natural(Side::Items)(a.item, b.item))
+        });
         list.truncate(limit);
         list
     }

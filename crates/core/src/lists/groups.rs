@@ -2,10 +2,10 @@
 
 use super::conditions::find_attribute;
 use super::{Lists, Request, stages};
-use crate::Result;
 use crate::data::Attribute;
 use crate::models::Person;
 use crate::stats::ItemTotals;
+use crate::{Result, sort};
 
 /// A group scores the mean of its best so many items, so that more items add nothing.
 const BEST_ITEMS: usize = 3;
@@ -42,7 +42,7 @@ impl Lists<'_> {
                 let ceiling = groups.last().map_or(f64::INFINITY, |last| last.1);
                 let mean = |best: Vec<f64>| best.iter().sum::<f64>() / best.len() as f64;
                 let mut more: Vec<_> = scores.into_iter().map(|(group, best)| (group, mean(best))).collect();
-                more.sort_by(|a, b| b.1.total_cmp(&a.1));
+                sort::by(&mut more, |a, b| b.1.total_cmp(&a.1));
                 groups.extend(more.into_iter().map(|(group, score)| (group, score.min(ceiling))));
                 if entries.len() < ROUND {
                     break;

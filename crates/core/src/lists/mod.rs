@@ -15,8 +15,6 @@ mod stages;
 mod users;
 mod why_not;
 
-use rayon::prelude::*;
-
 pub use conditions::{Condition, Test};
 pub use course::CoursePredictor;
 pub use feedback::ShownRules;
@@ -33,7 +31,7 @@ use crate::models::Person;
 use crate::rank::Panels;
 use crate::showings::Showings;
 use crate::signals::{ModelView, Signals, Task, UserContext};
-use crate::{Job, Result};
+use crate::{Job, Result, parallel};
 
 /// One place in a list.
 #[derive(Debug, Clone, PartialEq)]
@@ -125,13 +123,13 @@ impl<'a> Lists<'a> {
         job: &Job,
         finish: impl Fn(usize, &Person, Vec<ListEntry>) -> T + Sync,
     ) -> Result<Vec<T>> {
-        let groups = users.par_chunks(Panels::GROUP).enumerate().map(|(group, users)| {
+        let groups = parallel::map_ranges(users.len(), Panels::GROUP, |group| {
             job.check()?;
-            let people: Vec<Person> = users.iter().map(&person).collect();
-            let lists = (group * Panels::GROUP..).zip(&people).zip(self.recommend_group(&people, request));
+            let people: Vec<Person> = users[group.clone()].iter().map(&person).collect();
+            let lists = group.zip(&people).zip(self.recommend_group(&people, request));
             Ok(lists.map(|((place, person), list)| finish(place, person, list)).collect())
         });
-        Ok(groups.collect::<Result<Vec<Vec<T>>>>()?.into_iter().flatten().collect())
+        Ok(groups.into_iter().collect::<Result<Vec<Vec<T>>>>()?.into_iter().flatten().collect())
     }
 
     /// A list for each person. A group is faster than its members one by one, and gives the same lists.

@@ -1,16 +1,14 @@
 //! The users for an item, by the factor model alone.
 
-use rayon::prelude::*;
-
 use super::{Lists, Request};
 use crate::als::dot;
 use crate::data::Side;
 use crate::rank::{Scored, Top};
 use crate::signals::ModelView;
-use crate::{Job, Result};
+use crate::{Job, Result, parallel};
 
 /// Users that one task scores.
-const BLOCK: u32 = 1 << 14;
+const BLOCK: usize = 1 << 14;
 
 impl Lists<'_> {
     /// The users who score `item` highest, by its content if it is new. Failing that, the most active.
@@ -27,16 +25,16 @@ impl Lists<'_> {
         };
         let new_top = || Top::new(request.page_end(), store.natural(Side::Users));
         let users = store.indexes(Side::Users);
-        let blocks = (0..users).into_par_iter().step_by(BLOCK as usize).map(|first| {
+        let blocks = parallel::map_ranges(users as usize, BLOCK, |block| {
             job.check()?;
             let mut top = new_top();
-            for (user, score) in (first..users).take(BLOCK as usize).filter_map(|user| Some((user, score(user)?))) {
+            for (user, score) in (block.start as u32..block.end as u32).filter_map(|user| Some((user, score(user)?))) {
                 top.offer(user, score, |user| request.admits(store.history(user), item));
             }
             Ok(top.into_sorted())
         });
         let mut top = new_top();
-        for entry in blocks.collect::<Result<Vec<_>>>()?.into_iter().flatten() {
+        for entry in blocks.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten() {
             top.offer(entry.index, entry.score, |_| true);
         }
         Ok(top.into_sorted().into_iter().skip(request.query.offset).collect())

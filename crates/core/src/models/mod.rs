@@ -8,7 +8,6 @@ mod roles;
 
 use std::sync::{Arc, OnceLock};
 
-use rayon::prelude::*;
 use rpds::HashTrieMapSync;
 
 pub use person::Person;
@@ -22,7 +21,7 @@ use crate::rank::GrowingPanels;
 use crate::simd::Factors;
 use crate::stats::Baseline;
 use crate::store::{ItemActivity, Store};
-use crate::{Job, Result};
+use crate::{Job, Result, parallel};
 
 /// A user's or an item's vector in each model.
 pub type Vectors = Roles<Vec<f32>>;
@@ -219,7 +218,7 @@ impl Models {
             let (users, values) = self.raters.sample(index);
             Ok(self.fold_in(side, Row { columns: &users, values: &values }))
         };
-        indexes.par_iter().map(solve).collect()
+        parallel::map(indexes.len(), |at| solve(&indexes[at])).into_iter().collect()
     }
 
     /// A copy of a model that holds only `users`, numbered in that order, with their current vectors.

@@ -24,6 +24,7 @@ pub use sources::{Label, Source, Sources};
 pub use user::{Entry, FirstList, List, UserShowings};
 
 use crate::data::{GrowingIds, PerItem};
+use crate::sort;
 use crate::store::{Present, Store};
 
 /// A copy is cheap, and shares all that it does not change.
@@ -59,7 +60,7 @@ impl Showings {
     /// Ordered by id, so that sums and files do not depend on a hash.
     pub fn users(&self) -> Vec<(&str, &UserShowings)> {
         let mut users: Vec<_> = self.users.iter().map(|(id, user)| (&**id, &**user)).collect();
-        users.sort_unstable_by_key(|user| user.0);
+        sort::by_key(&mut users, |user| user.0);
         users
     }
 

@@ -1,6 +1,7 @@
 //! What the events of a pair earned, with each refund matched to its purchase.
 
 use crate::data::{Event, Kind, Meaning, NO_TIME, Pair, Weighting};
+use crate::sort;
 
 /// An event, or the part of a refund that takes back one purchase.
 #[derive(Debug, Clone, Copy)]
@@ -31,7 +32,7 @@ pub(super) fn shows_interest(event: Event, weighting: Weighting) -> bool {
 pub(super) fn outcomes(pair: Pair, kind: Kind) -> Vec<Outcome> {
     let units = |event: &Event| if kind == Kind::Ratings { 1.0 } else { event.count() };
     let mut events: Vec<Event> = pair.held_events().filter(|event| event.shown_time() != NO_TIME).collect();
-    events.sort_by_key(|event| (event.shown_time(), units(event) < 0.0));
+    sort::by_key(&mut events, |event| (event.shown_time(), units(event) < 0.0));
     let (mut sales, mut outcomes) = (Vec::<Sale>::new(), Vec::new());
     for event in events {
         let (time, units, rows) = (event.shown_time(), units(&event), event.rows() as f64);

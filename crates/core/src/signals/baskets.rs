@@ -1,12 +1,10 @@
 //! Items that were chosen in the same step. This serves `similar`, and tells a blend nothing.
 
-use rayon::prelude::*;
-
 use super::prelude::*;
 use super::shared::steps::Event;
 use super::shared::table::{self, best_of_row, shared_cosine};
-use crate::Result;
 use crate::data::SparseRows;
+use crate::{Result, parallel};
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "baskets",
@@ -32,7 +30,7 @@ impl State for Baskets {
         let basket = |position: u32| steps.around(position)[1];
         let length =
             |item: u32| steps.with(item).iter().map(|&position| steps.share(basket(position)[0])).sum::<f32>().sqrt();
-        let lengths: Vec<f32> = (0..input.matrix.items.len() as u32).into_par_iter().map(length).collect();
+        let lengths = parallel::map(input.matrix.items.len(), |item| length(item as u32));
         let [together] = table::build(
             input,
             [ROW_LENGTH],

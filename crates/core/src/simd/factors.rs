@@ -1,8 +1,7 @@
 //! A dense matrix whose rows the kernels can load as whole vectors.
 
-use rayon::prelude::*;
-
 use super::{Aligned, LINE};
+use crate::parallel;
 
 /// One vector for each user or item. Every row starts on a cache line and is padded with zeros.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -20,7 +19,7 @@ impl Factors {
     /// A matrix whose rows `fill` writes, given each one's index.
     pub fn from_fn(rows: usize, width: usize, fill: impl Fn(usize, &mut [f32]) + Sync) -> Self {
         let mut factors = Self::zeros(rows, width);
-        factors.par_rows_mut().enumerate().for_each(|(index, row)| fill(index, &mut row[..width]));
+        factors.fill_rows(|index, row| fill(index, &mut row[..width]));
         factors
     }
 
@@ -50,7 +49,6 @@ impl Factors {
         self.rows
     }
 
-    /// Whether there are no rows.
     /// How many numbers a row has.
     pub fn width(&self) -> usize {
         self.width
@@ -86,10 +84,13 @@ impl Factors {
         &self.numbers[index * self.stride()..][..self.stride()]
     }
 
-    /// Every row with its padding, for the threads to share.
-    pub(crate) fn par_rows_mut(&mut self) -> impl IndexedParallelIterator<Item = &mut [f32]> {
+    /// Calls `fill` with each row's index, and the row with its padding, on all threads.
+    pub(crate) fn fill_rows(&mut self, fill: impl Fn(usize, &mut [f32]) + Sync) {
+        const BLOCK: usize = 256;
         let stride = self.stride().max(1);
-        self.numbers.par_chunks_exact_mut(stride).with_min_len(256)
+        parallel::for_each(self.numbers.chunks_mut(BLOCK * stride).enumerate(), |(block, rows)| {
+            (block * BLOCK..).zip(rows.chunks_exact_mut(stride)).for_each(|(index, row)| fill(index, row));
+        });
     }
 
     /// All the rows with their padding.

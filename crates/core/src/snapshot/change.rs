@@ -12,7 +12,7 @@ use crate::models::{Role, Roles, Trained, Vectors};
 use crate::showings::{Showing, Showings, Touched};
 use crate::signals::ModelView;
 use crate::store::{self, Batch};
-use crate::{Job, Result};
+use crate::{Job, Result, sort};
 
 /// What a caller asks for.
 #[derive(Debug, Clone)]
@@ -177,7 +177,7 @@ impl Snapshot {
     /// The records that a base made from this snapshot still needs: a base has no place for new items' vectors, or the metadata.
     pub fn records_beyond_base(&self) -> Vec<Record> {
         let mut items: Vec<_> = self.models.new_items().collect();
-        items.sort_unstable_by_key(|&(item, _)| item);
+        sort::by_key(&mut items, |&(item, _)| item);
         let vectors = items.into_iter().map(|(item, vectors)| self.vectors_record(Side::Items, item, vectors.clone()));
         vectors.chain([Record::Metadata(self.metadata.clone())]).collect()
     }

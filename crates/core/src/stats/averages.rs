@@ -2,6 +2,7 @@
 
 use super::Total;
 use crate::data::{Catalog, natural_order};
+use crate::sort;
 
 /// One item's ratings.
 #[derive(Debug, Clone, Copy)]
@@ -43,7 +44,7 @@ pub trait ItemTotals {
     /// Every item, in natural order.
     fn in_order(&self) -> Vec<ItemTotal<'_>> {
         let mut items = self.having(&[]);
-        items.sort_by(|a, b| natural_order(a.id, b.id));
+        sort::by(&mut items, |a, b| natural_order(a.id, b.id));
         items
     }
 
@@ -83,7 +84,7 @@ pub trait ItemTotals {
             }
         }
         genres.retain(|(_, total)| total.items > 0);
-        genres.sort_unstable_by_key(|&(name, total)| (std::cmp::Reverse(total.count), name));
+        sort::by_key(&mut genres, |&(name, total)| (std::cmp::Reverse(total.count), name));
         genres
     }
 }

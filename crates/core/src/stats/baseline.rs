@@ -1,7 +1,5 @@
 //! The course's baseline: a user's mean, moved by how far others' ratings of the item lie from their own means.
 
-use rayon::prelude::*;
-
 use super::Total;
 use crate::data::{Kind, Matrix, Range, as_typed};
 
@@ -23,8 +21,8 @@ impl Baseline {
 
     /// The baseline of `matrix`, and each user's mean.
     pub fn train(matrix: &Matrix, range: Range) -> (Self, Vec<Option<f64>>) {
-        let means: Vec<_> = matrix.by_user().par_rows().map(|row| Total::of(row).average()).collect();
-        let deviations = matrix.by_item.par_rows().map(|row| {
+        let means = matrix.by_user().map_rows(|row| Total::of(row).average());
+        let deviations = matrix.by_item.map_rows(|row| {
             let deviations = row.rated().filter_map(|(user, value)| {
                 let (rating, mean) = (as_typed(value), means[user as usize]?);
                 let scale = scale(rating, mean, range);
@@ -33,7 +31,7 @@ impl Baseline {
             let (sum, count) = deviations.fold((0.0, 0u32), |(sum, count), deviation| (sum + deviation, count + 1));
             sum / f64::from(count.max(1))
         });
-        (Self { range, deviations: deviations.collect() }, means)
+        (Self { range, deviations }, means)
     }
 
     /// The rating of `item` by a user whose mean is `mean`.

@@ -1,8 +1,7 @@
 //! The sum and the count of each item's ratings.
 
-use rayon::prelude::*;
-
 use crate::data::{History, Ratings, Row, SparseRows, as_typed};
+use crate::parallel;
 
 /// The ratings of one item, or of one user.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -49,7 +48,7 @@ impl Total {
 
 /// The total of each row.
 pub fn totals_of_rows(rows: &SparseRows) -> Vec<Total> {
-    rows.par_rows().map(Total::of).collect()
+    rows.map_rows(Total::of)
 }
 
 /// The total of each item's current ratings, the same to the bit at any thread count and in any row order.
@@ -64,8 +63,10 @@ pub fn item_totals(ratings: &Ratings) -> Vec<Total> {
     }
     // These sums are exact, so any partition of the rows gives the same result.
     let partition = ratings.len().div_ceil(rayon::current_num_threads()).max(ratings.items.len()).max(1);
-    let partitions = ratings.item.par_chunks(partition).zip(ratings.current_values().par_chunks(partition));
-    let partial: Vec<_> = partitions.map(|(items, values)| sum_and_count(items, values, ratings.items.len())).collect();
+    let values = ratings.current_values();
+    let partial = parallel::map_ranges(ratings.len(), partition, |rows| {
+        sum_and_count(&ratings.item[rows.clone()], &values[rows], ratings.items.len())
+    });
     let mut totals = vec![Total::default(); ratings.items.len()];
     for sums in partial {
         for (total, [sum, count]) in totals.iter_mut().zip(sums) {

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use crate::data::{NO_TIME, Ratings, year_of};
+use crate::parallel;
 
 /// One year, in UTC.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,15 +19,15 @@ pub struct YearActivity {
 /// Every year that has an event, ascending. Repeats of a pair each count.
 pub fn activity_per_year(ratings: &Ratings) -> Vec<YearActivity> {
     let partition = ratings.len().div_ceil(rayon::current_num_threads()).max(1);
-    let partitions =
-        ratings.time.par_chunks(partition).zip(ratings.item.par_chunks(partition)).map(|(times, items)| {
-            let mut counts = HashMap::<(i32, u32), u32>::default();
-            for (&time, &item) in times.iter().zip(items).filter(|(time, _)| **time != NO_TIME) {
-                *counts.entry((year_of(time), item)).or_default() += 1;
-            }
-            counts
-        });
-    let mut counts: Vec<_> = partitions.flatten_iter().collect();
+    let partitions = parallel::map_ranges(ratings.time.len(), partition, |rows| {
+        let (times, items) = (&ratings.time[rows.clone()], &ratings.item[rows]);
+        let mut counts = HashMap::<(i32, u32), u32>::default();
+        for (&time, &item) in times.iter().zip(items).filter(|(time, _)| **time != NO_TIME) {
+            *counts.entry((year_of(time), item)).or_default() += 1;
+        }
+        counts
+    });
+    let mut counts: Vec<_> = partitions.into_iter().flatten().collect();
     counts.par_sort_unstable();
 
     let years = counts.chunk_by(|a, b| a.0.0 == b.0.0).map(|year| {

@@ -9,12 +9,11 @@
 use std::f64::consts::LN_2;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::pace::{Replacement, Weighted, level_of_sum, level_without};
 use super::places::Places;
 use super::{Choice, Clock, Pace, Present};
 use crate::data::{BlockMaxima, History, ItemSet, NO_TIME, PerItem, Weighting};
+use crate::parallel;
 use crate::random::mix;
 use crate::stats::Total;
 
@@ -126,7 +125,7 @@ impl Activity {
             choices_of(user).for_each(|choice| found.push((choice.item, places.of(choice.time))));
             found
         };
-        let count = (0..history.rows.len()).into_par_iter().map(|user| choices_of(user).count()).sum();
+        let count = parallel::map(history.rows.len(), |user| choices_of(user).count()).iter().sum();
         let clock = Clock::after(count, &sample);
         let positions = (0..=sample.len()).map(|place| clock.position_of_share(place as f64 / sample.len() as f64));
         let worth: Vec<_> =
@@ -135,8 +134,7 @@ impl Activity {
         // The levels hold plain sums until the end. They are added in the order of the users, whatever the threads do.
         let mut sums = vec![ItemActivity { levels: [0.0; 3], ..ItemActivity::default() }; items];
         for users in (0..history.rows.len()).collect::<Vec<_>>().chunks(4096) {
-            for (item, place) in users.par_iter().map(|&user| places_of(user)).collect::<Vec<_>>().into_iter().flatten()
-            {
+            for (item, place) in parallel::flat_map(users.len(), |at| places_of(users[at])) {
                 let (sum, (position, terms)) = (&mut sums[item as usize], worth[place as usize]);
                 sum.levels = std::array::from_fn(|at| sum.levels[at] + terms[at]);
                 sum.choices += 1.0;
@@ -329,7 +327,7 @@ fn count_in_time(
     };
     let mut sums = vec![(0.0, 0); items.len()];
     for users in (0..history.rows.len()).collect::<Vec<_>>().chunks(1024) {
-        for (item, term) in users.par_iter().map(terms_of).collect::<Vec<_>>().into_iter().flatten() {
+        for (item, term) in parallel::flat_map(users.len(), |at| terms_of(&users[at])) {
             let (sum, people) = &mut sums[item as usize];
             (*sum, *people) = (*sum + term, *people + 1);
         }
@@ -351,8 +349,7 @@ fn sample_times<I: Iterator<Item = Choice>>(history: &History, choices_of: &(imp
     }
     let stride = (history.times.len() + history.log.len()).div_ceil(SAMPLED_TIMES);
     let of_user = |user: usize| choices_of(user).skip(mix(0, user as u64) as usize % stride).step_by(stride);
-    let mut sample: Vec<i64> =
-        (0..history.rows.len()).into_par_iter().flat_map_iter(of_user).map(|choice| choice.time).collect();
+    let mut sample = parallel::flat_map(history.rows.len(), |user| of_user(user).map(|choice| choice.time));
     sample.sort_unstable();
     if sample.is_empty() { vec![NO_TIME] } else { sample }
 }

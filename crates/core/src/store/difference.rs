@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Record, Store};
 use crate::data::{ChangedPairs, Ids, OwnedPair, PairEvents, Side, natural_order};
-use crate::{Job, Result};
+use crate::{Job, Result, sort};
 
 impl Store {
     /// Whether changes could have led from `then` to this store.
@@ -80,7 +80,7 @@ impl Store {
         } else {
             self.ids.users.iter().chain(then.ids.users.iter()).collect()
         };
-        users.sort_unstable_by(|a, b| natural_order(a, b));
+        sort::by(&mut users, |a, b| natural_order(a, b));
         users.dedup();
         users
     }

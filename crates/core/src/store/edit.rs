@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::{Present, Record, Store, is_ahead};
 use crate::data::{Cell, ChangedPairs, Event, EventTypes, Ids, NO_TIME, Notes, Pair, PairEvents, Side, Tag};
-use crate::{Job, Result};
+use crate::{Job, Result, sort};
 
 /// An event as a caller gives it.
 #[derive(Debug, Clone)]
@@ -123,7 +123,7 @@ impl Store {
         }
         let mut present = self.activity.trends().present.clone();
         let presents = advance(&mut present, &edits, batches);
-        edits.sort_by_key(|edit| edit.user);
+        sort::by_key(&mut edits, |edit| edit.user);
 
         let changed_users = edits.chunk_by(|a, b| a.user == b.user).map(|edits| {
             let user = users.get(edits[0].user);

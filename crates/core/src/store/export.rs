@@ -2,7 +2,7 @@
 
 use super::Store;
 use crate::data::{Columns, Event, Kind, NO_TIME, Pair, Ratings, Side, UNSTATED};
-use crate::{Job, Result};
+use crate::{Job, Result, sort};
 
 /// Which events are wanted. Either time leaves out the events that have none.
 #[derive(Debug, Clone, Default)]
@@ -30,12 +30,12 @@ impl Store {
                 Some(item) => item.and_then(|item| history.find(item)).into_iter().collect(),
                 None => history.pairs().collect(),
             };
-            pairs.sort_by(|a, b| self.natural(Side::Items)(a.item, b.item));
+            sort::by(&mut pairs, |a, b| self.natural(Side::Items)(a.item, b.item));
             let held = pairs.into_iter().flat_map(Pair::held_events);
             events.extend(held.filter(|event| times.contains(&event.shown_time())).map(|event| (user, event)));
         }
         // A stable sort keeps a rating before the one that replaced it at the same time.
-        events.sort_by_key(|(_, event)| event.shown_time());
+        sort::by_key(&mut events, |(_, event)| event.shown_time());
 
         let mut columns = Columns::default();
         for (user, event) in events {

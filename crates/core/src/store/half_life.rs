@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::pace::{Pace, Weighted};
 use crate::data::{DAY, History, NO_TIME, Weighting};
+use crate::parallel;
 
 const HOUR: i64 = DAY / 24;
 const CANDIDATES: [i64; 14] = [
@@ -43,7 +44,7 @@ pub(super) fn pick(history: &History, weighting: Weighting, pace: Pace, present:
     if !is_measurable {
         return candidates[0];
     }
-    let scores: Vec<f64> = candidates.par_iter().map(|&half_life| score(&choices, half_life)).collect();
+    let scores = parallel::map(candidates.len(), |at| score(&choices, candidates[at]));
     let enough = (1.0 - TOLERANCE) * scores.iter().copied().fold(0.0, f64::max);
     candidates[scores.iter().position(|&score| score >= enough).unwrap_or(0)]
 }
@@ -60,7 +61,7 @@ fn latest(history: &History, weighting: Weighting, pace: Pace, present: i64) -> 
         let choices = if is_recent { pace.latest_choices(user, weighting) } else { Vec::new() };
         choices.into_iter().filter(|(choice, _)| (since..=present).contains(&choice.time))
     };
-    let mut choices: Vec<Weighted> = (0..history.rows.len()).into_par_iter().flat_map_iter(of_user).collect();
+    let mut choices = parallel::flat_map(history.rows.len(), of_user);
     choices.par_sort_by_key(|it| it.0);
     choices
 }

@@ -44,6 +44,7 @@ use crate::data::{
     BlockMaxima, EventTypes, GrowingIds, History, ItemSet, Kind, Liked, NO_TIME, Pair, PerItem, Range, Side, Sides,
     Tally, UserHistory, Weighting, natural_order,
 };
+use crate::sort;
 use crate::stats::{ItemTotal, Total};
 
 /// An average counts as if the item also had this many ratings at the overall mean.
@@ -279,7 +280,7 @@ impl Store {
     /// The users who exist, in natural order.
     pub fn users(&self) -> Vec<u32> {
         let mut users: Vec<u32> = self.existing(Side::Users).collect();
-        users.sort_by(|&a, &b| self.natural(Side::Users)(a, b));
+        sort::by(&mut users, |&a, &b| self.natural(Side::Users)(a, b));
         users
     }
 
@@ -304,7 +305,9 @@ impl Store {
     /// A user's pairs: the oldest first, and then in the natural order of the items.
     pub fn history_by_time(&self, user: &str) -> Vec<Pair<'_>> {
         let mut pairs: Vec<_> = self.history_by_id(user).pairs().collect();
-        pairs.sort_by(|a, b| a.cell.time.cmp(&b.cell.time).then_with(|| self.natural(Side::Items)(a.item, b.item)));
+        sort::by(&mut pairs, |a, b| {
+            a.cell.time.cmp(&b.cell.time).then_with(|| self.natural(Side::Items)(a.item, b.item))
+        });
         pairs
     }
 

@@ -5,10 +5,9 @@
 
 use std::f64::consts::LN_2;
 
-use rayon::prelude::*;
-
 use super::{Choice, half_life};
 use crate::data::{History, NO_TIME, UserHistory, Weighting};
+use crate::parallel;
 
 /// A level of the present, just after training. Its exponential still fits in an f64, and older choices count as 0.
 const PRESENT_LEVEL: f64 = 600.0;
@@ -43,7 +42,7 @@ impl Pace {
     /// The pace of `history`, with a `half_life` that is stated or else picked. `None` if most pairs have no time,
     /// or there is nothing to pick from because all events have the same.
     pub fn of(history: &History, weighting: Weighting, present: i64, half_life: Option<i64>) -> Option<Self> {
-        let timed = history.times.par_iter().filter(|&&time| time != NO_TIME).count();
+        let timed = parallel::count(&history.times, |&time| time != NO_TIME);
         let times = || history.times.iter().copied().chain(history.log.iter().map(|event| event.time));
         let is_one_moment = times().next().is_some_and(|first| times().all(|time| time == first));
         if 2 * timed < history.rows.columns.len() || is_one_moment && half_life.is_none() {
@@ -127,8 +126,7 @@ fn usual_items(history: &History, weighting: Weighting) -> usize {
         days.chunk_by(|a, b| a == b).map(<[_]>::len).collect::<Vec<_>>()
     };
     let stride = 1 + history.rows.columns.len() / SAMPLED_PAIRS;
-    let mut sizes: Vec<usize> =
-        (0..history.rows.len()).into_par_iter().step_by(stride).flat_map_iter(sizes_of).collect();
+    let mut sizes = parallel::flat_map(history.rows.len().div_ceil(stride), |at| sizes_of(at * stride));
     sizes.sort_unstable();
     sizes.get(sizes.len().saturating_sub(1) * 9 / 10).map_or(0, |size| 2 * size).max(FEWEST_USUAL_ITEMS)
 }

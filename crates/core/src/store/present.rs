@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::data::{DAY, History, NO_TIME};
+use crate::parallel;
 
 /// So many arrivals decide it. In a short log, the latest tenth do.
 const ARRIVALS: usize = 255;
@@ -64,7 +65,9 @@ impl Present {
             }
             latest
         };
-        let mut times: Vec<i64> = (0..history.rows.len()).into_par_iter().fold(Vec::new, add_user).flatten().collect();
+        let users = history.rows.len();
+        let part = users.div_ceil(2 * rayon::current_num_threads()).max(1);
+        let mut times = parallel::map_ranges(users, part, |users| users.fold(Vec::new(), add_user)).concat();
         keep_latest(&mut times, wanted);
         times.reverse();
         let mut present = Self::default();
@@ -106,9 +109,9 @@ impl Present {
 /// The last time that is believed. A log may run on into the future without a gap, or lie mostly there.
 fn end_of_log(times: &[i64], now: i64) -> i64 {
     let now = now.saturating_add(SKEW);
-    let mut future: Vec<i64> = times.par_iter().copied().filter(|&time| time > now).collect();
+    let mut future = parallel::flat_map(times.len(), |at| Some(times[at]).filter(|&time| time > now));
     future.par_sort_unstable();
-    let timed = times.par_iter().filter(|&&time| time != NO_TIME).count();
+    let timed = parallel::count(times, |&time| time != NO_TIME);
     let median = future.len().checked_sub(timed / 2 + 1).map(|place| future[place]);
     let (start, longest_gap) = median.map_or((now, DAY), |median| (median, LONGEST_LEAP));
     future.into_iter().fold(start, |end, time| if time - end <= longest_gap { end.max(time) } else { end })

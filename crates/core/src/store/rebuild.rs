@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Activity, Base, Present, Store, Trends};
 use crate::data::{History, Ids, Matrix, NO_TIME, Pair, Side, Sides, Tally};
-use crate::{Job, Result};
+use crate::{Job, Result, sort};
 
 impl Store {
     /// The current ratings, exactly as if they had been loaded afresh.
@@ -12,7 +12,7 @@ impl Store {
         let mut users = self.users();
         users.retain(|&user| !self.history(user).row.is_empty());
         let mut items: Vec<u32> = self.totals().filter(|(_, total)| total.seen > 0).map(|(item, _)| item).collect();
-        items.sort_by(|&a, &b| self.natural(Side::Items)(a, b));
+        sort::by(&mut items, |&a, &b| self.natural(Side::Items)(a, b));
         let mut renumbered = vec![0; self.indexes(Side::Items) as usize];
         for (place, &item) in (0..).zip(&items) {
             renumbered[item as usize] = place;
@@ -62,7 +62,7 @@ impl Store {
             job.check()?;
             pairs.clear();
             pairs.extend(self.history(user).pairs().map(|pair| Pair { item: renumber(pair.item), ..pair }));
-            pairs.sort_by_key(|pair| pair.item);
+            sort::by_key(&mut pairs, |pair| pair.item);
             history.push(pairs.iter().copied());
         }
         Ok(history)

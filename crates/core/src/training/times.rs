@@ -3,9 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use rayon::prelude::*;
-
 use crate::data::{Catalog, Event, History, Ids, Matrix, NO_TIME, Pair, PairEvents, Sides};
+use crate::parallel;
 use crate::store::{Pace, Present, Trends, is_ahead};
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -48,8 +47,8 @@ pub(super) fn prepare(
     let is_ahead = |at: i64| time != NO_TIME && is_ahead(at, time, now);
     let is_touched = |at: i64| is_ahead(at) || !was_drop_refused && is_old(at);
     // An older file's totals were made by other rules.
-    let needs_pass = history.times.par_iter().any(|&at| is_touched(at))
-        || history.log.par_iter().any(|event| event.copies == 0 || is_touched(event.time));
+    let needs_pass = parallel::count(&history.times, |&at| is_touched(at)) > 0
+        || parallel::count(&history.log, |event| event.copies == 0 || is_touched(event.time)) > 0;
     let events_ahead = AtomicU64::new(0);
     let matrix = if needs_pass {
         let edited = History::with_capacity(0, false).with_users(matrix.users.len(), |user, edited| {
@@ -81,7 +80,7 @@ fn count(history: &History, passes: impl Fn(i64) -> bool + Sync) -> usize {
         let events = history.user(user).pairs().flat_map(Pair::held_events);
         events.filter(|event| passes(event.time)).map(Event::rows).sum::<usize>()
     };
-    (0..history.rows.len()).into_par_iter().map(of_user).sum()
+    parallel::map(history.rows.len(), of_user).iter().sum()
 }
 
 /// The matrix with another `history`, and only the users and items that have events there.

@@ -24,7 +24,7 @@ pub(super) fn capped(wanted: f64, rows: &Sides<&SparseRows>, weighting: Weightin
     let mut ceiling = 0.0;
     for round in 0..MOST_ROUNDS {
         let shared_size = f64::from(unobserved) * other.len() as f64;
-        let solved = rows[side].par_rows().map_init(
+        let solved = (0..rows[side].len()).into_par_iter().map(|at| rows[side].row(at)).map_init(
             || Terms::new(0),
             |terms, row| {
                 terms.weights.clear();

@@ -5,8 +5,6 @@
 //! measures that against the largest singular value that noise alone would have, which carries over
 //! between data sets and from a sample to the whole.
 
-use rayon::prelude::*;
-
 use super::ceiling::capped;
 use super::fit::Fit;
 use super::rule::Options;
@@ -14,7 +12,7 @@ use crate::als::Training;
 use crate::data::{Liked, Side, Sides, SparseRows};
 use crate::random::{mix, mix_pair};
 use crate::rank::{Blocked, ListScore, Panels, Search, Top, by_index};
-use crate::{Job, Result};
+use crate::{Job, Result, parallel};
 
 /// Larger data is searched on a sample of its users.
 const SAMPLED_PAIRS: usize = 2_000_000;
@@ -127,7 +125,8 @@ impl HoldOut {
 
     fn ndcg(&self, fit: &Fit) -> f64 {
         let panels = Panels::of(&fit.factors.items, |_| true);
-        let groups = self.liked.par_chunks(Panels::GROUP).map(|group| {
+        let groups = parallel::map_ranges(self.liked.len(), Panels::GROUP, |group| {
+            let group = &self.liked[group];
             let searches = group.iter().map(|(user, _)| {
                 let mut blocked = Blocked::none(&panels);
                 blocked.add(&panels, self.kept.row(*user).columns.iter().copied());
@@ -141,6 +140,6 @@ impl HoldOut {
             };
             searches.into_iter().zip(group).map(score).sum::<f64>()
         });
-        groups.collect::<Vec<_>>().iter().sum::<f64>() / self.liked.len() as f64
+        groups.iter().sum::<f64>() / self.liked.len() as f64
     }
 }

@@ -5,6 +5,7 @@ use pulp::Simd;
 use rayon::prelude::*;
 
 use super::gram::{Pairs, add_outer_products, chunk_rows};
+use crate::parallel;
 use crate::simd::{Aligned, Factors, InstructionSet, dispatch, lanes, lanes_mut, product_tile};
 
 /// `factorsᵀ · factors`.
@@ -27,9 +28,9 @@ fn sum_outer_products<'a>(
 ) -> DMatrix<f64> {
     // The blocks depend on the size alone, and are added in order, in f64.
     let block = left.len().div_ceil(32).max(512);
-    let blocks = (0..left.len()).into_par_iter().step_by(block).map(|first| {
+    let blocks = parallel::map_ranges(left.len(), block, |rows| {
         let mut sum = Factors::zeros(left.width(), right.width());
-        let (rows, chunk) = (first..(first + block).min(left.len()), chunk_rows(left.stride().max(right.stride())));
+        let chunk = chunk_rows(left.stride().max(right.stride()));
         let chunks = |factors: &'a Factors| {
             factors.numbers()[rows.start * factors.stride()..rows.end * factors.stride()]
                 .chunks(chunk * factors.stride())
@@ -45,7 +46,7 @@ fn sum_outer_products<'a>(
         sum
     });
     let zero = DMatrix::zeros(left.width(), right.width());
-    blocks.collect::<Vec<_>>().iter().fold(zero, |sum, block| sum + to_matrix(block))
+    blocks.iter().fold(zero, |sum, block| sum + to_matrix(block))
 }
 
 /// Replaces `factors` with `factors · by`.
@@ -93,9 +94,8 @@ pub(super) fn multiply_or_zero(
 /// `product = factors · by`.
 pub fn multiply_into(set: InstructionSet, product: &mut Factors, factors: &Factors, by: &Factors) {
     let stride = factors.stride();
-    let blocks =
-        product.numbers_mut().par_chunks_mut(by.stride() * BLOCK).zip(factors.numbers().par_chunks(stride * BLOCK));
-    blocks.for_each(|(block, rows)| multiply_block(set, block, rows, stride, by));
+    let blocks = product.numbers_mut().chunks_mut(by.stride() * BLOCK).zip(factors.numbers().chunks(stride * BLOCK));
+    parallel::for_each(blocks, |(block, rows)| multiply_block(set, block, rows, stride, by));
 }
 
 const BLOCK: usize = 96;

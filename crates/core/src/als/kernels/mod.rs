@@ -27,6 +27,7 @@ pub use reference::Equations;
 use super::system::Systems;
 use crate::parallel::balanced;
 use crate::simd::LINE;
+use crate::sort;
 
 /// Ranges of rows that cost about the same. A row costs its entries plus `row_cost`.
 fn tasks(systems: &Systems, row_cost: usize) -> Vec<Range<usize>> {
@@ -38,7 +39,7 @@ fn tasks(systems: &Systems, row_cost: usize) -> Vec<Range<usize>> {
 /// Puts the tasks with the most entries first, so that one huge row does not start last.
 fn longest_first<T>(systems: &Systems, tasks: impl Iterator<Item = (Range<usize>, T)>) -> Vec<(Range<usize>, T)> {
     let mut tasks: Vec<_> = tasks.collect();
-    tasks.sort_by_key(|(rows, _)| Reverse(systems.rows.starts[rows.end] - systems.rows.starts[rows.start]));
+    sort::by_key(&mut tasks, |(rows, _)| Reverse(systems.rows.starts[rows.end] - systems.rows.starts[rows.start]));
     tasks
 }
 

@@ -1,8 +1,6 @@
 //! A sparse matrix in compressed rows.
 
-use rayon::prelude::*;
-
-use crate::parallel::{balanced, pieces, scanners};
+use crate::parallel::{self, balanced, pieces, scanners};
 use crate::simd::prefetch;
 
 /// One user's items, or one item's users, in ascending order.
@@ -98,9 +96,9 @@ impl SparseRows {
         (0..self.len()).map(|index| self.row(index))
     }
 
-    /// Every row, for the threads to share.
-    pub fn par_rows(&self) -> impl IndexedParallelIterator<Item = Row<'_>> {
-        (0..self.len()).into_par_iter().map(|index| self.row(index))
+    /// The result of `work` for each row, on all threads.
+    pub fn map_rows<T: Send>(&self, work: impl Fn(Row) -> T + Sync) -> Vec<T> {
+        parallel::map(self.len(), |index| work(self.row(index)))
     }
 
     /// Adds a row at the end.
@@ -127,8 +125,8 @@ impl SparseRows {
         let (mut columns, mut values) = (vec![0; self.columns.len()], vec![0.0; self.columns.len()]);
         let parts = balanced(&starts, scanners(), 0, 1);
         let lengths = || parts.iter().map(|part| starts[part.end] - starts[part.start]);
-        let outputs = pieces(&mut columns, lengths()).into_par_iter().zip(pieces(&mut values, lengths()));
-        outputs.zip(&parts).for_each(|((columns, values), part)| {
+        let outputs = pieces(&mut columns, lengths()).into_iter().zip(pieces(&mut values, lengths()));
+        parallel::for_each(outputs.zip(&parts), |((columns, values), part)| {
             let mut next: Vec<usize> = starts[part.clone()].iter().map(|start| start - starts[part.start]).collect();
             for (index, row) in self.rows().enumerate() {
                 let before = |bound: usize| row.columns.partition_point(|&column| (column as usize) < bound);

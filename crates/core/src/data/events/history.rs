@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use crate::data::arrays::rows::starts_of;
 use crate::data::ratings::repeats::{ByUser, is_sorted};
 use crate::data::{Cell, Event, NO_TIME, OwnedPair, Pair, PairEvents, Ratings, Row, SparseRows, Tag, as_typed};
+use crate::parallel;
 
 /// One [`Cell`] for each pair of a user and an item, in columns.
 #[derive(Debug, Default)]
@@ -92,7 +93,7 @@ impl History {
             part
         };
         for firsts in (0..users).step_by(GROUP).collect::<Vec<_>>().chunks(16) {
-            for part in firsts.par_iter().map(group).collect::<Vec<_>>() {
+            for part in parallel::map(firsts.len(), |at| group(&firsts[at])) {
                 (0..part.rows.len()).for_each(|user| self.push(part.user(user).pairs()));
             }
         }

@@ -1,8 +1,7 @@
 //! A column of ids while it is being read.
 
-use rayon::prelude::*;
-
 use crate::data::Ids;
+use crate::parallel;
 
 /// Keys below this are the id itself, as a number; keys from it on are places in the table of texts.
 /// Most ids are small numbers, and then reading them needs no hashing.
@@ -101,9 +100,17 @@ impl IdColumn {
         let index_of = |key: u32| key.checked_sub(FIRST_TEXT).map_or_else(|| numbers.rank(key), |at| first_text + at);
         if texts.is_empty() && numbers.bound() <= keys.len() {
             let table: Vec<u32> = (0..numbers.bound() as u32).map(index_of).collect();
-            keys.par_iter_mut().with_min_len(1 << 14).for_each(|key| *key = table[*key as usize]);
+            parallel::for_each(keys.chunks_mut(1 << 14), |keys| {
+                for key in keys {
+                    *key = table[*key as usize];
+                }
+            });
         } else {
-            keys.par_iter_mut().with_min_len(1 << 14).for_each(|key| *key = places[index_of(*key) as usize]);
+            parallel::for_each(keys.chunks_mut(1 << 14), |keys| {
+                for key in keys {
+                    *key = places[index_of(*key) as usize];
+                }
+            });
         }
         (ids, keys)
     }

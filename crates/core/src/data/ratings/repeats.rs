@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::data::arrays::rows::starts_of;
 use crate::data::{Cell, Kind, Ratings, UNRATED, UNSTATED, net_value};
-use crate::parallel::{balanced, pieces, scanners};
+use crate::parallel::{self, balanced, pieces, scanners};
 
 /// An event's item and its row in the ratings, packed so that sorting orders by both.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, bytemuck::Zeroable)]
@@ -41,7 +41,7 @@ impl ByUser {
         let mut events: Vec<ItemRow> = bytemuck::zeroed_vec(ratings.len() - total);
         let parts = balanced(&starts, scanners(), 0, 1);
         let lengths = parts.iter().map(|part| starts[part.end] - starts[part.start]);
-        pieces(&mut events, lengths).into_par_iter().zip(&parts).for_each(|(events, part)| {
+        parallel::for_each(pieces(&mut events, lengths).into_iter().zip(&parts), |(events, part)| {
             let mut next: Vec<usize> = starts[part.clone()].iter().map(|start| start - starts[part.start]).collect();
             for (row, (&user, &item)) in ratings.user.iter().zip(&ratings.item).enumerate() {
                 if let Some(slot) = next.get_mut((user as usize).wrapping_sub(part.start))

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::data::Ratings;
 use crate::random::{centred, mix, mix_pair};
-use crate::{Job, Result};
+use crate::{Job, Result, parallel};
 
 /// How pairs are dealt to the parts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,7 +28,7 @@ impl Ratings {
             };
             (group, mix_pair(seed, self.user[row], self.item[row]), row as u32)
         };
-        let mut order: Vec<_> = (0..self.len()).into_par_iter().filter(|&row| self.is_latest(row)).map(key).collect();
+        let mut order = parallel::flat_map(self.len(), |row| self.is_latest(row).then(|| key(row)));
         order.par_sort_unstable();
         job.check()?;
 

@@ -7,6 +7,7 @@ use crate::data::Side;
 use crate::lists::{ListEntry, Retriever, ScoreSource};
 use crate::random::{hash_text, mix, unit};
 use crate::showings::Responses;
+use crate::sort;
 
 /// The candidates are so many each of the person's best items, of the newest items, and of a random sample.
 const CANDIDATES: u32 = 64;
@@ -62,6 +63,6 @@ fn least_known(ranked: &Ranking, retriever: &Retriever, seed: u64) -> Vec<u32> {
         (item, responses.uncertainty(item) * fit * (1.0 + SPREAD * draw))
     };
     let mut candidates: Vec<(u32, f64)> = fitting.chain(others).map(priority).collect();
-    candidates.sort_by(|a, b| b.1.total_cmp(&a.1));
+    sort::by(&mut candidates, |a, b| b.1.total_cmp(&a.1));
     candidates.into_iter().map(|candidate| candidate.0).collect()
 }

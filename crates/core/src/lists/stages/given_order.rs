@@ -2,6 +2,7 @@
 
 use super::{Context, Ranking};
 use crate::lists::{ListEntry, ScoreSource};
+use crate::sort;
 
 /// Orders by a weighted mean of the two places. Items that the model cannot rank are last in its order.
 pub(super) fn apply<'a>(ranked: Ranking<'a>, Context { request, .. }: Context<'a, '_>) -> Ranking<'a> {
@@ -19,7 +20,7 @@ pub(super) fn apply<'a>(ranked: Ranking<'a>, Context { request, .. }: Context<'a
         let with_place =
             |(own, entry): (u32, ListEntry)| (weight * given[&entry.item] + (1.0 - weight) * f64::from(own), entry);
         let mut placed: Vec<_> = (0..).zip(list).map(with_place).collect();
-        placed.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort::by(&mut placed, |a, b| a.0.total_cmp(&b.0));
         // Each place keeps its score, so that scores still fall down the list.
         placed.into_iter().zip(scores).map(|((_, entry), score)| entry.rescored(score)).take(length).collect()
     })

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use rpds::HashTrieMapSync;
 
 use super::postings::Postings;
@@ -11,6 +10,7 @@ use super::tables::{Tables, fingerprint, words_in};
 use super::vocabulary::Vocabulary;
 use crate::data::{ItemSet, Row, Side, SparseRows};
 use crate::models::Role;
+use crate::parallel;
 use crate::rank::{Blocked, GrowingPanels, Panels, Scored, Search, Top, by_index};
 use crate::signals::shared::table::row_of;
 use crate::signals::{Allowed, ModelView};
@@ -204,7 +204,7 @@ fn postings(by_word: &SparseRows, keep: impl Fn(u32) -> bool + Sync) -> SparseRo
     };
     let mut postings = SparseRows::default();
     for words in (0..by_word.len()).collect::<Vec<_>>().chunks(1024) {
-        for entries in words.par_iter().map(|&word| sorted(by_word.row(word))).collect::<Vec<_>>() {
+        for entries in parallel::map(words.len(), |at| sorted(by_word.row(words[at]))) {
             postings.push(entries.into_iter());
         }
     }

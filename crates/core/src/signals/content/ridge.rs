@@ -4,9 +4,7 @@ use crate::als::Vectors;
 use crate::data::{Row, SparseRows};
 use crate::random::mix;
 use crate::simd::{Factors, InstructionSet, add_weighted_rows, dispatch};
-use crate::{Job, Result};
-use rayon::prelude::*;
-
+use crate::{Job, Result, sort};
 /// It learns the commonest words, from a sample of the items.
 const MOST_WORDS: usize = 1 << 15;
 const MOST_ITEMS: usize = 1 << 15;
@@ -24,7 +22,7 @@ impl Ridge {
         let mut items: Vec<u32> = (0..words.len() as u32)
             .filter(|&item| vectors.get(item).is_some() && !words.span(item as usize).is_empty())
             .collect();
-        items.sort_by_cached_key(|&item| mix(3, item.into()));
+        sort::by_key(&mut items, |&item| mix(3, item.into()));
         items.truncate(MOST_ITEMS);
         let mut by_item = SparseRows::default();
         for &item in &items {
@@ -101,7 +99,8 @@ fn known(words: Row, count: usize) -> Row {
 
 fn product(sparse: &SparseRows, dense: &Factors) -> Factors {
     let mut result = Factors::zeros(sparse.len(), dense.width());
-    result.par_rows_mut().zip(sparse.par_rows()).for_each(|(sum, row)| {
+    result.fill_rows(|index, sum| {
+        let row = sparse.row(index);
         dispatch!(InstructionSet::active(), |simd| add_weighted_rows(
             simd,
             sum,

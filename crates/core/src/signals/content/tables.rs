@@ -1,17 +1,15 @@
 //! The content signal's state.
 
-use rayon::prelude::*;
-
 use super::Content;
 use super::index::Index;
 use super::ridge::Ridge;
 use super::vocabulary::Vocabulary;
 use super::words::words_of;
-use crate::Result;
 use crate::data::{Side, SparseRows};
 use crate::models::Role;
 use crate::signals::prelude::*;
 use crate::store::Store;
+use crate::{Result, parallel};
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Tables {
@@ -41,10 +39,11 @@ impl Tables {
         let store = input.view.store;
         let items = 0..if store.catalog_index().catalog.is_empty() { 0 } else { store.indexes(Side::Items) };
         let split = |item: u32| input.job.check().map(|()| words_in(store, item));
-        let mut words: Vec<_> = items.clone().into_par_iter().map(split).collect::<Result<_>>()?;
+        let mut words: Vec<_> =
+            parallel::map(items.len(), |item| split(item as u32)).into_iter().collect::<Result<_>>()?;
         let mut tables = Self { vocabulary: Vocabulary::table(&words), ..Self::default() };
         let vocabulary = Vocabulary::of(&tables.vocabulary);
-        words.par_iter_mut().for_each(|words| *words = vocabulary.weigh(words));
+        parallel::for_each(words.iter_mut(), |words| *words = vocabulary.weigh(words));
         for words in words {
             tables.words.push(words.into_iter());
         }

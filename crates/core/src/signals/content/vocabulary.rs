@@ -1,6 +1,7 @@
 //! Weighs an item's words by TF-IDF: `(1 + ln count) · ln(items / items with the word)`, in a vector of length 1.
 
 use crate::data::{Row, SparseRows};
+use crate::sort;
 
 /// An item keeps only its weightiest words.
 const MOST_WORDS: usize = 96;
@@ -27,7 +28,7 @@ impl Vocabulary {
             *counts.entry(word).or_default() += 1;
         }
         let mut counts: Vec<_> = counts.into_iter().collect();
-        counts.sort_unstable_by_key(|&(word, count)| (std::cmp::Reverse(count), word));
+        sort::by_key(&mut counts, |&(word, count)| (std::cmp::Reverse(count), word));
         let items = words.iter().filter(|words| !words.is_empty()).count() as f32;
         let (shared, rare) = counts.split_at(counts.partition_point(|&(_, count)| count > 1));
         let mut table = SparseRows::default();

@@ -1,8 +1,7 @@
 //! Everyone's events in order, for the signals that learn from time. Events without a time, and dislikes, are left out.
 
-use rayon::prelude::*;
-
 use crate::data::{Matrix, NO_TIME, starts_of};
+use crate::parallel;
 use crate::random::mix_pair;
 use crate::simd::prefetch;
 
@@ -53,7 +52,7 @@ impl Steps {
         let mut step = 0u16;
         let timed_users = if matrix.history.times.is_empty() { 0 } else { matrix.users.len() as u32 };
         for group in (0..timed_users).collect::<Vec<_>>().chunks(1024) {
-            for of_user in group.par_iter().map(events_of).collect::<Vec<_>>() {
+            for of_user in parallel::map(group.len(), |at| events_of(&group[at])) {
                 for items in of_user.chunk_by(|a, b| a.0 == b.0) {
                     let size = items.len().min(MOST_ITEMS) as u8;
                     events.extend((0..size).zip(items).map(|(place, event)| Event {

@@ -1,11 +1,9 @@
 //! Builds tables that give each item its best few related items.
 
-use rayon::prelude::*;
-
 use super::selection::Selection;
 use crate::Result;
 use crate::data::{Row, SparseRows};
-use crate::parallel::drain;
+use crate::parallel::{self, drain};
 use crate::rank::Scored;
 use crate::signals::{Allowed, StateReader, TrainingInput};
 
@@ -122,7 +120,7 @@ pub(crate) fn build<const TABLES: usize, Score: Fn(u32, Evidence) -> [f32; TABLE
         Ok(())
     })?;
     let mut tables = std::array::from_fn(|_| SparseRows::default());
-    tables.par_iter_mut().enumerate().for_each(|(place, table)| {
+    parallel::for_each(tables.iter_mut().enumerate(), |(place, table)| {
         let entries = blocks.iter().map(|block| block[place].columns.len()).sum();
         table.columns.reserve_exact(entries);
         table.values.reserve_exact(entries);
