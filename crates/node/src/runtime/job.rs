@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use matinee_core::Job;
 use napi::bindgen_prelude::{PromiseRaw, ToNapiValue};
+use napi::sys::napi_value;
 use napi::{Env, JsValue};
 use napi_derive::napi;
 
@@ -91,17 +92,29 @@ impl JobHandle {
         work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
         finish: impl FnOnce(Env, T) -> U + Send + 'static,
     ) -> napi::Result<PromiseRaw<'static, U>> {
+        let work = move |job: &Job| -> Result<Finish, Failure> {
+            let result = work(job)?;
+            Ok(Box::new(move |env| finish(env, result).into_unknown(&env).map(|value| value.raw())))
+        };
+        Ok(PromiseRaw::new(self.env.raw(), self.submit(kind, Box::new(work))?))
+    }
+
+    /// It is not generic, so napi's code for a promise is compiled once.
+    fn submit(&self, kind: PoolKind, work: Work) -> napi::Result<napi_value> {
         let job = self.job.clone();
         let (deferred, promise) = self.env.create_deferred()?;
         let run = move |may_run: Result<(), Failure>| -> Completion {
             let guarded = |()| catch_unwind(AssertUnwindSafe(|| work(&job))).unwrap_or_else(|panic| Err(bug(&*panic)));
-            let result = may_run.and_then(guarded);
-            Box::new(move || deferred.resolve(move |env| Ok(finish(env, result?))))
+            let finish = may_run.and_then(guarded);
+            Box::new(move || deferred.resolve(move |env| finish?(env)))
         };
         pools::submit(Task { job: self.job.clone(), threads: self.threads, kind, run: Box::new(run) });
-        Ok(PromiseRaw::new(self.env.raw(), promise.raw()))
+        Ok(promise.raw())
     }
 }
+
+type Work = Box<dyn FnOnce(&Job) -> Result<Finish, Failure> + Send>;
+type Finish = Box<dyn FnOnce(Env) -> napi::Result<napi_value> + Send>;
 
 fn bug(panic: &(dyn Any + Send)) -> Failure {
     let text = panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref::<&str>().copied());

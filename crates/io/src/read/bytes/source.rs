@@ -56,6 +56,8 @@ impl<'a> Meter<'a> {
     }
 }
 
+type Consumer<'a> = Box<dyn FnOnce(&mut dyn Read) -> Result<()> + 'a>;
+
 impl Source {
     pub(crate) fn size(&self) -> Result<u64> {
         match &self.entry {
@@ -70,6 +72,13 @@ impl Source {
 
     /// Hands the unpacked bytes to `consume`.
     pub(crate) fn read<T>(&self, meter: &Meter, consume: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
+        let mut result = None;
+        self.read_with(meter, Box::new(|bytes| consume(bytes).map(|value| result = Some(value))))?;
+        Ok(result.expect("the bytes were consumed"))
+    }
+
+    /// It is not generic, so the decoders are compiled once.
+    fn read_with(&self, meter: &Meter, consume: Consumer) -> Result<()> {
         let limit = largest_unpacked(self.path.metadata()?.len());
         let unpack = |stored: &mut dyn Read| {
             let mut stored = Watched { inner: stored, watch: |bytes| meter.advance(bytes) };
