@@ -54,18 +54,23 @@ await step('packages', ['package-lock.json'], hasPackages, () => {
   run('npm', ['ci', ...local, '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'], TO_STDERR)
 })
 
-await step('addon', ['crates', 'Cargo.toml', 'Cargo.lock', 'package.json', 'package-lock.json'], hasAddon, () => {
-  const env = rustEnvironment()
-  console.error('Compiling Matinee. The first time takes a few minutes.')
-  const crate = ['--manifest-path', 'crates/node/Cargo.toml', '--package', 'matinee-node']
-  // napi renames each output into place. Writing over a library would crash any process that has it loaded.
-  const outputs = ['--output-dir', 'dist', '--js', 'binding.cjs', '--dts', '../ts/binding.d.ts']
-  run(process.execPath, [NAPI, 'build', '--platform', '--release', ...crate, ...outputs, '--', '--locked'], {
-    ...TO_STDERR,
-    env,
-  })
-  writeNotices(env.CARGO_BUILD_TARGET, join(ROOT, 'dist'))
-})
+await step(
+  'addon',
+  ['.cargo', 'crates', 'Cargo.toml', 'Cargo.lock', 'package.json', 'package-lock.json'],
+  hasAddon,
+  () => {
+    const env = rustEnvironment()
+    console.error('Compiling Matinee. The first time takes a few minutes.')
+    const crate = ['--manifest-path', 'crates/node/Cargo.toml', '--package', 'matinee-node']
+    // napi renames each output into place. Writing over a library would crash any process that has it loaded.
+    const outputs = ['--output-dir', 'dist', '--js', 'binding.cjs', '--dts', '../ts/binding.d.ts']
+    run(process.execPath, [NAPI, 'build', '--platform', '--release', ...crate, ...outputs, '--', '--locked'], {
+      ...TO_STDERR,
+      env,
+    })
+    writeNotices(env.CARGO_BUILD_TARGET, join(ROOT, 'dist'))
+  },
+)
 
 await step(
   'bundle',
