@@ -4,7 +4,7 @@ import { join } from 'node:path'
 
 import { build } from 'esbuild'
 
-import { ROOT } from './commands.js'
+import { MANIFEST, ROOT } from './commands.js'
 import { NOTICES } from './notices.js'
 
 export async function bundle() {
@@ -42,7 +42,7 @@ export async function bundle() {
  * @param {string} dist
  */
 async function bundleLibrary(dist) {
-  const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+  const { version } = MANIFEST
   /** @type {(isForBundlers: boolean) => import('esbuild').BuildOptions} */
   const shared = (isForBundlers) => ({
     absWorkingDir: ROOT,

@@ -1,9 +1,11 @@
 // Runs other programs for the project's scripts. These are JavaScript so that they work before anything is installed.
 import { spawnSync } from 'node:child_process'
+import { readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url))
+export const MANIFEST = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
 
 /** The npm that started this process, or else the one that comes with Node on Windows. */
 function npmScript() {

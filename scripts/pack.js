@@ -6,16 +6,10 @@ import { join, resolve } from 'node:path'
 import { NapiCli, parseTriple } from '@napi-rs/cli'
 
 import { bundle } from './bundle.js'
-import { ROOT, run } from './commands.js'
+import { MANIFEST, ROOT, run } from './commands.js'
 import { NOTICES, writeNotices } from './notices.js'
 
-const {
-  scripts: _scripts,
-  devDependencies: _tools,
-  ava: _ava,
-  napi,
-  ...manifest
-} = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+const { scripts: _scripts, devDependencies: _tools, ava: _ava, napi, ...manifest } = MANIFEST
 
 // Trusted publishing checks this field against the repository that the workflow runs in.
 const { GITHUB_SERVER_URL: server, GITHUB_REPOSITORY: repository } = process.env

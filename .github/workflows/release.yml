@@ -23,13 +23,13 @@ jobs:
     env:
       MACOSX_DEPLOYMENT_TARGET: '11.0'
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
           node-version: 20
-      - run: rustup update stable
+      - run: rustup update stable --no-self-update
       - run: npm test
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.platform }}
           path: dist/matinee.${{ matrix.platform }}.node
@@ -48,7 +48,7 @@ jobs:
           - { platform: linux-arm64-musl, runner: ubuntu-24.04-arm, image: 'node:20-alpine' }
     runs-on: ${{ matrix.runner }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - name: Build and test
         env:
           IMAGE: ${{ matrix.image }}
@@ -58,13 +58,13 @@ jobs:
             curl --proto =https --tlsv1.2 -sSf https://sh.rustup.rs | sh -s -- -y --profile minimal
             . ~/.cargo/env
             npm test'
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.platform }}
           path: dist/matinee.${{ matrix.platform }}.node
           if-no-files-found: error
       # napi generates the same loader on every platform, so one copy is enough.
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: matrix.platform == 'linux-x64-gnu'
         with:
           name: loader
@@ -79,22 +79,27 @@ jobs:
       # Trusted publishing needs this, and npm 11.5.1 or later, which Node 24 has.
       id-token: write
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
           node-version: 24
-      - run: rustup update stable
-      - uses: actions/download-artifact@v4
+      - run: rustup update stable --no-self-update
+      - uses: actions/download-artifact@v8
         with:
           path: .cache/binaries
           merge-multiple: true
       - run: npm ci --ignore-scripts
+      - run: rustup component add llvm-tools
+      - run: node scripts/cross/check.js .cache/binaries
       - run: node scripts/pack.js .cache/binaries .cache/tarballs
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: tarballs
           path: .cache/tarballs
           include-hidden-files: true
+          if-no-files-found: error
+          # For a rerun after publishing has failed.
+          overwrite: true
       - name: Publish
         if: startsWith(github.ref, 'refs/tags/v')
         run: |

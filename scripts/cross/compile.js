@@ -1,13 +1,13 @@
 // Compiles the addon for another platform. Such a binary is for tests: a release uses each platform's own linker.
 import { copyFileSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
+import { delimiter, dirname, join } from 'node:path'
 
 import { parseTriple } from '@napi-rs/cli'
 
 import { run, rustFlags } from '../commands.js'
 import { CROSS, installed, llvm, mingw, rust, zig } from './tools.js'
 
-/** @typedef {{ command: string[], library: string, env: NodeJS.ProcessEnv }} Recipe */
+/** @typedef {{ command: string[], library: string, env: NodeJS.ProcessEnv, rustFlags?: string }} Recipe */
 
 /** What Rust expects of Microsoft's C library, and MinGW's lacks. */
 const MISSING_SYMBOLS = `
@@ -50,32 +50,55 @@ function windows() {
 }
 
 /**
- * No ready standard library for musl is among the tools, so it is compiled too.
+ * @param {string} target
  * @returns {Recipe}
  */
-function musl() {
-  const PATH = [join(zig(), 'bin'), join(rust(), 'bin'), process.env.PATH].join(delimiter)
-  return {
-    command: ['zigbuild', '-Zbuild-std=std,panic_unwind'],
-    library: 'libmatinee_node.so',
-    env: { PATH, RUSTC_BOOTSTRAP: '1' },
-  }
+function withZig(target) {
+  const env = { PATH: [join(zig(), 'bin'), join(rust(), 'bin'), process.env.PATH].join(delimiter) }
+  if (target.includes('apple'))
+    return { command: ['zigbuild'], library: 'libmatinee_node.dylib', env, rustFlags: `-L framework=${frameworks()}` }
+  const library = 'libmatinee_node.so'
+  if (!target.includes('musl')) return { command: ['zigbuild'], library, env }
+  // No ready standard library for musl is among the tools, so it is compiled too.
+  return { command: ['zigbuild', '-Zbuild-std=std,panic_unwind'], library, env: { ...env, RUSTC_BOOTSTRAP: '1' } }
 }
 
+/** Parquet turns on chrono's time zones, which ask for CoreFoundation. Nothing calls it, so an empty stub does for Apple's SDK. */
+const frameworks = () =>
+  installed('frameworks', (folder) => {
+    const name = 'CoreFoundation.framework/CoreFoundation'
+    const stub = [
+      'tbd-version: 4',
+      'targets: [x86_64-macos, arm64-macos]',
+      `install-name: /System/Library/Frameworks/${name}`,
+    ]
+    mkdirSync(join(folder, dirname(name)), { recursive: true })
+    writeFileSync(join(folder, `${name}.tbd`), `--- !tapi-tbd\n${stub.join('\n')}\n...\n`)
+  })
+
 /**
- * @param {string} target Windows' or musl's
- * @returns {string} the path of its optimised binary, in a folder of its own
+ * @param {string} target
+ * @param {'release' | 'debug'} profile
+ * @returns {string} the path of its binary, in a folder of its own
  */
-export function compile(target) {
-  const { command, library, env } = target.includes('windows') ? windows() : musl()
+export function compile(target, profile) {
+  const { command, library, ...own } = target.includes('windows') ? windows() : withZig(target)
   // If the targets shared a folder, each would make the other compile its build scripts and macros again.
   const [output, platform] = [join(CROSS, `target-${target}`), parseTriple(target).platformArchABI]
-  const common = ['--release', '--locked', '--package', 'matinee-node', '--target', target, '--target-dir', output]
+  const common = ['--locked', '--package', 'matinee-node', '--target', target, '--target-dir', output]
+  if (profile === 'release') common.push('--release')
   run(join(rust(), 'bin/cargo'), [...command.slice(0, 1), ...common, ...command.slice(1)], {
-    env: { ...process.env, RUSTC: join(rust(), 'bin/rustc'), RUSTFLAGS: rustFlags(target), ...env },
+    env: {
+      ...process.env,
+      CARGO_INCREMENTAL: '0',
+      CARGO_PROFILE_DEV_DEBUG: 'false',
+      RUSTC: join(rust(), 'bin/rustc'),
+      RUSTFLAGS: own.rustFlags ?? rustFlags(target),
+      ...own.env,
+    },
   })
   const folder = join(CROSS, 'binaries', platform)
   mkdirSync(folder, { recursive: true })
-  copyFileSync(join(output, target, 'release', library), join(folder, `matinee.${platform}.node`))
+  copyFileSync(join(output, target, profile, library), join(folder, `matinee.${platform}.node`))
   return join(folder, `matinee.${platform}.node`)
 }

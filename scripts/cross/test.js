@@ -1,14 +1,14 @@
 // `npm run test:windows` and `npm run test:musl`: builds that platform's binary, installs the packed tarballs into an empty
 // project, and runs the package's tests there. More arguments go to ava. It needs root, for `chroot`.
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 
-import { ROOT, run } from '../commands.js'
+import { MANIFEST, ROOT, run } from '../commands.js'
 import { pipInstall } from '../python.js'
 import { compile } from './compile.js'
 import { debian, installed } from './tools.js'
 
-const { ava, devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+const { ava, devDependencies } = MANIFEST
 const QUIET = ['--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error']
 const TEST_TOOLS = ['ava', 'ajv', 'fast-check', 'tsx', 'typescript', '@types/node']
 /** What the tests read or the docs link to, besides the package. */
@@ -52,7 +52,7 @@ if ((name !== 'windows' && name !== 'musl') || process.getuid?.() !== 0) {
 const { target, npmFlags, installNode, node } = PLATFORMS[name]
 
 run(process.execPath, ['scripts/build.js'])
-const [binaries, system] = [dirname(compile(target)), debian()]
+const [binaries, system] = [dirname(compile(target, 'release')), debian()]
 if (!existsSync(join(system, `node-${name}`)))
   cpSync(installed(`node-${name}`, installNode), join(system, `node-${name}`), { recursive: true })
 

@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 
-import { ROOT, run } from '../commands.js'
+import { MANIFEST, ROOT, run } from '../commands.js'
 import { pipInstall } from '../python.js'
 
 export const CROSS = join(ROOT, '.cache', 'cross')
@@ -38,12 +38,16 @@ function unpackDebs(folder, packages) {
 
 export const rust = () =>
   installed(`rust-${RUST}`, (folder) => {
-    const packages = ['rust', 'rust-src', 'rust-std-x86_64-pc-windows-msvc']
+    const targets = /** @type {string[]} */ (MANIFEST.napi.targets).filter((target) => !target.includes('musl'))
+    const packages = ['rust', 'rust-src', ...targets.map((target) => `rust-std-${target}`)]
     run('micromamba', ['create', '-qy', '-p', folder, '-c', 'conda-forge', ...packages.map((it) => `${it}=${RUST}`)])
   })
 
-/** @param {string} name one of the LLVM programs that come with Rust */
-export const llvm = (name) => join(rust(), 'lib/rustlib/x86_64-unknown-linux-gnu/bin', name)
+/**
+ * @param {string} name one of the LLVM programs that come with Rust
+ * @param {string} [sysroot] that of another Rust
+ */
+export const llvm = (name, sysroot = rust()) => join(sysroot, 'lib/rustlib/x86_64-unknown-linux-gnu/bin', name)
 
 export const zig = () => installed('zig', (folder) => pipInstall(folder, ['cargo-zigbuild', 'ziglang==0.15.2']))
 
