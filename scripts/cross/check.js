@@ -25,7 +25,7 @@ const ENTRY = /\b_?napi_register_module_v1$/m
 
 const [folder] = process.argv.slice(2)
 /** @type {(program: string, args: string[]) => string} */
-const outputOf = (program, args) => run(program, args, { stdio: ['ignore', 'pipe', 'inherit'] })
+const outputOf = (program, args) => run(program, args, { stdio: ['ignore', 'pipe', 'inherit'], maxBuffer: Infinity })
 /** @type {(name: string, ...args: string[]) => string} */
 const inspect = (name, ...args) =>
   outputOf(folder ? llvm(name, outputOf('rustc', ['--print', 'sysroot']).trim()) : llvm(name), args)
