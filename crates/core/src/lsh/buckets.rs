@@ -6,7 +6,6 @@ use rayon::prelude::*;
 
 use super::signature;
 use crate::data::{Catalog, natural_order};
-use crate::parallel;
 
 /// Catalogue positions by signature, each bucket in natural order.
 #[derive(Debug)]
@@ -20,10 +19,9 @@ impl Buckets {
         for (place, position) in positions.into_iter().enumerate() {
             by_genres.entry(catalog.genres_of(position)).or_default().push((place, position));
         }
-        let groups: Vec<_> = by_genres.into_values().collect();
-        let signatures = parallel::map(groups.len(), |at| signature(seeds, catalog.genre_names(groups[at][0].1)));
+        let hash = |(_, items): (_, Vec<(usize, u32)>)| (signature(seeds, catalog.genre_names(items[0].1)), items);
         let mut buckets = BTreeMap::<_, Vec<_>>::new();
-        for (signature, items) in signatures.into_iter().zip(groups) {
+        for (signature, items) in by_genres.into_par_iter().map(hash).collect::<Vec<_>>() {
             buckets.entry(signature).or_default().extend(items);
         }
         let in_order = buckets.into_iter().map(|(signature, mut items)| {

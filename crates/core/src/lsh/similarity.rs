@@ -7,7 +7,7 @@ use crate::data::{Catalog, natural_order};
 use crate::random::{mix, permute};
 use crate::rank::Top;
 use crate::simd::{InstructionSet, dispatch};
-use crate::{Job, Result, parallel, sort};
+use crate::{Job, Result};
 
 /// The most hashes of one set.
 const HASHES: usize = 128;
@@ -53,18 +53,18 @@ impl SimilarityIndex {
         if index.entries.len() > SCANNED_SETS && band_count > 0 {
             job.report("indexing", 0, Some(2))?;
             let mut keys = vec![0; index.entries.len() * band_count];
-            parallel::for_each(keys.chunks_mut(band_count).zip(&index.entries), |(keys, entry)| {
+            keys.par_chunks_mut(band_count).zip(&index.entries).for_each(|(keys, entry)| {
                 index.band_keys(entry.keywords.iter().map(|&keyword| index.keyword_hashes[keyword as usize]), keys);
             });
             job.report("indexing", 1, Some(2))?;
-            let bands = parallel::map(band_count, |band| {
+            let bands = (0..band_count).into_par_iter().map(|band| {
                 let of_band = keys[band..].iter().step_by(band_count);
                 let mut sorted: Vec<u64> =
                     (0..).zip(of_band).map(|(entry, &key)| u64::from(key) << 32 | entry).collect();
                 sorted.sort_unstable();
                 Band { sorted }
             });
-            index.bands = bands;
+            index.bands = bands.collect();
         }
         job.report("indexing", 2, Some(2))?;
         Ok(index)
@@ -120,7 +120,7 @@ impl SimilarityIndex {
             (similarity >= self.threshold).then_some((similarity, &entry.items[..]))
         });
         let mut found: Vec<_> = alike.collect();
-        sort::by(&mut found, |a, b| b.0.total_cmp(&a.0));
+        found.sort_by(|a, b| b.0.total_cmp(&a.0));
         found
     }
 
@@ -169,12 +169,12 @@ fn shape(threshold: f64) -> (usize, usize) {
 }
 
 fn entries_of(catalog: &Catalog) -> Vec<Entry> {
-    let mut sets = parallel::flat_map(catalog.ids.len() as usize, |position| {
-        let position = position as u32;
+    let sets = (0..catalog.ids.len()).into_par_iter().map(|position| {
         let mut keywords: Box<[u32]> = catalog.genres_of(position).into();
         keywords.sort_unstable();
-        (!keywords.is_empty()).then_some((keywords, position))
+        (keywords, position)
     });
+    let mut sets: Vec<_> = sets.filter(|(keywords, _)| !keywords.is_empty()).collect();
     sets.par_sort_unstable();
     let entries = sets.chunk_by(|a, b| a.0 == b.0);
     entries.map(|same| Entry { keywords: same[0].0.clone(), items: same.iter().map(|set| set.1).collect() }).collect()
