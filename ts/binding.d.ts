@@ -729,6 +729,15 @@ export interface TypeCount {
   isKnown: boolean
 }
 
+export interface TypeRule {
+  /** Normalized. */
+  name: string
+  weight: number
+  undoes: boolean
+  /** Its `Meaning`, by name. */
+  meaning: string
+}
+
 export declare function unpackArchive(job: JobHandle, path: string, name: string, folder: string): Promise<undefined>
 
 /** What JavaScript needs to know to move on to a new snapshot. The flags are those of `ChangeFlags`. */
@@ -763,8 +772,8 @@ export interface VariantReport {
   lift?: [number, number, number]
 }
 
-/** Every known type's normalized name, its weight, and whether it undoes others; and the weight of any other type. */
-export declare function weightTable(stated: StatedWeights): [Array<[string, number, boolean]>, number]
+/** Every known type, the weight of any other, and the pattern of what a name loses when it is normalized. */
+export declare function weightTable(stated: StatedWeights): [Array<TypeRule>, number, string]
 
 /** The item's place, the cause and a message. */
 export declare function whyNot(handle: SnapshotHandle, recipient: Recipient, item: string, query: Query): [number | undefined | null, CauseName, string]

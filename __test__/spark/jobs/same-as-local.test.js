@@ -1,11 +1,12 @@
 // The job and the local loader are given the same files.
-import { readdirSync, rmSync } from 'node:fs'
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 
 import test from 'ava'
 import { importSparkModel, loadCatalog, loadRatings, Recommender } from 'matinee'
 
-import { file, folder, ROOT } from '../../support/files.js'
+import { random } from '../../support/data.js'
+import { file, folder, real, ROOT, withData } from '../../support/files.js'
 import { execute } from '../../support/processes.js'
 import { spark } from '../../support/spark.js'
 
@@ -66,6 +67,37 @@ test.serial('typed events, returns, guests and placeholders', async (t) => {
   await sameAsLocal(t, path, ['--blocks', '1', '--events', 'purchase=10,scroll=0,share=2.5'], {
     events: { purchase: 10, scroll: 0, share: 2.5 },
   })
+})
+
+test.serial('changes of mind, loans, names in any script, undone orders and partitions', async (t) => {
+  const next = random(7)
+  const pick = (values) => values[Math.floor(next() * values.length)]
+  const types = ['view', 'Like', 'dislike', 'purchase', 'return', 'refund', 'unlike', 'ΟΔΟΣ', 'कम', 'काम', '👍']
+  const states = ['paid', 'paid', 'Shipped', 'wc-Cancelled', 'annulé']
+  const root = folder(t)
+  for (const quantity of [1, 2]) {
+    const times = ['', 1.7e12, 1.7e12 + 1000, 1.7e12 + 2000]
+    const rows = Array.from({ length: 300 }, () =>
+      [[1, 2, 3, 4, 5, 6], [...'abcdefgh'], times, states, types].map(pick).join(),
+    )
+    mkdirSync(join(root, `qty=${quantity}`))
+    const header = 'Ｕser ID (hashed),item_id:token,timestamp,Zustand,Art'
+    writeFileSync(join(root, `qty=${quantity}`, 'part-0.csv'), `${header}\n${rows.join('\n')}\n`)
+  }
+  const events = { οδοσ: 5, कम: 7, '👍': 2 }
+  await sameAsLocal(t, root, ['--blocks', '1', '--events', 'οδοσ=5,कम=7,👍=2'], { events })
+})
+
+withData.serial("Hive's files are read, and a table with rows that do not count is refused", async (t) => {
+  await sameAsLocal(t, real('cases/lakehouse/hive'), ['--blocks', '1'])
+  for (const [path, message] of [
+    ['delta-deleted', /Delta Lake.*has no Delta Lake/],
+    ['delta-action/action=view/*.parquet', /Delta Lake.*whole folder/],
+    ['dbio', /records of commits.*plain Parquet/],
+  ]) {
+    const { stderr } = await spark(folder(t), 'train', real(`cases/lakehouse/${path}`), '--out', join(folder(t), 'out'))
+    t.regex(stderr, message)
+  }
 })
 
 test.serial('ids that leave blocks empty import, and a lost part does not', async (t) => {

@@ -1,7 +1,8 @@
 // What the cells of a column look like. These only guide detection: the native reader has the last word on each cell.
 import type { TimeUnit } from '../../binding.js'
 
-export const isAbsent = (cell: string): boolean => /^(?:|null|\\N)$/i.test(cell)
+export const ABSENT = /^(?:|null|\\N)$/i
+export const isAbsent = (cell: string): boolean => ABSENT.test(cell)
 
 export const isNumber = (cell: string): boolean => /^[-+−]?[.,]?\d[\d.,'\u00a0\u202f]*(?:e[-+]?\d+)?$/i.test(cell)
 
@@ -13,8 +14,17 @@ export const isDate = (cell: string): boolean =>
 export const isEmail = (cell: string): boolean => /^[^@\s]+@[^@\s]+\.\p{L}+$/u.test(cell)
 
 /** Whether digits spell a date, as 20240131 does. */
-export const spellsDate = (cell: string): boolean =>
-  /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\d{6})?$/.test(cell)
+export const DATE_IN_DIGITS = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\d{6})?$/
+export const spellsDate = (cell: string): boolean => DATE_IN_DIGITS.test(cell)
+
+/** Unix times above each size are in that unit, of which so many make a second. */
+export const SMALL_UNITS = [
+  { above: 1e17, unit: 'nanoseconds', perSecond: 1e9 },
+  { above: 1e14, unit: 'microseconds', perSecond: 1e6 },
+  { above: 1e11, unit: 'milliseconds', perSecond: 1e3 },
+] as const
+/** As a spreadsheet's days these are 1954 to 2119. As seconds they would all fall on the first day of 1970. */
+export const DAY_NUMBERS = [20_000, 80_000] as const
 
 /** A date, or a number that as Unix seconds lies after 1973. */
 export const isTime = (cell: string): boolean => isDate(cell) || (isNumber(cell) && magnitude(cell) >= 1e8)
@@ -42,17 +52,9 @@ export function timeUnitOf(cells: string[], name: string): TimeUnit {
   const numbers = cells.filter((cell) => isNumber(cell) && !isDate(cell) && magnitude(cell) > 0)
   const middle = numbers.map(magnitude).sort((a, b) => a - b)[numbers.length >> 1] ?? 0
   if (numbers.length > 0 && numbers.filter(spellsDate).length >= 0.9 * numbers.length) return 'digits'
-  // As days these are 1954 to 2119. As seconds they would all fall on the first day of 1970.
-  if (
-    middle >= 20_000 &&
-    middle < 80_000 &&
-    (/date|day/i.test(name) || numbers.every((cell) => Math.abs(magnitude(cell) - 50_000) < 30_000))
-  ) {
-    return 'days'
-  }
-  if (middle > 1e17) return 'nanoseconds'
-  if (middle > 1e14) return 'microseconds'
-  return middle > 1e11 ? 'milliseconds' : 'seconds'
+  const isDay = (number: number): boolean => number >= DAY_NUMBERS[0] && number < DAY_NUMBERS[1]
+  if (isDay(middle) && (/date|day/i.test(name) || numbers.map(magnitude).every(isDay))) return 'days'
+  return SMALL_UNITS.find(({ above }) => middle > above)?.unit ?? 'seconds'
 }
 
 /** Whether the mark in a number could as well stand between thousands, as in `1.234`. */

@@ -89,18 +89,17 @@ export const CATALOG_NAMES = {
   ),
 }
 
-/** A name without its case, its punctuation, or the type that RecBole puts after a colon. */
+/** What a name loses: the type that RecBole puts after a colon, and its punctuation. A cluster's job uses these in Java. */
+export const DROPPED_FROM_NAMES = /:(?:token|float)(?:_seq)?$|[^\p{L}\p{N}]/gu
+export const REMARK = /(?<=\S)\s*(?:\(|\[).*[)\]]$/
+
 export function normalize(name: string): string {
-  return name
-    .normalize('NFKC')
-    .toLowerCase()
-    .replace(/:(?:token|float)(?:_seq)?$/, '')
-    .replace(/[^\p{L}\p{N}]/gu, '')
+  return name.normalize('NFKC').toLowerCase().replace(DROPPED_FROM_NAMES, '')
 }
 
 /** 0 for the likeliest names, and -1 for one that is not among `names`. A remark in brackets does not count. */
 export function rankOf(name: string, names: Names): number {
-  const normalized = normalize(name.replace(/(?<=\S)\s*[([].*[)\]]$/, ''))
+  const normalized = normalize(name.replace(REMARK, ''))
   return names.findIndex((pattern) => pattern.test(normalized))
 }
 
@@ -145,7 +144,11 @@ export const isCodeName = (name: string): boolean =>
 
 export const isSessionName = (name: string): boolean => /session|device|cookie|anon|pseudo/.test(normalize(name))
 
-export const isStateName = (name: string): boolean => /status$|orderstate$/.test(normalize(name))
+export const STATE_NAMES = anyOf('.*(?:status|orderstate)')
+/** The state of a refund or a delivery says nothing of whether the order stands. */
+export const OTHER_STATE_NAMES = anyOf('.*(?:refund|return|ship|deliver|mail|sync).*')
+
+export const isStateName = (name: string): boolean => STATE_NAMES[0]!.test(normalize(name))
 
 /** Whether a column's dates are about a person or an item, and not about the row. */
 export const isOtherDateName = (name: string): boolean =>

@@ -12,7 +12,7 @@ export const UNDONE_STATES = words(
     'fehlgeschlagen erstattet rückerstattet annulé annulée échoué échouée remboursé remboursée cancelado cancelada ' +
     'fallido reembolsado annullato rimborsato geannuleerd terugbetaald',
 )
-const OTHER_STATES = words(
+export const OTHER_STATES = words(
   'completed complete paid processing pending pendingpayment onhold authorized partiallypaid partiallyrefunded shipped ' +
     'delivered fulfilled unfulfilled success successful succeeded approved confirmed invoiced abgeschlossen bezahlt ' +
     'versendet terminé terminée payé payée completado pagado completato afgerond',

@@ -5,9 +5,7 @@ import { basename, dirname, join, resolve } from 'node:path'
 import { unescape } from 'node:querystring'
 
 import { fileError } from '../failure.js'
-import { refusal, withParents } from './lakehouse.js'
-
-const STREAM_LOG = '_spark_metadata'
+import { refusal, STREAM_LOG, withParents } from './lakehouse.js'
 
 /** Those of a table's `files` in `folder` that were committed, and a note if there are others. */
 export async function committedFiles(folder: string, files: string[]): Promise<{ files: string[]; notes: string[] }> {

@@ -7,6 +7,18 @@ import type { MatineeError } from '../../errors.js'
 import { fileError } from '../failure.js'
 
 export const DELTA_LOG = '_delta_log'
+export const STREAM_LOG = '_spark_metadata'
+const [HUDI_LOG, ICEBERG_SUFFIX] = ['.hoodie', '.metadata.json']
+/** A folder with such a name may be a part of the table above it. */
+export const INNER_FOLDER = /=|^data$/
+/** What a table's folder holds, as Hadoop's globs, if some of its files may not count. */
+export const TABLE_MARKS = {
+  delta: DELTA_LOG,
+  hudi: HUDI_LOG,
+  iceberg: `metadata/*${ICEBERG_SUFFIX}`,
+  stream: STREAM_LOG,
+  databricks: '{_started_*,_committed_*,*=*/_started_*,*=*/*=*/_started_*}',
+}
 
 export function refusal(place: string, format: string): MatineeError {
   return fileError(
@@ -19,16 +31,16 @@ export function refusal(place: string, format: string): MatineeError {
 
 /** A folder and those above it, as far as they could be parts of one table. */
 export function withParents(folder: string): string[] {
-  const isInner = /=|^data$/.test(basename(folder)) && dirname(folder) !== folder
+  const isInner = INNER_FOLDER.test(basename(folder)) && dirname(folder) !== folder
   return isInner ? [folder, ...withParents(dirname(folder))] : [folder]
 }
 
 /** Fails for a folder of Iceberg or Hudi, whose lists of live files are in formats that Matinee does not read. */
 export async function refuseLakehouse(folder: string): Promise<void> {
   for (const root of withParents(resolve(folder))) {
-    if (existsSync(join(root, '.hoodie'))) throw refusal(folder, 'Hudi')
+    if (existsSync(join(root, HUDI_LOG))) throw refusal(folder, 'Hudi')
     const metadata = await readdir(join(root, 'metadata')).catch(() => [])
-    const isIceberg = metadata.some((name) => name.endsWith('.metadata.json'))
+    const isIceberg = metadata.some((name) => name.endsWith(ICEBERG_SUFFIX))
     if (isIceberg && !existsSync(join(root, DELTA_LOG))) throw refusal(folder, 'Iceberg')
   }
 }

@@ -1,10 +1,12 @@
-"""What both jobs share: their session, and their messages to `matinee spark`."""
+"""What the jobs share: their session, and their messages to `matinee spark`."""
 
 import json
+import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 
-from pyspark.errors import AnalysisException
+from pyspark.errors import AnalysisException, PySparkException
 from pyspark.sql import SparkSession
 
 
@@ -28,7 +30,19 @@ def run(name: str, job: Callable[[SparkSession], None]) -> None:
         tell(error=str(getattr(error, "java_exception", error)).strip().splitlines()[0])
         raise
     finally:
-        spark.stop()
+        # There, the session is shared with other jobs.
+        if not is_databricks():
+            spark.stop()
+
+
+def is_databricks() -> bool:
+    return "DATABRICKS_RUNTIME_VERSION" in os.environ
+
+
+def set_if_allowed(spark: SparkSession, name: str, value: str) -> None:
+    """Databricks' serverless mode refuses all but a few settings."""
+    with suppress(PySparkException):
+        spark.conf.set(name, value)
 
 
 def is_remote(spark: SparkSession) -> bool:
@@ -38,7 +52,7 @@ def is_remote(spark: SparkSession) -> bool:
 
 def exists(spark: SparkSession, uri: str) -> bool:
     try:
-        spark.read.format("binaryFile").load(uri).select("path").first()
+        spark.read.format("binaryFile").load(uri).inputFiles()
     except AnalysisException as error:
         if "PATH_NOT_FOUND" in str(error):
             return False

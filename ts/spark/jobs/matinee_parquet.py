@@ -2,7 +2,7 @@
 
 import io
 
-from matinee_job import JobError
+from matinee_job import JobError, set_if_allowed
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import from_arrow_type
@@ -13,10 +13,10 @@ MOST_FOOTER_BYTES = 16 << 20
 
 
 def read_parquet(spark: SparkSession, uri: str) -> DataFrame:
-    # Times only need to keep their order.
-    spark.conf.set("spark.sql.legacy.parquet.nanosAsLong", "true")
+    set_if_allowed(spark, "spark.sql.legacy.parquet.nanosAsLong", "true")
     try:
-        schema = spark.read.parquet(uri).schema
+        # Otherwise one file would decide, and a column that was added later might be lost.
+        schema = spark.read.option("mergeSchema", True).parquet(uri).schema
     except Exception as error:
         if "(UUID)" not in str(error):
             raise

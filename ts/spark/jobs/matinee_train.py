@@ -3,10 +3,10 @@
 import json
 from argparse import ArgumentParser, Namespace
 
+from matinee_events import Events, add_reading_arguments, assignments, read_events
 from matinee_job import JobError, run, tell
 from matinee_output import Output, output
-from matinee_ratings import read_pairs
-from matinee_rules import Rules
+from matinee_pairs import pairs_of
 from pyspark.ml.recommendation import ALS
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
@@ -27,21 +27,28 @@ ALS_NAMES = {
 }
 
 
-def assignments(text: str) -> dict[str, str]:
-    return dict(entry.split("=", 1) for entry in text.split(","))
-
-
 def arguments() -> Namespace:
     parser = ArgumentParser(description=__doc__)
-    for name in ("ratings", "out"):
-        parser.add_argument(f"--{name}", required=True)
-    for name in ("delimiter", "header", "kind", "unrated", "on-bad-row", "events"):
-        parser.add_argument(f"--{name}")
-    for name in ("columns", "predictor", "ranker"):
+    add_reading_arguments(parser)
+    parser.add_argument("--out", required=True)
+    for name in ("predictor", "ranker"):
         parser.add_argument(f"--{name}", type=assignments, default={})
-    parser.add_argument("--rules", type=Rules.unpack, required=True)
+    parser.add_argument("--recent", type=int)
     parser.add_argument("--overwrite", action="store_true")
     return parser.parse_args()
+
+
+def newest(events: Events, count: int) -> DataFrame:
+    """About `count` events, in their order. Events of one time are never parted."""
+    events.check_times()
+    rows = events.rows
+    if count < events.size:
+        if not events.timed:
+            raise JobError("--recent needs times. Say where they are with --columns time=<name or position>.")
+        older = max(1 - count / events.timed, 0.0)
+        rows = rows.where(F.col("time") >= rows.agg(F.percentile_approx("time", older)).collect()[0][0])
+    time = F.timestamp_millis(F.round(F.col("time") * 1000).cast("long")).alias("time")
+    return rows.orderBy("time", "order").select("user", "item", "rating", time, "event", "revenue")
 
 
 def numbered(target: Output, pairs: DataFrame, side: str) -> DataFrame | None:
@@ -66,8 +73,12 @@ def numbered(target: Output, pairs: DataFrame, side: str) -> DataFrame | None:
 def train(spark: SparkSession, args: Namespace, target: Output) -> None:
     out = target.result
     tell(stage="Reading the ratings")
-    pairs, kind, skipped = read_pairs(spark, args)
-    pairs, tables = target.fixed(pairs, "pairs"), []
+    events = read_events(spark, args)
+    kind, skipped = events.kind, events.skipped
+    if args.recent:
+        tell(stage="Writing the newest events")
+        newest(events, args.recent).write.parquet(f"{out}/recent")
+    pairs, tables = target.fixed(pairs_of(spark, events, args.rules), "pairs"), []
     for side in ("user", "item"):
         ids = numbered(target, pairs, side)
         if ids is None:
@@ -93,6 +104,9 @@ def train(spark: SparkSession, args: Namespace, target: Output) -> None:
     manifest = {"version": 1, "kind": kind, "range": None if mean is None else [low, high], "names": tables}
     # Spark writes no file for an empty block, so only these counts can show that a part has been lost.
     counted = ["itemStats"]
+    if args.recent:
+        manifest["recent"] = {"events": events.is_typed and args.rules.stated_weights}
+        counted.append("recent")
     for role, texts in models.items():
         tell(stage=f"Training the {role}")
         options = manifest[role] = {name: json.loads(text) for name, text in texts.items()}

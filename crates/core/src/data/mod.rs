@@ -71,7 +71,7 @@ pub use events::types::{EventType, EventTypes, Tag, TypeSet};
 pub(crate) use events::value::DAY;
 pub use events::value::{LARGEST_RATING, NO_TIME, Range, UNRATED, UNSTATED, as_typed, year_of};
 pub use events::weighting::Weighting;
-pub use events::weights::{EventWeights, Meaning, UNKNOWN_WEIGHT, normalize};
+pub use events::weights::{DROPPED_FROM_NAMES, EventWeights, Meaning, UNKNOWN_WEIGHT, normalize};
 pub use ids::column::IdColumn;
 pub use ids::growing::GrowingIds;
 pub use ids::interned::{Ids, natural_order};

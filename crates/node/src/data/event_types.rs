@@ -1,6 +1,6 @@
 //! Types of event, as JavaScript gives and gets them.
 
-use matinee_core::data::{EventTypes, EventWeights, Pair, UNKNOWN_WEIGHT, as_typed};
+use matinee_core::data::{DROPPED_FROM_NAMES, EventTypes, EventWeights, Pair, UNKNOWN_WEIGHT, as_typed};
 use napi_derive::napi;
 
 /// Names of types, each with the weight that the caller gave it.
@@ -18,12 +18,27 @@ pub fn known_weight(name: String, stated: StatedWeights) -> Option<f64> {
     weights.knows(&name).then(|| weights.weight(&name).into())
 }
 
-/// Every known type's normalized name, its weight, and whether it undoes others; and the weight of any other type.
+#[napi(object)]
+pub struct TypeRule {
+    /// Normalized.
+    pub name: String,
+    pub weight: f64,
+    pub undoes: bool,
+    /// Its `Meaning`, by name.
+    pub meaning: String,
+}
+
+/// Every known type, the weight of any other, and the pattern of what a name loses when it is normalized.
 #[napi(catch_unwind)]
-pub fn weight_table(stated: StatedWeights) -> (Vec<(String, f64, bool)>, f64) {
+pub fn weight_table(stated: StatedWeights) -> (Vec<TypeRule>, f64, String) {
     let weights = to_weights(stated);
-    let row = |name: String| (name.clone(), as_typed(weights.weight(&name)), weights.undoes(&name));
-    (weights.names().map(row).collect(), UNKNOWN_WEIGHT.into())
+    let rule = |name: String| TypeRule {
+        weight: as_typed(weights.weight(&name)),
+        undoes: weights.undoes(&name),
+        meaning: format!("{:?}", weights.meaning(&name)),
+        name,
+    };
+    (weights.names().map(rule).collect(), UNKNOWN_WEIGHT.into(), DROPPED_FROM_NAMES.into())
 }
 
 #[napi(object)]

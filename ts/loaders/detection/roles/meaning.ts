@@ -9,6 +9,7 @@ import {
   isQuantityName,
   secondWord,
   normalize,
+  OTHER_STATE_NAMES,
   rankOfPath,
   RATING_NAMES,
 } from '../names.js'
@@ -75,9 +76,8 @@ export function settleTypes(roles: Roles): void {
   roles.drop('event')
 }
 
-/** The state of a refund or a delivery says nothing of whether the order stands. */
 export function findStates(roles: Roles): void {
-  const isOfOrder = (at: number): boolean => !/refund|return|ship|deliver|mail|sync/i.test(roles.preview.name(at))
+  const isOfOrder = (at: number): boolean => !OTHER_STATE_NAMES[0]!.test(normalize(roles.preview.name(at)))
   roles.giveAll('state', roles.freeThatLook('state').filter(isOfOrder), "its values are orders' states")
   const [cancelled] = roles.candidates(CANCELLED_NAMES, (at) =>
     ['time', 'empty'].includes(roles.profile(at).looks ?? ''),

@@ -68,6 +68,9 @@ const fn undoing(family: &'static str, spellings: &'static str) -> Family {
 /// The weight of a type that nothing is known of.
 pub const UNKNOWN_WEIGHT: f32 = 1.0;
 
+/// What [`normalize`] drops, as a pattern for Java. A cluster's job folds names by it.
+pub const DROPPED_FROM_NAMES: &str = r"[^\p{IsAlphabetic}\p{N}]";
+
 /// A name without its case and punctuation, so that `Add to cart` is `add_to_cart`.
 pub fn normalize(name: &str) -> String {
     let normalized: String =
