@@ -1306,7 +1306,7 @@ export declare interface SparkImportOptions extends JobOptions {
     ratings?: Ratings | undefined;
     /**
      * Learns a blend around an imported ranker, so that its lists follow order and trends. It needs `ratings`, which may be
-     * only the last months' events. Default: false.
+     * only the last months' events, or else a folder that `spark train --recent` wrote. Default: false.
      */
     blend?: boolean | undefined;
     /** Titles and genres. */

@@ -591,6 +591,7 @@ export interface SavedModel {
   nonnegative: boolean
   implicit: boolean
   alpha: number
+  iterations: number
 }
 
 /**

@@ -5,9 +5,11 @@ import { addon } from '../addon.js'
 import type { TableRead, Tables } from '../binding.js'
 import { Catalog } from '../data/catalog.js'
 import { coverageNotes } from '../data/coverage.js'
+import { eventWeights, type EventWeights } from '../data/event-types.js'
 import { Ratings } from '../data/ratings.js'
 import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
+import { loadRatings } from '../loaders/ratings.js'
 import { DEFAULT_SEEDS } from '../lsh/minhash.js'
 import { METHOD_OPTIONS, roleOf, toMethodOptions, type AlsOptions, type Filled, type Role } from '../models/options.js'
 import { flag, isRecord, listOf, oneOf, rating, readOptions, rule, toPath } from '../options.js'
@@ -23,7 +25,7 @@ export interface SparkImportOptions extends JobOptions {
   ratings?: Ratings | undefined
   /**
    * Learns a blend around an imported ranker, so that its lists follow order and trends. It needs `ratings`, which may be
-   * only the last months' events. Default: false.
+   * only the last months' events, or else a folder that `spark train --recent` wrote. Default: false.
    */
   blend?: boolean | undefined
   /** Titles and genres. */
@@ -51,6 +53,8 @@ interface Saved {
   totals?: string
   userNames?: string | undefined
   itemNames?: string | undefined
+  /** The newest events, and the weights of their types. */
+  recent?: { folder: string; events: EventWeights }
   /** How many rows the cluster job wrote in each folder. */
   rows?: Map<string, unknown>
 }
@@ -61,9 +65,7 @@ interface Saved {
  */
 export async function importSparkModel(folder: string, options?: SparkImportOptions): Promise<Recommender> {
   const given = readOptions(options, IMPORT_OPTIONS)
-  const { role, ratings, catalog, regularization, alpha, blend = false } = given
-  if (blend && !ratings)
-    throw new MatineeError('BAD_OPTION', 'A `blend` learns from events. Give recent ones as `ratings`.')
+  const { role, catalog, regularization, alpha, blend = false } = given
   if (!existsSync(toPath(folder, 'folder'))) {
     throw new MatineeError(
       'FILE_NOT_FOUND',
@@ -77,6 +79,7 @@ export async function importSparkModel(folder: string, options?: SparkImportOpti
   const saved = existsSync(entryOf(folder, 'matinee'))
     ? await jobOutput(folder, role, stated)
     : await loneModel(folder, role, stated)
+  const ratings = given.ratings ?? (blend ? await loadRecent(saved, given) : undefined)
   const kind = ratings?.kind ?? saved.kind ?? 'ratings'
   if (kind === 'counts' && saved.models.some((model) => !model.options.implicit)) {
     throw new MatineeError('UNSUPPORTED', "These are counts, so the model cannot be a predictor. Set `role: 'ranker'`.")
@@ -112,6 +115,24 @@ export async function importSparkModel(folder: string, options?: SparkImportOpti
     ...notes,
     ...(ratings ? coverageNotes(ratings, catalog) : []),
   ])
+}
+
+async function loadRecent(
+  { recent, kind, rows }: Saved,
+  { signal, onProgress, threads }: JobOptions,
+): Promise<Ratings> {
+  if (!recent) {
+    const cure = 'Give recent ones as `ratings`, or run `matinee spark train` with --recent.'
+    throw new MatineeError('BAD_OPTION', `A \`blend\` learns from events. ${cure}`)
+  }
+  const { folder, events } = recent
+  if (!existsSync(folder)) throw badModel(folder, 'the table is missing')
+  // The job has applied the other rules already.
+  const columns = { user: 'user', item: 'item', rating: 'rating', time: 'time', event: events && 'event' }
+  const options = { columns, kind, events, placeholders: false, unrated: false, signal, onProgress, threads } as const
+  const ratings = await loadRatings(folder, options)
+  checkRows({ folder, rows: ratings.size + ratings.report.skipped }, rows?.get(folder))
+  return ratings
 }
 
 /** Fails if a table lacks rows that the job wrote. Without that count, a gap among its parts is only a note. */
@@ -171,6 +192,9 @@ async function jobOutput(folder: string, only: Role | undefined, stated: object)
     totals: entryOf(folder, 'itemStats'),
     userNames,
     itemNames,
+    ...(isRecord(manifest.recent) && {
+      recent: { folder: entryOf(folder, 'recent'), events: eventWeights(manifest.recent.events, 'recent.events') },
+    }),
     rows: new Map(counts.map(([table, rows]) => [entryOf(folder, table), rows])),
   }
 }

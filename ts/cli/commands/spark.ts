@@ -48,7 +48,7 @@ function sparkImport(parent: Command): void {
   )
     .description('Make a model file of a Spark model. It needs no JVM')
     .option('--ratings <file>', 'what it was trained on, so that it leaves out what was seen and takes updates')
-    .option('--blend', 'learn a blend around the ranker, from --ratings, which may be only the recent events')
+    .option('--blend', 'learn a blend around the ranker, from the events of `spark train --recent`, or from --ratings')
     .addOption(roleFlag('predictor for an explicit model (the default), ranker for an implicit one'))
     .addOption(numeric('--regularization <number>', "Spark's regParam, which it does not save"))
     .addOption(numeric('--alpha <number>', "Spark's alpha, which it does not save"))
@@ -78,7 +78,7 @@ function sparkImport(parent: Command): void {
         const { users, items } = recommender.summary()
         note(`Saved ${flags.model}, with ${counted(users, 'user')} and ${counted(items, 'item')}.`)
         noteHeldOut(recommender)
-        if (flags.ratings === undefined)
+        if (flags.ratings === undefined && !blend)
           note('Without --ratings, its lists may hold what a user has seen, and it takes no updates.')
       },
     )

@@ -86,18 +86,6 @@ impl FactorModel {
         Ok(vectors)
     }
 
-    /// A copy with only the first `items` items, whose users are solved from `rows`. The model must be one that ranks.
-    pub fn with_users_solved(&self, rows: &SparseRows, items: usize, job: &Job) -> Result<Self> {
-        let mut usable = SparseRows::default();
-        for row in rows.rows() {
-            usable.push(row.entries().filter(|&(item, _)| self.vectors.items.get(item).is_some()));
-        }
-        let users = Vectors::trained_on(self.solve_users(&usable, job)?, &usable);
-        let factors = Factors::from_some_rows(items, self.width(), |item| self.vectors.items.get(item as u32));
-        let items = Vectors { factors, known: self.vectors.items.known[..items].to_vec() };
-        Ok(Self { vectors: Sides { users, items }, rule: self.rule.clone() })
-    }
-
     /// The vector to expect of a user or item with no ratings, if the method has a view on that.
     pub fn newcomer(&self, side: Side) -> Option<Vec<f32>> {
         match &self.rule {

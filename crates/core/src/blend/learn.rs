@@ -34,8 +34,12 @@ pub struct HoldOut {
 
 impl HoldOut {
     /// `fit` trains the ranker on a part of `matrix`. `None` if there is too little to learn a mix from.
-    pub fn of(matrix: &Matrix, fit: impl FnOnce(&Matrix) -> Result<FactorModel>) -> Result<Option<Self>> {
-        let split = Split::of(matrix);
+    pub fn of(
+        matrix: &Matrix,
+        later_share: f64,
+        fit: impl FnOnce(&Matrix) -> Result<FactorModel>,
+    ) -> Result<Option<Self>> {
+        let split = Split::of(matrix, later_share);
         if split.cut == i64::MAX && split.sampled.len() < FEWEST_EXAMPLES {
             return Ok(None);
         }

@@ -18,6 +18,7 @@ pub use learn::{HoldOut, learn};
 pub use mix::{Input, Mix};
 pub use new_items::new_item_chance;
 pub use scorers::{Retrieved, Scope, UserScorers};
+pub use split::{LATER_SHARE, LATER_SHARE_OF_RECENT};
 
 use crate::signals::Task;
 

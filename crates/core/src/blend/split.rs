@@ -9,7 +9,9 @@ use crate::{parallel, sort};
 
 /// The share of the steps that lie after the cut, as nearly as their times allow. Counting steps and not events keeps
 /// one huge basket from filling it.
-const LATER_SHARE: f64 = 0.1;
+pub const LATER_SHARE: f64 = 0.1;
+/// The same where only the newest events are at hand, of which a tenth would be too little to judge a mix by.
+pub const LATER_SHARE_OF_RECENT: f64 = 0.3;
 /// A cut that would hide more than this leaves too little to build on.
 const MOST_LATER_SHARE: f64 = 0.6;
 /// Where people have more of the items than this, hidden pairs would be a large part of what they lack. A mix would then
@@ -32,8 +34,8 @@ pub(super) struct Split {
 }
 
 impl Split {
-    pub fn of(matrix: &Matrix) -> Self {
-        let cut = cut_in_time(&matrix.history).unwrap_or(i64::MAX);
+    pub fn of(matrix: &Matrix, later_share: f64) -> Self {
+        let cut = cut_in_time(&matrix.history, later_share).unwrap_or(i64::MAX);
         let earlier = |user: u32| matrix.history.user(user as usize).pairs().filter_map(move |pair| pair.before(cut));
         let liked = matrix.liked();
         let gives_a_example = |&user: &u32| {
@@ -75,7 +77,7 @@ pub(super) fn affordable(matrix: &Matrix, users: impl Iterator<Item = u32>, budg
 }
 
 /// The time of the first hidden event. Events of one time are never parted.
-fn cut_in_time(history: &History) -> Option<i64> {
+fn cut_in_time(history: &History, wanted_share: f64) -> Option<i64> {
     if history.times.is_empty() {
         return None;
     }
@@ -90,7 +92,7 @@ fn cut_in_time(history: &History) -> Option<i64> {
     };
     let mut times = parallel::flat_map(history.rows.len(), sample_of);
     times.sort_unstable();
-    let wanted = *times.get(((1.0 - LATER_SHARE) * times.len() as f64) as usize)?;
+    let wanted = *times.get(((1.0 - wanted_share) * times.len() as f64) as usize)?;
     let later_share = |cut: i64| 1.0 - times.partition_point(|&time| time < cut) as f64 / times.len() as f64;
     let following = times.get(times.partition_point(|&time| time <= wanted)).copied();
     [Some(wanted), following].into_iter().flatten().find(|&cut| later_share(cut) <= MOST_LATER_SHARE)

@@ -32,7 +32,7 @@ fn examples(matrix: &Matrix) -> [Vec<Example>; 2] {
     let options = ials::Options { rank: 8, regularization: Some(0.01), unobserved: 0.3, iterations: 2, seed: 0 };
     let fit =
         |matrix: &Matrix| ials::train(Training { matrix, simd: InstructionSet::active(), job: &job }, &options, None);
-    let hold_out = HoldOut::of(matrix, fit).unwrap().unwrap();
+    let hold_out = HoldOut::of(matrix, super::LATER_SHARE, fit).unwrap().unwrap();
     let pace = Pace::of(&matrix.history, matrix.weighting(), i64::MAX, Some(DAY));
     let trends = Trends { present: Present::of_history(&matrix.history, NO_TIME, i64::MAX), pace };
     let store = Store::new(Base::of(matrix, Catalog::default(), trends));
@@ -53,7 +53,7 @@ fn compare(left: &[Example], right: &[Example]) -> (usize, usize) {
 #[test]
 fn the_signals_never_see_what_comes_next() {
     let original = matrix(|_, _, _| None);
-    let cut = Split::of(&original).cut;
+    let cut = Split::of(&original, super::LATER_SHARE).cut;
     assert_eq!(cut, i64::from(STEPS - 1) * 86_400_000);
     let [_, before] = examples(&original);
     let [_, after] = examples(&matrix(|_, item, time| (time >= cut).then_some(((item + 1) % ITEMS, 1.0))));

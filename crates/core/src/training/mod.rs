@@ -10,7 +10,7 @@ pub use import::{FactorTable, ImportedFactors, ImportedTotals};
 pub use times::{TimeOptions, TimeReport};
 
 use crate::als::{Method, TRAINING_RANKER};
-use crate::blend::HoldOut;
+use crate::blend::{HoldOut, LATER_SHARE, LATER_SHARE_OF_RECENT};
 use crate::data::{Catalog, History, Matrix, NO_TIME, Range, Ratings, Sides};
 use crate::models::{Role, Roles, Trained};
 use crate::snapshot::{Metadata, Snapshot, TrainingTime};
@@ -80,10 +80,11 @@ pub fn train(events: Events, catalog: Catalog, options: &Options, job: &Job) -> 
     if let Some(method) = options.methods.get(Role::Predictor).filter(|_| matrix.tally.rated > 0) {
         models.set(Role::Predictor, Some(Arc::new(method.train(&matrix, None, job)?)));
     }
+    let imported_ranker = options.imported.as_ref().and_then(|imported| imported.get(Role::Ranker));
     let (mut hold_out, mut regularization) = (None, None);
     if let Some(mut method) = options.methods.get(Role::Ranker).copied() {
         regularization = method.pick_regularization(&matrix, job)?;
-        hold_out = if options.blend { train_hold_out(method, &matrix, job)? } else { None };
+        hold_out = if options.blend { train_hold_out(method, &matrix, LATER_SHARE, job)? } else { None };
         let is_large = matrix.by_item.columns.len() >= FEWEST_PAIRS_FOR_WARM_START;
         let warm_start = match events {
             Events::Of(earlier) => earlier.models().vectors_for(earlier.store(), Role::Ranker, &matrix),
@@ -91,9 +92,9 @@ pub fn train(events: Events, catalog: Catalog, options: &Options, job: &Job) -> 
         };
         let warm_start = warm_start.or_else(|| hold_out.as_ref().filter(|_| is_large).map(HoldOut::vectors));
         models.set(Role::Ranker, Some(Arc::new(method.train(&matrix, warm_start, job)?)));
-    } else if let Some(ranker) = models.get(Role::Ranker).filter(|_| options.blend) {
-        // Imported items cannot be trained again without the held-out events, but the users are solved without them.
-        hold_out = HoldOut::of(&matrix, |seen| ranker.with_users_solved(seen.by_user(), seen.items.len(), job))?;
+    } else if let Some((_, trained)) = imported_ranker.filter(|_| options.blend) {
+        // The imported factors have seen the held-out events, so the mix learns from others of the same method.
+        hold_out = train_hold_out(Method::Spark(*trained), &matrix, LATER_SHARE_OF_RECENT, job)?;
     }
 
     let trained = Trained::new(&models, Baseline::of(&matrix, options.baseline_range));
@@ -110,9 +111,9 @@ pub fn train(events: Events, catalog: Catalog, options: &Options, job: &Job) -> 
 }
 
 /// Trains a ranker without the held-out events, for half of the iterations.
-fn train_hold_out(mut method: Method, matrix: &Matrix, job: &Job) -> Result<Option<HoldOut>> {
+fn train_hold_out(mut method: Method, matrix: &Matrix, later_share: f64, job: &Job) -> Result<Option<HoldOut>> {
     let iterations = method.iterations_mut();
     job.report(TRAINING_RANKER, 0, Some((*iterations).into()))?;
     *iterations = iterations.div_ceil(2);
-    HoldOut::of(matrix, |seen| method.train(seen, None, &job.quiet()))
+    HoldOut::of(matrix, later_share, |seen| method.train(seen, None, &job.quiet()))
 }

@@ -47,6 +47,7 @@ pub struct SavedModel {
     pub nonnegative: bool,
     pub implicit: bool,
     pub alpha: f64,
+    pub iterations: u32,
 }
 
 #[napi(object)]
@@ -84,11 +85,10 @@ pub fn import_spark(
         let names = Sides::try_from_fn(|side| Names::read(name_tables[side].as_deref().map(Path::new), job))?;
         let mut found = Vec::new();
         let mut tables = Roles::default();
-        for SavedModel { factors, rank, regularization, nonnegative, implicit, alpha } in source.models {
+        for SavedModel { factors, rank, regularization, nonnegative, implicit, alpha, iterations } in source.models {
             let (rank, regularization, alpha) =
                 (rank as usize, regularization as f32, implicit.then_some(alpha as f32));
-            let options =
-                spark::Options { rank, regularization, nonnegative, alpha, iterations: 0, seed: 0, blocks: 1 };
+            let options = spark::Options { rank, regularization, nonnegative, alpha, iterations, seed: 0, blocks: 1 };
             let sides = Sides::try_from_fn(|side| {
                 let (table, gap) = read_factors(factors.of(side), rank, &names[side], job)?;
                 found.push(TableRead {
