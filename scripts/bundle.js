@@ -58,6 +58,13 @@ async function bundleLibrary(dist) {
     logLevel: 'warning',
   })
   await build({ ...shared(false), format: 'cjs', outfile: join(dist, 'index.cjs') })
+  // It travels to Spark's executors without the rest of the package.
+  await build({
+    ...shared(false),
+    entryPoints: ['ts/spark/scorer.ts'],
+    format: 'cjs',
+    outfile: join(dist, 'scorer.cjs'),
+  })
   const forBundlers = await build({
     ...shared(true),
     format: 'esm',

@@ -184,6 +184,26 @@ onPosix('"Wrote" needs the word of the job or of the cluster, and not just an ex
   t.regex(await endingWith(''), /^0 .*did not report back/)
 })
 
+test("a user's --py-files are sent beside the job's own", async (t) => {
+  const own = ['--py-files', 'a.zip', '--conf', 'spark.submit.pyFiles=b.py', '--py-files=c.py']
+  const { stdout } = await matinee(['spark', 'train', 'a', '--out', 'b', '--dry-run', '--', ...own])
+  t.is(stdout.match(/--py-files/g).length, 1)
+  t.regex(stdout, /matinee_job\.py.*,a\.zip,b\.py,c\.py'? /)
+})
+
+test('flags for a model file are refused without one, and a wrong query before Spark starts', async (t) => {
+  const model = join(folder(t), 'model.matinee')
+  await (await trainedOnCounts(walks({ users: 30, items: 20 }))).save(model)
+  for (const [args, message] of [
+    [['folder', '--out', 'b', '--min-count', '2'], /--min-count needs a model file/],
+    [['--out', 'b', '--', '--verbose'], /Give a Spark model's URI/],
+    [['--model', model, '--out', 'b'], /needs --ratings and --out/],
+    [['folder', '--model', model, '--ratings', 'a', '--out', 'b'], /either --model or/],
+    [['--model', model, '--ratings', 'a', '--out', 'b', '--diversity', '7'], /--diversity/],
+  ])
+    t.regex((await matinee(['spark', 'recommend', ...args])).stderr, message)
+})
+
 test('with recent events only, a short list of new items is the start of a long one', async (t) => {
   const path = join(folder(t), 'model')
   const rows = walks({ users: 300, items: 60 })

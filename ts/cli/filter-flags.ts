@@ -1,10 +1,10 @@
 // The flags that say which items a list may hold, for `recommend`, `similar` and `trending`.
 import { InvalidArgumentError, Option } from 'commander'
 
-import { type Boost, type Catalog, type Comparison, type ItemFilters, type Recommender } from '../index.js'
+import { type Boost, type Catalog, type Comparison, type ItemFilters, type Query, type Recommender } from '../index.js'
 import { inspect, parseIsoTime } from '../internal.js'
 import { usageError } from './failure.js'
-import { genreFlag, limitFlag, numeric, repeatable, toNumber, type CommonFlags } from './flags.js'
+import { genreFlag, limitFlag, numeric, repeatable, toList, toNumber, type CommonFlags } from './flags.js'
 import { findGenres } from './lookup.js'
 
 export interface FilterFlags extends CommonFlags {
@@ -63,6 +63,21 @@ export const narrowingFlags = (): Option[] => [
 ]
 
 export const filterFlags = (): Option[] => [genreFlag(), limitFlag(), ...narrowingFlags()]
+
+export type PersonFlags = Pick<Query, 'includeSeen' | 'onlySeen' | 'recency'>
+
+export const includeSeenFlag = (): Option =>
+  new Option(
+    '--include-seen [types]',
+    'list what the user already has too, or only what they have had these events with: view,cart',
+  ).argParser(toList)
+export const onlySeenFlag = (): Option =>
+  new Option(
+    '--only-seen [types]',
+    'list only what the user already has, or has had these types of event with',
+  ).argParser(toList)
+export const recencyFlag = (): Option =>
+  new Option('--no-recency', 'list what suits the person overall, and not what comes next')
 
 export function itemFilters(recommender: Recommender, flags: FilterFlags): ItemFilters {
   const { limit, minCount, maxCount, where = [], maxPer = [] } = flags

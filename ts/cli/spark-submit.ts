@@ -49,12 +49,36 @@ export function addSubmitFlags(command: Command): Command {
     .option('--log <file>', "where Spark's log goes", 'matinee-spark.log')
 }
 
-/** Runs a job, unless this is a dry run. An argument that is `undefined` is left out. */
+/** Spark keeps only the last of each of these flags, and lets it outrank the setting of the same meaning. */
+const LISTS = { '--py-files': 'spark.submit.pyFiles', '--files': 'spark.files' }
+
+/** The user's flags, with `paths` in front of whatever they give for `flag`. */
+function withPaths(sparkFlags: string[], flag: keyof typeof LISTS, paths: string[]): string[] {
+  if (paths.length === 0) return sparkFlags
+  const [others, all]: [string[], string[]] = [[], [...paths]]
+  for (let at = 0; at < sparkFlags.length; at++) {
+    const argument = sparkFlags[at]!
+    const [, setting] = new RegExp(`^(?:--conf=)?${LISTS[flag]}=(.+)`, 's').exec(argument) ?? []
+    if (argument === flag) all.push(sparkFlags[++at] ?? '')
+    else if (argument.startsWith(`${flag}=`)) all.push(argument.slice(flag.length + 1))
+    else others.push(argument)
+    if (setting) all.push(setting)
+  }
+  return [flag, all.filter(Boolean).join(','), ...others]
+}
+
+const filesIn = (folder: string): string[] => readdirSync(folder).map((name) => join(folder, name))
+
+/**
+ * Runs a job, unless this is a dry run. An argument that is `undefined` is left out. The files in the folder `shipped` go to
+ * every executor.
+ */
 export async function submit(
-  job: 'train' | 'recommend',
+  job: 'train' | 'recommend' | 'score',
   values: Record<string, string | number | boolean | undefined>,
   flags: SubmitFlags,
   sparkFlags: string[],
+  shipped?: string,
 ): Promise<Ending | void> {
   const own = Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}=${value}`]))
   const jobArgs = [jobFile(job), ...own, ...(flags.overwrite ? ['--overwrite'] : [])]
@@ -66,12 +90,9 @@ export async function submit(
     // The address may hold a token, which other users could read among a process's arguments.
     return follow(python, ['-B', ...jobArgs], flags.log, { SPARK_REMOTE: flags.remote })
   }
-  const folder = dirname(jobFile(job))
-  const modules = readdirSync(folder)
-    .map((name) => join(folder, name))
-    .filter((path) => path.endsWith('.py') && path !== jobFile(job))
-    .join(',')
-  const args = [...(flags.master ? ['--master', flags.master] : []), '--py-files', modules, ...sparkFlags, ...jobArgs]
+  const modules = filesIn(dirname(jobFile(job))).filter((path) => path.endsWith('.py') && path !== jobFile(job))
+  const merged = withPaths(withPaths(sparkFlags, '--files', shipped ? filesIn(shipped) : []), '--py-files', modules)
+  const args = [...(flags.master ? ['--master', flags.master] : []), ...merged, ...jobArgs]
   if (flags.dryRun) return write(`${shellLine(['spark-submit', ...args])}\n`)
 
   const program = locate(

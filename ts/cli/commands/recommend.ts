@@ -8,18 +8,17 @@ import {
   type VisitorQuery,
 } from '../../index.js'
 import { usageError } from '../failure.js'
-import { hasAttributes, itemFilters, narrowingFlags, type FilterFlags } from '../filter-flags.js'
 import {
-  examples,
-  formatFlag,
-  genreFlag,
-  jobOptions,
-  limitFlag,
-  modelFlag,
-  threadsFlag,
-  toList,
-  addOptions,
-} from '../flags.js'
+  hasAttributes,
+  includeSeenFlag,
+  itemFilters,
+  narrowingFlags,
+  onlySeenFlag,
+  recencyFlag,
+  type FilterFlags,
+  type PersonFlags,
+} from '../filter-flags.js'
+import { examples, formatFlag, genreFlag, jobOptions, limitFlag, modelFlag, threadsFlag, addOptions } from '../flags.js'
 import { findItem, idOrTitle } from '../lookup.js'
 import { csvLines, print, toJson, write, type Format } from '../output.js'
 import { shownFlags, shownRules, type ShownFlags } from '../shown-flags.js'
@@ -28,7 +27,7 @@ import { printable } from '../../wording.js'
 import { readVisitor } from '../visitor.js'
 import { recommendationsView, usersView } from '../views.js'
 
-interface Flags extends FilterFlags, ShownFlags {
+interface Flags extends FilterFlags, PersonFlags, ShownFlags {
   user?: string
   U?: string
   item?: string
@@ -38,9 +37,6 @@ interface Flags extends FilterFlags, ShownFlags {
   all?: boolean
   explain?: boolean
   by?: 'baseline' | 'collaborative'
-  includeSeen?: boolean | string[]
-  onlySeen?: boolean | string[]
-  recency: boolean
   ordered?: boolean
   users?: string[]
   session?: string[]
@@ -73,26 +69,9 @@ export function recommend(program: Command): void {
     )
     .addOption(genreFlag().conflicts(['item', 'M']))
     .addOption(limitFlag())
-    .addOption(
-      new Option(
-        '--include-seen [types]',
-        'list what the user already has too, or only what they have had these events with: view,cart',
-      )
-        .argParser(toList)
-        .conflicts('by'),
-    )
-    .addOption(
-      new Option('--only-seen [types]', 'list only what the user already has, or has had these types of event with')
-        .argParser(toList)
-        .conflicts(['item', 'M', 'by']),
-    )
-    .addOption(
-      new Option('--no-recency', 'list what suits the person overall, and not what comes next').conflicts([
-        'item',
-        'M',
-        'by',
-      ]),
-    )
+    .addOption(includeSeenFlag().conflicts('by'))
+    .addOption(onlySeenFlag().conflicts(['item', 'M', 'by']))
+    .addOption(recencyFlag().conflicts(['item', 'M', 'by']))
     .addOption(
       new Option('--ordered', 'the titles of --like are in order, the oldest first').conflicts([
         'user',

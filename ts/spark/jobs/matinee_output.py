@@ -14,6 +14,8 @@ from matinee_job import JobError, exists, is_remote
 from pyspark.sql import DataFrame, SparkSession
 
 OURS = "_matinee-"
+# The last entry of a folder of lists.
+LISTS_MARK = "_MATINEE_LISTS"
 # While a result is replaced, its entries move here one by one. Readers look here first, so they always find it whole.
 EARLIER = f"{OURS}earlier"
 # This file in there says that all have moved, so whatever is in the output folder is new.

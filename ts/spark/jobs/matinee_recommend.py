@@ -5,12 +5,10 @@ from argparse import ArgumentParser, Namespace
 from functools import reduce
 
 from matinee_job import JobError, exists, run, tell
-from matinee_output import find, output
+from matinee_output import LISTS_MARK, find, output
 from pyspark.ml.recommendation import ALSModel
 from pyspark.sql import DataFrame, SparkSession, Window
 from pyspark.sql import functions as F
-
-MARK = "_MATINEE_LISTS"
 
 
 def arguments() -> Namespace:
@@ -87,9 +85,9 @@ def main(spark: SparkSession) -> None:
     saved = Saved(spark, args.model)
     tell(stage="Computing the lists")
     if args.out is not None:
-        with output(spark, args.out, args.overwrite, MARK) as target:
+        with output(spark, args.out, args.overwrite, LISTS_MARK) as target:
             saved.lists("user", saved.ids("user"), args.limit).write.mode("append").parquet(target.result)
-            target.write_line(MARK, "")
+            target.write_line(LISTS_MARK, "")
         return
     side = "user" if args.user is not None else "item"
     owner = saved.ids(side).where(F.col(f"{side}_id") == getattr(args, side))
