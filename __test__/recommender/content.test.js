@@ -5,7 +5,7 @@ import test from 'ava'
 import { Catalog, Ratings, Recommender } from 'matinee'
 
 import { collect, HOUR, items, near, random, trainedOnCounts, trainedOnSample } from '../support/data.js'
-import { folder } from '../support/files.js'
+import { folder, ROOT } from '../support/files.js'
 
 const AISLES = [
   'tea kettle teapot brew',
@@ -96,6 +96,45 @@ for (const [language, titles] of Object.entries(LANGUAGES)) {
     for (const recommender of [trained, grown]) t.is(recommender.similar(0, { by: 'content' })[0].item, '1')
   })
 }
+
+// In each, the first two titles share only a part of a word, or a word in another spelling.
+const PARTS_OF_WORDS = {
+  'katakana compounds': ['ステンレスボトル', 'ガラスボトル', 'キャンプチェア'],
+  'half-width katakana': ['ｽﾃﾝﾚｽﾎﾞﾄﾙ', 'ガラスボトル', 'キャンプチェア'],
+  'Korean compounds': ['가죽지갑', 'RFID동전지갑', '캠핑의자'],
+  'Thai words with marks': ['สีน้ำ', 'น้ำผึ้ง', 'เก้าอี้'],
+  "Arabic's vowel marks": ['كِتَابٌ', 'كتاب', 'مِصْبَاح'],
+  "Arabic's tatweel": ['كتـــاب', 'كتاب', 'مصـباح'],
+  "Arabic's article": ['والكتاب', 'الكِتاب', 'المصباح'],
+  "Arabic's hamza and final letters": ['أريكة', 'اريكه', 'مصباح'],
+  "Hebrew's points": ['שֻׁלְחָן', 'שלחן', 'כִּסֵּא'],
+  "Hebrew's article": ['השולחן', 'שולחן', 'הכיסא'],
+  'German compounds': ['Edelstahlflasche', 'Flasche', 'Gartenstuhl'],
+  'German compounds with a link': ['Arbeitshose', 'Arbeit, Hose', 'Gartenstuhl'],
+  'Dutch compounds': ['Kinderfiets', 'Fiets', 'Tuinstoel'],
+}
+
+for (const [kind, titles] of Object.entries(PARTS_OF_WORDS)) {
+  test(`titles are alike despite ${kind}, at training and later`, async (t) => {
+    const entries = titles.map((title, id) => ({ id, title }))
+    const trained = await trainedOnCounts([], { catalog: Catalog.from(entries) })
+    const grown = await trainedOnCounts([], { catalog: Catalog.from(entries.slice(1)) })
+    await grown.updateCatalog(entries)
+    for (const model of [trained, grown]) t.deepEqual(items(model.similar(0, { by: 'content' })), ['1'])
+  })
+}
+
+test('a released model keeps its way of splitting words until it is retrained, also in a copy', async (t) => {
+  const path = join(folder(t), 'copy.matinee')
+  await (await Recommender.load(join(ROOT, '__test__/fixtures/release-2/words.matinee'))).save(path)
+  const recommender = await Recommender.open(path)
+  await recommender.updateCatalog([{ id: 'same', title: 'الكِتاب' }])
+  const alike = (id) => items(recommender.similar(id, { by: 'content' })).sort()
+  t.deepEqual([alike('same'), alike('steel')], [['marked'], []])
+  await recommender.retrain()
+  t.deepEqual([alike('same'), alike('steel')], [['marked', 'plain'], ['glass']])
+  await recommender.close()
+})
 
 test('descriptions and text attributes are content, and HTML is not', async (t) => {
   const html = (text) => `<div class="product shiny"><style>p { color: red }</style><p>${text}&nbsp;</p></div>`

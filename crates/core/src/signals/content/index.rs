@@ -6,7 +6,7 @@ use rpds::HashTrieMapSync;
 
 use super::postings::Postings;
 use super::ridge::Ridge;
-use super::tables::{Tables, fingerprint, words_in};
+use super::tables::{Tables, fingerprint};
 use super::vocabulary::Vocabulary;
 use crate::data::{ItemSet, Row, Side, SparseRows};
 use crate::models::Role;
@@ -106,7 +106,12 @@ impl Index {
         if !self.is_stale(store, item) {
             return self.changed_estimates.set(item, None);
         }
-        let (words, weights) = self.base.vocabulary.weigh(&words_in(store, item)).into_iter().unzip();
+        let (words, weights) = self
+            .base
+            .vocabulary
+            .weigh(&self.base.tables.words_in(store, item, &self.base.vocabulary))
+            .into_iter()
+            .unzip();
         let mut changed = Changed { fingerprint: fingerprint(store, item), words, weights, estimate: None };
         let ridge = self.base.ridge.as_ref().filter(|_| models.is_new_to_ranker(item));
         changed.estimate = ridge.and_then(|ridge| ridge.estimate(changed.row()));

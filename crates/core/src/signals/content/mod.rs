@@ -7,6 +7,7 @@ mod index;
 mod postings;
 mod profile;
 mod ridge;
+mod scripts;
 mod tables;
 mod vocabulary;
 mod words;
@@ -24,7 +25,7 @@ pub(super) const SPEC: SignalSpec = SignalSpec {
     features: Features::ALL,
     retrieves: Retrieves::New(20),
     is_fallback: false,
-    build: Build::Trained(StateSpec::of::<Tables>(1)),
+    build: Build::Trained(StateSpec::of::<Tables>(2)),
 };
 
 features! {

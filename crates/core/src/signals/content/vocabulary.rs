@@ -45,6 +45,10 @@ impl Vocabulary {
         }
     }
 
+    pub fn has(&self, word: u32) -> bool {
+        self.words.contains_key(&word)
+    }
+
     /// How many numbers a word may have, given the vocabulary's table.
     pub fn slots(table: &SparseRows) -> usize {
         table.columns.len() + SPARE_SLOTS as usize

@@ -30,6 +30,7 @@ pub trait State: Any + Debug + Send + Sync {
 pub trait StateWriter {
     fn tables(&mut self, tables: &[&SparseRows]);
     fn dense(&mut self, matrix: &Factors);
+    fn bytes(&mut self, bytes: &[u8]);
 }
 
 /// Each method gives `None` if the file cannot be read.
@@ -38,6 +39,7 @@ pub trait StateReader {
     fn tables(&mut self) -> Option<Vec<SparseRows>>;
     /// Check its width, and that it has no more rows than there are items.
     fn dense(&mut self) -> Option<Factors>;
+    fn bytes(&mut self) -> Option<Vec<u8>>;
 }
 
 /// The state of each signal that has one, by the signal's name.

@@ -67,6 +67,10 @@ impl StateWriter for Encoder<'_> {
     fn dense(&mut self, matrix: &Factors) {
         self.factors(matrix);
     }
+
+    fn bytes(&mut self, bytes: &[u8]) {
+        self.numbers(bytes);
+    }
 }
 
 /// A decoder, and the reason that it failed. The core has no type for that reason.
@@ -79,6 +83,10 @@ impl StateReader for Reader<'_, '_> {
 
     fn dense(&mut self) -> Option<Factors> {
         self.0.factors().map_err(|error| self.1 = Some(error)).ok()
+    }
+
+    fn bytes(&mut self) -> Option<Vec<u8>> {
+        self.0.numbers().map_err(|error| self.1 = Some(error)).ok()
     }
 }
 
