@@ -14,6 +14,7 @@ mod model;
 mod prior;
 pub mod spark;
 mod spark_start;
+pub mod subspace;
 pub mod system;
 
 use std::ops::Range;
@@ -68,7 +69,7 @@ pub fn alternate(
 }
 
 /// A matrix of independent draws with the given deviation.
-fn random_factors(rows: usize, width: usize, deviation: f32, seed: u64) -> Factors {
+pub(crate) fn random_factors(rows: usize, width: usize, deviation: f32, seed: u64) -> Factors {
     let seed = mix(seed, 0);
     Factors::from_fn(rows, width, |row, numbers| {
         for (column, number) in (0..).zip(numbers) {

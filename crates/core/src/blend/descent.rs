@@ -26,9 +26,9 @@ const TASK: usize = 16;
 pub(super) static RANKER_SCORE: LazyLock<usize> =
     LazyLock::new(|| Feature::column("factors: score").expect("a feature"));
 
-/// Learns from `examples`, each of which has a hit.
-pub(super) fn train(mut examples: Vec<Example>, knows_strangers: bool, job: &Job) -> Result<Mix> {
-    let inputs = inputs_of(&examples);
+/// Learns from `examples`, each of which has a hit. Their features are replaced by the standardised inputs.
+pub(super) fn train(examples: &mut [Example], knows_strangers: bool, job: &Job) -> Result<Mix> {
+    let inputs = inputs_of(examples);
     let mean_weight =
         (examples.iter().map(|example| f64::from(example.weight)).sum::<f64>() / examples.len() as f64) as f32;
     parallel::for_each(examples.iter_mut(), |example| {
@@ -58,7 +58,7 @@ pub(super) fn train(mut examples: Vec<Example>, knows_strangers: bool, job: &Job
         adam.step(&mut model, &gradients, chosen.len(), FIRST_RATE * (1.0 - batch as f32 / batches as f32));
         keep_monotone(&mut model);
     }
-    centre(&mut model, &examples);
+    centre(&mut model, examples);
     Ok(model)
 }
 
@@ -125,9 +125,7 @@ fn keep_monotone(model: &mut Mix) {
 fn centre(model: &mut Mix, examples: &[Example]) {
     let sample = examples.iter().step_by(examples.len().div_ceil(256));
     let log_total = |example: &Example| {
-        let mut units = FeatureMatrix::zeros(example.features.rows(), model.weights.len());
-        dispatch!(InstructionSet::active(), |simd| model.forward(simd, &example.features, &mut units));
-        units.column(model.outputs.len()).iter().map(|&logit| f64::from(logit).exp()).sum::<f64>().ln()
+        model.logits_of_inputs(&example.features).iter().map(|&logit| f64::from(logit).exp()).sum::<f64>().ln()
     };
     let mean = sample.clone().map(log_total).sum::<f64>() / sample.count() as f64;
     model.shift(-mean as f32);
@@ -277,6 +275,7 @@ mod tests {
         model.outputs = (0..HIDDEN as u64).map(|unit| 0.5 * centred(mix(2, unit))).collect();
         for (new_rows, hits) in [(ROWS, vec![3, 17]), (12, vec![3, 17]), (12, vec![15, 17])] {
             let example = Example {
+                items: Vec::new(),
                 user: 0,
                 is_stranger: false,
                 features: standardised(&inputs, &features),

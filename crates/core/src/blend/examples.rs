@@ -31,6 +31,7 @@ pub(super) struct Example {
     pub is_stranger: bool,
     /// A row for each candidate: first the new items, and then the person's own.
     pub features: FeatureMatrix,
+    pub items: Vec<u32>,
     pub new_rows: usize,
     /// The rows of the candidates that the person chose, ascending.
     pub hits: Vec<usize>,
@@ -239,6 +240,7 @@ impl HeldOutQuery<'_> {
             targets: self.targets.len(),
             new_targets,
             popular: ListScore::of(popular.map(is_target), new_targets.max(1), LIST_LENGTH).ndcg,
+            items: candidates,
         }
     }
 }

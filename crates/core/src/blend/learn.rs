@@ -66,15 +66,19 @@ pub fn learn(matrix: &Matrix, view: ModelView, hold_out: Option<HoldOut>, job: &
 
 /// Also gives the states of the hold-out.
 fn learn_mixes(matrix: &Matrix, store: &Store, hold_out: &HoldOut, job: &Job) -> Result<(Blend, States)> {
-    let builder = TrainingSetBuilder::of(matrix, hold_out, store, job)?;
+    let mut builder = TrainingSetBuilder::of(matrix, hold_out, store, job)?;
     job.report(STAGE, 1, STEPS)?;
-    let (overall, overall_figures) = learn_mix(builder.overall_examples()?, job)?;
+    let mut overall = learn_mix(builder.overall_examples()?, job)?;
     let new_items = builder.learn_new_items()?;
     job.report(STAGE, 2, STEPS)?;
-    let (next, next_figures) = learn_mix(builder.next_examples()?, job)?;
+    let next = learn_mix(builder.next_examples()?, job)?;
+    if next.mix.is_none() {
+        overall = builder.try_costly_signals(&overall)?.unwrap_or(overall);
+    }
     // The figures are those of the mix that answers a default query.
-    let held_out = if next.is_some() || overall.is_none() { next_figures.or(overall_figures) } else { overall_figures };
-    Ok((Blend { next, overall, new_items, held_out }, builder.signals.states().clone()))
+    let held_out =
+        if next.mix.is_some() || overall.mix.is_none() { next.figures.or(overall.figures) } else { overall.figures };
+    Ok((Blend { next: next.mix, overall: overall.mix, new_items, held_out }, builder.signals.states().clone()))
 }
 
 impl<'a> TrainingSetBuilder<'a> {
@@ -95,25 +99,33 @@ impl<'a> TrainingSetBuilder<'a> {
     }
 }
 
-fn learn_mix(examples: Vec<Example>, job: &Job) -> Result<(Option<Mix>, Option<HeldOut>)> {
+#[derive(Default)]
+pub(super) struct Learned {
+    /// `None` unless it beats the ranker.
+    pub mix: Option<Mix>,
+    pub figures: Option<HeldOut>,
+    /// The examples that it learned from, whose features are standardised, and the others.
+    pub training: Vec<Example>,
+    pub validation: Vec<Example>,
+}
+
+pub(super) fn learn_mix(examples: Vec<Example>, job: &Job) -> Result<Learned> {
     let (validation, mut training): (Vec<_>, Vec<_>) =
         examples.into_iter().partition(|example| mix(2, example.user.into()).is_multiple_of(VALIDATION_USERS));
     training.retain(|example| !example.hits.is_empty() && example.features.rows() > 1);
     if training.len() < FEWEST_EXAMPLES || validation.len() < FEWEST_VALIDATION_EXAMPLES {
-        return Ok((None, None));
+        return Ok(Learned::default());
     }
     let knows_strangers = training.iter().filter(|example| example.is_stranger).count() >= FEWEST_STRANGERS;
-    let model = descent::train(training, knows_strangers, job)?;
+    let model = descent::train(&mut training, knows_strangers, job)?;
     let metrics = parallel::map(validation.len(), |at| Metrics::of(&validation[at], &model));
-    let wins = wins(&metrics.iter().map(|metrics| metrics.gain).collect::<Vec<_>>());
+    let wins = significance(&metrics.iter().map(|metrics| metrics.gain).collect::<Vec<_>>()) > 1.0;
     let figures: Vec<HeldOut> = metrics.iter().filter_map(|metrics| metrics.new_items).collect();
     let mean = |figure: fn(&HeldOut) -> f64| figures.iter().map(figure).sum::<f64>() / figures.len() as f64;
     let ranker = mean(|it| it.ranker);
     let blend = if wins { mean(|it| it.blend) } else { ranker };
-    Ok((
-        wins.then_some(model),
-        (!figures.is_empty()).then(|| HeldOut { blend, ranker, popular: mean(|it| it.popular) }),
-    ))
+    let figures = (!figures.is_empty()).then(|| HeldOut { blend, ranker, popular: mean(|it| it.popular) });
+    Ok(Learned { mix: wins.then_some(model), figures, training, validation })
 }
 
 /// How a mix did on one example.
@@ -141,10 +153,10 @@ impl Metrics {
     }
 }
 
-/// Whether the mean of `gains` is above 0 by more than its standard error.
-fn wins(gains: &[f64]) -> bool {
+/// By how many standard errors the mean of `gains` is above 0.
+pub(super) fn significance(gains: &[f64]) -> f64 {
     let count = gains.len() as f64;
     let mean = gains.iter().sum::<f64>() / count;
     let variance = gains.iter().map(|gain| (gain - mean).powi(2)).sum::<f64>() / (count - 1.0);
-    mean > (variance / count).sqrt()
+    mean / (variance / count).sqrt()
 }

@@ -46,12 +46,13 @@ impl Mix {
 
     /// The log-odds of each row of the feature matrix. A row's result depends on that row alone.
     pub fn logits(&self, features: &FeatureMatrix) -> Vec<f32> {
-        let mut units = FeatureMatrix::zeros(features.rows(), self.weights.len());
-        dispatch!(InstructionSet::active(), |simd| self.forward(
-            simd,
-            &standardised(&self.inputs, features),
-            &mut units
-        ));
+        self.logits_of_inputs(&dispatch!(InstructionSet::active(), |_simd| standardised(&self.inputs, features)))
+    }
+
+    /// The same for features that are [`standardised`] already.
+    pub(super) fn logits_of_inputs(&self, inputs: &FeatureMatrix) -> Vec<f32> {
+        let mut units = FeatureMatrix::zeros(inputs.rows(), self.weights.len());
+        dispatch!(InstructionSet::active(), |simd| self.forward(simd, inputs, &mut units));
         units.column(self.outputs.len()).to_vec()
     }
 

@@ -13,6 +13,7 @@ mod split;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod trial;
 
 pub use learn::{HoldOut, learn};
 pub use mix::{Input, Mix};

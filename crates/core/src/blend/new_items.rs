@@ -76,7 +76,7 @@ impl TrainingSetBuilder<'_> {
         if examples.len() < FEWEST_EXAMPLES {
             return Ok(None);
         }
-        let mut model = descent::train(examples, false, self.job)?;
+        let mut model = descent::train(&mut examples, false, self.job)?;
         // The candidates' chances add up to 1. Those of all the masked items should add up to their number.
         model.shift((found * (0..self.store.indexes(Side::Items)).filter(|&item| is_masked(item)).count() as f32).ln());
         Ok(Some(model))

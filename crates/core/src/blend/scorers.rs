@@ -23,6 +23,7 @@ pub enum Scope {
 const FOR_OWN_LIST: usize = 4;
 
 pub struct UserScorers<'a> {
+    signals: &'a Signals,
     context: &'a UserContext<'a>,
     /// Each scorer, after the place of its spec.
     scorers: Vec<(usize, UserScorer<'a>)>,
@@ -37,7 +38,7 @@ impl<'a> UserScorers<'a> {
             .iter()
             .enumerate()
             .filter_map(|(place, it)| Some((place, it.users.as_ref()?.for_user(view, context)?)));
-        Self { context, scorers: scorers.collect() }
+        Self { signals, context, scorers: scorers.collect() }
     }
 
     /// `None` if no signal has anything to say of the items that are too new for the ranker.
@@ -47,7 +48,7 @@ impl<'a> UserScorers<'a> {
             .enumerate()
             .filter_map(|(place, it)| Some((place, it.new_items.as_ref()?.for_new_items(view, context)?)));
         let scorers: Vec<_> = scorers.collect();
-        (!scorers.is_empty()).then_some(Self { context, scorers })
+        (!scorers.is_empty()).then_some(Self { signals, context, scorers })
     }
 
     /// The candidates from the signals that are faster on a group, for [`Self::candidates`].
@@ -63,7 +64,7 @@ impl<'a> UserScorers<'a> {
             .collect();
         let mut all = vec![Vec::new(); contexts.len()];
         for (place, signal) in signals.iter().enumerate() {
-            let (Retrieves::New(count), Some(batch)) = (SIGNALS[place].retrieves, &signal.batch) else { continue };
+            let (Retrieves::New(count), Some(batch)) = (signals.retrieves(place), &signal.batch) else { continue };
             for (retrieved, found) in all.iter_mut().zip(batch.retrieve_many(view, &people, count)) {
                 retrieved.push((place, found));
             }
@@ -77,7 +78,7 @@ impl<'a> UserScorers<'a> {
         let own = Allowed { blocked: &[], ..allowed };
         let mut items = Vec::new();
         for (place, scorer) in &self.scorers {
-            let found = match (SIGNALS[*place].retrieves, scope) {
+            let found = match (self.signals.retrieves(*place), scope) {
                 (Retrieves::New(count), Scope::New | Scope::All) => {
                     match prefetched.iter_mut().find(|it| it.0 == *place) {
                         Some((_, found)) => std::mem::take(found),

@@ -52,6 +52,7 @@ signals! {
     content,
     purchase_neighbours,
     purchase_baskets,
+    graph_filter,
 }
 
 pub struct SignalSpec {
@@ -70,6 +71,11 @@ pub enum Retrieves {
     Nothing,
     /// So many items that the person does not have.
     New(usize),
+    /// The same, with another count where the data is so sparse that a signal on trial was kept.
+    NewOr {
+        usual: usize,
+        sparse: usize,
+    },
     /// So many of the person's own.
     Own(usize),
 }
@@ -84,8 +90,9 @@ pub enum Build {
 #[derive(Debug, Clone)]
 pub struct Signals {
     /// One for each of [`SIGNALS`]. An absent one can do nothing.
-    signals: Arc<[Signal]>,
+    each: Arc<[Signal]>,
     states: Arc<States>,
+    is_sparse: bool,
 }
 
 impl Signals {
@@ -94,13 +101,27 @@ impl Signals {
             Build::Stateless(open) => open(view),
             Build::Trained(_) => states.get(spec.name).map(|state| state.clone().open(view)).unwrap_or_default(),
         };
-        Self { signals: SIGNALS.iter().map(open).collect(), states: Arc::new(states) }
+        let is_sparse = StateSpec::all().any(|(name, spec)| spec.is_on_trial && states.contains_key(name));
+        Self { each: SIGNALS.iter().map(open).collect(), states: Arc::new(states), is_sparse }
+    }
+
+    /// The same signals, with the candidates that they give without those on trial.
+    pub(crate) fn with_usual_candidates(self) -> Self {
+        Self { is_sparse: false, ..self }
+    }
+
+    /// What the signal at `place` retrieves for this data. It is never `NewOr`.
+    pub(crate) fn retrieves(&self, place: usize) -> Retrieves {
+        match SIGNALS[place].retrieves {
+            Retrieves::NewOr { usual, sparse } => Retrieves::New(if self.is_sparse { sparse } else { usual }),
+            other => other,
+        }
     }
 
     /// Tells the signals that an item's entry in the catalogue has changed.
     pub(crate) fn follow_entry(&mut self, view: ModelView, item: u32) {
         let changed = |signal: &Signal| signal.new_items.as_ref()?.after_entry_changed(view, item);
-        self.signals = self.signals.iter().map(|signal| changed(signal).unwrap_or_else(|| signal.clone())).collect();
+        self.each = self.each.iter().map(|signal| changed(signal).unwrap_or_else(|| signal.clone())).collect();
     }
 
     pub fn states(&self) -> &States {
@@ -109,7 +130,7 @@ impl Signals {
 
     /// In the order of [`SIGNALS`].
     pub fn iter(&self) -> impl Iterator<Item = &Signal> {
-        self.signals.iter()
+        self.each.iter()
     }
 
     pub fn fallbacks(&self) -> impl Iterator<Item = &Signal> {

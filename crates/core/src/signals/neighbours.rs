@@ -16,7 +16,7 @@ use crate::random::mix_pair;
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "neighbours",
     features: Features::ALL,
-    retrieves: Retrieves::New(40),
+    retrieves: Retrieves::NewOr { usual: 40, sparse: 80 },
     is_fallback: false,
     build: Build::Trained(StateSpec::of::<Neighbours>(1)),
 };

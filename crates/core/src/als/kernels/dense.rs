@@ -5,8 +5,9 @@ use pulp::Simd;
 use rayon::prelude::*;
 
 use super::gram::{Pairs, add_outer_products, chunk_rows};
+use crate::data::SparseRows;
 use crate::parallel;
-use crate::simd::{Aligned, Factors, InstructionSet, dispatch, lanes, lanes_mut, product_tile};
+use crate::simd::{Aligned, Factors, InstructionSet, add_weighted_rows, dispatch, lanes, lanes_mut, product_tile};
 
 /// `factorsᵀ · factors`.
 pub fn gram_of(set: InstructionSet, factors: &Factors) -> DMatrix<f64> {
@@ -47,6 +48,16 @@ fn sum_outer_products<'a>(
     });
     let zero = DMatrix::zeros(left.width(), right.width());
     blocks.iter().fold(zero, |sum, block| sum + to_matrix(block))
+}
+
+/// `sparse · dense`.
+pub fn sparse_product(sparse: &SparseRows, dense: &Factors) -> Factors {
+    let (mut result, set) = (Factors::zeros(sparse.len(), dense.width()), InstructionSet::active());
+    result.fill_rows(|index, sum| {
+        let row = sparse.row(index);
+        dispatch!(set, |simd| add_weighted_rows(simd, sum, dense.numbers(), row.columns, row.values));
+    });
+    result
 }
 
 /// Replaces `factors` with `factors · by`.

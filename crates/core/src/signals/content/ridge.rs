@@ -1,9 +1,10 @@
 //! Estimates an item's vector in the ranker from its words: a ridge regression, solved by conjugate gradients.
 
 use crate::als::Vectors;
+use crate::als::kernels::sparse_product;
 use crate::data::{Row, SparseRows};
 use crate::random::mix;
-use crate::simd::{Factors, InstructionSet, add_weighted_rows, dispatch};
+use crate::simd::Factors;
 use crate::{Job, Result, sort};
 /// It learns the commonest words, from a sample of the items.
 const MOST_WORDS: usize = 1 << 15;
@@ -40,7 +41,7 @@ impl Ridge {
 
         // All the factors share one system, so they are solved as one long vector.
         let mut weights = Factors::zeros(count, width);
-        let mut residual = product(&by_word, &centred);
+        let mut residual = sparse_product(&by_word, &centred);
         let mut direction = residual.clone();
         let mut squares = inner(&residual, &residual);
         for _ in 0..STEPS {
@@ -48,7 +49,7 @@ impl Ridge {
             if squares < 1e-20 {
                 break;
             }
-            let mut image = product(&by_word, &product(&by_item, &direction));
+            let mut image = sparse_product(&by_word, &sparse_product(&by_item, &direction));
             combine(&mut image, 1.0, &direction, PENALTY);
             let step = (squares / inner(&direction, &image)) as f32;
             combine(&mut weights, 1.0, &direction, step);
@@ -95,21 +96,6 @@ impl Ridge {
 fn known(words: Row, count: usize) -> Row {
     let end = words.columns.partition_point(|&word| (word as usize) < count);
     Row { columns: &words.columns[..end], values: &words.values[..end] }
-}
-
-fn product(sparse: &SparseRows, dense: &Factors) -> Factors {
-    let mut result = Factors::zeros(sparse.len(), dense.width());
-    result.fill_rows(|index, sum| {
-        let row = sparse.row(index);
-        dispatch!(InstructionSet::active(), |simd| add_weighted_rows(
-            simd,
-            sum,
-            dense.numbers(),
-            row.columns,
-            row.values
-        ));
-    });
-    result
 }
 
 fn inner(left: &Factors, right: &Factors) -> f64 {

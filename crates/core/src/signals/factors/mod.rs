@@ -15,7 +15,7 @@ use crate::simd::{InstructionSet, dispatch, dots, prefetch};
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "factors",
     features: Features::ALL,
-    retrieves: Retrieves::New(40),
+    retrieves: Retrieves::NewOr { usual: 40, sparse: 20 },
     is_fallback: true,
     build: Build::Stateless(FactorScores::open),
 };

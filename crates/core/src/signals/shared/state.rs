@@ -50,6 +50,8 @@ type MaybeState = Option<Arc<dyn State>>;
 pub struct StateSpec {
     /// Raise it whenever `write` changes. `read` must still take the older versions.
     pub version: u32,
+    /// Whether the state costs so much that it is kept only where a trial shows a gain.
+    pub is_on_trial: bool,
     train: fn(&TrainingInput) -> Result<MaybeState>,
     pub read: fn(&mut dyn StateReader, u32, usize) -> MaybeState,
 }
@@ -58,9 +60,15 @@ impl StateSpec {
     pub const fn of<T: State>(version: u32) -> Self {
         Self {
             version,
+            is_on_trial: false,
             train: |input| Ok(T::train(input)?.map(|state| Arc::new(state) as _)),
             read: |reader, version, items| Some(Arc::new(T::read(reader, version, items)?)),
         }
+    }
+
+    #[must_use]
+    pub const fn on_trial(self) -> Self {
+        Self { is_on_trial: true, ..self }
     }
 
     /// The name and the spec of each signal that has a state.
@@ -76,6 +84,8 @@ pub enum Purpose {
     Examples,
     /// The examples of the mix for new items. Only a signal that scores new items needs a state.
     NewItemExamples,
+    /// A quick and rough state of a signal that is on trial, to see whether the full one is worth training.
+    Probe,
     Serving,
 }
 
@@ -94,9 +104,19 @@ impl<'a> TrainingInput<'a> {
         Self { matrix, view, purpose, job, earlier, steps: OnceLock::new() }
     }
 
+    /// A signal that is on trial gets a state only for serving, and only if it has an earlier one.
     pub fn train_states(&self) -> Result<States> {
+        let is_kept = |name| self.purpose == Purpose::Serving && self.earlier.contains_key(name);
+        self.train(&|name, spec| !spec.is_on_trial || is_kept(name))
+    }
+
+    pub(crate) fn train_states_on_trial(&self) -> Result<States> {
+        self.train(&|_, spec| spec.is_on_trial)
+    }
+
+    fn train(&self, is_wanted: &dyn Fn(&'static str, StateSpec) -> bool) -> Result<States> {
         let train = |(name, spec): (_, StateSpec)| Some((spec.train)(self).transpose()?.map(|state| (name, state)));
-        StateSpec::all().filter_map(train).collect()
+        StateSpec::all().filter(|&(name, spec)| is_wanted(name, spec)).filter_map(train).collect()
     }
 
     /// The state from an earlier purpose. Its parts that do not depend on events need not be trained again.
