@@ -9,6 +9,7 @@ import { chart } from './chart.js'
 import { ratios, ROOT, THREADS } from './measure.js'
 import { accuracy } from './suites/accuracy.js'
 import { als } from './suites/als.js'
+import { cluster } from './suites/cluster.js'
 import { compaction } from './suites/compaction.js'
 import { content } from './suites/content.js'
 import { diversity } from './suites/diversity.js'
@@ -61,7 +62,7 @@ const USUAL = {
   'feedback-news': feedbackNews,
   'feedback-shop': feedbackShop,
 }
-const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge, million, experiments }
+const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge, million, experiments, cluster }
 
 const named = process.argv.slice(2).filter((argument) => argument !== '--chart')
 const unknown = named.find((name) => !Object.hasOwn(SUITES, name))

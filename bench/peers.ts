@@ -6,7 +6,7 @@ import { join } from 'node:path'
 
 import { ROOT, THREADS, WORK } from './measure.js'
 
-function python(): string {
+export function python(): string {
   const [environment, requirements] = [join(WORK, 'python'), join(ROOT, 'bench', 'requirements.txt')]
   const [program, stamp] = [join(environment, 'bin', 'python'), join(environment, 'installed.txt')]
   if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== readFileSync(requirements, 'utf8')) {

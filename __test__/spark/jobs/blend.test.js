@@ -1,11 +1,11 @@
 import { join } from 'node:path'
 
-import { evaluate, importSparkModel, loadRatings, Recommender } from 'matinee'
+import { evaluate, importSparkModel, loadRatings } from 'matinee'
 
 import { file, folder, real, withData } from '../../support/files.js'
 import { spark } from '../../support/spark.js'
 
-withData("on the ml-100k replay, a blend beats Spark's factors, and needs only the newest events", async (t) => {
+withData("on the ml-100k replay, a blend beats Spark's factors, also with only the newest events", async (t) => {
   const all = await loadRatings(real('data/ml-100k'))
   const cut = Float64Array.from(all, ({ time }) => time).toSorted()[Math.floor(0.9 * all.size)]
   const [ratings, later] = [await all.filter({ until: cut }), await all.filter({ since: cut })]
@@ -20,9 +20,9 @@ withData("on the ml-100k replay, a blend beats Spark's factors, and needs only t
     [false, true].map((blend) => ndcgOf(importSparkModel(out, { ratings, blend }))),
   )
   const home = await importSparkModel(out, { blend: true })
-  const [recent, local] = [await ndcgOf(home), await ndcgOf(Recommender.train(ratings))]
-  t.log({ alone, blended, recent, local })
+  const recent = await ndcgOf(home)
+  t.log({ alone, blended, recent })
   t.true(blended >= 1.25 * alone)
   t.true(Math.abs(home.summary().ratings - 27_000) < 100)
-  t.true(recent >= 0.9 * local)
+  t.true(recent >= 1.25 * alone)
 })
