@@ -24,6 +24,7 @@ import { million } from './suites/million.js'
 import { huge, kernels, scale, start } from './suites/processes.js'
 import { quality } from './suites/quality.js'
 import { realUse } from './suites/real-use.js'
+import { sessions } from './suites/sessions.js'
 import { sharing } from './suites/sharing.js'
 import { showings } from './suites/showings.js'
 import { similarity } from './suites/similarity.js'
@@ -51,6 +52,7 @@ const USUAL = {
   'fold-in': foldIn,
   quality,
   'real-use': realUse,
+  sessions,
   content,
   events,
   sharing,

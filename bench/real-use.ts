@@ -4,6 +4,7 @@ import { gunzipSync } from 'node:zlib'
 
 import {
   evaluate,
+  loadRatings,
   Ratings,
   Recommender,
   type Evaluation,
@@ -36,7 +37,7 @@ const HOUR = 3600
 const END = 1_700_000_000
 
 /** Each line's user, and their items. */
-function readLists(folder: string, file: string): [string, string[]][] | undefined {
+export function readLists(folder: string, file: string): [string, string[]][] | undefined {
   const path = dataFile(folder, file)
   const lines = path ? readFileSync(path, 'utf8').trim().split('\n') : undefined
   return lines?.map((line) => line.trim().split(' ')).map(([user, ...items]) => [user!, items])
@@ -107,14 +108,21 @@ export function retailOrders(): { path: string; rows: TimedRow[]; titles: Map<st
   return { path, rows: [...rows.values()], titles }
 }
 
+const SHOP_MEASURES = { ', new products': { replay: true }, ', includeSeen': { replay: true, includeSeen: true } }
+
 async function retailReplay(): Promise<Trial | undefined> {
   const orders = retailOrders()
   if (!orders) return undefined
-  const trial = await replay(orders.rows, 'counts', {
-    ', new products': { replay: true },
-    ', includeSeen': { replay: true, includeSeen: true },
-  })
-  return { ...trial, catalog: orders.path }
+  return { ...(await replay(orders.rows, 'counts', SHOP_MEASURES)), catalog: orders.path }
+}
+
+/** One count for each row with a positive quantity. */
+async function grocerReplay(): Promise<Trial | undefined> {
+  const path = dataFile('complete-journey', 'transactions.csv.gz')
+  if (!path) return undefined
+  const columns = { user: 'household_id', item: 'product_id', rating: false, time: 'transaction_timestamp' } as const
+  const rows = await loadRatings(path, { columns: { ...columns, revenue: false }, where: { quantity: { gt: 0 } } })
+  return replay([...rows] as TimedRow[], 'counts', SHOP_MEASURES)
 }
 
 export const TRIALS = {
@@ -123,6 +131,7 @@ export const TRIALS = {
   'replay, ml-100k': () => movieReplay('ml-100k'),
   'replay, ml-latest-small': () => movieReplay('ml-latest-small'),
   'replay, Online Retail': retailReplay,
+  'replay, the grocer': grocerReplay,
   'sparse, Gowalla': sparse,
 }
 
