@@ -1,7 +1,9 @@
 import { once } from 'node:events'
 import { readdirSync, writeFileSync } from 'node:fs'
 import { request } from 'node:http'
+import { connect } from 'node:net'
 import { dirname } from 'node:path'
+import { text } from 'node:stream/consumers'
 
 import test from 'ava'
 import { Ratings, Recommender } from 'matinee'
@@ -48,6 +50,40 @@ onPosix('SIGTERM finishes a request in flight, and closes the file', async (t) =
     [readdirSync(dirname(path)), (await Recommender.load(path)).history('ada').length],
     [['model.matinee'], 1],
   )
+})
+
+async function connected({ url }) {
+  const socket = connect(new URL(url).port, '127.0.0.1')
+  await once(socket, 'connect')
+  return socket
+}
+
+onPosix('SIGTERM closes a connection that has sent nothing, while a request is still in flight', async (t) => {
+  const server = await serve(t, await model(t))
+  const unused = await connected(server)
+  const headers = { 'content-type': 'application/json', expect: '100-continue' }
+  const slow = request(`${server.url}ratings`, { method: 'POST', headers })
+  await once(slow, 'continue')
+  server.child.kill('SIGTERM')
+  // At the end of the grace both would be closed.
+  await once(unused.resume(), 'close')
+  slow.end('[]')
+  t.deepEqual([(await once(slow, 'response'))[0].resume().statusCode, await server.exit()], [204, 0])
+})
+
+test('pipelined requests wait for their client to read, and are then all answered in order', async (t) => {
+  const server = await serve(t, await model(t))
+  const socket = await connected(server)
+  const body = JSON.stringify([{ user: 'ada', item: 1, rating: 5 }])
+  const get = (path, more = '') => `GET /${path} HTTP/1.1\r\nHost: localhost\r\n${more}\r\n`
+  const post = `POST /ratings HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: ${body.length}\r\n\r\n${body}`
+  // These answers are far more than the system's buffers hold.
+  socket.write(get('openapi.json').repeat(700) + post + get('users/ada/ratings', 'Connection: close\r\n'))
+  for (let asked = 0; asked < 20; asked++) t.deepEqual(await historyOf(server, 'ada'), [])
+
+  const answers = await text(socket)
+  t.is(answers.match(/HTTP\/1\.1 20[04] /g).length, 702)
+  t.regex(answers.slice(-200), /"user":"ada"/)
 })
 
 onPosix('a read-only server takes no lock, reloads on SIGHUP, and keeps its model if the file is bad', async (t) => {

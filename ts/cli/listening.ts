@@ -6,6 +6,7 @@ import type { AddressInfo } from 'node:net'
 import { createHandler, MatineeError, Recommender } from '../index.js'
 import { inspect } from '../internal.js'
 import { adapt } from '../server/node-adapter.js'
+import { Connections } from './connections.js'
 import { usageError } from './failure.js'
 import { duration, note } from './terminal.js'
 
@@ -54,9 +55,12 @@ export async function listen(settings: Settings): Promise<void> {
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MILLISECONDS }, (request, response) => {
     // A web page can point its own name at 127.0.0.1, but cannot change the name in its requests.
     if (!token && !LOOPBACK.test(request.headers.host?.replace(/:\d+$/, '') ?? '')) return refuseHost(response)
-    if (request.method !== 'GET') answer(request, response)
-    else if (reads.push([request, response]) === 1) setImmediate(answerReads)
+    connections.inTurn(request, response, () => {
+      if (request.method !== 'GET') answer(request, response)
+      else if (reads.push([request, response]) === 1) setImmediate(answerReads)
+    })
   })
+  const connections = new Connections(server)
 
   try {
     await once(server.listen(port, host), 'listening').catch((error: NodeJS.ErrnoException) => {
@@ -88,6 +92,7 @@ export async function listen(settings: Settings): Promise<void> {
 
     await stopped
     stopping = true
+    connections.closeUnused()
     setTimeout(() => server.closeAllConnections(), GRACE_MILLISECONDS).unref()
     await once(server.close(), 'close')
   } finally {
