@@ -34,6 +34,15 @@ const NEXT_ROWS = `
   WHERE (transaction_id, id) > ($1::xid8, $2::bigint) AND transaction_id < pg_snapshot_xmin(pg_current_snapshot())
   ORDER BY transaction_id, id LIMIT ${BATCH_ROWS}`
 
+// Transactions are numbered by the cluster. After a dump is restored into another, new rows would land behind the position.
+const CLUSTER = `
+  SELECT system_identifier::text AS cluster,
+    EXISTS (SELECT FROM events WHERE transaction_id >= pg_snapshot_xmax(pg_current_snapshot())) AS "isAhead"
+  FROM pg_control_system()`
+const RESTORED =
+  'The events come from another PostgreSQL cluster, so new ones would be missed. Stop every instance, run ' +
+  `"UPDATE events SET transaction_id = '1'", delete each model file, and start them again.`
+
 const pool = new Pool().on('error', console.error)
 if (!existsSync(MODEL)) await (await Recommender.train(await Ratings.from([], { events: true }))).save(MODEL)
 const recommender = await Recommender.open(MODEL, { autoRetrain: true })
@@ -42,6 +51,7 @@ const recommender = await Recommender.open(MODEL, { autoRetrain: true })
 async function catchUp(): Promise<number> {
   const { events: position = '0/0' } = recommender.status().positions
   const { rows } = await pool.query<Row>(NEXT_ROWS, position.split('/'))
+  await stopIfRestored()
   let batch: Row[] = []
   for (const row of rows) {
     if (row.event !== 'erase') batch.push(row)
@@ -53,6 +63,16 @@ async function catchUp(): Promise<number> {
   }
   await update(batch)
   return rows.length
+}
+
+async function stopIfRestored(): Promise<void> {
+  const { cluster, isAhead } = (await pool.query<{ cluster: string; isAhead: boolean }>(CLUSTER)).rows[0]!
+  const known = recommender.status().positions.cluster
+  if (isAhead || (known ?? cluster) !== cluster) {
+    console.error(RESTORED)
+    process.exit(1)
+  }
+  if (known === undefined) await recommender.update([], { positions: { cluster } })
 }
 
 async function update(rows: Row[]): Promise<void> {

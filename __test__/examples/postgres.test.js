@@ -11,6 +11,7 @@ import { Pool } from 'pg'
 
 import { random } from '../support/data.js'
 import { folder, ROOT } from '../support/files.js'
+import { execute } from '../support/processes.js'
 import { listening, withJson } from '../support/server.js'
 
 /** Starts a PostgreSQL of the test's own, on a socket in a temporary folder, and returns the variables that reach it. */
@@ -99,4 +100,39 @@ test('two instances that are killed under load end with exactly the counts of th
     t.deepEqual(lines.toSorted(), counts.map(({ line }) => line).toSorted())
   }
   await database.end()
+})
+
+test('after a dump is restored, an instance stops and names a cure that works', async (t) => {
+  const [before, after, MODEL] = [startPostgres(t), startPostgres(t), join(folder(t), 'model.matinee')]
+  const tool = (name, env, args, input) => execFileSync(name, args, { env: { ...process.env, ...env }, input })
+  const sql = (env, text) => tool('psql', env, ['--quiet', '--set=ON_ERROR_STOP=1'], text)
+  const args = ['--import', 'tsx', join(ROOT, 'examples/postgres-service.ts')]
+  const usersOnceCaughtUp = async (env, id) => {
+    const { url, child } = await listening(t, args, { ...env, MODEL, PORT: '0' })
+    const isCaughtUp = async () => (await (await fetch(`${url}status`)).json()).positions.events?.endsWith(`/${id}`)
+    while (!(await isCaughtUp())) await setTimeout(50)
+    child.kill('SIGKILL')
+    await once(child, 'close')
+    const recommender = await Recommender.load(MODEL)
+    return ['ada', 'bo', 'cy'].filter((user) => recommender.history(user).length > 0)
+  }
+  const refuses = async () => {
+    const { code, stderr } = await execute(process.execPath, args, { env: { ...after, MODEL, PORT: '0' } })
+    t.is(code, 1)
+    t.regex(stderr, /another PostgreSQL cluster/)
+    return /"(UPDATE.*)"/.exec(stderr)[1]
+  }
+  const transactions = (count) => 'SELECT pg_current_xact_id();'.repeat(count)
+
+  sql(before, readFileSync(join(ROOT, 'examples/schema.sql'), 'utf8') + transactions(200))
+  sql(before, "CALL record_event('ada', 'tea', 'view'); CALL record_event('bo', 'tea', 'view');")
+  t.deepEqual(await usersOnceCaughtUp(before, 2), ['ada', 'bo'])
+  sql(after, tool('pg_dump', before, []))
+  sql(after, "CALL record_event('ada', NULL, 'erase'); CALL record_event('cy', 'tea', 'view');")
+  await refuses()
+  // The new cluster's numbers have now passed the old one's, with those two rows still behind the position.
+  sql(after, transactions(400))
+  sql(after, await refuses())
+  rmSync(MODEL)
+  t.deepEqual(await usersOnceCaughtUp(after, 4), ['bo', 'cy'])
 })
