@@ -11,8 +11,6 @@ const CONNECT_PORT = 15_302
 const [version] = process.argv.slice(2)
 run(process.execPath, ['scripts/build.js'])
 const env = sparkEnvironment(version ?? '4.3.0', version ? [] : ['ruff==0.17.8', 'mypy==2.5.0'])
-// These JVMs are too short-lived to repay their optimising compiler.
-env.JAVA_TOOL_OPTIONS = '-XX:TieredStopAtLevel=1'
 if (!version) {
   run('ruff', ['check'], { env })
   run('ruff', ['format', '--check'], { env })
@@ -24,7 +22,8 @@ const suite = [
   '__test__/suites.config.js',
   '__test__/spark/jobs/*.test.js',
 ]
-run(process.execPath, suite, { env })
+// These JVMs are too short-lived to repay their optimising compiler.
+run(process.execPath, suite, { env: { ...env, JAVA_TOOL_OPTIONS: '-XX:TieredStopAtLevel=1' } })
 
 // Spark Connect has had ALS since Spark 4.
 if (!version?.startsWith('3.')) {
