@@ -57,10 +57,11 @@ def read_table(spark: SparkSession, args: Namespace, rules: Rules) -> Table:
     is_one_file = first_file is not None and unquote(first_file.path).endswith("/" + uri.rpartition("/")[2])
     if not is_one_file and (live := read_lakehouse(spark, uri, rules)) is not None:
         return of_typed(live)
-    first = spark.read.text(uri).where("trim(value) != ''").first()
+    # As bytes, because Spark Connect refuses text that is not UTF-8.
+    first = spark.read.text(uri).where("trim(value) != ''").select(F.col("value").cast("binary")).first()
     if first is None:
         raise JobError(f"{uri} is empty.")
-    line = first.value.lstrip("\ufeff")
+    line = bytes(first[0]).decode(errors="replace").lstrip("\ufeff")
     # Hive gives its files no extension.
     if re.match(r"PAR1[\x00-\x1f]", line):
         return of_typed(read_parquet(spark, uri))
