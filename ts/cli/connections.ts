@@ -32,7 +32,7 @@ export class Connections {
     })
   }
 
-  /** Closes those that have sent nothing, as browsers and proxies open ahead of need. Node does not count them as idle. */
+  /** Closes the connections that have sent nothing. Browsers and proxies open them early, and Node does not count them as idle. */
   closeUnused(): void {
     for (const socket of this.#waiting.keys()) if (socket.bytesRead === 0) socket.destroy()
   }

@@ -30,7 +30,7 @@ export async function gatherScorer(
   const folder = mkdtempSync(join(tmpdir(), 'matinee-scorer-'))
   const copy = (path: string, name = basename(path)): void =>
     copyFileSync(path, join(folder, name), constants.COPYFILE_FICLONE)
-  // The file itself may change while the executors fetch it.
+  // A copy is sent, because a writer may change the original while the executors fetch it.
   await recommender.save(join(folder, MODEL))
   writeFileSync(join(folder, QUERY), JSON.stringify(query))
   if (executorNode === undefined) copy(process.execPath, NODE)

@@ -49,7 +49,7 @@ export function addSubmitFlags(command: Command): Command {
     .option('--log <file>', "where Spark's log goes", 'matinee-spark.log')
 }
 
-/** Spark keeps only the last of each of these flags, and lets it outrank the setting of the same meaning. */
+/** Each flag with the setting that it replaces. A repeated flag replaces the earlier one too, so all the values must be merged. */
 const LISTS = { '--py-files': 'spark.submit.pyFiles', '--files': 'spark.files' }
 
 /** The user's flags, with `paths` in front of whatever they give for `flag`. */

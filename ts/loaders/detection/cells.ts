@@ -17,7 +17,7 @@ export const isEmail = (cell: string): boolean => /^[^@\s]+@[^@\s]+\.\p{L}+$/u.t
 export const DATE_IN_DIGITS = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\d{6})?$/
 export const spellsDate = (cell: string): boolean => DATE_IN_DIGITS.test(cell)
 
-/** Unix times above each size are in that unit, of which so many make a second. */
+/** The units of Unix times that are too large to be seconds. */
 export const SMALL_UNITS = [
   { above: 1e17, unit: 'nanoseconds', perSecond: 1e9 },
   { above: 1e14, unit: 'microseconds', perSecond: 1e6 },

@@ -89,7 +89,7 @@ export const CATALOG_NAMES = {
   ),
 }
 
-/** What a name loses: the type that RecBole puts after a colon, and its punctuation. A cluster's job uses these in Java. */
+/** The type that RecBole puts after a colon, and punctuation. Spark's jobs use this pattern too, so it must be valid in Java. */
 export const DROPPED_FROM_NAMES = /:(?:token|float)(?:_seq)?$|[^\p{L}\p{N}]/gu
 export const REMARK = /(?<=\S)\s*(?:\(|\[).*[)\]]$/
 

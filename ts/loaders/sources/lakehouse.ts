@@ -11,7 +11,7 @@ export const STREAM_LOG = '_spark_metadata'
 const [HUDI_LOG, ICEBERG_SUFFIX] = ['.hoodie', '.metadata.json']
 /** A folder with such a name may be a part of the table above it. */
 export const INNER_FOLDER = /=|^data$/
-/** What a table's folder holds, as Hadoop's globs, if some of its files may not count. */
+/** For each format whose folder may hold files that do not count: a Hadoop glob that finds its log. */
 export const TABLE_MARKS = {
   delta: DELTA_LOG,
   hudi: HUDI_LOG,
