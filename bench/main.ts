@@ -19,6 +19,7 @@ import { feedbackNews, feedbackShop } from './suites/feedback.js'
 import { foldIn } from './suites/fold-in.js'
 import { http } from './suites/http.js'
 import { blend, ials, ialsLarge } from './suites/ials.js'
+import { largeUpdate } from './suites/large-update.js'
 import { endurance, live } from './suites/live.js'
 import { million } from './suites/million.js'
 import { huge, kernels, scale, start } from './suites/processes.js'
@@ -28,6 +29,7 @@ import { sessions } from './suites/sessions.js'
 import { sharing } from './suites/sharing.js'
 import { showings } from './suites/showings.js'
 import { similarity } from './suites/similarity.js'
+import { size } from './suites/size.js'
 import { stalls } from './suites/stalls.js'
 import { tables } from './suites/tables.js'
 import { blendTraining, neighbours, sparseTraining } from './suites/training.js'
@@ -57,7 +59,9 @@ const USUAL = {
   events,
   sharing,
   compaction,
+  size,
   stalls,
+  'large-update': largeUpdate,
   years,
   diversity,
   showings,

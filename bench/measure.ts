@@ -85,3 +85,28 @@ export function random(seed: number): () => number {
     return ((again ^ (again >>> 16)) >>> 0) / 2 ** 32
   }
 }
+
+/** The median of each side's measurements. Taking turns lets a slow spell of the machine hit all of them. */
+export async function inTurns<Side extends string>(
+  rounds: number,
+  sides: Record<Side, () => number | Promise<number>>,
+): Promise<Record<Side, number>> {
+  const taken = Object.entries<() => number | Promise<number>>(sides).map(([name, take]) => ({
+    name,
+    take,
+    figures: [] as number[],
+  }))
+  for (let round = 0; round < rounds; round++) for (const { take, figures } of taken) figures.push(await take())
+  return Object.fromEntries(taken.map(({ name, figures }) => [name, quantile(figures, 0.5)])) as Record<Side, number>
+}
+
+/** The longest that a timer had to wait while `work` ran, in seconds. */
+export async function longestStall(work: () => Promise<unknown>): Promise<number> {
+  let [longest, last] = [0, performance.now()]
+  const tick = (): void => void ([longest, last] = [Math.max(longest, performance.now() - last), performance.now()])
+  const timer = setInterval(tick, 1)
+  await work()
+  tick()
+  clearInterval(timer)
+  return longest / 1000
+}

@@ -2,11 +2,10 @@
 import { readFileSync } from 'node:fs'
 import { gunzipSync } from 'node:zlib'
 
+import * as today from 'matinee'
 import {
-  evaluate,
   loadRatings,
   Ratings,
-  Recommender,
   type Evaluation,
   type EvaluateOptions,
   type Kind,
@@ -15,7 +14,8 @@ import {
 } from 'matinee'
 
 import { dataFile, loadReal } from './datasets.js'
-import { quickest, THREADS } from './measure.js'
+import { check, quickest, report, THREADS } from './measure.js'
+import { ratingsIn, SECOND } from './release.js'
 
 /** With MATINEE_BENCH_VALIDATION, each test drops its test rows and is run on what is left. Choose constants that way. */
 export const IS_VALIDATION = Boolean(process.env.MATINEE_BENCH_VALIDATION)
@@ -139,6 +139,7 @@ export const TRIALS = {
 export async function runTrial(
   trial: Trial,
   options: TrainOptions = {},
+  { evaluate, Recommender }: typeof today = today,
 ): Promise<{ seconds: number; results: [string, Evaluation][] }> {
   const { seconds, result: recommender } = await quickest(1, () =>
     Recommender.train(trial.train, { ...options, threads: THREADS }),
@@ -150,4 +151,16 @@ export async function runTrial(
   }
   await recommender.close()
   return { seconds, results }
+}
+
+/** Checks that today's default lists lose at most 0.5% of the nDCG of the second `release`. */
+export async function checkBesideRelease(trial: Trial, release: typeof today): Promise<void> {
+  const [train, test] = [await ratingsIn(release, trial.train), await ratingsIn(release, trial.test)]
+  const copied = { ...trial, train, test, ...(trial.update && { update: await ratingsIn(release, trial.update) }) }
+  const [ours, theirs] = [await runTrial(trial), await runTrial(copied, {}, release)]
+  ours.results.forEach(([measure, { ndcg }], at) => {
+    const released = theirs.results[at]![1].ndcg!
+    report(`nDCG${measure}`, `${ndcg!.toFixed(4)}, ${SECOND} ${released.toFixed(4)}`)
+    check(ndcg! >= 0.995 * released, `the lists are within 0.5% of those of ${SECOND}`)
+  })
 }

@@ -11,6 +11,8 @@ import { ROOT, WORK } from './measure.js'
 const COMMITS = { first: '3864dce', second: 'b47e392' }
 type Release = keyof typeof COMMITS
 
+export const SECOND = 'the second release'
+
 export function releaseFolder(release: Release = 'first'): string {
   const commit = COMMITS[release]
   const folder = join(WORK, `release-${commit}`)
@@ -26,4 +28,9 @@ export function releaseFolder(release: Release = 'first'): string {
 /** Its API is a part of today's. */
 export async function importRelease(release?: Release): Promise<typeof Matinee> {
   return (await import(pathToFileURL(join(releaseFolder(release), 'dist', 'index.js')).href)) as typeof Matinee
+}
+
+/** The same rows, as another package's `Ratings`. */
+export function ratingsIn(api: typeof Matinee, ratings: Matinee.Ratings): Promise<Matinee.Ratings> {
+  return api.Ratings.from([...ratings], { kind: ratings.kind })
 }

@@ -4,28 +4,17 @@ import { setTimeout } from 'node:timers/promises'
 
 import * as today from 'matinee'
 
-import { dataFile } from '../datasets.js'
+import { saveGrocer } from '../grocer.js'
 import { check, compare, quantile, random, report, time, WORK } from '../measure.js'
-import { importRelease } from '../release.js'
+import { importRelease, SECOND } from '../release.js'
 
 const [MODEL, PATH] = [join(WORK, 'grocer.matinee'), join(WORK, 'compacting.matinee')]
-const PEER = 'the second release'
 
 /** One update each 10 ms on a grocer's model, while its log is compacted. */
 export async function compaction(): Promise<void> {
-  const [transactions, products] = ['transactions', 'products'].map((name) =>
-    dataFile('complete-journey', `${name}.csv.gz`),
-  )
-  if (!transactions || !products) return report('the grocer', 'skipped without the real data')
   const release = await importRelease('second')
-  const columns = { user: 'household_id', item: 'product_id', rating: false, time: 'transaction_timestamp' } as const
-  const ratings = await release.loadRatings(transactions, { columns, kind: 'counts' })
-  const catalog = await release.loadCatalog(products, {
-    attributes: true,
-    columns: { id: 'product_id', title: 'product_type' },
-  })
-  const model = await release.Recommender.train(ratings, { catalog })
-  await model.save(MODEL).finally(() => model.close())
+  const ratings = await saveGrocer(release, MODEL)
+  if (!ratings) return report('the grocer', 'skipped without the real data')
   const next = random(5)
   const events = [...ratings].filter(() => next() < 0.01).map(({ user, item }) => ({ user, item }))
 
@@ -34,11 +23,11 @@ export async function compaction(): Promise<void> {
   compare(
     `slowest update in a compaction, ${size}`,
     Math.max(...ours.seconds),
-    PEER,
+    SECOND,
     Math.max(...theirs.seconds),
     `our median is ${time(quantile(ours.seconds, 0.5))}`,
   )
-  report('bytes that one event writes', `${ours.bytes}, ${PEER} ${theirs.bytes}`)
+  report('bytes that one event writes', `${ours.bytes}, ${SECOND} ${theirs.bytes}`)
   for (const path of [MODEL, PATH]) rmSync(path)
 }
 

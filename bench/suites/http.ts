@@ -8,11 +8,12 @@ import autocannon from 'autocannon'
 import * as matinee from 'matinee'
 
 import { realFile } from '../datasets.js'
-import { check, quantile, random, report, ROOT, time, WORK } from '../measure.js'
-import { importRelease, releaseFolder } from '../release.js'
+import { check, compare, quantile, random, report, ROOT, time, WORK } from '../measure.js'
+import { importRelease, releaseFolder, SECOND } from '../release.js'
 import { dense } from '../workloads.js'
 
 const [CONNECTIONS, SECONDS] = [16, 5]
+const MODEL = join(WORK, 'http.matinee')
 
 /** Runs a server that prints its loopback address, for as long as `use` takes. */
 async function withServer<T>(args: string[], use: (url: string) => Promise<T>): Promise<T> {
@@ -35,7 +36,7 @@ async function rate(url: string): Promise<number> {
 }
 
 /** Nine reads to each durable write, from before a retraining starts until after it ends. */
-async function mixed(name: string, url: string): Promise<void> {
+async function mixed(url: string): Promise<number[]> {
   const [agent, next, seconds] = [new Agent({ keepAlive: true }), random(1), [] as number[]]
   const send = async (path: string, body?: object): Promise<void> => {
     const sent = request(url + path, {
@@ -61,10 +62,7 @@ async function mixed(name: string, url: string): Promise<void> {
     ...Array.from({ length: CONNECTIONS }, caller),
   ])
   agent.destroy()
-  report(
-    `reads, writes and a retraining, ${name}`,
-    `${seconds.length} requests: median ${time(quantile(seconds, 0.5))}, p99 ${time(quantile(seconds, 0.99))}, slowest ${time(quantile(seconds, 1))}`,
-  )
+  return seconds
 }
 
 /** Trains with a package, and runs `use` on its `matinee serve`. */
@@ -74,33 +72,57 @@ async function withMatinee<T>(
   options: matinee.TrainOptions,
   use: (url: string) => Promise<T>,
 ): Promise<T> {
-  const [{ files }, path, titles] = [await dense(), join(WORK, 'http.matinee'), realFile('ml-1m', ['movies.dat'])]
+  const [{ files }, titles] = [await dense(), realFile('ml-1m', ['movies.dat'])]
   const catalog = titles ? await api.loadCatalog(titles) : undefined
   const recommender = await api.Recommender.train(await api.loadRatings(files.train), { ...options, catalog })
-  rmSync(path, { force: true })
-  await recommender.save(path)
+  rmSync(MODEL, { force: true })
+  await recommender.save(MODEL)
   await recommender.close()
-  return withServer([join(folder, 'dist', 'cli.js'), 'serve', '--port', '0', '--model', path], use)
+  return withServer([join(folder, 'dist', 'cli.js'), 'serve', '--port', '0', '--model', MODEL], use)
 }
 
-/** `matinee serve` beside the first release's, and beside a bare server that returns a fixed body of the same size. */
+/** Fails unless the server's lists are those of the model in its file. */
+async function checkLists(url: string, api: typeof matinee): Promise<void> {
+  const model = await api.Recommender.load(MODEL)
+  for (let user = 1; user <= 100; user++) {
+    const served = await (await fetch(`${url}/users/${user}/recommendations`)).text()
+    check(served === JSON.stringify(model.recommend(user)), `user ${user} is served the model's list`)
+  }
+  await model.close()
+}
+
+const FIGURES = ['rate', 'median', 'p99', 'slowest'] as const
+type Figures = Record<(typeof FIGURES)[number], number>
+
+function measure(folder: string, api: typeof matinee, options: matinee.TrainOptions = {}): Promise<Figures> {
+  return withMatinee(folder, api, options, async (url) => {
+    await checkLists(url, api)
+    const [lists, seconds] = [await rate(url), await mixed(url)]
+    return { rate: lists, median: quantile(seconds, 0.5), p99: quantile(seconds, 0.99), slowest: quantile(seconds, 1) }
+  })
+}
+
+/** `matinee serve` beside the second release's. Each figure is the median of three runs, because the slowest requests vary much. */
 export async function http(): Promise<void> {
-  const bare = `const body = Buffer.from(process.argv[1])
-    const server = require('node:http').createServer((_, response) => response.writeHead(200, { 'content-type': 'application/json', 'content-length': body.length }).end(body))
-    server.listen(0, '127.0.0.1', () => console.error('http://127.0.0.1:' + server.address().port))`
-  const measure = (name: string) => async (url: string) => {
-    const body = await (await fetch(`${url}/users/1/recommendations`)).text()
-    const [theirs, ours] = [await withServer(['-e', bare, body], rate), await rate(url)]
-    report(
-      `lists a second, ${name}`,
-      `${Math.round(ours)}, a bare server ${Math.round(theirs)}: ${Math.round((100 * ours) / theirs)}%`,
-    )
-    await mixed(name, url)
-  }
-  // The slowest requests vary much from run to run.
+  const release = await importRelease('second')
+  const runs: Figures[][] = []
   for (let round = 0; round < 3; round++) {
-    await withMatinee(releaseFolder(), await importRelease(), {}, measure('first release'))
-    await withMatinee(ROOT, matinee, { blend: false }, measure('no blend'))
-    await withMatinee(ROOT, matinee, {}, measure('default'))
+    runs.push([
+      await measure(ROOT, matinee),
+      await measure(ROOT, matinee, { blend: false }),
+      await measure(releaseFolder('second'), release),
+    ])
   }
+  const [ours, , theirs] = ['default', 'no blend', SECOND].map((name, at) => {
+    const middle = (figure: keyof Figures): number =>
+      quantile(
+        runs.map((run) => run[at]![figure]),
+        0.5,
+      )
+    const latencies = FIGURES.slice(1).map((figure) => `${figure} ${time(middle(figure))}`)
+    report(name, `${Math.round(middle('rate'))} lists a second; mixed load: ${latencies.join(', ')}`)
+    return middle
+  })
+  compare('a blended list over HTTP', 1 / ours!('rate'), SECOND, 1 / theirs!('rate'))
+  compare('p99 of a mixed HTTP load', ours!('p99'), SECOND, theirs!('p99'))
 }

@@ -1,8 +1,9 @@
 import { CollaborativeFiltering, evaluate, Recommender } from 'matinee'
 
-import { check, compare, median, quickest, report, THREADS } from '../measure.js'
+import { check, compare, median, quickest, report, THREADS, time } from '../measure.js'
 import { peer } from '../peers.js'
-import { nextItem } from '../real-use.js'
+import { checkBesideRelease, nextItem } from '../real-use.js'
+import { importRelease, ratingsIn, SECOND } from '../release.js'
 import { SHAPES } from '../synthetic.js'
 import { dense, sparse, syntheticWorkload, type Workload } from '../workloads.js'
 
@@ -23,7 +24,7 @@ async function beside({ name, train, test, liked, files }: Workload, runs: numbe
       Recommender.train(train, { predictor: false, ranker, threads: THREADS }),
     )
     const ndcg = (await evaluate(recommender, test, { liked })).ndcg!
-    check(ndcg > 0.97 * implicit.ndcg, "the lists are as good as implicit's")
+    check(ndcg >= 0.995 * implicit.ndcg, "the lists are as good as implicit's")
     compare(
       `ials, rank ${rank}, ${name}`,
       seconds,
@@ -36,7 +37,8 @@ async function beside({ name, train, test, liked, files }: Workload, runs: numbe
   }
 }
 
-async function compareLists(name: string, recommender: Recommender, implicit: Implicit): Promise<void> {
+/** The seconds of every user's list together, and of one list. */
+async function timeLists(recommender: Recommender): Promise<{ all: number; one: number }> {
   const { seconds, result: users } = await quickest(15, async () => {
     const listed: string[] = []
     for await (const { user, recommendations } of recommender.recommendAll({ threads: THREADS }))
@@ -44,13 +46,23 @@ async function compareLists(name: string, recommender: Recommender, implicit: Im
     return listed
   })
   check(users.length === recommender.summary().users, 'every user has ten entries')
-  compare(`top 10 for every user, ${name}`, seconds, 'implicit', implicit.all)
-  compare(
-    `top 10 for one user, ${name}`,
-    await median(20_000, (at) => recommender.recommend(users[at % 3000]!)),
-    'implicit',
-    implicit.one,
-  )
+  return { all: seconds, one: await median(20_000, (at) => recommender.recommend(users[at % 3000]!)) }
+}
+
+async function compareLists(
+  name: string,
+  ours: Recommender,
+  implicit: Implicit,
+  released?: Recommender,
+): Promise<void> {
+  const [now, before] = [await timeLists(ours), released && (await timeLists(released))]
+  for (const [work, whom] of [
+    ['all', 'every user'],
+    ['one', 'one user'],
+  ] as const) {
+    const remark = before && `${SECOND} ${time(before[work])}`
+    compare(`top 10 for ${whom}, ${name}`, now[work], 'implicit', implicit[work], remark)
+  }
 }
 
 /** The ranker and its lists beside implicit, on dense and on sparse data. */
@@ -64,9 +76,12 @@ export async function blend(): Promise<void> {
   const trial = await nextItem('ml-1m-extras')
   if (!trial) return report('the blend', 'skipped: it needs the real data')
   const { name, files, liked } = await dense()
+  const release = await importRelease('second')
+  await checkBesideRelease(trial, release)
   const blended = await Recommender.train(trial.train)
+  const released = await release.Recommender.train(await ratingsIn(release, trial.train))
   const settings = { ...files, liked, rank: 64, regularization: 0.003, runs: 1, lists: true }
-  await compareLists(`blended, ${name}`, blended, peer<Implicit>('implicit_als', settings))
+  await compareLists(`blended, ${name}`, blended, peer<Implicit>('implicit_als', settings), released)
 }
 
 /** The ranker on 20 million ratings. */

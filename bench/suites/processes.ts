@@ -13,7 +13,7 @@ function node(args: string[], cwd = ROOT): string {
   return String(execFileSync(process.execPath, args, { cwd, stdio: 'pipe' }))
 }
 
-const script = (source: string, cwd = ROOT): string => node(['--input-type=module', '-e', source], cwd)
+export const script = (source: string, cwd = ROOT): string => node(['--input-type=module', '-e', source], cwd)
 
 export async function start(): Promise<void> {
   const timed = (body: string): number => {

@@ -1,7 +1,7 @@
 // The calls that could hold up the event loop, each beside the plain call that it should cost about as much as.
 import { Catalog, createHandler, Ratings, Recommender, type RatingInput } from 'matinee'
 
-import { median, quickest, report, THREADS, time } from '../measure.js'
+import { longestStall, median, quickest, report, THREADS, time } from '../measure.js'
 import { END, generate, many, Shop } from '../shop.js'
 
 const [ITEMS, USERS, EVENTS] = [200_000, 200_000, 2_000_000]
@@ -20,16 +20,8 @@ function beside(work: string, seconds: number, usual: string, usualSeconds: numb
   report(work, `${(seconds / usualSeconds).toFixed(1)} times ${usual}: ${time(seconds)}`)
 }
 
-/** The longest that a timer had to wait while `work` ran. */
-async function longestGap(work: () => Promise<unknown>): Promise<string> {
-  let [longest, last] = [0, performance.now()]
-  const tick = (): void => void ([longest, last] = [Math.max(longest, performance.now() - last), performance.now()])
-  const timer = setInterval(tick, 1)
-  await work()
-  tick()
-  clearInterval(timer)
-  return `the longest gap is ${time(longest / 1000)}`
-}
+const longestGap = async (work: () => Promise<unknown>): Promise<string> =>
+  `the longest gap is ${time(await longestStall(work))}`
 
 export async function stalls(): Promise<void> {
   const catalog = Catalog.from(generate(ITEMS, (id) => shop.product(id)))
@@ -107,9 +99,6 @@ async function largeChanges(model: Recommender): Promise<void> {
   const million = (): Generator<RatingInput> => generate(1e6, () => shop.event())
   const asRatings = await Ratings.from(million(), { kind: 'counts' })
   report('`update` with a `Ratings` of a million rows', await longestGap(() => model.update(asRatings)))
-  const asArray = [...million()]
-  report('`update` with an array of them', await longestGap(() => model.update(asArray)))
-  asArray.length = 0
   const everyone = await Ratings.from(
     generate(USERS, (user) => shop.event(user)),
     { kind: 'counts' },

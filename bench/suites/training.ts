@@ -3,54 +3,49 @@ import { execFileSync } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 
-import { Recommender, type Ratings, type TrainOptions } from 'matinee'
+import * as today from 'matinee'
 
-import { compare, quickest, report, ROOT, THREADS, time, WORK } from '../measure.js'
+import { compare, inTurns, quickest, report, ROOT, THREADS, WORK } from '../measure.js'
 import { peer } from '../peers.js'
-import { nextItem, sparse as gowalla } from '../real-use.js'
-import { importRelease } from '../release.js'
+import { checkBesideRelease, nextItem, sparse as gowalla } from '../real-use.js'
+import { importRelease, ratingsIn, SECOND } from '../release.js'
 import { dense, sparse } from '../workloads.js'
 
-type Train = () => Promise<{ close(): Promise<void> }>
-
+/** A function that trains, and gives its seconds. */
 const training =
-  (ratings: Ratings, options: TrainOptions = {}): Train =>
-  () =>
-    Recommender.train(ratings, { ...options, threads: THREADS })
-
-/** The best seconds of each. Taking turns lets a slow spell of the machine hit both. */
-async function inTurns(rounds: number, ...trainings: [Train, Train]): Promise<[number, number]> {
-  const best: [number, number] = [Infinity, Infinity]
-  for (let round = 0; round < rounds; round++) {
-    for (const side of [0, 1] as const) {
-      const { seconds, result } = await quickest(1, trainings[side])
-      best[side] = Math.min(best[side], seconds)
-      await result.close()
-    }
+  (api: typeof today, ratings: today.Ratings, options: today.TrainOptions = {}) =>
+  async (): Promise<number> => {
+    const { seconds, result } = await quickest(1, () =>
+      api.Recommender.train(ratings, { ...options, threads: THREADS }),
+    )
+    await result.close()
+    return seconds
   }
-  return best
-}
 
-/** Default training on MovieLens 1M in order, beside `blend: false` and one small fit by Spark. */
+/** Default training on MovieLens 1M in order, beside the second release, `blend: false` and one small fit by Spark. */
 export async function blendTraining(): Promise<void> {
   const trial = await nextItem('ml-1m-extras')
   if (!trial) return report('MovieLens 1M in order', 'skipped: it needs the real data')
-  const [blended, plain] = await inTurns(3, training(trial.train), training(trial.train, { blend: false }))
-  report(
-    'MovieLens 1M in order',
-    `${time(blended)}, ${(blended / plain).toFixed(1)} times as long as without the blend`,
-  )
+  const release = await importRelease('second')
+  await checkBesideRelease(trial, release)
+  const { blended, plain, released } = await inTurns(5, {
+    blended: training(today, trial.train),
+    plain: training(today, trial.train, { blend: false }),
+    released: training(release, await ratingsIn(release, trial.train)),
+  })
+  const work = 'default training, MovieLens 1M in order'
+  compare(work, blended, SECOND, released, `${(blended / plain).toFixed(1)} times as long as without the blend`)
   const fits = [{ rank: 10, iterations: 20, runs: 2 }]
   const [spark] = peer<[{ seconds: number }]>('spark_als', { train: (await dense()).files.train, fits })
-  compare('default training, MovieLens 1M in order', blended, "Spark's rank 10", spark.seconds)
+  compare(work, blended, "Spark's rank 10", spark.seconds)
 }
 
 /** Default training on sparse data, beside the first release, which had no blend. */
 export async function sparseTraining(): Promise<void> {
   const [{ name, train, files }, release] = [await sparse(), await importRelease()]
   const theirs = await release.loadRatings(files.train)
-  const [now, then] = await inTurns(2, training(train), () => release.Recommender.train(theirs, { threads: THREADS }))
-  report(`default training, ${name}`, `${(then / now).toFixed(1)}×  ${time(now)}, the first release ${time(then)}`)
+  const { now, before } = await inTurns(3, { now: training(today, train), before: training(release, theirs) })
+  compare(`default training, ${name}`, now, 'the first release', before)
 }
 
 /** The table of each item's 100 nearest, beside implicit's cosine neighbours. */
