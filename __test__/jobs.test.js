@@ -1,12 +1,14 @@
 import { readFile } from 'node:fs/promises'
+import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { Worker } from 'node:worker_threads'
 import { once } from 'node:events'
 
 import test from 'ava'
-import { CollaborativeFiltering, Recommender } from 'matinee'
+import { CollaborativeFiltering, loadRatings, Recommender } from 'matinee'
 
 import { sample, SAMPLE, trainedOnSample } from './support/data.js'
+import { folder } from './support/files.js'
 import { script } from './support/processes.js'
 
 const ENDLESS = { rank: 64, iterations: 100_000 }
@@ -20,6 +22,21 @@ test('timers, file reads and queries go on during more trainings than libuv has 
   t.true((await readFile(fileURLToPath(import.meta.url))).length > 0)
   await recommender.update([{ user: 'new', item: 1, rating: 5 }])
   t.is(recommender.recommend('new')[0].source, 'personal')
+  stop.abort('enough')
+  t.deepEqual(await Promise.all(trainings), Array(6).fill('enough'))
+})
+
+test('a model is saved, opened and fed from a file while trainings wait in line', async (t) => {
+  const [{ ratings }, recommender, stop] = [await sample(), await trainedOnSample(), new AbortController()]
+  const trainings = Array.from({ length: 6 }, () =>
+    CollaborativeFiltering.train(ratings, { ...ENDLESS, threads: 1, signal: stop.signal }).catch((reason) => reason),
+  )
+  const path = join(folder(t), 'shop.matinee')
+  await recommender.save(path)
+  const opened = await Recommender.open(path)
+  t.deepEqual(opened.recommend(1), recommender.recommend(1))
+  await opened.update(await loadRatings(SAMPLE))
+  await opened.close()
   stop.abort('enough')
   t.deepEqual(await Promise.all(trainings), Array(6).fill('enough'))
 })

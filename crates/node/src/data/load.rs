@@ -12,6 +12,7 @@ use crate::data::ratings::RatingsHandle;
 use crate::data::selection::SampledColumn;
 use crate::runtime::failure::{Code, Failure};
 use crate::runtime::job::JobHandle;
+use crate::runtime::pools::PoolKind;
 
 impl From<ReadError> for Failure {
     fn from(error: ReadError) -> Self {
@@ -70,7 +71,7 @@ pub fn read_ratings(
         let (ratings, outcome) = read::read_ratings(&table.into(), &plan.into(), job)?;
         Ok((ratings, Outcome::from(outcome)))
     };
-    job.spawn_then(work, |env, (ratings, outcome)| (RatingsHandle::new(env, ratings), outcome))
+    job.spawn_in(PoolKind::Loading, work, |env, (ratings, outcome)| (RatingsHandle::new(env, ratings), outcome))
 }
 
 #[napi(catch_unwind)]
@@ -83,7 +84,7 @@ pub fn read_catalog(
         let (catalog, outcome) = read::read_catalog(&table.into(), &plan.into(), job)?;
         Ok((catalog, Outcome::from(outcome)))
     };
-    job.spawn_then(work, |env, (catalog, outcome)| (CatalogHandle::new(env, catalog), outcome))
+    job.spawn_in(PoolKind::Loading, work, |env, (catalog, outcome)| (CatalogHandle::new(env, catalog), outcome))
 }
 
 #[napi(catch_unwind)]

@@ -9,6 +9,7 @@ use crate::data::ratings::RatingsHandle;
 use crate::recommender::query::{IncludeSeen, to_scope, to_task};
 use crate::recommender::snapshot::SnapshotHandle;
 use crate::runtime::job::JobHandle;
+use crate::runtime::pools::PoolKind;
 
 #[napi(object, use_nullable = true)]
 pub struct Metrics {
@@ -71,7 +72,7 @@ pub fn evaluate(
         seen_types,
         relevant: options.relevant,
     };
-    job.spawn(move |job| {
+    let work = move |job: &_| {
         let found = evaluation::evaluate(&snapshot, &test, options, job)?;
         Ok(Evaluation {
             model: found.model.into(),
@@ -82,5 +83,6 @@ pub fn evaluate(
             trending: found.trending.into(),
             frequent: found.frequent.map(Into::into),
         })
-    })
+    };
+    job.spawn_in(PoolKind::Training, work, |_, evaluation| evaluation)
 }

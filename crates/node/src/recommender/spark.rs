@@ -15,6 +15,7 @@ use crate::data::ratings::{Bounds, KindName, RatingsHandle, to_range};
 use crate::recommender::snapshot::SnapshotHandle;
 use crate::runtime::failure::{Code, Failure};
 use crate::runtime::job::JobHandle;
+use crate::runtime::pools::PoolKind;
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
@@ -110,7 +111,7 @@ pub fn import_spark(
         let options = Options { imported: Some(tables), blend: source.blend, ..Options::default() };
         Ok((train(events, catalog, &options, job)?.snapshot, found))
     };
-    job.spawn_then(work, |env, (snapshot, found)| (SnapshotHandle::new(env, snapshot), found))
+    job.spawn_in(PoolKind::Training, work, |env, (snapshot, found)| (SnapshotHandle::new(env, snapshot), found))
 }
 
 /// Writes the current vectors of one role, and resolves with their width, or with null if it has none.

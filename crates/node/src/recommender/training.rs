@@ -11,6 +11,7 @@ use crate::data::catalog::CatalogHandle;
 use crate::data::ratings::{Bounds, RatingsHandle, to_range};
 use crate::recommender::snapshot::SnapshotHandle;
 use crate::runtime::job::JobHandle;
+use crate::runtime::pools::PoolKind;
 use crate::standalone::models::Method;
 
 #[napi(object, object_to_js = false)]
@@ -67,7 +68,7 @@ pub fn train(
         };
         Ok(training::train(events, catalog, &options, job)?)
     };
-    job.spawn_then(work, |env, Output { snapshot, regularization, times }| {
+    job.spawn_in(PoolKind::Training, work, |env, Output { snapshot, regularization, times }| {
         let result = TrainingResult {
             regularization: regularization.map(as_typed),
             trend_half_life: snapshot.store().activity().trends().pace.map(|pace| pace.half_life),

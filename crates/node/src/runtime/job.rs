@@ -83,7 +83,7 @@ impl JobHandle {
         work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
         finish: impl FnOnce(Env, T) -> U + Send + 'static,
     ) -> napi::Result<PromiseRaw<'static, U>> {
-        self.spawn_in(PoolKind::Work, work, finish)
+        self.spawn_in(PoolKind::Short, work, finish)
     }
 
     pub fn spawn_in<T: Send + 'static, U: ToNapiValue + 'static>(

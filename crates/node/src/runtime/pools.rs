@@ -9,21 +9,18 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::runtime::failure::{Code, Failure};
 
-/// Changes have pools of their own, so that trainings and loads can never hold up an update.
+/// Each kind of job has pools of its own, so that a short one never waits in line behind long ones.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum PoolKind {
-    Work,
+    Short,
     Changes,
+    Loading,
+    Training,
 }
 
-impl PoolKind {
-    fn most_pools(self) -> usize {
-        match self {
-            Self::Work => 4,
-            Self::Changes => 3,
-        }
-    }
-}
+const KINDS: usize = PoolKind::Training as usize + 1;
+/// So many jobs of one kind run at once.
+const MOST_POOLS: usize = 4;
 
 /// Pools are kept for the next job, because starting threads costs more than a small update does.
 const MOST_IDLE_POOLS: usize = 3;
@@ -41,11 +38,11 @@ pub struct Task {
 
 struct Pools {
     idle: Vec<Arc<ThreadPool>>,
-    running: [usize; 2],
+    running: [usize; KINDS],
     waiting: VecDeque<Task>,
 }
 
-static POOLS: Mutex<Pools> = Mutex::new(Pools { idle: Vec::new(), running: [0; 2], waiting: VecDeque::new() });
+static POOLS: Mutex<Pools> = Mutex::new(Pools { idle: Vec::new(), running: [0; KINDS], waiting: VecDeque::new() });
 
 fn pools() -> MutexGuard<'static, Pools> {
     POOLS.lock().unwrap_or_else(PoisonError::into_inner)
@@ -87,7 +84,7 @@ fn start_waiting() {
 /// The first task whose kind has room, and an idle pool of its size if there is one.
 fn next_task() -> Option<(Task, Option<Arc<ThreadPool>>)> {
     let Pools { idle, running, waiting } = &mut *pools();
-    let task = waiting.remove(waiting.iter().position(|task| running[task.kind as usize] < task.kind.most_pools())?)?;
+    let task = waiting.remove(waiting.iter().position(|task| running[task.kind as usize] < MOST_POOLS)?)?;
     running[task.kind as usize] += 1;
     let pool = idle.iter().rposition(|pool| pool.current_num_threads() == task.threads).map(|place| idle.remove(place));
     Some((task, pool))

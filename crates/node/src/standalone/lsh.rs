@@ -8,6 +8,7 @@ use napi_derive::napi;
 use crate::data::catalog::CatalogHandle;
 use crate::runtime::job::JobHandle;
 use crate::runtime::memory::ExternalMemory;
+use crate::runtime::pools::PoolKind;
 
 #[napi(catch_unwind)]
 pub fn signature(seeds: Vec<i32>, keywords: Vec<String>) -> Vec<i32> {
@@ -70,7 +71,8 @@ pub fn build_similarity(
     threshold: f64,
 ) -> napi::Result<PromiseRaw<'static, SimilarityHandle>> {
     let catalog = catalog.catalog.clone();
-    job.spawn_then(
+    job.spawn_in(
+        PoolKind::Training,
         move |job| Ok((SimilarityIndex::build(&catalog, threshold, job)?, catalog)),
         |env, (index, catalog)| SimilarityHandle { _memory: ExternalMemory::new(env, index.bytes()), catalog, index },
     )

@@ -11,6 +11,7 @@ use napi_derive::napi;
 use crate::data::ratings::{Bounds, RatingsHandle, to_range};
 use crate::runtime::job::JobHandle;
 use crate::runtime::memory::ExternalMemory;
+use crate::runtime::pools::PoolKind;
 
 /// `FactorOptions` with its defaults filled in.
 #[napi(discriminant = "method", discriminant_case = "lowercase", object_to_js = false)]
@@ -81,7 +82,7 @@ pub fn train_factors(
         let regularization = method.pick_regularization(&matrix, job)?;
         Ok((method.train(&matrix, None, job)?, Sides { users: matrix.users, items: matrix.items }, regularization))
     };
-    job.spawn_then(work, |env, (model, ids, regularization)| {
+    job.spawn_in(PoolKind::Training, work, |env, (model, ids, regularization)| {
         (ModelHandle { _memory: ExternalMemory::new(env, model.bytes()), model, ids }, regularization.map(as_typed))
     })
 }
