@@ -45,7 +45,9 @@ function unknownOption(prefix: string, name: string, known: string[]): MatineeEr
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !(Symbol.iterator in value) && !types.isPromise(value)
+  if (typeof value !== 'object' || value === null || Symbol.iterator in value) return false
+  // `isPromise` calls into Node, which is slow over a million rows.
+  return !('then' in value && types.isPromise(value))
 }
 
 /** A string is iterable too, but a caller who passes one meant a list of it. */
