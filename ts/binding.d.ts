@@ -533,7 +533,11 @@ export interface Recipient {
   ordered?: boolean
 }
 
-export declare function recommend(handle: SnapshotHandle, recipient: Recipient, query: Query): Array<number>
+/**
+ * Reading an object's fields and making an array take as long as a fifth of a list. So a user may be just an id, a query
+ * may be just a limit, and a list that fits in `space` is written there and not returned.
+ */
+export declare function recommend(handle: SnapshotHandle, recipient: string | Recipient, query: number | Query, space: Float64Array): Float64Array | null
 
 /** The best of the catalogue `positions` by predicted rating. */
 export declare function recommendAmong(handle: SnapshotHandle, user: string, positions: Array<number>, limit: number, by: CoursePredictorName): Array<number>

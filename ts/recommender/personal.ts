@@ -35,10 +35,15 @@ function toRecipient({ scale }: State, user: unknown, session: unknown): Recipie
   return { user: toId(user, 'user'), events: events?.items.length ? events : undefined }
 }
 
+/** The addon writes a list here if it fits. */
+const SPACE = new Float64Array(4096)
+
 function listFor(state: State, recipient: Recipient, query: Partial<CheckedQuery>): Recommendation[] {
   const checked = completeQuery(query, state.catalog)
-  const numbers = callNative(() => addon().recommend(state.handle, recipient, checked))
-  return state.lists.first(numbers, Boolean(checked.explain), checked.only)
+  const who = recipient.events ? recipient : recipient.user!
+  const what = Object.keys(checked).length > 1 ? checked : checked.limit
+  const numbers = callNative(() => addon().recommend(state.handle, who, what, SPACE))
+  return state.lists.first(numbers ?? SPACE, Boolean(checked.explain), checked.only)
 }
 
 export function listForUser(state: State, user: unknown, query: unknown): Recommendation[] {

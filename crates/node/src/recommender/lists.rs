@@ -14,7 +14,7 @@ use matinee_core::models::Person;
 use matinee_core::signals::Aspect;
 use matinee_core::snapshot::Snapshot;
 use matinee_core::store::Store;
-use napi::bindgen_prelude::{Either3, Float64Array, PromiseRaw};
+use napi::bindgen_prelude::{Either, Either3, Float64Array, Float64ArraySlice, PromiseRaw};
 use napi_derive::napi;
 
 use crate::data::ratings::Events;
@@ -68,12 +68,32 @@ impl Recipient {
     }
 }
 
+/// Reading an object's fields and making an array take as long as a fifth of a list. So a user may be just an id, a query
+/// may be just a limit, and a list that fits in `space` is written there and not returned.
 #[napi(catch_unwind)]
-pub fn recommend(handle: &SnapshotHandle, recipient: Recipient, query: Query) -> napi::Result<Vec<f64>> {
+pub fn recommend(
+    handle: &SnapshotHandle,
+    recipient: Either<String, Recipient>,
+    query: Either<u32, Query>,
+    mut space: Float64ArraySlice,
+) -> napi::Result<Option<Float64Array>> {
     let snapshot = handle.get()?;
+    let query = match query {
+        Either::A(limit) => Query { limit, ..Query::default() },
+        Either::B(query) => query,
+    };
+    let recipient = match recipient {
+        Either::A(user) => Recipient { user: Some(user), events: None, ordered: None },
+        Either::B(recipient) => recipient,
+    };
     let (is_explained, request) = (query.explain > Some(0), query.compile(snapshot)?);
     let person = recipient.person(snapshot, is_explained)?;
-    Ok(pack(snapshot, &person, &snapshot.lists().recommend(&person, &request)))
+    let numbers = pack(snapshot, &person, &snapshot.lists().recommend(&person, &request));
+    // SAFETY: the array is not shared with another thread, and no JavaScript runs while it is borrowed.
+    let space = unsafe { space.as_mut() };
+    let Some(space) = space.get_mut(..numbers.len()) else { return Ok(Some(Float64Array::new(numbers))) };
+    space.copy_from_slice(&numbers);
+    Ok(None)
 }
 
 /// The values of an attribute, or without one the genres, each with its score.

@@ -59,6 +59,7 @@ fn to_conditions(given: Option<Vec<Conditions>>) -> Vec<Condition> {
 }
 
 #[napi(object, object_to_js = false)]
+#[derive(Default)]
 pub struct Query {
     pub limit: u32,
     pub offset: Option<u32>,
