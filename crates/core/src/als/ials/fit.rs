@@ -10,14 +10,17 @@ use crate::simd::{Factors, InstructionSet};
 use crate::{Job, Result};
 
 /// A row moves again in the next round, so it need not be solved well in this one.
-const ROUGH: Effort = Effort { steps: 2, tolerance: 1e-2 };
+const FIRST: Effort = Effort { steps: 2, tolerance: 1e-2, relaxation: 1.0 };
+/// Later it keeps moving in about the same direction, so one longer step does as well as two.
+const LATER: Effort = Effort { steps: 1, relaxation: 1.35, ..FIRST };
 /// The last solve is close enough that folding a user in gives their trained vector.
-const CLOSE: Effort = Effort { steps: 24, tolerance: 2e-4 };
+const CLOSE: Effort = Effort { steps: 24, tolerance: 2e-4, relaxation: 1.0 };
 
 /// A model in the middle of training.
 pub(super) struct Fit<'a> {
     rows: Sides<&'a SparseRows>,
     simd: InstructionSet,
+    has_moved: Sides<bool>,
     pub rule: Rule,
     pub factors: Sides<Factors>,
 }
@@ -33,13 +36,15 @@ impl<'a> Fit<'a> {
             typical_item: Vec::new(),
         };
         let users = random_factors(rows.users.len(), options.rank, 0.1 / (options.rank as f32).sqrt(), options.seed);
-        Self { factors: Sides { users, items: Factors::zeros(rows.items.len(), options.rank) }, rows, simd, rule }
+        let factors = Sides { users, items: Factors::zeros(rows.items.len(), options.rank) };
+        Self { rows, simd, has_moved: Sides::default(), rule, factors }
     }
 
     /// Improves the rows of one side.
     pub fn improve(&mut self, side: Side, job: &Job) -> Result<()> {
         self.rotate(side)?;
-        self.solve(side, ROUGH, job)
+        let has_moved = std::mem::replace(&mut self.has_moved[side], true);
+        self.solve(side, if has_moved { LATER } else { FIRST }, job)
     }
 
     fn rotate(&mut self, side: Side) -> Result<()> {

@@ -26,6 +26,8 @@ pub struct Effort {
     pub steps: usize,
     /// The error, relative to the row's vector, at which to stop sooner.
     pub tolerance: f32,
+    /// The last step's length, as a multiple of the best. Any between 0 and 2 lowers the loss.
+    pub relaxation: f32,
 }
 
 /// Rotates both sides so that `fixedᵀ · fixed` is diagonal, and returns that matrix. No score changes, except
@@ -64,9 +66,9 @@ pub fn solve_conjugate(systems: &Systems, vectors: &mut Factors, effort: Effort,
             }
             if !dual.solve(simd, vector, terms, row.columns, systems.other) {
                 // From zero, conjugate gradients too solve a row in as many steps as it has entries.
-                let steps = if row.len() <= SHORT_ROW { effort.steps.max(row.len()) } else { effort.steps };
+                let exact = Effort { steps: effort.steps.max(row.len()), relaxation: 1.0, ..effort };
                 let entries = Entries { columns: row.columns, other: systems.other, terms };
-                improve(simd, vector, &entries, work, Effort { steps, ..effort });
+                improve(simd, vector, &entries, work, if row.len() <= SHORT_ROW { exact } else { effort });
             }
         });
         if vectors.iter().fold(true, |finite, factor| finite & factor.is_finite()) {
@@ -119,7 +121,7 @@ fn improve<S: Simd>(simd: S, vector: &mut [f32], entries: &Entries, work: &mut [
         if curvature <= 0.0 {
             break;
         }
-        let step = simd.splat_f32s(error / curvature);
+        let step = simd.splat_f32s(error / curvature * if is_last { effort.relaxation } else { 1.0 });
         for at in 0..length {
             x[at] = simd.negate_mul_add_e_f32s(step, direction[at], x[at]);
             residual[at] = simd.negate_mul_add_e_f32s(step, product[at], residual[at]);

@@ -108,7 +108,8 @@ fn nonnegative_rows_meet_the_conditions_of_an_optimum() {
 fn conjugate_gradients_converge_to_the_exact_solution() {
     for_each_case(&Ridge { penalty: 0.3, weighted: true }, |systems| {
         let mut vectors = random_factors(systems.rows.len(), systems.other.width(), 3);
-        solve_conjugate(systems, &mut vectors, Effort { steps: 60, tolerance: 1e-6 }, &Job::default()).unwrap();
+        solve_conjugate(systems, &mut vectors, Effort { steps: 60, tolerance: 1e-6, relaxation: 1.0 }, &Job::default())
+            .unwrap();
         assert_rows_match(systems, &vectors, Equations::solve);
     });
 }
