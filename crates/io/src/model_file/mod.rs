@@ -27,6 +27,7 @@ mod encoding {
     pub mod catalog;
     pub mod codec;
     pub mod deltas;
+    mod event_log;
     pub mod models;
     pub mod records;
     pub mod showings;

@@ -138,6 +138,10 @@ impl<'a> Decoder<'a> {
     }
 
     pub fn number<T: Pod>(&mut self) -> Result<T> {
+        if let Some(bytes) = self.part[self.at..].get(..size_of::<T>()).filter(|bytes| bytes.len() <= self.left) {
+            (self.at, self.left) = (self.at + bytes.len(), self.left - bytes.len());
+            return Ok(bytemuck::pod_read_unaligned(bytes));
+        }
         let mut number = [T::zeroed()];
         self.fill(&mut number)?;
         Ok(number[0])

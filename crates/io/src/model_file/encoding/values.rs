@@ -8,7 +8,8 @@ use matinee_core::snapshot::Metadata;
 use matinee_core::store::{Present, Trends};
 
 use super::codec::{Decoder, Encoder};
-use super::stored::{Event, EventTotal, Pace, TrainingTime};
+use super::event_log;
+use super::stored::{EventTotal, Pace, TrainingTime};
 use crate::model_file::error::ensure;
 use crate::model_file::{Error, Result};
 
@@ -57,8 +58,7 @@ pub(crate) fn put_history<'a>(encoder: &mut Encoder, users: &(impl ExactSizeIter
     let logged = users.clone().map(|user| user.log.len()).sum();
     let with_logs = users.clone().take(if logged > 0 { usize::MAX } else { 0 });
     encoder.list(with_logs.clone(), |encoder, user| encoder.number(user.log.len() as u32));
-    encoder.length(logged);
-    with_logs.for_each(|user| encoder.raw(&user.log.iter().copied().map(Event::from).collect::<Vec<_>>()));
+    event_log::put(encoder, logged, with_logs.flat_map(|user| user.log.iter().copied()));
 }
 
 /// Reads the rows of `users` users, which may name `items` items.
@@ -67,8 +67,7 @@ pub(crate) fn get_history(decoder: &mut Decoder, version: u32, users: usize, ite
     if version >= 2 {
         history.stamped = decoder.numbers::<u8>()?.iter().map(|&flag| flag != 0).collect();
         history.log_ends = get_ends(decoder)?;
-        history.log =
-            if version == 2 { decoder.stored_list::<EventTotal, _>()? } else { decoder.stored_list::<Event, _>()? };
+        history.log = if version == 2 { decoder.stored_list::<EventTotal, _>()? } else { event_log::get(decoder)? };
     }
     checked(history, users, items)
 }
