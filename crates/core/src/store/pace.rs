@@ -5,6 +5,8 @@
 
 use std::f64::consts::LN_2;
 
+use foldhash::HashMapExt;
+
 use super::{Choice, half_life};
 use crate::data::{History, NO_TIME, UserHistory, Weighting};
 use crate::parallel;
@@ -69,10 +71,10 @@ impl Pace {
 
     /// All of a user's choices, by item and then by time.
     pub fn choices(self, user: UserHistory, weighting: Weighting) -> Vec<Weighted> {
-        let mut choices: Vec<Weighted> =
-            user.pairs().flat_map(|pair| Choice::of(pair, weighting)).map(|choice| (choice, 1.0)).collect();
+        let mut choices = Vec::with_capacity(user.row.len());
+        Choice::each_of(user, weighting, |choice| choices.push((choice, 1.0)));
         if choices.len() as u64 > self.usual_items {
-            let mut sizes = foldhash::HashMap::<i64, u64>::default();
+            let mut sizes = foldhash::HashMap::<i64, u64>::with_capacity(choices.len());
             for (choice, _) in &choices {
                 *sizes.entry(choice.day()).or_default() += 1;
             }
@@ -120,8 +122,8 @@ impl Pace {
 /// Twice the number of items that nine in ten people stay within on a day.
 fn usual_items(history: &History, weighting: Weighting) -> usize {
     let sizes_of = |user: usize| {
-        let choices = history.user(user).pairs().flat_map(|pair| Choice::of(pair, weighting));
-        let mut days: Vec<i64> = choices.map(Choice::day).collect();
+        let mut days = Vec::new();
+        Choice::each_of(history.user(user), weighting, |choice| days.push(choice.day()));
         days.sort_unstable();
         days.chunk_by(|a, b| a == b).map(<[_]>::len).collect::<Vec<_>>()
     };
