@@ -51,7 +51,7 @@ mod ratings {
     pub mod table;
 }
 
-pub use arrays::item_set::{ItemSet, bits_of, mask_of};
+pub use arrays::item_set::{ItemSet, ascending_set, bits_of, mask_of};
 pub use arrays::per_item::{BlockMaxima, PerItem};
 pub(crate) use arrays::rows::starts_of;
 pub use arrays::rows::{Row, SparseRows};

@@ -84,6 +84,13 @@ impl Factors {
         &self.numbers[index * self.stride()..][..self.stride()]
     }
 
+    /// A row with its padding.
+    #[inline(always)]
+    pub(crate) fn padded_mut(&mut self, index: usize) -> &mut [f32] {
+        let stride = self.stride();
+        &mut self.numbers[index * stride..][..stride]
+    }
+
     /// Calls `fill` with each row's index, and the row with its padding, on all threads.
     pub(crate) fn fill_rows(&mut self, fill: impl Fn(usize, &mut [f32]) + Sync) {
         const BLOCK: usize = 256;

@@ -4,14 +4,15 @@
 //! `dispatch!`. A function or closure that is not inlined into the dispatch loses the instruction set.
 
 mod factors;
+pub(crate) mod math;
 mod vectors;
 
 use std::sync::LazyLock;
 
 pub use factors::Factors;
 pub(crate) use vectors::{
-    Aligned, LINE, add_weighted_rows, dot, dot_padded, dots, lanes, lanes_mut, prefetch, product_tile, scalars,
-    scalars_mut, score_rows,
+    Aligned, LINE, add_scaled, add_weighted_rows, dot, dot_padded, dots, lanes, lanes_mut, prefetch, product_tile,
+    raise_maxima, scalars, scalars_mut, score_rows,
 };
 
 use crate::{Error, Result};

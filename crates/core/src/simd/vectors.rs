@@ -77,12 +77,55 @@ pub fn dot<S: Simd>(simd: S, left: &[S::f32s], right: &[S::f32s]) -> f32 {
 #[inline(always)]
 pub fn dots<S: Simd, const COUNT: usize>(simd: S, vector: &[f32], others: [&[f32]; COUNT]) -> [f32; COUNT] {
     let (head, tail) = S::as_simd_f32s(vector);
+    let mut heads = [head; COUNT];
+    for (other_head, other) in heads.iter_mut().zip(others) {
+        *other_head = &S::as_simd_f32s(other).0[..head.len()];
+    }
+    let mut sums = [simd.splat_f32s(0.0); COUNT];
+    for (at, &part) in head.iter().enumerate() {
+        for other in 0..COUNT {
+            sums[other] = simd.mul_add_e_f32s(part, heads[other][at], sums[other]);
+        }
+    }
     let mut products = [0.0; COUNT];
-    for (product, other) in products.iter_mut().zip(others) {
-        let (other_head, other_tail) = S::as_simd_f32s(other);
-        *product = tail.iter().zip(other_tail).fold(dot(simd, head, other_head), |sum, (a, b)| sum + a * b);
+    for at in 0..COUNT {
+        let tails = tail.iter().zip(&others[at][vector.len() - tail.len()..]);
+        products[at] = tails.fold(simd.reduce_sum_f32s(sums[at]), |sum, (a, b)| sum + a * b);
     }
     products
+}
+
+/// `sum += weight · vector`. Neither need be padded.
+#[inline(always)]
+pub fn add_scaled<S: Simd>(simd: S, sum: &mut [f32], weight: f32, vector: &[f32]) {
+    let ((sum, sum_tail), (vector, tail)) = (S::as_mut_simd_f32s(sum), S::as_simd_f32s(vector));
+    for (sum, &part) in sum.iter_mut().zip(vector) {
+        *sum = simd.mul_add_e_f32s(simd.splat_f32s(weight), part, *sum);
+    }
+    sum_tail.iter_mut().zip(tail).for_each(|(sum, factor)| *sum += weight * factor);
+}
+
+/// Deals `numbers` to the `maxima` in turn, and raises each to the largest that it gets. NaN is passed over.
+/// The number of maxima is a multiple of four lines.
+#[inline(always)]
+pub fn raise_maxima<S: Simd>(simd: S, maxima: &mut [f32], numbers: &[f32]) {
+    let (whole, rest) = numbers.split_at(numbers.len() / maxima.len() * maxima.len());
+    for (maximum, &number) in maxima.iter_mut().zip(rest) {
+        *maximum = if number > *maximum { number } else { *maximum };
+    }
+    let (maxima, whole) =
+        (S::as_mut_simd_f32s(maxima).0.as_chunks_mut::<4>().0, S::as_simd_f32s(whole).0.as_chunks::<4>().0);
+    let step = maxima.len();
+    for (first, maxima) in maxima.iter_mut().enumerate() {
+        let (mut held, mut at) = (*maxima, first);
+        while let Some(numbers) = whole.get(at) {
+            for (held, &number) in held.iter_mut().zip(numbers) {
+                *held = simd.select_f32s(simd.greater_than_f32s(number, *held), number, *held);
+            }
+            at += step;
+        }
+        *maxima = held;
+    }
 }
 
 /// `scores[j] = by · matrix[rows[j]]`, where the rows of `matrix` are as long as `by`.
@@ -207,10 +250,10 @@ pub fn product_tile<S: Simd, const TALL: usize, const WIDE: usize>(
 #[inline(always)]
 pub fn prefetch<T>(values: &[T]) {
     #[cfg(target_arch = "x86_64")]
-    for value in values.iter().step_by((size_of::<Line>() / size_of::<T>()).max(1)) {
+    for line in 0..size_of_val(values).div_ceil(size_of::<Line>()) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         // SAFETY: every x86-64 CPU has this instruction, and it changes nothing that a program can see.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast()) };
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().cast::<i8>().wrapping_add(line * size_of::<Line>())) };
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = values;

@@ -42,6 +42,20 @@ impl ItemSet {
     }
 }
 
+/// `items` in ascending order, each once.
+pub fn ascending_set(mut items: Vec<u32>) -> Vec<u32> {
+    let bound = items.iter().max().map_or(0, |&last| last as usize + 1);
+    if bound > items.len() * WORD {
+        items.sort_unstable();
+        items.dedup();
+        return items;
+    }
+    // With so few words to look through, a set of bits is quicker.
+    let set = ItemSet::of(items.drain(..), bound);
+    set.iter().for_each(|item| items.push(item));
+    items
+}
+
 /// The places of a word's ones, ascending.
 #[inline(always)]
 pub fn bits_of(mut word: u64) -> impl Iterator<Item = usize> {

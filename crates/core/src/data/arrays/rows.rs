@@ -91,6 +91,12 @@ impl SparseRows {
         Row { columns: &self.columns[span.clone()], values: &self.values[span] }
     }
 
+    /// The row at `index`, or an empty one past the end.
+    #[inline]
+    pub fn row_or_empty(&self, index: u32) -> Row<'_> {
+        if (index as usize) < self.len() { self.row(index as usize) } else { Row::default() }
+    }
+
     /// Every row.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + Clone {
         (0..self.len()).map(|index| self.row(index))

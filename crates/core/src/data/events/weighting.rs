@@ -4,6 +4,7 @@ use std::f32::consts::LN_2;
 use std::sync::LazyLock;
 
 use crate::data::{Kind, Range, Tally};
+use crate::simd::math::within;
 
 /// A pair that was seen but not rated shows interest, but less than an average rating does.
 const UNRATED_WEIGHT: f32 = 0.5;
@@ -57,6 +58,11 @@ impl Weighting {
             Self::Ratings { .. } => {
                 outputs.for_each(|((weight, target), &value)| (*weight, *target) = self.terms(value));
             }
+            // In most data every count is 1. Checking for that is vector code.
+            Self::Counts { .. } if values.iter().fold(true, |all, &value| all & (value == 1.0)) => {
+                let (weight, target) = self.terms(1.0);
+                outputs.for_each(|((each_weight, each_target), _)| (*each_weight, *each_target) = (weight, target));
+            }
             // Neighbouring counts are usually equal, so the slow logarithm is taken only when the count changes.
             Self::Counts { .. } => {
                 let mut last = (f32::NAN, (0.0, 0.0));
@@ -100,11 +106,4 @@ impl Weighting {
 
 fn log_of_count(count: f32) -> f32 {
     if f32::from(count as u8) == count { SMALL_LOGS[count as usize] } else { count.abs().ln_1p() }
-}
-
-/// Unlike `clamp`, this compiles to two vector instructions.
-#[inline(always)]
-fn within(number: f32, low: f32, high: f32) -> f32 {
-    let number = if number > low { number } else { low };
-    if number < high { number } else { high }
 }
