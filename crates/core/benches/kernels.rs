@@ -75,7 +75,7 @@ fn search_rate(set: InstructionSet) -> f64 {
     let search_all = || {
         let search = |vector| Search { vector, blocked: Blocked::none(&panels), top: Top::new(10, by_index) };
         let mut searches: Vec<_> = users.rows().map(search).collect();
-        panels.search_on(set, &mut searches, &|_, _| true);
+        panels.search_on(set, &items, &mut searches, &|_, _| true);
         searches.swap_remove(0).top.into_sorted()[0].score
     };
     assert_eq!(f64::from(search_all()), items.rows().map(|item| dot(users.row(0), item)).fold(f64::MIN, f64::max));

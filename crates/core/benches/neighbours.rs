@@ -30,7 +30,7 @@ fn main() {
             TrainingInput::new(&matrix, snapshot.lists().view, Purpose::Examples, &States::new(), &Job::default())
                 .train_states();
         assert!(
-            learned.expect("states")["neighbours"].clone().open(snapshot.lists().view).bytes > 64 * matrix.items.len()
+            learned.expect("states")["neighbours"].clone().open(snapshot.lists().view).bytes > 32 * matrix.items.len()
         );
         start.elapsed().as_secs_f64()
     });

@@ -6,6 +6,7 @@ use super::examples::Example;
 use super::mix::{Input, Mix, UNIT_TILE, standardised};
 use crate::random::{centred, mix, mix_pair};
 use crate::signals::{Feature, FeatureMatrix};
+use crate::simd::math::{exp, within};
 use crate::simd::{Factors, InstructionSet, dispatch, dot_padded, lanes, lanes_mut};
 use crate::{Job, Result, parallel, sort};
 use pulp::Simd;
@@ -32,7 +33,7 @@ pub(super) fn train(examples: &mut [Example], knows_strangers: bool, job: &Job) 
     let mean_weight =
         (examples.iter().map(|example| f64::from(example.weight)).sum::<f64>() / examples.len() as f64) as f32;
     parallel::for_each(examples.iter_mut(), |example| {
-        example.features = standardised(&inputs, &example.features);
+        example.features = dispatch!(InstructionSet::active(), |_simd| standardised(&inputs, &example.features));
         example.weight /= mean_weight;
     });
     let mut model = starting_mix(inputs, knows_strangers);
@@ -186,12 +187,13 @@ fn add_products<S: Simd, const UNITS: usize>(simd: S, sums: &mut [f32], slopes: 
 
 /// Replaces an example's log-odds with the slopes of its loss. Where own items are candidates, the loss has a second
 /// softmax without them, since most lists leave them out.
+#[inline(always)]
 fn to_slopes(logits: &mut [f32], example: &Example) {
     let (logits, padding) = logits.split_at_mut(example.features.rows());
     padding.fill(0.0);
     let highest = logits.iter().copied().fold(f32::MIN, f32::max);
     for logit in logits.iter_mut() {
-        *logit = (*logit - highest).max(-40.0).exp();
+        *logit = exp(within(*logit - highest, -40.0, 0.0));
     }
     let new_hits = &example.hits[..example.hits.partition_point(|&row| row < example.new_rows)];
     let has_second = example.new_rows < logits.len() && !new_hits.is_empty();

@@ -3,7 +3,8 @@
 use pulp::Simd;
 
 use crate::signals::FeatureMatrix;
-use crate::simd::{Factors, InstructionSet, dispatch, lanes, lanes_mut, product_tile};
+use crate::simd::math::within;
+use crate::simd::{Factors, InstructionSet, LINE, dispatch, lanes, lanes_mut, product_tile};
 
 /// Hidden units that are computed together. A mix has a multiple of this many.
 pub(super) const UNIT_TILE: usize = 8;
@@ -89,8 +90,10 @@ impl Mix {
 pub(super) fn standardised(inputs: &[Input], features: &FeatureMatrix) -> FeatureMatrix {
     let mut matrix = FeatureMatrix::zeros(features.rows(), inputs.len() + 1);
     for (place, input) in inputs.iter().enumerate() {
-        for (number, &feature) in matrix.column_mut(place).iter_mut().zip(features.column(input.column)) {
-            *number = (feature.max(input.low).min(input.high) - input.mean) * input.scale;
+        let Input { column, low, high, mean, scale } = *input;
+        let numbers = matrix.padded.padded_mut(place).as_chunks_mut::<LINE>().0;
+        for (numbers, features) in numbers.iter_mut().zip(features.padded.padded(column).as_chunks::<LINE>().0) {
+            *numbers = std::array::from_fn(|row| (within(features[row], low, high) - mean) * scale);
         }
     }
     matrix.column_mut(inputs.len()).fill(1.0);

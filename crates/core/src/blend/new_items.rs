@@ -29,7 +29,7 @@ pub fn new_item_chance(store: &Store, level: f64, log_lift: f64) -> f64 {
     let chosen = store.counts().items;
     let unchosen = store.indexes(Side::Items) as usize - chosen;
     let prior = (PRIOR_OF_AVERAGE / chosen.max(1) as f64).min(MOST_PRIOR_SHARE / unchosen.max(1) as f64);
-    let share = store.activity().share_at(level) + prior;
+    let share = (level - store.activity().level_of_all()).exp() + prior;
     share / ((-log_lift).exp() + MOST_LIFT.recip())
 }
 

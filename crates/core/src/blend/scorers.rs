@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Mix;
+use crate::data::ascending_set;
 use crate::rank::Scored;
 use crate::signals::{
     Allowed, Feature, FeatureMatrix, ModelView, Retrieves, SIGNALS, SUMS, Signals, UserContext, UserScorer,
@@ -21,6 +22,9 @@ pub enum Scope {
 
 /// A list of only the person's own items has no other candidates, so it gets this many times more of them.
 const FOR_OWN_LIST: usize = 4;
+
+/// Room for so many is made at once.
+const USUAL_CANDIDATES: usize = 256;
 
 pub struct UserScorers<'a> {
     signals: &'a Signals,
@@ -76,7 +80,7 @@ impl<'a> UserScorers<'a> {
     pub fn candidates(&self, scope: Scope, allowed: Allowed, mut prefetched: Retrieved) -> Vec<u32> {
         let new = Allowed { blocked: self.context.person.row().columns, ..allowed };
         let own = Allowed { blocked: &[], ..allowed };
-        let mut items = Vec::new();
+        let mut items = Vec::with_capacity(USUAL_CANDIDATES);
         for (place, scorer) in &self.scorers {
             let found = match (self.signals.retrieves(*place), scope) {
                 (Retrieves::New(count), Scope::New | Scope::All) => {
@@ -91,9 +95,7 @@ impl<'a> UserScorers<'a> {
             };
             items.extend(found.iter().map(|entry| entry.index));
         }
-        items.sort_unstable();
-        items.dedup();
-        items
+        ascending_set(items)
     }
 
     /// Every feature of `items`. Those of a signal that has nothing to say are 0.

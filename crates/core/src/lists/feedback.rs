@@ -1,7 +1,7 @@
 //! What showings do to one person's list: the items that it leaves out, and the factors on its scores.
 
 use super::{Lists, Query};
-use crate::data::{DAY, Side};
+use crate::data::{DAY, Side, ascending_set};
 use crate::models::Person;
 use crate::showings::{List, Responses, UserShowings, attention};
 
@@ -60,10 +60,7 @@ impl<'a> Lists<'a> {
     pub(super) fn shown_lately(self, person: &Person, query: &Query) -> Vec<u32> {
         let Some(span) = query.shown.excluded_for else { return Vec::new() };
         let since = self.showings.present(self.view.store).saturating_sub(span);
-        let mut items: Vec<u32> = self.shown_to(person).take_while(|it| it.0.time >= since).map(|it| it.2).collect();
-        items.sort_unstable();
-        items.dedup();
-        items
+        ascending_set(self.shown_to(person).take_while(|it| it.0.time >= since).map(|it| it.2).collect())
     }
 
     /// Each known item of the person's lists, after its list and its place, the latest first.

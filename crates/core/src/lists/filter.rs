@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::Query;
 use super::conditions::Conditions;
 use crate::Result;
-use crate::data::{GenreTest, ItemSet, Side};
+use crate::data::{GenreTest, ItemSet, Side, ascending_set};
 use crate::stats::ItemTotals;
 use crate::store::{Clause, Column, Probe, Store};
 
@@ -27,12 +27,7 @@ pub(super) struct Filter {
 
 impl Filter {
     pub fn compile(query: &Query, store: &Store) -> Result<Self> {
-        let indexes = |ids: &[String]| {
-            let mut items: Vec<u32> = ids.iter().filter_map(|id| store.find(Side::Items, id)).collect();
-            items.sort_unstable();
-            items.dedup();
-            items
-        };
+        let indexes = |ids: &[String]| ascending_set(ids.iter().filter_map(|id| store.find(Side::Items, id)).collect());
         let by_genre = !(query.all_genres.is_empty() && query.any_genre.is_empty());
         let by_people = query.min_count > 0 || query.max_count.is_some();
         let exclude = indexes(&query.exclude);
@@ -69,6 +64,7 @@ impl Filter {
             && (self.only.is_some() || self.conditions_hold(store, item))
     }
 
+    #[inline]
     fn conditions_hold(&self, store: &Store, item: u32) -> bool {
         let catalog = store.catalog_index();
         self.exclude.binary_search(&item).is_err()

@@ -10,6 +10,7 @@ use super::retrieve::Prefetched;
 use super::{ListEntry, Lists, Request, Retriever, ScoreSource};
 use crate::blend::{Mix, Scope, UserScorers, new_item_chance};
 use crate::data::Side;
+use crate::rank::descending;
 use crate::signals::ModelView;
 use crate::store::Store;
 
@@ -45,7 +46,7 @@ impl<'a> Scoring<'a> {
                 Some(0) => Vec::new(),
                 _ => retriever.candidates(&scorers, prefetched, |item| view.store.is_rated(item)),
             };
-            Mixed::of(view.store, scorers, mix, ScoreSource::Mix, candidates, |_, logit| (1.0 + (-logit).exp()).recip())
+            Mixed::of(view.store, scorers, mix, ScoreSource::Mix, candidates, |_, logit| logit)
         });
         Self { retriever, known_items, new_items: OnceCell::new() }
     }
@@ -55,15 +56,14 @@ impl<'a> Scoring<'a> {
         let mix = blend?.new_items.as_ref().filter(|_| request.query.scope != Scope::Own)?;
         let scorers = UserScorers::for_new_items(signals, view, context)?;
         let candidates = self.retriever.candidates(&scorers, Vec::new(), |item| scorers.is_personal(item));
-        let score = |item: u32, logit: f64| self.new_item_score(view.store.activity().get(item).level, logit);
-        Some(Mixed::of(view.store, Rc::new(scorers), mix, ScoreSource::Content, candidates, score))
+        let log_odds = |item: u32, logit: f32| self.new_item_log_odds(view.store.activity().get(item).level, logit);
+        Some(Mixed::of(view.store, Rc::new(scorers), mix, ScoreSource::Content, candidates, log_odds))
     }
 
-    fn new_item_score(&self, level: f64, logit: f64) -> f64 {
+    fn new_item_log_odds(&self, level: f64, logit: f32) -> f32 {
         // A mix scores the chance of one choice, and the ranker that of being among all of a person's items.
         let choices = if self.known_items.is_some() { 1 } else { self.retriever.context.person.row().len() };
-        let expected = choices as f64 * new_item_chance(self.retriever.lists.view.store, level, logit);
-        expected / (1.0 + expected)
+        (choices as f64 * new_item_chance(self.retriever.lists.view.store, level, logit.into())).ln() as f32
     }
 
     /// The best `length` entries that also pass `extra`.
@@ -73,7 +73,7 @@ impl<'a> Scoring<'a> {
         let mut list = if is_only_new { Vec::new() } else { self.best_known(length, extra) };
         let are_rated = list.iter().all(|entry| store.is_rated(entry.item));
         // No new item can score above this. If the whole list does, the new items need no search.
-        let ceiling = self.new_item_score(models.highest_new_level(), f64::INFINITY);
+        let ceiling = chance(self.new_item_log_odds(models.highest_new_level(), f32::INFINITY));
         if are_rated && list.len() == length && list.last().is_none_or(|last| last.score > ceiling) {
             return list;
         }
@@ -120,25 +120,31 @@ pub(super) struct Mixed<'a> {
     pub source: ScoreSource,
     /// Ascending.
     candidates: Vec<u32>,
-    /// The candidates and their scores, the best first.
-    ordered: Vec<(u32, f64)>,
+    log_odds: Vec<f32>,
+    /// The candidates' places, the best first.
+    order: Vec<u32>,
+}
+
+/// A score above 0.
+fn chance(log_odds: f32) -> f64 {
+    (1.0 + (-f64::from(log_odds.max(-500.0))).exp()).recip()
 }
 
 impl<'a> Mixed<'a> {
-    /// `score` takes a candidate and its log-odds, and gives a number above 0.
+    /// `adjust` takes a candidate and the mix's result, and gives the log-odds that it is chosen.
     pub fn of(
         store: &Store,
         scorers: Rc<UserScorers<'a>>,
         mix: &'a Mix,
         source: ScoreSource,
         candidates: Vec<u32>,
-        score: impl Fn(u32, f64) -> f64,
+        adjust: impl Fn(u32, f32) -> f32,
     ) -> Self {
-        let logits = mix.logits(&scorers.write_features(&candidates));
-        let scored = candidates.iter().zip(logits).map(|(&item, logit)| (item, score(item, logit.max(-500.0).into())));
-        let mut ordered: Vec<_> = scored.collect();
-        ordered.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then_with(|| store.natural(Side::Items)(a.0, b.0)));
-        Self { scorers, mix, source, candidates, ordered }
+        let mut log_odds = mix.logits(&scorers.write_features(&candidates));
+        log_odds.iter_mut().zip(&candidates).for_each(|(logit, &item)| *logit = adjust(item, *logit));
+        let natural = store.natural(Side::Items);
+        let order = descending(&log_odds, |a, b| natural(candidates[a as usize], candidates[b as usize]));
+        Self { scorers, mix, source, candidates, log_odds, order }
     }
 
     pub fn has(&self, item: u32) -> bool {
@@ -148,12 +154,15 @@ impl<'a> Mixed<'a> {
     /// The best `length` candidates that pass.
     pub fn best(&self, length: usize, passes: &dyn Fn(u32) -> bool) -> Vec<ListEntry> {
         let source = |item: u32| if self.scorers.is_personal(item) { self.source } else { ScoreSource::Popular };
-        let best = self.ordered.iter().filter(|entry| passes(entry.0)).take(length);
-        best.map(|&(item, score)| ListEntry::new(item, score, source(item))).collect()
+        let ordered = self.order.iter().map(|&place| (self.candidates[place as usize], self.log_odds[place as usize]));
+        let best = ordered.filter(|entry| passes(entry.0)).take(length);
+        let mut list = Vec::with_capacity(length.min(self.order.len()));
+        list.extend(best.map(|(item, log_odds)| ListEntry::new(item, chance(log_odds), source(item))));
+        list
     }
 
     /// The lowest score of a candidate.
     pub fn lowest(&self) -> Option<f64> {
-        self.ordered.last().map(|entry| entry.1)
+        self.order.last().map(|&place| chance(self.log_odds[place as usize]))
     }
 }

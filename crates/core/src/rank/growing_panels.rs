@@ -2,12 +2,13 @@
 
 use std::cmp::Ordering;
 
+use pulp::Simd;
 use rpds::VectorSync;
 
 use super::Top;
-use super::panels::{PANEL, SLACK, length, offer, put, score_panel};
-use crate::data::PerItem;
-use crate::simd::{Aligned, InstructionSet, dispatch};
+use super::panels::{PANEL, SLACK, length, put};
+use crate::data::{PerItem, bits_of, mask_of};
+use crate::simd::{Aligned, InstructionSet, dispatch, lanes, lanes_mut, product_tile};
 
 #[derive(Debug, Clone)]
 struct Panel {
@@ -38,7 +39,7 @@ impl GrowingPanels {
         let (panel, slot) = (&mut self.panels[slot as usize / PANEL], slot as usize % PANEL);
         panel.present = panel.present & !(1 << slot) | u64::from(vector.is_some()) << slot;
         if let Some(vector) = vector {
-            put(&mut panel.numbers, slot, vector);
+            put(&mut panel.numbers, slot, vector.iter().copied());
             panel.reach = panel.reach.max(length(vector) * (1.0 + SLACK));
         }
     }
@@ -68,10 +69,23 @@ impl GrowingPanels {
         let (length, mut scores) = (length(vector), Aligned::zeros(PANEL));
         dispatch!(InstructionSet::active(), |simd| for panel in &self.panels {
             if length * panel.reach >= top.threshold() {
-                score_panel(simd, &mut scores, [vector], &panel.numbers);
-                offer(top, &panel.items, &scores.as_chunks().0[0], panel.present, &passes);
+                panel.score(simd, vector, &mut scores);
+                let threshold = top.threshold();
+                for slot in bits_of(panel.present & mask_of(&scores.as_chunks().0[0], |score| score >= threshold)) {
+                    top.offer(panel.items[slot], scores[slot], &passes);
+                }
             }
         });
+    }
+}
+
+impl Panel {
+    #[inline(always)]
+    fn score<S: Simd>(&self, simd: S, vector: &[f32], scores: &mut [f32]) {
+        let (numbers, stride) = (lanes::<S>(&self.numbers), PANEL / S::F32_LANES);
+        for (at, scores) in lanes_mut::<S>(scores).as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            [*scores] = product_tile(simd, [vector], vector.len(), &numbers[4 * at..], stride);
+        }
     }
 }
 

@@ -8,4 +8,4 @@ mod top;
 pub use growing_panels::GrowingPanels;
 pub use metrics::ListScore;
 pub use panels::{Blocked, Panels, Search};
-pub use top::{Scored, Top, by_index};
+pub use top::{Scored, Top, by_index, descending};

@@ -18,6 +18,18 @@ pub fn by_index(left: u32, right: u32) -> Ordering {
     left.cmp(&right)
 }
 
+/// The places of `scores`, the highest score first. Of equals, `tie` says which place comes first.
+pub fn descending(scores: &[f32], tie: impl Fn(u32, u32) -> Ordering) -> Vec<u32> {
+    // Whole numbers sort much faster. Flipping all but the sign makes the bits of a positive float fall as it rises.
+    let falling = |score: f32| score.to_bits() ^ if score.is_sign_negative() { 0 } else { u32::MAX >> 1 };
+    let mut keys: Vec<u64> = scores.iter().zip(0..).map(|(&it, place)| u64::from(falling(it)) << 32 | place).collect();
+    keys.sort_unstable();
+    for equals in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|equals| equals.len() > 1) {
+        crate::sort::by(equals, |&a, &b| tie(a as u32, b as u32));
+    }
+    keys.iter().map(|&key| key as u32).collect()
+}
+
 /// The best `length` entries so far. Of two equal scores, the one that `tie` puts first is the better.
 pub struct Top<Tie> {
     length: usize,
@@ -54,18 +66,18 @@ impl<Tie: Fn(u32, u32) -> Ordering> Top<Tie> {
     #[inline]
     fn insert(&mut self, entry: Scored) {
         let Self { length, entries, tie, .. } = self;
-        let mut place = entries.len();
-        entries.push(entry);
         if *length <= SORTED_LENGTH {
-            while place > 0 && order(tie, &entry, &entries[place - 1]).is_lt() {
-                entries[place] = entries[place - 1];
-                place -= 1;
+            let mut place = entries.partition_point(|other| other.score > entry.score);
+            while entries.get(place).is_some_and(|other| order(tie, other, &entry).is_le()) {
+                place += 1;
             }
-            entries[place] = entry;
-        } else if entries.len() / 2 >= *length {
-            entries.select_nth_unstable_by(*length - 1, |a, b| order(tie, a, b));
+            entries.insert(place, entry);
         } else {
-            return;
+            entries.push(entry);
+            if entries.len() / 2 < *length {
+                return;
+            }
+            entries.select_nth_unstable_by(*length - 1, |a, b| order(tie, a, b));
         }
         entries.truncate(*length);
         if entries.len() == *length {

@@ -1,9 +1,9 @@
 //! Items that were chosen in the same step. This serves `similar`, and tells a blend nothing.
 
 use super::prelude::*;
+use super::shared::counting::{self, shared_cosine};
 use super::shared::steps::Event;
-use super::shared::table::{self, best_of_row, shared_cosine};
-use crate::data::SparseRows;
+use super::shared::table::{self, Table};
 use crate::{Result, parallel};
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
@@ -11,14 +11,14 @@ pub(super) const SPEC: SignalSpec = SignalSpec {
     features: &[],
     retrieves: Retrieves::Nothing,
     is_fallback: false,
-    build: Build::Trained(StateSpec::of::<Baskets>(1)),
+    build: Build::Trained(StateSpec::of::<Baskets>(table::VERSION)),
 };
 
 const ROW_LENGTH: usize = 50;
 
 #[derive(Debug)]
 pub(super) struct Baskets {
-    together: SparseRows,
+    together: Table,
 }
 
 impl State for Baskets {
@@ -31,9 +31,9 @@ impl State for Baskets {
         let length =
             |item: u32| steps.with(item).iter().map(|&position| steps.share(basket(position)[0])).sum::<f32>().sqrt();
         let lengths = parallel::map(input.matrix.items.len(), |item| length(item as u32));
-        let [together] = table::build(
+        let [together] = counting::build(
             input,
-            [ROW_LENGTH],
+            &lengths,
             |item, counter| {
                 let shared = steps.with(item).iter().filter(|&&position| basket(position).len() > 1);
                 let baskets: Vec<_> = shared.map(|&position| (steps.user(position), basket(position))).collect();
@@ -49,21 +49,19 @@ impl State for Baskets {
                         counter.add(repeats[0].item, [repeats.iter().map(|&event| steps.share(event)).sum(), 1.0]);
                     }
                 }
+                [ROW_LENGTH]
             },
-            |item| {
-                let lengths = &lengths[..];
-                move |other, evidence| [shared_cosine(evidence, lengths[item as usize] * lengths[other as usize])]
-            },
+            |own, other, evidence| [shared_cosine(evidence, own * other)],
         )?;
         Ok(Some(Self { together }))
     }
 
     fn write(&self, writer: &mut dyn StateWriter) {
-        writer.tables(&[&self.together]);
+        self.together.write(writer);
     }
 
-    fn read(reader: &mut dyn StateReader, _: u32, items: usize) -> Option<Self> {
-        table::read(reader, items).map(|[together]| Self { together })
+    fn read(reader: &mut dyn StateReader, version: u32, items: usize) -> Option<Self> {
+        Table::read(reader, version, items).map(|[together]| Self { together })
     }
 
     fn open(self: Arc<Self>, _: ModelView) -> Signal {
@@ -73,6 +71,6 @@ impl State for Baskets {
 
 impl Compare for Baskets {
     fn similar(&self, _: ModelView, item: u32, count: usize, allowed: Allowed) -> Option<Vec<Scored>> {
-        (!self.together.columns.is_empty()).then(|| best_of_row(&self.together, item, count, allowed))
+        (!self.together.is_empty()).then(|| self.together.best_of_row(item, count, allowed))
     }
 }

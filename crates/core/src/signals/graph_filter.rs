@@ -217,14 +217,14 @@ impl Describe for Scorer<'_> {
         });
         let length = self.length;
         let root = |number: f32| number.abs().sqrt().copysign(number);
-        let mut products = products.into_iter();
-        columns.fill(items, |item| {
-            let (product, [_, to, over_length]) = (products.next().unwrap_or_default(), self.filter.scales(item));
-            Features {
-                score: root(product * to),
-                share: root(product * to / length),
-                cosine: product * over_length / length,
-            }
+        let read = |(product, &item): (f32, &u32)| {
+            let [_, to, over_length] = self.filter.scales(item);
+            [product, to, over_length]
+        };
+        columns.fill(products.into_iter().zip(items).map(read), |[product, to, over_length]| Features {
+            score: root(product * to),
+            share: root(product * to / length),
+            cosine: product * over_length / length,
         });
     }
 

@@ -4,6 +4,7 @@
 
 /// What signals are made of.
 mod shared {
+    pub mod counting;
     pub mod features;
     pub mod purchases;
     pub mod selection;

@@ -7,8 +7,9 @@
 //! ```
 
 use super::prelude::*;
-use super::shared::table::{self, best_of_row, row_of, shared_cosine};
-use super::shared::votes::{self, Sums, Vote, linear};
+use super::shared::counting::{self, shared_cosine};
+use super::shared::table::{self, Table, TableRow};
+use super::shared::votes::{self, Powers, Sums, Vote};
 use crate::Result;
 use crate::data::SparseRows;
 use crate::random::mix_pair;
@@ -18,7 +19,7 @@ pub(super) const SPEC: SignalSpec = SignalSpec {
     features: Features::ALL,
     retrieves: Retrieves::NewOr { usual: 40, sparse: 80 },
     is_fallback: false,
-    build: Build::Trained(StateSpec::of::<Neighbours>(1)),
+    build: Build::Trained(StateSpec::of::<Neighbours>(table::VERSION)),
 };
 
 features! {
@@ -36,9 +37,12 @@ const ALL: usize = 0;
 const RECENT: usize = 1;
 const SQUARES: usize = 2;
 const VOTERS: usize = 3;
+const POWERS: Powers = [1, 1, 2, 0];
 
 const SIMILAR_LENGTH: usize = 100;
 const TOGETHER_LENGTH: usize = 50;
+/// An item that few people chose has a shorter row. Such items are most of a catalogue, and say little.
+const ENTRIES_FOR_A_PERSON: usize = 20;
 
 /// About how many of one person's items are paired.
 const MOST_ITEMS: u64 = 256;
@@ -50,9 +54,9 @@ const SECOND_VOTERS: usize = 30;
 
 #[derive(Debug)]
 pub(super) struct Neighbours {
-    similar: SparseRows,
+    similar: Table,
     /// The plain cosines of the pairs that two or more people made.
-    together: SparseRows,
+    together: Table,
 }
 
 impl State for Neighbours {
@@ -85,12 +89,11 @@ impl State for Neighbours {
             by_user.push(chosen.iter().map(|&(item, interest)| (item, weight * interest)));
         }
         let by_item = by_user.transposed(matrix.items.len());
-        let from: Vec<f32> = item_sums.iter().map(|sum| (sum + 2.0).powf(-0.6)).collect();
-        let to: Vec<f32> = item_sums.iter().map(|sum| (sum + 2.0).powf(-0.4)).collect();
-        let lengths: Vec<f32> = own_sums.iter().map(|sum| sum.sqrt()).collect();
-        let [similar, together] = table::build(
+        let scales_of = |(sum, own): (&f32, &f32)| [(sum + 2.0).powf(-0.6), (sum + 2.0).powf(-0.4), own.sqrt()];
+        let scales: Vec<_> = item_sums.iter().zip(&own_sums).map(scales_of).collect();
+        let [similar, together] = counting::build(
             input,
-            [SIMILAR_LENGTH, if input.purpose == Purpose::Serving { TOGETHER_LENGTH } else { 0 }],
+            &scales,
             |item, counter| {
                 let users = by_item.row(item as usize);
                 counter.expect(users.columns.iter().map(|&user| by_user.span(user as usize).len()).sum());
@@ -100,23 +103,23 @@ impl State for Neighbours {
                     }
                     counter.add_row(by_user.row(user as usize), weight);
                 }
+                let length = SIMILAR_LENGTH.min(ENTRIES_FOR_A_PERSON * users.len());
+                [length, if input.purpose == Purpose::Serving { TOGETHER_LENGTH } else { 0 }]
             },
-            |item| {
-                let (from, length, to, lengths) = (from[item as usize], lengths[item as usize], &to[..], &lengths[..]);
-                move |other, evidence| {
-                    [evidence[0] * from * to[other as usize], shared_cosine(evidence, length * lengths[other as usize])]
-                }
+            |[from, _, length], [_, to, other_length], evidence| {
+                [evidence[0] * from * to, shared_cosine(evidence, length * other_length)]
             },
         )?;
         Ok(Some(Self { similar, together }))
     }
 
     fn write(&self, writer: &mut dyn StateWriter) {
-        writer.tables(&[&self.similar, &self.together]);
+        self.similar.write(writer);
+        self.together.write(writer);
     }
 
-    fn read(reader: &mut dyn StateReader, _: u32, items: usize) -> Option<Self> {
-        table::read(reader, items).map(|[similar, together]| Self { similar, together })
+    fn read(reader: &mut dyn StateReader, version: u32, items: usize) -> Option<Self> {
+        Table::read(reader, version, items).map(|[similar, together]| Self { similar, together })
     }
 
     fn open(self: Arc<Self>, _: ModelView) -> Signal {
@@ -126,18 +129,12 @@ impl State for Neighbours {
 }
 
 struct Scorer<'a> {
-    votes: Vec<Vote<'a>>,
+    votes: Vec<Vote<TableRow<'a>>>,
     sums: Sums,
     largest: [f32; SUMS],
     /// The sums over the rows of the best items of `sums`.
-    second_hop: Sums,
+    second_hop: Sums<1>,
     largest_second: f32,
-}
-
-#[inline(always)]
-fn terms(weights: [f32; SUMS], similarity: f32) -> [f32; SUMS] {
-    let powers = [similarity, similarity, similarity * similarity, 1.0];
-    std::array::from_fn(|sum| weights[sum] * powers[sum])
 }
 
 impl ScoreUsers for Neighbours {
@@ -146,54 +143,50 @@ impl ScoreUsers for Neighbours {
         let own = &context.chosen;
         let voters =
             context.interests().take(if context.task == Some(Task::Next) { LATEST_VOTERS } else { STRONGEST_VOTERS });
-        let votes: Vec<Vote> = voters
+        let votes: Vec<_> = voters
             .map(|it| Vote {
                 voter: it.item,
-                row: row_of(table, it.item),
+                row: table.row(it.item),
                 weights: [it.strength, it.recency, it.strength, 1.0],
             })
             .collect();
-        let mut sums = Sums::of(&votes, table.len(), terms);
+        let mut sums = Sums::of(&votes, table.len(), POWERS);
         let largest = sums.largest(own);
-        let nearest =
-            sums.best(SECOND_VOTERS, Allowed { blocked: own, ..Allowed::ALL }, move |_, sums| closeness(sums, largest));
-        let onward = |&Scored { index, score }| Vote {
-            voter: index,
-            row: row_of(table, index),
-            weights: [score, 0.0, 0.0, 0.0],
-        };
-        let mut second_hop = Sums::of(&nearest.iter().map(onward).collect::<Vec<_>>(), table.len(), linear);
-        let largest_second = second_hop.largest(own)[ALL];
+        let nearest = sums.best(SECOND_VOTERS, Allowed { blocked: own, ..Allowed::ALL }, closeness(largest), None);
+        let onward = |&Scored { index, score }| Vote { voter: index, row: table.row(index), weights: [score] };
+        let mut second_hop = Sums::of(&nearest.iter().map(onward).collect::<Vec<_>>(), table.len(), [1]);
+        let [largest_second] = second_hop.largest(own);
         Some(UserScorer::Retrieving(Box::new(Scorer { votes, sums, largest, second_hop, largest_second })))
     }
 }
 
 impl Compare for Neighbours {
     fn similar(&self, _: ModelView, item: u32, count: usize, allowed: Allowed) -> Option<Vec<Scored>> {
-        Some(best_of_row(&self.together, item, count, allowed))
+        Some(self.together.best_of_row(item, count, allowed))
     }
 }
 
-#[inline(always)]
-fn closeness(sums: [f32; SUMS], largest: [f32; SUMS]) -> f32 {
-    sums[ALL] * largest[ALL].recip() + sums[RECENT] * largest[RECENT].recip()
+/// The weights that add an item's shares of the best sums, over all the voters and over the recent ones.
+fn closeness(largest: [f32; SUMS]) -> [f32; SUMS] {
+    [largest[ALL].recip(), largest[RECENT].recip(), 0.0, 0.0]
 }
 
 impl Retrieve for Scorer<'_> {
     fn retrieve(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
-        let (largest, second, second_hop) = (self.largest, 0.5 / self.largest_second, self.second_hop.all());
-        self.sums.best(count, allowed, move |item, sums| {
-            let score = closeness(sums, largest) + second * second_hop[item as usize][ALL];
-            if sums[VOTERS] > 0.0 { score } else { 0.0 }
-        })
+        self.sums.best(count, allowed, closeness(self.largest), Some((&self.second_hop, 0.5 / self.largest_second)))
     }
 }
 
 impl Describe for Scorer<'_> {
     fn write_features(&self, items: &[u32], columns: FeatureColumns) {
-        columns.fill(items, |item| {
-            let (sums, second) = (self.sums.get(item), self.second_hop.get(item)[ALL]);
-            Features {
+        let read = |&item: &u32| {
+            let ([all, recent, squares, voters], [second]) = (self.sums.get(item), self.second_hop.get(item));
+            [all, recent, squares, voters, second]
+        };
+        columns.fill(
+            items.iter().map(read),
+            #[inline(always)]
+            |[sums @ .., second]| Features {
                 all: sums[ALL].sqrt(),
                 all_share: sums[ALL] / self.largest[ALL],
                 recent: sums[RECENT].sqrt(),
@@ -202,8 +195,8 @@ impl Describe for Scorer<'_> {
                 voters: sums[VOTERS].sqrt(),
                 second_hop: second.sqrt(),
                 second_hop_share: second / self.largest_second,
-            }
-        });
+            },
+        );
     }
 
     fn knows(&self, item: u32) -> bool {
@@ -211,6 +204,6 @@ impl Describe for Scorer<'_> {
     }
 
     fn contributions(&self, items: &[u32]) -> Vec<Vec<Contribution>> {
-        votes::contributions(&self.votes, items, terms)
+        votes::contributions(&self.votes, items, POWERS)
     }
 }

@@ -3,6 +3,7 @@
 use super::prelude::*;
 use super::shared::selection::best;
 use super::shared::user_context::Interest;
+use crate::simd::math::ln;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "own items",
@@ -64,40 +65,51 @@ impl Retrieve for Scorer<'_> {
 impl Describe for Scorer<'_> {
     fn write_features(&self, items: &[u32], columns: FeatureColumns) {
         let UserContext { ref chosen, steps, last_step_size, .. } = *self.context;
+        let purchase_type = self.purchase_type;
         let sizes = [chosen.len(), steps, last_step_size].map(|count| (1.0 + count as f32).ln());
         let last_type = self.context.interests().next().map_or(0.0, |latest| latest.latest_type);
         let latest = || self.context.interests().take(USUAL_ITEMS);
         let usual_type = latest().map(|it| it.best_type).sum::<f32>() / latest().count().max(1) as f32;
-        columns.fill(items, |item| {
-            let own = self.context.interest_in(item).copied().unwrap_or_default();
-            let share = own.steps / steps.max(1) as f32;
-            let nearness = if own.steps > 0.0 { (1.0 + own.steps_back).recip() } else { 0.0 };
-            // It falls from 1 to 0 with the logarithm of the distance, and is 0 for an item that the person lacks.
-            let near = |back: f32, span: f32| if own.steps > 0.0 { (1.0 - back.ln_1p() / span).max(0.0) } else { 0.0 };
-            // A cart raises an item and a purchase may end the interest in it, which no one weight could say.
-            let purchased = f32::from(own.latest_type > 0.0 && own.latest_type >= self.purchase_type);
-            let pending = f32::from(own.latest_type > 0.0) - purchased;
-            Features {
-                strength: own.strength.sqrt(),
-                steps: own.steps.sqrt(),
-                share,
-                decayed_steps: own.decayed_steps.sqrt(),
-                nearness,
-                nearness_in_items: near(own.items_back, 8.0),
-                nearness_in_time: near(own.minutes_back, 16.0),
-                latest_type: own.latest_type,
-                best_type: own.best_type,
-                pending,
-                pending_by_nearness: pending * near(own.minutes_back, 8.0),
-                purchased,
-                purchased_by_nearness: purchased * nearness,
-                last_type,
-                usual_type,
-                item_count: sizes[0],
-                step_count: sizes[1],
-                last_step_size: sizes[2],
-            }
-        });
+        let read = |&item: &u32| {
+            self.context.interest_in(item).map_or([0.0; 8], |it| {
+                let Interest { strength, steps, decayed_steps, latest_type, best_type, .. } = *it;
+                [strength, steps, decayed_steps, it.steps_back, it.items_back, it.minutes_back, latest_type, best_type]
+            })
+        };
+        columns.fill(
+            items.iter().map(read),
+            #[inline(always)]
+            |[strength, own_steps, decayed_steps, steps_back, items_back, minutes_back, latest_type, best_type]| {
+                let has = f32::from(own_steps > 0.0);
+                let nearness = has / (1.0 + steps_back);
+                let [log_items_back, log_minutes_back] = [ln(1.0 + items_back), ln(1.0 + minutes_back)];
+                // It falls from 1 to 0 with the logarithm of the distance, and is 0 for an item that the person lacks.
+                let near = |log_back: f32, span: f32| has * (1.0 - log_back / span).max(0.0);
+                // A cart raises an item and a purchase may end the interest in it, which no one weight could say.
+                let purchased = f32::from(latest_type > 0.0 && latest_type >= purchase_type);
+                let pending = f32::from(latest_type > 0.0) - purchased;
+                Features {
+                    strength: strength.sqrt(),
+                    steps: own_steps.sqrt(),
+                    share: own_steps / steps.max(1) as f32,
+                    decayed_steps: decayed_steps.sqrt(),
+                    nearness,
+                    nearness_in_items: near(log_items_back, 8.0),
+                    nearness_in_time: near(log_minutes_back, 16.0),
+                    latest_type,
+                    best_type,
+                    pending,
+                    pending_by_nearness: pending * near(log_minutes_back, 8.0),
+                    purchased,
+                    purchased_by_nearness: purchased * nearness,
+                    last_type,
+                    usual_type,
+                    item_count: sizes[0],
+                    step_count: sizes[1],
+                    last_step_size: sizes[2],
+                }
+            },
+        );
     }
 
     fn knows(&self, item: u32) -> bool {

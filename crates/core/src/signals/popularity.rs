@@ -3,6 +3,7 @@
 use super::prelude::*;
 use crate::data::Side;
 use crate::rank::Top;
+use crate::simd::math::ln;
 use crate::store::Store;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
@@ -49,15 +50,16 @@ impl Retrieve for Scorer<'_> {
 
 impl Describe for Scorer<'_> {
     fn write_features(&self, items: &[u32], columns: FeatureColumns) {
-        columns.fill(items, |item| {
-            let total = self.store.total(item);
+        let read = |&item: &u32| {
             // The examples for what comes next are scored with totals that stopped at the cut. Trends count for them instead.
             let people = if self.task == Some(Task::Next) { 0 } else { self.store.popularity(item).max(0) };
-            Features {
-                people: (1.0 + people as f32).ln(),
-                average: asinh(self.store.shrunk_average(total).unwrap_or(0.0) as f32),
-            }
-        });
+            [people as f32, self.store.shrunk_average(self.store.total(item)).unwrap_or(0.0) as f32]
+        };
+        columns.fill(
+            items.iter().map(read),
+            #[inline(always)]
+            |[people, average]| Features { people: ln(1.0 + people), average: asinh(average) },
+        );
     }
 
     fn knows(&self, item: u32) -> bool {
@@ -70,6 +72,7 @@ impl Describe for Scorer<'_> {
 }
 
 /// `f32::asinh` is several times slower, and a feature does not need its precision.
+#[inline(always)]
 fn asinh(number: f32) -> f32 {
-    (number.abs() + (number * number + 1.0).sqrt()).ln().copysign(number)
+    ln(number.abs() + (number * number + 1.0).sqrt()).copysign(number)
 }

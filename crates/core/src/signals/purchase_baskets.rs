@@ -3,11 +3,12 @@
 use super::baskets::Baskets;
 use super::prelude::*;
 use super::shared::purchases::OverPurchases;
+use super::shared::table;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "purchase baskets",
     features: &[],
     retrieves: Retrieves::Nothing,
     is_fallback: false,
-    build: Build::Trained(StateSpec::of::<OverPurchases<Baskets>>(1)),
+    build: Build::Trained(StateSpec::of::<OverPurchases<Baskets>>(table::VERSION)),
 };

@@ -3,11 +3,12 @@
 use super::neighbours::Neighbours;
 use super::prelude::*;
 use super::shared::purchases::OverPurchases;
+use super::shared::table;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "purchase neighbours",
     features: &[],
     retrieves: Retrieves::Nothing,
     is_fallback: false,
-    build: Build::Trained(StateSpec::of::<OverPurchases<Neighbours>>(1)),
+    build: Build::Trained(StateSpec::of::<OverPurchases<Neighbours>>(table::VERSION)),
 };

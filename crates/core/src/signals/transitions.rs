@@ -4,17 +4,17 @@
 //! the number of steps that an item is in, the pair from `i` to `j` is then divided by `(n_i + 5)^0.75 · (n_j + 5)^0.25`.
 
 use super::prelude::*;
-use super::shared::table::{self, row_of};
-use super::shared::votes::{self, Sums, Vote, linear};
+use super::shared::counting;
+use super::shared::table::{self, Table, TableRow};
+use super::shared::votes::{self, Sums, Vote};
 use crate::Result;
-use crate::data::SparseRows;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "transitions",
     features: Features::ALL,
     retrieves: Retrieves::New(40),
     is_fallback: false,
-    build: Build::Trained(StateSpec::of::<Transitions>(1)),
+    build: Build::Trained(StateSpec::of::<Transitions>(table::VERSION)),
 };
 
 features! {
@@ -31,10 +31,13 @@ const RECENT: usize = 0;
 const LAST: usize = 1;
 const BEFORE_LAST: usize = 2;
 const BACKWARDS: usize = 3;
+const RETRIEVAL_WEIGHTS: [f32; SUMS] = [1.0, 0.5, 0.0, 0.3];
 
 const ROW_LENGTH: usize = 100;
 /// The weight of a pair for each distance in steps.
 const NEARNESS: [f32; 8] = [1.0, 1.0 / 2.0, 1.0 / 3.0, 1.0 / 4.0, 1.0 / 5.0, 1.0 / 6.0, 1.0 / 7.0, 1.0 / 8.0];
+/// An item that is in few steps has a shorter row. Without baskets it could not have more entries than this allows.
+const ENTRIES_FOR_A_STEP: usize = NEARNESS.len();
 /// An event is paired with at most this many others in each direction.
 const MOST_PARTNERS: usize = 128;
 
@@ -44,8 +47,8 @@ const MOST_VOTERS: usize = 48;
 
 #[derive(Debug)]
 struct Transitions {
-    after: SparseRows,
-    before: SparseRows,
+    after: Table,
+    before: Table,
 }
 
 impl State for Transitions {
@@ -55,10 +58,10 @@ impl State for Transitions {
         }
         let steps = input.steps();
         let sizes = (0..input.matrix.items.len() as u32).map(|item| steps.with(item).len() as f32 + 5.0);
-        let (from, to): (Vec<f32>, Vec<f32>) = sizes.map(|size| (size.powf(-0.75), size.powf(-0.25))).unzip();
-        let [after, before] = table::build(
+        let scales: Vec<_> = sizes.map(|size| [size.powf(-0.75), size.powf(-0.25)]).collect();
+        let [after, before] = counting::build(
             input,
-            [ROW_LENGTH; 2],
+            &scales,
             |item, counter| {
                 counter.expect(2 * NEARNESS.len() * steps.with(item).len());
                 for (place, &position) in steps.with(item).iter().enumerate() {
@@ -76,21 +79,20 @@ impl State for Transitions {
                         counter.add(other.item, [0.0, nearness * share * steps.share(other)]);
                     }
                 }
+                [ROW_LENGTH.min(ENTRIES_FOR_A_STEP * steps.with(item).len()); 2]
             },
-            |item| {
-                let (from, to) = (from[item as usize], &to[..]);
-                move |other, evidence| evidence.map(|sum| sum * from * to[other as usize])
-            },
+            |[from, _], [_, to], [after, before]| [after * from * to, before * from * to],
         )?;
         Ok(Some(Self { after, before }))
     }
 
     fn write(&self, writer: &mut dyn StateWriter) {
-        writer.tables(&[&self.after, &self.before]);
+        self.after.write(writer);
+        self.before.write(writer);
     }
 
-    fn read(reader: &mut dyn StateReader, _: u32, items: usize) -> Option<Self> {
-        table::read(reader, items).map(|[after, before]| Self { after, before })
+    fn read(reader: &mut dyn StateReader, version: u32, items: usize) -> Option<Self> {
+        Table::read(reader, version, items).map(|[after, before]| Self { after, before })
     }
 
     fn open(self: Arc<Self>, _: ModelView) -> Signal {
@@ -99,7 +101,7 @@ impl State for Transitions {
 }
 
 struct Scorer<'a> {
-    votes: Vec<Vote<'a>>,
+    votes: Vec<Vote<TableRow<'a>>>,
     sums: Sums,
     largest: [f32; SUMS],
 }
@@ -109,13 +111,13 @@ impl ScoreUsers for Transitions {
         if context.task != Some(Task::Next) {
             return None;
         }
-        let mut votes = Vec::new();
+        let mut votes = Vec::with_capacity(2 * MOST_VOTERS);
         for it in context.interests().take_while(|it| it.steps_back < RECENT_STEPS).take(MOST_VOTERS) {
-            let vote = |table, weights| Vote { voter: it.item, row: row_of(table, it.item), weights };
+            let vote = |table: &'a Table, weights| Vote { voter: it.item, row: table.row(it.item), weights };
             votes.push(vote(&self.after, [it.recency, it.last, it.before_last, 0.0]));
             votes.push(vote(&self.before, [0.0, 0.0, 0.0, it.recency]));
         }
-        let mut sums = Sums::of(&votes, self.after.len(), linear);
+        let mut sums = Sums::of(&votes, self.after.len(), [1; SUMS]);
         let largest = sums.largest(&context.chosen);
         Some(UserScorer::Retrieving(Box::new(Scorer { votes, sums, largest })))
     }
@@ -123,25 +125,28 @@ impl ScoreUsers for Transitions {
 
 impl Retrieve for Scorer<'_> {
     fn retrieve(&self, count: usize, allowed: Allowed) -> Vec<Scored> {
-        self.sums.best(count, allowed, |_, sums| sums[RECENT] + 0.5 * sums[LAST] + 0.3 * sums[BACKWARDS])
+        self.sums.best(count, allowed, RETRIEVAL_WEIGHTS, None)
     }
 }
 
 impl Describe for Scorer<'_> {
     fn write_features(&self, items: &[u32], columns: FeatureColumns) {
-        columns.fill(items, |item| {
-            let sums = self.sums.get(item);
-            let (root, share) = (|sum: usize| sums[sum].sqrt(), |sum: usize| sums[sum] / self.largest[sum]);
-            Features {
-                recent: root(RECENT),
-                recent_share: share(RECENT),
-                last: root(LAST),
-                last_share: share(LAST),
-                before_last: root(BEFORE_LAST),
-                backwards: root(BACKWARDS),
-                backwards_share: share(BACKWARDS),
-            }
-        });
+        columns.fill(
+            items.iter().map(|&item| self.sums.get(item)),
+            #[inline(always)]
+            |sums| {
+                let (root, share) = (|sum: usize| sums[sum].sqrt(), |sum: usize| sums[sum] / self.largest[sum]);
+                Features {
+                    recent: root(RECENT),
+                    recent_share: share(RECENT),
+                    last: root(LAST),
+                    last_share: share(LAST),
+                    before_last: root(BEFORE_LAST),
+                    backwards: root(BACKWARDS),
+                    backwards_share: share(BACKWARDS),
+                }
+            },
+        );
     }
 
     fn knows(&self, item: u32) -> bool {
@@ -149,6 +154,6 @@ impl Describe for Scorer<'_> {
     }
 
     fn contributions(&self, items: &[u32]) -> Vec<Vec<Contribution>> {
-        votes::contributions(&self.votes, items, linear)
+        votes::contributions(&self.votes, items, [1; SUMS])
     }
 }

@@ -2,6 +2,7 @@
 
 use super::prelude::*;
 use crate::data::Side;
+use crate::simd::math::{exp, ln, within};
 use crate::store::Store;
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
@@ -57,18 +58,34 @@ impl Retrieve for Scorer<'_> {
     }
 }
 
+/// The logarithm of `floor` plus the amount whose logarithm is `log`.
+#[inline(always)]
+fn log_above(floor: f32, log: f32) -> f32 {
+    ln(floor + exp(within(log, -80.0, 80.0)))
+}
+
 impl Describe for Scorer<'_> {
     fn write_features(&self, items: &[u32], columns: FeatureColumns) {
         let activity = self.store.activity();
-        let now = activity.clock().position as f32;
-        columns.fill(items, |item| {
+        let (now, whole) = (activity.clock().position as f32, activity.level_of_all());
+        let read = |&item: &u32| {
             let item = activity.get(item);
-            let [short, middle, long] = activity.log_counts(&item).map(|log| (1.0 + log.max(-20.0).exp()).ln());
-            // The age is a share of all the choices, like the half-lives.
-            let age = (1.0 - item.first / now).max(0.0);
-            let share = (activity.share_at(item.level) as f32 + 1e-6).ln();
-            Features { choices: (1.0 + item.choices).ln(), short, middle, long, age: (age + 1e-3).ln(), share }
-        });
+            let [short, middle, long] = activity.log_counts(&item);
+            [item.choices, short, middle, long, item.first, (item.level - whole) as f32]
+        };
+        columns.fill(
+            items.iter().map(read),
+            #[inline(always)]
+            |[choices, short, middle, long, first, log_share]| Features {
+                choices: ln(1.0 + choices),
+                short: log_above(1.0, short),
+                middle: log_above(1.0, middle),
+                long: log_above(1.0, long),
+                // The age is a share of all the choices, like the half-lives.
+                age: ln((1.0 - first / now).max(0.0) + 1e-3),
+                share: log_above(1e-6, log_share),
+            },
+        );
     }
 
     fn knows(&self, item: u32) -> bool {

@@ -122,10 +122,15 @@ impl Activity {
         let places = Places::among(&sample);
         let places_of = |user: usize| {
             let mut found = Vec::with_capacity(history.rows.span(user).len());
-            choices_of(user).for_each(|choice| found.push((choice.item, places.of(choice.time))));
+            Choice::each_of(history.user(user), weighting, |choice| found.push((choice.item, places.of(choice.time))));
             found
         };
-        let count = parallel::map(history.rows.len(), |user| choices_of(user).count()).iter().sum();
+        let count_of = |user: usize| {
+            let mut count = 0;
+            Choice::each_of(history.user(user), weighting, |_| count += 1);
+            count
+        };
+        let count = parallel::map(history.rows.len(), count_of).iter().sum();
         let clock = Clock::after(count, &sample);
         let positions = (0..=sample.len()).map(|place| clock.position_of_share(place as f64 / sample.len() as f64));
         let worth: Vec<_> =
@@ -254,16 +259,17 @@ impl Activity {
         std::array::from_fn(|at| (item.levels[at] - POWERS[at] * self.log_position) as f32)
     }
 
-    fn count_at(&self, level: f64) -> f64 {
+    /// The level of one choice that is made now.
+    fn level_of_one(&self) -> f64 {
         let Trends { present, pace } = &*self.trends;
-        (level - pace.map_or(POWERS[TRENDING] * self.log_position, |pace| pace.level_at(present.time))).exp()
+        pace.map_or(POWERS[TRENDING] * self.log_position, |pace| pace.level_at(present.time))
     }
 
-    /// About what share of the recent choices an item at this level has had.
-    pub fn share_at(&self, level: f64) -> f64 {
+    /// About the level of all the recent choices together. An item's share of them is `exp` of its level less this.
+    pub fn level_of_all(&self) -> f64 {
         match self.trends.pace {
-            Some(pace) => self.count_at(level) / (self.count_at(pace.total) + PRIOR_CHOICES),
-            None => self.count_at(level) * (POWERS[TRENDING] + 1.0) / self.clock.position,
+            Some(pace) => level_of_sum(pace.total, self.level_of_one() + PRIOR_CHOICES.ln()),
+            None => self.level_of_one() + self.log_position - (POWERS[TRENDING] + 1.0).ln(),
         }
     }
 
@@ -276,7 +282,8 @@ impl Activity {
         shortlist: Option<&ItemSet>,
         passes: impl Fn(u32) -> bool,
     ) -> Vec<(u32, f64)> {
-        let mut found: Vec<_> = self.leaders.iter().copied().filter(|leader| passes(leader.1)).take(count).collect();
+        let mut found = Vec::with_capacity(count.min(LEADERS));
+        found.extend(self.leaders.iter().copied().filter(|leader| passes(leader.1)).take(count));
         if found.len() < count && !self.are_all_leaders {
             found.clear();
             let mut floor = f64::NEG_INFINITY;
@@ -300,7 +307,8 @@ impl Activity {
             found.sort_unstable_by(leader_order);
             found.truncate(count);
         }
-        found.iter().map(|&(level, item)| (item, self.count_at(level))).collect()
+        let one = self.level_of_one();
+        found.iter().map(|&(level, item)| (item, (level - one).exp())).collect()
     }
 }
 

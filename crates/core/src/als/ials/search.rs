@@ -133,7 +133,7 @@ impl HoldOut {
                 Search { vector: fit.factors.users.row(*user), blocked, top: Top::new(LIST_LENGTH, by_index) }
             });
             let mut searches: Vec<_> = searches.collect();
-            panels.search(&mut searches, |_, _| true);
+            panels.search(&fit.factors.items, None, &mut searches, |_, _| true);
             let score = |(search, (_, liked)): (Search<_>, &(usize, Vec<u32>))| {
                 let hits = search.top.into_sorted().into_iter().map(|entry| liked.binary_search(&entry.index).is_ok());
                 ListScore::of(hits, liked.len(), LIST_LENGTH).ndcg

@@ -12,7 +12,7 @@ use crate::data::{ItemSet, Row, Side, SparseRows};
 use crate::models::Role;
 use crate::parallel;
 use crate::rank::{Blocked, GrowingPanels, Panels, Scored, Search, Top, by_index};
-use crate::signals::shared::table::row_of;
+use crate::signals::shared::votes::Entries;
 use crate::signals::{Allowed, ModelView};
 use crate::simd::Factors;
 use crate::store::Store;
@@ -143,13 +143,12 @@ impl Index {
     #[inline]
     pub fn words(&self, item: u32) -> Row<'_> {
         let changed = if self.changed.is_empty() { None } else { self.changed.get(&item) };
-        changed.map_or_else(|| row_of(&self.base.tables.words, item), |changed| changed.row())
+        changed.map_or_else(|| self.base.tables.words.row_or_empty(item), |changed| changed.row())
     }
 
     /// The `count` weightiest of a word's known or `new` items, as training saw them.
     pub fn trained_postings(&self, word: u32, new: bool, count: usize) -> Row<'_> {
-        let row = row_of(&self.base.postings[usize::from(new)], word);
-        Row { columns: &row.columns[..count.min(row.len())], values: &row.values[..count.min(row.len())] }
+        self.base.postings[usize::from(new)].row_or_empty(word).part(0, count)
     }
 
     /// The `count` weightiest of the changed entries that have a word, in parts.
@@ -175,7 +174,7 @@ impl Index {
             )
         };
         let mut search = [Search { vector, blocked: Blocked::none(panels), top: Top::new(count, by_index) }];
-        panels.search_among(estimates, allowed.shortlist.map(rows_among).as_ref(), &mut search, |_, row| {
+        panels.search(estimates, allowed.shortlist.map(rows_among).as_ref(), &mut search, |_, row| {
             allowed.contains(estimated[row as usize]) && !self.is_changed(estimated[row as usize])
         });
         let [Search { top, .. }] = search;

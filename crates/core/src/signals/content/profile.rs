@@ -10,10 +10,11 @@ use crate::models::Role;
 use crate::rank::{Top, by_index};
 use crate::signals::prelude::*;
 use crate::signals::shared::selection::best;
-use crate::signals::shared::votes::{Sums, Vote, linear};
+use crate::signals::shared::votes::{Powers, Sums, Vote, terms};
 
 /// A profile has no use for the estimated score's sum, and keeps the last step's words there.
 const LAST: usize = ESTIMATED;
+const POWERS: Powers = [1, 1, 1, 2];
 
 /// How many of a person's items make their profile, for what comes next and otherwise.
 const LATEST_ITEMS: usize = 30;
@@ -30,30 +31,24 @@ pub(super) struct Profile<'a> {
     view: ModelView<'a>,
     context: &'a UserContext<'a>,
     is_for_new_items: bool,
-    votes: Vec<Vote<'a>>,
+    votes: Vec<Vote<Row<'a>>>,
     /// Each word's sums over the person's items, and 1 over the length of each of those vectors.
     sums: Sums,
     scales: [f32; SUMS],
-}
-
-#[inline(always)]
-fn terms(weights: [f32; SUMS], weight: f32) -> [f32; SUMS] {
-    let powers = [weight, weight, weight, weight * weight];
-    std::array::from_fn(|sum| weights[sum] * powers[sum])
 }
 
 impl<'a> Profile<'a> {
     pub fn of(content: &'a Content, view: ModelView<'a>, context: &'a UserContext, is_for_new_items: bool) -> Self {
         let is_for_next = context.task == Some(Task::Next) && !is_for_new_items;
         let interests = context.interests().take(if is_for_next { LATEST_ITEMS } else { STRONGEST_ITEMS });
-        let votes: Vec<Vote> = interests
+        let votes: Vec<_> = interests
             .map(|it| Vote {
                 voter: it.item,
                 row: content.0.words(it.item),
                 weights: [it.strength, it.recency, it.last, it.strength],
             })
             .collect();
-        let sums = Sums::of(&votes, content.0.slots(), terms);
+        let sums = Sums::of(&votes, content.0.slots(), POWERS);
         let squares =
             sums.iter().fold([0.0; SUMS], |total, (_, sums)| std::array::from_fn(|at| total[at] + sums[at] * sums[at]));
         let scales = squares.map(|square: f32| square.sqrt().max(1e-9).recip());
@@ -63,7 +58,7 @@ impl<'a> Profile<'a> {
     #[inline]
     fn products(&self, item: u32) -> [f32; SUMS] {
         self.content.0.words(item).entries().fold([0.0; SUMS], |total, (word, weight)| {
-            let terms = terms(self.sums.get(word), weight);
+            let terms = terms(POWERS, self.sums.get(word), weight);
             std::array::from_fn(|at| total[at] + terms[at])
         })
     }
@@ -108,9 +103,9 @@ pub(super) fn offer_matches(
     let mut votes = Vec::new();
     for (word, weight) in words.entries() {
         let trained = kinds.iter().map(|&new| index.trained_postings(word, new, most));
-        votes.extend(trained.map(|row| Vote { voter: word, row, weights: [weight, 0.0, 0.0, 0.0] }));
+        votes.extend(trained.map(|row| Vote { voter: word, row, weights: [weight, 0.0] }));
         let changed = index.changed_postings(word, most);
-        votes.extend(changed.map(|row| Vote { voter: word, row, weights: [0.0, weight, 0.0, 0.0] }));
+        votes.extend(changed.map(|row| Vote { voter: word, row, weights: [0.0, weight] }));
     }
     let mut listed = SparseRows::default();
     if let Some(shortlist) = allowed.shortlist {
@@ -119,8 +114,8 @@ pub(super) fn offer_matches(
         }
         votes.iter_mut().zip(listed.rows()).for_each(|(vote, row)| vote.row = row);
     }
-    let sums = Sums::of(&votes, view.store.indexes(Side::Items) as usize, linear);
-    for (item, [as_trained, as_changed, ..]) in sums.iter() {
+    let sums = Sums::of(&votes, view.store.indexes(Side::Items) as usize, [1; 2]);
+    for (item, [as_trained, as_changed]) in sums.iter() {
         if as_changed > 0.0 {
             top.offer(item, as_changed, |item| {
                 kinds.contains(&view.models.is_new_to_ranker(item)) && allowed.contains(item)
@@ -146,23 +141,30 @@ impl Retrieve for Profile<'_> {
 
 impl Describe for Profile<'_> {
     fn write_features(&self, items: &[u32], columns: FeatureColumns) {
-        columns.fill(items, |item| {
-            let products = self.products(item);
-            let cosine = |sum: usize| products[sum] * self.scales[sum];
+        let read = |&item: &u32| {
+            let [all, recent, last, squares] = self.products(item);
             let [estimated_score, estimated_cosine] = self.vectors(item).map_or([0.0; 2], |(person, item)| {
                 let score = dot(person, &item);
                 [score as f32, (score / (dot(person, person) * dot(&item, &item)).sqrt().max(1e-18)) as f32]
             });
-            Features {
-                words: products[ALL].sqrt(),
-                cosine: cosine(ALL),
-                recent: cosine(RECENT),
-                last: cosine(LAST),
-                closest: products[SQUARES].sqrt(),
-                estimated_score,
-                estimated_cosine,
-            }
-        });
+            [all, recent, last, squares, estimated_score, estimated_cosine]
+        };
+        columns.fill(
+            items.iter().map(read),
+            #[inline(always)]
+            |[products @ .., estimated_score, estimated_cosine]| {
+                let cosine = |sum: usize| products[sum] * self.scales[sum];
+                Features {
+                    words: products[ALL].sqrt(),
+                    cosine: cosine(ALL),
+                    recent: cosine(RECENT),
+                    last: cosine(LAST),
+                    closest: products[SQUARES].sqrt(),
+                    estimated_score,
+                    estimated_cosine,
+                }
+            },
+        );
     }
 
     fn knows(&self, item: u32) -> bool {
@@ -183,12 +185,12 @@ impl Describe for Profile<'_> {
             let words = Sums::of(
                 &[Vote { voter: item, row: self.content.0.words(item), weights: [1.0; SUMS] }],
                 self.content.0.slots(),
-                terms,
+                POWERS,
             );
             let by_words = self.votes.iter().map(|vote| {
                 let mut sums = [0.0; SUMS];
                 for (word, weight) in vote.row.entries() {
-                    let (own, other) = (terms(vote.weights, weight), words.get(word));
+                    let (own, other) = (terms(POWERS, vote.weights, weight), words.get(word));
                     sums = std::array::from_fn(|at| sums[at] + f64::from(own[at] * other[at]));
                 }
                 sums[ESTIMATED] = 0.0;

@@ -10,7 +10,7 @@ use crate::als::dot;
 use crate::data::Side;
 use crate::models::Role;
 use crate::rank::{Blocked, Panels, Search, Top};
-use crate::simd::{InstructionSet, dispatch, dots, prefetch};
+use crate::simd::{InstructionSet, add_scaled, dispatch, dots, prefetch};
 
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "factors",
@@ -93,7 +93,7 @@ impl FactorScores {
         };
         let mut searches: Vec<_> = queries.iter().map(start).collect();
         let passes = |search: usize, item: u32| (queries[search].1.passes)(item) && store.is_rated(item);
-        panels.search_among(&model.vectors.items.factors, first.shortlist, &mut searches, passes);
+        panels.search(&model.vectors.items.factors, first.shortlist, &mut searches, passes);
         // New items have few raters and short vectors. Searched last, most of them need no score.
         let finish = |(mut search, (vector, allowed)): (Search<_>, &(&[f32], Allowed))| {
             models.new_panels().search(vector, &mut search.top, |item| allowed.contains(item) && store.is_rated(item));
@@ -123,49 +123,46 @@ impl Scorer<'_> {
         self.view.models.vector(self.signal.role, Side::Items, item)
     }
 
-    /// The latest items that have a vector, each with its weights divided by the vector's length.
-    fn latest(&self) -> impl Iterator<Item = (u32, &[f32], [f32; 3])> {
-        let latest = self.context.interests().take_while(|it| it.slow_recency > 0.0).take(LATEST_ITEMS);
-        latest.filter_map(|interest| {
-            let vector = self.item_vector(interest.item)?;
-            let length = (dot(vector, vector).sqrt() as f32).max(TINY);
-            Some((interest.item, vector, weights(interest).map(|weight| weight / length)))
-        })
+    /// The latest items that have a vector, each with its weights.
+    fn latest(&self) -> Vec<(u32, &[f32], [f32; 3])> {
+        let interests = self.context.interests().take_while(|it| it.slow_recency > 0.0).take(LATEST_ITEMS);
+        let mut latest = Vec::with_capacity(LATEST_ITEMS);
+        latest.extend(interests.filter_map(|it| Some((it.item, self.item_vector(it.item)?, weights(it)))));
+        latest
     }
 
+    /// For each item, its vector's products with the person's, with the three directions, and with itself. Also gives the
+    /// lengths of the first four.
     #[inline(always)]
-    fn write_features_on<S: Simd>(&self, simd: S, items: &[u32], columns: FeatureColumns) {
-        items.iter().filter_map(|&item| self.item_vector(item)).for_each(prefetch);
-        let mut directions = [(); 3].map(|()| vec![0.0; self.vector.len()]);
-        for (_, vector, weights) in self.latest() {
-            for (direction, weight) in directions.iter_mut().zip(weights).filter(|(_, weight)| *weight > 0.0) {
-                direction.iter_mut().zip(vector).for_each(|(sum, factor)| *sum += weight * factor);
+    fn products<S: Simd>(&self, simd: S, items: &[u32]) -> (Vec<[f32; 5]>, [f32; 4]) {
+        // A new item's vector is solved from its few raters, so to one of them it only reflects their own.
+        let is_own_echo = |item: u32| self.view.models.is_new(item) && self.context.person.row().has(item);
+        let vectors: Vec<_> = items.iter().map(|&item| self.item_vector(item).filter(|_| !is_own_echo(item))).collect();
+        let (latest, width) = (self.latest(), self.vector.len());
+        latest.iter().map(|it| it.1).chain(vectors.iter().flatten().copied()).for_each(prefetch);
+        let mut directions = vec![0.0; 3 * width];
+        for (_, vector, weights) in latest {
+            let length = length(simd, vector);
+            for (direction, weight) in directions.chunks_exact_mut(width).zip(weights) {
+                if weight > 0.0 {
+                    add_scaled(simd, direction, weight / length, vector);
+                }
             }
         }
-        let [last, recent, slow] = directions.each_ref().map(Vec::as_slice);
-        let scales =
-            [self.vector, last, recent, slow].map(|vector| (dot(vector, vector).sqrt() as f32).max(TINY).recip());
-        columns.fill(
-            items,
-            #[inline(always)]
-            |item| {
-                // A new item's vector is solved from its few raters, so to one of them it only reflects their own.
-                let is_own_echo = self.view.models.is_new(item) && self.context.person.row().has(item);
-                let Some(vector) = self.item_vector(item).filter(|_| !is_own_echo) else { return Features::default() };
-                let products = dots(simd, vector, [self.vector, last, recent, slow, vector]);
-                let length = products[4].sqrt();
-                let cosine = |at: usize| products[at] * scales[at] / length.max(TINY);
-                Features {
-                    score: products[0],
-                    cosine: cosine(0),
-                    last: cosine(1),
-                    recent: cosine(2),
-                    slow: cosine(3),
-                    length,
-                }
-            },
-        );
+        let [last, recent, slow] = [0, 1, 2].map(|at| &directions[at * width..][..width]);
+        let mut products = vec![[0.0; 5]; items.len()];
+        for (products, vector) in products.iter_mut().zip(vectors) {
+            if let Some(vector) = vector {
+                *products = dots(simd, vector, [self.vector, last, recent, slow, vector]);
+            }
+        }
+        (products, [length(simd, self.vector), length(simd, last), length(simd, recent), length(simd, slow)])
     }
+}
+
+#[inline(always)]
+fn length<S: Simd>(simd: S, vector: &[f32]) -> f32 {
+    dots(simd, vector, [vector])[0].sqrt().max(TINY)
 }
 
 /// The least length that a vector is divided by.
@@ -179,7 +176,24 @@ impl Retrieve for Scorer<'_> {
 
 impl Describe for Scorer<'_> {
     fn write_features(&self, items: &[u32], columns: FeatureColumns) {
-        dispatch!(InstructionSet::active(), |simd| self.write_features_on(simd, items, columns));
+        let (products, lengths) = dispatch!(InstructionSet::active(), |simd| self.products(simd, items));
+        let scales = lengths.map(f32::recip);
+        columns.fill(
+            products.into_iter(),
+            #[inline(always)]
+            |products| {
+                let length = products[4].sqrt();
+                let cosine = |at: usize| products[at] * scales[at] / length.max(TINY);
+                Features {
+                    score: products[0],
+                    cosine: cosine(0),
+                    last: cosine(1),
+                    recent: cosine(2),
+                    slow: cosine(3),
+                    length,
+                }
+            },
+        );
     }
 
     fn knows(&self, item: u32) -> bool {
@@ -193,7 +207,10 @@ impl Describe for Scorer<'_> {
     fn contributions(&self, items: &[u32]) -> Vec<Vec<Contribution>> {
         let system = self.context.person.system(self.view.models);
         let terms_of = system.as_ref().map(|system| system.terms_of_scores(items.len(), self.context.reasons));
-        let latest: Vec<_> = self.latest().collect();
+        let scaled = |(item, vector, weights): (_, _, [f32; 3])| {
+            (item, vector, weights.map(|weight| weight / length(pulp::Scalar, vector)))
+        };
+        let latest: Vec<_> = self.latest().into_iter().map(scaled).collect();
         let contributions = |&item: &u32| {
             let (vector, terms_of) = self.item_vector(item).zip(terms_of.as_ref())?;
             let of_score =

@@ -1,7 +1,7 @@
 //! The numbers with which signals describe candidates to a blend.
 
 use crate::signals::SIGNALS;
-use crate::simd::Factors;
+use crate::simd::{Factors, InstructionSet, LINE, dispatch};
 
 /// Declares a signal's `Features`: a struct with a named number for each feature, so that none can be written in
 /// another's column.
@@ -69,7 +69,8 @@ impl Feature {
     }
 }
 
-/// A column of numbers for each feature, with a row for each candidate. Columns are padded to whole vectors.
+/// A column of numbers for each feature, with a row for each candidate. Columns are padded to whole vectors, with
+/// numbers that mean nothing.
 #[derive(Debug, Clone)]
 pub struct FeatureMatrix {
     /// Its rows are this matrix's columns.
@@ -110,18 +111,44 @@ pub struct FeatureColumns<'a> {
 }
 
 impl FeatureColumns<'_> {
-    /// Writes the `Features` of each item.
-    #[inline(always)]
-    pub(crate) fn fill<const FEATURES: usize, F: Into<[f32; FEATURES]>>(
+    /// Writes the `Features` that `formulas` makes of what was `read` for each candidate. Reading is kept apart, so that
+    /// the formulas can run on a vector of candidates at a time. They must be inlined for that.
+    #[inline]
+    pub(crate) fn fill<const READ: usize, const FEATURES: usize, F: Into<[f32; FEATURES]>>(
         self,
-        items: &[u32],
-        mut features: impl FnMut(u32) -> F,
+        mut read: impl Iterator<Item = [f32; READ]>,
+        formulas: impl Fn([f32; READ]) -> F,
     ) {
         assert_eq!(self.numbers.len(), FEATURES * self.stride, "a signal writes the features that its spec lists");
-        for (row, &item) in items.iter().enumerate() {
-            for (column, number) in features(item).into().into_iter().enumerate() {
-                self.numbers[column * self.stride + row] = number;
+        let mut inputs = [[0.0; LINE]; READ];
+        for first in (0..self.stride).step_by(LINE) {
+            for (row, values) in (0..LINE).zip(&mut read) {
+                inputs.iter_mut().zip(values).for_each(|(column, value)| column[row] = value);
             }
+            dispatch!(InstructionSet::active(), |_simd| {
+                for (column, results) in on_each_row(&inputs, &formulas).iter().enumerate() {
+                    self.numbers[column * self.stride + first..][..LINE].copy_from_slice(results);
+                }
+            });
         }
     }
+}
+
+#[inline(always)]
+fn on_each_row<const READ: usize, const FEATURES: usize, F: Into<[f32; FEATURES]>>(
+    inputs: &[[f32; LINE]; READ],
+    formulas: &impl Fn([f32; READ]) -> F,
+) -> [[f32; LINE]; FEATURES] {
+    let mut results = [[0.0; LINE]; FEATURES];
+    for row in 0..LINE {
+        let mut values = [0.0; READ];
+        for (value, column) in values.iter_mut().zip(inputs) {
+            *value = column[row];
+        }
+        let features: [f32; FEATURES] = (*formulas)(values).into();
+        for (column, &feature) in results.iter_mut().zip(&features) {
+            column[row] = feature;
+        }
+    }
+    results
 }

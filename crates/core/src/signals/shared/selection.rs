@@ -1,7 +1,10 @@
 //! Picks the best few of some thousands of scores that are all at hand.
 
+use pulp::Simd;
+
 use crate::data::{bits_of, mask_of};
 use crate::rank::Scored;
+use crate::simd::{InstructionSet, LINE, dispatch, raise_maxima};
 
 /// Buffers that are reused between calls.
 #[derive(Default)]
@@ -11,24 +14,15 @@ pub(crate) struct Selection {
 }
 
 impl Selection {
-    /// The `length` best of `scores` above 0, the best first, and of equals the lower item. `item_at` names their items.
-    #[inline]
-    pub fn best(
-        &mut self,
-        scores: &[f32],
-        item_at: impl Fn(usize) -> u32,
-        length: usize,
-    ) -> impl Iterator<Item = Scored> {
-        let floor = self.floor(scores, length);
-        let keys = &mut self.keys;
-        keys.clear();
-        // The bits of positive floats sort as the floats do, and whole numbers sort much faster.
-        let mut keep = |place: usize| keys.push(u64::from(!scores[place].to_bits()) << 32 | u64::from(item_at(place)));
-        let (chunks, rest) = scores.as_chunks();
-        for (index, chunk) in chunks.iter().enumerate() {
-            bits_of(mask_of(chunk, |score| score >= floor)).for_each(|bit| keep(index * chunk.len() + bit));
+    /// The `length` best of `scores` above 0, the best first, and of equals the lower item. Their items are their places,
+    /// unless `items` names others.
+    pub fn best(&mut self, scores: &[f32], items: Option<&[u32]>, length: usize) -> impl Iterator<Item = Scored> {
+        self.keys.clear();
+        let length = length.min(scores.len());
+        if length > 0 {
+            dispatch!(InstructionSet::active(), |simd| self.gather(simd, scores, items, length));
         }
-        (scores.len() - rest.len()..scores.len()).filter(|&place| scores[place] >= floor).for_each(keep);
+        let keys = &mut self.keys;
         if keys.len() > 2 * length {
             keys.select_nth_unstable(length);
             keys.truncate(length);
@@ -37,28 +31,53 @@ impl Selection {
         keys.iter().take(length).map(|&key| Scored { index: key as u32, score: f32::from_bits(!(key >> 32) as u32) })
     }
 
-    /// A positive lower bound on the `length` best positive scores. The scores are dealt into a few times `length` groups,
-    /// and the bound is the `length`-th highest of the groups' maxima.
-    fn floor(&mut self, scores: &[f32], length: usize) -> f32 {
-        let (least, groups) = (f32::MIN_POSITIVE, (3 * length).next_multiple_of(16));
-        if length == 0 || scores.len() < 2 * groups {
-            return if length == 0 { f32::INFINITY } else { least };
-        }
-        self.maxima.clear();
-        self.maxima.resize(groups, least);
-        for scores in scores.chunks(groups) {
-            for (maximum, &score) in self.maxima.iter_mut().zip(scores) {
-                *maximum = if score > *maximum { score } else { *maximum };
+    /// Gathers keys for the `length` best scores, and for a few more.
+    #[inline(always)]
+    fn gather<S: Simd>(&mut self, simd: S, scores: &[f32], items: Option<&[u32]>, length: usize) {
+        let floor = self.floor(simd, scores, length);
+        // The bits of positive floats sort as the floats do, and whole numbers sort much faster.
+        let key = |place: usize| {
+            u64::from(!scores[place].to_bits()) << 32 | items.map_or(place as u64, |items| items[place].into())
+        };
+        let (chunks, rest) = scores.as_chunks();
+        for (index, chunk) in chunks.iter().enumerate() {
+            for bit in bits_of(mask_of(chunk, |score| score >= floor)) {
+                self.keys.push(key(index * chunk.len() + bit));
             }
         }
-        f32::from_bits(*bytemuck::cast_slice_mut::<_, u32>(&mut self.maxima).select_nth_unstable(groups - length).1)
+        let last_places = scores.len() - rest.len()..scores.len();
+        self.keys.extend(last_places.filter(|&place| scores[place] >= floor).map(key));
+    }
+
+    /// A positive lower bound on the `length` best positive scores. The scores are dealt into a few times `length` groups,
+    /// and the bound is just below the `length`-th highest of the groups' maxima.
+    #[inline(always)]
+    fn floor<S: Simd>(&mut self, simd: S, scores: &[f32], length: usize) -> f32 {
+        let (least, groups) = (f32::MIN_POSITIVE, (3 * length).next_multiple_of(4 * LINE));
+        if scores.len() <= length + LINE {
+            return least;
+        }
+        let maxima = &mut self.maxima;
+        maxima.clear();
+        maxima.resize(groups, least);
+        raise_maxima(simd, maxima, scores);
+        // A binary search of the leading bits. Counting has no branch to mispredict, so it beats a selection.
+        let mut floor = 0;
+        for bit in (16..31).rev() {
+            let (higher, mut count) = (floor | 1 << bit, 0);
+            for maximum in &*maxima {
+                count += u32::from(maximum.to_bits() >= higher);
+            }
+            floor = if count as usize >= length { higher } else { floor };
+        }
+        f32::from_bits(floor)
     }
 }
 
 /// The `length` best of some items with their scores, as [`Selection::best`] gives them.
 pub(crate) fn best(scored: impl Iterator<Item = (u32, f32)>, length: usize) -> Vec<Scored> {
     let (items, scores): (Vec<u32>, Vec<f32>) = scored.unzip();
-    Selection::default().best(&scores, |place| items[place], length).collect()
+    Selection::default().best(&scores, Some(&items), length).collect()
 }
 
 #[cfg(test)]

@@ -31,6 +31,7 @@ pub trait StateWriter {
     fn tables(&mut self, tables: &[&SparseRows]);
     fn dense(&mut self, matrix: &Factors);
     fn bytes(&mut self, bytes: &[u8]);
+    fn numbers(&mut self, numbers: &[u32]);
 }
 
 /// Each method gives `None` if the file cannot be read.
@@ -40,6 +41,7 @@ pub trait StateReader {
     /// Check its width, and that it has no more rows than there are items.
     fn dense(&mut self) -> Option<Factors>;
     fn bytes(&mut self) -> Option<Vec<u8>>;
+    fn numbers(&mut self) -> Option<Vec<u32>>;
 }
 
 /// The state of each signal that has one, by the signal's name.

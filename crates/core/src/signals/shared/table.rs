@@ -1,157 +1,171 @@
-//! Builds tables that give each item its best few related items.
+//! A table that gives each item its best few related items, in four bytes each.
 
-use super::selection::Selection;
-use crate::Result;
-use crate::data::{Row, SparseRows};
-use crate::parallel::{self, drain};
+use super::votes::Entries;
 use crate::rank::Scored;
-use crate::signals::{Allowed, StateReader, TrainingInput};
+use crate::signals::{Allowed, StateReader, StateWriter};
+use crate::simd::prefetch;
 
-/// Items in one task.
-const BLOCK: usize = 64;
+/// Version 1 has eight bytes for each entry.
+pub(crate) const VERSION: u32 = 2;
 
-/// Two sums that say how another item goes with the one whose row is being built. Both are 0 where nothing was added.
-pub(crate) type Evidence = [f32; 2];
-
-/// The evidence for one row. It costs what is put into it, however many items there are.
-pub(crate) struct Counter {
-    evidence: Vec<Evidence>,
-    touched: Vec<u32>,
-    count: usize,
-    /// Whether so much is coming that scanning every item is cheaper than listing those that are touched.
-    is_dense: bool,
+/// An entry's lowest bits are its item, and take only as many as the table needs. The others say how many of its row's
+/// units it weighs, less one. That leaves 20 bits among 4,000 items, and 12 among a million.
+#[derive(Debug)]
+pub(crate) struct Table {
+    item_bits: u32,
+    /// Where each row begins, and where the last one ends.
+    starts: Vec<usize>,
+    units: Vec<f32>,
+    entries: Vec<u32>,
 }
 
-impl Counter {
-    fn new(items: usize) -> Self {
-        Self { evidence: vec![Evidence::default(); items], touched: vec![0; items + 1], count: 0, is_dense: false }
+#[derive(Clone, Copy, Default)]
+pub(crate) struct TableRow<'a> {
+    item_bits: u32,
+    unit: f32,
+    entries: &'a [u32],
+}
+
+impl Table {
+    /// A table without rows, whose entries will name items below `items`.
+    pub fn new(items: usize) -> Self {
+        // With more bits than these, an f32 could not count a weight's units.
+        let item_bits = items.next_power_of_two().ilog2().max(u32::BITS - f32::MANTISSA_DIGITS);
+        Self { item_bits, starts: vec![0], units: Vec::new(), entries: Vec::new() }
     }
 
-    /// Says about how many additions the row will have.
-    pub fn expect(&mut self, additions: usize) {
-        self.is_dense = additions > self.evidence.len() / 2;
-    }
-
-    #[inline(always)]
-    pub fn add(&mut self, item: u32, more: Evidence) {
-        let evidence = &mut self.evidence[item as usize];
-        if !self.is_dense {
-            self.touched[self.count] = item;
-            self.count += usize::from(is_empty(*evidence));
+    /// The rows of `parts`, one after the other.
+    pub fn joined<'a>(items: usize, parts: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let mut table = Self::new(items);
+        table.entries.reserve_exact(parts.clone().map(|part| part.entries.len()).sum());
+        for part in parts {
+            table.starts.extend(part.starts[1..].iter().map(|end| table.entries.len() + end));
+            table.units.extend(&part.units);
+            table.entries.extend(&part.entries);
         }
-        *evidence = [evidence[0] + more[0], evidence[1] + more[1]];
+        table
     }
 
-    /// Adds one person's `row`, times `weight`, to the first sums. The second ones count the people.
+    /// Adds a row of positive weights, the best first.
+    pub fn push(&mut self, row: impl Iterator<Item = Scored>) {
+        let (mut row, most_units) = (row.peekable(), 1 << (u32::BITS - self.item_bits));
+        let unit = row.peek().map_or(0.0, |best| best.score / most_units as f32);
+        let units = |weight: f32| ((weight / unit + 0.5) as u32).clamp(1, most_units);
+        self.entries.extend(row.map(|Scored { index, score }| (units(score) - 1) << self.item_bits | index));
+        self.units.push(unit);
+        self.starts.push(self.entries.len());
+    }
+
+    pub fn len(&self) -> usize {
+        self.units.len()
+    }
+
+    /// Whether no row has an entry.
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// An item's row; an empty one if the item came after training.
     #[inline]
-    pub fn add_row(&mut self, row: Row, weight: f32) {
-        if self.is_dense {
-            for (item, value) in row.entries() {
-                let evidence = &mut self.evidence[item as usize];
-                *evidence = [evidence[0] + weight * value, evidence[1] + 1.0];
-            }
-        } else {
-            row.entries().for_each(|(item, value)| self.add(item, [weight * value, 1.0]));
-        }
+    pub fn row(&self, item: u32) -> TableRow<'_> {
+        let Some(&unit) = self.units.get(item as usize) else { return TableRow::default() };
+        let entries = &self.entries[self.starts[item as usize]..self.starts[item as usize + 1]];
+        TableRow { item_bits: self.item_bits, unit, entries }
     }
 
-    /// Empties the counter into a column of `scores` for each table. [`Self::item_at`] then names their rows.
-    #[inline(always)]
-    fn score<const TABLES: usize>(
-        &mut self,
-        scores: &mut [Vec<f32>; TABLES],
-        score: impl Fn(u32, Evidence) -> [f32; TABLES],
-    ) {
-        let count = if self.is_dense { self.evidence.len() } else { self.count };
-        let mut columns = scores.each_mut().map(|column| {
-            column.resize(count, 0.0);
-            &mut column[..count]
-        });
-        let mut put = |place: usize, item: u32, evidence: &mut Evidence| {
-            for (column, score) in columns.iter_mut().zip(score(item, std::mem::take(evidence))) {
-                column[place] = score;
-            }
+    /// The first `count` allowed items of an item's row.
+    pub fn best_of_row(&self, item: u32, count: usize, allowed: Allowed) -> Vec<Scored> {
+        let entries = self.row(item).entries().filter(|entry| allowed.contains(entry.0));
+        entries.take(count).map(|(index, score)| Scored { index, score }).collect()
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.starts[..]) + size_of_val(&self.units[..]) + size_of_val(&self.entries[..])
+    }
+
+    pub fn write(&self, writer: &mut dyn StateWriter) {
+        writer.numbers(&self.starts.windows(2).map(|span| (span[1] - span[0]) as u32).collect::<Vec<_>>());
+        writer.numbers(bytemuck::cast_slice(&self.units));
+        writer.numbers(&self.entries);
+    }
+
+    /// Reads `COUNT` tables. Each must have a row for each item that was trained on, of the `items` that there are now.
+    pub fn read<const COUNT: usize>(reader: &mut dyn StateReader, version: u32, items: usize) -> Option<[Self; COUNT]> {
+        let tables: Option<Vec<Self>> = if version == 1 {
+            reader.tables()?.into_iter().map(|rows| Self::of_version_1(&rows)).collect()
+        } else {
+            (0..COUNT).map(|_| Self::read_one(reader)).collect()
         };
-        if self.is_dense {
-            self.evidence.iter_mut().enumerate().for_each(|(item, evidence)| put(item, item as u32, evidence));
-        } else {
-            for (place, &item) in self.touched[..count].iter().enumerate() {
-                put(place, item, &mut self.evidence[item as usize]);
-            }
+        let tables: [Self; COUNT] = tables?.try_into().ok()?;
+        tables.iter().all(|table| table.len() == tables[0].len() && table.len() <= items).then_some(tables)
+    }
+
+    fn read_one(reader: &mut dyn StateReader) -> Option<Self> {
+        let (lengths, units, entries) = (reader.numbers()?, reader.numbers()?, reader.numbers()?);
+        let mut table = Self { units: bytemuck::cast_vec(units), entries, ..Self::new(lengths.len()) };
+        table.starts.reserve_exact(lengths.len());
+        for (row, length) in lengths.iter().enumerate() {
+            table.starts.push(table.starts[row] + *length as usize);
         }
+        let last_item = table.entries.iter().map(|entry| entry & ((1 << table.item_bits) - 1)).max();
+        let fits = table.len() == lengths.len()
+            && table.starts[lengths.len()] == table.entries.len()
+            && last_item.is_none_or(|item| (item as usize) < table.len());
+        fits.then_some(table)
+    }
+
+    fn of_version_1(rows: &crate::data::SparseRows) -> Option<Self> {
+        rows.fits(rows.len(), rows.len()).then(|| {
+            let mut table = Self::new(rows.len());
+            table.entries.reserve_exact(rows.columns.len());
+            rows.rows().for_each(|row| table.push(row.entries().map(|(index, score)| Scored { index, score })));
+            table
+        })
+    }
+}
+
+impl Entries for TableRow<'_> {
+    fn len(self) -> usize {
+        self.entries.len()
     }
 
     #[inline(always)]
-    fn item_at(&self, place: usize) -> u32 {
-        if self.is_dense { place as u32 } else { self.touched[place] }
+    fn entries(self) -> impl Iterator<Item = (u32, f32)> {
+        let Self { item_bits, unit, entries } = self;
+        entries
+            .iter()
+            .map(move |entry| (entry & ((1 << item_bits) - 1), ((entry >> item_bits) + 1) as i32 as f32 * unit))
+    }
+
+    #[inline(always)]
+    fn part(self, first: usize, most: usize) -> Self {
+        Self { entries: &self.entries[first..self.entries.len().min(first + most)], ..self }
+    }
+
+    #[inline(always)]
+    fn prefetch(self) {
+        prefetch(self.entries);
     }
 }
 
-#[inline(always)]
-fn is_empty(evidence: Evidence) -> bool {
-    bytemuck::cast::<_, u64>(evidence) == 0
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// Builds a table for each of `lengths`. For each item, `count` gathers the evidence. `scorer` then takes the item, and
-/// gives a function from another item and its evidence to a score for each table. An item without evidence must score 0.
-/// A row keeps the best scores above 0, the best first.
-pub(crate) fn build<const TABLES: usize, Score: Fn(u32, Evidence) -> [f32; TABLES]>(
-    input: &TrainingInput,
-    lengths: [usize; TABLES],
-    count: impl Fn(u32, &mut Counter) + Sync,
-    scorer: impl Fn(u32) -> Score + Sync,
-) -> Result<[SparseRows; TABLES]> {
-    let items = input.matrix.items.len();
-    let mut blocks = vec![std::array::from_fn::<_, TABLES, _>(|_| SparseRows::default()); items.div_ceil(BLOCK)];
-    let scratch = || (Counter::new(items), [const { Vec::new() }; TABLES], Selection::default());
-    drain(blocks.iter_mut().enumerate().collect(), scratch, |(counter, scores, selection), (block, tables)| {
-        input.job.check()?;
-        for item in (block * BLOCK..items).take(BLOCK).map(|item| item as u32) {
-            (counter.count, counter.is_dense) = (0, false);
-            count(item, counter);
-            counter.evidence[item as usize] = Evidence::default();
-            counter.score(scores, scorer(item));
-            for ((table, scores), length) in tables.iter_mut().zip(&*scores).zip(lengths) {
-                table.push(
-                    selection.best(scores, |place| counter.item_at(place), length).map(|it| (it.index, it.score)),
-                );
+    #[test]
+    fn a_row_keeps_its_items_and_its_best_weight_and_rounds_the_others_to_a_unit() {
+        for items in [5, 256, 257, 1 << 20, 1 << 31] {
+            let row = [(items - 1, 0.7), (0, 0.3), (3, 0.011), (2, 1e-12)];
+            let mut table = Table::new(items as usize);
+            table.push(std::iter::empty());
+            table.push(row.into_iter().map(|(index, score)| Scored { index, score }));
+            let table = Table::joined(items as usize, [&table, &table].into_iter());
+            assert_eq!([0, 1, 2, 3, 4].map(|item| table.row(item).len()), [0, 4, 0, 4, 0]);
+            assert_eq!(table.row(3).entries().next(), Some(row[0]));
+            let unit = 0.7 * items.max(256) as f32 / 2f32.powi(31);
+            for ((item, weight), given) in table.row(3).entries().zip(row) {
+                assert!(item == given.0 && weight > 0.0 && (weight - given.1).abs() <= unit, "{items}: {weight}");
             }
         }
-        Ok(())
-    })?;
-    let mut tables = std::array::from_fn(|_| SparseRows::default());
-    parallel::for_each(tables.iter_mut().enumerate(), |(place, table)| {
-        let entries = blocks.iter().map(|block| block[place].columns.len()).sum();
-        table.columns.reserve_exact(entries);
-        table.values.reserve_exact(entries);
-        blocks.iter().flat_map(|block| block[place].rows()).for_each(|row| table.push(row.entries()));
-    });
-    Ok(tables)
-}
-
-/// An item's row; an empty one if the item came after training.
-#[inline]
-pub(crate) fn row_of(table: &SparseRows, item: u32) -> Row<'_> {
-    if (item as usize) < table.len() { table.row(item as usize) } else { Row::default() }
-}
-
-/// The first `count` allowed items of an item's row.
-pub(crate) fn best_of_row(table: &SparseRows, item: u32, count: usize, allowed: Allowed) -> Vec<Scored> {
-    let entries = row_of(table, item).entries().filter(|entry| allowed.contains(entry.0));
-    entries.take(count).map(|(index, score)| Scored { index, score }).collect()
-}
-
-/// The cosine of two items whose lengths multiply to `lengths`, lowered where few people made the pair.
-/// It is 0 where only one did: showing that pair would give away what that person chose.
-#[inline(always)]
-pub(crate) fn shared_cosine([sum, people]: Evidence, lengths: f32) -> f32 {
-    let cosine = if sum < lengths { sum } else { lengths } * people / (lengths * (people + 3.0));
-    if people < 2.0 { 0.0 } else { cosine }
-}
-
-/// Reads `COUNT` tables. Each must have a row for each item that was trained on, of the `items` that there are now.
-pub(crate) fn read<const COUNT: usize>(reader: &mut dyn StateReader, items: usize) -> Option<[SparseRows; COUNT]> {
-    let tables: [SparseRows; COUNT] = reader.tables()?.try_into().ok()?;
-    let size = tables[0].len();
-    (size <= items && tables.iter().all(|table| table.fits(size, size))).then_some(tables)
+    }
 }

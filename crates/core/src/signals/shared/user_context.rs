@@ -11,6 +11,8 @@ use crate::random::permute;
 /// Only so many of a person's latest events have an age. The rest count as long ago.
 const MOST_EVENTS: usize = 1024;
 
+const FILTER_WORDS: usize = 64;
+
 /// What each step leaves of the weight of the steps before it.
 const QUICK_DECAY: f32 = 0.75;
 const SLOW_DECAY: f32 = 0.95;
@@ -63,6 +65,8 @@ pub struct UserContext<'a> {
     order: Vec<u32>,
     /// The items that the person has shown interest in, ascending.
     pub(crate) chosen: Vec<u32>,
+    /// A bit for each item of the row, at its remainder. It spares most searches for an item that the person lacks.
+    may_have: [u64; FILTER_WORDS],
     /// How many steps have an age, and the size of the latest.
     pub(crate) steps: usize,
     pub(crate) last_step_size: usize,
@@ -77,6 +81,7 @@ impl<'a> UserContext<'a> {
             interests: Vec::new(),
             order: Vec::new(),
             chosen: Vec::new(),
+            may_have: [0; FILTER_WORDS],
             steps: 0,
             last_step_size: 0,
         }
@@ -85,9 +90,14 @@ impl<'a> UserContext<'a> {
     pub fn of(person: &'a Person<'a>, task: Task, weighting: Weighting) -> Self {
         let interest = |(item, value)| Interest { item, strength: weighting.interest(value), ..Interest::default() };
         let interests: Vec<Interest> = person.row().entries().map(interest).collect();
-        let chosen =
-            interests.iter().filter(|interest| interest.strength > 0.0).map(|interest| interest.item).collect();
-        let mut context = Self { task: Some(task), interests, chosen, ..Self::plain(person) };
+        let mut context = Self { task: Some(task), chosen: Vec::with_capacity(interests.len()), ..Self::plain(person) };
+        for &Interest { item, strength, .. } in &interests {
+            context.may_have[item as usize / 64 % FILTER_WORDS] |= 1 << (item % 64);
+            if strength > 0.0 {
+                context.chosen.push(item);
+            }
+        }
+        context.interests = interests;
         match task {
             Task::Next => context.order_by_time(),
             Task::Overall => context.order_by_strength(),
@@ -104,21 +114,21 @@ impl<'a> UserContext<'a> {
 
     fn order_by_time(&mut self) {
         let mut events = Vec::with_capacity(self.chosen.len());
+        let values = self.person.row().values;
         self.person.history().each_event(|place, event| {
             let interest = &mut self.interests[place];
             // A count of 0 or less is no choice, but a rating of 0 or less may be a good one.
-            let is_whole_pair = event.value.to_bits() == self.person.row().values[place].to_bits();
+            let is_whole_pair = event.value.to_bits() == values[place].to_bits();
             if interest.strength > 0.0 && (event.value > 0.0 || is_whole_pair) {
-                events.push((Reverse(event.time), interest.key(place as u32)));
+                events.push((event.time, place as u32));
                 if event.tag() != Tag::UNTYPED {
                     interest.latest_type = event.weight.abs().ln();
                     interest.best_type = interest.best_type.max(interest.latest_type);
                 }
             }
         });
-        keep_first(&mut events);
-        // An item that has events of several types at one time is in that step once.
-        events.dedup();
+        let events = self.latest_first(&events);
+        self.order.reserve_exact(self.chosen.len().min(events.len()));
         let (mut quick, mut habit, mut slow) = (1.0f32, 1.0f32, 1.0f32);
         for (back, step) in events.chunk_by(|a, b| a.0 == b.0).enumerate() {
             let share = (step.len() as f32).sqrt().recip();
@@ -127,13 +137,13 @@ impl<'a> UserContext<'a> {
                 self.last_step_size = step.len();
             }
             let later_items = self.order.len();
-            for &(Reverse(time), (_, place)) in step {
+            for &(time, place) in step {
                 let interest = &mut self.interests[place as usize];
                 if interest.steps == 0.0 {
                     self.order.push(place);
                     interest.steps_back = back as f32;
                     interest.items_back = later_items as f32;
-                    interest.minutes_back = events[0].0.0.saturating_sub(time) as f32 / 60_000.0;
+                    interest.minutes_back = events[0].0.saturating_sub(time) as f32 / 60_000.0;
                 }
                 interest.last += if back == 0 { share } else { 0.0 };
                 interest.before_last += if back == 1 { share } else { 0.0 };
@@ -149,6 +159,28 @@ impl<'a> UserContext<'a> {
         }
     }
 
+    /// The latest of some times with their places, and of one time the strongest first.
+    fn latest_first(&self, events: &[(i64, u32)]) -> Vec<(i64, u32)> {
+        // Whole numbers sort much faster, so each event becomes its age and its index.
+        let latest = events.iter().map(|event| event.0).max().unwrap_or(0);
+        let (age, index_bits) = (|time: i64| latest.abs_diff(time), events.len().next_power_of_two().ilog2());
+        let key = |(event, index): (&(i64, u32), u64)| age(event.0).min(u64::MAX >> index_bits) << index_bits | index;
+        let mut keys: Vec<u64> = events.iter().zip(0..).map(key).collect();
+        if keys.len() > MOST_EVENTS {
+            let last = *keys.select_nth_unstable(MOST_EVENTS).1 >> index_bits;
+            keys.retain(|key| key >> index_bits <= last);
+        }
+        keys.sort_unstable();
+        let mut sorted: Vec<_> = keys.iter().map(|key| events[(key & ((1 << index_bits) - 1)) as usize]).collect();
+        for step in sorted.chunk_by_mut(|a, b| a.0 == b.0).filter(|step| step.len() > 1) {
+            step.sort_unstable_by_key(|&(_, place)| self.interests[place as usize].key(place));
+        }
+        sorted.truncate(MOST_EVENTS);
+        // An item that has events of several types at one time is in that step once.
+        sorted.dedup();
+        sorted
+    }
+
     /// Whether the person has no item at all, liked or not.
     pub fn is_stranger(&self) -> bool {
         self.person.row().is_empty()
@@ -160,7 +192,11 @@ impl<'a> UserContext<'a> {
     }
 
     /// The person's interest in an item that they have.
+    #[inline]
     pub(crate) fn interest_in(&self, item: u32) -> Option<&Interest> {
+        if self.may_have[item as usize / 64 % FILTER_WORDS] >> (item % 64) & 1 == 0 {
+            return None;
+        }
         self.person.row().columns.binary_search(&item).ok().map(|place| &self.interests[place])
     }
 }

@@ -69,7 +69,11 @@ impl StateWriter for Encoder<'_> {
     }
 
     fn bytes(&mut self, bytes: &[u8]) {
-        self.numbers(bytes);
+        Encoder::numbers(self, bytes);
+    }
+
+    fn numbers(&mut self, numbers: &[u32]) {
+        Encoder::numbers(self, numbers);
     }
 }
 
@@ -86,6 +90,10 @@ impl StateReader for Reader<'_, '_> {
     }
 
     fn bytes(&mut self) -> Option<Vec<u8>> {
+        self.0.numbers().map_err(|error| self.1 = Some(error)).ok()
+    }
+
+    fn numbers(&mut self) -> Option<Vec<u32>> {
         self.0.numbers().map_err(|error| self.1 = Some(error)).ok()
     }
 }
