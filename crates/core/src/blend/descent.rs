@@ -14,7 +14,7 @@ use pulp::Simd;
 const HIDDEN: usize = 16;
 const EPOCHS: usize = 10;
 const FEWEST_BATCHES: usize = 100;
-const MOST_BATCHES: usize = 400;
+const MOST_BATCHES: usize = 300;
 /// It falls to 0 in a straight line.
 const FIRST_RATE: f32 = 0.02;
 const WEIGHT_DECAY: f32 = 0.001;

@@ -22,6 +22,8 @@ const MOST_STEPS_OF_A_USER: usize = 1000;
 const SAMPLED_TIMES: usize = 1 << 16;
 /// See [`affordable`].
 const OVERALL_BUDGET: usize = 900_000;
+/// The same where the data has an order in time, and so the other mix answers most queries.
+const OVERALL_BUDGET_IN_TIME: usize = 600_000;
 const SEED: u64 = 0x4d61_7469_6e65;
 
 pub(super) struct Split {
@@ -47,7 +49,8 @@ impl Split {
         let users = if is_dense { 0 } else { matrix.users.len() };
         let mut sampled = parallel::flat_map(users, |user| Some(user as u32).filter(gives_a_example));
         sort::by_key(&mut sampled, |&user| mix(SEED, user.into()));
-        sampled.truncate(affordable(matrix, sampled.iter().copied(), OVERALL_BUDGET));
+        let budget = if cut == i64::MAX { OVERALL_BUDGET } else { OVERALL_BUDGET_IN_TIME };
+        sampled.truncate(affordable(matrix, sampled.iter().copied(), budget));
         sampled.sort_unstable();
 
         let mut history = History::with_capacity(matrix.by_item.columns.len(), !matrix.history.times.is_empty());

@@ -45,7 +45,7 @@ const TOGETHER_LENGTH: usize = 50;
 const ENTRIES_FOR_A_PERSON: usize = 20;
 
 /// About how many of one person's items are paired.
-const MOST_ITEMS: u64 = 256;
+const MOST_ITEMS: u64 = 160;
 
 /// How many of a person's items vote, for each task, and how many of the winners vote again.
 const LATEST_VOTERS: usize = 40;
@@ -82,7 +82,9 @@ impl State for Neighbours {
             }
             // A heavy user is sampled, or their pairs would cost the square of their number.
             let all = chosen.len() as u64;
-            chosen.retain(|&(item, _)| all <= MOST_ITEMS || mix_pair(0, user, item) % all < MOST_ITEMS);
+            if all > MOST_ITEMS {
+                chosen.retain(|&(item, _)| (mix_pair(0, user, item) >> 32) * all < MOST_ITEMS << 32);
+            }
             for &(item, interest) in &chosen {
                 own_sums[item as usize] += (weight * interest).powi(2);
             }

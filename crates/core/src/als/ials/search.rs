@@ -16,7 +16,7 @@ use crate::{Job, Result, parallel};
 
 /// Larger data is searched on a sample of its users.
 const SAMPLED_PAIRS: usize = 2_000_000;
-const JUDGED_USERS: usize = 8192;
+const JUDGED_USERS: usize = 4096;
 /// With fewer users to judge, the search would follow noise.
 const FEWEST_JUDGED_USERS: usize = 30;
 const LIST_LENGTH: usize = 10;
@@ -27,7 +27,7 @@ const UNSEARCHED_SHARE: f64 = 0.8;
 const STEP: f64 = std::f64::consts::SQRT_2;
 const MOST_STEPS: u64 = 12;
 
-const FIRST_ITERATIONS: u32 = 5;
+const FIRST_ITERATIONS: u32 = 4;
 const LATER_ITERATIONS: u32 = 3;
 
 pub fn pick_regularization(training: Training, options: &Options) -> Result<f32> {

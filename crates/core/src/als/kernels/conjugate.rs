@@ -39,7 +39,7 @@ pub fn diagonalise(
     needs_start: impl Fn(usize) -> bool + Sync,
 ) -> Result<DMatrix<f64>> {
     let width = fixed.width();
-    let eigen = gram_of(set, fixed).try_symmetric_eigen(1e-8, 100 * width).ok_or(Error::Diverged)?;
+    let eigen = gram_of(set, fixed).try_symmetric_eigen(1e-6, 100 * width).ok_or(Error::Diverged)?;
     let rotation = from_matrix(&eigen.eigenvectors);
     multiply(set, fixed, &rotation);
     multiply_or_zero(set, moving, &rotation, needs_start);
