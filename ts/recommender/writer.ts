@@ -93,7 +93,7 @@ export class Writer {
   /** Makes a group of changes in one commit. If one of them may be at fault, it halves the group until that one is alone. */
   async #applyApart(writes: Write[]): Promise<Map<Write, unknown>> {
     try {
-      await this.#apply(writes, {})
+      await this.#apply(writes, isSmall(writes) ? { threads: 1 } : {})
       return new Map()
     } catch (error) {
       if (writes.length === 1 || !mayBeCausedByOne(error, writes)) return new Map(writes.map((write) => [write, error]))
@@ -156,6 +156,12 @@ export class Writer {
     const { file } = this.storage
     if (file) await runToTheEnd({}, (job) => file.close(job))
   }
+}
+
+/** Waking more threads would cost more than they could save. */
+function isSmall(writes: Write[]): boolean {
+  const sizes = writes.map(({ change }) => (change.kind === 'shown' ? 1 : countEvents(change) || Infinity))
+  return sizes.reduce((sum, size) => sum + size) <= 32
 }
 
 /** A disk that has no room for one change, or for the rewrite that a `forget` needs, may have room for the others. */

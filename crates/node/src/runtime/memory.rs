@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 use std::sync::mpsc::{Sender, channel};
+use std::time::Duration;
 
 use napi::Env;
 
@@ -53,9 +54,17 @@ impl<T: Send + 'static> Releasable<T> {
 
 /// Freeing a model, or many changes to one, takes long enough to stall the event loop.
 fn drop_elsewhere(value: impl Send + 'static) {
+    const PAUSE: Duration = Duration::from_millis(50);
     static SENDER: LazyLock<Sender<Box<dyn Send>>> = LazyLock::new(|| {
         let (sender, receiver) = channel();
-        let _ = std::thread::Builder::new().name("matinee-free".into()).spawn(|| receiver.into_iter().for_each(drop));
+        let free = move || {
+            while receiver.recv().is_ok() {
+                // On a busy machine, waking this thread for each update would take the core from the event loop.
+                std::thread::sleep(PAUSE);
+                receiver.try_iter().for_each(drop);
+            }
+        };
+        let _ = std::thread::Builder::new().name("matinee-free".into()).spawn(free);
         sender
     });
     // If the thread could not start, this fails and the value is dropped here.
