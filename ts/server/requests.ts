@@ -4,6 +4,7 @@ import { inspect, FIELDS, type Recommender } from '../internal.js'
 import { Refusal } from './problems.js'
 
 const MOST_BODY_BYTES = 2 ** 20
+const UTF8 = new TextDecoder('utf-8', { fatal: true })
 
 export const PARAMETERS = {
   ...FIELDS,
@@ -107,9 +108,9 @@ function splitList(encoded: string, name: ParameterName, recommender: Recommende
 }
 
 export function capped(values: Values): Values {
-  for (const [name, maximum] of Object.entries(CAPS)) {
-    const value = values[name]
-    if (typeof value === 'number' && value > maximum)
+  for (const [name, value] of Object.entries(values)) {
+    const maximum = CAPS[name as ParameterName]
+    if (typeof value === 'number' && typeof maximum === 'number' && value > maximum)
       throw new MatineeError('LIMIT', `\`${name}\` may be at most ${maximum}.`)
   }
   return values
@@ -124,19 +125,24 @@ export async function readBody(request: Request): Promise<unknown> {
     throw new Refusal(415, 'BAD_INPUT', 'Send the body as JSON, with Content-Type: application/json.')
   const tooLarge = (): Refusal =>
     new Refusal(413, 'LIMIT', `A body may have at most ${MOST_BODY_BYTES} bytes. Send smaller batches.`)
-  if (Number(request.headers.get('content-length')) > MOST_BODY_BYTES) throw tooLarge()
-  const chunks: Uint8Array[] = []
-  let size = 0
+  const length = Number(request.headers.get('content-length'))
+  if (length > MOST_BODY_BYTES) throw tooLarge()
   try {
-    for await (const chunk of request.body ?? []) {
-      size += (chunk as Uint8Array).length
-      if (size > MOST_BODY_BYTES) break
-      chunks.push(chunk as Uint8Array)
-    }
-    if (size <= MOST_BODY_BYTES)
-      return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(Buffer.concat(chunks)))
+    // A stream costs more than the rest of a small request, and is needed only to stop one of unknown length.
+    const bytes = length > 0 ? await request.arrayBuffer() : await readAtMost(request, MOST_BODY_BYTES + 1)
+    if (bytes.byteLength <= MOST_BODY_BYTES) return JSON.parse(UTF8.decode(bytes))
   } catch (error) {
     throw new MatineeError('BAD_INPUT', `The body is not JSON in UTF-8: ${(error as Error).message}`)
   }
   throw tooLarge()
+}
+
+async function readAtMost({ body }: Request, most: number): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = []
+  let size = 0
+  for await (const chunk of body ?? []) {
+    chunks.push(chunk as Uint8Array)
+    if ((size += (chunk as Uint8Array).length) >= most) break
+  }
+  return Buffer.concat(chunks)
 }
