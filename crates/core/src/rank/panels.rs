@@ -23,6 +23,8 @@ const ABSENT: u32 = u32::MAX;
 pub(super) const SLACK: f32 = 0.001;
 /// The same for a rough score, whose factors are rounded to 8 significant bits.
 const ROUGH_SLACK: f32 = SLACK + 1.0 / 256.0;
+/// Packing moves a factor of 0 a little, so a shorter vector gets the slack of one this long.
+const SHORTEST: f32 = 1e-20;
 /// Where at most one item in so many is wanted, scoring each alone is quicker than scoring their panels.
 const SPARSE: usize = 8;
 /// How many of those items are on their way to the cache at a time.
@@ -159,7 +161,7 @@ impl Panels {
                 }
                 for (&(place, length), scores) in group.iter().zip(scores.as_chunks().0) {
                     let Search { vector, blocked, top } = &mut searches[place];
-                    let (items, slack) = (&self.items[panel * PANEL..], ROUGH_SLACK * length * reach);
+                    let (items, slack) = (&self.items[panel * PANEL..], ROUGH_SLACK * length * reach.max(SHORTEST));
                     let floor = top.threshold() - slack;
                     let near = !blocked.0[panel] & mask_of(scores, |score| score >= floor);
                     // All are scored before any is offered, so that their waits for memory overlap.
@@ -300,7 +302,7 @@ mod tests {
                 [1, 2].map(|seed| centred(mix_pair(seed, at, 0)) * 0.5f32.powi((at % 40) as i32) * (at % 9) as f32);
             let word = packed(pair);
             for (rough, factor) in [word, second_of_pair(pulp::Scalar, word)].into_iter().zip(pair) {
-                assert!((rough - factor).abs() <= factor.abs() * (ROUGH_SLACK - SLACK) + 1e-36, "{pair:?}");
+                assert!((rough - factor).abs() <= factor.abs().max(SHORTEST) * ROUGH_SLACK, "{pair:?}");
             }
         }
     }
