@@ -11,8 +11,8 @@ use crate::signals::{Build, Feature, ModelView, Purpose, SIGNALS, Signals, State
 use crate::{Result, parallel};
 
 const LEAST_LEAD: f64 = 1.15;
-/// In standard errors. Several features are tried, and a false alarm adds half to the time of training.
-const PROBE_SIGNIFICANCE: f64 = 2.5;
+/// In standard errors. It is low, because a false alarm costs only time, and a miss costs the gain.
+const PROBE_SIGNIFICANCE: f64 = 1.5;
 
 impl TrainingSetBuilder<'_> {
     /// A better mix than the `overall` one, if there is one. The builder then has the signals that it needs.
