@@ -13,7 +13,9 @@ use crate::{parallel, sort};
 /// The most entries that one user's examples may have in their histories together, beyond the first example.
 const MOST_ENTRIES_OF_A_USER: usize = 100_000;
 /// See [`affordable`].
-const BUDGET: usize = 2_400_000;
+const BUDGET: usize = 1_800_000;
+/// The same where pairs have several events, so that the mix must also learn when people come back to an item.
+const BUDGET_WITH_REPEATS: usize = 2_400_000;
 
 /// A step's place in the draw. Those with the lowest priorities are taken.
 #[derive(Clone, Copy)]
@@ -33,7 +35,8 @@ impl TrainingSetBuilder<'_> {
     pub(super) fn sampled_steps(&self) -> Vec<Step> {
         let mut draws = parallel::flat_map(self.matrix.users.len(), |user| self.draws_of(user as u32));
         draws.par_sort_unstable_by(in_order_of_draw);
-        let drawn = affordable(self.matrix, draws.iter().map(|draw| draw.user), BUDGET);
+        let budget = if self.matrix.history.log.is_empty() { BUDGET } else { BUDGET_WITH_REPEATS };
+        let drawn = affordable(self.matrix, draws.iter().map(|draw| draw.user), budget);
         // A step that is lighter than this also stands for those like it that were not drawn.
         let threshold = draws.get(drawn).map_or(0.0, |draw| draw.priority.recip() as f32);
         draws.truncate(drawn);
