@@ -31,6 +31,9 @@ function emptyList(): unknown[] {
   return list
 }
 
+/** `isRecord` meets objects of every shape, which makes it several times slower than this. */
+const isPlain = (row: unknown): row is Record<string, unknown> => row?.constructor === Object
+
 class Part {
   length = 0
   readonly user = new Column()
@@ -52,7 +55,7 @@ export class HeldRows implements Iterable<unknown> {
 
   add(row: unknown): void {
     if (this.#faulty.length > 0) return
-    if (!isRecord(row)) return void this.#faulty.push(row)
+    if (!isPlain(row) && !isRecord(row)) return void this.#faulty.push(row)
     const misnamed = misnamedRating(row)
     if (misnamed) return void this.#faulty.push({ user: row.user, item: row.item, [misnamed]: row[misnamed] })
     if (this.#part.length === PART_ROWS) this.#parts.push((this.#part = new Part()))
@@ -65,7 +68,7 @@ export class HeldRows implements Iterable<unknown> {
     part.time.set(at, typeof time === 'object' && types.isDate(time) ? new Date(time) : time)
     part.event.set(at, row.event)
     part.previous.set(at, row.previous)
-    part.events.set(at, isRecord(events) ? { ...events } : undefined)
+    part.events.set(at, events !== undefined && isRecord(events) ? { ...events } : undefined)
     part.revenue.set(at, row.revenue)
   }
 
