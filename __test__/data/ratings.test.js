@@ -140,6 +140,12 @@ test('a search forgives case, accents, a year and a moved article', (t) => {
     '2001: A Space Odyssey (1968)',
     '千と千尋の神隠し',
     "Schindler's List (1993)",
+    'Alien Nation (1988)',
+    'Aliens (1986)',
+    'Alien (1979)',
+    'Amazing Spider-Man, The (2012)',
+    'Spider-Man (2002)',
+    'Superman (1978)',
   ]
   const catalog = Catalog.from(titles.map((title, id) => ({ id, title })))
   const found = (text) => items(catalog.search(text).map(({ id }) => ({ item: Number(id) })))
@@ -153,6 +159,9 @@ test('a search forgives case, accents, a year and a moved article', (t) => {
     2001: [5, 2],
     神隠し: [6],
     'schindlers li': [7],
+    alien: [10, 9, 8],
+    spiderman: [12, 11],
+    'super man': [13],
     '': [],
     '.*': [],
   }

@@ -7,10 +7,12 @@ const TRAILING_YEAR = /(?: \(?|\()(\d{4})\)? *$/
 const PLAIN_LETTERS: Record<string, string> = { ß: 'ss', æ: 'ae', œ: 'oe', ø: 'o', ł: 'l', đ: 'd', ı: 'i', '’': "'" }
 
 interface Title {
-  /** Every word, with a space before each. */
+  /** Every word, with a space before each. Words with a hyphen are there apart, and as one. */
   words: string
   /** The words without the article, the year and any second name in brackets. */
   name: string
+  /** The name without its spaces, since people differ on where those go. */
+  letters: string
   year: string | undefined
 }
 
@@ -34,7 +36,13 @@ function withoutArticle(normalized: string): string {
 function parse(text: string): Title {
   const normalized = normalize(text)
   const name = wordsOf(withoutArticle(normalized).replace(/(?<=\S) *\([^()]*\)/g, ''))
-  return { words: wordsOf(normalized), name, year: /\((\d{4})\) *$/.exec(normalized)?.[1] }
+  const joined = normalized.includes('-') ? wordsOf(normalized.replaceAll('-', '')) : ''
+  return {
+    words: wordsOf(normalized) + joined,
+    name,
+    letters: name.replaceAll(' ', ''),
+    year: /\((\d{4})\) *$/.exec(normalized)?.[1],
+  }
 }
 
 export class TitleIndex {
@@ -49,21 +57,24 @@ export class TitleIndex {
     this.#titles[position] = parse(title)
   }
 
-  /** The positions of the best matches: the same name, then names that start so, then any with all the words. */
+  /** The positions of the best matches: the same name, its plural, names that start so, and then any with all the words. */
   search(text: string, limit: number): number[] {
     const normalized = withoutArticle(normalize(text))
     const whole = wordsOf(normalized)
     if (whole === ' ') return []
+    const letters = whole.replaceAll(' ', '')
     const year = TRAILING_YEAR.exec(normalized)?.[1]
     const { name } = parse(normalize(text).replace(TRAILING_YEAR, ''))
     // Scripts that are written without spaces match anywhere, and the others at the start of a word.
     const parts = [...new Set(whole.slice(1).split(' '))].map((word) => (/^[a-z\d]/.test(word) ? ` ${word}` : word))
     const matches: { position: number; closeness: number; length: number }[] = []
     this.#titles.forEach((title, position) => {
-      const named =
-        title.name === whole || (title.name === name && (year === undefined || year === (title.year ?? year)))
-      if (!named && !parts.every((part) => title.words.includes(part))) return
-      const closeness = named ? 3 : title.name.startsWith(`${whole} `) ? 2 : title.name.startsWith(whole) ? 1 : 0
+      const isInYear = year === undefined || year === (title.year ?? year)
+      const named = title.name === whole || (title.name === name && isInYear)
+      const starts = title.letters.startsWith(letters)
+      if (!named && !starts && !parts.every((part) => title.words.includes(part))) return
+      const isNearly = starts && /^(?:e?s)?$/.test(title.letters.slice(letters.length))
+      const closeness = named ? 4 : isNearly ? 3 : title.name.startsWith(`${whole} `) ? 2 : Number(starts)
       matches.push({ position, closeness, length: title.name.length })
     })
     matches.sort((a, b) => b.closeness - a.closeness || a.length - b.length)
