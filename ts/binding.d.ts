@@ -162,6 +162,15 @@ export interface AttributeChange {
   value?: AttributeValue
 }
 
+/** Each attribute that some item has, with its `most` commonest texts. */
+export declare function attributes(job: JobHandle, handle: SnapshotHandle, most: number): Promise<Array<AttributeSummary>>
+
+export interface AttributeSummary {
+  name: string
+  type: 'text' | 'number' | 'boolean'
+  values: Array<string>
+}
+
 export type AttributeValue = string | number | boolean | Array<string>
 
 /** How many threads can run at once. Unlike Node 20's count, this heeds a container's CPU quota. */
@@ -315,6 +324,9 @@ export interface Events {
   /** Each one's revenue, or NaN. Absent if none has any. */
   revenues?: Float64Array
 }
+
+/** How many events there are, and how many on each day since 1970 that has any. */
+export declare function eventsPerDay(job: JobHandle, handle: SnapshotHandle): Promise<[number, Array<[number, number]>]>
 
 /** Writes the current vectors of one role, and resolves with their width, or with null if it has none. */
 export declare function exportSpark(job: JobHandle, handle: SnapshotHandle, ranker: boolean, doubles: boolean, factors: Tables, names: Tables): Promise<number | undefined | null>

@@ -2,6 +2,7 @@
 import { Catalog } from './data/catalog.js'
 import { Ratings } from './data/ratings.js'
 import type { Monitor } from './recommender/monitor.js'
+import { whyNotForVisitor } from './recommender/personal.js'
 import { Recommender } from './recommender/recommender.js'
 
 // The public API exports the server, so the server takes its public types from here too.
@@ -19,6 +20,7 @@ export { spareThreads } from './jobs.js'
 export { titlesInOrders } from './loaders/catalog.js'
 export { inspectRatings, type Inspection } from './loaders/inspect.js'
 export { COURSE_ALS, DEFAULTS } from './models/options.js'
+export { activityOf, attributesOf } from './recommender/overview.js'
 export * from './recommender/query.js'
 export { readShowing, type ShowingArguments } from './recommender/showings.js'
 export { packRules } from './spark/rules.js'
@@ -27,6 +29,8 @@ export { packRules } from './spark/rules.js'
 export const inspect = {
   monitor: (recommender: Recommender): Monitor => Recommender.stateOf(recommender).monitor,
   bytes: (recommender: Recommender): number => Recommender.stateOf(recommender).handle.bytes(),
+  whyNotForVisitor: (recommender: Recommender, ratings: unknown, item: unknown, query: unknown) =>
+    whyNotForVisitor(Recommender.stateOf(recommender), ratings, item, query),
   hasItem: (recommender: Recommender, id: string) => Recommender.stateOf(recommender).handle.findItem(id) !== null,
   hasGenre: (recommender: Recommender, name: string) => Recommender.stateOf(recommender).handle.hasGenre(name),
   hasAttributes: (catalog: Catalog): boolean => Catalog.handleOf(catalog).hasAttributes,

@@ -76,9 +76,18 @@ export function recommendGroups(state: State, user: unknown, attribute: unknown,
   })
 }
 
-export function whyNot(state: State, user: unknown, item: unknown, query: unknown): WhyNot {
-  const given = readOptions(query, QUERY)
-  const [recipient, checked] = [toRecipient(state, user, given.session), completeQuery(given, state.catalog)]
+function verdictFor(state: State, recipient: Recipient, item: unknown, query: Partial<CheckedQuery>): WhyNot {
+  const checked = completeQuery(query, state.catalog)
   const [place, cause, message] = callNative(() => addon().whyNot(state.handle, recipient, toId(item, 'item'), checked))
   return { place: place ?? null, cause, message }
+}
+
+export function whyNot(state: State, user: unknown, item: unknown, query: unknown): WhyNot {
+  const given = readOptions(query, QUERY)
+  return verdictFor(state, toRecipient(state, user, given.session), item, given)
+}
+
+export function whyNotForVisitor(state: State, ratings: unknown, item: unknown, query: unknown): WhyNot {
+  const given = readOptions(query, VISITOR_QUERY)
+  return verdictFor(state, { events: readVisitor(ratings, state.scale), ordered: given.ordered }, item, given)
 }

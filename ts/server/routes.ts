@@ -1,6 +1,9 @@
 // Every route, once: the app and the OpenAPI document are both made from this table.
 import {
   DEFAULT_LIMIT,
+  activityOf,
+  attributesOf,
+  inspect,
   isUnixSeconds,
   needCatalog,
   pickVariant,
@@ -188,6 +191,36 @@ export const ROUTES: Route[] = [
     summary: "The ratings at a glance, the genres and the model's options.",
     result: 'Stats',
     run: stats,
+  },
+  {
+    method: 'GET',
+    path: '/attributes',
+    name: 'attributes',
+    summary: "The catalogue's attributes, each with its commonest texts.",
+    result: ['Attribute'],
+    run: ({ recommender }) => attributesOf(recommender),
+  },
+  {
+    method: 'GET',
+    path: '/activity',
+    name: 'activity',
+    summary: 'How many events the model holds, and how many of them each day in UTC has.',
+    result: 'Activity',
+    run: ({ recommender }) => activityOf(recommender),
+  },
+  {
+    method: 'POST',
+    path: '/why-not',
+    name: 'whyNotForRatings',
+    summary: "The place of the body's `item` in a visitor's list, or what keeps it out.",
+    query: VISITOR_FIELDS,
+    body: 'Visitor',
+    result: 'WhyNot',
+    run: ({ recommender, query, body }) => {
+      if (!isRecord(body)) throw badArgument('body', 'an object with `ratings` and `item`', body)
+      const { ratings, item, ...more } = body
+      return inspect.whyNotForVisitor(recommender, ratings, item, capped({ ...query, ...more }))
+    },
   },
   {
     method: 'POST',

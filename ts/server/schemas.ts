@@ -109,6 +109,8 @@ export const SCHEMAS = {
     genres: list(object({ genre: text, items: integer, count: integer, average: numberOrNull })),
     options: { type: 'object' },
   }),
+  Attribute: object({ name: text, type: { enum: ['text', 'number', 'boolean'] }, values: list(text) }),
+  Activity: object({ events: integer, days: list(object({ day: text, count: integer })) }),
   Status: object({
     trainedAt: numberOrNull,
     changesSinceTraining: integer,

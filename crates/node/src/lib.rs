@@ -41,6 +41,7 @@ pub mod recommender {
     pub mod evaluation;
     pub mod lists;
     pub mod model_file;
+    pub mod overview;
     pub mod query;
     pub mod showings;
     pub mod snapshot;

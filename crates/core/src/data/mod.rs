@@ -68,7 +68,7 @@ pub use events::pair::{OwnedPair, Pair};
 pub use events::pair_events::PairEvents;
 pub use events::tally::Tally;
 pub use events::types::{EventType, EventTypes, Tag, TypeSet};
-pub(crate) use events::value::DAY;
+pub use events::value::DAY;
 pub use events::value::{LARGEST_RATING, NO_TIME, Range, UNRATED, UNSTATED, as_typed, year_of};
 pub use events::weighting::Weighting;
 pub use events::weights::{DROPPED_FROM_NAMES, EventWeights, Meaning, UNKNOWN_WEIGHT, normalize};

@@ -59,7 +59,7 @@ pub(crate) fn is_binary_fraction(rating: f32) -> bool {
 }
 
 /// Milliseconds in a day.
-pub(crate) const DAY: i64 = 86_400_000;
+pub const DAY: i64 = 86_400_000;
 
 /// The year, in UTC, of a time in Unix milliseconds.
 pub fn year_of(time: i64) -> i32 {
