@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 
 import test from 'ava'
-import { evaluate, Ratings, Recommender } from 'matinee'
+import { evaluate, loadRatings, Ratings, Recommender } from 'matinee'
 
 import {
   collect,
@@ -12,11 +12,13 @@ import {
   random,
   ratingsOf,
   sample,
+  SAMPLE,
   trainedOnCounts,
   trainedOnSample,
   walks,
 } from '../support/data.js'
 import { folder } from '../support/files.js'
+import { savedAs } from '../support/server.js'
 
 const WALKS = walks()
 const LATER = 2e9
@@ -282,4 +284,9 @@ test('`evaluate` asks what comes next only of later events, unless it is told', 
     t.like(await evaluate(recommender, held), { recency })
     t.like(await evaluate(recommender, held, { recency: !recency }), { recency: !recency })
   }
+})
+
+test("a shop's mix learns what follows a purchase", async (t) => {
+  const path = await savedAs(t, await Recommender.train(await loadRatings(join(SAMPLE, 'shop'))))
+  t.true(readFileSync(path).includes('own items: purchased'))
 })
