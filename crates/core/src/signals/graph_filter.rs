@@ -92,17 +92,16 @@ impl State for GraphFilter {
     }
 
     fn write(&self, writer: &mut dyn StateWriter) {
-        let columns = [0, 1, 2].map(|at| self.scales.iter().map(|scales| scales[at]).collect::<Vec<_>>());
-        writer.dense(&Factors::from_rows(self.scales.len(), columns.iter().map(Vec::as_slice)));
+        writer.dense(&Factors::from_rows(3, self.scales.iter().map(|scales| &scales[..])));
         writer.bytes(&self.rows);
     }
 
     fn read(reader: &mut dyn StateReader, _: u32, items: usize) -> Option<Self> {
         let (scales, rows) = (reader.dense()?, reader.bytes()?);
-        let count = scales.width();
+        let count = scales.len();
         let rank = rows.len().checked_div(count)?;
-        let is_valid = scales.len() == 3 && count <= items && rank * count == rows.len() && rank <= MOST_RANK;
-        let of_item = |item: usize| [0, 1, 2].map(|at| scales.row(at)[item]);
+        let is_valid = scales.width() == 3 && count <= items && rank * count == rows.len() && rank <= MOST_RANK;
+        let of_item = |item: usize| [0, 1, 2].map(|at| scales.row(item)[at]);
         is_valid.then(|| Self { pairs: 0, rank, rows, scales: (0..count).map(of_item).collect() })
     }
 
@@ -244,5 +243,55 @@ impl Describe for Scorer<'_> {
             self.voters.iter().filter(|_| self.knows(item)).map(term).collect()
         };
         items.iter().map(of_item).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Takes only what the model file can give back.
+    #[derive(Default)]
+    struct Stored(Option<Factors>, Vec<u8>);
+
+    impl StateWriter for Stored {
+        fn tables(&mut self, _: &[&SparseRows]) {}
+        fn numbers(&mut self, _: &[u32]) {}
+
+        fn dense(&mut self, matrix: &Factors) {
+            self.0 = Some(matrix.clone()).filter(|it| it.width() <= Factors::WIDEST_STORED);
+        }
+
+        fn bytes(&mut self, bytes: &[u8]) {
+            self.1 = bytes.to_vec();
+        }
+    }
+
+    impl StateReader for Stored {
+        fn tables(&mut self) -> Option<Vec<SparseRows>> {
+            None
+        }
+
+        fn numbers(&mut self) -> Option<Vec<u32>> {
+            None
+        }
+
+        fn dense(&mut self) -> Option<Factors> {
+            self.0.take()
+        }
+
+        fn bytes(&mut self) -> Option<Vec<u8>> {
+            Some(self.1.clone())
+        }
+    }
+
+    #[test]
+    fn a_filter_of_many_items_is_read_back() {
+        let items = Factors::WIDEST_STORED + 1;
+        let (filter, mut stored) =
+            (GraphFilter::of(&random_factors(items, LINE, 1.0, 0), &vec![2.0; items]), Stored::default());
+        filter.write(&mut stored);
+        let read = GraphFilter::read(&mut stored, 1, items).expect("a filter");
+        assert!(read.scales == filter.scales && read.rows == filter.rows);
     }
 }

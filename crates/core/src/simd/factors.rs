@@ -12,6 +12,9 @@ pub struct Factors {
 }
 
 impl Factors {
+    /// The model file takes a wider matrix for damage.
+    pub const WIDEST_STORED: usize = 1 << 16;
+
     pub fn zeros(rows: usize, width: usize) -> Self {
         Self { rows, width, numbers: Aligned::zeros(rows * width.next_multiple_of(LINE)) }
     }

@@ -198,7 +198,7 @@ impl<'a> Decoder<'a> {
 
     pub fn factors(&mut self) -> Result<Factors> {
         let width = self.number::<u64>()?;
-        ensure((1..=1 << 16).contains(&width), "a matrix has an impossible width")?;
+        ensure((1..=Factors::WIDEST_STORED as u64).contains(&width), "a matrix has an impossible width")?;
         let mut factors = Factors::zeros(self.length(4 * width as usize)?, width as usize);
         (0..factors.len()).try_for_each(|row| self.fill(factors.row_mut(row)))?;
         Ok(factors)
