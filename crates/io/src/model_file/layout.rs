@@ -38,7 +38,7 @@ const FIXED_SECTIONS: [(&str, u32); 12] = [
     ("predictor", 1),
     ("ranker", 1),
     ("activity", 2),
-    ("event types", 1),
+    ("event types", values::EVENT_TYPES_VERSION),
     ("blend", 1),
     ("showings", 1),
 ];
@@ -141,7 +141,8 @@ pub(super) fn read(
     let sections = manifest(file, header)?;
     let mut stored = read_sections(&sections, sections.read("tally", values::get_tally)?, job, |base| {
         base.activity = Some(sections.read("activity", |it| get_activity(it, sections.version("activity")?))?);
-        base.event_types = sections.read("event types", |it| it.optional(values::get_event_types))?;
+        let get_types = |it: &mut Decoder| values::get_event_types(it, sections.version("event types")?);
+        base.event_types = sections.read("event types", |it| it.optional(get_types))?;
         match read_blend(&sections, base.ids.items.len()) {
             Err(Error::Damaged(problem)) if salvage => {
                 notes.push(format!("is damaged ({problem}), so it has lost its blend. Retrain it to get that back."));

@@ -20,7 +20,7 @@ use crate::model_file::{Error, Result};
 
 const NEW_ITEM: &str = "new item";
 const ITEM: &str = "item 2";
-const EVENT_TYPES: &str = "event types";
+const EVENT_TYPES: &str = "event types 2";
 const NEW_ENTRY: &str = "new entry";
 const NEW_ATTRIBUTE: &str = "new attribute";
 const ENTRY: &str = "entry";
@@ -28,12 +28,13 @@ const PAIRS: &str = "pairs";
 const SHOWINGS: &str = "showings";
 const TOTALS_CHANGE: &str = "totals change";
 const METADATA_CHANGE: &str = "ledger change";
-/// Only a file's first commit has this.
+/// This release writes it only in a file's first commit. Earlier ones wrote it in any.
 const METADATA: &str = "ledger";
 /// Earlier releases wrote these.
 const USER: &str = "user";
 const TOTALS: &str = "totals";
 const ITEM_WITHOUT_PACE: &str = "item";
+const TYPES_WITHOUT_MEANINGS: &str = "event types";
 
 /// What a row is about.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -189,7 +190,8 @@ fn decode(snapshot: &Snapshot, kind: &str, key: String, decoder: &mut Decoder) -
             let tally = StoreRecord::Tally(Arc::new(values::get_tally(decoder)?));
             (vec![tally, StoreRecord::Clock(Box::new(decoder.stored::<Clock, _>()?))], None)
         }
-        EVENT_TYPES => (vec![StoreRecord::EventTypes(values::get_event_types(decoder)?)], None),
+        EVENT_TYPES => (vec![StoreRecord::EventTypes(values::get_event_types(decoder, 2)?)], None),
+        TYPES_WITHOUT_MEANINGS => (vec![StoreRecord::EventTypes(values::get_event_types(decoder, 1)?)], None),
         NEW_ENTRY => (vec![StoreRecord::NewEntry(key.clone())], None),
         NEW_ATTRIBUTE => (vec![StoreRecord::NewAttribute(key.clone())], None),
         ENTRY => {

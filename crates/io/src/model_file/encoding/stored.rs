@@ -60,7 +60,7 @@ impl From<Flag> for bool {
 /// Its place in [`MEANINGS`].
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
-struct Meaning(u8);
+pub(crate) struct Meaning(u8);
 
 const MEANINGS: [data::Meaning; 5] =
     [data::Meaning::Other, data::Meaning::Like, data::Meaning::Purchase, data::Meaning::Refund, data::Meaning::Return];

@@ -9,12 +9,14 @@ use matinee_core::store::{Present, Trends};
 
 use super::codec::{Decoder, Encoder};
 use super::event_log;
-use super::stored::{EventTotal, Pace, TrainingTime};
+use super::stored::{EventTotal, Meaning, Pace, TrainingTime};
 use crate::model_file::error::ensure;
 use crate::model_file::{Error, Result};
 
 /// Version 1 lacks the stamps and the log. The log of version 2 holds totals.
 pub(crate) const HISTORY_VERSION: u32 = 3;
+/// Version 1 lacks the meanings.
+pub(crate) const EVENT_TYPES_VERSION: u32 = 2;
 
 pub(crate) fn put_rows<'a>(encoder: &mut Encoder, rows: &(impl ExactSizeIterator<Item = Row<'a>> + Clone)) {
     let entries = rows.clone().map(Row::len).sum();
@@ -154,13 +156,18 @@ pub(crate) fn put_event_types(encoder: &mut Encoder, types: &EventTypes) {
         encoder.text(&event_type.name);
         encoder.number(event_type.weight);
         encoder.flag(event_type.undoes);
+        encoder.stored::<Meaning>(event_type.meaning);
     });
 }
 
-pub(crate) fn get_event_types(decoder: &mut Decoder) -> Result<Arc<EventTypes>> {
+pub(crate) fn get_event_types(decoder: &mut Decoder, version: u32) -> Result<Arc<EventTypes>> {
     let mut types = EventTypes::new(EventWeights { stated: decoder.list(|it| Ok((it.text()?, it.number()?)))? });
-    for (name, weight, undoes) in decoder.list(|it| Ok((it.text()?, it.number()?, it.flag()?)))? {
-        let event_type = EventType { meaning: types.weights().meaning(&name), name, weight, undoes };
+    let get_type = |it: &mut Decoder| {
+        let (name, weight, undoes) = (it.text()?, it.number()?, it.flag()?);
+        let meaning = if version == 1 { types.weights().meaning(&name) } else { it.stored::<Meaning, _>()? };
+        Ok(EventType { name, weight, undoes, meaning })
+    };
+    for event_type in decoder.list(get_type)? {
         types.add(event_type).map_err(|_| Error::Damaged("it has too many types of event".into()))?;
     }
     Ok(Arc::new(types))
