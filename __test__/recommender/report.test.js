@@ -296,3 +296,11 @@ test("the command line records the sample's lists, and says that there is no win
     await (await Recommender.load(model)).report({ goal: 'cart' }),
   )
 })
+
+test('a first list from the future counts as shown now, and gets the credit for what follows', async (t) => {
+  const [model, now] = [await empty(), Date.now() / 1000]
+  await model.update([{ user: 'bo', item: 'x', event: 'view', time: now - 60 }])
+  await model.shown('ada', ['x'], { placement: 'home', time: now + 100 * DAY })
+  await model.update([{ user: 'ada', item: 'x', event: 'purchase', time: now }])
+  t.deepEqual((await only(model)).credited.events, { purchase: 1 })
+})

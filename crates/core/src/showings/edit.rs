@@ -81,6 +81,11 @@ impl Showings {
         if self.present.time == NO_TIME {
             self.present = Arc::new(Present::at(self.present(store)));
         }
+        let present = self.present(store);
+        // Alone, one wrong clock would be its own median.
+        if self.present.arrivals.is_empty() && present != NO_TIME && is_ahead(time, present, now) {
+            Arc::make_mut(&mut self.present).arrivals.push(present);
+        }
         Arc::make_mut(&mut self.present).advance(&[time], now);
         if !is_ahead(time, self.present(store), now) {
             return time;
