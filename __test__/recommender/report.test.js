@@ -304,3 +304,11 @@ test('a first list from the future counts as shown now, and gets the credit for 
   await model.update([{ user: 'ada', item: 'x', event: 'purchase', time: now }])
   t.deepEqual((await only(model)).credited.events, { purchase: 1 })
 })
+
+test('a cancelled purchase is not a second one towards the goal', async (t) => {
+  const model = await empty()
+  await show(model, 'ada', ['x'], 0)
+  await model.update([1, -1].map((rating, at) => event('ada', 'x', 'purchase', 1 + at, { rating })))
+  await passTo(model, 10)
+  t.is((await only(model, { goal: 'purchase' })).perUser, 1)
+})

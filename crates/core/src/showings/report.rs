@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::lift::Sample;
 use super::outcomes::{Outcome, outcomes, shows_interest};
 use super::{Lift, Showings};
-use crate::data::{DAY, EventTypes, Kind, Side, TypeSet};
+use crate::data::{DAY, EventTypes, Kind, Meaning, Side, TypeSet};
 use crate::store::Store;
 use crate::{Error, Job, Result};
 
@@ -99,6 +99,8 @@ impl Showings {
         let worth = |outcome: &Outcome| match goal {
             Goal::Revenue => outcome.revenue,
             Goal::Interest => outcome.rows * f64::from(shows_interest(outcome.event, weighting)),
+            // A purchase of a negative quantity is a refund.
+            Goal::Types(_) if outcome.event.meaning == Meaning::Purchase && outcome.event.count() < 0.0 => 0.0,
             Goal::Types(types) => outcome.rows * f64::from(types.has(outcome.event.tag())),
         };
         let mut sums = vec![Sums::default(); self.sources.len() as usize];
