@@ -964,7 +964,7 @@ export declare interface RecommendedGroup {
     /** The mean score of its best three items. */
     score: number;
     /** Its best items. */
-    items: Recommendation[];
+    items: ExploringRecommendation[];
 }
 
 /** A user for an item. */
@@ -1131,7 +1131,7 @@ export declare interface RecommenderOptions {
     readonly preset?: 'course';
     /** How much of the past is kept, if not all. */
     readonly keep?: Duration;
-    /** As stated or picked. Absent without times, and in a file of an earlier release until it is retrained. */
+    /** As stated or picked. Unless it is stated, it is absent without times, and in a file of an earlier release until it is retrained. */
     readonly trendHalfLife?: Duration;
 }
 
@@ -1497,7 +1497,7 @@ export declare interface VariantReport {
 }
 
 /** Options of {@link Recommender.recommendForRatings}. */
-export declare interface VisitorQuery extends Omit<Query, 'session'> {
+export declare interface VisitorQuery extends Omit<Query, 'session' | 'rotate' | 'excludeShown'> {
     /** Whether ratings without a time are in order, the oldest first. Otherwise they are one basket. Default: false. */
     ordered?: boolean | undefined;
 }

@@ -293,3 +293,17 @@ test('the command line steers as the API does', async (t) => {
     ['c2', 'c1'],
   )
 })
+
+test("a group's score is the mean of its best three items, however far down they are", async (t) => {
+  const model = await Recommender.train(ratings, { catalog, blend: false })
+  const whole = model.recommend(3, { limit: SIZE, minCount: 1 })
+  for (const { group, score } of model.recommendGroups(3, 'price', { limit: 30, minCount: 1 })) {
+    const best = whole.filter((entry) => entry.attributes?.price === group).slice(0, 3)
+    near(t, score, best.reduce((sum, entry) => sum + entry.score, 0) / best.length, 1e-6)
+  }
+})
+
+test('a group whose items `distinct` leaves out is not listed', (t) => {
+  const groups = MODELS.blend.recommendGroups(3, 'product', { distinct: 'product', limit: 30 })
+  t.deepEqual([groups.length, groups.filter((group) => group.items.length === 0)], [30, []])
+})

@@ -1,12 +1,12 @@
 // How each kind of result looks as a table and as CSV.
-import type { ItemStats, Metrics, Recommendation, RecommendedUser, SimilarItem } from '../index.js'
+import type { ExploringRecommendation, ItemStats, Metrics, RecommendedUser, SimilarItem } from '../index.js'
 import type { View } from './output.js'
 import { figure, table } from './table.js'
 
 const RECOMMENDATION_COLUMNS = ['item', 'title', 'genres', 'score', 'rating', 'source', 'because']
 
 /** A term far below the largest is no reason worth telling. */
-function reasonsOf({ because = [] }: Recommendation): string {
+function reasonsOf({ because = [] }: ExploringRecommendation): string {
   return because
     .filter((reason) => reason.contribution > Math.max(0, because[0]!.contribution) / 4)
     .map(({ title, item, event }) => `${title ?? item}${event ? ` (${event})` : ''}`)
@@ -16,7 +16,7 @@ function reasonsOf({ because = [] }: Recommendation): string {
 /** A last column of attributes, which is there only for a catalogue that has any. */
 function attributesColumn(isShown: boolean): {
   head: string[]
-  cell: (entry: Pick<Recommendation, 'attributes'>) => string[]
+  cell: (entry: Pick<ExploringRecommendation, 'attributes'>) => string[]
 } {
   const text = (attributes: object = {}): string =>
     Object.entries(attributes)
@@ -25,9 +25,9 @@ function attributesColumn(isShown: boolean): {
   return { head: isShown ? ['attributes'] : [], cell: (entry) => (isShown ? [text(entry.attributes)] : []) }
 }
 
-export function recommendationsView(list: Recommendation[], withAttributes: boolean): View {
+export function recommendationsView(list: ExploringRecommendation[], withAttributes: boolean): View {
   const more = attributesColumn(withAttributes)
-  const cells = (entry: Recommendation) => [
+  const cells = (entry: ExploringRecommendation) => [
     entry.item,
     entry.title,
     figure(entry.rating, 2),

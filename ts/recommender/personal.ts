@@ -6,7 +6,7 @@ import { toId, toIds } from '../data/ids.js'
 import { callNative } from '../errors.js'
 import { readOptions, text } from '../options.js'
 import { readVisitor } from './changes.js'
-import type { Recommendation } from './lists.js'
+import type { ExploringRecommendation, Recommendation } from './lists.js'
 import { completeQuery, GROUPS_QUERY, QUERY, RERANK_QUERY, VISITOR_QUERY } from './query.js'
 import type { State } from './state.js'
 
@@ -17,7 +17,7 @@ export interface RecommendedGroup {
   /** The mean score of its best three items. */
   score: number
   /** Its best items. */
-  items: Recommendation[]
+  items: ExploringRecommendation[]
 }
 
 /** The result of {@link Recommender.whyNot}. */

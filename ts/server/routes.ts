@@ -95,8 +95,12 @@ export const ROUTES: Route[] = [
     summary: 'The brands or genres that suit a user, each with its best items.',
     query: ['attribute', ...GROUPS_FIELDS],
     result: ['RecommendedGroup'],
-    run: ({ recommender, id, query: { attribute, ...query } }) =>
-      recommender.recommendGroups(id, attribute as string, query),
+    run: ({ recommender, id, query: { attribute, ...query } }) => {
+      // Each group that is skipped must be found first.
+      if (Number(query.offset) > CAPS.limit!)
+        throw new MatineeError('LIMIT', `\`offset\` may be at most ${CAPS.limit} groups.`)
+      return recommender.recommendGroups(id, attribute as string, query)
+    },
   },
   {
     method: 'GET',

@@ -1,16 +1,35 @@
 //! The brands, genres or other groups of items that suit a person.
 
 use super::conditions::find_attribute;
+use super::quotas::Quotas;
 use super::{Lists, Request, stages};
+use crate::Result;
 use crate::data::Attribute;
 use crate::models::Person;
 use crate::stats::ItemTotals;
-use crate::{Result, sort};
 
 /// A group scores the mean of its best so many items, so that more items add nothing.
 const BEST_ITEMS: usize = 3;
 /// The entries that are read at a time.
 const ROUND: usize = 200;
+
+struct Group {
+    value: Attribute,
+    /// The scores of its best items, as far as they were found.
+    best: Vec<f64>,
+    is_whole: bool,
+}
+
+impl Group {
+    fn score(&self) -> f64 {
+        self.best.iter().sum::<f64>() / self.best.len() as f64
+    }
+}
+
+/// The place of the first group with the highest score.
+fn leader(groups: &[Group]) -> Option<usize> {
+    (0..groups.len()).min_by(|&a, &b| groups[b].score().total_cmp(&groups[a].score()))
+}
 
 impl Lists<'_> {
     /// A page of the values of an `attribute`, or with `None` of the genres, each with its score.
@@ -27,23 +46,32 @@ impl Lists<'_> {
         };
         let mut found = self.with_rankings(std::slice::from_ref(person), request, |ranking, context| {
             let ranking = stages::adjusted(ranking, context);
+            let (quotas, pins) = Quotas::at_start(context);
+            let has_room = |item: u32| quotas.blocking(item).is_none() || pins.iter().any(|pin| pin.1 == item);
             let mut groups: Vec<(Attribute, f64)> = Vec::new();
             while groups.len() < request.page_end() {
                 let new_groups =
                     |item: u32| groups_of(item).into_iter().filter(|it| groups.iter().all(|old| old.0 != *it));
-                let mut scores: Vec<(Attribute, Vec<f64>)> = Vec::new();
-                let entries = ranking.top(ROUND, &|item| new_groups(item).next().is_some());
-                for (group, score) in entries.iter().flat_map(|it| new_groups(it.item).map(|group| (group, it.score))) {
-                    match scores.iter_mut().find(|known| known.0 == group) {
-                        Some((_, best)) => best.extend((best.len() < BEST_ITEMS).then_some(score)),
-                        None => scores.push((group, vec![score])),
+                let entries = ranking.top(ROUND, &|item| has_room(item) && new_groups(item).next().is_some());
+                let mut waiting: Vec<Group> = Vec::new();
+                for (value, score) in entries.iter().flat_map(|it| new_groups(it.item).map(|value| (value, it.score))) {
+                    match waiting.iter_mut().find(|known| known.value == value) {
+                        Some(Group { best, .. }) => best.extend((best.len() < BEST_ITEMS).then_some(score)),
+                        None => waiting.push(Group { value, best: vec![score], is_whole: entries.len() < ROUND }),
                     }
                 }
-                let ceiling = groups.last().map_or(f64::INFINITY, |last| last.1);
-                let mean = |best: Vec<f64>| best.iter().sum::<f64>() / best.len() as f64;
-                let mut more: Vec<_> = scores.into_iter().map(|(group, best)| (group, mean(best))).collect();
-                sort::by(&mut more, |a, b| b.1.total_cmp(&a.1));
-                groups.extend(more.into_iter().map(|(group, score)| (group, score.min(ceiling))));
+                // A group's items beyond this round can only lower its score, so they are sought only once it leads.
+                while let Some(place) = leader(&waiting).filter(|_| groups.len() < request.page_end()) {
+                    let group = &mut waiting[place];
+                    if group.is_whole || group.best.len() == BEST_ITEMS {
+                        let score = groups.last().map_or(f64::INFINITY, |last| last.1).min(group.score());
+                        groups.push((waiting.remove(place).value, score));
+                    } else {
+                        let best =
+                            ranking.top(BEST_ITEMS, &|item| has_room(item) && groups_of(item).contains(&group.value));
+                        (group.best, group.is_whole) = (best.iter().map(|it| it.score).collect(), true);
+                    }
+                }
                 if entries.len() < ROUND {
                     break;
                 }
