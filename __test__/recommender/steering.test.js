@@ -307,3 +307,9 @@ test('a group whose items `distinct` leaves out is not listed', (t) => {
   const groups = MODELS.blend.recommendGroups(3, 'product', { distinct: 'product', limit: 30 })
   t.deepEqual([groups.length, groups.filter((group) => group.items.length === 0)], [30, []])
 })
+
+test('without a blend, a small boost does not put an item that has no vector first', async (t) => {
+  const model = await Recommender.train(ratings, { blend: false })
+  await model.update(['a', 'b', 'c'].map((user) => ({ user, item: 'late', rating: 5 })))
+  t.deepEqual(items(model.recommend(3, { boost: [{ items: ['late'], by: 1.01 }] })), items(model.recommend(3)))
+})

@@ -27,8 +27,13 @@ pub(super) fn apply<'a>(ranked: Ranking<'a>, context: Context<'a, '_>) -> Rankin
         let found = lifting.flat_map(|(_, boost)| best_for(boost, LIFTED.min(boost.filter.most_items())));
         // An item that nothing is known of has no real score. It starts from half that of the last of the first entries.
         let floor = OnceCell::new();
+        let is_ranker_alone = scoring.is_some_and(|it| {
+            it.known_items.is_none() && it.retriever.context.person.vector(view.models.ordering_role()).is_some()
+        });
         let comparable = |entry: ListEntry| {
-            if scoring.is_none() || entry.source == ScoreSource::Content || view.store.is_rated(entry.item) {
+            // Beside a ranker's scores, a count of people is no real score either.
+            let is_scored = view.store.is_rated(entry.item) && (entry.is_personal() || !is_ranker_alone);
+            if scoring.is_none() || entry.source == ScoreSource::Content || is_scored {
                 return entry;
             }
             let floor = floor.get_or_init(|| ranked.top(head, &|_| true).last().map_or(0.0, |last| last.score));
