@@ -163,3 +163,22 @@ test('the commands export events, take them back, merge users and forget them', 
   })
   t.like((await Recommender.load(join(cwd, 'shop.matinee'))).options, { keep: '90d', trendHalfLife: '6h' })
 })
+
+test('a merge brings back no replaced rating', async (t) => {
+  const model = await Recommender.train(await Ratings.from([], { range: [1, 5] }))
+  await model.update([{ user: 'guest', item: 'x', rating: 1, time: Date.now() / 1000 + 120 }])
+  await model.update([{ user: 'guest', item: 'x', rating: 5 }])
+  const [{ rating }] = model.history('guest')
+  await model.mergeUsers('guest', 'ada')
+  t.deepEqual([rating, model.history('ada')[0].rating], [5, 5])
+})
+
+test("a merge does not count the guest's events twice in trends", async (t) => {
+  const model = await trainedOnCounts([
+    { user: 'a', item: 'y' },
+    { user: 'guest', item: 'x' },
+  ])
+  const before = model.trending()
+  await model.mergeUsers('guest', 'ada')
+  t.deepEqual(model.trending(), before)
+})

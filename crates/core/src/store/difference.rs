@@ -68,7 +68,8 @@ impl Store {
         }
         let (own, later) = (&self.activity.trends().present, &now.activity.trends().present);
         let has_moved = later != &then.activity.trends().present && later.time > own.time;
-        self.records_for_pairs(users, &new_items, now.event_types(), if has_moved { later } else { own }.clone(), job)
+        let present = if has_moved { later } else { own }.clone();
+        self.records_for_pairs(users, &new_items, now.event_types(), Some(present), job)
     }
 
     /// Their ids, in natural order.

@@ -129,7 +129,7 @@ impl Store {
             let user = users.get(edits[0].user);
             (user, self.changed_pairs(user, edits, batches, &presents, notes))
         });
-        self.records_for_pairs(changed_users.collect(), &new_items, types.as_deref(), present, job)
+        self.records_for_pairs(changed_users.collect(), &new_items, types.as_deref(), Some(present), job)
     }
 
     /// The records that give the user `into` the events of `from`, who is left with none.
@@ -145,7 +145,7 @@ impl Store {
         };
         let emptied = given.row.columns.iter().map(|&item| (item, None)).collect();
         let users = vec![(from, emptied), (into, given.pairs().map(merged).collect())];
-        self.records_for_pairs(users, &Ids::default(), None, self.activity.trends().present.clone(), job)
+        self.records_for_pairs(users, &Ids::default(), None, None, job)
     }
 
     fn events_of(&self, pair: Option<Pair>) -> PairEvents {

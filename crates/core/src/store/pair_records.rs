@@ -16,12 +16,13 @@ struct Sums {
 
 impl Store {
     /// The records that give each user their changed pairs. Those may name `new_items`, and new `types`.
+    /// They come with a new `present`, unless their events only move between users and so are not counted again.
     pub(super) fn records_for_pairs(
         &self,
         users: Vec<(&str, ChangedPairs)>,
         new_items: &Ids,
         types: Option<&EventTypes>,
-        present: Present,
+        present: Option<Present>,
         job: &Job,
     ) -> Result<Vec<Record>> {
         let mut records: Vec<Record> = new_items.iter().map(|id| Record::NewItem(id.into())).collect();
@@ -48,12 +49,16 @@ impl Store {
             let pairs = changes.iter().flat_map(|(before, changed, _)| {
                 changed.values().flatten().map(|after| (before.find(after.pair().item), after.pair()))
             });
-            let choices = pairs.flat_map(|(before, after)| new_choices(before, after, weighting)).collect();
+            let choices = pairs
+                .filter(|_| present.is_some())
+                .flat_map(|(before, after)| new_choices(before, after, weighting))
+                .collect();
             records.extend(sums.totals.into_iter().map(|(item, total)| Record::Total { item, total }));
             records.push(Record::Tally(Arc::new(sums.tally)));
             let replacements = self.activity.trends().pace.iter().flat_map(|pace| {
                 changes.iter().flat_map(|(before, _, after)| pace.replacements(*before, after.user(0), weighting))
             });
+            let present = present.unwrap_or_else(|| self.activity.trends().present.clone());
             records.extend(self.records_for_trends(choices, &replacements.collect::<Vec<_>>(), present));
         }
         Ok(records)

@@ -50,8 +50,7 @@ impl PairEvents {
     }
 
     /// Takes back one event with the type and the stated time of `row`: the latest, and if it can one of the same value
-    /// and revenue.
-    /// False if there is none.
+    /// and revenue. False if there is none.
     pub fn undo(&mut self, row: Event) -> bool {
         let is_untimed = row.stated == NO_TIME;
         let matches = |event: &Event| {
@@ -76,9 +75,16 @@ impl PairEvents {
     }
 
     /// Adds another user's events with the same item, each at its own time.
-    pub fn merge(&mut self, other: Self) {
+    pub fn merge(&mut self, mut other: Self) {
+        // A rating may have replaced one with a later time, which must not come back.
+        let mut current = Self::new(self.kind);
+        if self.kind == Kind::Ratings {
+            current.log.extend(self.log.pop().into_iter().chain(other.log.pop()));
+        }
         self.log.extend(other.log);
         self.sort();
+        current.sort();
+        self.log.extend(current.log);
     }
 
     /// Events without a time stay.
