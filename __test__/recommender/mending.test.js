@@ -182,3 +182,27 @@ test("a merge does not count the guest's events twice in trends", async (t) => {
   await model.mergeUsers('guest', 'ada')
   t.deepEqual(model.trending(), before)
 })
+
+test('a rating from the future replaces an earlier one, also while the present lags', async (t) => {
+  const old = walks().map((row) => ({ ...row, rating: 3 }))
+  const [model, now] = [
+    await Recommender.train(await Ratings.from(old, { range: [1, 5] }), { blend: false }),
+    Date.now() / 1000,
+  ]
+  await model.update([{ user: 'ada', item: 1, rating: 1, time: now - 60 }])
+  await model.update([{ user: 'ada', item: 1, rating: 5, time: now + 365 * 86_400 }])
+  t.is(model.history('ada')[0].rating, 5)
+})
+
+test('an undo that matches nothing changes nothing, whatever the weights', async (t) => {
+  const rows = ['view', 'click'].map((event) => ({ user: 'a', item: 'x', event, time: 1e9 }))
+  const model = await Recommender.train(await Ratings.from(rows, { events: { view: 0.1, click: 0.2 } }))
+  await model.undo([{ ...rows[0], time: 2e9 }])
+  t.is(model.status().changesSinceTraining, 0)
+})
+
+test('a session may have an unknown type when the model has no room for more', async (t) => {
+  const rows = Array.from({ length: 255 }, (_, at) => ({ user: at, item: at % 5, event: `type ${at}` }))
+  const model = await Recommender.train(await Ratings.from(rows, { events: true }))
+  t.false(items(model.recommend('ada', { session: [{ item: 1, event: 'one more' }] })).includes('1'))
+})

@@ -197,7 +197,7 @@ impl Store {
                             (event.time, last_stamp) = (stamp, stamp);
                         } else if is_ahead(event.time, present, *now) {
                             // The present lags after a pause, and this must still be the person's latest event.
-                            event.time = present.max(last_stamp);
+                            event.time = present.max(last_stamp).max(pair.pair().map_or(NO_TIME, |it| it.cell.time));
                             notes.events_ahead += 1;
                         }
                         pair.add(event, *now);

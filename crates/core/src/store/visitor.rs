@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::{EventInput, Store};
-use crate::Result;
 use crate::data::{Event, History, NO_TIME, PairEvents, Side, UserHistory};
+use crate::{Error, Result};
 
 /// The milliseconds between the events of a visitor who gives only their order.
 const SPACING: i64 = 60_000;
@@ -33,7 +33,12 @@ impl Store {
         let mut types = self.event_types().map(Cow::Borrowed);
         let mut pairs = BTreeMap::new();
         for (item, input) in events {
-            let Some(mut event) = input.weighed(&mut types)? else { continue };
+            let weighed = match input.weighed(&mut types) {
+                // An unknown type weighs as much as none.
+                Err(Error::TooManyEventTypes { .. }) => input.weighed(&mut None)?,
+                weighed => weighed?,
+            };
+            let Some(mut event) = weighed else { continue };
             if event.time == NO_TIME {
                 event.time = next;
                 next += spacing;

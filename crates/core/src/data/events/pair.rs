@@ -18,8 +18,8 @@ pub struct Pair<'a> {
 
 impl PartialEq for Pair<'_> {
     fn eq(&self, other: &Self) -> bool {
-        // Comparing bits makes two unrated cells equal.
-        let bits = |cell: Cell| (cell.value.to_bits(), cell.time, cell.stamped);
+        // Comparing bits makes two unrated cells equal. A history holds no more than an f32.
+        let bits = |cell: Cell| ((cell.value as f32).to_bits(), cell.time, cell.stamped);
         self.item == other.item && bits(self.cell) == bits(other.cell) && self.log == other.log
     }
 }
