@@ -61,10 +61,11 @@ fn concat<T>(parts: Vec<Vec<T>>) -> Vec<T> {
 
 /// Runs `work` on each of `tasks`. They are taken under a lock, so each should be worth a few microseconds.
 pub fn for_each<T>(tasks: impl Iterator<Item = T> + Send, work: impl Fn(T) + Sync) {
-    let workers = rayon::current_num_threads().min(tasks.size_hint().1.unwrap_or(usize::MAX));
-    let queue = Mutex::new(tasks);
-    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-    run_tasks(workers, &|_| std::iter::from_fn(next).for_each(&work));
+    let run = |(): &mut (), task| {
+        work(task);
+        Ok(())
+    };
+    drain(tasks, || (), run).expect("no task fails");
 }
 
 /// Cuts `slice` into consecutive pieces of the given lengths.
@@ -92,13 +93,14 @@ pub fn balanced(starts: &[usize], parts: usize, row_cost: usize, multiple: usize
 }
 
 /// Runs `tasks` in the order given, on whichever thread is free. Each thread makes one scratch value.
-pub fn drain<T: Send, S>(
-    tasks: Vec<T>,
+pub fn drain<T, S>(
+    tasks: impl IntoIterator<Item = T, IntoIter: Send>,
     scratch: impl Fn() -> S + Sync,
     run: impl Fn(&mut S, T) -> Result<()> + Sync,
 ) -> Result<()> {
-    let workers = rayon::current_num_threads().min(tasks.len());
-    let queue = Mutex::new(tasks.into_iter());
+    let tasks = tasks.into_iter();
+    let workers = rayon::current_num_threads().min(tasks.size_hint().1.unwrap_or(usize::MAX));
+    let queue = Mutex::new(tasks);
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
     let work = |_| {
         let mut scratch = scratch();

@@ -1,10 +1,10 @@
 //! Places each row by *which* entries it has: its leading singular coordinates in the who-rated-what
 //! matrix, found by randomised subspace iteration (Halko, Martinsson and Tropp, 2011).
 
-use super::kernels::{from_matrix, gram_of, multiply};
+use super::kernels::{from_matrix, gram_of, multiply, sparse_product_with};
 use super::{Training, random_factors};
-use crate::data::{Side, SparseRows};
-use crate::simd::{Factors, InstructionSet, add_weighted_rows, dispatch};
+use crate::data::Side;
+use crate::simd::{Factors, InstructionSet};
 use crate::{Error, Result};
 use nalgebra::DMatrix;
 
@@ -21,7 +21,9 @@ pub(super) struct Coordinates {
 pub(super) fn coordinates(training: Training, side: Side, count: usize, seed: u64) -> Result<Coordinates> {
     let (rows, columns, simd) = (training.rows(side), training.rows(side.other()), training.simd);
     let scales: Vec<f32> = rows.rows().map(|row| (row.len().max(1) as f32).sqrt().recip()).collect();
-    let project = |projection: &Factors| sum_entries(simd, rows, projection, |row, _| scales[row]);
+    let project = |projection: &Factors| {
+        sparse_product_with(simd, rows, projection, |row| vec![scales[row]; rows.span(row).len()])
+    };
     let mut projection = random_factors(columns.len(), count, 1.0, seed);
     for _ in 0..POWER_ITERATIONS {
         training.job.check()?;
@@ -29,29 +31,14 @@ pub(super) fn coordinates(training: Training, side: Side, count: usize, seed: u6
         let whitening = whitening(simd, &of_rows)?;
         multiply(simd, &mut of_rows, &whitening);
         training.job.check()?;
-        projection = sum_entries(simd, columns, &of_rows, |_, row| scales[row as usize]);
+        let scales_of = |at: usize| columns.row(at).columns.iter().map(|&row| scales[row as usize]).collect::<Vec<_>>();
+        projection = sparse_product_with(simd, columns, &of_rows, scales_of);
     }
     let mut of_rows = project(&projection);
     let whitening = whitening(simd, &of_rows)?;
     multiply(simd, &mut of_rows, &whitening);
     multiply(simd, &mut projection, &whitening);
     Ok(Coordinates { of_rows, projection })
-}
-
-/// For each row, the sum of `other` over its entries, with the weight of each row and column.
-fn sum_entries(
-    set: InstructionSet,
-    rows: &SparseRows,
-    other: &Factors,
-    weight: impl Fn(usize, u32) -> f32 + Sync,
-) -> Factors {
-    let mut sums = Factors::zeros(rows.len(), other.width());
-    sums.fill_rows(|index, sum| {
-        let columns = rows.row(index).columns;
-        let weights: Vec<f32> = columns.iter().map(|&column| weight(index, column)).collect();
-        dispatch!(set, |simd| add_weighted_rows(simd, sum, other.numbers(), columns, &weights));
-    });
-    sums
 }
 
 /// The matrix that makes the columns uncorrelated with a mean square of 1, and zeroes those that are only rounding.

@@ -80,6 +80,10 @@ pub(super) struct HeldOutQuery<'a> {
 }
 
 impl TrainingSetBuilder<'_> {
+    pub fn view(&self) -> ModelView<'_> {
+        ModelView { store: &self.store, models: &self.models }
+    }
+
     /// An example for each sampled user, whose targets are their hidden pairs.
     pub fn overall_examples(&self) -> Result<Vec<Example>> {
         let queries = parallel::map(self.split.sampled.len(), |at| self.overall_query(self.split.sampled[at]));
@@ -203,7 +207,7 @@ impl TrainingSetBuilder<'_> {
             self.job.check()?;
             let contexts: Vec<_> =
                 queries.iter().map(|query| UserContext::of(&query.person, task, weighting)).collect();
-            let view = ModelView { store: &self.store, models: &self.models };
+            let view = self.view();
             let retrieved = UserScorers::retrieve_many(&self.signals, view, &contexts, Allowed::ALL);
             let examples = queries.iter().zip(&contexts).zip(retrieved).map(|((query, context), prefetched)| {
                 let scorers = UserScorers::of(&self.signals, ModelView { store: &query.store, ..view }, context);

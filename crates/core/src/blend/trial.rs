@@ -7,7 +7,7 @@
 use super::examples::{Example, TrainingSetBuilder};
 use super::learn::{Learned, learn_mix, significance};
 use super::{Mix, UserScorers};
-use crate::signals::{Build, Feature, ModelView, Purpose, SIGNALS, Signals, States, Task, TrainingInput, UserContext};
+use crate::signals::{Build, Feature, Purpose, SIGNALS, Signals, States, Task, TrainingInput, UserContext};
 use crate::{Result, parallel};
 
 const LEAST_LEAD: f64 = 1.15;
@@ -36,10 +36,6 @@ impl TrainingSetBuilder<'_> {
             self.signals = usual;
         }
         Ok(is_better.then_some(tried))
-    }
-
-    fn view(&self) -> ModelView<'_> {
-        ModelView { store: &self.store, models: &self.models }
     }
 
     fn states_on_trial(&self, purpose: Purpose) -> Result<States> {

@@ -87,11 +87,7 @@ fn count(history: &History, passes: impl Fn(i64) -> bool + Sync) -> usize {
 fn without_unused_ids(matrix: Matrix, history: History) -> Matrix {
     let Matrix { kind, stated, event_types, users, items, history: replaced, by_item, .. } = matrix;
     drop((replaced, by_item));
-    let mut is_used = vec![false; items.len()];
-    history.rows.columns.iter().for_each(|&item| is_used[item as usize] = true);
-    let mut kept_items = Ids::default();
-    let moved: Vec<u32> =
-        items.iter().zip(is_used).map(|(id, used)| if used { kept_items.intern(id) } else { 0 }).collect();
+    let (kept_items, moved) = items.used_in(&history.rows.columns);
     let (mut kept_users, mut kept) = (Ids::default(), History::with_capacity(history.rows.columns.len(), true));
     for (user, id) in users.iter().enumerate().filter(|(user, _)| !history.rows.span(*user).is_empty()) {
         kept_users.intern(id);

@@ -52,10 +52,20 @@ fn sum_outer_products<'a>(
 
 /// `sparse · dense`.
 pub fn sparse_product(sparse: &SparseRows, dense: &Factors) -> Factors {
-    let (mut result, set) = (Factors::zeros(sparse.len(), dense.width()), InstructionSet::active());
+    sparse_product_with(InstructionSet::active(), sparse, dense, |row| sparse.row(row).values)
+}
+
+/// The same, with the `values` that are given for each row in place of its own.
+pub fn sparse_product_with<V: AsRef<[f32]>>(
+    set: InstructionSet,
+    sparse: &SparseRows,
+    dense: &Factors,
+    values: impl Fn(usize) -> V + Sync,
+) -> Factors {
+    let mut result = Factors::zeros(sparse.len(), dense.width());
     result.fill_rows(|index, sum| {
-        let row = sparse.row(index);
-        dispatch!(set, |simd| add_weighted_rows(simd, sum, dense.numbers(), row.columns, row.values));
+        let (columns, values) = (sparse.row(index).columns, values(index));
+        dispatch!(set, |simd| add_weighted_rows(simd, sum, dense.numbers(), columns, values.as_ref()));
     });
     result
 }

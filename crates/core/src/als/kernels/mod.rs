@@ -19,7 +19,9 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 pub use conjugate::{Effort, SHORT_ROW, diagonalise, solve_conjugate};
-pub use dense::{cross_product, from_matrix, gram_of, multiply, multiply_into, sparse_product, to_matrix};
+pub use dense::{
+    cross_product, from_matrix, gram_of, multiply, multiply_into, sparse_product, sparse_product_with, to_matrix,
+};
 pub use direct::{Solution, solve_direct};
 pub use gram::NormalMatrix;
 pub use reference::Equations;

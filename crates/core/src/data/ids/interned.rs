@@ -27,6 +27,16 @@ impl Ids {
         *entry.or_insert_with(add).get()
     }
 
+    /// The ids whose indexes are in `column`, and the new index of each old one that is.
+    pub fn used_in(&self, column: &[u32]) -> (Self, Vec<u32>) {
+        let (mut is_used, mut kept) = (vec![false; self.len()], Self::default());
+        for &index in column {
+            is_used[index as usize] = true;
+        }
+        let moved = self.iter().zip(is_used).map(|(id, is_used)| if is_used { kept.intern(id) } else { 0 }).collect();
+        (kept, moved)
+    }
+
     /// The index of `id`, if it is here.
     #[inline]
     pub fn find(&self, id: &str) -> Option<u32> {

@@ -149,13 +149,8 @@ impl Ratings {
             column.iter().enumerate().filter(|&(row, _)| keep(row)).map(|(_, &value)| value).collect()
         }
         let renumber = |ids: &Ids, column: &[u32]| {
-            let (mut column, mut used) = (select(column, &keep), vec![false; ids.len()]);
-            for &index in &column {
-                used[index as usize] = true;
-            }
-            let mut kept = Ids::default();
-            let moved: Vec<u32> =
-                ids.iter().zip(used).map(|(id, used)| if used { kept.intern(id) } else { 0 }).collect();
+            let mut column = select(column, &keep);
+            let (kept, moved) = ids.used_in(&column);
             for index in &mut column {
                 *index = moved[*index as usize];
             }

@@ -104,7 +104,7 @@ pub(crate) fn build<T: Copy + Sync, const TABLES: usize>(
     let empty = || std::array::from_fn::<_, TABLES, _>(|_| Table::new(items));
     let mut blocks: Vec<_> = std::iter::repeat_with(empty).take(items.div_ceil(BLOCK)).collect();
     let scratch = || (Counter::new(items), [const { Vec::new() }; TABLES], Selection::default());
-    drain(blocks.iter_mut().enumerate().collect(), scratch, |(counter, scores, selection), (block, tables)| {
+    drain(blocks.iter_mut().enumerate(), scratch, |(counter, scores, selection), (block, tables)| {
         input.job.check()?;
         for item in (block * BLOCK..items).take(BLOCK) {
             (counter.count, counter.is_dense) = (0, false);
