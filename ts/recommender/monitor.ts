@@ -1,5 +1,5 @@
 /** Something that a recommender did. */
-export type MonitorEvent =
+type MonitorEvent =
   | { type: 'changed' | 'reloaded' | 'retrainingFailed' }
   | { type: 'updated'; count: number }
   | { type: 'retrained'; seconds: number }

@@ -220,7 +220,7 @@ export const FIELDS = {
 > &
   Record<keyof CheckedQuery | 'by', Field>
 
-export type FieldName = keyof typeof FIELDS
+type FieldName = keyof typeof FIELDS
 
 const PAGE_FIELDS = ['limit', 'offset'] as const
 export const FILTER_FIELDS = [

@@ -26,13 +26,11 @@ pub(super) struct Feedback<'a> {
     responses: Option<Responses<'a>>,
     /// For each item, the fading sum of the attention that the person has given it without choosing it.
     passed_over: foldhash::HashMap<u32, f64>,
-    /// An unknown id that is given to `rerank` lies beyond these.
-    items: u32,
 }
 
 impl Feedback<'_> {
     pub fn factor(&self, item: u32) -> f64 {
-        let ratio = self.responses.filter(|_| item < self.items).map_or(1.0, |responses| responses.ratio(item));
+        let ratio = self.responses.map_or(1.0, |responses| responses.ratio(item));
         ratio / (1.0 + self.passed_over.get(&item).copied().unwrap_or(0.0))
     }
 }
@@ -53,7 +51,7 @@ impl<'a> Lists<'a> {
             }
         }
         let responses = learns.then(|| Responses::of(self.showings, store));
-        Some(Feedback { responses, passed_over, items: store.indexes(Side::Items) })
+        Some(Feedback { responses, passed_over })
     }
 
     /// The items that the query leaves out because the person was shown them, ascending.

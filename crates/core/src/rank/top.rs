@@ -50,11 +50,6 @@ impl<Tie: Fn(u32, u32) -> Ordering> Top<Tie> {
         self.threshold
     }
 
-    /// How many entries are wanted.
-    pub fn length(&self) -> usize {
-        self.length
-    }
-
     /// Considers an entry. `passes` is asked only if its score could enter.
     #[inline]
     pub fn offer(&mut self, index: u32, score: f32, passes: impl FnOnce(u32) -> bool) {

@@ -8,7 +8,7 @@ use crate::store::Store;
 pub(super) const SPEC: SignalSpec = SignalSpec {
     name: "trends",
     features: Features::ALL,
-    retrieves: Retrieves::NewOr { usual: 30, sparse: 5 },
+    retrieves: Retrieves::New(30),
     is_fallback: false,
     build: Build::Stateless(|_| Signal { users: Some(Arc::new(Trends)), ..Signal::default() }),
 };

@@ -100,7 +100,7 @@ function checkLists(roles: Roles): void {
   }
 }
 
-export function isCatalog(preview: Preview): boolean {
+function isCatalog(preview: Preview): boolean {
   if (preview.isNamed) {
     const has = (names: readonly RegExp[]): boolean => preview.candidates(names).length > 0
     return (
