@@ -1,4 +1,4 @@
-// `npm run test:spark [-- version]`: checks the Python, then runs the exchange and both jobs on real Spark,
+// `npm run test:spark [-- version]`: checks the Python, then runs the exchange and the jobs on real Spark,
 // through spark-submit and through Spark Connect. It needs Java.
 import { spawn } from 'node:child_process'
 import { join } from 'node:path'

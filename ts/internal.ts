@@ -1,4 +1,5 @@
-// All that the server and the command line may use beyond the public API. The linter holds them to that.
+// All that the server and the command line may use beyond the public API, errors.ts, options.ts and wording.ts.
+// The linter holds them to that.
 import { Catalog } from './data/catalog.js'
 import { Ratings } from './data/ratings.js'
 import type { Monitor } from './recommender/monitor.js'

@@ -7,7 +7,7 @@ import { parseTriple } from '@napi-rs/cli'
 import { run, rustFlags } from '../commands.js'
 import { CROSS, installed, llvm, mingw, rust, zig } from './tools.js'
 
-/** @typedef {{ command: string[], library: string, env: NodeJS.ProcessEnv, rustFlags?: string }} Recipe */
+/** @typedef {{ command: string[], library: string, env: NodeJS.ProcessEnv, rustFlags?: string }} CargoBuild */
 
 /** What Rust expects of Microsoft's C library, and MinGW's lacks. */
 const MISSING_SYMBOLS = `
@@ -18,7 +18,7 @@ _fltused: .long 0
 "??_7type_info@@6B@": .quad 0
 `
 
-/** @returns {Recipe} */
+/** @returns {CargoBuild} */
 function windows() {
   const [bin, libraries] = ['bin', 'x86_64-w64-mingw32/lib'].map((name) => join(mingw(), 'usr', name))
   const [gcc, versions] = [`${bin}/x86_64-w64-mingw32-gcc-win32`, join(mingw(), 'usr/lib/gcc/x86_64-w64-mingw32')]
@@ -51,7 +51,7 @@ function windows() {
 
 /**
  * @param {string} target
- * @returns {Recipe}
+ * @returns {CargoBuild}
  */
 function withZig(target) {
   const env = { PATH: [join(zig(), 'bin'), join(rust(), 'bin'), process.env.PATH].join(delimiter) }

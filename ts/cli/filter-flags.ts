@@ -1,4 +1,4 @@
-// The flags that say which items a list may hold, for `recommend`, `similar` and `trending`.
+// The flags that say which items a list may hold.
 import { InvalidArgumentError, Option } from 'commander'
 
 import { type Boost, type Catalog, type Comparison, type ItemFilters, type Query, type Recommender } from '../index.js'

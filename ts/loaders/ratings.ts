@@ -17,7 +17,7 @@ import { accountForUnused } from './detection/roles/unused.js'
 import { notesOnOmissions, notesOnUsers } from './omissions.js'
 import { readRatingsOptions, type LoadRatingsOptions, type LoadSource } from './options.js'
 import { readRatings } from './readers.js'
-import { Selection, type Wanted } from './selection.js'
+import { Selection, type ColumnSpec } from './selection.js'
 import { withSources } from './sources/sources.js'
 
 type Meaning = Pick<RatingsPlan, 'isCounts' | 'range' | 'unrated'> & { mayHaveMarker: boolean }
@@ -59,7 +59,7 @@ export async function readByRoles(roles: Roles): Promise<Ratings> {
 }
 
 /** What to read for each role, and which rows. */
-function select(roles: Roles, given: LoadRatingsOptions): [Selection, Partial<Record<Role, Wanted>>] {
+function select(roles: Roles, given: LoadRatingsOptions): [Selection, Partial<Record<Role, ColumnSpec>>] {
   const { preview, positions } = roles
   const selection = new Selection(preview, given, roles.list)
   const [order] = preview.candidates(ORDER_NAMES).filter((at) => !preview.isPath(at))
@@ -69,7 +69,7 @@ function select(roles: Roles, given: LoadRatingsOptions): [Selection, Partial<Re
     const hasGaps = roles.profile(position).values.length < preview.sampled(position).length
     selection.filter(position, { attribute: '', ...tests }, 'state', hasGaps ? order : undefined)
   }
-  const wanted: Partial<Record<Role, Wanted>> = {}
+  const wanted: Partial<Record<Role, ColumnSpec>> = {}
   for (const role of ['user', 'item', 'year', 'event', 'rating', 'time', 'previous', 'revenue'] as const) {
     if (positions[role] !== undefined)
       wanted[role] = { columns: roles.columnsOf(role), escapes: preview.layout?.escapes?.[role] }

@@ -7,7 +7,7 @@ import type { Preview } from './detection/preview.js'
 import type { LoadRatingsOptions } from './options.js'
 
 /** How a value is made of the preview's columns. */
-export interface Wanted {
+export interface ColumnSpec {
   /** The first that has a value gives it. */
   columns: number[]
   /** Whether they are a date and its time of day instead. */
@@ -56,9 +56,9 @@ export class Selection {
   }
 
   /** The table, and where each of the `wanted` values lies in its rows. */
-  finish<Key extends string>(wanted: Partial<Record<Key, Wanted>>): [Table, Partial<Record<Key, number>>] {
+  finish<Key extends string>(wanted: Partial<Record<Key, ColumnSpec>>): [Table, Partial<Record<Key, number>>] {
     const { sources, format, isSheet } = this.#preview
-    const placed = (Object.entries(wanted) as [Key, Wanted][]).map(([key, value]) => {
+    const placed = (Object.entries(wanted) as [Key, ColumnSpec][]).map(([key, value]) => {
       const derived = this.#derive(value)
       const [{ position, path, isConstant, makesRows }, ...others] = derived.origins as [Derived['origins'][0]]
       if (others.length === 0 && !path && !isConstant && !makesRows && !value.escapes) return [key, position] as const
@@ -82,7 +82,7 @@ export class Selection {
     return outcome.standIns[this.#indexes.get(key) ?? -1] ?? 0
   }
 
-  #derive({ columns, makesRows = false, carriedBy, ...rest }: Wanted): Derived {
+  #derive({ columns, makesRows = false, carriedBy, ...rest }: ColumnSpec): Derived {
     const preview = this.#preview
     const origins = columns.map((column) => {
       const origin = preview.originOf(column)

@@ -6,8 +6,8 @@ const MOST_LEAD_MILLISECONDS = 1000
 let last = { stamp: 0, of: 'events' }
 
 /**
- * The wall clock, and a stamp that is later than that of the call before. Showings in a row may share one, so that their
- * number does not push the stamps ahead.
+ * The wall clock, and a stamp that is later than that of the call before unless the lead is at its limit. Showings
+ * in a row may share one, so that their number does not push the stamps ahead.
  */
 export function readClock(of: 'events' | 'showing'): { now: number; stamp: number } {
   const [now, step] = [Date.now(), of === 'showing' && last.of === 'showing' ? 0 : 1]

@@ -29,7 +29,7 @@ export function warnOfDamage(notes: string[]): void {
   for (const note of notes) warnOnce('MATINEE_DAMAGED', note, note)
 }
 
-const SHARING_KINDS: Change['kind'][] = ['events', 'shown', 'removals', 'forget', 'merge']
+const GROUPED_KINDS: Change['kind'][] = ['events', 'shown', 'removals', 'forget', 'merge']
 
 interface Write {
   change: Change
@@ -60,7 +60,7 @@ export class Writer {
   write(change: PendingChange, options: JobOptions & { positions?: Positions }): Promise<void> {
     const { positions, ...jobOptions } = options
     const mayShareCommit =
-      typeof change !== 'function' && SHARING_KINDS.includes(change.kind) && Object.keys(jobOptions).length === 0
+      typeof change !== 'function' && GROUPED_KINDS.includes(change.kind) && Object.keys(jobOptions).length === 0
     if (mayShareCommit) return this.#changes.join({ change, positions })
     return this.writeAlone(change, options).then(() => undefined)
   }
@@ -164,7 +164,7 @@ function isSmall(writes: Write[]): boolean {
   return sizes.reduce((sum, size) => sum + size) <= 32
 }
 
-/** A disk that has no room for one change, or for the rewrite that a `forget` needs, may have room for the others. */
+/** Whether halving the group may let some of it succeed. A full disk may have room for fewer changes, but every `forget` needs the same rewrite. */
 function mayBeCausedByOne(error: unknown, writes: Write[]): boolean {
   if (!(error instanceof MatineeError) || error instanceof NotDurable) return false
   if (error.code === 'IO') return writes.some(({ change }) => change.kind !== 'forget')

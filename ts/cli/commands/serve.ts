@@ -11,7 +11,7 @@ export function serve(program: Command): void {
     .addOption(numeric('--port <n>', 'the port; 0 takes any free one').default(3000))
     .option('--host <address>', 'where to listen; any but loopback needs MATINEE_TOKEN', '127.0.0.1')
     .option('--read-only', 'refuse writes and take no lock; SIGHUP then reloads the file')
-    .option('--follow', 'with --read-only: stay current with the file, also when it is replaced')
+    .option('--follow', 'only read, and stay current with the file, also when it is replaced')
     .addOption(sharedFlag().conflicts(['readOnly', 'follow']))
     .addOption(
       new Option('--auto-retrain', 'retrain whenever a tenth of the data is new').conflicts(['readOnly', 'follow']),

@@ -4,15 +4,15 @@ import type { Looks } from '../../data/report.js'
 import { isAbsent, isDate, isEmail, isNumber, spellsDate } from './cells.js'
 import { isCodeName, isStateName, normalize } from './names.js'
 
-const words = (text: string): string[] => text.split(' ').flatMap((word) => [word, `wc${word}`])
+const withWooPrefix = (text: string): string[] => text.split(' ').flatMap((word) => [word, `wc${word}`])
 
 /** The states of an order that is no purchase, normalized. WooCommerce's database puts `wc-` before each. */
-export const UNDONE_STATES = words(
+export const UNDONE_STATES = withWooPrefix(
   'cancelled canceled failed voided void refunded fullyrefunded paymentfailed declined rejected storniert ' +
     'fehlgeschlagen erstattet rückerstattet annulé annulée échoué échouée remboursé remboursée cancelado cancelada ' +
     'fallido reembolsado annullato rimborsato geannuleerd terugbetaald',
 )
-export const OTHER_STATES = words(
+export const OTHER_STATES = withWooPrefix(
   'completed complete paid processing pending pendingpayment onhold authorized partiallypaid partiallyrefunded shipped ' +
     'delivered fulfilled unfulfilled success successful succeeded approved confirmed invoiced abgeschlossen bezahlt ' +
     'versendet terminé terminée payé payée completado pagado completato afgerond',

@@ -29,7 +29,7 @@ pub(super) fn target_weight(tag: Tag) -> f32 {
 pub(super) struct Example {
     pub user: u32,
     pub is_stranger: bool,
-    /// A row for each candidate: first the new items, and then the person's own.
+    /// A row for each candidate: first the items that the person lacks, and then their own.
     pub features: FeatureMatrix,
     pub items: Vec<u32>,
     pub new_rows: usize,

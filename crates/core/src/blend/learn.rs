@@ -120,7 +120,7 @@ pub(super) fn learn_mix(examples: Vec<Example>, job: &Job) -> Result<Learned> {
     let model = descent::train(&mut training, knows_strangers, job)?;
     let metrics = parallel::map(validation.len(), |at| Metrics::of(&validation[at], &model));
     let wins = significance(&metrics.iter().map(|metrics| metrics.gain).collect::<Vec<_>>()) > 1.0;
-    let figures: Vec<HeldOut> = metrics.iter().filter_map(|metrics| metrics.new_items).collect();
+    let figures: Vec<HeldOut> = metrics.iter().filter_map(|metrics| metrics.without_own).collect();
     let mean = |figure: fn(&HeldOut) -> f64| figures.iter().map(figure).sum::<f64>() / figures.len() as f64;
     let ranker = mean(|it| it.ranker);
     let blend = if wins { mean(|it| it.blend) } else { ranker };
@@ -130,8 +130,8 @@ pub(super) fn learn_mix(examples: Vec<Example>, job: &Job) -> Result<Learned> {
 
 /// How a mix did on one example.
 struct Metrics {
-    /// For a list of new items, if the person chose any.
-    new_items: Option<HeldOut>,
+    /// For a list of items that the person lacks, if they chose any.
+    without_own: Option<HeldOut>,
     /// Its lead over the ranker, on that list and on one that allows their own items.
     gain: f64,
 }
@@ -147,9 +147,9 @@ impl Metrics {
                 if example.is_stranger && !model.knows_strangers { ranker } else { example.ndcg(&logits, scope)? };
             Some(HeldOut { blend, ranker, popular: example.popular })
         };
-        let [new_items, all] = [Scope::New, Scope::All].map(figures);
-        let gain: f64 = new_items.iter().chain(&all).map(|it| it.blend - it.ranker).sum();
-        Self { new_items, gain: f64::from(example.weight) * gain }
+        let [without_own, all] = [Scope::New, Scope::All].map(figures);
+        let gain: f64 = without_own.iter().chain(&all).map(|it| it.blend - it.ranker).sum();
+        Self { without_own, gain: f64::from(example.weight) * gain }
     }
 }
 

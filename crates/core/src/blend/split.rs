@@ -17,7 +17,7 @@ const MOST_LATER_SHARE: f64 = 0.6;
 /// Where people have more of the items than this, hidden pairs would be a large part of what they lack. A mix would then
 /// learn to spot the gaps that hiding made, and not taste. So no pairs are hidden, and the ranker does the overall task.
 const MOST_DENSITY: f64 = 1.0 / 3.0;
-/// A user counts for at most so many steps there, so that a bot cannot fill it either.
+/// In placing the cut, a user counts for at most so many steps, so that a bot cannot fill the held-out part.
 const MOST_STEPS_OF_A_USER: usize = 1000;
 const SAMPLED_TIMES: usize = 1 << 16;
 /// See [`affordable`].
@@ -40,14 +40,14 @@ impl Split {
         let cut = cut_in_time(&matrix.history, later_share).unwrap_or(i64::MAX);
         let earlier = |user: u32| matrix.history.user(user as usize).pairs().filter_map(move |pair| pair.before(cut));
         let liked = matrix.liked();
-        let gives_a_example = |&user: &u32| {
+        let gives_an_example = |&user: &u32| {
             earlier(user).any(|pair| Self::hides(user, pair.item) && liked.accepts(pair.cell.value as f32))
                 && earlier(user).any(|pair| !Self::hides(user, pair.item))
         };
         let is_dense =
             matrix.by_item.columns.len() as f64 > MOST_DENSITY * matrix.users.len() as f64 * matrix.items.len() as f64;
         let users = if is_dense { 0 } else { matrix.users.len() };
-        let mut sampled = parallel::flat_map(users, |user| Some(user as u32).filter(gives_a_example));
+        let mut sampled = parallel::flat_map(users, |user| Some(user as u32).filter(gives_an_example));
         sort::by_key(&mut sampled, |&user| mix(SEED, user.into()));
         let budget = if cut == i64::MAX { OVERALL_BUDGET } else { OVERALL_BUDGET_IN_TIME };
         sampled.truncate(affordable(matrix, sampled.iter().copied(), budget));

@@ -92,7 +92,8 @@ impl Conditions {
 
     /// Clauses that hold for every item that passes.
     pub fn clauses(&self) -> impl Iterator<Item = Clause> {
-        self.0.iter().filter(|it| !it.2).filter_map(|(place, test, _)| {
+        // Times are stored as text, which the index cannot probe by range.
+        self.0.iter().filter(|(_, _, is_time)| !is_time).filter_map(|(place, test, _)| {
             let probes = match *test {
                 Test::In(ref values) if values.len() <= MOST_PROBES => values.iter().map(Probe::equal_to).collect(),
                 Test::In(_) | Test::NotIn(_) => return None,

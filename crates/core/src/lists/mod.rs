@@ -157,7 +157,6 @@ impl<'a> Lists<'a> {
             context.reasons = request.query.reasons;
         }
         let list = |(context, prefetched): (&UserContext, _)| {
-            // The filter was compiled with the request.
             let shown = &self.shown_lately(context.person, &request.query);
             let retriever = Retriever { lists: self, context, request, shown, prefetched };
             let scoring = Scoring::new(retriever, mix);

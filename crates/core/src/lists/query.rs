@@ -28,7 +28,7 @@ pub struct Query {
     /// Attributes, each with the most entries that may share one of its values.
     pub max_per: Vec<(String, u32)>,
     pub scope: Scope,
-    /// Keeps to those of the person's own items that have had only these types of event.
+    /// One of the person's own items is allowed only if all its events have these types.
     pub seen_types: Option<Vec<String>>,
     /// Keeps a list of the person's own items to those that have had one of these types of event.
     pub own_types: Option<Vec<String>>,

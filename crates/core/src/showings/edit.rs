@@ -120,7 +120,8 @@ impl Showings {
         touched.users.extend([from.into(), into.into()]);
     }
 
-    /// False if the user was shown nothing. Their names and times remain until the showings are [trimmed](Self::trimmed).
+    /// Erases a user's lists. False if they had none. The labels and ids that only they used remain until the showings are
+    /// [trimmed](Self::trimmed).
     pub(crate) fn forget(&mut self, id: &str) -> bool {
         let Some(lists) = self.user(id).map(|user| user.lists.clone()) else { return false };
         for list in lists {

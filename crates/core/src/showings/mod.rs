@@ -1,7 +1,8 @@
 //! The lists that people were shown, how they responded, and what the lists earned.
 //!
-//! Showings know users by id and number their own items, so a training does not touch them. An event's credit is not
-//! stored. It is looked up among the user's lists, so the order in which the two arrive makes no difference.
+//! Showings know users by id and number their own items, so a training only trims them. An event's credit is looked up
+//! among the user's lists, so the order in which the two arrive makes no difference. Of an old list, only the credited
+//! entries are kept.
 
 mod edit;
 mod lift;

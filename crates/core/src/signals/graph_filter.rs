@@ -38,10 +38,9 @@ const EXPONENT: f32 = 0.4;
 const ENOUGH_OF_THE_PAIRS: f64 = 0.95;
 /// Training holds a row of numbers for each person and each item, and no more than so many for each pair.
 const NUMBERS_PER_PAIR: usize = 64;
-/// A filter that keeps a larger share of the directions than one in so many filters too little.
+/// At most one direction is kept for every so many users or items. More would filter too little.
 const FEWEST_ROWS_PER_DIRECTION: usize = 16;
-/// Of power iteration.
-const STEPS: usize = 4;
+const POWER_ITERATIONS: usize = 4;
 const MOST_VOTERS: usize = 200;
 
 #[derive(Debug, Clone)]
@@ -83,9 +82,10 @@ impl State for GraphFilter {
         }
         let (start, steps) = match earlier {
             Some(earlier) => (earlier.basis(), 1),
-            None => {
-                (random_factors(items, rank, 1.0, 0), if input.purpose == Purpose::Probe { STEPS / 2 } else { STEPS })
-            }
+            None => (
+                random_factors(items, rank, 1.0, 0),
+                if input.purpose == Purpose::Probe { POWER_ITERATIONS / 2 } else { POWER_ITERATIONS },
+            ),
         };
         let basis = subspace::refine(&normalized, start, steps, input.job)?;
         Ok(Some(Self { pairs, ..Self::of(&basis, &counts) }))

@@ -31,7 +31,7 @@ struct Trends;
 struct Scorer<'a> {
     store: &'a Store,
     is_for_stranger: bool,
-    /// No mix then weighs the dislikes, so it leaves out the items that have as many of those as fans.
+    /// A fallback has no mix to weigh dislikes, so it leaves out the items with at least as many dislikes as likes.
     is_fallback: bool,
 }
 

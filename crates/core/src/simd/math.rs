@@ -1,4 +1,4 @@
-//! `ln` and `exp` without calls or branches, so that a loop over them becomes vector code. Both are within 3e-7 of the truth.
+//! `ln` and `exp` without calls or branches, so that a loop over them becomes vector code. Their relative error is below 3e-7.
 
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 

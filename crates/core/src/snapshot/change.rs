@@ -1,7 +1,8 @@
 //! How a snapshot changes.
 //!
 //! A caller's [`Change`] is first worked out into [`Record`]s, each of which is the new state of one small part.
-//! [`Snapshot::apply`] puts a record in, and nothing else alters a snapshot. The model file stores the same records, so
+//! [`Snapshot::apply`] puts a record in. Only showings are changed in place, and recorded once at the end.
+//! The model file stores the same records, so
 //! opening it solves nothing and gives the same bits.
 
 use std::sync::Arc;

@@ -95,6 +95,7 @@ pub struct Activity {
 impl Activity {
     pub fn new(items: &[ItemActivity], clock: Clock, mut trends: Trends) -> Self {
         // An older file has no present, but the clock's marks are the times of its latest choices.
+        // Stored commits build on these arrivals, so this must not change.
         if trends.present.time == NO_TIME {
             let marks: Vec<i64> = clock.marks.iter().rev().copied().filter(|&mark| mark != NO_TIME).collect();
             trends.present.advance(&marks, i64::MAX);

@@ -83,12 +83,12 @@ struct Numbered {
     user: u32,
     item: u32,
     batch: usize,
-    step: Step,
+    action: Weighed,
 }
 
 /// An [`Action`], with its event weighed.
 #[derive(Clone, Copy)]
-enum Step {
+enum Weighed {
     Add(Event),
     Undo(Event),
     Remove,
@@ -104,21 +104,24 @@ impl Store {
         let mut edits: Vec<Numbered> = Vec::new();
         for (batch, Batch { edits: given, .. }) in batches.iter().enumerate() {
             for Edit { user, item, action } in given {
-                let step = match action {
-                    Action::Add(input) => self.weigh_new(input, &mut types, &edits)?.map(Step::Add),
+                let action = match action {
+                    Action::Add(input) => self.weigh_new(input, &mut types, &edits)?.map(Weighed::Add),
                     Action::Undo(input) if types.as_ref().is_some_and(|it| it.find(&input.event_type).is_none()) => {
                         None
                     }
-                    Action::Undo(input) => input.weighed(&mut types)?.map(Step::Undo),
-                    Action::Remove => Some(Step::Remove),
+                    Action::Undo(input) => input.weighed(&mut types)?.map(Weighed::Undo),
+                    Action::Remove => Some(Weighed::Remove),
                 };
-                let Some(step) = step else { continue };
+                let Some(action) = action else { continue };
                 let item = self.index(Side::Items, item).or_else(|| {
-                    let place =
-                        if matches!(step, Step::Add(_)) { new_items.intern(item) } else { new_items.find(item)? };
+                    let place = if matches!(action, Weighed::Add(_)) {
+                        new_items.intern(item)
+                    } else {
+                        new_items.find(item)?
+                    };
                     Some(self.indexes(Side::Items) + place)
                 });
-                edits.extend(item.map(|item| Numbered { user: users.intern(user), item, batch, step }));
+                edits.extend(item.map(|item| Numbered { user: users.intern(user), item, batch, action }));
             }
         }
         let mut present = self.activity.trends().present.clone();
@@ -164,7 +167,7 @@ impl Store {
                 self.event_sums.entries_by_type.get(number as usize).is_none_or(|&entries| entries == 0)
                     && !edits
                         .iter()
-                        .any(|edit| matches!(edit.step, Step::Add(event) if event.tag().event_type == number))
+                        .any(|edit| matches!(edit.action, Weighed::Add(event) if event.tag().event_type == number))
             };
             let has_room = types.as_mut().is_some_and(|it| it.to_mut().replace_unused(&input.event_type, is_unused));
             if has_room { input.weighed(types) } else { Err(error) }
@@ -188,10 +191,10 @@ impl Store {
             let (Batch { now, stamp, .. }, present) = (batches[edits[0].batch], presents[edits[0].batch]);
             // Each call is a later step for this user than the one before, even if the clock was set back.
             let stamp = (last_stamp + 1).max(*stamp);
-            for &Numbered { item, step, .. } in edits {
+            for &Numbered { item, action, .. } in edits {
                 let pair = pairs.entry(item).or_insert_with(|| self.events_of(before.find(item)));
-                match step {
-                    Step::Add(event) => {
+                match action {
+                    Weighed::Add(event) => {
                         let mut event = Event { item, ..event };
                         if event.time == NO_TIME {
                             (event.time, last_stamp) = (stamp, stamp);
@@ -202,8 +205,8 @@ impl Store {
                         }
                         pair.add(event, *now);
                     }
-                    Step::Undo(row) => notes.undone += u64::from(pair.undo(Event { item, ..row })),
-                    Step::Remove => pair.clear(),
+                    Weighed::Undo(row) => notes.undone += u64::from(pair.undo(Event { item, ..row })),
+                    Weighed::Remove => pair.clear(),
                 }
             }
         }
@@ -217,8 +220,8 @@ fn advance(present: &mut Present, edits: &[Numbered], batches: &[&Batch]) -> Vec
     let mut rest = edits;
     let after = |(place, batch): (usize, &&Batch)| {
         let own = rest.split_off(..rest.partition_point(|edit| edit.batch == place)).unwrap_or_default();
-        let step_of = |edit: &Numbered| match edit.step {
-            Step::Add(Event { time, .. }) => Some((edit.user, if time == NO_TIME { batch.stamp } else { time })),
+        let step_of = |edit: &Numbered| match edit.action {
+            Weighed::Add(Event { time, .. }) => Some((edit.user, if time == NO_TIME { batch.stamp } else { time })),
             _ => None,
         };
         let mut steps: Vec<(u32, i64)> = own.iter().filter_map(step_of).collect();

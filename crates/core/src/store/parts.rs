@@ -22,7 +22,7 @@ pub struct Base {
     pub activity: Option<Activity>,
     /// The present and the pace to count it at.
     pub trends: Trends,
-    /// The time before which its training dropped events. It holds until the store has caught up, and is not saved.
+    /// The time before which its training dropped events. Only catching up reads it, and it is not saved.
     pub kept_since: Option<i64>,
     pub catalog: Catalog,
     /// For an imported model, the users and items that it was trained on. They exist even without events here.

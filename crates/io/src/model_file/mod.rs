@@ -80,7 +80,8 @@ fn load_on(system: &dyn System, path: &Path, salvage: bool, job: &Job) -> Result
     Ok(Loaded { stored, from: LoadedFrom { path, cursor }, notes })
 }
 
-/// Replaces the model at `path` atomically, or creates it. Another program's file, or a newer model, is left untouched.
+/// Replaces the model at `path` atomically, or creates it. Another program's file, or a model with a newer format
+/// or section, is left untouched.
 ///
 /// If `loaded_from` is of that path, it moves to the new file. Returns whether the old one had changed since it was loaded.
 pub fn save(path: &Path, stored: &Stored, loaded_from: Option<&mut LoadedFrom>, job: &Job) -> Result<bool> {

@@ -1,9 +1,8 @@
 //! A recommender's lists.
 //!
 //! Making JavaScript objects from here is slow, so a list crosses as numbers: its length, then for each
-//! entry its item, score, predicted rating, its source (0 for popular, 1 for personal, 2 for exploring) and its number
-//! of reasons, then for
-//! each reason its item, rating, type of event and contribution. `ts/recommender/lists.ts` reads them.
+//! entry its item, score, predicted rating, source (0 for popular, 1 for personal, 2 for exploring) and number of reasons,
+//! then for each reason its item, rating, type of event and contribution. `ts/recommender/lists.ts` reads them.
 //! An unknown id that was given to `rerank` crosses as -1 less its place among those ids.
 
 use std::sync::Arc;

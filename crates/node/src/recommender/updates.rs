@@ -34,7 +34,7 @@ pub enum Change {
         from: String,
         into: String,
     },
-    /// The same, for so many events that they were handed over in parts.
+    /// So many events that they were handed over in parts.
     Gathered {
         edits: Reference<GatheredEdits>,
         now: i64,

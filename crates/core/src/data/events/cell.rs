@@ -1,4 +1,4 @@
-//! The one rule for merging the repeated events of a user and an item, whether loaded, live or a visitor's.
+//! Which of a pair's ratings is current, and how plain loaded counts add up.
 
 use crate::data::{Kind, LARGEST_RATING};
 

@@ -13,6 +13,7 @@ use crate::signals::shared::selection::best;
 use crate::signals::shared::votes::{Powers, Sums, Vote, terms};
 
 /// A profile has no use for the estimated score's sum, and keeps the last step's words there.
+/// So `explain` counts that feature under `RECENT`.
 const LAST: usize = ESTIMATED;
 const POWERS: Powers = [1, 1, 1, 2];
 

@@ -79,7 +79,7 @@ impl StateSpec {
     }
 }
 
-/// One training of a blend trains the states once for each of these.
+/// What a state is trained for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     /// The examples of the mixes for known items. They need nothing that only `similar` reads.

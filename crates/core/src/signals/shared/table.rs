@@ -30,6 +30,7 @@ impl Table {
     /// A table without rows, whose entries will name items below `items`.
     pub fn new(items: usize) -> Self {
         // With more bits than these, an f32 could not count a weight's units.
+        // The model file does not store the number, so a change to it needs a new `VERSION`.
         let item_bits = items.next_power_of_two().ilog2().max(u32::BITS - f32::MANTISSA_DIGITS);
         Self { item_bits, starts: vec![0], units: Vec::new(), entries: Vec::new() }
     }

@@ -85,6 +85,7 @@ pub(crate) struct Sums<const COUNT: usize = SUMS> {
 impl<const COUNT: usize> Sums<COUNT> {
     /// No row of the votes names an item from `items` on.
     pub fn of(votes: &[Vote<impl Entries, COUNT>], items: usize, powers: Powers<COUNT>) -> Self {
+        debug_assert!(COUNT >= SUMS || powers == [1; COUNT], "fewer sums must all be linear");
         let mut buffers = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
         if buffers.sums.len() < items * COUNT {
             // The extra eighth saves allocating again for each new item.

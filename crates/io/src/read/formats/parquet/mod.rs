@@ -57,12 +57,12 @@ pub(crate) fn rows_of(file: &ParquetFile) -> usize {
 }
 
 /// The columns to read by their names, and a test of which paths in the column at a position are wanted.
-pub(crate) type Wanted<'a> = (&'a [String], &'a (dyn Fn(usize, &str) -> bool + Sync));
+pub(crate) type Projection<'a> = (&'a [String], &'a (dyn Fn(usize, &str) -> bool + Sync));
 
 /// Calls `visit` with the cells and the number, from 1, of each of the file's `rows`.
 pub(crate) fn for_each_row(
     file: &ParquetFile,
-    wanted: Wanted,
+    wanted: Projection,
     rows: Range<usize>,
     mut visit: impl FnMut(&[Cow<str>], u64) -> Result<()>,
 ) -> Result<()> {
@@ -79,7 +79,7 @@ pub(crate) fn for_each_row(
 
 fn read_group(
     group: &RowGroup,
-    (names, is_wanted): Wanted,
+    (names, is_wanted): Projection,
     rows: Range<usize>,
     mut visit: impl FnMut(&[Cow<str>], usize) -> Result<()>,
 ) -> Result<()> {
@@ -104,7 +104,7 @@ fn read_group(
 /// Collects the row groups, as many at a time as there are threads.
 pub(crate) fn collect<'a, C: Collector>(
     source: &Source,
-    wanted: Wanted,
+    wanted: Projection,
     threads: usize,
     meter: &Meter,
     new_batch: &(impl Fn() -> Batch<'a, C> + Sync),
