@@ -305,3 +305,19 @@ withData("a real shop's invoices train with no flags", async (t) => {
   )
   t.is(recommender.catalog.get('71053').title, 'WHITE METAL LANTERN')
 })
+
+test("Shopify's empty receipt numbers do not hide the later lines of a refunded order", async (t) => {
+  const header = 'Name,Email,Financial Status,Lineitem quantity,Lineitem sku,Receipt Number'
+  const rows = ['#1,a@x.com,refunded,1,A,', '#1,a@x.com,,1,B,', '#2,b@x.com,paid,1,A,', '#2,b@x.com,,1,C,']
+  t.deepEqual(brief(await ratingsIn(t, [header, ...rows].join('\n'))), ['b@x.com A 1', 'b@x.com C 1'])
+})
+
+test("`where` judges each of Shopify's variants by its product's first row", async (t) => {
+  const header = 'Handle,Title,Body (HTML),Vendor,Type,Tags,Variant SKU,Variant Price,Status'
+  const rows = ['mug,Mug,,Acme,Cups,,M1,5,active', 'mug,,,,,,M2,6,', 'hat,Hat,,Acme,Hats,,H1,9,draft', 'hat,,,,,,H2,9,']
+  const options = { columns: { id: 'Variant SKU' }, where: { Status: { notIn: ['draft'] } } }
+  t.deepEqual(
+    [...(await catalogIn(t, [header, ...rows].join('\n'), options))].map(({ id }) => id),
+    ['M1', 'M2'],
+  )
+})

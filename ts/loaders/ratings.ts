@@ -62,7 +62,7 @@ export async function readByRoles(roles: Roles): Promise<Ratings> {
 function select(roles: Roles, given: LoadRatingsOptions): [Selection, Partial<Record<Role, ColumnSpec>>] {
   const { preview, positions } = roles
   const selection = new Selection(preview, given, roles.list)
-  const [order] = preview.candidates(ORDER_NAMES).filter((at) => !preview.isPath(at))
+  const [order] = preview.layout?.order ? [] : preview.candidates(ORDER_NAMES).filter((at) => !preview.isPath(at))
   for (const position of roles.columnsOf('state')) {
     const isTime = position !== positions.state && roles.profile(position).looks !== 'state'
     const tests = isTime ? { in: [''] } : { notIn: preview.layout?.undoneStates?.map(normalize) ?? UNDONE_STATES }

@@ -44,7 +44,10 @@ export class Selection {
     const [preview, { dateOrder, decimal }] = [this.#preview, this.#options]
     const [name, cells] = [preview.name(position), preview.cells(position)]
     const carriedBy =
-      order ?? (normalize(name).startsWith('lineitem') ? undefined : preview.named(preview.layout?.order))
+      order ??
+      (normalize(name).startsWith('lineitem')
+        ? undefined
+        : preview.named(preview.layout?.order ?? preview.layout?.product))
     this.#filters.push({
       column: this.#derive({ columns: [position], carriedBy }),
       tests,
