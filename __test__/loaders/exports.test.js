@@ -321,3 +321,11 @@ test("`where` judges each of Shopify's variants by its product's first row", asy
     ['M1', 'M2'],
   )
 })
+
+test('`where` reads long numbers, and money as the revenue is read', async (t) => {
+  const books = 'user,item,isbn\na,x,9780306406157\na,y,9780306406164'
+  const others = { columns: { user: 'user', item: 'item', rating: false }, where: { isbn: { notIn: [9780306406157] } } }
+  t.deepEqual(brief(await ratingsIn(t, books, others)), ['a y 1'])
+  const orders = 'user;item;price\na;x;12,50 €\na;y;1.234 €'
+  t.deepEqual(brief(await ratingsIn(t, orders, { where: { price: { gt: 1000 } } })), ['a y 1'])
+})

@@ -17,7 +17,7 @@ import { accountForUnused } from './detection/roles/unused.js'
 import { notesOnOmissions, notesOnUsers } from './omissions.js'
 import { readRatingsOptions, type LoadRatingsOptions, type LoadSource } from './options.js'
 import { readRatings } from './readers.js'
-import { Selection, type ColumnSpec } from './selection.js'
+import { moneyMarkOf, Selection, type ColumnSpec } from './selection.js'
 import { withSources } from './sources/sources.js'
 
 type Meaning = Pick<RatingsPlan, 'isCounts' | 'range' | 'unrated'> & { mayHaveMarker: boolean }
@@ -178,12 +178,6 @@ function decimalOf(preview: Preview, rating: number | undefined, isCounts: boole
     )
   }
   return mark
-}
-
-function moneyMarkOf(preview: Preview, position: number, given: LoadRatingsOptions): RatingsPlan['decimal'] {
-  if (preview.delimiter === null || preview.isPath(position)) return '.'
-  const amounts = preview.cells(position).map((cell) => cell.replace(/[^\d.,]/g, ''))
-  return given.decimal ?? decimalMarkOf(amounts) ?? (preview.delimiter === ';' ? ',' : '.')
 }
 
 /** Mostly zeros below a positive scale of several steps: they may well be gaps, and would drag every average down. */

@@ -54,7 +54,7 @@ export class Selection {
       cause,
       unit: timeUnitOf(cells, name),
       order: dateOrder,
-      decimal: decimal ?? (preview.delimiter === null ? '.' : decimalMarkOf(cells)),
+      decimal: decimal ?? moneyMarkOf(preview, position, this.#options),
     })
   }
 
@@ -103,4 +103,10 @@ export class Selection {
     if (this.#preview.format.format === 'delimited') return position
     return this.#used.includes(position) ? this.#used.indexOf(position) : this.#used.push(position) - 1
   }
+}
+
+export function moneyMarkOf(preview: Preview, position: number, given: LoadRatingsOptions): RowFilter['decimal'] {
+  if (preview.delimiter === null || preview.isPath(position)) return '.'
+  const amounts = preview.cells(position).map((cell) => cell.replace(/[^\d.,]/g, ''))
+  return given.decimal ?? decimalMarkOf(amounts) ?? (preview.delimiter === ';' ? ',' : '.')
 }

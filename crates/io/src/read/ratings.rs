@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use matinee_core::Job;
-use matinee_core::data::{Columns, Kind, NO_TIME, Range, Ratings, UNRATED, UNSTATED};
+use matinee_core::data::{Columns, Kind, LARGEST_RATING, NO_TIME, Range, Ratings, UNRATED, UNSTATED};
 
 use super::collector::{Collector, Omission, Outcome};
 use super::error::{Fault, ReadError, Result};
@@ -91,7 +91,7 @@ impl Collector for RatingRows<'_> {
         };
         self.columns.push(user, &item, value, time, previous);
         if let Some((cell, mark)) = plan.revenue.map(|(position, mark)| (cell_at(cells, position), mark)) {
-            match parse_money(cell, mark) {
+            match parse_money(cell, mark).filter(|amount| amount.abs() <= LARGEST_RATING) {
                 Some(revenue) => self.columns.set_revenue(revenue),
                 None if is_absent(cell) => {}
                 None => self.absences.add_revenues((1, Some(line))),

@@ -1,7 +1,5 @@
 //! Amounts of money, with or without a currency.
 
-use matinee_core::data::LARGEST_RATING;
-
 use super::number::{DecimalMark, parse_number};
 
 const CURRENCY_SIGNS: &str = "$€£¥₹₽₩₺₪₫฿₴¢円元";
@@ -14,7 +12,7 @@ const CURRENCY_WORDS: [&str; 27] = [
 pub(crate) fn parse_money(cell: &str, mark: Option<DecimalMark>) -> Option<f64> {
     let (sign, unsigned) = cell.strip_prefix('-').map_or((1.0, cell), |rest| (-1.0, rest));
     let amount = parse_number(split_currency(unsigned).0, mark.or(Some(DecimalMark::Point))).ok()?;
-    (amount.abs() <= LARGEST_RATING).then_some(sign * amount)
+    amount.is_finite().then_some(sign * amount)
 }
 
 /// The number in a cell, and the currency before or after it, if there is one.
