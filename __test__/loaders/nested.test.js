@@ -144,3 +144,18 @@ test("a catalogue's nested values are genres and attributes", async (t) => {
     [{ id: '1', title: 'Hat', genres: [], attributes: { 'variants.colour': ['red', 'blue'], 'brand.name': 'Knitco' } }],
   )
 })
+
+test("a guest's row among plain pairs in JSON is skipped, as it is in CSV", async (t) => {
+  t.deepEqual(spelt(await ratingsIn(t, lines({ user: 'a', item: 'x' }, { user: null, item: 'y' }))), ['a x 1'])
+})
+
+test('skipping a bad element of a list keeps the elements after it', async (t) => {
+  const products = [
+    ['A', 1],
+    ['B', 'x'],
+    ['C', 1],
+  ].map(([sku, quantity]) => ({ sku, quantity }))
+  const columns = { user: 'user', item: 'products.sku', rating: 'products.quantity' }
+  const ratings = await ratingsIn(t, lines({ user: 'a', products }), { columns, kind: 'counts', onBadRow: 'skip' })
+  t.deepEqual([spelt(ratings), ratings.report.skipped], [['a A 1', 'a C 1'], 1])
+})

@@ -11,6 +11,7 @@ import { normalize, ORDER_NAMES } from './detection/names.js'
 import { Preview } from './detection/preview.js'
 import { UNDONE_STATES } from './detection/profile.js'
 import { decideRoles, holdsCounts } from './detection/roles/index.js'
+import { EACH_COUNTS_ONE } from './detection/roles/meaning.js'
 import { Roles, type Role } from './detection/roles/roles.js'
 import { isCourseUpdates } from './detection/roles/unnamed.js'
 import { accountForUnused } from './detection/roles/unused.js'
@@ -49,11 +50,16 @@ export async function readByRoles(roles: Roles): Promise<Ratings> {
   if (mayHaveLateRatings && roles.isOpen('rating')) {
     // Writers leave out a key whose value is null, so the only ratings may lie between the rows that were sampled.
     const notes = [...preview.notes]
+    const setNotes = (texts: string[]): unknown => preview.notes.splice(0, Infinity, ...texts)
+    const asRated = notes.filter((note) => note !== EACH_COUNTS_ONE)
     roles.give('rating', preview.addColumn('rating'), 'some rows have it')
-    const rated = await read(roles, unused, given)
-    if (rated.summary().mean !== null && rated.kind === 'ratings') return rated
-    roles.drop('rating')
-    preview.notes.splice(0, Infinity, ...notes)
+    setNotes(asRated)
+    // These may turn out to be counts, whose guests are skipped.
+    const trial = await read(roles, unused, given, true)
+    const isRated = trial.summary().mean !== null && trial.kind === 'ratings'
+    if (isRated && trial.report.skipped === 0) return trial
+    setNotes(isRated ? asRated : notes)
+    if (!isRated) roles.drop('rating')
   }
   return read(roles, unused, given)
 }
@@ -81,12 +87,17 @@ function select(roles: Roles, given: LoadRatingsOptions): [Selection, Partial<Re
   return [selection, wanted]
 }
 
-async function read(roles: Roles, unused: Report['unused'], given: LoadRatingsOptions): Promise<Ratings> {
+async function read(
+  roles: Roles,
+  unused: Report['unused'],
+  given: LoadRatingsOptions,
+  isTrial = false,
+): Promise<Ratings> {
   const { preview, positions } = roles
   const { mayHaveMarker, ...meaning } = meaningOf(roles, given)
   const [selection, wanted] = select(roles, given)
   const [table, { user, item, year, event, rating, time, previous, revenue }] = selection.finish(wanted)
-  const skipsGuests = meaning.isCounts && given.onBadRow !== 'error'
+  const skipsGuests = (meaning.isCounts || isTrial) && given.onBadRow !== 'error'
   const isNested = preview.isPath(positions.item) || wanted.item!.makesRows
   const plan: RatingsPlan = {
     ...meaning,
@@ -113,7 +124,7 @@ async function read(roles: Roles, unused: Report['unused'], given: LoadRatingsOp
     preview.notes.push(
       'Beneath a scale of positive ratings, -1 was read as seen but not rated. If it is a rating, set `unrated` to false.',
     )
-    return read(roles, unused, { ...given, unrated: -1 })
+    return read(roles, unused, { ...given, unrated: -1 }, isTrial)
   }
   if (mayHaveMarker) refuseDoubtfulZeros(preview, summary)
   ratings.report.notes.push(

@@ -46,6 +46,16 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// Skips a bad row or fails on it. A row that is only ambiguous, or over a limit, is never skipped.
+    pub(super) fn refuse(&mut self, error: ReadError, line: u64, skips_bad_rows: bool) -> Result<()> {
+        let skippable = error.fault.category() == Category::BadInput;
+        if !(skippable && skips_bad_rows) {
+            return Err(ReadError { line: Some(line), skippable, ..error });
+        }
+        self.skip(line, &error.fault);
+        Ok(())
+    }
+
     pub(crate) fn skip(&mut self, line: u64, reason: &impl ToString) {
         self.skipped += 1;
         if self.problems.len() < MOST_PROBLEMS {
@@ -101,25 +111,18 @@ impl<'a, C: Collector> Batch<'a, C> {
     }
 
     pub fn take(&mut self, cells: &[Cow<str>], line: u64) -> Result<()> {
-        let taken = match &mut self.selector {
-            Some(selector) => selector.take(cells, line, &mut self.rows, &mut self.log),
-            None => self.rows.take(cells, line),
-        };
-        taken.or_else(|error| self.refuse(error, line))
+        match &mut self.selector {
+            Some(selector) => selector.take((cells, line), &mut self.rows, &mut self.log, self.skips_bad_rows),
+            None => self.rows.take(cells, line).or_else(|error| self.refuse(error, line)),
+        }
     }
 
     pub fn take_plain_lines(&mut self, text: &str) -> (usize, u64) {
         if self.selector.is_some() { (0, 0) } else { self.rows.take_plain_lines(text) }
     }
 
-    /// Skips a bad row or fails on it. A row that is only ambiguous, or over a limit, is never skipped.
     pub fn refuse(&mut self, error: ReadError, line: u64) -> Result<()> {
-        let skippable = error.fault.category() == Category::BadInput;
-        if !(skippable && self.skips_bad_rows) {
-            return Err(ReadError { line: Some(line), skippable, ..error });
-        }
-        self.log.skip(line, &error.fault);
-        Ok(())
+        self.log.refuse(error, line, self.skips_bad_rows)
     }
 
     pub fn append(&mut self, later: Self) {

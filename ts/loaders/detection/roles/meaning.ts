@@ -15,6 +15,8 @@ import {
 } from '../names.js'
 import { BY_NAME, type Roles } from './roles.js'
 
+export const EACH_COUNTS_ONE = 'No column holds ratings, so each row counts as 1.'
+
 /** Beside a quantity, "weight" is a parcel's. Any other column that is named like a rating gets a note. */
 export function preferQuantity(roles: Roles): void {
   const [{ preview }, { rating }] = [roles, roles.positions]
@@ -120,7 +122,7 @@ export function checkUncounted(roles: Roles): void {
     )
   }
   if (positions.event !== undefined) return
-  roles.note('No column holds ratings, so each row counts as 1.')
+  roles.note(EACH_COUNTS_ONE)
   // With no numbers below it, a header of unknown names looks like any other row.
   if (!preview.names && !preview.rows[0]!.cells.slice(0, preview.width).some((cell) => /\d/.test(cell))) {
     roles.note('The first row was read as data. If it is a header, set `header` and `columns`.')

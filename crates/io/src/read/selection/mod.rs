@@ -56,8 +56,14 @@ impl<'a> Selector<'a> {
         Self { selection, constants, carried: vec![Default::default(); selection.columns().count()] }
     }
 
-    /// Hands `rows` what the file's row makes.
-    pub fn take(&mut self, cells: &[Cow<str>], line: u64, rows: &mut impl Collector, log: &mut Outcome) -> Result<()> {
+    /// Hands `rows` what the file's row makes. An element of a list is a row of its own, and can be skipped alone.
+    pub fn take(
+        &mut self,
+        (cells, line): (&[Cow<str>], u64),
+        rows: &mut impl Collector,
+        log: &mut Outcome,
+        skips_bad_rows: bool,
+    ) -> Result<()> {
         let Selection { width, derived, filters } = self.selection;
         let values: Vec<_> = self.selection.columns().map(|column| column.values(cells, self.constants)).collect();
         log.stand_ins.resize(derived.len(), 0);
@@ -73,22 +79,26 @@ impl<'a> Selector<'a> {
                 }
             }
             for (filter, (cell, _)) in filters.iter().zip(made.drain(derived.len()..)) {
-                if !filter.passes(&cell).map_err(|fault| fault.in_column(filter.column.origins[0].position))? {
-                    log.omit(filter.cause, 1);
-                    continue 'rows;
+                match filter.passes(&cell) {
+                    Ok(true) => continue,
+                    Ok(false) => log.omit(filter.cause, 1),
+                    Err(fault) => {
+                        log.refuse(fault.in_column(filter.column.origins[0].position), line, skips_bad_rows)?
+                    }
                 }
+                continue 'rows;
             }
             if derived.is_empty() {
-                rows.take(cells, line)?;
+                rows.take(cells, line).or_else(|error| log.refuse(error, line, skips_bad_rows))?;
                 continue;
             }
             log.stand_ins.iter_mut().zip(&made).for_each(|(count, made)| *count += u64::from(made.1));
             let own = (0..*width).map(|position| Cow::Borrowed(cell_at(cells, position)));
             let row: Vec<_> = own.chain(made.into_iter().map(|made| made.0)).collect();
-            rows.take(&row, line).map_err(|error| ReadError {
-                column: error.column.map(|it| self.selection.column_in_file(it)),
-                ..error
-            })?;
+            if let Err(error) = rows.take(&row, line) {
+                let column = error.column.map(|it| self.selection.column_in_file(it));
+                log.refuse(ReadError { column, ..error }, line, skips_bad_rows)?;
+            }
         }
         Ok(())
     }
