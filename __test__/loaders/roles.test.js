@@ -334,3 +334,11 @@ withData("a grocer's year loads with no options", async (t) => {
     revenue: 'sales_value',
   })
 })
+
+test('a column that is unique is no item, at any length of the file', async (t) => {
+  for (const length of [999, 2000, 9000]) {
+    const rows = Array.from({ length }, (_, at) => `${at + 1},c${at % 70},p${at % 31}`)
+    const ratings = await ratingsIn(t, ['item_id,customer_id,product_id', ...rows].join('\n'))
+    t.is(ratings.summary().items, 31)
+  }
+})

@@ -1,7 +1,7 @@
 //! Rows from across a table, with a column for each path in its nested values. The caller judges the columns by them.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 
@@ -10,12 +10,13 @@ use matinee_core::Job;
 use super::bytes::blocks::line_at;
 use super::bytes::encoding::Decoding;
 use super::bytes::source::{Meter, Source, take_up_to};
-use super::collector::{Batch, Collector};
+use super::collector::Batch;
 use super::error::Result;
 use super::formats::json::{Record, for_each_line, value_length};
 use super::formats::parquet;
 use super::head::{first_text, shortened};
 use super::limits::MOST_COLUMNS;
+use super::rows::Rows;
 use super::selection::Origin;
 use super::selection::paths::for_each_leaf;
 use super::table::{Format, Table};
@@ -50,30 +51,6 @@ pub struct Sample {
     pub columns: Vec<SampledColumn>,
 }
 
-/// Rows as they are, up to a number.
-pub(super) struct Rows {
-    pub rows: Vec<Vec<String>>,
-    pub most: usize,
-}
-
-impl Collector for Rows {
-    fn take(&mut self, cells: &[Cow<str>], _: u64) -> Result<()> {
-        if self.rows.len() < self.most {
-            self.rows.push(cells.iter().map(ToString::to_string).collect());
-        }
-        Ok(())
-    }
-
-    fn append(&mut self, later: Self) {
-        self.rows.extend(later.rows);
-    }
-}
-
-/// Every row of a small table, as text.
-pub fn read_rows(table: &Table, job: &Job) -> Result<Vec<Vec<String>>> {
-    Ok(table.collect(job, || Rows { rows: Vec::new(), most: usize::MAX })?.0.rows)
-}
-
 /// A row that cannot be read is passed over. Reading the table will say what is wrong with it.
 pub fn sample_table(table: &Table, job: &Job) -> Result<Sample> {
     let mut names = match &table.format {
@@ -92,7 +69,10 @@ pub fn sample_table(table: &Table, job: &Job) -> Result<Sample> {
             _ => text_rows(table, (source, place == 0), sizes, &mut names, job),
         };
         job.check()?;
-        rows.extend(found.into_iter().flatten().map(|row| (row, &source.constants)));
+        // In a short file the runs overlap, and a row that came twice would make a unique column seem to repeat.
+        let mut seen = HashSet::new();
+        let is_new = |(place, row): &(usize, Vec<String>)| seen.insert(row.clone()) || *place < sizes.first;
+        rows.extend(found.into_iter().flatten().enumerate().filter(is_new).map(|(_, row)| (row, &source.constants)));
     }
     let columns = flattened(&rows, names.len(), sources.first().map_or(0, |it| it.constants.len()));
     Ok(Sample { names, columns })
