@@ -128,3 +128,6 @@ export function warnOnce(code: string, message: string, topic = ''): void {
 export function warn(code: string, message: string): void {
   process.emitWarning(message, { type: 'MatineeWarning', code })
 }
+
+/** The change was made, so it must not be tried again. */
+export class NotDurable extends MatineeError {}

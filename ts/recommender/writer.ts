@@ -8,7 +8,7 @@ import type {
   UpdateResult,
   SnapshotHandle,
 } from '../binding.js'
-import { MatineeError, warn, warnOnce } from '../errors.js'
+import { MatineeError, NotDurable, warn, warnOnce } from '../errors.js'
 import { runToTheEnd, type JobOptions } from '../jobs.js'
 import { countEvents, warnOfEventsAhead, warnOfSkipped, type Positions, type PendingChange } from './changes.js'
 import { GroupingQueue, Queue } from './queue.js'
@@ -21,9 +21,6 @@ export interface Storage {
   access?: AccessName
   loadedFrom?: LoadedFromHandle
 }
-
-/** The change was made, so it must not be tried again. */
-class NotDurable extends MatineeError {}
 
 export function warnOfDamage(notes: string[]): void {
   for (const note of notes) warnOnce('MATINEE_DAMAGED', note, note)
@@ -38,7 +35,7 @@ interface Write {
 
 /**
  * Makes every change to a recommender, one at a time. A change is computed on a copy and committed to the
- * file before queries move on to it, so one that fails leaves memory and file as they were.
+ * file before queries move on to it, so one that fails leaves memory and file as they were, unless it is `NotDurable`.
  */
 export class Writer {
   readonly state: State

@@ -1,7 +1,7 @@
 // Errors as RFC 9457 problem documents.
 import { STATUS_CODES } from 'node:http'
 
-import { MatineeError, type ErrorCode } from '../errors.js'
+import { MatineeError, NotDurable, type ErrorCode } from '../errors.js'
 import { printable } from '../wording.js'
 
 const STATUS_OF: Record<ErrorCode, number> = {
@@ -40,7 +40,11 @@ export function problem(error: Error, route: string): Response {
   // The cause of a server's fault can name its files, so it goes to the log.
   if (status === 500)
     console.error(printable(`Server error on ${route}: ${code === 'INTERNAL' ? error.stack : error.message}`))
-  const detail = status === 500 ? 'The server could not do that. Its log has the cause.' : error.message
+  const fault =
+    error instanceof NotDurable
+      ? 'The change is stored, but may not survive a loss of power. Do not send it again.'
+      : 'The server could not do that. Its log has the cause.'
+  const detail = status === 500 ? fault : error.message
   const body = JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, code, detail })
   return new Response(body, { status, headers: { ...headers, 'content-type': 'application/problem+json' } })
 }
