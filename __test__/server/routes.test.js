@@ -1,6 +1,6 @@
 import Ajv from 'ajv/dist/2020.js'
 import test from 'ava'
-import { Catalog, createHandler, Recommender } from 'matinee'
+import { Catalog, createHandler, Ratings, Recommender } from 'matinee'
 
 import { items, ratingsOf, trainedOnSample } from '../support/data.js'
 import { withJson } from '../support/server.js'
@@ -79,7 +79,10 @@ test('every route answers as the API does, and as the OpenAPI document says', as
     await call('/recommendations', withJson({ ratings: session, ordered: true })),
     recommender.recommendForRatings(session, { ordered: true }),
   )
+  t.like(await call('/why-not', withJson({ ratings: session, item: 41 })), { place: null, cause: 'seen' })
   t.like(await call('/stats'), recommender.summary())
+  t.deepEqual(await call('/attributes'), [])
+  t.is((await call('/activity')).events, recommender.summary().ratings)
   t.deepEqual(
     await call('/recommendations?limit=2', withJson({ ratings: [{ item: 1, rating: 5 }], explain: 1 })),
     recommender.recommendForRatings([{ item: 1, rating: 5 }], { limit: 2, explain: 1 }),
@@ -193,4 +196,11 @@ test('a token guards all but the health check and the page, and read-only refuse
     t.is(await call(path, { method, headers }), '403 UNSUPPORTED')
   }
   t.is((await send('/stats', { headers })).headers.get('access-control-allow-origin'), null)
+})
+
+test('a time in an address may be a compact date, a year or 0', async (t) => {
+  const rows = ['2023-06-01', '2024-02-01', '2024-04-01'].map((time, item) => ({ user: 'a', item, rating: 3, time }))
+  const handle = await createHandler(await Recommender.train(await Ratings.from(rows)))
+  const since = async (time) => items(await (await handle(new Request(`http://localhost/events?since=${time}`))).json())
+  t.deepEqual(await Promise.all(['20240301', '2024', '0'].map(since)), [['2'], ['1', '2'], ['0', '1', '2']])
 })

@@ -1,7 +1,7 @@
 // Flags that several commands share. The API checks their values.
 import { InvalidArgumentError, Option, type Command } from 'commander'
 
-import { isUnixSeconds, parseIsoTime } from '../internal.js'
+import { parseTimeText } from '../internal.js'
 import type { JobOptions } from '../index.js'
 import { FORMATS, type Format } from './output.js'
 import { onProgress } from './terminal.js'
@@ -27,11 +27,10 @@ export function toNumbers(text: string): number[] {
 
 /** Unix seconds, or an ISO 8601 date. */
 export function toTime(text: string): number {
-  if (isUnixSeconds(text)) return Number(text)
-  const milliseconds = parseIsoTime(/^\d{4}$/.test(text) ? `${text}-01-01` : text)
-  if (Number.isNaN(milliseconds))
+  const seconds = parseTimeText(text)
+  if (Number.isNaN(seconds))
     throw new InvalidArgumentError('Write it as 2024-03-01, 2024-03-01T12:00Z or Unix seconds.')
-  return milliseconds / 1000
+  return seconds
 }
 
 export const numeric = (flags: string, description: string): Option =>

@@ -28,5 +28,9 @@ export function parseIsoTime(text: string): number {
   )
 }
 
-/** A number of few digits is more likely a year than a time in the first hours of 1970. */
-export const isUnixSeconds = (text: string): boolean => /^-?\d{5,}(?:\.\d+)?$/.test(text)
+/** The seconds of a time in a flag or an address: Unix seconds, ISO 8601 or a year. NaN if it is none of them. */
+export function parseTimeText(text: string): number {
+  // These are far more likely dates than times in the first months of 1970.
+  const date = text.replace(/^\d{4}$/, '$&-01-01').replace(/^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)$/, '$1-$2-$3')
+  return /^(?:0|-?\d{5,}(?:\.\d+)?)$/.test(date) ? Number(date) : parseIsoTime(date) / 1000
+}

@@ -2,6 +2,8 @@ import { CAPS, PARAMETERS, type ParameterName } from './requests.js'
 import { ROUTES, type Route } from './routes.js'
 import { list, SCHEMAS, type SchemaName } from './schemas.js'
 
+const REQUIRED: ParameterName[] = ['attribute', 'experiment', 'weights']
+
 function content(schema: SchemaName | [SchemaName], type = 'application/json'): object {
   const reference = { $ref: `#/components/schemas/${String(schema)}` }
   return { content: { [type]: { schema: Array.isArray(schema) ? list(reference) : reference } } }
@@ -9,14 +11,15 @@ function content(schema: SchemaName | [SchemaName], type = 'application/json'): 
 
 function queryParameter(name: ParameterName): object {
   const { type, description } = PARAMETERS[name]
+  const parameter = { name, in: 'query', description, required: REQUIRED.includes(name) }
   if (type === 'object' || type === 'objects') {
     const schema = type === 'object' ? { type } : list({ type: 'object' })
-    return { name, in: 'query', description, content: { 'application/json': { schema } } }
+    return { ...parameter, content: { 'application/json': { schema } } }
   }
   if (type === 'booleanOrArray')
-    return { name, in: 'query', description, schema: { oneOf: [{ type: 'boolean' }, list({ type: 'string' })] } }
+    return { ...parameter, schema: { oneOf: [{ type: 'boolean' }, list({ type: 'string' })] } }
   const schema = type === 'array' ? list({ type: 'string' }) : { type, maximum: CAPS[name] }
-  return { name, in: 'query', description, schema }
+  return { ...parameter, schema }
 }
 
 function operation({ path, name, summary, query = [], body, result }: Omit<Route, 'run' | 'method'>): object {

@@ -19,7 +19,7 @@ export const PARAMETERS = {
   user: { type: 'string', description: "Only this user's events." },
   item: { type: 'string', description: 'Only the events with this item.' },
   since: { type: 'string', description: 'The earliest time: Unix seconds, or ISO 8601.' },
-  until: { type: 'string', description: 'The first time that is too late.' },
+  until: { type: 'string', description: 'The first time that is too late. The report takes whole days in UTC.' },
   goal: { type: 'string', description: 'What to compare: `revenue`, a type of event, or `interest`.' },
   window: { type: 'string', description: "For how long after a user's first list their events count. Default: `7d`." },
   control: { type: 'string', description: 'The variant that the others are compared with.' },

@@ -4,8 +4,8 @@ import {
   activityOf,
   attributesOf,
   inspect,
-  isUnixSeconds,
   needCatalog,
+  parseTimeText,
   pickVariant,
   readShowing,
   spareThreads,
@@ -357,14 +357,20 @@ export const ROUTES: Route[] = [
 const MOST_EVENTS = 100_000
 
 async function events({ recommender, query: { since, until, ...ids } }: Call): Promise<unknown> {
-  const found = await recommender.events({ ...ids, since: toTime(since), until: toTime(until) })
-  if (found.size <= MOST_EVENTS) return [...found]
+  // Without a filter, there is no need to copy a large log only to refuse it.
+  const isTooMany =
+    (since ?? until ?? ids.user ?? ids.item) === undefined && recommender.summary().ratings > MOST_EVENTS
+  const found = isTooMany ? undefined : await recommender.events({ ...ids, since: toTime(since), until: toTime(until) })
+  if (found && found.size <= MOST_EVENTS) return [...found]
   const cure = 'Narrow it with `user`, `item`, `since` or `until`, or run `matinee events`.'
-  throw new MatineeError('LIMIT', `An answer may have at most ${MOST_EVENTS} events, and ${found.size} match. ${cure}`)
+  const matching = found?.size ?? 'more'
+  throw new MatineeError('LIMIT', `An answer may have at most ${MOST_EVENTS} events, and ${matching} match. ${cure}`)
 }
 
 function toTime(text: unknown): string | number | undefined {
-  return isUnixSeconds(String(text)) ? Number(text) : (text as string | undefined)
+  const seconds = parseTimeText(String(text))
+  // The API says what is wrong with anything else.
+  return Number.isNaN(seconds) ? (text as string | undefined) : seconds
 }
 
 function retrain({ recommender, query }: Call): unknown {
