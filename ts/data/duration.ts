@@ -3,7 +3,7 @@ import { badOption, type Check } from '../options.js'
 /** A number and a unit, such as `'45s'`, `'30min'`, `'6h'`, `'90d'`, `'2w'` or `'1y'`. A year has 365 days. */
 export type Duration = string
 
-const DAY = 86_400_000
+export const DAY = 86_400_000
 const UNITS = { y: 365 * DAY, w: 7 * DAY, d: DAY, h: 3_600_000, min: 60_000, s: 1000 }
 const LONGEST = 100 * UNITS.y
 

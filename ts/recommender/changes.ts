@@ -1,24 +1,14 @@
 // Checks what callers hand to `update`, `undo` and the like, and turns it into changes for the addon.
 import { addon } from '../addon.js'
-import type { Change, Events, GatheredEdits } from '../binding.js'
-import {
-  packEvents,
-  toEvent,
-  typesInHistoryRow,
-  toMilliseconds,
-  toRating,
-  toRow,
-  toType,
-  type RatingEvent,
-  type Scale,
-} from '../data/events.js'
+import type { Change, GatheredEdits } from '../binding.js'
+import { packEvents, toEvent, typesInHistoryRow, toRow, type RatingEvent, type Scale } from '../data/events.js'
 import { HeldRows } from '../data/held-rows.js'
 import { toId } from '../data/ids.js'
 import { readItems } from '../data/items.js'
 import { checkKind, Ratings } from '../data/ratings.js'
 import { warnOnce } from '../errors.js'
 import { JOB_OPTIONS, yieldToEventLoop, type JobOptions } from '../jobs.js'
-import { badArgument, badOption, isIterable, isRecord, rule, type Check } from '../options.js'
+import { badOption, isRecord, rule, type Check } from '../options.js'
 import { counted } from '../wording.js'
 import { readClock } from './clock.js'
 
@@ -145,36 +135,6 @@ export function removalsChange(rows: Iterable<unknown>): Change {
     items.push(toId(item, `${name}.item`))
   }
   return { kind: 'removals', users, items }
-}
-
-/** A visitor's events, in the order given. */
-export function readVisitor(rows: unknown, scale: Scale, list = 'ratings'): Events {
-  if (!isIterable(rows)) throw badArgument(list, 'a list of `{ item, rating }`', rows)
-  const events = Array.from(rows).flatMap((input, index) => {
-    const name = `${list}[${index}]`
-    const row = toRow(input, name)
-    const event = {
-      user: '',
-      item: toId(row.item, `${name}.item`),
-      value: toRating(row, name, scale),
-      milliseconds: visitorTime(row.time, name),
-      previous: NaN,
-      revenue: NaN,
-      type: toType(row, name, scale),
-    }
-    return typesInHistoryRow(row, name, scale)?.map((count) => Object.assign({}, event, count)) ?? event
-  })
-  return packEvents(events, scale)
-}
-
-/** Programs that were written before a visitor's `time` meant anything may pass any value, so a bad one only warns. */
-function visitorTime(time: unknown, name: string): number {
-  try {
-    return toMilliseconds(time, `${name}.time`)
-  } catch (error) {
-    warnOnce('MATINEE_VISITOR_TIME', `${(error as Error).message} Such times are ignored.`)
-    return NaN
-  }
 }
 
 export function itemsChange(items: unknown): Change {

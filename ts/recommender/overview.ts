@@ -1,10 +1,10 @@
 // What the page shows of a whole model. Each reads all of its items or events, and so is a job.
 import { addon } from '../addon.js'
 import type { AttributeSummary } from '../binding.js'
+import { DAY } from '../data/duration.js'
 import { runJob } from '../jobs.js'
 import { Recommender } from './recommender.js'
 
-const DAY = 86_400_000
 const MOST_VALUES = 200
 
 export async function attributesOf(recommender: Recommender): Promise<AttributeSummary[]> {

@@ -5,10 +5,10 @@ import { DEFAULT_LIMIT, needCatalog } from '../data/catalog.js'
 import { toId, toIds } from '../data/ids.js'
 import { callNative } from '../errors.js'
 import { readOptions, text } from '../options.js'
-import { readVisitor } from './changes.js'
 import type { ExploringRecommendation, Recommendation } from './lists.js'
 import { completeQuery, GROUPS_QUERY, QUERY, RERANK_QUERY, VISITOR_QUERY } from './query.js'
 import type { State } from './state.js'
+import { readVisitor } from './visitor.js'
 
 /** One row of a page: a brand, a genre or the like. */
 export interface RecommendedGroup {

@@ -102,7 +102,7 @@ export interface GroupsQuery extends Query {
 }
 
 /** Options of {@link Recommender.recommendForRatings}. */
-export interface VisitorQuery extends Omit<Query, 'session'> {
+export interface VisitorQuery extends Omit<Query, 'session' | 'rotate' | 'excludeShown'> {
   /** Whether ratings without a time are in order, the oldest first. Otherwise they are one basket. Default: false. */
   ordered?: boolean | undefined
 }
@@ -238,18 +238,13 @@ export const FILTER_FIELDS = [
   'distinct',
   'diversity',
 ] as const
-const SCORING_FIELDS = ['recency', 'explain', 'rotate', 'learnFromShown'] as const
-const PERSON_FIELDS = [
-  ...FILTER_FIELDS,
-  'includeSeen',
-  'onlySeen',
-  ...SCORING_FIELDS,
-  'explore',
-  'excludeShown',
-] as const
-export const QUERY_FIELDS = [...PERSON_FIELDS, 'session'] as const
+const SCORING_FIELDS = ['recency', 'explain', 'learnFromShown'] as const
+const PERSON_FIELDS = [...FILTER_FIELDS, 'includeSeen', 'onlySeen', ...SCORING_FIELDS, 'explore'] as const
+/** These read what a user was shown, and a visitor was shown nothing. */
+const USER_FIELDS = [...PERSON_FIELDS, 'rotate', 'excludeShown'] as const
+export const QUERY_FIELDS = [...USER_FIELDS, 'session'] as const
 export const GROUPS_FIELDS = [...QUERY_FIELDS, 'perGroup'] as const
-export const RERANK_FIELDS = ['keepOrder', 'boost', 'pin', 'diversity', 'session', ...SCORING_FIELDS] as const
+export const RERANK_FIELDS = ['keepOrder', 'boost', 'pin', 'diversity', 'session', 'rotate', ...SCORING_FIELDS] as const
 export const VISITOR_FIELDS = [...PERSON_FIELDS, 'ordered'] as const
 export const SIMILAR_FIELDS = [...FILTER_FIELDS, 'by'] as const
 export const USERS_FIELDS = [...PAGE_FIELDS, 'includeSeen'] as const
@@ -263,7 +258,7 @@ function checksOf<Name extends FieldName>(names: readonly Name[]): Checks<Name> 
 export const QUERY = checksOf(QUERY_FIELDS)
 export const FILTERS = checksOf(FILTER_FIELDS)
 export const VISITOR_QUERY = checksOf(VISITOR_FIELDS)
-export const ALL_QUERY = { ...checksOf(PERSON_FIELDS), ...JOB_OPTIONS, users: listOf(toId) }
+export const ALL_QUERY = { ...checksOf(USER_FIELDS), ...JOB_OPTIONS, users: listOf(toId) }
 export const GROUPS_QUERY = checksOf(GROUPS_FIELDS)
 export const RERANK_QUERY = checksOf(RERANK_FIELDS)
 export const SIMILAR_QUERY = checksOf(SIMILAR_FIELDS)

@@ -1,7 +1,7 @@
 // What the lists earned.
 import { addon } from '../addon.js'
 import type { ReportRow } from '../binding.js'
-import { duration, durationToMilliseconds, type Duration } from '../data/duration.js'
+import { DAY, duration, durationToMilliseconds, type Duration } from '../data/duration.js'
 import { time, type Time } from '../data/events.js'
 import { JOB_OPTIONS, runJob, type JobOptions } from '../jobs.js'
 import { badOption, readOptions, text } from '../options.js'
@@ -66,7 +66,6 @@ export interface PlacementReport {
   variants: VariantReport[]
 }
 
-const DAY = 86_400_000
 const REPORT_OPTIONS = { ...JOB_OPTIONS, since: time, until: time, goal: text, window: duration, control: text }
 
 export async function report({ handle }: State, options: ReportOptions | undefined): Promise<PlacementReport[]> {
