@@ -2,7 +2,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander'
 
 import type { Column, EventWeights, FilterOptions, LoadRatingsOptions } from '../index.js'
-import { numeric, repeatable, threadsFlag, toList, toNumber, toNumbers, toTime } from './flags.js'
+import { addOptions, numeric, repeatable, threadsFlag, toList, toNumber, toNumbers, toTime } from './flags.js'
 
 type Columns = Record<string, Column | false>
 
@@ -41,12 +41,12 @@ function toWeights(text: string, earlier: unknown): EventWeights {
   return { ...(typeof earlier === 'object' && earlier), ...Object.fromEntries(entries) }
 }
 
-export const eventsFlag = (): Option =>
+const eventsFlag = (): Option =>
   new Option(
     '--events [weights]',
     'weigh rows by their types of event: the built-in weights, view=1,cart=3, or false',
   ).argParser(toWeights)
-export const placeholdersFlag = (): Option =>
+const placeholdersFlag = (): Option =>
   new Option('--placeholders <ids>', 'more ids that mean nobody or nothing, such as 0,guest; or false').argParser(
     (text) => text !== 'false' && toList(text),
   )
@@ -55,34 +55,33 @@ export function addInputFlags(command: Command): Command {
   return addReadingFlags(command.argument('<ratings...>', RATINGS_ARGUMENT))
 }
 
+/** The reading flags that Spark's jobs take too. */
+export const commonReadingFlags = (): Option[] => [
+  new Option(
+    '--columns <roles>',
+    'which column is which, by name or position from 0: user=email,item=2,rating=stars',
+  ).argParser(toColumns),
+  eventsFlag(),
+  placeholdersFlag(),
+  new Option('--delimiter <text>', 'what separates the cells'),
+  new Option('--header', 'the first row names the columns'),
+  new Option('--no-header', 'it does not'),
+  new Option('--kind <kind>', 'whether the numbers are opinions, or add up').choices(['ratings', 'counts']),
+  new Option('--unrated <value>', 'the value that means seen but not rated, or false').argParser(
+    (text) => text !== 'false' && toNumber(text),
+  ),
+  new Option('--on-bad-row <action>', 'what a bad row does (default: error)').choices(['error', 'skip']),
+]
+
 /** The flags that say how to read the ratings, and nothing else. */
 export function addLoaderFlags(command: Command): Command {
+  addOptions(command.optionsGroup(READING), commonReadingFlags())
   return command
-    .optionsGroup(READING)
-    .option(
-      '--columns <roles>',
-      'which column is which, by name or position from 0: user=email,item=2,rating=stars',
-      toColumns,
-    )
-    .addOption(eventsFlag())
-    .addOption(placeholdersFlag())
     .option('--sheet <name>', 'the sheet of a workbook')
-    .option('--delimiter <text>', 'what separates the cells')
     .option('--encoding <name>', 'the text encoding, such as windows-1251')
-    .option('--header', 'the first row names the columns')
-    .option('--no-header', 'it does not')
     .addOption(new Option('--date-order <order>', 'how to read 01/02/2024').choices(['dmy', 'mdy', 'ymd']))
     .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))
-    .addOption(
-      new Option('--kind <kind>', 'whether the numbers are opinions, or add up').choices(['ratings', 'counts']),
-    )
     .option('--range <low,high>', 'the rating scale; a rating outside it is a bad row', toNumbers)
-    .option(
-      '--unrated <value>',
-      'the value that means seen but not rated, or false',
-      (text) => text !== 'false' && toNumber(text),
-    )
-    .addOption(new Option('--on-bad-row <action>', 'what a bad row does (default: error)').choices(['error', 'skip']))
     .addOption(repeatable('--row-where <test>', "only rows whose column passes: 'status!=Test', 'price>0'; repeatable"))
 }
 

@@ -1,7 +1,6 @@
 // Gathers what Spark's executors need to run Matinee: the model, the query, and unless they have their own, Node and the addon.
-import { constants, copyFileSync, mkdtempSync, writeFileSync } from 'node:fs'
+import { constants, copyFileSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { tmpdir } from 'node:os'
 import { basename, join, posix } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
@@ -13,21 +12,15 @@ export interface ExecutorFlags {
   executorPackage?: string
 }
 
-export interface Scorer {
-  /** A temporary folder, whose files Spark puts in each executor's working folder. */
-  folder: string
-  /** What a shell runs there. */
-  command: string
-}
-
 const [MODEL, QUERY, NODE, SCRIPT] = ['matinee-model', 'matinee-query.json', 'matinee-node', 'scorer.cjs']
 
+/** Fills `folder`, whose files Spark puts in each executor's working folder. Gives what a shell must run there. */
 export async function gatherScorer(
+  folder: string,
   recommender: Recommender,
   query: VisitorQuery,
   { executorNode, executorPackage }: ExecutorFlags,
-): Promise<Scorer> {
-  const folder = mkdtempSync(join(tmpdir(), 'matinee-scorer-'))
+): Promise<string> {
   const copy = (path: string, name = basename(path)): void =>
     copyFileSync(path, join(folder, name), constants.COPYFILE_FICLONE)
   // A copy is sent, because a writer may change the original while the executors fetch it.
@@ -44,5 +37,5 @@ export async function gatherScorer(
     executorPackage === undefined
       ? ['--preserve-symlinks', '--preserve-symlinks-main', SCRIPT]
       : [posix.join(executorPackage, 'dist', SCRIPT)]
-  return { folder, command: shellLine([executorNode ?? `./${NODE}`, ...script, MODEL, QUERY]) }
+  return shellLine([executorNode ?? `./${NODE}`, ...script, MODEL, QUERY])
 }

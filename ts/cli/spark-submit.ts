@@ -165,3 +165,14 @@ async function follow(program: string, args: string[], logName: string, env: obj
     )
   return { isConfirmed: heard.done === true, result: heard.result }
 }
+
+export const LISTS_MARK = '_MATINEE_LISTS'
+
+/** `mark` is the entry that the job writes last. */
+export function noteOutput({ isConfirmed }: Ending, out: string, mark: string, next = ''): void {
+  if (isConfirmed) note(`Wrote ${out}.${next}`)
+  else
+    note(
+      `spark-submit has ended, but the job did not report back. It has succeeded only once ${out} has a new ${mark}.`,
+    )
+}

@@ -15,7 +15,8 @@ import { addReadingFlags, type InputFlags } from '../input-flags.js'
 import { readCatalog, readInput } from '../input.js'
 import { counted } from '../../wording.js'
 import { note, shellLine } from '../terminal.js'
-import { sparkRecommend, sparkTrain } from './spark-jobs.js'
+import { sparkRecommend } from './spark-recommend.js'
+import { sparkTrain } from './spark-train.js'
 import { noteHeldOut } from './train.js'
 
 const roleFlag = (description: string): Option =>
