@@ -89,6 +89,9 @@ def find_columns(sample: Sample, stated: dict[str, str]) -> dict[str, int]:
     names, width = sample.table.names, sample.table.names.count("")
     if not sample.table.has_header and width > len(USUAL_ORDER) and not stated:
         raise JobError(f"There are {width} columns and no header. Say which is which with --columns.")
+    if unknown := stated.keys() - {*ROLES, "state"}:
+        raise JobError(f"--columns has no role {min(unknown)} on Spark.")
+    claimed = {at for wanted in stated.values() for at in columns_called(names, wanted)}
     found: dict[str, int] = {}
     for position, role in enumerate(ROLES):
         wanted = stated.get(role)
@@ -97,7 +100,7 @@ def find_columns(sample: Sample, stated: dict[str, str]) -> dict[str, int]:
         if wanted is not None:
             matches = columns_called(names, wanted)
         elif sample.table.has_header:
-            is_taken = [at in found.values() or name in stated.values() for at, name in enumerate(names)]
+            is_taken = [at in found.values() or at in claimed for at in range(len(names))]
             free = ["" if taken else name for taken, name in zip(is_taken, sample.names, strict=True)]
             matches = sample.rules.columns_named(role, free)[: None if role in ("user", "item", "rating") else 1]
         else:
@@ -115,7 +118,8 @@ def find_columns(sample: Sample, stated: dict[str, str]) -> dict[str, int]:
 
 
 def columns_called(names: list[str], wanted: str) -> list[int]:
-    return [at for at, name in enumerate(names) if wanted in (str(at), name)]
+    exact = [at for at, name in enumerate(names) if wanted in (str(at), name)]
+    return exact or [at for at, name in enumerate(names) if name.lower() == wanted.lower()]
 
 
 def find_states(sample: Sample, columns: dict[str, int], stated: dict[str, str]) -> list[int]:
