@@ -210,3 +210,14 @@ test.serial('a filter on a model without attributes names the flag that keeps th
   t.is(code, 2)
   t.regex(stderr, /--attributes/)
 })
+
+test.serial('--row-where keeps an id as text, and two bounds on a date both hold', async (t) => {
+  const rows = ['007,x,2024-07-01', '7,x,2024-07-01', '8,x,2024-03-01', '9,y,2024-08-01']
+  const path = file(t, 'events.csv', ['user,item,time', ...rows].join('\n'))
+  const tests = ['user!=007', 'time>2024-06-01', 'time>2024-01-01'].flatMap((text) => ['--row-where', text])
+  const { model } = await trained(t, path, ...tests)
+  t.deepEqual(
+    [...(await (await model()).events())].map(({ user }) => user),
+    ['7', '9'],
+  )
+})

@@ -104,6 +104,9 @@ export function hasAttributes({ catalog }: Recommender): boolean {
 
 const BOUNDS = { '<': 'lt', '<=': 'lte', '>': 'gt', '>=': 'gte' } as const
 
+/** A bound's number or time. NaN if it has neither. */
+const magnitude = (bound: unknown): number => (typeof bound === 'number' ? bound : parseIsoTime(String(bound)))
+
 /** Several `=` on one attribute mean any of those values. */
 export function toWhere(texts: string[], catalog: Catalog | undefined, flag = '--where'): Record<string, Comparison> {
   const tests = new Map<string, Comparison>()
@@ -111,17 +114,20 @@ export function toWhere(texts: string[], catalog: Catalog | undefined, flag = '-
     const [, name, operator, given] = /^\s*(.+?)\s*(<=|>=|!=|==|<|>|=)\s*(.+?)\s*$/s.exec(text) ?? []
     if (!name || !operator || !given)
       throw usageError(`${flag} needs a name, one of = != < <= > >=, and a value, such as 'price<50' in quotes.`)
-    const isText = catalog && inspect.isText(catalog, name)
+    // As a number, 007 would equal 7, and a long id would equal its neighbours.
+    const isText = catalog ? inspect.isText(catalog, name) : /^-?(?:0\d|\d{16})/.test(given)
     const value = isText && !(operator in BOUNDS) ? given : toValue(given)
     const test = tests.get(name) ?? {}
     if (operator === '!=') test.notIn = [...(test.notIn ?? []), value]
     else if (!(operator in BOUNDS)) test.in = [...(test.in ?? []), value]
-    else if (!Number.isNaN(parseIsoTime(given))) test[BOUNDS[operator as keyof typeof BOUNDS]] = given
-    else if (typeof value !== 'number')
-      throw usageError(`${flag} ${name}${operator} needs a number, such as 49.90, or a date.`)
     else {
+      const limit = Number.isNaN(parseIsoTime(given)) ? value : given
+      if (Number.isNaN(magnitude(limit)))
+        throw usageError(`${flag} ${name}${operator} needs a number, such as 49.90, or a date.`)
       const bound = BOUNDS[operator as keyof typeof BOUNDS]
-      test[bound] = (operator.startsWith('<') ? Math.min : Math.max)(value, Number(test[bound] ?? value))
+      const excess = magnitude(limit) - magnitude(test[bound])
+      const isLooser = operator.startsWith('<') ? excess > 0 : excess < 0
+      if (!isLooser) test[bound] = limit as number | string
     }
     tests.set(name, test)
   }
