@@ -56,7 +56,16 @@ await step('packages', ['package-lock.json'], hasPackages, () => {
 
 await step(
   'addon',
-  ['.cargo', 'crates', 'Cargo.toml', 'Cargo.lock', 'package.json', 'package-lock.json'],
+  [
+    '.cargo',
+    'crates',
+    'Cargo.toml',
+    'Cargo.lock',
+    'package.json',
+    'package-lock.json',
+    'scripts/commands.js',
+    'scripts/notices.js',
+  ],
   hasAddon,
   () => {
     const env = rustEnvironment()
