@@ -73,13 +73,10 @@ export function recommend(program: Command): void {
     .addOption(onlySeenFlag().conflicts(['item', 'M', 'by']))
     .addOption(recencyFlag().conflicts(['item', 'M', 'by']))
     .addOption(
-      new Option('--ordered', 'the titles of --like are in order, the oldest first').conflicts([
-        'user',
-        'U',
-        'item',
-        'M',
-        'all',
-      ]),
+      new Option(
+        '--ordered',
+        'the titles of --like, or the rows of --ratings, are in order, the oldest first',
+      ).conflicts(['user', 'U', 'item', 'M', 'all']),
     )
     .addOption(new Option('--explain', "name the person's own items behind each entry").conflicts(['item', 'M', 'by']))
     .addOption(
@@ -153,7 +150,10 @@ async function run(flags: Flags, command: Command): Promise<void> {
 
   let list: Recommendation[]
   if (flags.ratings !== undefined)
-    list = recommender.recommendForRatings(await readVisitor(recommender, flags.ratings, command), query)
+    list = recommender.recommendForRatings(await readVisitor(recommender, flags.ratings, command), {
+      ...query,
+      ordered,
+    })
   else if (user === undefined) list = forVisitor(recommender, like ?? [], { ...query, ordered })
   else if (by === 'baseline') list = recommender.recommendBaseline(user, allGenres, limit)
   else if (by === 'collaborative') list = recommender.recommendCollaborative(user, allGenres, limit)
