@@ -1,69 +1,113 @@
 // The page's requests. Paths are relative, so that it works wherever a service mounts it.
-import type { GenreStats, Item, ItemStats, RecommenderOptions, Summary } from 'matinee'
 import { useEffect, useState } from 'preact/hooks'
 
-export interface Stats extends Summary {
-  titles: number | null
-  genres: GenreStats[]
-  options: RecommenderOptions
+/** A GET, or with a body a POST. */
+export interface Question {
+  path: string
+  body?: object
 }
-
-export type ItemDetails = ItemStats & Pick<Item, 'genres' | 'description' | 'attributes'>
 
 export interface Failure {
   status: number
   detail: string
 }
 
-export interface Answer<T> {
-  /** While loading, the answer before, so that a list does not flicker. */
+export interface Outcome<T> {
   value?: T
   failure?: Failure
-  loading: boolean
-  retry: () => void
 }
 
-export const TOKEN_KEY = 'matinee-token'
+/** While it is loading, it holds the outcome before, so that a list does not flicker. */
+export interface Answer<T> extends Outcome<T> {
+  loading: boolean
+}
 
-async function request<T>(
-  path: string,
-  body: string | undefined,
-  signal: AbortSignal,
-): Promise<Pick<Answer<T>, 'value' | 'failure'>> {
+const TOKEN_KEY = 'matinee-token'
+const PATIENCE_SECONDS = 15
+
+/** What all requests share. One failure usually means that the others failed too, so they are all tried again together. */
+const connection = { attempt: 0, needsToken: false, tokensGiven: 0 }
+const changes = new EventTarget()
+
+function change(to: Partial<typeof connection>): void {
+  Object.assign(connection, to)
+  changes.dispatchEvent(new Event('change'))
+}
+
+export const retry = (): void => change({ attempt: connection.attempt + 1 })
+export const hasToken = (): boolean => sessionStorage.getItem(TOKEN_KEY) !== null
+
+export function giveToken(token: string): void {
+  sessionStorage.setItem(TOKEN_KEY, token)
+  change({ needsToken: false, tokensGiven: connection.tokensGiven + 1 })
+  retry()
+}
+
+/** Renders again whenever the connection changes. */
+export function useConnection(): Readonly<typeof connection> {
+  const [state, setState] = useState({ ...connection })
+  useEffect(() => {
+    const follow = (): void => setState({ ...connection })
+    changes.addEventListener('change', follow)
+    follow()
+    return () => changes.removeEventListener('change', follow)
+  }, [])
+  return state
+}
+
+export async function ask<T>({ path, body }: Question, stop = new AbortController()): Promise<Outcome<T>> {
   const token = sessionStorage.getItem(TOKEN_KEY)
   const headers = {
     ...(token && { authorization: `Bearer ${token}` }),
     ...(body && { 'content-type': 'application/json' }),
   }
+  const timer = setTimeout(() => stop.abort('late'), 1000 * PATIENCE_SECONDS)
   try {
-    const response = await fetch(path, { method: body ? 'POST' : 'GET', headers, body, signal })
+    const method = body ? 'POST' : 'GET'
+    const response = await fetch(path, { method, headers, body: JSON.stringify(body), signal: stop.signal })
     const answer: unknown = await response.json()
+    if (response.status === 401) change({ needsToken: true })
+    else if (connection.tokensGiven > 0) change({ tokensGiven: 0 })
     return response.ok ? { value: answer as T } : { failure: answer as Failure }
   } catch {
-    return { failure: { status: 0, detail: 'The server does not answer.' } }
+    const isLate = stop.signal.reason === 'late'
+    const detail = isLate
+      ? `The server has not answered in ${PATIENCE_SECONDS} seconds.`
+      : 'The server does not answer.'
+    return { failure: { status: 0, detail } }
+  } finally {
+    clearTimeout(timer)
   }
 }
 
-/** The answer to a GET, or with a body to a POST. With no path, nothing is asked. */
-export function useAnswer<T>(path: string | undefined, body?: object): Answer<T> {
-  const [text, [attempt, setAttempt]] = [body && JSON.stringify(body), useState(0)]
-  const key = JSON.stringify([path, text, attempt])
-  const [last, setLast] = useState<Pick<Answer<T>, 'value' | 'failure'> & { key?: string }>({})
+/** What `load` gives. It is called again whenever `key` changes. */
+export function useLoaded<T>(key: unknown, load: (stop: AbortController) => Promise<Outcome<T>>): Answer<T> {
+  const wanted = JSON.stringify([key, connection.attempt])
+  const [last, setLast] = useState<Outcome<T> & { key?: string }>({})
   useEffect(() => {
-    const stale = new AbortController()
-    if (path === undefined) setLast({ key })
-    else void request<T>(path, text, stale.signal).then((answer) => stale.signal.aborted || setLast({ ...answer, key }))
-    return () => stale.abort()
-  }, [key])
-  return { ...last, loading: last.key !== key, retry: () => setAttempt(attempt + 1) }
+    const stop = new AbortController()
+    let isStale = false
+    void load(stop).then((outcome) => isStale || setLast({ ...outcome, key: wanted }))
+    return () => {
+      isStale = true
+      stop.abort()
+    }
+  }, [wanted])
+  return { ...last, loading: last.key !== wanted }
+}
+
+export function useAnswer<T>(question: Question | string): Answer<T> {
+  return useLoaded(question, (stop) => ask(typeof question === 'string' ? { path: question } : question, stop))
 }
 
 export const pathOf = (collection: 'items' | 'users', id: string): string => `${collection}/${encodeURIComponent(id)}`
 
-export const followsOrder = ({ options, perYear }: Stats): boolean => Boolean(options.blend) && perYear.length > 0
-
-/** How many reasons to ask for: none from a model that cannot give them. */
-export function reasonsFor({ options }: Stats): number {
-  const ordering = options.ranker || options.predictor
-  return ordering && (ordering.method === 'ials' || (ordering.method === 'als' && !ordering.nonnegative)) ? 2 : 0
+/** A path with a query, spelt as the server reads it. */
+export function withQuery(path: string, query: object): string {
+  const parameters = new URLSearchParams()
+  for (const [name, value] of Object.entries(query) as [string, unknown][]) {
+    const parts = Array.isArray(value) && value.every((part) => typeof part === 'string') ? value : [value]
+    for (const part of parts) parameters.append(name, typeof part === 'object' ? JSON.stringify(part) : String(part))
+  }
+  return `${path}?${parameters}`
 }

@@ -6,7 +6,8 @@ export interface Choice {
   /** For a button that shows no words. */
   label?: string
   class?: string
-  isPressed: boolean
+  /** Absent for a button that has no state. */
+  isPressed?: boolean
   onPress: () => void
 }
 

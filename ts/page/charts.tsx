@@ -7,7 +7,7 @@ export interface Bar {
   count: number
 }
 
-const LABEL_WIDTH = 44
+const LETTER_WIDTH = 8
 /** Below this, the margins would leave the bars no room. A chart that has left the page has a width of 0. */
 const LEAST_WIDTH = 100
 const compact = (count: number): string => count.toLocaleString('en', { notation: 'compact' })
@@ -15,7 +15,8 @@ const compact = (count: number): string => count.toLocaleString('en', { notation
 function options(bars: Bar[], width: number): PlotOptions {
   const domain = bars.map(({ label }) => label)
   const title = ({ label, count }: Bar): string => `${label}: ${count.toLocaleString('en')}`
-  const every = Math.ceil((LABEL_WIDTH * bars.length) / width)
+  const labelWidth = LETTER_WIDTH * (2 + Math.max(...domain.map((label) => label.length)))
+  const every = Math.ceil((labelWidth * bars.length) / width)
   return {
     width,
     height: 220,
@@ -66,5 +67,31 @@ export function BarChart({ bars, format = compact }: { bars: Bar[]; format?: (co
         </>
       ))}
     </dl>
+  )
+}
+
+interface IntervalProps {
+  name: string
+  interval: { low: number; estimate: number; high: number }
+  /** The axis runs so far to each side of 0. */
+  reach: number
+  format: (value: number) => string
+}
+
+/** An estimate as a dot, and its interval as a line, on an axis with 0 in the middle. */
+export function IntervalChart({ name, interval: { low, estimate, high }, reach, format }: IntervalProps): VNode {
+  const at = (value: number): string => `${50 + (50 * value) / reach}%`
+  return (
+    <svg class={low > 0 || high < 0 ? 'interval clear' : 'interval'} role="img" aria-label={name}>
+      <line class="axis" x1="0" x2="100%" y1="14" y2="14" />
+      <line class="zero" x1="50%" x2="50%" y1="0" y2="28" />
+      <line class="span" x1={at(low)} x2={at(high)} y1="14" y2="14" />
+      <circle cx={at(estimate)} cy="14" r="7" />
+      {(['start', 'middle', 'end'] as const).map((anchor, place) => (
+        <text x={`${50 * place}%`} y="42" text-anchor={anchor}>
+          {format((place - 1) * reach)}
+        </text>
+      ))}
+    </svg>
   )
 }

@@ -1,104 +1,85 @@
 // Filters by genre and by attribute. They are in the address, as `genre=<name>` and `where.<attribute>=<value>`.
-import type { Item, ItemFilters, Where } from 'matinee'
 import type { VNode } from 'preact'
+import { useId } from 'preact/hooks'
 
-import { useAnswer, type Stats } from './api.js'
 import { ButtonGroup } from './button-group.js'
-import { setParameter, type Place } from './location.js'
+import { allOf, bound, setParameter } from './location.js'
+import type { Attribute, Model } from './model.js'
+import { conditionOn, filterName } from './query.js'
+import { genresWord, inWords } from './wording.js'
 
 const MOST_GENRES = 18
-const MOST_ATTRIBUTES = 6
-/** The first items show which attributes there are, and suggest values. */
-const SAMPLED_ITEMS = 200
+/** Any more are folded away. */
+const FIRST_ATTRIBUTES = 6
 
-type Value = string | number | boolean
-/** Each attribute's values. They are all of one type. */
-type Attributes = Map<string, Value[]>
-
-export interface Filtering {
-  attributes: Attributes
-  /** `undefined` until the attributes' types are known. */
-  query: Pick<ItemFilters, 'allGenres' | 'where'> | undefined
-  isFiltered: boolean
-}
-
-function attributesOf(items: Item[]): Attributes {
-  const sets = new Map<string, Set<Value>>()
-  for (const [name, value] of items.flatMap(({ attributes = {} }) => Object.entries(attributes))) {
-    for (const one of [value].flat()) sets.set(name, (sets.get(name) ?? new Set<Value>()).add(one))
-  }
-  return new Map([...sets].slice(0, MOST_ATTRIBUTES).map(([name, values]) => [name, [...values].sort()]))
-}
-
-export function useFiltering(stats: Stats, { parameters }: Place): Filtering {
-  const sample = useAnswer<Item[]>(stats.titles ? `items?limit=${SAMPLED_ITEMS}` : undefined)
-  const attributes = attributesOf(sample.value ?? [])
-  const conditions = [...attributes].flatMap(([name, [example]]): [string, Where[string]][] => {
-    const given = parameters.get(`where.${name}`)
-    if (!given) return []
-    if (typeof example !== 'number') return [[name, typeof example === 'boolean' || given]]
-    return Number.isFinite(Number(given)) ? [[name, { lte: Number(given) }]] : []
-  })
-  const allGenres = parameters.getAll('genre')
-  const query = { allGenres, ...(conditions.length > 0 && { where: Object.fromEntries(conditions) }) }
-  return { attributes, query: sample.loading ? undefined : query, isFiltered: allGenres.length + conditions.length > 0 }
-}
-
-export function Filters({ stats, place, filtering }: { stats: Stats; place: Place; filtering: Filtering }): VNode {
-  const chosen = place.parameters.getAll('genre')
-  const genres = stats.genres.slice(0, MOST_GENRES).map(({ genre }) => ({
+export function Filters({ model }: { model: Model }): VNode {
+  const chosen = allOf('genre')
+  const offered = new Set([...model.genres.slice(0, MOST_GENRES).map(({ genre }) => genre), ...chosen])
+  const genres = Array.from(offered, (genre) => ({
     content: genre,
     isPressed: chosen.includes(genre),
     onPress: () =>
-      setParameter('genre', chosen.includes(genre) ? chosen.filter((other) => other !== genre) : [...chosen, genre]),
+      setParameter('genre', ...(chosen.includes(genre) ? chosen.filter((it) => it !== genre) : [...chosen, genre])),
   }))
+  const [first, more] = [model.attributes.slice(0, FIRST_ATTRIBUTES), model.attributes.slice(FIRST_ATTRIBUTES)]
+  const used = more.filter((attribute) => conditionOn(attribute) !== undefined).length
   return (
-    <div class="filters">
-      {genres.length > 0 && <ButtonGroup name="Genres" look="chips" choices={genres} />}
-      <div class="attributes">
-        {Array.from(filtering.attributes, ([name, values], at) => (
-          <AttributeFilter key={name} name={name} values={values} place={place} listId={`values-${at}`} />
-        ))}
-      </div>
+    <>
+      {genres.length > 0 && <ButtonGroup name={genresWord(model)} look="chips" choices={genres} />}
+      {first.length > 0 && <Boxes attributes={first} />}
+      {more.length > 0 && (
+        <details>
+          <summary>More filters{used > 0 && ` (${used} in use)`}</summary>
+          <Boxes attributes={more} />
+        </details>
+      )}
+    </>
+  )
+}
+
+function Boxes({ attributes }: { attributes: Attribute[] }): VNode {
+  return (
+    <div class="fields">
+      {attributes.map((attribute) => (
+        <Box key={attribute.name} attribute={attribute} />
+      ))}
     </div>
   )
 }
 
-interface AttributeProps {
-  name: string
-  values: Value[]
-  place: Place
-  listId: string
-}
-
-function AttributeFilter({ name, values, place, listId }: AttributeProps): VNode {
-  const given = place.parameters.get(`where.${name}`) ?? ''
-  const set = (text: string): void => setParameter(`where.${name}`, text ? [text] : [])
-  if (typeof values[0] === 'boolean') {
+function Box({ attribute }: { attribute: Attribute }): VNode {
+  const [name, words] = [filterName(attribute), inWords(attribute.name)]
+  if (attribute.type === 'boolean') {
+    const isOn = conditionOn(attribute) === true
     return (
       <label>
-        <input
-          type="checkbox"
-          defaultChecked={given !== ''}
-          onChange={(it) => set(it.currentTarget.checked ? 'true' : '')}
-        />
-        {name}
+        <input type="checkbox" checked={isOn} onChange={() => setParameter(name, isOn ? '' : 'true')} />
+        {words}
       </label>
     )
   }
-  const field = { defaultValue: given, onInput: (it: Event) => set((it.currentTarget as HTMLInputElement).value) }
-  return typeof values[0] === 'number' ? (
+  return attribute.type === 'number' ? (
     <label>
-      {name} up to <input type="number" step="any" {...field} />
+      {words} up to <input type="number" step="any" {...bound(name)} />
     </label>
   ) : (
     <label>
-      {name} <input list={listId} {...field} />
-      <datalist id={listId}>
+      {words} <Suggesting values={attribute.values} {...bound(name)} />
+    </label>
+  )
+}
+
+/** A box for text that suggests some values. */
+export function Suggesting({ values, ...input }: { values: string[] } & Record<string, unknown>): VNode {
+  const id = useId()
+  return (
+    <>
+      <input list={id} {...input} />
+      <datalist id={id}>
         {values.map((value) => (
-          <option value={String(value)} />
+          <option value={value} />
         ))}
       </datalist>
-    </label>
+    </>
   )
 }

@@ -1,11 +1,16 @@
 import type { RecommendedUser, SimilarItem } from 'matinee'
 import type { VNode } from 'preact'
 
-import { pathOf, useAnswer, type ItemDetails, type Stats } from './api.js'
-import { useTitle } from './location.js'
-import { factsOf, Figure, grouped, ItemLink, Loaded, nameOf, Row } from './parts.js'
+import { pathOf, useAnswer } from './api.js'
+import { List, useList } from './list.js'
+import { linkTo, useTitle } from './location.js'
+import type { ItemDetails, Model } from './model.js'
+import { Card, Figure, ItemLink, Loaded, Row } from './parts.js'
+import { ofSimilar, type Source } from './sources.js'
+import { Controls } from './steering.js'
+import { factsOf, genresWord, grouped, nameOf } from './wording.js'
 
-export function ItemView({ id, stats }: { id: string; stats: Stats }): VNode {
+export function ItemView({ id, model }: { id: string; model: Model }): VNode {
   const answer = useAnswer<ItemDetails>(pathOf('items', id))
   const users = useAnswer<RecommendedUser[]>(`${pathOf('items', id)}/users?limit=5`).value ?? []
   useTitle(nameOf(answer.value ?? { item: id }))
@@ -17,12 +22,13 @@ export function ItemView({ id, stats }: { id: string; stats: Stats }): VNode {
           <p class="lead">{factsOf(item)}</p>
           {item.description && <p class="description">{item.description}</p>}
           <p class="figures">
-            {stats.kind === 'ratings' && <Figure value={item.average?.toFixed(2) ?? '–'} label="average" />}
-            <Figure value={grouped(item.count)} label={stats.kind === 'counts' ? 'users' : 'ratings'} />
+            {model.kind === 'ratings' && <Figure value={item.average?.toFixed(2) ?? '–'} label="average rating" />}
+            <Figure value={grouped(item.count)} label={model.kind === 'counts' ? 'users have it' : 'ratings'} />
           </p>
+          <Controls model={model} />
           <div class="columns even">
-            {comparisons(stats, item).map(([by, heading]) => (
-              <Neighbours key={by} id={id} by={by} heading={heading} isRated={stats.kind === 'ratings'} />
+            {comparisons(model, item).map(([by, heading]) => (
+              <Similar key={by} model={model} source={ofSimilar(id, by, 8)} heading={heading} />
             ))}
           </div>
           {users.length > 0 && (
@@ -31,7 +37,7 @@ export function ItemView({ id, stats }: { id: string; stats: Stats }): VNode {
               {users.map(({ user }, at) => (
                 <>
                   {at > 0 && ', '}
-                  <a href={`#/${pathOf('users', user)}`}>user {user}</a>
+                  <a href={linkTo(pathOf('users', user))}>user {user}</a>
                 </>
               ))}
             </p>
@@ -43,45 +49,28 @@ export function ItemView({ id, stats }: { id: string; stats: Stats }): VNode {
 }
 
 /** The ways in which this model can compare an item, each with its heading. */
-function comparisons({ options, events, titles }: Stats, item: ItemDetails): [by: string, heading: string][] {
+function comparisons(model: Model, item: ItemDetails): [by: string, heading: string][] {
+  const { options, events, titles } = model
   const isShop = events?.some(({ event }) => event === 'purchase')
   return Object.entries({
     purchases: options.blend && isShop && 'Bought together',
     together: options.blend && !isShop && 'Chosen together',
     taste: 'Liked by the same people',
     content: options.blend && titles && 'Described alike',
-    genres: item.genres.length > 0 && 'In the same genres',
+    genres: item.genres.length > 0 && `In the same ${genresWord(model).toLowerCase()}`,
   }).filter((entry): entry is [string, string] => Boolean(entry[1]))
 }
 
-function Neighbours({
-  id,
-  by,
-  heading,
-  isRated,
-}: {
-  id: string
-  by: string
-  heading: string
-  isRated: boolean
-}): VNode {
+function Similar({ model, source, heading }: { model: Model; source: Source; heading: string }): VNode {
   return (
-    <section class="card" aria-label={heading}>
-      <h2>{heading}</h2>
-      <Loaded
-        answer={useAnswer<SimilarItem[]>(`${pathOf('items', id)}/similar?by=${by}&limit=8`)}
-        empty="Nothing is like it yet."
-      >
-        {(list) => (
-          <ol class="rows numbered">
-            {list.map((entry) => (
-              <Row key={entry.item} heading={<ItemLink {...entry} />} detail={factsOf(entry)}>
-                {isRated && <Figure value={entry.average?.toFixed(1) ?? '–'} label="average" />}
-              </Row>
-            ))}
-          </ol>
+    <Card name={heading}>
+      <List model={model} source={source} answer={useList<SimilarItem>(model, source)} empty="Nothing is like it yet.">
+        {(entry) => (
+          <Row key={entry.item} heading={<ItemLink {...entry} />} detail={factsOf(entry)}>
+            {model.kind === 'ratings' && <Figure value={entry.average?.toFixed(1) ?? '–'} label="average rating" />}
+          </Row>
         )}
-      </Loaded>
-    </section>
+      </List>
+    </Card>
   )
 }

@@ -1,4 +1,4 @@
-// All of the page's state is in its address, so that any view can be shared.
+// All of the page's state is in its address, so that any view can be shared. Controls read it, and keep nothing.
 import { useEffect, useState } from 'preact/hooks'
 
 export interface Place {
@@ -7,30 +7,61 @@ export interface Place {
   parameters: URLSearchParams
 }
 
-function current(): Place {
-  const [path = '', search = ''] = location.hash.slice(2).split('?')
+/** Parameters that mean nothing in another view. Links keep all others, so a session and its filters come along. */
+const OF_ONE_VIEW = ['why', 'history']
+
+export function place(): Place {
+  const [path = '', search = ''] = location.hash.slice(2).split(/\?(.*)/s)
   const [view = '', id = ''] = path.split('/')
   // Unlike decodeURIComponent, this accepts a mangled link.
   return { view, id: new URLSearchParams(`id=${id}`).get('id') ?? '', parameters: new URLSearchParams(search) }
 }
 
-export function usePlace(): Place {
-  const [place, setPlace] = useState(current)
-  useEffect(() => {
-    const follow = (): void => setPlace(current())
-    addEventListener('hashchange', follow)
-    follow()
-    return () => removeEventListener('hashchange', follow)
-  }, [])
-  return place
+export const parameter = (name: string): string => place().parameters.get(name) ?? ''
+export const allOf = (name: string): string[] => place().parameters.getAll(name)
+
+const toHash = (path: string, parameters: URLSearchParams): string =>
+  `#/${path}${parameters.size > 0 ? `?${parameters}` : ''}`
+
+export function linkTo(path: string): string {
+  const { parameters } = place()
+  for (const name of OF_ONE_VIEW) parameters.delete(name)
+  return toHash(path, parameters)
 }
 
-/** Replaces one parameter's values in the address, and keeps the others. */
-export function setParameter(name: string, values: string[]): void {
-  const { view, parameters } = current()
+/** Replaces one parameter's values, and keeps the others. An empty value is left out. */
+export function setParameter(name: string, ...values: string[]): void {
+  const { parameters } = place()
   parameters.delete(name)
-  for (const value of values) parameters.append(name, value)
-  location.replace(`#/${view}?${parameters}`)
+  for (const value of values.filter(Boolean)) parameters.append(name, value)
+  history.replaceState(history.state, '', toHash(location.hash.slice(2).split('?')[0]!, parameters))
+  dispatchEvent(new Event('parameterchange'))
+}
+
+/** The properties of an input or a select that shows and sets a parameter. */
+export function bound(name: string): { value: string; onInput: (event: Event) => void } {
+  return { value: parameter(name), onInput: (event) => setParameter(name, (event.target as HTMLInputElement).value) }
+}
+
+/** Two texts in one value. Only the second may be written as it is, since it may hold colons too. */
+export const joinPair = (first: string | number, second: string): string => `${encodeURIComponent(first)}:${second}`
+
+export function splitPair(text: string): [string, string] {
+  const [first = '', second = ''] = text.split(/:(.*)/s)
+  return [new URLSearchParams(`=${first}`).get('') ?? '', second]
+}
+
+/** Renders again whenever the address changes. */
+export function usePlace(): Place {
+  const [, setHash] = useState(location.hash)
+  useEffect(() => {
+    const follow = (): void => setHash(location.hash)
+    const listening = new AbortController()
+    for (const type of ['hashchange', 'parameterchange']) addEventListener(type, follow, { signal: listening.signal })
+    follow()
+    return () => listening.abort()
+  }, [])
+  return place()
 }
 
 export function useTitle(title: string): void {

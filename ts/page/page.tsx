@@ -1,37 +1,41 @@
 import { render, type VNode } from 'preact'
 import { useEffect, useRef } from 'preact/hooks'
 
-import { TOKEN_KEY, useAnswer, type Stats } from './api.js'
+import { giveToken, hasToken, useConnection } from './api.js'
 import { DataView } from './data-view.js'
 import { ItemView } from './item-view.js'
-import { usePlace, type Place } from './location.js'
-import { Loaded } from './parts.js'
+import { linkTo, usePlace, type Place } from './location.js'
+import { useModel, type Model } from './model.js'
+import { Loaded, onSubmit } from './parts.js'
+import { ReportView } from './report-view.js'
+import { keepScrollPositions } from './scrolling.js'
 import { TrendingView } from './trending-view.js'
 import { TryView } from './try-view.js'
 import { UserView } from './user-view.js'
 
-const TABS = { '': 'Try it', trending: 'Trending', users: 'A user', data: 'The data' }
+const TABS = { '': 'Try it', trending: 'Trending', users: 'A user', report: 'Report', data: 'The data' }
 
-function View({ place, stats }: { place: Place; stats: Stats }): VNode {
-  const { view, id } = place
-  if (view === 'trending') return <TrendingView stats={stats} place={place} />
-  if (view === 'items' && id) return <ItemView key={id} id={id} stats={stats} />
-  if (view === 'users') return <UserView key={id} id={id} stats={stats} />
-  return view === 'data' ? <DataView stats={stats} /> : <TryView stats={stats} place={place} />
+function View({ place: { view, id }, model }: { place: Place; model: Model }): VNode {
+  if (view === 'trending') return <TrendingView model={model} />
+  if (view === 'items' && id) return <ItemView key={id} id={id} model={model} />
+  if (view === 'users') return <UserView key={id} id={id} model={model} />
+  if (view === 'report') return <ReportView model={model} />
+  return view === 'data' ? <DataView model={model} /> : <TryView model={model} />
 }
 
-function TokenForm({ retry }: { retry: () => void }): VNode {
-  const submit = (event: SubmitEvent): void => {
-    event.preventDefault()
-    sessionStorage.setItem(TOKEN_KEY, String(new FormData(event.currentTarget as HTMLFormElement).get('token')).trim())
-    retry()
-  }
+function TokenForm({ refused }: { refused: number }): VNode {
+  const box = useRef<HTMLInputElement>(null)
+  useEffect(() => box.current?.focus(), [])
+  const first = hasToken() ? 'It no longer takes the one that you gave.' : 'It is kept in this tab only.'
   return (
     <>
       <h1>This server needs its token</h1>
-      <p class="lead">{sessionStorage.getItem(TOKEN_KEY) ? 'That was not it.' : 'It is kept in this tab only.'}</p>
-      <form onSubmit={submit}>
+      <p class="lead" role="alert">
+        {refused === 0 ? first : refused === 1 ? 'That was not it.' : `That was not it either, after ${refused} tries.`}
+      </p>
+      <form class="single" onSubmit={onSubmit((field) => giveToken(field('token')))}>
         <input
+          ref={box}
           name="token"
           type="password"
           aria-label="Token"
@@ -46,12 +50,10 @@ function TokenForm({ retry }: { retry: () => void }): VNode {
 }
 
 function Page(): VNode {
-  const [place, stats, main] = [usePlace(), useAnswer<Stats>('stats'), useRef<HTMLElement>(null)]
-  // A new view starts at its top, for the keyboard too.
-  useEffect(() => {
-    main.current?.focus({ preventScroll: true })
-    scrollTo(0, 0)
-  }, [place.view, place.id])
+  const [place, { needsToken, tokensGiven }, model] = [usePlace(), useConnection(), useModel()]
+  const main = useRef<HTMLElement>(null)
+  // The keyboard too starts at the top of a new view.
+  useEffect(() => main.current?.focus({ preventScroll: true }), [place.view, place.id])
   return (
     <>
       <header>
@@ -60,21 +62,22 @@ function Page(): VNode {
         </a>
         <nav>
           {Object.entries(TABS).map(([view, name]) => (
-            <a href={`#/${view}`} aria-current={view === place.view ? 'page' : undefined}>
+            <a href={linkTo(view)} aria-current={view === place.view ? 'page' : undefined}>
               {name}
             </a>
           ))}
         </nav>
       </header>
       <main ref={main} tabIndex={-1}>
-        {stats.failure?.status === 401 ? (
-          <TokenForm retry={stats.retry} />
+        {needsToken ? (
+          <TokenForm refused={tokensGiven} />
         ) : (
-          <Loaded answer={stats}>{(value) => <View place={place} stats={value} />}</Loaded>
+          <Loaded answer={model}>{(value) => <View place={place} model={value} />}</Loaded>
         )}
       </main>
     </>
   )
 }
 
+keepScrollPositions()
 render(<Page />, document.body)

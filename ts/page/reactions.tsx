@@ -1,13 +1,15 @@
 // What a visitor can do with an item: give it stars, or do one of the model's types of event.
 import type { VNode } from 'preact'
 
-import type { Stats } from './api.js'
 import { ButtonGroup } from './button-group.js'
+import type { Model, Named } from './model.js'
+import { sessionOf, setSession } from './session.js'
+import { nameOf } from './wording.js'
 
 const MOST_TYPES = 4
 
 /** The commonest types of event that show interest, the least valuable first. */
-function typesOf({ events = [] }: Stats): string[] {
+function typesOf({ events = [] }: Model): string[] {
   const commonest = events.filter(({ weight }) => weight > 0).toSorted((a, b) => b.count - a.count)
   return commonest
     .slice(0, MOST_TYPES)
@@ -16,7 +18,7 @@ function typesOf({ events = [] }: Stats): string[] {
 }
 
 /** The ratings that the stars stand for: five over the range, or a single one where nothing is graded. */
-function starsOf({ kind, range, mean }: Stats): number[] {
+function starsOf({ kind, range, mean }: Model): number[] {
   if (kind === 'counts' || !range || range[0] === range[1]) return [Math.round(mean ?? 1)]
   const [low, high] = range
   return [1, 2, 3, 4, 5].map((stars) =>
@@ -24,13 +26,8 @@ function starsOf({ kind, range, mean }: Stats): number[] {
   )
 }
 
-export const hasTypes = (stats: Stats): boolean => typesOf(stats).length > 0
-export const lowestLiked = (stats: Stats): number => starsOf(stats)[2] ?? -Infinity
-
-/** Turns a reaction into an event for the server. With typed events a reaction is an index into the types, and else a rating. */
-export function toEvent(stats: Stats, item: string, reaction: number): object {
-  return hasTypes(stats) ? { item, event: typesOf(stats)[reaction] } : { item, rating: reaction }
-}
+export const hasTypes = ({ events = [] }: Model): boolean => events.length > 0
+export const lowestLiked = (model: Model): number => starsOf(model)[2] ?? -Infinity
 
 const star = (): VNode => (
   <svg viewBox="0 0 20 20" aria-hidden="true">
@@ -38,28 +35,26 @@ const star = (): VNode => (
   </svg>
 )
 
-interface ReactionsProps {
-  name: string
-  stats: Stats
-  value: number | undefined
-  onReact: (value: number | undefined) => void
-}
-
-/** Pressing the chosen button again takes the reaction back. */
-export function Reactions({ name, stats, value, onReact }: ReactionsProps): VNode {
-  const toggle = (reaction: number) => ({
-    isPressed: reaction === value,
-    onPress: () => onReact(reaction === value ? undefined : reaction),
-  })
-  if (hasTypes(stats)) {
-    const choices = typesOf(stats).map((type, place) => ({ content: type, ...toggle(place) }))
-    return <ButtonGroup name={`Act on ${name}`} look="chips" choices={choices} />
+/** An event is one more step of the session. A rating replaces the item's earlier one, and the same again takes it back. */
+export function Reactions({ model, entry }: { model: Model; entry: Named }): VNode {
+  const [{ item }, session] = [entry, sessionOf(model)]
+  if (hasTypes(model)) {
+    const choices = typesOf(model).map((event) => ({
+      content: event,
+      onPress: () => setSession([...session, { item, event }]),
+    }))
+    return <ButtonGroup name={`Act on ${nameOf(entry)}`} look="chips" choices={choices} />
   }
-  const choices = starsOf(stats).map((rating, at, all) => ({
+  const [given, others] = [
+    session.findLast((step) => step.item === item)?.rating,
+    session.filter((step) => step.item !== item),
+  ]
+  const choices = starsOf(model).map((rating, at, all) => ({
     content: star(),
     label: all.length === 1 ? 'I like it' : `${at + 1} of 5 stars`,
-    class: value !== undefined && rating <= value ? 'on' : '',
-    ...toggle(rating),
+    class: given !== undefined && rating <= given ? 'on' : '',
+    isPressed: rating === given,
+    onPress: () => setSession(rating === given ? others : [...others, { item, rating }]),
   }))
-  return <ButtonGroup name={`Rate ${name}`} look="stars" choices={choices} />
+  return <ButtonGroup name={`Rate ${nameOf(entry)}`} look="stars" choices={choices} />
 }

@@ -1,42 +1,48 @@
 import type { SimilarItem } from 'matinee'
 import type { VNode } from 'preact'
 
-import { useAnswer, type Stats } from './api.js'
-import { Filters, useFiltering } from './filters.js'
-import { useTitle, type Place } from './location.js'
-import { factsOf, Figure, ItemLink, Loaded, Row } from './parts.js'
+import { List, useList } from './list.js'
+import { useTitle } from './location.js'
+import type { Model } from './model.js'
+import { Figure, ItemLink, Row } from './parts.js'
+import { TRENDING } from './sources.js'
+import { Controls } from './steering.js'
+import { durationInWords, factsOf } from './wording.js'
 
-export function TrendingView({ stats, place }: { stats: Stats; place: Place }): VNode {
+/** What the list is, and the unit of its figures. */
+function wordsFor({ options: { trendHalfLife }, perYear }: Model): [lead: string, unit: string] {
+  if (perYear.length === 0)
+    return ['What most people chose. These events have no times, so all of them count alike.', 'people']
+  if (!trendHalfLife)
+    return ['What most people chose. The later a choice came, the more it counts.', 'weighted choices']
+  const halfLife = durationInWords(trendHalfLife)
+  return [
+    `What most people chose lately. A person counts as 1 when they choose an item, and as half of that after each ${halfLife}.`,
+    `people, halved each ${halfLife}`,
+  ]
+}
+
+export function TrendingView({ model }: { model: Model }): VNode {
   useTitle('Trending')
-  const filtering = useFiltering(stats, place)
-  const { allGenres = [], where } = filtering.query ?? {}
-  const parameters = new URLSearchParams(allGenres.map((genre) => ['allGenres', genre]))
-  if (where) parameters.set('where', JSON.stringify(where))
-  const list = useAnswer<SimilarItem[]>(filtering.query && `trending?${parameters}`)
+  const [lead, unit] = wordsFor(model)
   return (
     <>
       <h1>Trending</h1>
-      <p class="lead">
-        {stats.perYear.length > 0
-          ? 'What most people chose lately. It moves with each new event.'
-          : 'What most people chose. These events have no times, so all of them count alike.'}
-      </p>
+      <p class="lead">{lead}</p>
       <section class="card alone" aria-label="Trending">
-        <Filters stats={stats} place={place} filtering={filtering} />
-        <Loaded
-          answer={list}
-          empty={filtering.isFiltered ? 'Nothing passes these filters.' : 'Nobody has chosen anything yet.'}
+        <Controls model={model} />
+        <List
+          model={model}
+          source={TRENDING}
+          answer={useList<SimilarItem>(model, TRENDING)}
+          empty="Nobody has chosen anything yet."
         >
-          {(entries) => (
-            <ol class="rows numbered">
-              {entries.map((entry) => (
-                <Row key={entry.item} heading={<ItemLink {...entry} />} detail={factsOf(entry)}>
-                  <Figure value={entry.score.toFixed(1)} label="people lately" />
-                </Row>
-              ))}
-            </ol>
+          {(entry) => (
+            <Row key={entry.item} heading={<ItemLink {...entry} />} detail={factsOf(entry)}>
+              <Figure value={entry.score.toFixed(1)} label={unit} />
+            </Row>
           )}
-        </Loaded>
+        </List>
       </section>
     </>
   )

@@ -1,110 +1,68 @@
-import type { Item, Recommendation } from 'matinee'
+import type { Recommendation } from 'matinee'
 import type { VNode } from 'preact'
-import { useRef, useState } from 'preact/hooks'
+import { useRef } from 'preact/hooks'
 
-import { followsOrder, pathOf, reasonsFor, useAnswer, type ItemDetails, type Stats } from './api.js'
-import { Filters, useFiltering } from './filters.js'
-import { setParameter, useTitle, type Place } from './location.js'
-import { ItemLink, Loaded, nameOf, Recommendations, Row } from './parts.js'
-import { hasTypes, lowestLiked, Reactions, toEvent } from './reactions.js'
+import { List, Recommended, useList } from './list.js'
+import { useTitle } from './location.js'
+import { followsOrder, type Model } from './model.js'
+import { ItemLink, Row, useNamed } from './parts.js'
+import { hasTypes, Reactions } from './reactions.js'
+import { Search } from './search.js'
+import { sessionOf, setSession, type Step } from './session.js'
+import { ofVisitor } from './sources.js'
+import { Controls } from './steering.js'
+import { nameOf } from './wording.js'
 
-type Named = { item: string; title?: string | undefined }
-type ButtonsOf = (entry: Named) => VNode
-
-/** A visitor's reaction to each item, the oldest first. It is in the address, as `rated=<reaction>:<item>`. */
-type Session = Map<string, number>
-
-function sessionIn(parameters: URLSearchParams): Session {
-  const pairs = parameters
-    .getAll('rated')
-    .map((text) => [text.slice(text.indexOf(':') + 1), Number.parseFloat(text)] as const)
-  return new Map(pairs.filter(([item, reaction]) => item !== '' && Number.isFinite(reaction)))
-}
-
-function setSession(session: Iterable<[string, number]>): void {
-  setParameter(
-    'rated',
-    Array.from(session, ([item, reaction]) => `${reaction}:${item}`),
-  )
-}
-
-export function TryView({ stats, place }: { stats: Stats; place: Place }): VNode {
+export function TryView({ model }: { model: Model }): VNode {
   useTitle('Try it')
-  const session = sessionIn(place.parameters)
-  const filtering = useFiltering(stats, place)
-  const list = useAnswer<Recommendation[]>(filtering.query && 'recommendations', {
-    ratings: Array.from(session, ([item, reaction]) => toEvent(stats, item, reaction)),
-    ordered: true,
-    explain: reasonsFor(stats),
-    ...filtering.query,
-  })
-  const buttons: ButtonsOf = (entry) => {
-    const react = (reaction: number | undefined): void => {
-      if (reaction === undefined) session.delete(entry.item)
-      else session.set(entry.item, reaction)
-      setSession(session)
-    }
-    return <Reactions name={nameOf(entry)} stats={stats} value={session.get(entry.item)} onReact={react} />
-  }
-  const entries = useRef<HTMLDivElement>(null)
-  const heading = list.value?.[0]?.source === 'personal' ? 'For you' : 'Popular'
+  const session = sessionOf(model)
+  const source = ofVisitor(session)
+  const list = useList<Recommendation>(model, source)
+  const card = useRef<HTMLElement>(null)
   const showList = (): void => {
-    entries.current?.closest('section')?.scrollIntoView()
-    entries.current?.querySelector('a')?.focus()
+    card.current?.scrollIntoView()
+    card.current?.querySelector<HTMLElement>('.rows a')?.focus()
   }
-
   return (
     <>
       <h1>What should you try next?</h1>
       <p class="lead">
-        {hasTypes(stats) ? 'Act as a customer would' : 'Rate a few titles'}, and the list follows each step. Nothing is
+        {hasTypes(model) ? 'Act as a customer would' : 'Rate a few titles'}, and the list follows each step. Nothing is
         stored.
       </p>
       {list.value?.[0] && (
-        <button class={session.size > 0 ? 'peek shown' : 'peek'} aria-label="Skip to the list" onClick={showList}>
+        <button class={session.length > 0 ? 'peek shown' : 'peek'} aria-label="Skip to the list" onClick={showList}>
           <b>First on your list ↓</b> <span>{list.value.slice(0, 3).map(nameOf).join(' · ')}</span>
         </button>
       )}
       <div class="columns">
         <div>
-          <Search hasTitles={stats.titles !== null} buttons={buttons} />
-          {session.size > 0 && <SessionList session={session} isOrdered={followsOrder(stats)} buttons={buttons} />}
+          <Search model={model} />
+          {session.length > 0 && <SessionList model={model} session={session} />}
         </div>
-        <section aria-labelledby="list" class="card">
+        <section aria-labelledby="list" class="card" ref={card}>
           <h2 id="list" aria-live="polite">
-            {heading}
+            {list.value?.some((entry) => entry.source === 'personal') ? 'For you' : 'Popular'}
           </h2>
-          <Filters stats={stats} place={place} filtering={filtering} />
-          <div ref={entries}>
-            <Loaded
-              answer={list}
-              empty={filtering.isFiltered ? 'Nothing passes these filters.' : 'There is nothing to recommend yet.'}
-            >
-              {(found) => <Recommendations list={found} lowestLiked={lowestLiked(stats)} who="you" />}
-            </Loaded>
-          </div>
+          <Controls model={model} />
+          <List model={model} source={source} answer={list} empty="There is nothing to recommend yet.">
+            {(entry) => <Recommended key={entry.item} model={model} entry={entry} who="you" />}
+          </List>
         </section>
       </div>
     </>
   )
 }
 
-function SessionList({
-  session,
-  isOrdered,
-  buttons,
-}: {
-  session: Session
-  isOrdered: boolean
-  buttons: ButtonsOf
-}): VNode {
+function SessionList({ model, session }: { model: Model; session: Step[] }): VNode {
+  const isOrdered = followsOrder(model)
   return (
     <section aria-label="Your session">
       <h2>
         Your session
         <span class="actions">
-          {isOrdered && session.size > 1 && (
-            <button class="plain" onClick={() => setSession([...session].toReversed())}>
+          {isOrdered && session.length > 1 && (
+            <button class="plain" onClick={() => setSession(session.toReversed())}>
               Reverse the order
             </button>
           )}
@@ -114,8 +72,13 @@ function SessionList({
         </span>
       </h2>
       <ol class={isOrdered ? 'rows steps' : 'rows'}>
-        {Array.from(session.keys(), (item) => (
-          <Step key={item} item={item} buttons={buttons} />
+        {session.map((step, at) => (
+          <StepRow
+            key={step.event ? at : step.item}
+            model={model}
+            step={step}
+            remove={() => setSession(session.toSpliced(at, 1))}
+          />
         ))}
       </ol>
       {isOrdered && <p class="detail">The latest step counts most.</p>}
@@ -123,45 +86,19 @@ function SessionList({
   )
 }
 
-function Step({ item, buttons }: { item: string; buttons: ButtonsOf }): VNode {
-  const entry = useAnswer<ItemDetails>(pathOf('items', item)).value ?? { item }
-  return <Row heading={<ItemLink {...entry} />}>{buttons(entry)}</Row>
-}
-
-/** Matching titles; without a catalogue, the item with that id; and before any typing, popular ones to start from. */
-function Search({ hasTitles, buttons }: { hasTitles: boolean; buttons: ButtonsOf }): VNode {
-  const [text, setText] = useState('')
-  const words = text.trim()
-  const searched = hasTitles ? `items?${new URLSearchParams({ q: words, limit: '6' })}` : pathOf('items', words)
-  const answer = useAnswer<ItemDetails | (Item | Recommendation)[]>(
-    words ? searched : 'recommendations?limit=6',
-    words ? undefined : { ratings: [] },
+function StepRow({ model, step, remove }: { model: Model; step: Step; remove: () => void }): VNode {
+  const entry = useNamed(step.item)
+  const detail = step.event && (
+    <>
+      {step.event} ·{' '}
+      <button class="plain" onClick={remove}>
+        Remove
+      </button>
+    </>
   )
-  const named = (found: ItemDetails | Item | Recommendation): Named =>
-    'id' in found ? { item: found.id, title: found.title } : found
   return (
-    <section aria-label="Search">
-      <input
-        type="search"
-        aria-label={hasTitles ? 'Search titles' : 'Item id'}
-        placeholder={hasTitles ? 'Search titles…' : 'Type an item id…'}
-        value={text}
-        onInput={(event) => setText(event.currentTarget.value)}
-      />
-      <Loaded answer={answer} empty={words ? 'No title matches.' : 'There are no items yet.'}>
-        {(found) => (
-          <ul class="rows">
-            {[found]
-              .flat()
-              .map(named)
-              .map((entry) => (
-                <Row key={entry.item} heading={<ItemLink {...entry} />}>
-                  {buttons(entry)}
-                </Row>
-              ))}
-          </ul>
-        )}
-      </Loaded>
-    </section>
+    <Row heading={<ItemLink {...entry} />} detail={detail}>
+      <Reactions model={model} entry={entry} />
+    </Row>
   )
 }
