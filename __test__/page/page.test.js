@@ -1,43 +1,10 @@
-import { existsSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
-
 import test from 'ava'
-import { loadCatalog, loadRatings, Ratings, Recommender } from 'matinee'
-import { chromium } from 'playwright-core'
+import { Ratings, Recommender } from 'matinee'
 
-import { SAMPLE, trainedOnSample, twoCamps } from '../support/data.js'
-import { eventually } from '../support/models.js'
-import { savedAs, serve } from '../support/server.js'
+import { namesIn, shop, shows, titles, visit } from '../support/browser.js'
+import { trainedOnSample, twoCamps } from '../support/data.js'
 
 const MARKUP = '<script>window.ran = true</script><img src=x onerror="window.ran = true">'
-const installed = process.env.PATH.split(delimiter).flatMap((folder) =>
-  ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
-)
-const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? installed.find(existsSync) })
-test.after.always(() => browser.close())
-
-/** A page of a served model. The test fails if it throws, or asks any other origin for anything. */
-async function visit(t, recommender, hash, { env, viewport } = {}) {
-  const server = await serve(t, await savedAs(t, recommender), [], env)
-  const page = await browser.newPage({ viewport })
-  t.teardown(() => page.close())
-  page.on('pageerror', (error) => t.fail(error.message))
-  page.on(
-    'console',
-    (message) => message.type() === 'error' && !message.text().startsWith('Failed to load') && t.fail(message.text()),
-  )
-  page.on('request', (request) => request.url().startsWith(server.url) || t.fail(`It fetched ${request.url()}`))
-  await page.goto(server.url + hash)
-  return { page, server }
-}
-
-async function namesIn(page, region) {
-  const list = page.getByRole('region', { name: region }).locator('[aria-busy=false] .name')
-  await list.first().waitFor()
-  return list.allInnerTexts()
-}
-
-const titles = (list) => list.map(({ title }) => title)
 
 test.serial('rating titles, by mouse and by keyboard, changes the list, and the address holds it all', async (t) => {
   const recommender = await trainedOnSample()
@@ -60,7 +27,7 @@ test.serial('rating titles, by mouse and by keyboard, changes the list, and the 
   await page.reload()
   t.deepEqual(
     await namesIn(page, 'For you'),
-    titles(recommender.recommendForRatings([{ item: 1, rating: 5 }], { allGenres: ['Drama'] })),
+    titles(recommender.recommendForRatings([{ item: 1, rating: 5 }], { anyGenre: ['Drama'] })),
   )
   t.is((await (await fetch(`${server.url}stats`)).json()).ratings, recommender.summary().ratings)
 
@@ -85,7 +52,7 @@ test.serial('a title, a user and the data each have their view, and a title is n
   await page.getByRole('link', { name: 'The data' }).click()
   t.is((await namesIn(page, 'Best averages')).length, 8)
   await page.getByText(/of items with at least \d+ ratings/).waitFor()
-  for (const name of ['Ratings', 'Activity per year', 'Genres'])
+  for (const name of ['Ratings', 'Activity', 'Genres'])
     await page.getByRole('region', { name, exact: true }).locator('svg rect').first().waitFor()
   t.deepEqual(await page.evaluate(() => [window.ran, document.querySelectorAll('main script, main img').length]), [
     undefined,
@@ -116,17 +83,6 @@ test.serial("counts with no catalogue and no times work, behind a token, at a ph
   }
 })
 
-async function shop() {
-  const path = join(SAMPLE, 'shop')
-  return Recommender.train(await loadRatings(path), { catalog: await loadCatalog(path, { attributes: true }) })
-}
-
-/** Waits until a list shows what is `expected`. */
-async function shows(t, page, region, expected) {
-  await eventually(async () => String(await namesIn(page, region)) === String(titles(expected)))
-  t.true(expected.length > 0)
-}
-
 test.serial("a shop's session follows its order, its types and the filters", async (t) => {
   const recommender = await shop()
   const { page } = await visit(t, recommender, '')
@@ -147,13 +103,13 @@ test.serial("a shop's session follows its order, its types and the filters", asy
   await shows(t, page, 'For you', listOf(session.toReversed()))
   await page.getByText('because you bought').first().waitFor()
 
-  await page.getByLabel('inStock').check()
+  await page.getByRole('checkbox', { name: 'in stock' }).check()
   await page.getByLabel('price up to').fill('30')
   await page.reload()
   await shows(t, page, 'For you', listOf(session.toReversed(), { where: { inStock: true, price: { lte: 30 } } }))
 
-  await page.getByRole('link', { name: 'Trending' }).click()
-  await page.getByRole('region', { name: 'Trending' }).getByLabel('brand').fill('Dunmoor')
+  await page.evaluate(() => (location.hash = '#/trending'))
+  await page.getByRole('region', { name: 'Trending' }).getByRole('combobox', { name: 'brand' }).fill('Dunmoor')
   await shows(t, page, 'Trending', recommender.trending({ where: { brand: 'Dunmoor' } }))
   await page.evaluate(() => (location.hash = '#/items/P101'))
   await shows(t, page, 'Bought together', recommender.similar('P101', { by: 'purchases', limit: 8 }))
@@ -169,7 +125,7 @@ test.serial('the data view shows the types and the held-out figures, clips no la
   await page.getByText(recommender.status().heldOut.blend.toFixed(3)).waitFor()
   await page.getByText('purchase (weight 8)').waitFor()
   t.true(await page.getByText(genre).evaluate((it) => it.scrollWidth <= it.clientWidth && it.offsetLeft >= 0))
-  await page.getByRole('region', { name: 'Activity per year' }).locator('rect').first().waitFor()
+  await page.getByRole('region', { name: 'Activity' }).locator('rect').first().waitFor()
   await page.getByRole('link', { name: 'Try it' }).click()
   await namesIn(page, 'Popular')
 })
