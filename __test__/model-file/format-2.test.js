@@ -7,6 +7,7 @@ import { Recommender } from 'matinee'
 
 import { answersOfFormat2, snapped } from '../support/answers.js'
 import { folder, ROOT } from '../support/files.js'
+import { lacking, partsOf } from '../support/models.js'
 
 const fixture = (name) => join(ROOT, '__test__/fixtures/format-2', name)
 
@@ -33,25 +34,11 @@ test('the shop file takes changes and retrains, with its weights and its blend',
   t.not(shop.status().heldOut, null)
 })
 
-/** The header's fields, and the bytes of the manifest and of the log. */
-function partsOf(name) {
-  const bytes = readFileSync(fixture(`${name}.matinee`))
-  const field = (place) => Number(bytes.readBigUInt64LE(128 + 8 * place))
-  const logStart = field(1) + 12 + Number(bytes.readBigUInt64LE(field(1) + 4))
-  return {
-    manifest: bytes.subarray(field(1), logStart),
-    log: bytes.subarray(logStart),
-    afterLastClose: bytes.subarray(field(2)),
-    compactedOffset: field(3),
-  }
-}
-
-const lacking = (part, names) =>
-  names.split(', ').filter((name) => !part.includes(`${String.fromCharCode(name.length)}\0\0\0\0\0\0\0${name}`))
+const partsOfFixture = (name) => partsOf(readFileSync(fixture(`${name}.matinee`)))
 const RECORDS = 'new item, user, item, totals, event types, new entry, new attribute, entry, ledger'
 
 test('the shop file has every section, and a pending change of every kind', (t) => {
-  const { manifest, log } = partsOf('shop')
+  const { manifest, log } = partsOfFixture('shop')
   const sections =
     'options, catalog, ids, statistics, tally, ratings, predictor, ranker, activity, event types, blend, neighbours, transitions, baskets, content'
   t.deepEqual(lacking(manifest, sections), [])
@@ -59,6 +46,6 @@ test('the shop file has every section, and a pending change of every kind', (t) 
 })
 
 test('the unclosed file has every kind of record after its last close, and the compacted one was compacted', (t) => {
-  t.deepEqual(lacking(partsOf('unclosed').afterLastClose, RECORDS), [])
-  t.true(partsOf('compacted').compactedOffset > 8 * 2 ** 20)
+  t.deepEqual(lacking(partsOfFixture('unclosed').afterLastClose, RECORDS), [])
+  t.true(partsOfFixture('compacted').compactedOffset > 8 * 2 ** 20)
 })

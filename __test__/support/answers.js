@@ -60,3 +60,17 @@ export function snapped(found, expected) {
   if (typeof found !== 'object' || found === null) return found
   return Object.fromEntries(Object.entries(found).map(([name, value]) => [name, snapped(value, expected?.[name])]))
 }
+
+/** Answers that depend on what the third release added to format 2. They change nothing. */
+export async function answersOfRelease3(recommender) {
+  const brief = (list) => list.map(({ item, score }) => [item, score])
+  const query = { limit: 3, rotate: true, explore: 0.3, excludeShown: '1d' }
+  const answers = {
+    ...answersOfFormat2(recommender),
+    events: await Promise.all([1, 'ada'].map(async (user) => [...(await recommender.events({ user }))])),
+    report: await recommender.report({ window: '1d' }),
+    again: brief(recommender.recommend(1, { onlySeen: true, limit: 3 })),
+    shown: [1, 'ada'].map((user) => brief(recommender.recommend(user, query))),
+  }
+  return JSON.parse(JSON.stringify(answers))
+}

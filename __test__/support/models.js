@@ -24,3 +24,18 @@ export async function eventually(holds) {
     await setTimeout(10)
   }
 }
+
+/** The header's fields, and the bytes of the manifest and of the log. */
+export function partsOf(bytes) {
+  const field = (place) => Number(bytes.readBigUInt64LE(128 + 8 * place))
+  const logStart = field(1) + 12 + Number(bytes.readBigUInt64LE(field(1) + 4))
+  return {
+    manifest: bytes.subarray(field(1), logStart),
+    log: bytes.subarray(logStart),
+    afterLastClose: bytes.subarray(field(2)),
+    compactedOffset: field(3),
+  }
+}
+
+export const lacking = (part, names) =>
+  names.split(', ').filter((name) => !part.includes(`${String.fromCharCode(name.length)}\0\0\0\0\0\0\0${name}`))
