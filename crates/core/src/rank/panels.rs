@@ -234,7 +234,7 @@ fn score_tiles<S: Simd, const LINES: usize, const WIDE: usize>(
             // One line has too many sums to keep all its words in registers as well.
             for first in (0..WIDE).step_by(if LINES == 1 { 1 } else { WIDE }) {
                 let columns = first..if LINES == 1 { first + 1 } else { WIDE };
-                for half in 0..2 {
+                for half in [0, 1] {
                     for line in 0..LINES {
                         let down = simd.splat_f32s(user_pairs[line][pair][half]);
                         for column in columns.clone() {

@@ -59,7 +59,7 @@ impl Weighting {
                 outputs.for_each(|((weight, target), &value)| (*weight, *target) = self.terms(value));
             }
             // In most data every count is 1. Checking for that is vector code.
-            Self::Counts { .. } if values.iter().fold(true, |all, &value| all & (value == 1.0)) => {
+            Self::Counts { .. } if values.iter().map(|&value| u32::from(value != 1.0)).sum::<u32>() == 0 => {
                 let (weight, target) = self.terms(1.0);
                 outputs.for_each(|((each_weight, each_target), _)| (*each_weight, *each_target) = (weight, target));
             }
