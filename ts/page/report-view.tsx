@@ -73,7 +73,10 @@ export function ReportView({ model }: { model: Model }): VNode {
 
 function Placement({ row }: { row: PlacementReport }): VNode {
   const ends = row.variants.flatMap(({ lift }) => (lift ? [lift.low, lift.high, lift.estimate] : []))
-  const reach = 1.1 * Math.max(0.01, ...ends.filter(Number.isFinite).map(Math.abs))
+  const furthest = Math.max(0.01, ...ends.map(Math.abs))
+  // The axis ends at a round number.
+  const step = 10 ** Math.floor(Math.log10(furthest)) / 2
+  const reach = step * (Math.floor(furthest / step) + 1)
   return (
     <Card name={row.experiment === undefined ? row.placement : `${row.placement}: ${row.experiment}`}>
       <ul class="rows variants">
@@ -94,7 +97,7 @@ const percent = (share: number): string =>
 
 function Variant({ row, variant, reach }: { row: PlacementReport; variant: VariantReport; reach: number }): VNode {
   const { users, lists, credited, perUser, lift } = variant
-  const isControl = variant.variant === row.control && row.variants.length > 1
+  const isControl = variant.variant === row.control && row.control !== 'control' && row.variants.length > 1
   return (
     <li>
       <div class="text">
