@@ -83,7 +83,7 @@ impl<'a> Selector<'a> {
                     Ok(true) => continue,
                     Ok(false) => log.omit(filter.cause, 1),
                     Err(fault) => {
-                        log.refuse(fault.in_column(filter.column.origins[0].position), line, skips_bad_rows)?
+                        log.refuse(fault.in_column(filter.column.origins[0].position), line, skips_bad_rows)?;
                     }
                 }
                 continue 'rows;
