@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
-use matinee_core::data::{AttributeKind, Catalog, DAY, NO_TIME, Side};
+use matinee_core::data::{AttributeKind, Catalog, DAY, NO_TIME, Pair, Side};
 use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 
@@ -60,7 +60,7 @@ pub fn events_per_day(
     job.spawn(move |_| {
         let (store, mut all, mut days) = (snapshot.store(), 0.0, BTreeMap::<i64, f64>::new());
         for user in store.existing(Side::Users) {
-            for event in store.history(user).pairs().flat_map(|pair| pair.events()) {
+            for event in store.history(user).pairs().flat_map(Pair::events) {
                 all += event.rows() as f64;
                 if event.time != NO_TIME {
                     *days.entry(event.time.div_euclid(DAY)).or_default() += event.rows() as f64;
