@@ -626,6 +626,8 @@ export declare interface LoadRatingsOptions extends LoadOptions {
      * types and none of ratings.
      */
     events?: EventWeights | undefined;
+    /** The type of every row, for a file that has no column of types. With `'purchase'`, a model of orders can take views and refunds later. */
+    eventType?: string | undefined;
     /** Ids that stand for nobody or nothing, besides the usual ones such as `(not set)`. Their rows are left out. `false` keeps all. */
     placeholders?: readonly string[] | false | undefined;
     /** What the numbers mean. Default: `'counts'` for bare pairs or a column such as `plays`, otherwise `'ratings'`. */

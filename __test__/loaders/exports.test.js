@@ -329,3 +329,21 @@ test('`where` reads long numbers, and money as the revenue is read', async (t) =
   const orders = 'user;item;price\na;x;12,50 €\na;y;1.234 €'
   t.deepEqual(brief(await ratingsIn(t, orders, { where: { price: { gt: 1000 } } })), ['a y 1'])
 })
+
+test('with `eventType`, orders are purchases, and their model takes views and refunds', async (t) => {
+  const orders = 'customer_id,product_id,quantity\na,x,2\na,y,1\na,y,-1\nb,x,1'
+  const model = await Recommender.train(await ratingsIn(t, orders, { eventType: 'purchase' }))
+  await model.update([
+    { user: 'a', item: 'z', event: 'view' },
+    { user: 'b', item: 'x', event: 'refund' },
+  ])
+  const bought = (user) => model.recommend(user, { onlySeen: ['purchase'] }).map(({ item }) => item)
+  t.deepEqual([bought('a'), bought('b')], [['x'], []])
+  await t.throwsAsync(ratingsIn(t, 'user,item,event\na,x,view', { eventType: 'purchase' }), {
+    message: /holds types of event/,
+  })
+  const { stderr } = await matinee(['train', file(t, 'orders.csv', orders), '--event-type', 'purchase'], {
+    cwd: folder(t),
+  })
+  t.regex(stderr, /purchase/)
+})

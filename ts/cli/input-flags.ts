@@ -77,6 +77,7 @@ export const commonReadingFlags = (): Option[] => [
 export function addLoaderFlags(command: Command): Command {
   addOptions(command.optionsGroup(READING), commonReadingFlags())
   return command
+    .option('--event-type <type>', 'the type of every row, such as purchase, where no column holds types')
     .option('--sheet <name>', 'the sheet of a workbook')
     .option('--encoding <name>', 'the text encoding, such as windows-1251')
     .addOption(new Option('--date-order <order>', 'how to read 01/02/2024').choices(['dmy', 'mdy', 'ymd']))

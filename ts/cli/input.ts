@@ -33,6 +33,7 @@ const LOADER_FLAGS = [
   'decimal',
   'kind',
   'events',
+  'eventType',
   'placeholders',
   'range',
   'unrated',

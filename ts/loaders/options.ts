@@ -66,6 +66,8 @@ export interface LoadRatingsOptions extends LoadOptions {
    * types and none of ratings.
    */
   events?: EventWeights | undefined
+  /** The type of every row, for a file that has no column of types. With `'purchase'`, a model of orders can take views and refunds later. */
+  eventType?: string | undefined
   /** Ids that stand for nobody or nothing, besides the usual ones such as `(not set)`. Their rows are left out. `false` keeps all. */
   placeholders?: readonly string[] | false | undefined
   /** What the numbers mean. Default: `'counts'` for bare pairs or a column such as `plays`, otherwise `'ratings'`. */
@@ -140,6 +142,10 @@ export function readRatingsOptions(options: unknown): LoadRatingsOptions {
     ...LOAD_OPTIONS,
     columns: (value, name) => readOptions(value, roles, `${name}.`),
     events: eventWeights,
+    eventType: rule<string>(
+      "a type of event, such as 'purchase'",
+      (value) => typeof value === 'string' && value.trim() !== '',
+    ),
     placeholders: orFalse(listOf(text)),
     dateOrder: oneOf('dmy', 'mdy', 'ymd'),
     decimal: oneOf('.', ','),
@@ -147,8 +153,8 @@ export function readRatingsOptions(options: unknown): LoadRatingsOptions {
     range,
     unrated: orFalse(rating),
   })
-  refuseTypedRatings({ ...given, events: asksForTypes(given) })
-  return given
+  refuseTypedRatings({ ...given, events: given.eventType !== undefined || asksForTypes(given) })
+  return given.eventType === undefined ? given : { ...given, kind: 'counts' }
 }
 
 export function readCatalogOptions(options: unknown): LoadCatalogOptions {

@@ -80,6 +80,13 @@ function select(roles: Roles, given: LoadRatingsOptions): [Selection, Partial<Re
     if (positions[role] !== undefined)
       wanted[role] = { columns: roles.columnsOf(role), escapes: preview.layout?.escapes?.[role] }
   }
+  if (given.eventType !== undefined) {
+    if (positions.event !== undefined) {
+      const cure = 'Leave out `eventType`, or set `columns.event` to false.'
+      throw preview.error('BAD_OPTION', `Column ${preview.label(positions.event)} holds types of event. ${cure}`)
+    }
+    wanted.event = { columns: [], constant: given.eventType }
+  }
   wanted.user?.columns.push(...roles.columnsOf('anonymous'))
   wanted.item!.makesRows = mostly(preview.sampled(positions.item!), (cell) => /^\[\s*(?:"|[\d\s,]*\]$)/.test(cell))
   if (positions.timeOfDay !== undefined)

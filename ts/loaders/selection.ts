@@ -10,6 +10,8 @@ import type { LoadRatingsOptions } from './options.js'
 export interface ColumnSpec {
   /** The first that has a value gives it. */
   columns: number[]
+  /** The value of every row, in place of columns. */
+  constant?: string
   /** Whether they are a date and its time of day instead. */
   isJoined?: boolean
   /** Whether a list of plain values in them makes a row of each. */
@@ -28,6 +30,8 @@ export class Selection {
   readonly #used: number[] = []
   readonly #derived: Derived[] = []
   readonly #filters: RowFilter[] = []
+  /** These follow the sources' own. */
+  readonly #constants: string[] = []
   readonly #indexes = new Map<string, number>()
 
   constructor(preview: Preview, options: LoadRatingsOptions, list?: string) {
@@ -70,7 +74,7 @@ export class Selection {
     })
     const width = format.format === 'delimited' ? format.width : this.#used.length
     const table = {
-      sources,
+      sources: sources.map((source) => ({ ...source, constants: [...(source.constants ?? []), ...this.#constants] })),
       format: format.format === 'delimited' ? format : { ...format, names: this.#used.map((at) => format.names[at]!) },
       encoding: isSheet ? 'utf-8' : this.#options.encoding,
       skipsBadRows: this.#options.onBadRow === 'skip',
@@ -85,8 +89,12 @@ export class Selection {
     return outcome.standIns[this.#indexes.get(key) ?? -1] ?? 0
   }
 
-  #derive({ columns, makesRows = false, carriedBy, ...rest }: ColumnSpec): Derived {
+  #derive({ columns, makesRows = false, carriedBy, constant, ...rest }: ColumnSpec): Derived {
     const preview = this.#preview
+    if (constant !== undefined) {
+      const position = (preview.sources[0]?.constants?.length ?? 0) + this.#constants.push(constant) - 1
+      return { origins: [{ position, isConstant: true, path: '', makesRows }] }
+    }
     const origins = columns.map((column) => {
       const origin = preview.originOf(column)
       const position = origin.isConstant ? origin.position : this.#placeOf(origin.position)

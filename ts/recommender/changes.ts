@@ -159,6 +159,6 @@ export function warnOfEventsAhead(count: number): void {
 export function warnOfIgnoredType(): void {
   warnOnce(
     'MATINEE_EVENT_IGNORED',
-    'An `event` was ignored, because this model was trained without types. Train it on data that was made with `events`.',
+    "An `event` was ignored, because this model was trained without types. Train it on data that was made with `events`, or load a file of orders with `eventType: 'purchase'`.",
   )
 }

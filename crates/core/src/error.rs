@@ -24,7 +24,9 @@ pub enum Error {
         "There are more than {limit} types of event that have no weight. Check that the event is a type, such as `view`, and not an id."
     )]
     TooManyEventTypes { limit: usize },
-    #[error("`{option}` names types of event, but this data has none. Load it with `events`.")]
+    #[error(
+        "`{option}` names types of event, but this data has none. Load it with `events`, or with `eventType` if all its rows are of one type."
+    )]
     NoEventTypes { option: &'static str },
     #[error("`{option}` names the event {name:?}, but the types are {known}.")]
     NoSuchEventType { option: &'static str, name: String, known: String },

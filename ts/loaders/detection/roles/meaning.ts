@@ -50,7 +50,10 @@ export function settleTypes(roles: Roles): void {
   const { preview, given } = roles
   const { event, rating } = roles.positions
   if (event === undefined) {
-    if (given.events) roles.note('No column holds types of event. If one does, set `columns.event`.')
+    if (given.events && given.eventType === undefined)
+      roles.note(
+        'No column holds types of event. If one does, set `columns.event`. If all rows are of one type, set `eventType`.',
+      )
     return
   }
   const { types } = roles.profile(event)
