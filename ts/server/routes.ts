@@ -1,14 +1,10 @@
 // Every route, once: the app and the OpenAPI document are both made from this table.
 import {
-  DEFAULT_LIMIT,
   activityOf,
   attributesOf,
   inspect,
-  needCatalog,
-  parseTimeText,
   pickVariant,
   readShowing,
-  spareThreads,
   FILTER_FIELDS,
   GROUPS_FIELDS,
   QUERY_FIELDS,
@@ -16,23 +12,14 @@ import {
   SIMILAR_FIELDS,
   USERS_FIELDS,
   VISITOR_FIELDS,
-  type LimitOptions,
   type ItemChange,
   type RatingInput,
-  type Recommender,
 } from '../internal.js'
 import { MatineeError } from '../errors.js'
-import { badArgument, count, isRecord } from '../options.js'
-import { capped, CAPS, type ParameterName, type Values } from './requests.js'
+import { badArgument, isRecord } from '../options.js'
+import { events, forVisitor, itemDetails, retrain, search, stats, toTime, type Call } from './answers.js'
+import { capped, CAPS, type ParameterName } from './requests.js'
 import type { SchemaName } from './schemas.js'
-
-interface Call {
-  recommender: Recommender
-  id: string
-  item: string
-  query: Values
-  body: unknown
-}
 
 export interface Route {
   method: 'GET' | 'POST' | 'PUT' | 'DELETE'
@@ -352,61 +339,3 @@ export const ROUTES: Route[] = [
     run: retrain,
   },
 ]
-
-/** The most events in one answer. */
-const MOST_EVENTS = 100_000
-
-async function events({ recommender, query: { since, until, ...ids } }: Call): Promise<unknown> {
-  // Without a filter, there is no need to copy a large log only to refuse it.
-  const isTooMany =
-    (since ?? until ?? ids.user ?? ids.item) === undefined && recommender.summary().ratings > MOST_EVENTS
-  const found = isTooMany ? undefined : await recommender.events({ ...ids, since: toTime(since), until: toTime(until) })
-  if (found && found.size <= MOST_EVENTS) return [...found]
-  const cure = 'Narrow it with `user`, `item`, `since` or `until`, or run `matinee events`.'
-  const matching = found?.size ?? 'more'
-  throw new MatineeError('LIMIT', `An answer may have at most ${MOST_EVENTS} events, and ${matching} match. ${cure}`)
-}
-
-function toTime(text: unknown): string | number | undefined {
-  const seconds = parseTimeText(String(text))
-  // The API says what is wrong with anything else.
-  return Number.isNaN(seconds) ? (text as string | undefined) : seconds
-}
-
-function retrain({ recommender, query }: Call): unknown {
-  const options = Object.entries(query).map(([name, value]) => [name, value === 'false' ? false : value] as const)
-  return recommender.retrain({ ...Object.fromEntries(options), threads: spareThreads() })
-}
-
-function search({ recommender, query: { q, ...options } }: Call): unknown {
-  const catalog = needCatalog(recommender.catalog, 'Searching titles')
-  if (q) return catalog.search(q as string, options as LimitOptions)
-  const items = catalog[Symbol.iterator]()
-  return Array.from(
-    { length: Math.min(catalog.size, count(options.limit ?? DEFAULT_LIMIT, 'limit')) },
-    () => items.next().value,
-  )
-}
-
-function itemDetails({ recommender, id }: Call): unknown {
-  const found = recommender.aggregator.get(id)
-  if (!found) throw new MatineeError('UNKNOWN_ID', `There is no item ${JSON.stringify(id)}.`)
-  const { genres = [], description, attributes } = recommender.catalog?.get(id) ?? {}
-  return { ...found, genres, description, attributes }
-}
-
-function stats({ recommender }: Call): unknown {
-  const { catalog, aggregator, options } = recommender
-  return {
-    ...recommender.summary(),
-    titles: catalog?.size ?? null,
-    genres: catalog ? aggregator.getGenres() : [],
-    options,
-  }
-}
-
-function forVisitor({ recommender, query, body }: Call): unknown {
-  if (!isRecord(body)) throw badArgument('body', 'an object with `ratings`', body)
-  const { ratings, ...more } = body
-  return recommender.recommendForRatings(ratings as RatingInput[], capped({ ...query, ...more }))
-}
