@@ -35,11 +35,16 @@ function toRecipient({ scale }: State, user: unknown, session: unknown): Recipie
   return { user: toId(user, 'user'), events: events?.items.length ? events : undefined }
 }
 
+function toVisitor({ scale }: State, ratings: unknown, ordered: boolean | undefined): Recipient {
+  return { events: readVisitor(ratings, scale), ordered }
+}
+
 /** The addon writes a list here if it fits. */
 const SPACE = new Float64Array(4096)
 
 function listFor(state: State, recipient: Recipient, query: Partial<CheckedQuery>): Recommendation[] {
   const checked = completeQuery(query, state.catalog)
+  // An id and a limit cross to the addon faster than objects do.
   const who = recipient.events ? recipient : recipient.user!
   const what = Object.keys(checked).length > 1 ? checked : checked.limit
   const numbers = callNative(() => addon().recommend(state.handle, who, what, SPACE))
@@ -53,7 +58,7 @@ export function listForUser(state: State, user: unknown, query: unknown): Recomm
 
 export function listForVisitor(state: State, ratings: unknown, query: unknown): Recommendation[] {
   const given = readOptions(query, VISITOR_QUERY)
-  return listFor(state, { events: readVisitor(ratings, state.scale), ordered: given.ordered }, given)
+  return listFor(state, toVisitor(state, ratings, given.ordered), given)
 }
 
 export function rerank(state: State, user: unknown, ids: unknown, query: unknown): Recommendation[] {
@@ -89,5 +94,5 @@ export function whyNot(state: State, user: unknown, item: unknown, query: unknow
 
 export function whyNotForVisitor(state: State, ratings: unknown, item: unknown, query: unknown): WhyNot {
   const given = readOptions(query, VISITOR_QUERY)
-  return verdictFor(state, { events: readVisitor(ratings, state.scale), ordered: given.ordered }, item, given)
+  return verdictFor(state, toVisitor(state, ratings, given.ordered), item, given)
 }
