@@ -7,7 +7,7 @@ const TRAILING_YEAR = /(?: \(?|\()(\d{4})\)? *$/
 const PLAIN_LETTERS: Record<string, string> = { ß: 'ss', æ: 'ae', œ: 'oe', ø: 'o', ł: 'l', đ: 'd', ı: 'i', '’': "'" }
 
 interface Title {
-  /** Every word, with a space before each. Words with a hyphen are there apart, and as one. */
+  /** Every word, with a space before each. A hyphenated word is there both split and joined. */
   words: string
   /** The words without the article, the year and any second name in brackets. */
   name: string
@@ -73,8 +73,8 @@ export class TitleIndex {
       const named = title.name === whole || (title.name === name && isInYear)
       const starts = title.letters.startsWith(letters)
       if (!named && !starts && !parts.every((part) => title.words.includes(part))) return
-      const isNearly = starts && /^(?:e?s)?$/.test(title.letters.slice(letters.length))
-      const closeness = named ? 4 : isNearly ? 3 : title.name.startsWith(`${whole} `) ? 2 : Number(starts)
+      const isNameOrPlural = starts && /^(?:e?s)?$/.test(title.letters.slice(letters.length))
+      const closeness = named ? 4 : isNameOrPlural ? 3 : title.name.startsWith(`${whole} `) ? 2 : Number(starts)
       matches.push({ position, closeness, length: title.name.length })
     })
     matches.sort((a, b) => b.closeness - a.closeness || a.length - b.length)

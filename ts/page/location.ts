@@ -43,7 +43,7 @@ export function bound(name: string): { value: string; onInput: (event: Event) =>
   return { value: parameter(name), onInput: (event) => setParameter(name, (event.target as HTMLInputElement).value) }
 }
 
-/** Two texts in one value. Only the second may be written as it is, since it may hold colons too. */
+/** Two texts in one value. The first is encoded, so that the first colon always separates them. */
 export const joinPair = (first: string | number, second: string): string => `${encodeURIComponent(first)}:${second}`
 
 export function splitPair(text: string): [string, string] {

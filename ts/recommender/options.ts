@@ -86,7 +86,7 @@ export interface RecommenderOptions {
   readonly preset?: 'course'
   /** How much of the past is kept, if not all. */
   readonly keep?: Duration
-  /** As stated or picked. Unless it is stated, it is absent without times, and in a file of an earlier release until it is retrained. */
+  /** As stated or picked. None is picked without times, nor in a file of an earlier release until it is retrained. */
   readonly trendHalfLife?: Duration
 }
 
