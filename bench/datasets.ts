@@ -4,6 +4,9 @@ import { join, resolve } from 'node:path'
 
 import { loadRatings, Ratings, type LoadRatingsOptions, type Rating } from 'matinee'
 
+/** With MATINEE_BENCH_VALIDATION, each test drops its test rows and is run on what is left. Choose constants that way. */
+export const IS_VALIDATION = Boolean(process.env.MATINEE_BENCH_VALIDATION)
+
 interface RealSet {
   files: string[]
   options?: LoadRatingsOptions
@@ -61,5 +64,6 @@ async function everyFifth(ratings: Ratings, { liked, keep }: RealSet, fold = 4):
 
 export async function realSplit(name: RealName, fold?: number): Promise<Split | undefined> {
   const ratings = await loadReal(name)
-  return ratings && everyFifth(ratings, REAL_SETS[name], fold)
+  const split = ratings && (await everyFifth(ratings, REAL_SETS[name], fold))
+  return split && IS_VALIDATION ? everyFifth(split.train, REAL_SETS[name]) : split
 }

@@ -13,12 +13,9 @@ import {
   type TrainOptions,
 } from 'matinee'
 
-import { dataFile, loadReal } from './datasets.js'
+import { dataFile, IS_VALIDATION, loadReal } from './datasets.js'
 import { check, quickest, report, THREADS } from './measure.js'
 import { ratingsIn, SECOND } from './release.js'
-
-/** With MATINEE_BENCH_VALIDATION, each test drops its test rows and is run on what is left. Choose constants that way. */
-export const IS_VALIDATION = Boolean(process.env.MATINEE_BENCH_VALIDATION)
 
 export interface Trial {
   train: Ratings

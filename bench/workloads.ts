@@ -4,7 +4,7 @@ import { join } from 'node:path'
 
 import { loadRatings, type Ratings } from 'matinee'
 
-import { REAL_SETS, realFile, realSplit, type Split } from './datasets.js'
+import { IS_VALIDATION, REAL_SETS, realFile, realSplit, type Split } from './datasets.js'
 import { WORK } from './measure.js'
 import { SHAPES, synthetic, type Shape } from './synthetic.js'
 
@@ -22,9 +22,14 @@ export function syntheticWorkload(name: string, shape: Shape): Promise<Workload>
   return loaded(`synthetic ${name}`, synthetic(shape), 4)
 }
 
+function filesFor(name: string): Workload['files'] {
+  const stem = join(WORK, IS_VALIDATION ? `${name}.validation` : name)
+  return { train: `${stem}.train.csv`, test: `${stem}.test.csv` }
+}
+
 async function realWorkload(name: 'ml-1m' | 'book-crossing'): Promise<Workload | undefined> {
   if (!realFile(name)) return undefined
-  const files = { train: join(WORK, `${name}.train.csv`), test: join(WORK, `${name}.test.csv`) }
+  const files = filesFor(name)
   if (!existsSync(files.test)) {
     const { train, test } = (await realSplit(name))!
     // The peers want integer ids. MovieLens has them, and keeps its own.

@@ -1,8 +1,8 @@
 import { Catalog, loadCatalog, loadRatings, Ratings, Recommender, type Rating } from 'matinee'
 
-import { dataFile, realFile } from '../datasets.js'
+import { dataFile, IS_VALIDATION, realFile } from '../datasets.js'
 import { check, median, report, THREADS, time } from '../measure.js'
-import { IS_VALIDATION, runTrial, TRIALS } from '../real-use.js'
+import { runTrial, TRIALS } from '../real-use.js'
 
 /** What a catalogue gives: the order among new items, its effect on the other tests, and the cost of changing it. */
 export async function content(): Promise<void> {

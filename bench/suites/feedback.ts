@@ -1,8 +1,8 @@
 import type { Query } from 'matinee'
 
 import { LENGTH, newsSite, steadyShop, type Policy } from '../closed-loop.js'
+import { IS_VALIDATION } from '../datasets.js'
 import { check, report } from '../measure.js'
-import { IS_VALIDATION } from '../real-use.js'
 
 /** Constants are chosen on the other seeds. */
 const SEEDS = IS_VALIDATION ? [101, 102, 103] : [1, 2, 3, 4, 5]

@@ -1,6 +1,6 @@
 import { evaluate, loadRatings, Ratings, Recommender } from 'matinee'
 
-import { REAL_SETS, realFile, realSplit, type RealName, type Split } from '../datasets.js'
+import { IS_VALIDATION, REAL_SETS, realFile, realSplit, type RealName, type Split } from '../datasets.js'
 import { check, quickest, report, THREADS, time } from '../measure.js'
 
 /** The default models on every real data set that is there. MATINEE_BENCH_FOLD, from 0 to 4, holds out another fifth. */
@@ -11,7 +11,7 @@ export async function quality(): Promise<void> {
     else report(name, 'skipped: MATINEE_TEST_DATA does not have it')
   }
   const [train, test] = ['u1.base', 'u1.test'].map((file) => realFile('ml-100k', [file]))
-  if (train && test)
+  if (train && test && !IS_VALIDATION)
     await withAndWithoutTimes('ml-100k, u1', {
       train: await loadRatings(train),
       test: await loadRatings(test),
