@@ -2,10 +2,11 @@
 import { existsSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 
-import { loadRatings, type Ratings } from 'matinee'
+import { loadRatings } from 'matinee'
 
 import { IS_VALIDATION, REAL_SETS, realFile, realSplit, type Split } from './datasets.js'
 import { WORK } from './measure.js'
+import { nextItem, type Trial } from './real-use.js'
 import { SHAPES, synthetic, type Shape } from './synthetic.js'
 
 export interface Workload extends Split {
@@ -30,18 +31,26 @@ function filesFor(name: string): Workload['files'] {
 async function realWorkload(name: 'ml-1m' | 'book-crossing'): Promise<Workload | undefined> {
   if (!realFile(name)) return undefined
   const files = filesFor(name)
-  if (!existsSync(files.test)) {
-    const { train, test } = (await realSplit(name))!
-    // The peers want integer ids. MovieLens has them, and keeps its own.
-    const numbers = new Map<string, number>()
-    const numbered = (id: string): string | number =>
-      name === 'ml-1m' ? id : (numbers.get(id) ?? numbers.set(id, numbers.size).size - 1)
-    const text = (ratings: Ratings): string =>
-      Array.from(ratings, ({ user, item, rating }) => `${user},${numbered(item)},${rating}\n`).join('')
-    writeFileSync(files.train, `userId,movieId,rating\n${text(train)}`)
-    writeFileSync(files.test, `userId,movieId,rating\n${text(test)}`)
-  }
+  if (!existsSync(files.test)) writeSplit(files, (await realSplit(name))!, name === 'ml-1m')
   return loaded(name, files, REAL_SETS[name].liked)
+}
+
+/** The peers want integer ids. Items that have such ids keep them. */
+function writeSplit(files: Workload['files'], split: Pick<Split, 'train' | 'test'>, hasIntegerIds: boolean): void {
+  const numbers = new Map<string, number>()
+  const numbered = (id: string): string | number =>
+    hasIntegerIds ? id : (numbers.get(id) ?? numbers.set(id, numbers.size).size - 1)
+  for (const part of ['train', 'test'] as const) {
+    const lines = Array.from(split[part], ({ user, item, rating = 1 }) => `${user},${numbered(item)},${rating}\n`)
+    writeFileSync(files[part], `userId,movieId,rating\n${lines.join('')}`)
+  }
+}
+
+/** The next-item test on MovieLens 1M, if the real data is there. */
+export async function inOrder(): Promise<{ trial: Trial; files: Workload['files'] } | undefined> {
+  const [trial, files] = [await nextItem('ml-1m-extras'), filesFor('ml-1m-in-order')]
+  if (trial) writeSplit(files, trial, true)
+  return trial && { trial, files }
 }
 
 /** MovieLens 1M, or a synthetic set of its shape. */

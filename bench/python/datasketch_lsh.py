@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from datasketch import MinHash, MinHashLSH
-from timing import timed
+from timing import quickest
 
 
 def run(threads: int, path: str) -> float:
@@ -15,4 +15,4 @@ def run(threads: int, path: str) -> float:
             for key, signature in enumerate(MinHash.generator(sets, num_perm=128)):
                 session.insert(key, signature, check_duplication=False)
 
-    return timed(build)[0]
+    return quickest(2, build)[0]

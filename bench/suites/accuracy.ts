@@ -6,6 +6,7 @@ import { dense } from '../workloads.js'
 
 /** Where LIBMF levels off on MovieLens 1M. */
 const GOAL = 0.847
+const RUNS = 2
 const LIBMF_ITERATIONS = [20, 30, 40, 50, 60, 80, 100]
 
 /** The time that each needs to reach LIBMF's best error. Both get the fewest iterations that do. */
@@ -18,7 +19,7 @@ export async function accuracy(): Promise<void> {
   let theirs = { seconds: 0, rmse: Infinity, iterations: 0 }
   for (const iterations of LIBMF_ITERATIONS) {
     const model = new Model({ factors: 64, lambdaP2: 0.07, lambdaQ2: 0.07, iterations, threads: THREADS, quiet: true })
-    const { seconds } = await quickest(1, () => model.fit(data))
+    const { seconds } = await quickest(RUNS, () => model.fit(data))
     const errors = held.map(
       ({ user, item, rating }) =>
         Math.min(range![1], Math.max(range![0], model.predict(Number(user), Number(item)))) - rating!,
@@ -29,11 +30,14 @@ export async function accuracy(): Promise<void> {
   }
 
   const goal = name === 'ml-1m' ? GOAL : theirs.rmse
+  check(theirs.rmse < goal + 5e-4, `LIBMF reaches RMSE ${goal}`)
   for (let iterations = 2; iterations <= 30; iterations++) {
     const predictor = { method: 'bayesian', rank: 7, iterations } as const
     const rmse = (await evaluate(await Recommender.train(train, { predictor, ranker: false }), test)).rmse!
     if (rmse > goal) continue
-    const { seconds } = await quickest(5, () => CollaborativeFiltering.train(train, { ...predictor, threads: THREADS }))
+    const { seconds } = await quickest(RUNS, () =>
+      CollaborativeFiltering.train(train, { ...predictor, threads: THREADS }),
+    )
     const remark = `RMSE ${rmse.toFixed(4)} after ${iterations} iterations, and ${theirs.rmse.toFixed(4)} after ${theirs.iterations}`
     return compare(`time to RMSE ${goal.toFixed(3)}, ${name}`, seconds, 'LIBMF', theirs.seconds, remark)
   }

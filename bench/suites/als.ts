@@ -5,8 +5,8 @@ import { peer } from '../peers.js'
 import { dense } from '../workloads.js'
 
 const FITS = [
-  { rank: 10, iterations: 20, runs: 2 },
-  { rank: 64, iterations: 10, runs: 1 },
+  { rank: 10, iterations: 20, runs: 3 },
+  { rank: 64, iterations: 10, runs: 2 },
 ]
 
 /** Spark's ALS beside Spark, and the whole default training beside Spark's small fit. */
@@ -16,9 +16,9 @@ export async function als(): Promise<void> {
     train: files.train,
     fits: FITS,
   })
-  for (const [at, { rank, iterations }] of FITS.entries()) {
+  for (const [at, { rank, iterations, runs }] of FITS.entries()) {
     const [spark, predictor] = [sparks[at]!, { rank, iterations, blocks: THREADS }]
-    const { seconds, result: model } = await quickest(5, () =>
+    const { seconds, result: model } = await quickest(runs, () =>
       CollaborativeFiltering.train(train, { ...predictor, threads: THREADS }),
     )
     const gaps = spark.users.flatMap(([user, factors]) =>

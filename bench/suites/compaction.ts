@@ -18,7 +18,9 @@ export async function compaction(): Promise<void> {
   const next = random(5)
   const events = [...ratings].filter(() => next() < 0.01).map(({ user, item }) => ({ user, item }))
 
-  const [theirs, ours] = [await measure(release, events), await measure(today, events)]
+  const theirs = await measure(release, events)
+  await saveGrocer(today, MODEL)
+  const ours = await measure(today, events)
   const size = `${Math.round(statSync(MODEL).size / 1e6)} MB`
   compare(
     `slowest update in a compaction, ${size}`,
@@ -67,6 +69,7 @@ async function measure(
 
   const updates: Promise<number>[] = []
   for (let left = 50; left > 0; left -= Number(header()[0] > generation)) {
+    if (updates.length > 10_000) throw new Error('No compaction has ended after 10,000 updates.')
     updates.push(update())
     await setTimeout(10)
   }

@@ -2,10 +2,10 @@ import { CollaborativeFiltering, evaluate, Recommender } from 'matinee'
 
 import { check, compare, median, quickest, report, THREADS, time } from '../measure.js'
 import { peer } from '../peers.js'
-import { checkBesideRelease, nextItem } from '../real-use.js'
+import { checkBesideRelease } from '../real-use.js'
 import { importRelease, ratingsIn, SECOND } from '../release.js'
 import { SHAPES } from '../synthetic.js'
-import { dense, sparse, syntheticWorkload, type Workload } from '../workloads.js'
+import { dense, inOrder, sparse, syntheticWorkload, type Workload } from '../workloads.js'
 
 interface Implicit {
   seconds: number
@@ -39,7 +39,7 @@ async function beside({ name, train, test, liked, files }: Workload, runs: numbe
 
 /** The seconds of every user's list together, and of one list. */
 async function timeLists(recommender: Recommender): Promise<{ all: number; one: number }> {
-  const { seconds, result: users } = await quickest(15, async () => {
+  const { seconds, result: users } = await quickest(5, async () => {
     const listed: string[] = []
     for await (const { user, recommendations } of recommender.recommendAll({ threads: THREADS }))
       if (recommendations.length === 10) listed.push(user)
@@ -73,15 +73,15 @@ export async function ials(): Promise<void> {
 
 /** The default model's lists on MovieLens 1M in order, beside implicit's plain ones. */
 export async function blend(): Promise<void> {
-  const trial = await nextItem('ml-1m-extras')
-  if (!trial) return report('the blend', 'skipped: it needs the real data')
-  const { name, files, liked } = await dense()
+  const workload = await inOrder()
+  if (!workload) return report('the blend', 'skipped: it needs the real data')
+  const { trial, files } = workload
   const release = await importRelease('second')
   await checkBesideRelease(trial, release)
   const blended = await Recommender.train(trial.train)
   const released = await release.Recommender.train(await ratingsIn(release, trial.train))
-  const settings = { ...files, liked, rank: 64, regularization: 0.003, runs: 1, lists: true }
-  await compareLists(`blended, ${name}`, blended, peer<Implicit>('implicit_als', settings), released)
+  const settings = { ...files, liked: 1, rank: 64, regularization: 0.003, runs: 1, lists: true }
+  await compareLists('blended, MovieLens 1M in order', blended, peer<Implicit>('implicit_als', settings), released)
 }
 
 /** The ranker on 20 million ratings. */

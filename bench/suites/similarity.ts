@@ -21,18 +21,19 @@ function tagSets(): string[][] {
   return sets
 }
 
-/** The similarity index beside datasketch, and beside a native scan of every set. */
+/** The similarity index beside datasketch, and beside its own scan of every set. */
 export async function similarity(): Promise<void> {
   const [sets, path] = [tagSets(), join(WORK, 'tags.json')]
   writeFileSync(path, JSON.stringify(sets))
-  const catalog = Catalog.from(sets.map((genres, id) => ({ id, title: '', genres })))
-  const { seconds, result: index } = await quickest(5, () =>
-    SimilarityIndex.build(catalog, { threshold: 0.5, threads: THREADS }),
+  // datasketch starts from the tags as text, so making the catalogue is timed too.
+  const catalog = (): Catalog => Catalog.from(sets.map((genres, id) => ({ id, title: '', genres })))
+  const { seconds, result: index } = await quickest(2, () =>
+    SimilarityIndex.build(catalog(), { threshold: 0.5, threads: THREADS }),
   )
   compare('indexing 100,000 tag sets', seconds, 'datasketch', peer<number>('datasketch_lsh', { path }))
 
   // A threshold this low is beyond hashing, so this index compares every set.
-  const exact = await SimilarityIndex.build(catalog, { threshold: 0.001 })
+  const exact = await SimilarityIndex.build(catalog(), { threshold: 0.001 })
   const query = (at: number): number => (at * 199) % SETS
   let [close, found] = [0, 0]
   for (let at = 0; at < QUERIES; at++) {
@@ -51,7 +52,7 @@ export async function similarity(): Promise<void> {
   compare(
     'one similarity query',
     await median(QUERIES, (at) => index.query(sets[query(at + QUERIES)]!)),
-    'a native scan',
+    'its own scan',
     scan,
   )
 }

@@ -19,7 +19,7 @@ export async function tables(): Promise<void> {
   check(reading.result.size === polars.rows, 'both read every row')
   compare('a 20-million-row CSV file', reading.seconds, 'polars', polars.reading)
 
-  const { seconds, result: aggregator } = await quickest(10, () =>
+  const { seconds, result: aggregator } = await quickest(5, () =>
     Aggregator.build(reading.result, undefined, { threads: THREADS }),
   )
   const agrees = ([item, average, count]: Polars['averages'][number]): boolean =>

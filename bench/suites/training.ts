@@ -7,9 +7,9 @@ import * as today from 'matinee'
 
 import { compare, inTurns, quickest, report, ROOT, THREADS, WORK } from '../measure.js'
 import { peer } from '../peers.js'
-import { checkBesideRelease, nextItem, sparse as gowalla } from '../real-use.js'
+import { checkBesideRelease, sparse as gowalla } from '../real-use.js'
 import { importRelease, ratingsIn, SECOND } from '../release.js'
-import { dense, sparse } from '../workloads.js'
+import { dense, inOrder, sparse } from '../workloads.js'
 
 /** A function that trains, and gives its seconds. */
 const training =
@@ -24,8 +24,9 @@ const training =
 
 /** Default training on MovieLens 1M in order, beside the second release, `blend: false` and one small fit by Spark. */
 export async function blendTraining(): Promise<void> {
-  const trial = await nextItem('ml-1m-extras')
-  if (!trial) return report('MovieLens 1M in order', 'skipped: it needs the real data')
+  const workload = await inOrder()
+  if (!workload) return report('MovieLens 1M in order', 'skipped: it needs the real data')
+  const { trial, files } = workload
   const release = await importRelease('second')
   await checkBesideRelease(trial, release)
   const { blended, plain, released } = await inTurns(5, {
@@ -35,8 +36,8 @@ export async function blendTraining(): Promise<void> {
   })
   const work = 'default training, MovieLens 1M in order'
   compare(work, blended, SECOND, released, `${(blended / plain).toFixed(1)} times as long as without the blend`)
-  const fits = [{ rank: 10, iterations: 20, runs: 2 }]
-  const [spark] = peer<[{ seconds: number }]>('spark_als', { train: (await dense()).files.train, fits })
+  const fits = [{ rank: 10, iterations: 20, runs: 3 }]
+  const [spark] = peer<[{ seconds: number }]>('spark_als', { train: files.train, fits })
   compare(work, blended, "Spark's rank 10", spark.seconds)
 }
 
