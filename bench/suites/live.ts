@@ -87,7 +87,7 @@ export async function endurance(): Promise<void> {
         await recommender.update([{ ...pairs[Math.floor(pairs.length * next())]!, rating: 1 + Math.floor(5 * next()) }])
     })
     await Promise.all([...callers, recommender.retrain()])
-    if (round % 10 === 0) megabytes.push(Math.round(process.memoryUsage.rss() / 2 ** 20))
+    if (round % 10 === 0) megabytes.push(Math.round(process.memoryUsage.rss() / 1e6))
   }
   report('MB after each 200,000 updates and 10 retrainings', megabytes.join(', '))
 }

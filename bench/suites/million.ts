@@ -23,7 +23,10 @@ export async function million(): Promise<void> {
     { kind: 'counts' },
   )
   const { seconds, result: model } = await quickest(1, () => Recommender.train(ratings, { catalog, threads: THREADS }))
-  report('training on a million items', `${time(seconds)}, ${Math.round(process.resourceUsage().maxRSS / 1024)} MB`)
+  report(
+    'training on a million items',
+    `${time(seconds)}, ${Math.round((process.resourceUsage().maxRSS * 1024) / 1e6)} MB`,
+  )
   const { heldOut } = model.status()
   check(heldOut !== null && heldOut.blend > heldOut.ranker, 'the lists come from a learned mix')
   const implicit = peer<number>('implicit_exact_list', { items: ITEMS, rank: 64 })

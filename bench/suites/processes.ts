@@ -46,7 +46,7 @@ function loadAndTrain(shape: Shape, name: string, folder: string, options: Train
     const peak = status ? /VmHWM:[^0-9]*([0-9]+)/.exec(status)[1] : process.resourceUsage().maxRSS
     console.log(JSON.stringify([loaded - start, performance.now() - loaded, 1024 * peak - before, ratings.size]))`
   const [loading, training, bytes, size] = JSON.parse(script(source, folder)) as [number, number, number, number]
-  const memory = `${Math.round(bytes / 2 ** 20)} MB: ${(bytes / size).toFixed(1)} bytes an event`
+  const memory = `${Math.round(bytes / 1e6)} MB: ${(bytes / size).toFixed(1)} bytes an event`
   report(
     `${shape.ratings / 1e6} million events, ${name}`,
     `loading ${time(loading / 1000)}, training ${time(training / 1000)}, ${memory}`,

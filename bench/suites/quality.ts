@@ -48,6 +48,6 @@ async function measure(name: string, { train, test, liked }: Split): Promise<voi
     name,
     `${errors}nDCG@10 ${ndcg?.toFixed(4)} (ranker ${alone.toFixed(4)}, popularity ${baseline.ndcg?.toFixed(4)}), ${time(seconds)}`,
   )
-  check((ndcg ?? 0) >= 0.99 * alone, 'the blend is within 1% of the ranker alone, or better')
+  check(ndcg !== null && ndcg >= 0.99 * alone, 'the blend is within 1% of the ranker alone, or better')
   await Promise.all([recommender.close(), plain.close()])
 }

@@ -6,7 +6,7 @@ import { setTimeout } from 'node:timers/promises'
 
 import { loadRatings, Recommender } from 'matinee'
 
-import { check, report, ROOT, time, WORK } from '../measure.js'
+import { check, longestStall, quantile, report, ROOT, time, WORK } from '../measure.js'
 import type { Task } from '../sharing-worker.js'
 import { SHAPES, synthetic } from '../synthetic.js'
 
@@ -18,7 +18,7 @@ const QUICK = {
   blend: true,
 } as const
 
-/** Several processes on one file: how soon a change arrives, what an idle follower costs, and the durable rate. */
+/** Several processes on one file: how soon a change arrives, what an idle process costs, and the durable rate. */
 export async function sharing(): Promise<void> {
   for (const shape of [SHAPES['20m'], SHAPES['1m']]) {
     const trained = await Recommender.train(await loadRatings(synthetic(shape).train), QUICK)
@@ -63,22 +63,16 @@ async function following(name: string): Promise<void> {
   }
   report(
     `a change reaches a follower, ${name}`,
-    `within ${time(Math.max(...delays))}; reading it takes ${time(costs.toSorted((a, b) => a - b)[50]!)}`,
+    `within ${time(Math.max(...delays))}; reading it takes ${time(quantile(costs, 0.5))}`,
   )
 
-  report('a process that only follows, while idle', `${(100 * (await ask(writer, 'idle'))).toFixed(2)}% of a core`)
+  report('a process that shares the file, while idle', `${(100 * (await ask(writer, 'idle'))).toFixed(2)}% of a core`)
 
-  let [longest, last] = [0, performance.now()]
-  const timer = setInterval(() => {
-    follower.recommend(1)
-    longest = Math.max(longest, performance.now() - last)
-    last = performance.now()
-  }, 1)
-  await ask(writer, 'retrain')
-  await follower.sync()
-  clearInterval(timer)
+  const lists = setInterval(() => follower.recommend(1), 1)
+  const longest = await longestStall(() => ask(writer, 'retrain').then(() => follower.sync()))
+  clearInterval(lists)
   check(follower.status().changesSinceTraining === 0, 'the follower has the new model')
-  report("its longest pause through another's retraining", time(longest / 1000))
+  report("its longest pause through another's retraining", time(longest))
   writer.kill()
   await Promise.all([follower.close(), once(writer, 'close')])
 }

@@ -1,7 +1,7 @@
 // The calls that could hold up the event loop, each beside the plain call that it should cost about as much as.
 import { Catalog, createHandler, Ratings, Recommender, type RatingInput } from 'matinee'
 
-import { longestStall, median, quickest, report, THREADS, time } from '../measure.js'
+import { check, longestStall, median, quickest, report, THREADS, time } from '../measure.js'
 import { END, generate, many, Shop } from '../shop.js'
 
 const [ITEMS, USERS, EVENTS] = [200_000, 200_000, 2_000_000]
@@ -75,7 +75,8 @@ export async function stalls(): Promise<void> {
 
 async function overHttp(model: Recommender): Promise<void> {
   const handle = await createHandler(model)
-  const get = (path: string): Promise<Response> => handle(new Request(`http://localhost/users/${path}`))
+  const get = async (path: string): Promise<void> =>
+    check((await handle(new Request(`http://localhost/users/${path}`))).ok, `${path} is answered`)
   const byGenre = (query: string): Promise<number> => median(300, (user) => get(`${user}/recommendations?${query}`))
   const repeated = await byGenre('anyGenre=genre1&anyGenre=genre2')
   beside('`anyGenre=a,b`', await byGenre('anyGenre=genre1,genre2'), 'the repeated form', repeated)

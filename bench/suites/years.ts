@@ -24,6 +24,11 @@ export async function years(): Promise<void> {
 const deadIn = (site: NewsSite, model: today.Recommender): number[] =>
   [model.trending(), model.recommend('stranger')].map((list) => site.countDead(list))
 
+function checkAlive(site: NewsSite, model: today.Recommender): void {
+  check(model.trending().length === 10 && model.recommend('stranger').length === 10, 'the lists have ten entries')
+  check(String(deadIn(site, model)) === '0,0', 'no dead article is listed')
+}
+
 async function deadArticles(release: typeof today): Promise<void> {
   for (const passersBy of [0.3, 0]) {
     const [site, rows] = [new NewsSite({ passersBy }), [] as TimedRow[]]
@@ -37,7 +42,7 @@ async function deadArticles(release: typeof today): Promise<void> {
         `dead of ten, day ${day}, ${passersBy * 100}% guests`,
         `trending and a stranger's list: ${deadIn(site, ours)}; the second release: ${deadIn(site, theirs)}; half-life ${ours.options.trendHalfLife}`,
       )
-      check(String(deadIn(site, ours)) === '0,0', 'no dead article is listed')
+      checkAlive(site, ours)
     }
   }
 }
@@ -54,7 +59,7 @@ async function startedEmpty(): Promise<void> {
     most = Math.max(most, ...deadIn(site, model))
     if (!AGES.includes(day)) continue
     report(`dead of ten, day ${day}, started empty`, `${deadIn(site, model)}; the most on any day so far: ${most}`)
-    check(String(deadIn(site, model)) === '0,0', 'no dead article is listed')
+    checkAlive(site, model)
   }
   await model.close()
 }
