@@ -1,4 +1,4 @@
-// A release as a peer. It is built from the repository's history on first use.
+// The second release as a peer. It is built from the repository's history on first use.
 import { execFileSync } from 'node:child_process'
 import { existsSync, mkdirSync } from 'node:fs'
 import { join } from 'node:path'
@@ -8,17 +8,15 @@ import type * as Matinee from 'matinee'
 
 import { ROOT, WORK } from './measure.js'
 
-const COMMITS = { first: '3864dce', second: 'b47e392' }
-type Release = keyof typeof COMMITS
+const COMMIT = 'b47e392'
 
 export const SECOND = 'the second release'
 
-export function releaseFolder(release: Release = 'first'): string {
-  const commit = COMMITS[release]
-  const folder = join(WORK, `release-${commit}`)
+export function releaseFolder(): string {
+  const folder = join(WORK, `release-${COMMIT}`)
   if (!existsSync(join(folder, 'dist', 'index.js'))) {
     mkdirSync(folder, { recursive: true })
-    const input = execFileSync('git', ['archive', commit], { cwd: ROOT, maxBuffer: 2 ** 28 })
+    const input = execFileSync('git', ['archive', COMMIT], { cwd: ROOT, maxBuffer: 2 ** 28 })
     execFileSync('tar', ['-x'], { cwd: folder, input })
     execFileSync('npm', ['ci', '--no-audit', '--no-fund'], { cwd: folder, stdio: ['ignore', 2, 2] })
   }
@@ -26,8 +24,8 @@ export function releaseFolder(release: Release = 'first'): string {
 }
 
 /** Its API is a part of today's. */
-export async function importRelease(release?: Release): Promise<typeof Matinee> {
-  return (await import(pathToFileURL(join(releaseFolder(release), 'dist', 'index.js')).href)) as typeof Matinee
+export async function importRelease(): Promise<typeof Matinee> {
+  return (await import(pathToFileURL(join(releaseFolder(), 'dist', 'index.js')).href)) as typeof Matinee
 }
 
 /** The same rows, as another package's `Ratings`. */

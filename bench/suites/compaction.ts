@@ -12,7 +12,7 @@ const [MODEL, PATH] = [join(WORK, 'grocer.matinee'), join(WORK, 'compacting.mati
 
 /** One update each 10 ms on a grocer's model, while its log is compacted. */
 export async function compaction(): Promise<void> {
-  const release = await importRelease('second')
+  const release = await importRelease()
   const ratings = await saveGrocer(release, MODEL)
   if (!ratings) return report('the grocer', 'skipped without the real data')
   const next = random(5)

@@ -104,13 +104,13 @@ function measure(folder: string, api: typeof matinee, options: matinee.TrainOpti
 
 /** `matinee serve` beside the second release's. Each figure is the median of three runs, because the slowest requests vary much. */
 export async function http(): Promise<void> {
-  const release = await importRelease('second')
+  const release = await importRelease()
   const runs: Figures[][] = []
   for (let round = 0; round < 3; round++) {
     runs.push([
       await measure(ROOT, matinee),
       await measure(ROOT, matinee, { blend: false }),
-      await measure(releaseFolder('second'), release),
+      await measure(releaseFolder(), release),
     ])
   }
   const [ours, , theirs] = ['default', 'no blend', SECOND].map((name, at) => {

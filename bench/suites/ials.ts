@@ -76,7 +76,7 @@ export async function blend(): Promise<void> {
   const workload = await inOrder()
   if (!workload) return report('the blend', 'skipped: it needs the real data')
   const { trial, files } = workload
-  const release = await importRelease('second')
+  const release = await importRelease()
   await checkBesideRelease(trial, release)
   const blended = await Recommender.train(trial.train)
   const released = await release.Recommender.train(await ratingsIn(release, trial.train))

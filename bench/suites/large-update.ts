@@ -18,6 +18,6 @@ export async function largeUpdate(): Promise<void> {
     await model.close()
     return seconds
   }
-  const { ours, theirs } = await inTurns(3, { ours: stall(today), theirs: stall(await importRelease('second')) })
+  const { ours, theirs } = await inTurns(3, { ours: stall(today), theirs: stall(await importRelease()) })
   compare('longest stall in an update of a million rows', ours, SECOND, theirs)
 }

@@ -5,7 +5,6 @@ import { join } from 'node:path'
 import { Recommender, type TrainOptions } from 'matinee'
 
 import { median, quantile, report, ROOT, THREADS, time, WORK } from '../measure.js'
-import { releaseFolder } from '../release.js'
 import { SHAPES, synthetic, type Shape } from '../synthetic.js'
 import { dense } from '../workloads.js'
 
@@ -33,8 +32,8 @@ export async function start(): Promise<void> {
   )
 }
 
-/** Loads and trains with the package in `folder`. Gives the seconds of training. */
-function loadAndTrain(shape: Shape, name: string, folder: string, options: TrainOptions = {}): number {
+/** Loads and trains in a new process. Gives the seconds of training. */
+function loadAndTrain(shape: Shape, name: string, options: TrainOptions = {}): number {
   const source = `import { instructionSet, loadRatings, Recommender } from './dist/index.js'
     instructionSet()
     const [before, start] = [process.memoryUsage.rss(), performance.now()]
@@ -45,7 +44,7 @@ function loadAndTrain(shape: Shape, name: string, folder: string, options: Train
     const status = process.platform === 'linux' && (await import('node:fs')).readFileSync('/proc/self/status', 'utf8')
     const peak = status ? /VmHWM:[^0-9]*([0-9]+)/.exec(status)[1] : process.resourceUsage().maxRSS
     console.log(JSON.stringify([loaded - start, performance.now() - loaded, 1024 * peak - before, ratings.size]))`
-  const [loading, training, bytes, size] = JSON.parse(script(source, folder)) as [number, number, number, number]
+  const [loading, training, bytes, size] = JSON.parse(script(source)) as [number, number, number, number]
   const memory = `${Math.round(bytes / 1e6)} MB: ${(bytes / size).toFixed(1)} bytes an event`
   report(
     `${shape.ratings / 1e6} million events, ${name}`,
@@ -55,9 +54,8 @@ function loadAndTrain(shape: Shape, name: string, folder: string, options: Train
 }
 
 function withAndWithoutBlend(shape: Shape): number {
-  loadAndTrain(shape, 'first release', releaseFolder())
-  loadAndTrain(shape, 'no blend', ROOT, { blend: false })
-  return loadAndTrain(shape, 'default', ROOT)
+  loadAndTrain(shape, 'no blend', { blend: false })
+  return loadAndTrain(shape, 'default')
 }
 
 export function scale(): void {
@@ -65,7 +63,7 @@ export function scale(): void {
 }
 
 export function huge(): void {
-  const growth = withAndWithoutBlend(SHAPES['100m']) / loadAndTrain(SHAPES['10m'], 'default', ROOT)
+  const growth = withAndWithoutBlend(SHAPES['100m']) / loadAndTrain(SHAPES['10m'], 'default')
   report('from 10 to 100 million events', `training takes ${growth.toFixed(1)} times as long`)
 }
 

@@ -30,7 +30,7 @@ async function measure(api: typeof today, folder: string): Promise<{ file: numbe
 /** A grocer's model with its catalogue, beside the second release's. */
 export async function size(): Promise<void> {
   const ours = await measure(today, ROOT)
-  const theirs = ours && (await measure(await importRelease('second'), releaseFolder('second')))
+  const theirs = ours && (await measure(await importRelease(), releaseFolder()))
   if (!ours || !theirs) return report('the grocer', 'skipped without the real data')
   const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`
   for (const part of ['file', 'memory'] as const) {

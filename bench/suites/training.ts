@@ -9,7 +9,7 @@ import { compare, inTurns, quickest, report, ROOT, THREADS, WORK } from '../meas
 import { peer } from '../peers.js'
 import { checkBesideRelease, sparse as gowalla } from '../real-use.js'
 import { importRelease, ratingsIn, SECOND } from '../release.js'
-import { dense, inOrder, sparse } from '../workloads.js'
+import { dense, inOrder } from '../workloads.js'
 
 /** A function that trains, and gives its seconds. */
 const training =
@@ -27,7 +27,7 @@ export async function blendTraining(): Promise<void> {
   const workload = await inOrder()
   if (!workload) return report('MovieLens 1M in order', 'skipped: it needs the real data')
   const { trial, files } = workload
-  const release = await importRelease('second')
+  const release = await importRelease()
   await checkBesideRelease(trial, release)
   const { blended, plain, released } = await inTurns(5, {
     blended: training(today, trial.train),
@@ -41,12 +41,14 @@ export async function blendTraining(): Promise<void> {
   compare(work, blended, "Spark's rank 10", spark.seconds)
 }
 
-/** Default training on sparse data, beside the first release, which had no blend. */
+/** Default training on Gowalla, which keeps the graph filter, beside the second release, which had none. */
 export async function sparseTraining(): Promise<void> {
-  const [{ name, train, files }, release] = [await sparse(), await importRelease()]
-  const theirs = await release.loadRatings(files.train)
-  const { now, before } = await inTurns(3, { now: training(today, train), before: training(release, theirs) })
-  compare(`default training, ${name}`, now, 'the first release', before)
+  const trial = await gowalla()
+  if (!trial) return report('Gowalla', 'skipped: it needs the real data')
+  const release = await importRelease()
+  const theirs = await ratingsIn(release, trial.train)
+  const { now, before } = await inTurns(3, { now: training(today, trial.train), before: training(release, theirs) })
+  compare('default training, Gowalla', now, SECOND, before)
 }
 
 /** The table of each item's 100 nearest, beside implicit's cosine neighbours. */

@@ -15,7 +15,7 @@ const AGES = [14, 365, 1095]
 /** How a model ages: on a simulated news site, and in a gift shop after Christmas. */
 export async function years(): Promise<void> {
   await levelSize()
-  const release = await importRelease('second')
+  const release = await importRelease()
   await deadArticles(release)
   await startedEmpty()
   await afterChristmas(release)
