@@ -1,7 +1,7 @@
 // Seeded simulations of sites on which every choice comes from the lists: a news site, and a shop.
 import { Catalog, Ratings, Recommender, type ItemInput } from 'matinee'
 
-import { random } from './measure.js'
+import { normal, random } from './measure.js'
 
 const [HOUR, DAY, START] = [3600, 86_400, 1_704_067_200]
 export const LENGTH = 8
@@ -12,8 +12,6 @@ export type Policy = (model: Recommender, user: string, time: number) => Promise
 /** How often each place is looked at. */
 const looksAt = (place: number): number => 0.85 ** place
 
-const normal = (next: () => number): number => Math.sqrt(-2 * Math.log(1 - next())) * Math.cos(2 * Math.PI * next())
-
 const TOPICS = ['politics', 'sport', 'science', 'culture']
 const NEWS = { days: 12, visitsPerHour: 40, readers: 600 }
 
@@ -21,7 +19,7 @@ const NEWS = { days: 12, visitsPerHour: 40, readers: 600 }
  * An article comes each hour. A few are far more appealing than the rest, and appeal halves each day. A reader prefers one
  * topic. The model starts empty, and is retrained twice a day. The first two days are not counted.
  */
-export async function newsSite(seed: number, policy: Policy): Promise<{ clicks: number; shownInTime: number }> {
+export async function newsFromLists(seed: number, policy: Policy): Promise<{ clicks: number; shownInTime: number }> {
   // The articles and the visits are the same whatever is shown.
   const [world, chance] = [random(seed), random(seed + 1e6)]
   const model = await Recommender.train(await Ratings.from([], { kind: 'counts' }), { catalog: Catalog.from([]) })

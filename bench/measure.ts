@@ -2,6 +2,8 @@
 import { mkdirSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 
+import { createHandler, type Recommender } from 'matinee'
+
 export const ROOT = fileURLToPath(new URL('..', import.meta.url))
 /** Generated data and the peers' installations. */
 export const WORK = fileURLToPath(new URL('../.cache/bench/', import.meta.url))
@@ -84,6 +86,16 @@ export function random(seed: number): () => number {
     const again = Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35)
     return ((again ^ (again >>> 16)) >>> 0) / 2 ** 32
   }
+}
+
+/** A draw from the standard normal distribution. */
+export const normal = (next: () => number): number =>
+  Math.sqrt(-2 * Math.log(1 - next())) * Math.cos(2 * Math.PI * next())
+
+/** What `/metrics` says that the model takes in memory. */
+export async function modelBytes(model: Recommender): Promise<number> {
+  const response = await (await createHandler(model))(new Request('http://localhost/metrics'))
+  return Number(/^matinee_model_bytes (\d+)/m.exec(await response.text())?.[1])
 }
 
 /** The median of each side's measurements. Taking turns lets a slow spell of the machine hit all of them. */

@@ -9,14 +9,12 @@ const TOPICS = ['World', 'Business', 'Sport', 'Culture', 'Science', 'Local']
 const [HALF_LIFE, LIFE] = [0.75, 3]
 /** A reader is so many times more likely to choose an article of their own topic. */
 const TASTE = 6
+const [ARTICLES_PER_DAY, REGULARS] = [12, 400]
 
 export interface NewsOptions {
-  seed?: number
   /** The first day's midnight, in Unix seconds. */
   start?: number
   visitsPerDay?: number
-  articlesPerDay?: number
-  regulars?: number
   /** The share of the visits that are by someone who never comes again. */
   passersBy?: number
 }
@@ -38,14 +36,12 @@ interface Article {
 
 export class NewsSite {
   readonly #options: Required<NewsOptions>
-  readonly #next: () => number
+  readonly #next = random(1)
   #alive: Article[] = []
   #day = 0
 
   constructor(options: NewsOptions = {}) {
-    const defaults = { seed: 1, start: 1_577_836_800, visitsPerDay: 150, articlesPerDay: 12, regulars: 400 }
-    this.#options = { ...defaults, passersBy: 0.3, ...options }
-    this.#next = random(this.#options.seed)
+    this.#options = { start: 1_577_836_800, visitsPerDay: 150, passersBy: 0.3, ...options }
   }
 
   /** How many of the entries are articles that nobody reads any more. */
@@ -55,19 +51,19 @@ export class NewsSite {
 
   /** Runs the site for one more day. */
   nextDay(): NewsDay {
-    const { start, visitsPerDay, articlesPerDay, regulars, passersBy } = this.#options
+    const { start, visitsPerDay, passersBy } = this.#options
     const [day, next] = [this.#day++, this.#next]
-    const articles = Array.from({ length: articlesPerDay }, (_, at) => ({
+    const articles = Array.from({ length: ARTICLES_PER_DAY }, (_, at) => ({
       id: `article ${day}.${at}`,
       topic: Math.floor(next() * TOPICS.length),
       // A few articles draw most of the readers.
       appeal: (1 - 0.98 * next()) ** -0.8,
-      born: day + at / articlesPerDay,
+      born: day + at / ARTICLES_PER_DAY,
     }))
     this.#alive.push(...articles)
     const events: NewsDay['events'] = []
     for (let visit = 0; visit < visitsPerDay; visit++) {
-      const [now, reader] = [day + visit / visitsPerDay, Math.floor(next() * regulars)]
+      const [now, reader] = [day + visit / visitsPerDay, Math.floor(next() * REGULARS)]
       const user = next() < passersBy ? `guest ${day}.${visit}` : `reader ${reader}`
       const read = new Set(Array.from({ length: 1 + Math.floor(next() * 4) }, () => this.#choose(now, reader)))
       events.push(...[...read].map((item, at) => ({ user, item, time: start + Math.round(now * DAY) + 60 * at })))

@@ -14,6 +14,7 @@ import {
 } from 'matinee'
 
 import { dataFile, IS_VALIDATION, loadReal } from './datasets.js'
+import { GROCER_COLUMNS } from './grocer.js'
 import { check, quickest, report, THREADS } from './measure.js'
 import { ratingsIn, SECOND } from './release.js'
 
@@ -59,7 +60,7 @@ export async function nextItem(folder: string): Promise<Trial | undefined> {
   }
 }
 
-export async function sparse(): Promise<Trial | undefined> {
+export async function gowalla(): Promise<Trial | undefined> {
   const [train, test] = ['train.txt', 'test.txt'].map((file) =>
     readLists('gowalla', file)?.flatMap(([user, items]) => items.map((item) => ({ user, item }))),
   )
@@ -117,8 +118,10 @@ async function retailReplay(): Promise<Trial | undefined> {
 async function grocerReplay(): Promise<Trial | undefined> {
   const path = dataFile('complete-journey', 'transactions.csv.gz')
   if (!path) return undefined
-  const columns = { user: 'household_id', item: 'product_id', rating: false, time: 'transaction_timestamp' } as const
-  const rows = await loadRatings(path, { columns: { ...columns, revenue: false }, where: { quantity: { gt: 0 } } })
+  const rows = await loadRatings(path, {
+    columns: { ...GROCER_COLUMNS, revenue: false },
+    where: { quantity: { gt: 0 } },
+  })
   return replay([...rows] as TimedRow[], 'counts', SHOP_MEASURES)
 }
 
@@ -129,7 +132,7 @@ export const TRIALS = {
   'replay, ml-latest-small': () => movieReplay('ml-latest-small'),
   'replay, Online Retail': retailReplay,
   'replay, the grocer': grocerReplay,
-  'sparse, Gowalla': sparse,
+  'sparse, Gowalla': gowalla,
 }
 
 /** Trains once, and gives each of the trial's figures by its name. */

@@ -2,7 +2,7 @@
 import { closeSync, existsSync, openSync, renameSync, writeSync } from 'node:fs'
 import { join } from 'node:path'
 
-import { random, WORK } from './measure.js'
+import { normal, random, WORK } from './measure.js'
 
 export interface Shape {
   ratings: number
@@ -28,16 +28,15 @@ export function synthetic({ ratings, users, items }: Shape): { train: string; te
   if (existsSync(paths.train)) return paths
 
   const next = random(20)
-  const normal = (): number => Math.sqrt(-2 * Math.log(1 - next())) * Math.cos(2 * Math.PI * next())
-  const merit = Array.from({ length: items }, () => 0.45 * normal())
-  const activity = Array.from({ length: users }, () => Math.min(Math.exp(normal()), 12))
+  const merit = Array.from({ length: items }, () => 0.45 * normal(next))
+  const activity = Array.from({ length: users }, () => Math.min(Math.exp(normal(next)), 12))
   let [activityLeft, ratingsLeft] = [activity.reduce((sum, share) => sum + share), ratings]
   const [train, test] = [openSync(`${name}.part`, 'w'), openSync(paths.test, 'w')]
   for (const file of [train, test]) writeSync(file, HEADER)
 
   activity.forEach((share, user) => {
     const count = Math.min(Math.max(1, Math.round((ratingsLeft * share) / activityLeft)), items >> 1)
-    const [taste, generosity, drawn] = [Math.floor(TASTES * next()), 0.4 * normal(), new Set<number>()]
+    const [taste, generosity, drawn] = [Math.floor(TASTES * next()), 0.4 * normal(next), new Set<number>()]
     activityLeft -= share
     ratingsLeft -= count
     while (drawn.size < count + (user < TESTED_USERS ? count >> 2 : 0)) {

@@ -1,6 +1,7 @@
 import { Catalog, loadCatalog, loadRatings, Ratings, Recommender, type Rating } from 'matinee'
 
 import { dataFile, IS_VALIDATION, realFile } from '../datasets.js'
+import { mean, ndcgOf } from '../judging.js'
 import { check, median, report, THREADS, time } from '../measure.js'
 import { runTrial, TRIALS } from '../real-use.js'
 
@@ -40,19 +41,16 @@ async function amongNewItems(ratings: Ratings, catalog: Catalog): Promise<number
   for (const { user, item } of rows.filter(isRelevant))
     relevant.set(user, (relevant.get(user) ?? new Set<string>()).add(item))
 
-  const gain = (hits: boolean[]): number => hits.reduce((sum, isHit, at) => sum + Number(isHit) / Math.log2(at + 2), 0)
   const scores: number[] = []
   for await (const { user, recommendations } of recommender.recommendAll({
     only: [...catalog].map(({ id }) => id).filter(isNew),
   })) {
     const wanted = relevant.get(user)
-    if (wanted)
-      scores.push(
-        gain(recommendations.map(({ item }) => wanted.has(item))) / gain([...wanted].slice(0, 10).map(() => true)),
-      )
+    const list = recommendations.map(({ item }) => item)
+    if (wanted) scores.push(ndcgOf(list, wanted))
   }
   await recommender.close()
-  return scores.reduce((sum, score) => sum + score) / scores.length
+  return mean(scores)
 }
 
 async function withCatalogs(): Promise<void> {

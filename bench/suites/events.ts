@@ -1,6 +1,7 @@
 import { loadRatings, Ratings, type Rating } from 'matinee'
 
 import { dataFile } from '../datasets.js'
+import { mean, ndcgOf, stepsOf } from '../judging.js'
 import { report, time } from '../measure.js'
 import { cutInTime, runTrial } from '../real-use.js'
 
@@ -28,30 +29,21 @@ export async function events(): Promise<void> {
     report(`RetailRocket, the blend ${name}`, `nDCG ${ndcg?.toFixed(4)} over ${judged} steps, ${time(seconds)}`)
   }
   const figures = latestItems(earlier, later)
-  const mean = figures.reduce((sum, figure) => sum + figure, 0) / figures.length
-  report("RetailRocket, the person's latest items", `nDCG ${mean.toFixed(4)} over ${figures.length} steps`)
+  report("RetailRocket, the person's latest items", `nDCG ${mean(figures).toFixed(4)} over ${figures.length} steps`)
 }
 
 /** The nDCG of each judged step, for a list of the person's own items with the latest first. */
 function latestItems(earlier: Row[], later: Row[]): number[] {
-  const steps = new Map<string, Row[]>()
-  for (const row of [...earlier, ...later].toSorted((a, b) => a.time - b.time)) {
-    steps.set(`${row.time} ${row.user}`, [...(steps.get(`${row.time} ${row.user}`) ?? []), row])
-  }
   const isJudged = new Set(later)
   const lists = new Map<string, string[]>()
-  const gain = (place: number): number => 1 / Math.log2(place + 2)
   const figures: number[] = []
-  for (const step of steps.values()) {
+  for (const step of stepsOf([...earlier, ...later])) {
     const { user } = step[0]!
     const list = lists.get(user) ?? []
     const wanted = new Set(
       step.filter((row) => isJudged.has(row) && RELEVANT.includes(row.event!)).map((row) => row.item),
     )
-    if (wanted.size > 0) {
-      const best = [...wanted].slice(0, LIST_LENGTH).reduce((sum, _, place) => sum + gain(place), 0)
-      figures.push(list.reduce((sum, item, place) => sum + (wanted.has(item) ? gain(place) : 0), 0) / best)
-    }
+    if (wanted.size > 0) figures.push(ndcgOf(list, wanted))
     lists.set(user, [...new Set([...step.map((row) => row.item), ...list])].slice(0, LIST_LENGTH))
   }
   return figures

@@ -1,6 +1,7 @@
 import { loadRatings, pickVariant, Ratings, Recommender, type Lift, type RatingInput } from 'matinee'
 
 import { dataFile } from '../datasets.js'
+import { GROCER_COLUMNS } from '../grocer.js'
 import { check, random, report } from '../measure.js'
 
 const [DAY, START] = [86_400, 1_704_067_200]
@@ -85,13 +86,7 @@ const skewed: Population = (next) => {
 async function households(): Promise<Population | undefined> {
   const path = dataFile('complete-journey', 'transactions.csv.gz')
   if (!path) return undefined
-  const columns = {
-    user: 'household_id',
-    item: 'product_id',
-    rating: false,
-    time: 'transaction_timestamp',
-    revenue: 'sales_value',
-  } as const
+  const columns = { ...GROCER_COLUMNS, revenue: 'sales_value' }
   const baskets = new Map<string, Map<number, number>>()
   for (const { user, time, revenue } of await loadRatings(path, { columns })) {
     const own = baskets.get(user) ?? baskets.set(user, new Map()).get(user)!

@@ -1,6 +1,6 @@
 import type { Query } from 'matinee'
 
-import { LENGTH, newsSite, steadyShop, type Policy } from '../closed-loop.js'
+import { LENGTH, newsFromLists, steadyShop, type Policy } from '../closed-loop.js'
 import { IS_VALIDATION } from '../datasets.js'
 import { check, report } from '../measure.js'
 
@@ -43,18 +43,18 @@ function compareClicks(work: string, clicks: number[], base: number[], remark = 
 
 /** What learning from showings and exploring gain on a simulated news site. */
 export async function feedbackNews(): Promise<void> {
-  const base = await overSeeds((seed) => newsSite(seed, lastPlaceNew))
+  const base = await overSeeds((seed) => newsFromLists(seed, lastPlaceNew))
   const judge = (work: string, runs: typeof base): [number, number] => {
     const inTime = sum(runs.map((run) => run.shownInTime)) / runs.length
     const [clicks, baseClicks] = [runs.map((run) => run.clicks), base.map((run) => run.clicks)]
     return [compareClicks(work, clicks, baseClicks, `; ${(100 * inTime).toFixed(1)}% shown in five hours`), inTime]
   }
   judge('the last place to `maxCount: 0`', base)
-  judge('plain', await overSeeds((seed) => newsSite(seed, plain)))
-  judge('shown', await overSeeds((seed) => newsSite(seed, recorded({}))))
+  judge('plain', await overSeeds((seed) => newsFromLists(seed, plain)))
+  judge('shown', await overSeeds((seed) => newsFromLists(seed, recorded({}))))
   const [ratio, inTime] = judge(
     'shown, explore 0.1',
-    await overSeeds((seed) => newsSite(seed, recorded({ explore: 0.1 }))),
+    await overSeeds((seed) => newsFromLists(seed, recorded({ explore: 0.1 }))),
   )
   check(ratio >= 1.3 && inTime >= 0.95, 'exploring gains 30%, and shows 95% of the articles in time')
 }

@@ -19,8 +19,8 @@ export async function foldIn(): Promise<void> {
     const isLate = (row: Rating): boolean => late.has(row[side])
     const updated = await Recommender.train(await Ratings.from(rows.filter((row) => !isLate(row))))
     await updated.update(rows.filter(isLate))
-    const theirs = await Ratings.from(heldOut.filter(isLate))
-    const [ours, full] = [await evaluate(updated, theirs, { liked }), await evaluate(trained, theirs, { liked })]
+    const test = await Ratings.from(heldOut.filter(isLate))
+    const [ours, full] = [await evaluate(updated, test, { liked }), await evaluate(trained, test, { liked })]
     report(
       `${count} ${side}s by update, and by training`,
       `RMSE ${ours.rmse?.toFixed(4)} and ${full.rmse?.toFixed(4)}, nDCG@10 ${ours.ndcg?.toFixed(4)} and ${full.ndcg?.toFixed(4)}`,

@@ -1,9 +1,9 @@
 import { rmSync } from 'node:fs'
 import { join } from 'node:path'
 
-import { createHandler, Ratings, Recommender } from 'matinee'
+import { Ratings, Recommender } from 'matinee'
 
-import { check, median, quantile, random, report, time, WORK } from '../measure.js'
+import { check, median, modelBytes, quantile, random, report, time, WORK } from '../measure.js'
 import { dense } from '../workloads.js'
 
 const [CALLERS, DAY] = [64, 86_400]
@@ -20,7 +20,10 @@ export async function showings(): Promise<void> {
   const model = await Recommender.open(path)
   const rate = async (call: () => Promise<void>): Promise<number> => {
     const [start, each] = [performance.now(), 100]
-    await Promise.all(Array.from({ length: CALLERS }, () => median(each, call)))
+    const caller = async (): Promise<void> => {
+      for (let sent = 0; sent < each; sent++) await call()
+    }
+    await Promise.all(Array.from({ length: CALLERS }, caller))
     return (1000 * CALLERS * each) / (performance.now() - start)
   }
   const [updates, lists] = [[] as number[], [] as number[]]
@@ -50,18 +53,13 @@ export async function showings(): Promise<void> {
 async function memory(): Promise<void> {
   const users = 10_000
   const model = await Recommender.train(await Ratings.from([], { kind: 'counts' }))
-  const handle = await createHandler(model)
-  const measure = async (): Promise<number[]> => {
-    const metrics = await (await handle(new Request('http://localhost/metrics'))).text()
-    return [Number(/^matinee_model_bytes (\d+)/m.exec(metrics)?.[1]), process.memoryUsage.rss()]
-  }
   const sizes = new Map<number, number[]>()
   for (let half = 1; half <= 2 * 90; half++) {
     for (let first = 0; first < users; first += 100) {
       const options = { placement: 'home', time: 1_704_067_200 + (DAY * (half + first / users)) / 2 }
       await Promise.all(Array.from({ length: 100 }, (_, at) => model.shown(first + at, tenOf(5000), options)))
     }
-    if ([2, 60, 120, 180].includes(half)) sizes.set(half / 2, await measure())
+    if ([2, 60, 120, 180].includes(half)) sizes.set(half / 2, [await modelBytes(model), process.memoryUsage.rss()])
   }
   await model.close()
   ;['the model', 'the process'].forEach((name, at) => {

@@ -7,7 +7,7 @@ import * as today from 'matinee'
 
 import { compare, inTurns, quickest, report, ROOT, THREADS, WORK } from '../measure.js'
 import { peer } from '../peers.js'
-import { checkBesideRelease, sparse as gowalla } from '../real-use.js'
+import { checkBesideRelease, gowalla } from '../real-use.js'
 import { importRelease, ratingsIn, SECOND } from '../release.js'
 import { dense, inOrder } from '../workloads.js'
 

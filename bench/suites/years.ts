@@ -4,12 +4,12 @@ import { setTimeout } from 'node:timers/promises'
 
 import * as today from 'matinee'
 
-import { check, report, WORK } from '../measure.js'
+import { check, modelBytes, report, WORK } from '../measure.js'
 import { NewsSite } from '../news-site.js'
 import { retailOrders, type TimedRow } from '../real-use.js'
 import { importRelease } from '../release.js'
 
-const { createHandler, Ratings, Recommender } = today
+const { Ratings, Recommender } = today
 const AGES = [14, 365, 1095]
 
 /** How a model ages: on a simulated news site, and in a gift shop after Christmas. */
@@ -68,16 +68,13 @@ async function levelSize(): Promise<void> {
   const [site, path] = [new NewsSite({ visitsPerDay: 600 }), join(WORK, 'news.matinee')]
   await (await Recommender.train(await Ratings.from([], { kind: 'counts' }), { keep: '30d' })).save(path)
   const model = await Recommender.open(path)
-  const handle = await createHandler(model)
   const sizes: number[][] = []
   for (let day = 1; day <= 365; day++) {
     const { published, died, events } = site.nextDay()
     await Promise.all([model.updateCatalog(published), model.update(events), model.removeItems(died)])
     if (day % 5 === 0) await model.retrain()
     if (day !== 60 && day !== 365) continue
-    const metrics = await (await handle(new Request('http://localhost/metrics'))).text()
-    const bytes = Number(/^matinee_model_bytes (\d+)/m.exec(metrics)?.[1])
-    sizes.push([statSync(path).size, bytes, process.memoryUsage.rss()])
+    sizes.push([statSync(path).size, await modelBytes(model), process.memoryUsage.rss()])
   }
   await model.close()
   rmSync(path)
