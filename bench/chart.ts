@@ -1,9 +1,24 @@
-import type { Ratio } from './measure.js'
+// `npx tsx bench/chart.ts` draws the chart of docs/performance.md from the ratios in that page's tables.
+import { readFileSync, writeFileSync } from 'node:fs'
 
-const [WIDTH, LEFT, ROW, DECADE] = [860, 400, 24, 150]
+const DOCS = new URL('../docs/', import.meta.url)
+const [WIDTH, LEFT, ROW, DECADE] = [920, 530, 24, 150]
+
+interface Ratio {
+  work: string
+  peer: string
+  times: number
+}
+
+function readRatios(page: string): Ratio[] {
+  const rows = page.split('\n').map((line) => line.replaceAll('`', '').split(/\s*\|\s*/))
+  return rows
+    .filter((cells) => cells[6]?.endsWith('×'))
+    .map(([, work, data, , peer, , ratio]) => ({ work: `${work} · ${data}`, peer: peer!, times: parseFloat(ratio!) }))
+}
 
 /** The ratios as an SVG bar chart, on a logarithmic axis that starts at equal speed. */
-export function chart(ratios: Ratio[]): string {
+function chart(ratios: Ratio[]): string {
   const height = ROW * ratios.length + 40
   const x = (times: number): number => Math.round(LEFT + DECADE * Math.log10(Math.max(times, 1)))
   const grid = [1, 10, 100].map(
@@ -25,3 +40,8 @@ export function chart(ratios: Ratio[]): string {
     '</svg>\n',
   ].join('\n')
 }
+
+writeFileSync(
+  new URL('images/speed.svg', DOCS),
+  chart(readRatios(readFileSync(new URL('performance.md', DOCS), 'utf8'))),
+)

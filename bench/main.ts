@@ -1,12 +1,9 @@
-// `npm run bench -- [suite...] [--chart]`. MATINEE_TEST_DATA names the real data; without it, synthetic sets stand in.
-import { writeFileSync } from 'node:fs'
+// `npm run bench -- [suite...]`. MATINEE_TEST_DATA names the real data; without it, synthetic sets stand in.
 import { cpus } from 'node:os'
-import { join } from 'node:path'
 
 import { instructionSet } from 'matinee'
 
-import { chart } from './chart.js'
-import { ratios, ROOT, THREADS } from './measure.js'
+import { THREADS } from './measure.js'
 import { accuracy } from './suites/accuracy.js'
 import { als } from './suites/als.js'
 import { cluster } from './suites/cluster.js'
@@ -70,7 +67,7 @@ const USUAL = {
 }
 const SUITES: Record<string, () => void | Promise<void>> = { ...USUAL, endurance, huge, million, experiments, cluster }
 
-const named = process.argv.slice(2).filter((argument) => argument !== '--chart')
+const named = process.argv.slice(2)
 const unknown = named.find((name) => !Object.hasOwn(SUITES, name))
 if (unknown) {
   console.error(`There is no suite ${unknown}. The suites are ${Object.keys(SUITES).join(', ')}.`)
@@ -82,4 +79,3 @@ for (const name of named.length > 0 ? named : Object.keys(USUAL)) {
   console.log(name)
   await SUITES[name]?.()
 }
-if (process.argv.includes('--chart')) writeFileSync(join(ROOT, 'docs', 'images', 'speed.svg'), chart(ratios))

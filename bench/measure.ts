@@ -53,17 +53,7 @@ export function report(work: string, figures: string): void {
   console.log(`  ${work.padEnd(46)} ${figures}`)
 }
 
-export interface Ratio {
-  work: string
-  peer: string
-  times: number
-}
-
-/** Every ratio of this run, for the chart. */
-export const ratios: Ratio[] = []
-
 export function compare(work: string, ours: number, peer: string, theirs: number, remark = ''): void {
-  ratios.push({ work, peer, times: theirs / ours })
   report(
     work,
     `${(theirs / ours).toFixed(1).padStart(6)}×  ${time(ours)}, ${peer} ${time(theirs)}${remark && `; ${remark}`}`,
