@@ -51,7 +51,6 @@ if ((name !== 'windows' && name !== 'musl') || process.getuid?.() !== 0) {
 }
 const { target, npmFlags, installNode, node } = PLATFORMS[name]
 
-run(process.execPath, ['scripts/build.js'])
 const [binaries, system] = [dirname(compile(target, 'release')), debian()]
 if (!existsSync(join(system, `node-${name}`)))
   cpSync(installed(`node-${name}`, installNode), join(system, `node-${name}`), { recursive: true })
