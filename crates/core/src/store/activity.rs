@@ -10,7 +10,7 @@ use std::f64::consts::LN_2;
 use std::sync::Arc;
 
 use super::pace::{Replacement, Weighted, level_of_sum, level_without};
-use super::places::Places;
+use super::time_ranks::TimeRanks;
 use super::{Choice, Clock, Pace, Present};
 use crate::data::{BlockMaxima, History, ItemSet, NO_TIME, PerItem, Weighting};
 use crate::parallel;
@@ -120,10 +120,10 @@ impl Activity {
     pub fn of_history(history: &History, items: usize, weighting: Weighting, mut trends: Trends) -> Self {
         let choices_of = |user: usize| history.user(user).pairs().flat_map(move |pair| Choice::of(pair, weighting));
         let sample = sample_times(history, &choices_of);
-        let places = Places::among(&sample);
-        let places_of = |user: usize| {
+        let ranks = TimeRanks::among(&sample);
+        let ranks_of = |user: usize| {
             let mut found = Vec::with_capacity(history.rows.span(user).len());
-            Choice::each_of(history.user(user), weighting, |choice| found.push((choice.item, places.of(choice.time))));
+            Choice::each_of(history.user(user), weighting, |choice| found.push((choice.item, ranks.of(choice.time))));
             found
         };
         let count_of = |user: usize| {
@@ -140,7 +140,7 @@ impl Activity {
         // The levels hold plain sums until the end. They are added in the order of the users, whatever the threads do.
         let mut sums = vec![ItemActivity { levels: [0.0; 3], ..ItemActivity::default() }; items];
         for users in (0..history.rows.len()).collect::<Vec<_>>().chunks(4096) {
-            for (item, place) in parallel::flat_map(users.len(), |at| places_of(users[at])) {
+            for (item, place) in parallel::flat_map(users.len(), |at| ranks_of(users[at])) {
                 let (sum, (position, terms)) = (&mut sums[item as usize], worth[place as usize]);
                 sum.levels = std::array::from_fn(|at| sum.levels[at] + terms[at]);
                 sum.choices += 1.0;

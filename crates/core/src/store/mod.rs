@@ -16,10 +16,10 @@ mod items;
 mod pace;
 mod pair_records;
 mod parts;
-mod places;
 mod present;
 mod rebuild;
 mod sketches;
+mod time_ranks;
 mod value_sets;
 mod visitor;
 

@@ -3,7 +3,7 @@
 use crate::data::NO_TIME;
 
 /// A table of equal spans of time narrows the search.
-pub(super) struct Places<'a> {
+pub(super) struct TimeRanks<'a> {
     times: &'a [i64],
     first: i64,
     shift: u32,
@@ -11,16 +11,16 @@ pub(super) struct Places<'a> {
     starts: Vec<u32>,
 }
 
-impl<'a> Places<'a> {
+impl<'a> TimeRanks<'a> {
     /// `times` must not be empty.
     pub fn among(times: &'a [i64]) -> Self {
         let first = times.iter().copied().find(|&time| time != NO_TIME).unwrap_or(NO_TIME);
         let shift = (times[times.len() - 1].abs_diff(first) / times.len() as u64).checked_ilog2().unwrap_or(0) + 1;
-        let mut places = Self { times, first, shift, starts: vec![0] };
-        for (place, &time) in (0..).zip(times) {
-            places.starts.resize(places.span(time) + 1, place);
+        let mut ranks = Self { times, first, shift, starts: vec![0] };
+        for (rank, &time) in (0..).zip(times) {
+            ranks.starts.resize(ranks.span(time) + 1, rank);
         }
-        places
+        ranks
     }
 
     fn span(&self, time: i64) -> usize {
@@ -39,12 +39,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_place_is_that_of_a_plain_search() {
+    fn a_rank_is_that_of_a_plain_search() {
         let bunched: Vec<i64> = [NO_TIME; 3].into_iter().chain((-40..200).map(|at| at * at * at / 50)).collect();
         for times in [&bunched[..], &bunched[3..], &[NO_TIME], &[7, 7]] {
-            let places = Places::among(times);
+            let ranks = TimeRanks::among(times);
             for time in bunched.iter().flat_map(|&time| [time, time + 1]).chain([1 << 50, -(1 << 50)]) {
-                assert_eq!(places.of(time) as usize, times.partition_point(|&other| other <= time));
+                assert_eq!(ranks.of(time) as usize, times.partition_point(|&other| other <= time));
             }
         }
     }
