@@ -206,3 +206,18 @@ test('a session may have an unknown type when the model has no room for more', a
   const model = await Recommender.train(await Ratings.from(rows, { events: true }))
   t.false(items(model.recommend('ada', { session: [{ item: 1, event: 'one more' }] })).includes('1'))
 })
+
+test("after a merge, `undo` gives back the rating that was replaced, and not the guest's older one", async (t) => {
+  for (const rating of [undefined, 1]) {
+    const model = await Recommender.train(await Ratings.from([], { range: [1, 5] }))
+    const rows = [
+      ['guest', rating],
+      ['ada', 4],
+      ['ada', 5],
+    ].map(([user, stars], at) => ({ user, item: 'x', rating: stars, time: 1e9 + at }))
+    await model.update(rows)
+    await model.mergeUsers('guest', 'ada')
+    await model.undo(rows.slice(-1))
+    t.is(model.history('ada')[0].rating, 4)
+  }
+})

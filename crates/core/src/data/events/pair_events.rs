@@ -76,15 +76,17 @@ impl PairEvents {
 
     /// Adds another user's events with the same item, each at its own time.
     pub fn merge(&mut self, mut other: Self) {
-        // A rating may have replaced one with a later time, which must not come back.
-        let mut current = Self::new(self.kind);
-        if self.kind == Kind::Ratings {
-            current.log.extend(self.log.pop().into_iter().chain(other.log.pop()));
+        if self.kind == Kind::Counts {
+            self.log.extend(other.log);
+            return self.sort();
         }
-        self.log.extend(other.log);
-        self.sort();
-        current.sort();
-        self.log.extend(current.log);
+        // A rating may have replaced one with a later time, so each user's order is kept.
+        let (mut own, mut merged) = (std::mem::take(&mut self.log), Vec::new());
+        let last = |log: &[Event]| log.last().map(rating_order);
+        while let Some(event) = if last(&own) > last(&other.log) { own.pop() } else { other.log.pop() } {
+            merged.push(event);
+        }
+        self.log.extend(merged.into_iter().rev());
     }
 
     /// Events without a time stay.
@@ -107,7 +109,7 @@ impl PairEvents {
 
     fn sort(&mut self) {
         match self.kind {
-            Kind::Ratings => self.log.sort_by_key(|event| (!event.value.is_nan(), event.time)),
+            Kind::Ratings => self.log.sort_by_key(rating_order),
             Kind::Counts => self.log.sort_by_key(count_order),
         }
     }
@@ -128,6 +130,11 @@ impl PairEvents {
     pub fn to_owned_pair(&self) -> Option<OwnedPair> {
         self.pair().map(OwnedPair::of)
     }
+}
+
+/// Any rating outranks an event without one.
+fn rating_order(event: &Event) -> (bool, i64) {
+    (!event.value.is_nan(), event.time)
 }
 
 /// Of the events of one time, the most valuable counts as the latest. The rest makes the order of arrival irrelevant.
