@@ -313,3 +313,24 @@ test('without a blend, a small boost does not put an item that has no vector fir
   await model.update(['a', 'b', 'c'].map((user) => ({ user, item: 'late', rating: 5 })))
   t.deepEqual(items(model.recommend(3, { boost: [{ items: ['late'], by: 1.01 }] })), items(model.recommend(3)))
 })
+
+test('a group with one good item comes after a better group whose items all lie far down', async (t) => {
+  const brands = { a: [9, 1, 1], b: Array(210).fill(7), c: [6, 6, 6] }
+  const entries = Object.entries(brands).flatMap(([brand, counts]) =>
+    counts.map((count, at) => ({ id: brand + at, title: brand, attributes: { brand }, count })),
+  )
+  const events = entries.flatMap(({ id, count }) => Array.from({ length: count }, (_, user) => ({ user, item: id })))
+  const products = Catalog.from(entries.map(({ count: _count, ...entry }) => entry))
+  const model = await Recommender.train(await Ratings.from(events, { kind: 'counts' }), {
+    catalog: products,
+    blend: false,
+  })
+  t.deepEqual(
+    model.recommendGroups('stranger', 'brand', { minCount: 1 }).map(({ group, score }) => [group, score]),
+    [
+      ['b', 7],
+      ['c', 6],
+      ['a', 11 / 3],
+    ],
+  )
+})

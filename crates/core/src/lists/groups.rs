@@ -48,23 +48,31 @@ impl Lists<'_> {
             let ranking = stages::adjusted(ranking, context);
             let (quotas, pins) = Quotas::at_start(context);
             let has_room = |item: u32| quotas.blocking(item).is_none() || pins.iter().any(|pin| pin.1 == item);
-            let mut groups: Vec<(Attribute, f64)> = Vec::new();
+            let (mut groups, mut waiting) = (Vec::<(Attribute, f64)>::new(), Vec::<Group>::new());
             while groups.len() < request.page_end() {
-                let new_groups =
-                    |item: u32| groups_of(item).into_iter().filter(|it| groups.iter().all(|old| old.0 != *it));
+                let is_new = |value: &Attribute| {
+                    groups.iter().all(|old| old.0 != *value) && waiting.iter().all(|old| old.value != *value)
+                };
+                let new_groups = |item: u32| groups_of(item).into_iter().filter(is_new);
                 let entries = ranking.top(ROUND, &|item| has_room(item) && new_groups(item).next().is_some());
-                let mut waiting: Vec<Group> = Vec::new();
+                let mut met: Vec<Group> = Vec::new();
                 for (value, score) in entries.iter().flat_map(|it| new_groups(it.item).map(|value| (value, it.score))) {
-                    match waiting.iter_mut().find(|known| known.value == value) {
+                    match met.iter_mut().find(|known| known.value == value) {
                         Some(Group { best, .. }) => best.extend((best.len() < BEST_ITEMS).then_some(score)),
-                        None => waiting.push(Group { value, best: vec![score], is_whole: entries.len() < ROUND }),
+                        None => met.push(Group { value, best: vec![score], is_whole: entries.len() < ROUND }),
                     }
                 }
-                // A group's items beyond this round can only lower its score, so they are sought only once it leads.
-                while let Some(place) = leader(&waiting).filter(|_| groups.len() < request.page_end()) {
+                waiting.extend(met);
+                // A group that has not been met yet can score as much as the round's last entry.
+                let unmet = entries.get(ROUND - 1).map_or(f64::NEG_INFINITY, |last| last.score);
+                // A group's items beyond its round can only lower its score, so they are sought only once it leads.
+                while let Some(place) = leader(&waiting)
+                    && waiting[place].score() >= unmet
+                    && groups.len() < request.page_end()
+                {
                     let group = &mut waiting[place];
                     if group.is_whole || group.best.len() == BEST_ITEMS {
-                        let score = groups.last().map_or(f64::INFINITY, |last| last.1).min(group.score());
+                        let score = group.score();
                         groups.push((waiting.remove(place).value, score));
                     } else {
                         let best =
