@@ -59,8 +59,8 @@ impl Split {
             history.push(earlier(user).filter(|pair| !(is_sampled && Self::hides(user, pair.item))));
         }
         let ids = Sides { users: matrix.users.clone(), items: matrix.items.clone() };
-        let seen = Matrix::new(matrix.kind, matrix.stated, ids, history, None);
-        Self { seen: Matrix { event_types: matrix.event_types.clone(), ..seen }, cut, sampled }
+        let seen = Matrix::new(matrix.kind, matrix.stated, matrix.event_types.clone(), ids, history, None);
+        Self { seen, cut, sampled }
     }
 
     /// Whether a pair is hidden, if its user is one of the sampled.

@@ -26,14 +26,21 @@ impl Matrix {
     pub fn of(ratings: &Ratings, stated: Option<Range>) -> Self {
         let ids = Sides { users: ratings.users.clone(), items: ratings.items.clone() };
         let tally = (!ratings.has_repeats()).then(|| ratings.tally.clone());
-        let matrix = Self::new(ratings.kind, stated.or(ratings.stated), ids, History::of(ratings), tally);
-        Self { event_types: ratings.event_types.clone(), ..matrix }
+        Self::new(
+            ratings.kind,
+            stated.or(ratings.stated),
+            ratings.event_types.clone(),
+            ids,
+            History::of(ratings),
+            tally,
+        )
     }
 
     /// Arranges a `history` whose ids are in natural order. Its `tally` is counted unless the caller has it.
     pub fn new(
         kind: Kind,
         stated: Option<Range>,
+        event_types: Option<Arc<EventTypes>>,
         ids: Sides<Arc<Ids>>,
         history: History,
         tally: Option<Tally>,
@@ -41,7 +48,7 @@ impl Matrix {
         Self {
             kind,
             stated,
-            event_types: None,
+            event_types,
             tally: tally.unwrap_or_else(|| Tally::of(&history.rows.values, &history.times)),
             by_item: history.rows.transposed(ids.items.len()),
             users: ids.users,
@@ -66,10 +73,5 @@ impl Matrix {
     /// Whether any pair was seen but not rated.
     pub fn has_unrated(&self) -> bool {
         self.tally.rated < self.by_item.columns.len() as u64
-    }
-
-    /// The memory held.
-    pub fn bytes(&self) -> usize {
-        self.by_item.bytes() + self.history.bytes()
     }
 }

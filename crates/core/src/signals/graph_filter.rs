@@ -250,7 +250,7 @@ impl Describe for Scorer<'_> {
 mod tests {
     use super::*;
 
-    /// Takes only what the model file can give back.
+    /// Drops a matrix that is wider than the model file allows.
     #[derive(Default)]
     struct Stored(Option<Factors>, Vec<u8>);
 

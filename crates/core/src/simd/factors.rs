@@ -12,7 +12,7 @@ pub struct Factors {
 }
 
 impl Factors {
-    /// The model file takes a wider matrix for damage.
+    /// A model file with a wider matrix is refused as damaged.
     pub const WIDEST_STORED: usize = 1 << 16;
 
     pub fn zeros(rows: usize, width: usize) -> Self {

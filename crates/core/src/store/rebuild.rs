@@ -19,7 +19,7 @@ impl Store {
         }
         let history = self.history_of(&users, |item| renumbered[item as usize], job)?;
         let ids = Sides { users: self.ids_of(Side::Users, &users), items: self.ids_of(Side::Items, &items) };
-        Ok(Matrix { event_types: self.event_types.clone(), ..Matrix::new(self.kind, self.stated, ids, history, None) })
+        Ok(Matrix::new(self.kind, self.stated, self.event_types.clone(), ids, history, None))
     }
 
     /// A base that holds only `users`, numbered in that order. The items keep their indexes.

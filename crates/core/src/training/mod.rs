@@ -58,7 +58,7 @@ pub fn train(events: Events, catalog: Catalog, options: &Options, job: &Job) -> 
     let matrix = match events {
         Events::Loaded(ratings, stated) => Matrix::of(ratings, stated),
         Events::Of(earlier) => earlier.store().matrix(job)?,
-        Events::Totals(totals) => Matrix::new(totals.kind, None, Sides::default(), History::default(), None),
+        Events::Totals(totals) => Matrix::new(totals.kind, None, None, Sides::default(), History::default(), None),
     };
     let (present, shown) = match events {
         Events::Of(earlier) => {

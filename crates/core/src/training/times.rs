@@ -95,7 +95,7 @@ fn without_unused_ids(matrix: Matrix, history: History) -> Matrix {
     }
     drop(history);
     let ids = Sides { users: Arc::new(kept_users), items: Arc::new(kept_items) };
-    Matrix { event_types, ..Matrix::new(kind, stated, ids, kept, None) }
+    Matrix::new(kind, stated, event_types, ids, kept, None)
 }
 
 /// The catalogue without the removed items that have no events. The others must stay known as removed.

@@ -46,5 +46,12 @@ fn purchases_of(matrix: &Matrix) -> Matrix {
             history.extend(events.pair());
         }
     });
-    Matrix::new(matrix.kind, None, Sides { users: matrix.users.clone(), items: matrix.items.clone() }, history, None)
+    Matrix::new(
+        matrix.kind,
+        None,
+        None,
+        Sides { users: matrix.users.clone(), items: matrix.items.clone() },
+        history,
+        None,
+    )
 }
