@@ -10,6 +10,9 @@ use super::machine::{Fault, Machine};
 use super::{empty, pairs, rating};
 use crate::model_file::{Access, Error};
 
+/// The seed decides what a power cut loses, and one seed may lose nothing.
+const SEEDS: std::ops::Range<u64> = 0..16;
+
 fn broken() -> Fault {
     Fault::Fail(|| io::Error::other("the disk failed"))
 }
@@ -20,22 +23,24 @@ fn stored_pairs(machine: &Machine) -> usize {
 
 #[test]
 fn a_failure_after_the_rename_keeps_the_lock_and_memory_agrees_with_the_file() {
-    let machine = Machine::with_model(0);
-    let mut file = machine.open(Access::Exclusive).unwrap();
-    file.make(rating("ada", "tea")).unwrap();
-    machine.arm("change: sync folder", 0, broken());
-    assert!(matches!(file.make(Change::Forget("ada".into())), Err(Error::NotDurable(_))));
-    assert_eq!((file.pairs().len(), stored_pairs(&machine)), (0, 0));
-    assert!(matches!(machine.open(Access::Exclusive), Err(Error::Locked)));
-    file.make(rating("bo", "tea")).unwrap();
-    machine.state().cut_power();
-    assert_eq!(pairs(&machine.load().unwrap().stored.snapshot), [("bo".into(), "tea".into())].into());
+    for seed in SEEDS {
+        let machine = Machine::with_model(seed);
+        let mut file = machine.open(Access::Exclusive).unwrap();
+        file.make(rating("ada", "tea")).unwrap();
+        machine.arm("change: sync folder", 0, broken());
+        assert!(matches!(file.make(Change::Forget("ada".into())), Err(Error::NotDurable(_))));
+        assert_eq!((file.pairs().len(), stored_pairs(&machine)), (0, 0));
+        assert!(matches!(machine.open(Access::Exclusive), Err(Error::Locked)));
+        file.make(rating("bo", "tea")).unwrap();
+        machine.state().cut_power();
+        assert_eq!(pairs(&machine.load().unwrap().stored.snapshot), [("bo".into(), "tea".into())].into());
+    }
 }
 
 #[test]
 fn a_rollback_that_cannot_truncate_erases_the_frame_or_else_says_that_it_stands() {
-    for can_erase in [true, false] {
-        let machine = Machine::with_model(0);
+    for (seed, can_erase) in SEEDS.flat_map(|seed| [(seed, true), (seed, false)]) {
+        let machine = Machine::with_model(seed);
         let mut file = machine.open(Access::Exclusive).unwrap();
         machine.arm("change: sync file", 0, broken());
         machine.arm("change: set length", 0, broken());
@@ -114,16 +119,16 @@ fn without_locks_saving_and_loading_work_and_opening_says_why_it_cannot() {
     machine.save(&empty()).unwrap();
 }
 
-fn without_replacing_open_files() -> Machine {
-    let machine = Machine::with_model(0);
+fn without_replacing_open_files(seed: u64) -> Machine {
+    let machine = Machine::with_model(seed);
     machine.state().replaces_open_files = false;
     machine
 }
 
 #[test]
 fn a_lone_writer_replaces_its_file_where_open_files_cannot_be_replaced() {
-    for access in [Access::Exclusive, Access::Shared] {
-        let machine = without_replacing_open_files();
+    for (seed, access) in SEEDS.flat_map(|seed| [(seed, Access::Exclusive), (seed, Access::Shared)]) {
+        let machine = without_replacing_open_files(seed);
         machine.save(&empty()).unwrap();
         let mut file = machine.open(access).unwrap();
         for user in ["ada", "bo"] {
@@ -139,7 +144,7 @@ fn a_lone_writer_replaces_its_file_where_open_files_cannot_be_replaced() {
 #[test]
 fn a_file_that_another_process_holds_is_in_use_and_its_writer_goes_on() {
     for (access, other) in [(Access::Exclusive, Access::Follow), (Access::Shared, Access::Shared)] {
-        let machine = without_replacing_open_files();
+        let machine = without_replacing_open_files(0);
         let (mut file, other) = (machine.open(access).unwrap(), machine.open(other).unwrap());
         file.make(rating("ada", "tea")).unwrap();
         assert!(matches!(file.make(Change::Forget("ada".into())), Err(Error::InUse)));
@@ -154,7 +159,7 @@ fn a_file_that_another_process_holds_is_in_use_and_its_writer_goes_on() {
 
 #[test]
 fn no_writer_gets_in_while_the_file_is_closed_to_be_replaced() {
-    let machine = without_replacing_open_files();
+    let machine = without_replacing_open_files(0);
     let mut file = machine.open(Access::Exclusive).unwrap();
     file.make(rating("ada", "tea")).unwrap();
     let other = machine.clone();

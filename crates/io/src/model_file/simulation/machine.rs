@@ -240,7 +240,7 @@ impl Handle for SimulatedFile {
 
     fn write_at(&self, offset: u64, bytes: &[u8]) -> io::Result<()> {
         let partly = |state: &mut State| {
-            // A write within one sector is whole or absent.
+            // A write of up to 64 bytes is whole or absent.
             let length = if bytes.len() > 64 { state.random.below(bytes.len() + 1) } else { 0 };
             state.disk.inodes[self.inode].write(offset as usize, &bytes[..length]);
         };

@@ -143,6 +143,8 @@ impl World {
         let user = format!("user {}.", self.oracle().first_user);
         self.oracle().first_user += 1;
         let was_there = file.pairs().iter().any(|pair| pair.0 == user);
+        // Otherwise the search for their bytes afterwards would prove nothing.
+        assert!(!was_there || self.holds_bytes_of(&user));
         let outcome = Self::outcome(process, &file.make(Change::Forget(user.clone())));
         assert!(outcome != Expected::Never || !was_there || file.pairs().iter().any(|pair| pair.0 == user));
         let mut oracle = self.oracle();
@@ -181,16 +183,26 @@ impl World {
                 expected == Expected::Either || found.contains(pair) == (expected == Expected::Present),
                 "{pair:?} should be {expected:?}"
             );
+            // A follower may see a change whose call had no answer, and a power cut may still lose that.
             assert!(
                 expected != Expected::Never || !oracle.seen_by_follower.contains(pair),
                 "{pair:?} was seen, and rolled back"
             );
         }
-        let state = self.machine.state();
-        for (name, &inode) in &state.disk.names {
-            let holds =
-                |user: &String| memchr::memmem::find(&state.disk.inodes[inode].cache, user.as_bytes()).is_some();
-            assert!(!oracle.erased.iter().any(holds), "{} holds a forgotten user", name.display());
+        assert!(!oracle.erased.iter().any(|user| self.holds_bytes_of(user)), "a file holds a forgotten user");
+    }
+
+    fn holds_bytes_of(&self, user: &str) -> bool {
+        let disk = &self.machine.state().disk;
+        disk.names.values().any(|&inode| memchr::memmem::find(&disk.inodes[inode].cache, user.as_bytes()).is_some())
+    }
+
+    /// Once the faults have stopped, none of them may keep a writer from writing.
+    fn check_recovery(&self) {
+        for actor in &self.actors[..FOLLOWER] {
+            if let Some((_, file)) = actor.lock().unwrap().as_mut().filter(|actor| actor.0.is_alive()) {
+                file.make(rating("last", "tea")).unwrap();
+            }
         }
     }
 
@@ -248,6 +260,7 @@ fn run(seed: u64) -> [usize; 4] {
             std::mem::replace(&mut generation, header.generation) < header.generation && header.compacted.offset > 0,
         );
     }
+    world.check_recovery();
     drop(world);
     machine.run_background();
     let [failures, kills, cuts] = machine.state().faults;
