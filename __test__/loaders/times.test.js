@@ -63,3 +63,18 @@ test('times in a column that the caller named must be clear', async (t) => {
     4,
   )
 })
+
+test('dates with dots are never read in both orders', async (t) => {
+  const text = dated('01.02.2024', '01.13.2024')
+  const ratings = await ratingsIn(t, text)
+  t.deepEqual(days(ratings), [undefined, undefined])
+  t.regex(String(ratings.report.notes), /'01\.13\.2024' has the month first/)
+  t.deepEqual(days(await ratingsIn(t, text, { dateOrder: 'mdy' })), ['2024-01-02', '2024-01-13'])
+})
+
+test('dates that may start with a short year get a note', async (t) => {
+  const text = dated('24-01-31', '24-02-15', '23-12-01')
+  t.regex(String((await ratingsIn(t, text)).report.notes), /set `dateOrder` to 'ymd'/)
+  t.deepEqual(days(await ratingsIn(t, text, { dateOrder: 'ymd' })), ['2024-01-31', '2024-02-15', '2023-12-01'])
+  t.deepEqual((await ratingsIn(t, dated('31-01-24', '15-02-24', '01-12-23'))).report.notes, [])
+})

@@ -147,6 +147,10 @@ pub fn read_ratings(table: &Table, plan: &RatingsPlan, job: &Job) -> Result<(Rat
     let order = times.settle_order(&mut columns.time);
     if order.is_err() {
         columns.time = Vec::new();
+    } else if times.may_start_with_years() {
+        outcome
+            .notes
+            .push("The dates were read with the year last. If it comes first, set `dateOrder` to 'ymd'.".into());
     }
     job.check()?;
     let ratings = finish(columns, plan, &mut outcome)?;

@@ -171,20 +171,19 @@ impl<'t> Scanner<'t> {
         (self.0.is_empty() || sign != 0 && self.0.starts_with('(')).then_some(time)
     }
 
-    /// `9:05`, `09:05:30`, `0905` or `090530`.
+    /// `9:05`, `9.05`, `09:05:30`, `0905` or `090530`.
     fn clock(&mut self) -> Option<[i64; 3]> {
         let first = self.digits();
+        let (between, lengths) = if self.0.starts_with('.') { (".", 2..=2) } else { (":", 1..=2) };
+        let mut part =
+            || if self.eat(between) { Some(self.digits()).filter(|it| lengths.contains(&it.len())) } else { Some("0") };
         let parts = match first.len() {
-            1 | 2 => [first, self.clock_part()?, self.clock_part()?],
+            1 | 2 => [first, part()?, part()?],
             4 => [&first[..2], &first[2..], "0"],
             6 => [&first[..2], &first[2..4], &first[4..]],
             _ => return None,
         };
         Some([parts[0].parse().ok()?, parts[1].parse().ok()?, parts[2].parse().ok()?])
-    }
-
-    fn clock_part(&mut self) -> Option<&'t str> {
-        if self.eat(":") { Some(self.digits()).filter(|digits| digits.len() <= 2) } else { Some("0") }
     }
 }
 
@@ -254,6 +253,8 @@ mod tests {
             "2024-01-31 13:45:00 -0500",
             "2024/1/31 6:45 PM",
             "20240131T184500Z",
+            "2024-01-31 18.45",
+            "2024-01-31 18.45.00.000",
             "31-Jan-24 18:45",
             "January 31st, 2024 at 6:45 pm",
             "Wed, 31 Jan 2024 18:45:00 GMT",
