@@ -29,6 +29,29 @@ pub enum Omission {
     Where,
 }
 
+/// A line that could be read in another way.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Doubt {
+    Total,
+    CommentedRow,
+    StrayQuotes,
+}
+
+impl Doubt {
+    pub fn note(self, (line, count): (u64, u64)) -> String {
+        let sentence = match self {
+            Self::Total => format!("The row of totals on line {line} was left out."),
+            Self::CommentedRow => {
+                format!("Line {line} starts with #, and was left out as a comment. If it is a row, remove the #.")
+            }
+            Self::StrayQuotes => format!(
+                "A quote on line {line} pairs with one on a later line, but each line looks like a row and was read as one."
+            ),
+        };
+        if count == 1 { sentence } else { format!("{sentence} That happened {count} times.") }
+    }
+}
+
 /// What a reader has to tell, besides the data.
 #[derive(Debug, Default)]
 pub struct Outcome {
@@ -42,7 +65,8 @@ pub struct Outcome {
     pub stand_ins: Vec<u64>,
     /// Anything else that the caller may not expect.
     pub notes: Vec<String>,
-    pub(crate) total_line: Option<u64>,
+    /// The first line of each sort, and how many there are.
+    pub(crate) doubts: BTreeMap<Doubt, (u64, u64)>,
 }
 
 impl Outcome {
@@ -70,13 +94,19 @@ impl Outcome {
         }
     }
 
+    pub(crate) fn doubt(&mut self, doubt: Doubt, line: u64) {
+        self.doubts.entry(doubt).or_insert((line, 0)).1 += 1;
+    }
+
     pub(crate) fn append(&mut self, other: Self) {
         self.skipped += other.skipped;
         other.omitted.into_iter().for_each(|(cause, rows)| *self.omitted.entry(cause).or_default() += rows);
         self.stand_ins.resize(self.stand_ins.len().max(other.stand_ins.len()), 0);
         self.stand_ins.iter_mut().zip(other.stand_ins).for_each(|(own, more)| *own += more);
         self.problems.extend(other.problems.into_iter().take(MOST_PROBLEMS - self.problems.len()));
-        self.total_line = other.total_line.or(self.total_line);
+        for (doubt, (line, count)) in other.doubts {
+            self.doubts.entry(doubt).or_insert((line, 0)).1 += count;
+        }
     }
 }
 

@@ -83,7 +83,7 @@ impl Table {
         }
         let Batch { rows, mut log, .. } = all;
         log.notes.extend(guess);
-        log.notes.extend(log.total_line.map(|line| format!("The row of totals on line {line} was left out.")));
+        log.notes.extend(log.doubts.iter().map(|(doubt, &lines)| doubt.note(lines)));
         Ok((rows, log))
     }
 

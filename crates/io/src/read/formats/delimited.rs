@@ -4,11 +4,12 @@ use std::borrow::Cow;
 
 use memchr::memchr;
 
+use super::json::starts_comment;
 use super::quoted::{Quoted, QuotedFields};
 use super::separator::Separator;
 use super::standard::StandardRows;
 use crate::read::bytes::blocks::{count_line_ends, line_at};
-use crate::read::collector::{Batch, Collector, trim};
+use crate::read::collector::{Batch, Collector, Doubt, trim};
 use crate::read::error::{Fault, Result};
 use crate::read::limits::{LONGEST_LINE, MOST_COLUMNS};
 
@@ -51,6 +52,8 @@ pub(crate) struct Splitter<'t> {
     pub line: u64,
     /// The cells of the row last read, trimmed.
     pub cells: Vec<Cow<'t, str>>,
+    /// Whether that row has a quote which pairs with one in a later row.
+    has_stray_quote: bool,
 }
 
 impl<'t> Splitter<'t> {
@@ -67,6 +70,7 @@ impl<'t> Splitter<'t> {
             at: 0,
             line,
             cells: Vec::new(),
+            has_stray_quote: false,
         }
     }
 
@@ -79,7 +83,8 @@ impl<'t> Splitter<'t> {
         let bytes = self.text.as_bytes();
         let (first_end, second_line) = line_at(bytes, self.at);
         let Some(mut end) = self.split_first_reading(first_end)? else { return Ok(None) };
-        if end > first_end && self.swallows_rows(end)? {
+        self.has_stray_quote = end > first_end && self.swallows_rows(end)?;
+        if self.has_stray_quote {
             end = self.split(self.at, Quotes::Literal)?.unwrap_or(first_end);
         } else if !fits(&self.cells) && memchr(b'"', &bytes[self.at..first_end]).is_some() {
             for quotes in [Quotes::OtherEscape, Quotes::Literal, Quotes::LikelierEscape] {
@@ -118,6 +123,7 @@ impl<'t> Splitter<'t> {
 
     /// Whether the row that ends at `end` is several rows, joined by two stray quotes that happen to pair up.
     /// It is when each of its lines has as many cells as the whole, and starts with the same sort of id.
+    /// Prose has a space after its commas, so the lines must agree on that too.
     fn swallows_rows(&mut self, end: usize) -> Result<bool> {
         let joined = std::mem::take(&mut self.cells);
         let is_number = |cell: &str| !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit());
@@ -127,10 +133,17 @@ impl<'t> Splitter<'t> {
             alike = self.split(at, Quotes::Literal).is_ok() && self.cells.len() == joined.len() && line_end <= end;
             let (id, first_id) = (&self.cells[0], &joined[0]);
             alike &= if is_number(first_id) { is_number(id) } else { id.len() == first_id.len() && !id.contains(' ') };
+            alike &= self.has_padding(at) == self.has_padding(self.at);
             at = next;
         }
         self.cells = joined;
         if end - self.at > LONGEST_LINE && !alike { Err(Fault::LineTooLong.on_line(self.line)) } else { Ok(alike) }
+    }
+
+    /// Whether a space follows the first separator of the line at `start`.
+    fn has_padding(&self, start: usize) -> bool {
+        let rest = &self.text[start..];
+        self.separator.strip(&rest[self.separator.cell_length(rest)..]).is_some_and(|after| after.starts_with(' '))
     }
 
     /// Fills `cells` with the row at `start`, and gives its end.
@@ -186,11 +199,17 @@ impl Dialect {
                 splitter.cells = cells.map(|cell| trim(cell).into()).collect();
             }
             let cells = &splitter.cells[..];
+            if splitter.has_stray_quote {
+                batch.log.doubt(Doubt::StrayQuotes, line);
+            }
             if self.is_total(cells) {
-                batch.log.total_line = Some(line);
+                batch.log.doubt(Doubt::Total, line);
                 continue;
             }
             if self.is_decoration(cells) {
+                if self.fits(cells) && matches!(cells[0].as_bytes(), [b'#', b'0'..=b'9', ..]) {
+                    batch.log.doubt(Doubt::CommentedRow, line);
+                }
                 continue;
             }
             if self.fits(cells) {
@@ -207,9 +226,7 @@ impl Dialect {
 
     /// Whether the row is blank, a comment, a code fence or the header again.
     fn is_decoration(&self, cells: &[Cow<str>]) -> bool {
-        let is_comment = ["#", "//", "```"].iter().any(|mark| cells[0].starts_with(mark))
-            && !cells[0].ends_with(['!', '?'])
-            && cells[0] != "#N/A";
+        let is_comment = starts_comment(&cells[0]) && !cells[0].ends_with(['!', '?']) && cells[0] != "#N/A";
         let is_header = !self.header.is_empty()
             && cells.len() >= self.header.len()
             && cells.iter().zip(&self.header).all(|(cell, name)| cell.eq_ignore_ascii_case(name));

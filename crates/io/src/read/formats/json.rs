@@ -126,14 +126,14 @@ pub(crate) fn value_length(bytes: &[u8]) -> std::result::Result<Option<usize>, F
     Ok(None)
 }
 
-fn is_comment(text: &str) -> bool {
+pub(super) fn starts_comment(text: &str) -> bool {
     text.starts_with("//") || text.starts_with('#') || text.starts_with("```")
 }
 
 /// `text` from its first character that is neither space nor part of a comment line.
 pub(crate) fn skip_comments(mut text: &str) -> &str {
     text = text.trim_start();
-    while is_comment(text) {
+    while starts_comment(text) {
         text = text[line_at(text.as_bytes(), 0).1..].trim_start();
     }
     text
@@ -159,7 +159,7 @@ pub(crate) fn for_each_line<'t>(
     while at < text.len() {
         let (end, next) = line_at(text.as_bytes(), at);
         let object = trim(&text[at..end]).trim_end_matches(',');
-        if !object.is_empty() && !is_comment(object) {
+        if !object.is_empty() && !starts_comment(object) {
             if memchr::memchr2_iter(b'{', b'[', object.as_bytes()).nth(DEEPEST_NESTING).is_some() {
                 value_length(object.as_bytes()).map_err(|fault| fault.on_line(line))?;
             }
@@ -193,7 +193,7 @@ impl Document {
                 b' ' | b'\t' | b'\n' | b'\r' | b',' => {
                     rest.bytes().take_while(|byte| b" \t\n\r,".contains(byte)).count()
                 }
-                _ if is_comment(rest) || !is_whole && matches!(rest, "/" | "`" | "``") => {
+                _ if starts_comment(rest) || !is_whole && matches!(rest, "/" | "`" | "``") => {
                     let (end, _) = line_at(rest.as_bytes(), 0);
                     if end > LONGEST_LINE {
                         return Err(Fault::LineTooLong.on_line(line));

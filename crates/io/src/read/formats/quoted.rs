@@ -37,7 +37,8 @@ impl<'s> QuotedFields<'s> {
     }
 
     /// Reads the field at the start of `text` by the first escape that closes it properly.
-    /// The backslash is the likelier one if it stands before the field's next quote.
+    /// The backslash is the likelier one if it stands before the field's next quote. Without `likelier_first`, the other
+    /// is tried first.
     pub fn read<'t>(&mut self, text: &'t str, likelier_first: bool) -> Quoted<'t> {
         let Some(next) = memchr(b'"', &text.as_bytes()[1..]).map(|length| length + 1) else { return Quoted::Unclosed };
         let follows_backslash = text.as_bytes()[next - 1] == b'\\';
