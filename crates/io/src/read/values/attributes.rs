@@ -41,8 +41,8 @@ pub(crate) fn read_column(
     let number = |cell: &str| {
         let (digits, own) = split_currency(cell);
         // A price has no third decimal, and a comma before three digits seldom starts a fraction.
-        let is_grouped = digits.contains('.') && currency.is_some();
-        let likely = if is_grouped { DecimalMark::Comma } else { DecimalMark::Point };
+        let has_thousands = digits.contains('.') && currency.is_some();
+        let likely = if has_thousands { DecimalMark::Comma } else { DecimalMark::Point };
         let is_comparable = own.is_empty() || currency.is_some_and(|currency| currency.eq_ignore_ascii_case(own));
         parse_number(digits, shown.or(Some(likely))).ok().filter(|_| is_comparable && !is_code(digits))
     };

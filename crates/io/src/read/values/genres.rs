@@ -1,4 +1,4 @@
-//! Titles and lists of genres, as catalogues spell them.
+//! Texts and lists of genres, as catalogues spell them.
 
 use std::borrow::Cow;
 
@@ -24,10 +24,11 @@ pub(crate) fn readable(text: &str) -> String {
 pub(crate) fn split_genres(cell: &str) -> Vec<String> {
     let genres: Vec<String> = match cell.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
         Some(inside) => match serde_json::from_str::<Vec<Value>>(cell) {
-            Ok(values) => values.iter().map(genre_of).collect(),
+            Ok(values) => values.iter().flat_map(genres_of).collect(),
             Err(_) => python_list(inside),
         },
         None if is_absent(cell) => Vec::new(),
+        None if cell.starts_with('{') && cell.ends_with('}') => postgres_array(&cell[1..cell.len() - 1]),
         None => {
             // Entities go first, because they end in semicolons.
             let text = readable(cell);
@@ -46,17 +47,30 @@ pub(crate) fn split_words(cell: &str) -> Vec<String> {
     if is_quoted { python_list(cell) } else { cell.split_whitespace().map(readable).collect() }
 }
 
-fn genre_of(value: &Value) -> String {
+fn genres_of(value: &Value) -> Vec<String> {
     match value.get("name").unwrap_or(value) {
-        Value::Null => String::new(),
-        Value::String(name) => readable(name),
-        other => other.to_string(),
+        Value::Null => Vec::new(),
+        Value::String(name) => vec![readable(name)],
+        Value::Array(values) => values.iter().flat_map(genres_of).collect(),
+        other => vec![other.to_string()],
     }
+}
+
+/// The genres inside the braces of `{Drama,"Science Fiction"}`.
+fn postgres_array(inside: &str) -> Vec<String> {
+    let mut is_quoted = false;
+    let elements = inside.split(|letter| {
+        is_quoted ^= letter == '"';
+        letter == ',' && !is_quoted
+    });
+    let unquoted = |text: &str| text.strip_prefix('"')?.strip_suffix('"').map(|inner| inner.replace("\\\"", "\""));
+    elements.filter(|it| !is_absent(it)).map(|it| readable(&unquoted(it).unwrap_or_else(|| it.into()))).collect()
 }
 
 /// The genres inside the brackets of a list as pandas writes one: `'Drama', "Children's"`, or `{'name': 'Drama'}`.
 fn python_list(inside: &str) -> Vec<String> {
-    if !inside.trim_start().starts_with(['\'', '"', '{']) {
+    let inside = inside.trim_start_matches(['[', ' ']).trim_end_matches(']');
+    if !inside.starts_with(['\'', '"', '{']) {
         return inside.split(',').map(readable).collect();
     }
     let (mut strings, mut rest) = (Vec::new(), inside);
@@ -66,7 +80,7 @@ fn python_list(inside: &str) -> Vec<String> {
         strings.push(string);
         rest = after;
     }
-    if inside.trim_start().starts_with('{') {
+    if inside.starts_with('{') {
         strings.windows(2).filter(|pair| pair[0] == "name").map(|pair| readable(pair[1])).collect()
     } else {
         strings.into_iter().map(readable).collect()
