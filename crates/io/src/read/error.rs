@@ -11,6 +11,8 @@ pub enum Fault {
     Core(#[from] matinee_core::Error),
     #[error("The file cannot be read: {0}.")]
     Io(io::Error),
+    #[error("No temporary file could be made to unpack it into ({0}). Set TMPDIR to a folder that can be written to.")]
+    NoTemporaryFile(io::Error),
     #[error("The file is damaged or cut short ({0}). Export or download it again.")]
     Damaged(String),
     #[error(
@@ -38,9 +40,9 @@ pub enum Fault {
     TooManyColumns,
     #[error("The JSON is nested deeper than the limit of {DEEPEST_NESTING} levels.")]
     TooDeep,
-    #[error("The file unpacks to more than its limit of {} MiB. If it is sound, unpack it first.", .limit >> 20)]
+    #[error("The file unpacks to more than its limit of {} MiB. If it is valid, unpack it first, or save a workbook as CSV.", .limit >> 20)]
     UnpacksTooLarge { limit: u64 },
-    #[error("The Parquet file unpacks to more than its limit of {} MiB. If it is sound, export it as CSV.", .limit >> 20)]
+    #[error("The Parquet file unpacks to more than its limit of {} MiB. If it is valid, export it as CSV.", .limit >> 20)]
     ParquetTooLarge { limit: u64 },
     #[error("The row is not a valid JSON object: {0}.")]
     Json(String),
@@ -98,7 +100,7 @@ impl Fault {
     pub fn category(&self) -> Category {
         match self {
             Self::Io(error) if error.kind() == io::ErrorKind::NotFound => Category::NotFound,
-            Self::Io(_) => Category::Io,
+            Self::Io(_) | Self::NoTemporaryFile(_) => Category::Io,
             Self::Spreadsheet | Self::Unsupported(_) => Category::Unsupported,
             Self::UnknownEncoding(_) => Category::BadOption,
             Self::NotUtf8 { .. } | Self::AmbiguousNumber(_) | Self::AmbiguousDate(_) | Self::MixedDates { .. } => {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Cursor, Read};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use matinee_core::Job;
 
 use super::blocks::{Blocks, Cut, count_line_ends};
@@ -20,7 +20,7 @@ enum Basis {
     Stated,
     /// The first bytes suggest it, and a later one may refute it.
     Assumed,
-    /// It suits the whole source best.
+    /// It suits the source's letters best.
     Guessed,
 }
 
@@ -33,7 +33,7 @@ pub(crate) struct Decoding {
 
 impl Decoding {
     /// Runs `attempt` with the encoding that `label` or the first bytes give, which is UTF-8 when they give none.
-    /// If that turns out wrong, however late, it runs again with the one that suits the whole source.
+    /// If that turns out wrong, however late, it runs again with the one that suits the source's letters.
     pub fn settle<T>(
         source: &Source,
         label: Option<&str>,
@@ -170,11 +170,10 @@ impl<R: Read> Read for Transcoder<R> {
                 return Ok(count);
             };
             let input = take_up_to(&mut self.inner, CHUNK)?;
-            let room = decoder.max_utf8_buffer_length_without_replacement(input.len());
-            let mut output = vec![0; room.unwrap_or_default()];
-            let (result, _, written) =
-                decoder.decode_to_utf8_without_replacement(&input, &mut output, input.is_empty());
-            if result != DecoderResult::InputEmpty {
+            let mut output = vec![0; decoder.max_utf8_buffer_length(input.len()).unwrap_or_default()];
+            let (_, _, written, has_errors) = decoder.decode_to_utf8(&input, &mut output, input.is_empty());
+            // In UTF-16 an error before the end is half an emoji, which some export cut off. It becomes U+FFFD.
+            if has_errors && (input.is_empty() || ![UTF_16LE, UTF_16BE].contains(&decoder.encoding())) {
                 return Err(io::Error::other(Fault::WrongEncoding(decoder.encoding().name())));
             }
             output.truncate(written);

@@ -100,7 +100,7 @@ impl Source {
         if !self.is_packed()? {
             return Ok(None);
         }
-        let mut copy = NamedTempFile::new()?;
+        let mut copy = NamedTempFile::new().map_err(Fault::NoTemporaryFile)?;
         self.read(&Meter::silent(job), |bytes| Ok(io::copy(bytes, copy.as_file_mut())?))?;
         Ok(Some(copy))
     }
