@@ -146,6 +146,10 @@ test('a search forgives case, accents, a year and a moved article', (t) => {
     'Amazing Spider-Man, The (2012)',
     'Spider-Man (2002)',
     'Superman (1978)',
+    'No One Lives',
+    'High Noon',
+    'Blade Runner',
+    'Blade Runner 2049',
   ]
   const catalog = Catalog.from(titles.map((title, id) => ({ id, title })))
   const found = (text) => items(catalog.search(text).map(({ id }) => ({ item: Number(id) })))
@@ -162,6 +166,8 @@ test('a search forgives case, accents, a year and a moved article', (t) => {
     alien: [10, 9, 8],
     spiderman: [12, 11],
     'super man': [13],
+    noon: [15],
+    'blade runner 2049': [17, 16],
     '': [],
     '.*': [],
   }

@@ -13,7 +13,8 @@ export function findItem(recommender: Recommender, text: string, first: 'id' | '
   const typed = Catalog.from([{ id: 'typed', title: text }])
   const whole = found.filter(({ title }) => typed.search(title.replace(/(?<=\S) *\(.*/, '')).length > 0)
   if (isId && whole.length === 0) return text
-  const [best, ...others] = whole.length > 0 ? whole : found
+  const exact = found.filter(({ title }) => title.toLowerCase() === text.toLowerCase())
+  const [best, ...others] = [exact, whole].find((matches) => matches.length > 0) ?? found
   if (!best) {
     const hint = recommender.catalog ? 'Try fewer words.' : 'This model has no catalogue, so give an id.'
     throw new MatineeError('UNKNOWN_ID', `No item has the id or the title "${text}". ${hint}`)

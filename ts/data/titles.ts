@@ -45,6 +45,13 @@ function parse(text: string): Title {
   }
 }
 
+/** What follows the first `count` characters of a name that are no spaces. */
+function afterLetters(name: string, count: number): string {
+  let at = 0
+  for (let left = count; left > 0; at++) if (name[at] !== ' ') left--
+  return name.slice(at)
+}
+
 export class TitleIndex {
   readonly #titles: Title[]
 
@@ -71,10 +78,12 @@ export class TitleIndex {
     this.#titles.forEach((title, position) => {
       const isInYear = year === undefined || year === (title.year ?? year)
       const named = title.name === whole || (title.name === name && isInYear)
-      const starts = title.letters.startsWith(letters)
+      // Where the spaces differ, only whole words match, or "noon" would find "No One".
+      const rest = title.letters.startsWith(letters) ? afterLetters(title.name, letters.length) : '-'
+      const starts = title.name.startsWith(whole) || /^(?:e?s)?(?: |$)/.test(rest)
       if (!named && !starts && !parts.every((part) => title.words.includes(part))) return
-      const isNameOrPlural = starts && /^(?:e?s)?$/.test(title.letters.slice(letters.length))
-      const closeness = named ? 4 : isNameOrPlural ? 3 : title.name.startsWith(`${whole} `) ? 2 : Number(starts)
+      const ways = [starts, title.name.startsWith(`${whole} `), /^(?:e?s)?$/.test(rest), named, title.name === whole]
+      const closeness = ways.lastIndexOf(true)
       matches.push({ position, closeness, length: title.name.length })
     })
     matches.sort((a, b) => b.closeness - a.closeness || a.length - b.length)
