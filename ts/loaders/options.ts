@@ -2,6 +2,7 @@ import { where, type Where } from '../data/conditions.js'
 import { eventWeights, refuseTypedRatings, type EventWeights } from '../data/event-types.js'
 import type { Kind } from '../data/events.js'
 import { Ratings } from '../data/ratings.js'
+import { MatineeError } from '../errors.js'
 import { JOB_OPTIONS, type JobOptions } from '../jobs.js'
 import { flag, listOf, oneOf, range, rating, readOptions, rule, text, type Check } from '../options.js'
 
@@ -154,7 +155,9 @@ export function readRatingsOptions(options: unknown): LoadRatingsOptions {
     unrated: orFalse(rating),
   })
   refuseTypedRatings({ ...given, events: given.eventType !== undefined || asksForTypes(given) })
-  return given.eventType === undefined ? given : { ...given, kind: 'counts' }
+  if (given.eventType !== undefined && given.events === false)
+    throw new MatineeError('BAD_OPTION', '`eventType` gives the rows a type, so `events` cannot be false.')
+  return given
 }
 
 export function readCatalogOptions(options: unknown): LoadCatalogOptions {

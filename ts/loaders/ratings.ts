@@ -46,7 +46,7 @@ export async function readByRoles(roles: Roles): Promise<Ratings> {
   decideRoles(roles)
   const unused = accountForUnused(roles)
   const mayHaveLateRatings =
-    preview.format.format.startsWith('json') && (positions.rating ?? positions.event) === undefined
+    preview.format.format.startsWith('json') && (positions.rating ?? positions.event ?? given.eventType) === undefined
   if (mayHaveLateRatings && roles.isOpen('rating')) {
     // Writers leave out a key whose value is null, so the only ratings may lie between the rows that were sampled.
     const notes = [...preview.notes]
@@ -80,13 +80,7 @@ function select(roles: Roles, given: LoadRatingsOptions): [Selection, Partial<Re
     if (positions[role] !== undefined)
       wanted[role] = { columns: roles.columnsOf(role), escapes: preview.layout?.escapes?.[role] }
   }
-  if (given.eventType !== undefined) {
-    if (positions.event !== undefined) {
-      const cure = 'Leave out `eventType`, or set `columns.event` to false.'
-      throw preview.error('BAD_OPTION', `Column ${preview.label(positions.event)} holds types of event. ${cure}`)
-    }
-    wanted.event = { columns: [], constant: given.eventType }
-  }
+  if (given.eventType !== undefined) wanted.event = { columns: [], constant: given.eventType }
   wanted.user?.columns.push(...roles.columnsOf('anonymous'))
   wanted.item!.makesRows = mostly(preview.sampled(positions.item!), (cell) => /^\[\s*(?:"|[\d\s,]*\]$)/.test(cell))
   if (positions.timeOfDay !== undefined)

@@ -3,7 +3,7 @@ import { isDate, isNumber, mostly } from '../cells.js'
 import { CATALOG_NAMES, isCountName, ORDER_NAMES, RATING_NAMES } from '../names.js'
 import type { Positions, Preview } from '../preview.js'
 import { checkIds, findAnonymous, findItem, findItemStandIn, findUser, takeOrdersAsUsers } from './ids.js'
-import { checkUncounted, findEvent, findStates, preferQuantity, settleTypes } from './meaning.js'
+import { checkUncounted, findEvent, findStates, preferQuantity, settleStatedType, settleTypes } from './meaning.js'
 import { BY_NAME, STATED_ROLES, type Role, type Roles } from './roles.js'
 import { findTime, findTimeOfDay } from './times.js'
 import { guessOrder } from './unnamed.js'
@@ -38,7 +38,8 @@ export function decideRoles(roles: Roles): void {
     if (isWanted('revenue')) roles.give('revenue', roles.candidates(RATING_NAMES.revenue, isOfRow)[0], BY_NAME)
   }
   if (allowsTypes && isWanted('event')) findEvent(roles)
-  if (allowsTypes) settleTypes(roles)
+  if (given.eventType !== undefined) settleStatedType(roles)
+  else if (allowsTypes) settleTypes(roles)
   else roles.drop('event')
   if (roles.isOpen('state') && holdsCounts(roles)) findStates(roles)
   if (roles.isOpen('time')) findTime(roles, holdsCounts(roles))
@@ -58,6 +59,7 @@ export function decideRoles(roles: Roles): void {
 
 /** Whether the rows add up, as orders and events do, and are not opinions. */
 export function holdsCounts({ preview, given, positions: { rating, event } }: Roles): boolean {
+  if (given.eventType !== undefined) return true
   const looksLikeCounts = rating === undefined || event !== undefined
   const name = preview.name(rating)
   const usual = looksLikeCounts || isCountName(preview.isPath(rating) ? name.split('.').at(-1)! : name)

@@ -45,12 +45,31 @@ export function findEvent(roles: Roles): void {
   else roles.give('event', known ?? named.find((at) => !roles.preview.isPath(at)), BY_NAME)
 }
 
+/** Whether the rows' numbers are opinions or money, which no type of event should multiply. */
+function holdsRatings({ preview, given, positions: { rating } }: Roles): boolean {
+  const name = preview.name(rating)
+  const isCount =
+    !preview.isNamed || given.kind === 'counts' || [name.split('.').at(-1)!, secondWord(name)].some(isCountName)
+  return rating !== undefined && !isCount
+}
+
+/** With `eventType`, every row has that type. */
+export function settleStatedType(roles: Roles): void {
+  const [{ preview }, { event }] = [roles, roles.positions]
+  if (event !== undefined && (!roles.isOpen('event') || roles.profile(event).types.length > 0)) {
+    const cure = 'Leave out `eventType`, or set `columns.event` to false.'
+    throw preview.error('BAD_OPTION', `Column ${preview.label(event)} holds types of event. ${cure}`)
+  }
+  roles.drop('event')
+  if (holdsRatings(roles) && roles.isOpen('rating')) roles.drop('rating')
+}
+
 /** Types and ratings exclude each other, so this drops the column of one of them, and says so. */
 export function settleTypes(roles: Roles): void {
   const { preview, given } = roles
   const { event, rating } = roles.positions
   if (event === undefined) {
-    if (given.events && given.eventType === undefined)
+    if (given.events)
       roles.note(
         'No column holds types of event. If one does, set `columns.event`. If all rows are of one type, set `eventType`.',
       )
@@ -58,14 +77,12 @@ export function settleTypes(roles: Roles): void {
   }
   const { types } = roles.profile(event)
   const name = preview.name(rating)
-  const isCount =
-    !preview.isNamed || given.kind === 'counts' || [name.split('.').at(-1)!, secondWord(name)].some(isCountName)
   // Beside several types of event, a bare "value" is money. A nested rating is a detail of one type.
   const isDetail =
     roles.isOpen('rating') &&
     types.length > 0 &&
     (preview.isPath(rating ?? -1) || (normalize(name) === 'value' && types.length > 1))
-  const hasRatings = rating !== undefined && !isCount
+  const hasRatings = holdsRatings(roles)
   if (hasRatings && roles.isOpen('rating') && (asksForTypes(given) || isDetail)) roles.drop('rating')
   if (asksForTypes(given)) return
   if (types.length > 0 && (!hasRatings || isDetail)) {
