@@ -12,6 +12,7 @@ import {
   namesProducts,
   otherColumns,
 } from './detection/catalog-columns.js'
+import { decimalMarkOf, hasDoubtfulMark } from './detection/cells.js'
 import { placeholdersFor } from './detection/layouts.js'
 import { normalize } from './detection/names.js'
 import { readCatalogOptions, type LoadCatalogOptions, type LoadSource } from './options.js'
@@ -100,10 +101,18 @@ function variantColumns(preview: Preview, product: number | undefined, id: numbe
   return found.every((at) => at !== undefined) ? found : []
 }
 
+/** Between semicolons, `1.299` may well be over a thousand. */
+function noteDoubtfulPoint(preview: Preview, position: number): void {
+  const cells = preview.cells(position)
+  const doubtful = cells.find((cell) => hasDoubtfulMark(cell) && cell.includes('.'))
+  if (doubtful && !decimalMarkOf(cells)) preview.noteDecimalMark(position, doubtful, '.')
+}
+
 async function read(preview: Preview, given: LoadCatalogOptions, isOrders: boolean): Promise<Catalog> {
   const chosen = given.columns ?? {}
   const positions = findColumns(preview, chosen, isOrders)
   const attributes = findAttributes(preview, positions, given.attributes, isOrders)
+  if (preview.delimiter === ';' && !given.decimal) for (const at of attributes) noteDoubtfulPoint(preview, at)
   const product = preview.named(preview.layout?.product)
   const takesProduct = (given.attributes ?? true) === true && !attributes.some((at) => preview.names![at] === 'product')
   const variants = variantColumns(preview, product, positions.id)

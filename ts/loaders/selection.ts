@@ -1,7 +1,7 @@
 // Turns the columns that were chosen, and the caller's `where`, into the table that the addon reads.
 import type { Derived, Escapes, Outcome, RowFilter, Table } from '../binding.js'
 import { where } from '../data/conditions.js'
-import { decimalMarkOf, timeUnitOf } from './detection/cells.js'
+import { decimalMarkOf, hasDoubtfulMark, timeUnitOf } from './detection/cells.js'
 import { normalize } from './detection/names.js'
 import type { Preview } from './detection/preview.js'
 import type { LoadRatingsOptions } from './options.js'
@@ -45,7 +45,7 @@ export class Selection {
 
   /** Leaves out the rows whose cell in a column fails the `tests`. */
   filter(position: number, tests: RowFilter['tests'], cause: RowFilter['cause'], order?: number): void {
-    const [preview, { dateOrder, decimal }] = [this.#preview, this.#options]
+    const [preview, { dateOrder }] = [this.#preview, this.#options]
     const [name, cells] = [preview.name(position), preview.cells(position)]
     const carriedBy =
       order ??
@@ -58,7 +58,7 @@ export class Selection {
       cause,
       unit: timeUnitOf(cells, name),
       order: dateOrder,
-      decimal: decimal ?? moneyMarkOf(preview, position, this.#options),
+      decimal: moneyMarkOf(preview, position, this.#options),
     })
   }
 
@@ -113,8 +113,16 @@ export class Selection {
   }
 }
 
+/** The decimal mark of a column of amounts. A guess that changes some amount gets a note. */
 export function moneyMarkOf(preview: Preview, position: number, given: LoadRatingsOptions): RowFilter['decimal'] {
   if (preview.delimiter === null || preview.isPath(position)) return '.'
-  const amounts = preview.cells(position).map((cell) => cell.replace(/[^\d.,]/g, ''))
-  return given.decimal ?? decimalMarkOf(amounts) ?? (preview.delimiter === ';' ? ',' : '.')
+  const digitsOf = (cell: string): string => cell.replace(/[^\d.,]/g, '')
+  const known = given.decimal ?? decimalMarkOf(preview.cells(position).map(digitsOf))
+  if (known) return known
+  // Semicolons hint at a decimal comma, and a price has no third decimal.
+  const hintsAtComma = (cell: string): boolean =>
+    preview.delimiter === ';' || (/\p{Sc}/u.test(cell) && cell.includes('.'))
+  const doubtful = preview.cells(position).find((cell) => hasDoubtfulMark(digitsOf(cell)) && hintsAtComma(cell))
+  if (doubtful) preview.noteDecimalMark(position, doubtful, ',')
+  return doubtful || preview.delimiter === ';' ? ',' : '.'
 }

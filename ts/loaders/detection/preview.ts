@@ -11,6 +11,9 @@ import { knownLayout, type KnownLayout } from './layouts.js'
 import { isMadeUpName, normalize, rankOf, rankOfPath, type Names } from './names.js'
 import { partitionKeys, readStart, type PreviewOptions, type Start } from './start.js'
 
+/** The sample has so many rows from the start of a table, and only some of the rest. */
+const FIRST_ROWS = 1000
+
 /** Each role's column, counted from 0. */
 export type Positions<Role extends string> = Partial<Record<Role, number>>
 
@@ -182,6 +185,13 @@ export class Preview {
       : `The first row is ${listed(this.rows[0]!.cells, 12)}.`
   }
 
+  /** Says how a number such as `1.234` was read. */
+  noteDecimalMark(position: number, cell: string, mark: '.' | ','): void {
+    const reading = cell.includes(mark) ? 'starting a fraction' : 'standing between thousands'
+    const note = `In ${this.label(position)}, the mark in ${describe(cell)} was read as ${reading}. If that is wrong, set \`decimal\`.`
+    if (!this.notes.includes(note)) this.notes.push(note)
+  }
+
   error(code: ErrorCode, message: string, line?: number): MatineeError {
     return fileError(code, this.sources[0]!.name, message, line)
   }
@@ -216,9 +226,15 @@ export class Preview {
       typeof column === 'number' ? column : names.includes(column) ? names.indexOf(column) : names.findIndex(isAlike)
     if (position >= 0 && position < this.width) return position
     const within = names.findIndex((name, at) => this.isContainer(at) && String(column).startsWith(`${name}.`))
-    if (within >= 0) {
+    // JSON leaves out null values, so the sample may miss a rare key. Ids and ratings are never that rare.
+    const mayBeRare =
+      this.format.format.startsWith('json') &&
+      this.sampled(0).length >= FIRST_ROWS &&
+      typeof column === 'string' &&
+      !option.startsWith('columns.')
+    if (within >= 0 || mayBeRare) {
       this.notes.push(`None of the rows that were sampled has ${describe(column)}. Check its spelling.`)
-      return this.addColumn(String(column), within)
+      return this.addColumn(String(column), within >= 0 ? within : undefined)
     }
     const hint =
       this.names || typeof column === 'number'
