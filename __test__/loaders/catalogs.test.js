@@ -121,3 +121,43 @@ test('stray accents among UTF-8 are read and noted, but stray words are ambiguou
     3,
   )
 })
+
+test('a cell of several lines stays whole, and stray quotes that pair up get a note', async (t) => {
+  const prose = await catalogIn(t, 'sku,title,description\n1,Tea,"Green tea\n100, 250, 500 g"\n2,Cup,White\n')
+  t.deepEqual([prose.size, prose.get(1).description], [2, 'Green tea\n100, 250, 500 g'])
+  const stray = await catalogIn(t, 'id,title\n1,"Heroes\n2,Mix 12"\n3,Low\n')
+  t.is(stray.size, 3)
+  t.regex(String(stray.report.notes), /A quote on line 2 pairs with one on a later line/)
+})
+
+test("genres may be PostgreSQL's arrays, or nested lists", async (t) => {
+  const cells = ['{Drama,"Toys, Games",NULL}', '{}', "[['Books', 'Fiction']]", '[["Books"], ["Poetry"]]']
+  const rows = cells.map((cell, id) => `${id},T,"${cell.replaceAll('"', '""')}"\n`)
+  t.deepEqual(
+    Array.from(await catalogIn(t, `id,title,genres\n${rows.join('')}`), ({ genres }) => genres),
+    [['Drama', 'Toys, Games'], [], ['Books', 'Fiction'], ['Books', 'Poetry']],
+  )
+})
+
+test('half an emoji in UTF-16 loses no row', async (t) => {
+  const catalog = await catalogIn(t, Buffer.from('\ufeffid,title\n1,Tea \ud83c\n2,Cup\n', 'utf16le'))
+  t.deepEqual([catalog.get(1).title, catalog.get(2).title], ['Tea \ufffd', 'Cup'])
+})
+
+test('a key of JSON that the sample misses can be named', async (t) => {
+  const lines = Array.from({ length: 60_000 }, (_, id) =>
+    JSON.stringify({ id, title: 'T', ...(id === 1500 && { adult: true }) }),
+  )
+  t.deepEqual((await catalogIn(t, lines.join('\n'), { attributes: ['adult'] })).get(1500).attributes, { adult: true })
+  await refuses(t, catalogIn(t, lines[0], { attributes: ['adult'] }), 'BAD_OPTION', /no such column/)
+})
+
+test('between semicolons, a price such as 1.299 gets a note, whose cure works', async (t) => {
+  const text = 'id;title;price\n1;Pen;899\n2;Ink;1.299\n'
+  t.regex(
+    String((await catalogIn(t, text, { attributes: true })).report.notes),
+    /"1\.299" was read as starting a fraction/,
+  )
+  const cured = await catalogIn(t, text, { attributes: true, decimal: ',' })
+  t.is(cured.get(2).attributes.price, 1299)
+})

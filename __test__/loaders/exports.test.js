@@ -347,3 +347,29 @@ test('with `eventType`, orders are purchases, and their model takes views and re
   })
   t.regex(stderr, /purchase/)
 })
+
+test('with `eventType`, money is no quantity, and a column of categories holds no types', async (t) => {
+  const options = { eventType: 'purchase', events: { view: 2 } }
+  const text = 'user,item,value,type\na,x,19.9,shoes\na,y,250,hats'
+  await t.throwsAsync(ratingsIn(t, text, options), { code: 'AMBIGUOUS_INPUT', message: /"value"/ })
+  const ratings = await ratingsIn(t, text, { ...options, columns: { rating: false } })
+  t.deepEqual(ratings.summary().events, [{ event: 'purchase', count: 2, weight: 8 }])
+  await t.throwsAsync(ratingsIn(t, 'a,x', { ...options, events: false }), { code: 'BAD_OPTION' })
+})
+
+test('an amount whose mark is guessed gets a note', async (t) => {
+  const filtered = await ratingsIn(t, 'user;item;price\na;x;1.250\nb;x;3.500', { where: { price: { gt: 2000 } } })
+  t.is(filtered.size, 1)
+  t.regex(String(filtered.report.notes), /"1\.250" was read as standing between thousands/)
+  const orders = await ratingsIn(t, 'user,item,revenue\na,x,899 €\nb,x,1.299 €')
+  t.deepEqual(
+    Array.from(orders, ({ revenue }) => revenue),
+    [899, 1299],
+  )
+})
+
+test('rows that are left out as comments get a note', async (t) => {
+  const rows = Array.from({ length: 400 }, (_, at) => `${at < 300 ? '' : '#'}${1000 + at},u${at % 7},i${at % 9}\n`)
+  const { report } = await ratingsIn(t, `order,user,item\n${rows.join('')}`, { columns: { rating: false } })
+  t.regex(String(report.notes), /Line 302 starts with #.*100 times/)
+})
