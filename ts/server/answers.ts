@@ -1,4 +1,4 @@
-// The answers of the routes that need more than one call of the API.
+// The answers of the routes that are too long for their table.
 import { MatineeError } from '../errors.js'
 import {
   DEFAULT_LIMIT,
@@ -10,7 +10,7 @@ import {
   type Recommender,
 } from '../internal.js'
 import { badArgument, count, isRecord } from '../options.js'
-import { capped, type Values } from './requests.js'
+import { capped, CAPS, type Values } from './requests.js'
 
 export interface Call {
   recommender: Recommender
@@ -18,6 +18,12 @@ export interface Call {
   item: string
   query: Values
   body: unknown
+}
+
+/** The parameters and the body's fields together. `wanted` says what the body should hold. */
+export function fieldsOf({ query, body }: Call, wanted: string): Values {
+  if (!isRecord(body)) throw badArgument('body', `an object with ${wanted}`, body)
+  return capped({ ...query, ...body })
 }
 
 /** The most events in one answer. */
@@ -72,8 +78,14 @@ export function stats({ recommender }: Call): unknown {
   }
 }
 
-export function forVisitor({ recommender, query, body }: Call): unknown {
-  if (!isRecord(body)) throw badArgument('body', 'an object with `ratings`', body)
-  const { ratings, ...more } = body
-  return recommender.recommendForRatings(ratings as RatingInput[], capped({ ...query, ...more }))
+export function forVisitor(call: Call): unknown {
+  const { ratings, ...query } = fieldsOf(call, '`ratings`')
+  return call.recommender.recommendForRatings(ratings as RatingInput[], query)
+}
+
+export function rerank(call: Call): unknown {
+  const { ids, ...query } = fieldsOf(call, '`ids`')
+  if (Array.isArray(ids) && ids.length > CAPS.limit!)
+    throw new MatineeError('LIMIT', `\`ids\` may have at most ${CAPS.limit} entries.`)
+  return call.recommender.rerank(call.id, ids as string[], query)
 }

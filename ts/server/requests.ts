@@ -78,7 +78,7 @@ export function readParameters(
     else if (type === 'array') values[name] = encoded.flatMap((entry) => splitList(entry, name, recommender))
     else if (texts.length > 1) throw new MatineeError('BAD_OPTION', `\`${name}\` is given more than once.`)
     else if (type === 'object' || type === 'objects') values[name] = parseJson(text, name)
-    else if (type === 'number') values[name] = /^-?\d*\.?\d+$/.test(text) ? Number(text) : text
+    else if (type === 'number') values[name] = /^-?\d*\.?\d+(?:e[-+]?\d+)?$/i.test(text) ? Number(text) : text
     else if (type === 'integer') values[name] = /^-?\d+$/.test(text) ? Number(text) : text
     else values[name] = type !== 'string' && isFlag ? text === 'true' : text
   }

@@ -16,9 +16,20 @@ import {
   type RatingInput,
 } from '../internal.js'
 import { MatineeError } from '../errors.js'
-import { badArgument, isRecord } from '../options.js'
-import { events, forVisitor, itemDetails, retrain, search, stats, toTime, type Call } from './answers.js'
-import { capped, CAPS, type ParameterName } from './requests.js'
+import { badArgument } from '../options.js'
+import {
+  events,
+  fieldsOf,
+  forVisitor,
+  itemDetails,
+  rerank,
+  retrain,
+  search,
+  stats,
+  toTime,
+  type Call,
+} from './answers.js'
+import { CAPS, type ParameterName } from './requests.js'
 import type { SchemaName } from './schemas.js'
 
 export interface Route {
@@ -54,10 +65,7 @@ export const ROUTES: Route[] = [
     query: QUERY_FIELDS,
     body: 'Query',
     result: ['Recommendation'],
-    run: ({ recommender, id, query, body }) => {
-      if (!isRecord(body)) throw badArgument('body', 'an object with the query', body)
-      return recommender.recommend(id, capped({ ...query, ...body }))
-    },
+    run: (call) => call.recommender.recommend(call.id, fieldsOf(call, 'the query')),
   },
   {
     method: 'POST',
@@ -67,13 +75,7 @@ export const ROUTES: Route[] = [
     query: RERANK_FIELDS,
     body: 'Rerank',
     result: ['Recommendation'],
-    run: ({ recommender, id, query, body }) => {
-      if (!isRecord(body)) throw badArgument('body', 'an object with `ids`', body)
-      const { ids, ...more } = body
-      if (Array.isArray(ids) && ids.length > CAPS.limit!)
-        throw new MatineeError('LIMIT', `\`ids\` may have at most ${CAPS.limit} entries.`)
-      return recommender.rerank(id, ids as string[], capped({ ...query, ...more }))
-    },
+    run: rerank,
   },
   {
     method: 'GET',
@@ -205,12 +207,11 @@ export const ROUTES: Route[] = [
     name: 'whyNotForRatings',
     summary: "The place of the body's `item` in a visitor's list, or what keeps it out.",
     query: VISITOR_FIELDS,
-    body: 'Visitor',
+    body: 'VisitorAndItem',
     result: 'WhyNot',
-    run: ({ recommender, query, body }) => {
-      if (!isRecord(body)) throw badArgument('body', 'an object with `ratings` and `item`', body)
-      const { ratings, item, ...more } = body
-      return inspect.whyNotForVisitor(recommender, ratings, item, capped({ ...query, ...more }))
+    run: (call) => {
+      const { ratings, item, ...query } = fieldsOf(call, '`ratings` and `item`')
+      return inspect.whyNotForVisitor(call.recommender, ratings, item, query)
     },
   },
   {
@@ -285,9 +286,9 @@ export const ROUTES: Route[] = [
     name: 'mergeUsers',
     summary: 'Gives one user the events of another, who is then unknown.',
     body: 'Merge',
-    run: ({ recommender, body }) => {
-      if (!isRecord(body)) throw badArgument('body', 'an object with `from` and `into`', body)
-      return recommender.mergeUsers(body.from as string, body.into as string)
+    run: (call) => {
+      const { from, into } = fieldsOf(call, '`from` and `into`')
+      return call.recommender.mergeUsers(from as string, into as string)
     },
   },
   {

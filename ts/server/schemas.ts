@@ -26,6 +26,7 @@ const attribute = { type: ['string', 'number', 'boolean', 'array'], items: text 
 const attributes = { type: 'object', additionalProperties: attribute }
 const content = { genres: list(text), 'description?': text, 'attributes?': attributes }
 const itemStats = { item: text, 'title?': text, average: numberOrNull, count: integer }
+const visitorRatings = list(object({ item: id, ...event }, true))
 
 export const SCHEMAS = {
   Recommendation: object({
@@ -119,7 +120,8 @@ export const SCHEMAS = {
     heldOut: { ...object({ blend: number, ranker: number, popular: number }), type: ['object', 'null'] },
   }),
   Health: object({ status: { const: 'ok' } }),
-  Visitor: object({ ratings: list(object({ item: id, ...event }, true)) }, true),
+  Visitor: object({ ratings: visitorRatings }, true),
+  VisitorAndItem: object({ item: id, ratings: visitorRatings }, true),
   RatingInput: object({ user: id, item: id, ...event, 'revenue?': numberOrNull }, true),
   Id: id,
   Merge: object({ from: id, into: id }),
