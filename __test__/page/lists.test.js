@@ -117,7 +117,7 @@ test.serial('on a phone a finger fits a star, and the bar never covers the focus
   await namesIn(page, 'For you')
   const star = await page.getByLabel('3 of 5 stars').first().boundingBox()
   t.true(star.width >= 44 && star.height >= 44)
-  const bar = await page.getByRole('button', { name: 'Skip to the list' }).boundingBox()
+  const bar = await page.getByRole('button', { name: 'First on your list' }).boundingBox()
   await page.getByRole('searchbox').focus()
   for (let stop = 0; stop < 28; stop++) {
     await page.keyboard.press('Tab')

@@ -147,7 +147,7 @@ test.serial('the list is two keys away, arrows move among stars, and a phone sho
   await press('End', 'Enter', 'Tab')
   t.is(await focused(), (await namesIn(page, 'Search'))[1])
   const [first] = await namesIn(page, 'For you')
-  const peek = page.getByRole('button', { name: 'Skip to the list' })
+  const peek = page.getByRole('button', { name: 'First on your list' })
   const { y, height } = await peek.boundingBox()
   t.true(y >= 0 && y + height <= 641 && (await peek.innerText()).includes(first))
 })

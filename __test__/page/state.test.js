@@ -81,7 +81,7 @@ test.serial('a server that hangs is reported', async (t) => {
   const { page } = await visit(t, recommender, '')
   await namesIn(page, 'Popular')
   await page.clock.install()
-  const asked = new Promise((resolve) => page.route('**/trending?*', resolve))
+  const asked = new Promise((resolve) => page.route('**/trending', resolve))
   await tab(page, 'Trending')
   await asked
   await page.clock.fastForward(16_000)

@@ -26,7 +26,8 @@ const TOKEN_KEY = 'matinee-token'
 const PATIENCE_SECONDS = 15
 
 /** What all requests share. One failure usually means that the others failed too, so they are all tried again together. */
-const connection = { attempt: 0, needsToken: false, tokensGiven: 0 }
+const connection = { attempt: 0, needsToken: false, tokensTried: 0 }
+let unstoredToken: string | null = null
 const changes = new EventTarget()
 
 function change(to: Partial<typeof connection>): void {
@@ -35,11 +36,22 @@ function change(to: Partial<typeof connection>): void {
 }
 
 export const retry = (): void => change({ attempt: connection.attempt + 1 })
-export const hasToken = (): boolean => sessionStorage.getItem(TOKEN_KEY) !== null
+const currentToken = (): string | null => withStorage((storage) => storage.getItem(TOKEN_KEY)) ?? unstoredToken
+export const hasToken = (): boolean => currentToken() !== null
 
-export function giveToken(token: string): void {
-  sessionStorage.setItem(TOKEN_KEY, token)
-  change({ needsToken: false, tokensGiven: connection.tokensGiven + 1 })
+/** A browser may block storage. The token then lasts until the page is reloaded. */
+function withStorage<T>(use: (storage: Storage) => T): T | null {
+  try {
+    return use(sessionStorage)
+  } catch {
+    return null
+  }
+}
+
+export function giveToken(given: string): void {
+  unstoredToken = given
+  withStorage((storage) => storage.setItem(TOKEN_KEY, given))
+  change({ needsToken: false, tokensTried: connection.tokensTried + 1 })
   retry()
 }
 
@@ -56,7 +68,7 @@ export function useConnection(): Readonly<typeof connection> {
 }
 
 export async function ask<T>({ path, body }: Question, stop = new AbortController()): Promise<Outcome<T>> {
-  const token = sessionStorage.getItem(TOKEN_KEY)
+  const token = currentToken()
   const headers = {
     ...(token && { authorization: `Bearer ${token}` }),
     ...(body && { 'content-type': 'application/json' }),
@@ -67,8 +79,11 @@ export async function ask<T>({ path, body }: Question, stop = new AbortControlle
     const response = await fetch(path, { method, headers, body: JSON.stringify(body), signal: stop.signal })
     const answer: unknown = await response.json()
     if (response.status === 401) change({ needsToken: true })
-    else if (connection.tokensGiven > 0) change({ tokensGiven: 0 })
-    return response.ok ? { value: answer as T } : { failure: answer as Failure }
+    else if (connection.tokensTried > 0) change({ tokensTried: 0 })
+    if (response.ok) return { value: answer as T }
+    // A gateway's errors have a shape of their own.
+    const detail = (answer as Partial<Failure> | null)?.detail ?? `The server answered with status ${response.status}.`
+    return { failure: { status: response.status, detail } }
   } catch {
     const isLate = stop.signal.reason === 'late'
     const detail = isLate
@@ -100,7 +115,14 @@ export function useAnswer<T>(question: Question | string): Answer<T> {
   return useLoaded(question, (stop) => ask(typeof question === 'string' ? { path: question } : question, stop))
 }
 
-export const pathOf = (collection: 'items' | 'users', id: string): string => `${collection}/${encodeURIComponent(id)}`
+/** A route such as `users/:id/ratings`, with its ids. A browser drops `.` and `..` from a path, so those go in the query. */
+export function withIds(route: string, ids: Record<string, string>, query: object = {}): string {
+  const isDots = (id: string): boolean => id === '.' || id === '..'
+  const path = route.replace(/:(\w+)/g, (_, name: string) =>
+    isDots(ids[name]!) ? '-' : encodeURIComponent(ids[name]!),
+  )
+  return withQuery(path, { ...Object.fromEntries(Object.entries(ids).filter(([, id]) => isDots(id))), ...query })
+}
 
 /** A path with a query, spelt as the server reads it. */
 export function withQuery(path: string, query: object): string {
@@ -109,5 +131,5 @@ export function withQuery(path: string, query: object): string {
     const parts = Array.isArray(value) && value.every((part) => typeof part === 'string') ? value : [value]
     for (const part of parts) parameters.append(name, typeof part === 'object' ? JSON.stringify(part) : String(part))
   }
-  return `${path}?${parameters}`
+  return parameters.size > 0 ? `${path}?${parameters}` : path
 }

@@ -25,7 +25,7 @@ export function ButtonGroup({ name, look, choices }: { name: string; look: strin
       Home: 0,
       End: choices.length - 1,
     }
-    if (!Object.hasOwn(targets, event.key)) return
+    if (!Object.hasOwn(targets, event.key) || event.altKey || event.ctrlKey || event.metaKey) return
     event.preventDefault()
     const buttons = (event.currentTarget as HTMLElement).querySelectorAll('button')
     buttons[targets[event.key]!]?.focus()

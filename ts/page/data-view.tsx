@@ -3,6 +3,7 @@ import type { VNode } from 'preact'
 
 import { useAnswer } from './api.js'
 import { BarChart, ColumnChart, type Bar } from './charts.js'
+import { MOST_GENRES } from './filters.js'
 import { useTitle } from './location.js'
 import type { Model } from './model.js'
 import { Card, Figure, ItemLink, Loaded, Row } from './parts.js'
@@ -19,19 +20,17 @@ const MOST_BARS = 21
 
 /** Many distinct values share bins, each named by where it starts. Counts have long tails, so their bins double. */
 function binned({ kind, histogram }: Model): Bar[] {
-  const step =
-    10 ** Math.ceil(Math.log10(((histogram.at(-1)?.rating ?? 0) - (histogram[0]?.rating ?? 0)) / (MOST_BARS - 1)))
+  const label = (value: number): string =>
+    value.toLocaleString('en', { notation: 'compact', maximumSignificantDigits: 3 })
+  if (histogram.length <= MOST_BARS) return histogram.map(({ rating, count }) => ({ label: label(rating), count }))
+  const [lowest, highest] = [histogram[0]!.rating, histogram.at(-1)!.rating]
+  const step = 10 ** Math.ceil(Math.log10((highest - lowest) / (MOST_BARS - 1)))
+  const bins = new Map<number, number>()
   const start = (value: number): number =>
-    kind === 'counts' ? 2 ** Math.floor(Math.log2(value)) : Math.floor(value / step + 1e-9) * step
-  const bins = new Map<string, number>()
-  for (const { rating, count } of histogram) {
-    const label = (histogram.length > MOST_BARS ? start(rating) : rating).toLocaleString('en', {
-      notation: 'compact',
-      maximumSignificantDigits: 3,
-    })
-    bins.set(label, (bins.get(label) ?? 0) + count)
-  }
-  return Array.from(bins, ([label, count]) => ({ label, count }))
+    kind === 'counts' ? (value > 0 ? 2 ** Math.floor(Math.log2(value)) : 0) : Math.floor(value / step + 1e-9) * step
+  if (kind !== 'counts') for (let value = start(lowest); value <= highest; value += step) bins.set(start(value), 0)
+  for (const { rating, count } of histogram) bins.set(start(rating), (bins.get(start(rating)) ?? 0) + count)
+  return Array.from(bins, ([value, count]) => ({ label: label(value), count }))
 }
 
 /** Events by day, month or year: the shortest that gives few enough bars. A period without events has a bar of 0. */
@@ -173,7 +172,7 @@ function Overview({ model, activity }: { model: Model; activity: Activity }): VN
           name={genresWord(model)}
           unit={kind === 'counts' ? 'the users of each item, added up' : 'ratings'}
           sideways
-          bars={genres.slice(0, 18).map(({ genre, count }) => ({ label: genre, count }))}
+          bars={genres.slice(0, MOST_GENRES).map(({ genre, count }) => ({ label: genre, count }))}
           missing={`There is no catalogue with ${genresWord(model).toLowerCase()}.`}
         />
         {!events && <BestAverages model={model} />}

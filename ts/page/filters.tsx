@@ -8,7 +8,7 @@ import type { Attribute, Model } from './model.js'
 import { conditionOn, filterName } from './query.js'
 import { genresWord, inWords } from './wording.js'
 
-const MOST_GENRES = 18
+export const MOST_GENRES = 18
 /** Any more are folded away. */
 const FIRST_ATTRIBUTES = 6
 

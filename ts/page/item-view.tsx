@@ -1,9 +1,9 @@
 import type { RecommendedUser, SimilarItem } from 'matinee'
 import type { VNode } from 'preact'
 
-import { pathOf, useAnswer } from './api.js'
+import { useAnswer, withIds } from './api.js'
 import { List, useList } from './list.js'
-import { linkTo, useTitle } from './location.js'
+import { linkTo, pathOf, useTitle } from './location.js'
 import type { ItemDetails, Model } from './model.js'
 import { Card, Figure, ItemLink, Loaded, Row } from './parts.js'
 import { ofSimilar, type Source } from './sources.js'
@@ -11,8 +11,8 @@ import { Controls } from './steering.js'
 import { factsOf, genresWord, grouped, nameOf } from './wording.js'
 
 export function ItemView({ id, model }: { id: string; model: Model }): VNode {
-  const answer = useAnswer<ItemDetails>(pathOf('items', id))
-  const users = useAnswer<RecommendedUser[]>(`${pathOf('items', id)}/users?limit=5`).value ?? []
+  const answer = useAnswer<ItemDetails>(withIds('items/:id', { id }))
+  const users = useAnswer<RecommendedUser[]>(withIds('items/:id/users', { id }, { limit: 5 })).value ?? []
   useTitle(nameOf(answer.value ?? { item: id }))
   return (
     <Loaded answer={answer}>

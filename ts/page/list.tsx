@@ -36,7 +36,7 @@ export function List<Entry>({ model, source, answer, empty, children }: ListProp
       <Loaded answer={answer} empty={isFiltered ? 'Nothing passes these filters.' : empty}>
         {(entries) => <ol class="rows numbered">{entries.map(children)}</ol>}
       </Loaded>
-      <details class="code">
+      <details>
         <summary>The code for this list</summary>
         <pre tabIndex={0}>{codeOf(source, queryOf(model))}</pre>
       </details>
@@ -67,13 +67,15 @@ function Verdict({ model, source, asked }: { model: Model; source: Source; asked
   )
 }
 
-/** For a list that is nobody's own. Filters treat an item alike in every list, so a stranger's can say which it fails. */
+/** For a list that is nobody's own. Filters treat an item alike in every list, so that of a visitor without events can say which it fails. */
 async function searchList(
   model: Model,
   source: Source,
   item: string,
   stop: AbortController,
 ): Promise<Outcome<{ message: string }>> {
+  const [method, [subject]] = source.call
+  if (method === 'similar' && subject === item) return { value: { message: 'No item is listed as like itself.' } }
   const query = queryOf(model)
   const [{ value: list, failure }, filtered] = await Promise.all([
     ask<Named[]>(source.list({ ...wholeQuery(source, query), limit: LONGEST_LIST }), stop),
@@ -84,9 +86,9 @@ async function searchList(
   if (place > 0) return { value: { message: `It is at place ${place}.` } }
   if (filtered.value?.cause !== 'listed') return filtered
   const limited = query.maxPer ? ' The limit for each value may leave it out.' : ''
-  return {
-    value: { message: `It passes the filters, but is not among this list's best ${grouped(list.length)}.${limited}` },
-  }
+  const among =
+    list.length < LONGEST_LIST ? 'in this list at any length' : `among this list's best ${grouped(list.length)}`
+  return { value: { message: `It passes the filters, but is not ${among}.${limited}` } }
 }
 
 /** An entry of a person's list. `who` is the subject of its reasons. */
@@ -104,7 +106,8 @@ function detailOf(entry: Recommendation, lowest: number, who: string): Component
   const least = Math.max(0, because[0]?.contribution ?? 0) / 4
   const liked = because.filter(({ contribution, rating = lowest }) => contribution > least && rating >= lowest)
   if (liked.length === 0) return factsOf(entry)
-  const verb = (reason: Reason | undefined): string | undefined => reason && verbOf(reason.event)
+  const verb = (reason: Reason | undefined): string | undefined =>
+    reason && (reason.rating === undefined ? 'saw' : verbOf(reason.event))
   return (
     <>
       {attributes && <div>{factsOf(entry)}</div>}

@@ -1,7 +1,7 @@
 // What the page knows of the served model, and what follows from it.
 import type { GenreStats, Item, ItemStats, RecommenderOptions, Summary } from 'matinee'
 
-import { ask, pathOf, useLoaded, withQuery, type Answer, type Outcome } from './api.js'
+import { ask, useLoaded, withIds, withQuery, type Answer, type Outcome } from './api.js'
 
 export interface Attribute {
   name: string
@@ -32,6 +32,7 @@ export function useModel(): Answer<Model> {
   })
 }
 
+export const hasTypes = ({ events = [] }: Model): boolean => events.length > 0
 export const followsOrder = ({ options, perYear }: Model): boolean => Boolean(options.blend) && perYear.length > 0
 
 /** How many reasons to ask for: none from a model that cannot give them. */
@@ -42,7 +43,8 @@ export function reasonsFor({ options }: Model): number {
 
 /** The item with this id, or else the one whose title matches best. */
 export async function findItem(model: Model, text: string, stop?: AbortController): Promise<Outcome<Named>> {
-  const byId = await ask<ItemDetails>({ path: pathOf('items', text) }, stop)
+  if (!text) return { failure: { status: 404, detail: 'Type a title or an id.' } }
+  const byId = await ask<ItemDetails>({ path: withIds('items/:id', { id: text }) }, stop)
   if (byId.failure?.status !== 404 || model.titles === null) return byId
   const { value: [match] = [], failure } = await ask<Item[]>({ path: withQuery('items', { q: text, limit: 1 }) }, stop)
   if (match) return { value: { item: match.id, title: match.title } }

@@ -4,7 +4,7 @@ import { useEffect, useRef } from 'preact/hooks'
 import { giveToken, hasToken, useConnection } from './api.js'
 import { DataView } from './data-view.js'
 import { ItemView } from './item-view.js'
-import { linkTo, usePlace, type Place } from './location.js'
+import { linkTo, useAddress, type Address } from './location.js'
 import { useModel, type Model } from './model.js'
 import { Loaded, onSubmit } from './parts.js'
 import { ReportView } from './report-view.js'
@@ -15,7 +15,7 @@ import { UserView } from './user-view.js'
 
 const TABS = { '': 'Try it', trending: 'Trending', users: 'A user', report: 'Report', data: 'The data' }
 
-function View({ place: { view, id }, model }: { place: Place; model: Model }): VNode {
+function View({ address: { view, id }, model }: { address: Address; model: Model }): VNode {
   if (view === 'trending') return <TrendingView model={model} />
   if (view === 'items' && id) return <ItemView key={id} id={id} model={model} />
   if (view === 'users') return <UserView key={id} id={id} model={model} />
@@ -50,10 +50,10 @@ function TokenForm({ refused }: { refused: number }): VNode {
 }
 
 function Page(): VNode {
-  const [place, { needsToken, tokensGiven }, model] = [usePlace(), useConnection(), useModel()]
+  const [address, { needsToken, tokensTried }, model] = [useAddress(), useConnection(), useModel()]
   const main = useRef<HTMLElement>(null)
   // The keyboard too starts at the top of a new view.
-  useEffect(() => main.current?.focus({ preventScroll: true }), [place.view, place.id])
+  useEffect(() => main.current?.focus({ preventScroll: true }), [address.view, address.id])
   return (
     <>
       <header>
@@ -62,7 +62,7 @@ function Page(): VNode {
         </a>
         <nav>
           {Object.entries(TABS).map(([view, name]) => (
-            <a href={linkTo(view)} aria-current={view === place.view ? 'page' : undefined}>
+            <a href={linkTo(view)} aria-current={view === address.view ? 'page' : undefined}>
               {name}
             </a>
           ))}
@@ -70,9 +70,9 @@ function Page(): VNode {
       </header>
       <main ref={main} tabIndex={-1}>
         {needsToken ? (
-          <TokenForm refused={tokensGiven} />
+          <TokenForm refused={tokensTried} />
         ) : (
-          <Loaded answer={model}>{(value) => <View place={place} model={value} />}</Loaded>
+          <Loaded answer={model}>{(value) => <View address={address} model={value} />}</Loaded>
         )}
       </main>
     </>

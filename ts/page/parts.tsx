@@ -1,8 +1,8 @@
 // What several views show.
 import type { ComponentChildren, VNode } from 'preact'
 
-import { pathOf, retry, useAnswer, type Answer } from './api.js'
-import { linkTo } from './location.js'
+import { retry, useAnswer, withIds, type Answer } from './api.js'
+import { linkTo, pathOf } from './location.js'
 import type { ItemDetails, Named } from './model.js'
 import { nameOf } from './wording.js'
 
@@ -12,7 +12,7 @@ export function ItemLink(entry: Named): VNode {
 
 /** An item of which only the id is at hand. Its title follows. */
 export function useNamed(item: string): Named {
-  const { value } = useAnswer<ItemDetails>(pathOf('items', item))
+  const { value } = useAnswer<ItemDetails>(withIds('items/:id', { id: item }))
   return value?.item === item ? value : { item }
 }
 
@@ -33,17 +33,15 @@ export function Loaded<T>({
       </p>
     )
   }
-  if (value === undefined)
+  const isEmpty = Array.isArray(value) && value.length === 0
+  // The words for an empty list are those of the new request, so they must wait for its answer.
+  if (value === undefined || (isEmpty && loading))
     return (
       <p class="notice loading" role="status">
         Loading…
       </p>
     )
-  return (
-    <div aria-busy={loading}>
-      {Array.isArray(value) && value.length === 0 ? <div class="notice">{empty}</div> : children(value)}
-    </div>
-  )
+  return <div aria-busy={loading}>{isEmpty ? <div class="notice">{empty}</div> : children(value)}</div>
 }
 
 /** A region whose name is its heading, unless it has another. */

@@ -17,9 +17,11 @@ export function conditionOn(attribute: Attribute): Where[string] {
   return given && Number.isFinite(Number(given)) ? { lte: Number(given) } : undefined
 }
 
-export function filtersOf({ attributes }: Model): Filters {
+export function filtersOf({ attributes, genres }: Model): Filters {
   const conditions = attributes.map((it) => [it.name, conditionOn(it)] as const).filter((it) => it[1] !== undefined)
-  const anyGenre = allOf('genre')
+  // The server splits a parameter in this way, and the code that is shown must give the same list.
+  const split = (text: string): string[] => (genres.some(({ genre }) => genre === text) ? [text] : text.split(','))
+  const anyGenre = allOf('genre').flatMap(split).filter(Boolean)
   return {
     ...(anyGenre.length > 0 && { anyGenre }),
     ...(conditions.length > 0 && { where: Object.fromEntries(conditions) }),
@@ -30,7 +32,9 @@ export function filtersOf({ attributes }: Model): Filters {
 export function toBoost(text: string): Boost[] {
   try {
     const boost = JSON.parse(text) as Boost | null
-    return typeof boost?.by === 'number' ? [boost] : []
+    if (typeof boost?.by !== 'number') return []
+    const { where = {}, items = [] } = boost
+    return where && Array.isArray(items) ? [boost] : []
   } catch {
     return []
   }

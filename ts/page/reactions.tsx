@@ -2,7 +2,7 @@
 import type { VNode } from 'preact'
 
 import { ButtonGroup } from './button-group.js'
-import type { Model, Named } from './model.js'
+import { hasTypes, type Model, type Named } from './model.js'
 import { sessionOf, setSession } from './session.js'
 import { nameOf } from './wording.js'
 
@@ -19,15 +19,16 @@ function typesOf({ events = [] }: Model): string[] {
 
 /** The ratings that the stars stand for: five over the range, or a single one where nothing is graded. */
 function starsOf({ kind, range, mean }: Model): number[] {
-  if (kind === 'counts' || !range || range[0] === range[1]) return [Math.round(mean ?? 1)]
+  if (kind === 'counts') return [Math.max(1, Math.round(mean ?? 1))]
+  if (!range || range[0] === range[1]) return [mean ?? 1]
   const [low, high] = range
   return [1, 2, 3, 4, 5].map((stars) =>
     low >= 0 && low <= high / 5 && high >= 5 ? (high * stars) / 5 : low + ((high - low) * (stars - 1)) / 4,
   )
 }
 
-export const hasTypes = ({ events = [] }: Model): boolean => events.length > 0
-export const lowestLiked = (model: Model): number => starsOf(model)[2] ?? -Infinity
+export const lowestLiked = (model: Model): number =>
+  model.kind === 'counts' ? Number.MIN_VALUE : (starsOf(model)[2] ?? -Infinity)
 
 const star = (): VNode => (
   <svg viewBox="0 0 20 20" aria-hidden="true">

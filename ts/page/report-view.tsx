@@ -91,7 +91,8 @@ function Placement({ row }: { row: PlacementReport }): VNode {
   )
 }
 
-const amount = (value: number): string => value.toLocaleString('en', { maximumFractionDigits: 2 })
+const amount = (value: number): string =>
+  value.toLocaleString('en', Math.abs(value) < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 2 })
 const percent = (share: number): string =>
   share.toLocaleString('en', { style: 'percent', maximumFractionDigits: 1, signDisplay: 'exceptZero' })
 

@@ -1,7 +1,7 @@
 import type { Item } from 'matinee'
 import type { VNode } from 'preact'
 
-import { pathOf, useAnswer, withQuery, type Question } from './api.js'
+import { useAnswer, withIds, withQuery, type Question } from './api.js'
 import { parameter, setParameter } from './location.js'
 import type { Model, Named } from './model.js'
 import { ItemLink, Loaded, Row } from './parts.js'
@@ -13,7 +13,7 @@ const [FIRST_RESULTS, MORE_RESULTS, MOST_RESULTS] = [6, 12, 300]
 /** Matching titles; without a catalogue, the item with that id; and before any typing, popular ones to start from. */
 function questionFor({ titles }: Model, words: string, limit: number): Question {
   if (!words) return ofVisitor([]).list({ limit })
-  return { path: titles === null ? pathOf('items', words) : withQuery('items', { q: words, limit }) }
+  return { path: titles === null ? withIds('items/:id', { id: words }) : withQuery('items', { q: words, limit }) }
 }
 
 export function Search({ model }: { model: Model }): VNode {

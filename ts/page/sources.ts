@@ -1,5 +1,5 @@
 // The lists that the page shows: how each is asked of the server, and how a program would ask for it.
-import { pathOf, withQuery, type Question } from './api.js'
+import { withIds, withQuery, type Question } from './api.js'
 
 export interface Source {
   /** The recommender's method, its arguments before the query, and the part of the query that is always there. */
@@ -10,11 +10,10 @@ export interface Source {
 }
 
 export function ofUser(id: string, fixed: object = {}): Source {
-  const at = (path: string, query: object): Question => ({ path: withQuery(`${pathOf('users', id)}/${path}`, query) })
   return {
     call: ['recommend', [id], fixed],
-    list: (query) => at('recommendations', query),
-    whyNot: (item, query) => at(`why-not/${encodeURIComponent(item)}`, query),
+    list: (query) => ({ path: withIds('users/:id/recommendations', { id }, query) }),
+    whyNot: (item, query) => ({ path: withIds('users/:id/why-not/:item', { id, item }, query) }),
   }
 }
 
@@ -29,7 +28,7 @@ export function ofVisitor(ratings: object[]): Required<Source> {
 export function ofSimilar(id: string, by: string, limit: number): Source {
   return {
     call: ['similar', [id], { by, limit }],
-    list: (query) => ({ path: withQuery(`${pathOf('items', id)}/similar`, query) }),
+    list: (query) => ({ path: withIds('items/:id/similar', { id }, query) }),
   }
 }
 

@@ -71,7 +71,8 @@ async function withItem(model: Model, form: HTMLFormElement, text: string, add: 
   const box = form.elements.namedItem('value') as HTMLInputElement
   box.setCustomValidity(failure!.detail)
   box.reportValidity()
-  box.addEventListener('input', () => box.setCustomValidity(''), { once: true })
+  // The same text may be tried again, since the server may have been away.
+  for (const type of ['input', 'click']) form.addEventListener(type, () => box.setCustomValidity(''), { once: true })
 }
 
 function Boosts({ model }: { model: Model }): VNode {
@@ -166,10 +167,15 @@ function Pins({ model }: { model: Model }): VNode {
 /** The values of a parameter, each as a button that takes it away. */
 function Rules({ name, describe }: { name: string; describe: (text: string) => ComponentChildren }): VNode {
   const rules = allOf(name)
+  const remove = (button: HTMLElement, at: number): void => {
+    // The focus would otherwise fall to the top of the page.
+    button.parentElement?.previousElementSibling?.querySelector('button')?.focus()
+    setParameter(name, ...rules.toSpliced(at, 1))
+  }
   return (
     <div class="chips rules">
       {rules.map((text, at) => (
-        <button key={text} title="Remove" onClick={() => setParameter(name, ...rules.toSpliced(at, 1))}>
+        <button key={text} title="Remove" onClick={(event) => remove(event.currentTarget, at)}>
           {describe(text)} ✕
         </button>
       ))}

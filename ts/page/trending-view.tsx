@@ -5,6 +5,7 @@ import { List, useList } from './list.js'
 import { useTitle } from './location.js'
 import type { Model } from './model.js'
 import { Figure, ItemLink, Row } from './parts.js'
+import { steeringOf } from './query.js'
 import { TRENDING } from './sources.js'
 import { Controls } from './steering.js'
 import { durationInWords, factsOf } from './wording.js'
@@ -25,6 +26,9 @@ function wordsFor({ options: { trendHalfLife }, perYear }: Model): [lead: string
 export function TrendingView({ model }: { model: Model }): VNode {
   useTitle('Trending')
   const [lead, unit] = wordsFor(model)
+  const { boost, pin, diversity } = steeringOf(model)
+  // Steering changes the scores, which then no longer count people.
+  const isSteered = Boolean(boost ?? pin ?? diversity)
   return (
     <>
       <h1>Trending</h1>
@@ -39,7 +43,7 @@ export function TrendingView({ model }: { model: Model }): VNode {
         >
           {(entry) => (
             <Row key={entry.item} heading={<ItemLink {...entry} />} detail={factsOf(entry)}>
-              <Figure value={entry.score.toFixed(1)} label={unit} />
+              <Figure value={entry.score.toFixed(1)} label={isSteered ? 'steered score' : unit} />
             </Row>
           )}
         </List>

@@ -4,9 +4,9 @@ import { useRef } from 'preact/hooks'
 
 import { List, Recommended, useList } from './list.js'
 import { useTitle } from './location.js'
-import { followsOrder, type Model } from './model.js'
+import { followsOrder, hasTypes, type Model } from './model.js'
 import { ItemLink, Row, useNamed } from './parts.js'
-import { hasTypes, Reactions } from './reactions.js'
+import { Reactions } from './reactions.js'
 import { Search } from './search.js'
 import { sessionOf, setSession, type Step } from './session.js'
 import { ofVisitor } from './sources.js'
@@ -31,7 +31,11 @@ export function TryView({ model }: { model: Model }): VNode {
         stored.
       </p>
       {list.value?.[0] && (
-        <button class={session.length > 0 ? 'peek shown' : 'peek'} aria-label="Skip to the list" onClick={showList}>
+        <button
+          class={session.length > 0 ? 'peek shown' : 'peek'}
+          aria-label="First on your list: skip to it"
+          onClick={showList}
+        >
           <b>First on your list ↓</b> <span>{list.value.slice(0, 3).map(nameOf).join(' · ')}</span>
         </button>
       )}
@@ -91,7 +95,7 @@ function StepRow({ model, step, remove }: { model: Model; step: Step; remove: ()
   const detail = step.event && (
     <>
       {step.event} ·{' '}
-      <button class="plain" onClick={remove}>
+      <button class="plain" aria-label={`Remove the ${step.event} of ${nameOf(entry)}`} onClick={remove}>
         Remove
       </button>
     </>

@@ -1,9 +1,9 @@
 import type { Rating, Recommendation } from 'matinee'
 import type { VNode } from 'preact'
 
-import { pathOf, useAnswer, type Answer } from './api.js'
+import { useAnswer, withIds, type Answer } from './api.js'
 import { List, Recommended, useList } from './list.js'
-import { linkTo, parameter, setParameter, useTitle } from './location.js'
+import { linkTo, parameter, pathOf, setParameter, useTitle } from './location.js'
 import type { Model } from './model.js'
 import { Card, Figure, ItemLink, Loaded, onSubmit, Row, useNamed } from './parts.js'
 import { ofUser } from './sources.js'
@@ -34,7 +34,7 @@ export function UserView({ id, model }: { id: string; model: Model }): VNode {
 }
 
 function Profile({ id, model }: { id: string; model: Model }): VNode {
-  const [history, source] = [useAnswer<Rating[]>(`${pathOf('users', id)}/ratings`), ofUser(id)]
+  const [history, source] = [useAnswer<Rating[]>(withIds('users/:id/ratings', { id })), ofUser(id)]
   const list = useList<Recommendation>(model, source)
   const isUnknown = history.value?.length === 0
   return (
@@ -59,7 +59,7 @@ function Profile({ id, model }: { id: string; model: Model }): VNode {
 function History({ model, history }: { model: Model; history: Answer<Rating[]> }): VNode {
   const shown = Math.max(Number.parseInt(parameter('history')) || 0, PAGE)
   const bestFirst = (rows: Rating[]): Rating[] =>
-    rows.toReversed().sort((a, b) => (b.rating ?? -1e13) - (a.rating ?? -1e13))
+    rows.toReversed().sort((a, b) => (b.rating ?? -Number.MAX_VALUE) - (a.rating ?? -Number.MAX_VALUE))
   const unit = history.value?.length ? `${counted(history.value.length, 'item')}, the favourites first` : undefined
   return (
     <Card name="History" unit={unit}>
