@@ -88,6 +88,23 @@ test.serial('changes of mind, loans, names in any script, undone orders and part
   await sameAsLocal(t, root, ['--blocks', '1', '--events', 'οδοσ=5,कम=7,👍=2'], { events })
 })
 
+test.serial('a column that is stated by its position or in another case has no second role', async (t) => {
+  const path = file(t, 'orders.csv', 'item_id,Buyer,sku,Stars\n1,7,10,5\n2,7,11,3\n3,8,10,4\n')
+  await sameAsLocal(t, path, ['--blocks', '1', '--columns', 'user=0,rating=stars'], {
+    columns: { user: 0, rating: 'stars' },
+  })
+  const { stderr } = await spark(
+    folder(t),
+    'train',
+    path,
+    '--out',
+    join(folder(t), 'out'),
+    '--columns',
+    'revenue=Stars',
+  )
+  t.regex(stderr, /no role revenue on Spark/)
+})
+
 withData.serial("Hive's files are read, and a table with rows that do not count is refused", async (t) => {
   await sameAsLocal(t, real('cases/lakehouse/hive'), ['--blocks', '1'])
   for (const [path, message] of [

@@ -47,6 +47,18 @@ submitted('the whole path on typed events gives local lists, also to users whom 
   t.deepEqual(await listsDifferFromLocal(join(cwd, 'lists'), recommender, ratings, query), [])
 })
 
+submitted("types that only the model's own weights name are read as types", async (t) => {
+  const lines = twoCamps().map(
+    ({ user, item, rating }, at) => `${user},${item},${rating > 3 ? 'adore' : 'shun'},${1.7e9 + at}\n`,
+  )
+  const [path, cwd] = [file(t, 'events.csv', `user,item,deed,time\n${lines.join('')}`), folder(t)]
+  const ratings = await loadRatings(path, { events: { adore: 5, shun: -5 } })
+  const recommender = await Recommender.train(ratings)
+  const args = ['--model', await saved(t, recommender), '--ratings', path, '--out', 'lists']
+  t.like(await spark(cwd, 'recommend', ...args), { code: 0 })
+  t.deepEqual(await listsDifferFromLocal(join(cwd, 'lists'), recommender, ratings), [])
+})
+
 const awkward = (id) => `é+${id}%20\t\\N'`
 const ROWS = twoCamps().map(({ user, item, rating }, at) => ({
   user: awkward(user),
