@@ -91,18 +91,25 @@ async function answer(request: IncomingMessage): Promise<unknown> {
   if (route === 'GET /recommendations') return recommender.recommend(searchParams.get('user') ?? '')
   if (route === 'GET /status') return recommender.status()
   if (route === 'DELETE /users') return record(searchParams.get('user'), null, 'erase')
-  if (route === 'POST /events' && request.headers['content-type'] === 'application/json') {
+  if (route === 'POST /events' && request.headers['content-type']?.startsWith('application/json')) {
     const { user, item, event } = (await json(request)) as Row
+    // The table takes an erasure only with a null item, so this route cannot erase anyone.
     return record(user, item ?? '', event)
   }
-  throw new Error('Use GET /recommendations?user=, DELETE /users?user=, or POST JSON to /events.')
+  throw new TypeError('Use GET /recommendations?user=, DELETE /users?user=, or POST JSON to /events.')
+}
+
+function refusal(error: Error & { code?: string }): [status: number, body: object] {
+  // PostgreSQL's classes 22 and 23 are bad values and broken constraints.
+  const isBadRequest =
+    error instanceof TypeError || error instanceof SyntaxError || /^(?:BAD_|2[23])/.test(error.code ?? '')
+  if (isBadRequest) return [400, { error: error.message }]
+  console.error(error)
+  return [500, { error: 'The service could not do that. Try again.' }]
 }
 
 const server = createServer(async (request, response) => {
-  const [status, body] = await answer(request).then(
-    (result) => [200, result] as const,
-    (error: Error) => [400, { error: error.message }] as const,
-  )
+  const [status, body] = await answer(request).then((result) => [200, result] as const, refusal)
   response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body))
 })
 server.listen(Number(PORT), '127.0.0.1', () => {
