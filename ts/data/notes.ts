@@ -3,10 +3,10 @@ import type { RatingsHandle, DataSummary } from '../binding.js'
 import { counted, listed } from '../wording.js'
 
 export function notesOnValues(handle: RatingsHandle): string[] {
-  const spread = handle.summary()
-  const unknown = spread.events?.filter(({ isKnown }) => !isKnown).map(({ event }) => event) ?? []
+  const summary = handle.summary()
+  const unknown = summary.events?.filter(({ isKnown }) => !isKnown).map(({ event }) => event) ?? []
   return [
-    ...notesOnScale(spread),
+    ...notesOnScale(summary),
     handle.returns > 0 &&
       `Netted ${counted(handle.returns, 'return')}: a count below 0 cancels others of its user and item. ` +
         "If such numbers are opinions, set `kind` to 'ratings'.",

@@ -83,10 +83,10 @@ export class Ratings implements Iterable<Rating> {
   readonly report: Report
 
   private constructor(handle: RatingsHandle, report: Report) {
-    const spread = handle.summary()
+    const summary = handle.summary()
     this.#handle = handle
-    this.size = spread.ratings
-    this.kind = spread.kind
+    this.size = summary.ratings
+    this.kind = summary.kind
     this.report = report
   }
 

@@ -23,8 +23,8 @@ export interface Summary {
   events?: { event: string; count: number; weight: number }[]
 }
 
-export function toSummary(spread: DataSummary): Summary {
-  const { kind, ratings, users, items, stated, observed, mean, histogram, years, events } = spread
+export function toSummary(summary: DataSummary): Summary {
+  const { kind, ratings, users, items, stated, observed, mean, histogram, years, events } = summary
   return {
     kind,
     ratings,

@@ -43,7 +43,7 @@ export function sparkTrain(spark: Command): void {
       if (recent && !ranker) throw usageError('--recent is for a blend, which needs a ranker.')
       if ((flags.keep ?? flags.trendHalfLife) !== undefined)
         throw usageError('Spark takes neither --keep nor --trend-half-life.')
-      if (flags.blend !== undefined) note('A blend is chosen later, by `spark import --blend`. It needs --recent here.')
+      if (flags.blend) note('A blend is chosen later, by `spark import --blend`. It needs --recent here.')
       const ending = await submit(
         'train',
         { ratings, out, recent, predictor: spelled(predictor), ranker: spelled(ranker), ...readingArguments(flags) },

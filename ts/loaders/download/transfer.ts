@@ -44,7 +44,7 @@ function failed(url: URL, reason: string): MatineeError {
   const archive = url.href.replace(/\.md5$/, '')
   return new MatineeError(
     'IO',
-    `Could not download ${url.href}: ${reason}.${ignored} Try again later, or set MATINEE_DATA_URL to a mirror. ` +
+    `Could not download ${url.href}: ${reason}.${ignored} Try again later, or set \`mirror\` or MATINEE_DATA_URL to a mirror. ` +
       `Or fetch ${archive} by hand, with a browser or curl: \`matinee train\` and the loaders take the zip as it is.`,
   )
 }
