@@ -334,3 +334,25 @@ test('a group with one good item comes after a better group whose items all lie 
     ],
   )
 })
+
+test('groups come in the order of their exact scores, on any page', async (t) => {
+  const model = await Recommender.train(ratings, { catalog, blend: false })
+  for (const attribute of ['product', 'price']) {
+    const best = new Map()
+    for (const { attributes, score } of model.recommend(3, { limit: SIZE, minCount: 1 }))
+      if (attributes) best.set(attributes[attribute], [...(best.get(attributes[attribute]) ?? []), score].slice(0, 3))
+    const exact = Array.from(best, ([group, scores]) => [group, scores.reduce((a, b) => a + b) / scores.length])
+    exact.sort((a, b) => b[1] - a[1])
+    for (const [offset, limit] of [
+      [0, 3],
+      [20, 20],
+      [0, SIZE],
+    ]) {
+      const page = model.recommendGroups(3, attribute, { offset, limit, minCount: 1, perGroup: 1 })
+      t.deepEqual(
+        page.map(({ group }) => group),
+        exact.slice(offset, offset + limit).map(([group]) => group),
+      )
+    }
+  }
+})
