@@ -133,8 +133,8 @@ export declare class SnapshotHandle {
   bytes(): number
   hasHistory(): boolean
   summary(): DataSummary
-  /** The name of the type of event that has this number. */
-  eventType(number: number): string | null
+  /** The name of the type of event that has this number. A visitor's `types` that the model lacks follow its own. */
+  eventType(number: number, types?: Array<string> | undefined | null): string | null
   findItem(id: string): number | null
   /** An item's id, and its position in the catalogue. */
   item(index: number): [string, number | undefined | null]

@@ -86,3 +86,12 @@ test("with `includeSeen`, `evaluate` also lists each person's most frequent item
   t.like(await evaluate(model, next, { includeSeen: true, limit: 1 }), { frequent: { ndcg: 1 }, baseline: { ndcg: 0 } })
   t.false('frequent' in (await evaluate(model, next)))
 })
+
+test("a reason names a visitor's type of event that the model has never stored", async (t) => {
+  const model = await trained(rowsOf(['a x purchase', 'a y purchase', 'b x purchase', 'b y purchase', 'c z purchase']))
+  const visitor = [
+    { item: 'gone', event: 'share' },
+    { item: 'x', event: 'view' },
+  ]
+  t.like(model.recommendForRatings(visitor, { explain: 1 })[0].because[0], { item: 'x', event: 'view' })
+})

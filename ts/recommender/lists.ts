@@ -91,6 +91,7 @@ export class ListReader {
   readonly #names = new Map<number, Name>()
   #numbers: ArrayLike<number> = []
   #given: readonly string[] = []
+  #types: string[] | undefined
   #at = 0
 
   constructor(snapshot: SnapshotHandle, catalog: Catalog | undefined) {
@@ -98,8 +99,14 @@ export class ListReader {
     this.#catalog = catalog
   }
 
-  /** The first list in `numbers`. It may hold unknown ids that were `given`. */
-  first(numbers: ArrayLike<number>, explained: boolean, given: readonly string[] = []): Recommendation[] {
+  /** The first list in `numbers`. It may hold unknown ids that were `given`, and reasons with a visitor's `types`. */
+  first(
+    numbers: ArrayLike<number>,
+    explained: boolean,
+    given: readonly string[] = [],
+    types?: string[],
+  ): Recommendation[] {
+    this.#types = types
     this.#numbers = numbers
     this.#given = given
     this.#at = 0
@@ -133,7 +140,7 @@ export class ListReader {
     const { id: item, title } = this.#name(this.#take())
     const rating = this.#take()
     const type = this.#take()
-    const event = type > 0 && this.#snapshot.eventType(type)
+    const event = type > 0 && (this.#snapshot.eventType(type) ?? this.#snapshot.eventType(type, this.#types))
     return {
       item,
       ...(title !== undefined && { title }),

@@ -48,7 +48,7 @@ function listFor(state: State, recipient: Recipient, query: Partial<CheckedQuery
   const who = recipient.events ? recipient : recipient.user!
   const what = Object.keys(checked).length > 1 ? checked : checked.limit
   const numbers = callNative(() => addon().recommend(state.handle, who, what, SPACE))
-  return state.lists.first(numbers ?? SPACE, Boolean(checked.explain), checked.only)
+  return state.lists.first(numbers ?? SPACE, Boolean(checked.explain), checked.only, recipient.events?.types)
 }
 
 export function listForUser(state: State, user: unknown, query: unknown): Recommendation[] {

@@ -1,5 +1,7 @@
 //! A recommender's state: holding it, and reading it.
 
+use std::borrow::Cow;
+
 use matinee_core::data::Side;
 use matinee_core::snapshot::Snapshot;
 use matinee_core::store;
@@ -113,10 +115,15 @@ impl SnapshotHandle {
         })
     }
 
-    /// The name of the type of event that has this number.
+    /// The name of the type of event that has this number. A visitor's `types` that the model lacks follow its own.
     #[napi(catch_unwind)]
-    pub fn event_type(&self, number: u32) -> napi::Result<Option<&str>> {
-        Ok(self.get()?.store().event_types().and_then(|types| types.get(number)).map(|it| it.name.as_str()))
+    pub fn event_type(&self, number: u32, types: Option<Vec<String>>) -> napi::Result<Option<String>> {
+        let Some(mut known) = self.get()?.store().event_types().map(Cow::Borrowed) else { return Ok(None) };
+        for name in types.iter().flatten() {
+            // A type beyond the limit has no number in the visitor's history either.
+            let _ = known.to_mut().intern(name);
+        }
+        Ok(known.get(number).map(|it| it.name.clone()))
     }
 
     #[napi(catch_unwind)]
