@@ -125,17 +125,33 @@ test('stray accents among UTF-8 are read and noted, but stray words are ambiguou
 test('a cell of several lines stays whole, and stray quotes that pair up get a note', async (t) => {
   const prose = await catalogIn(t, 'sku,title,description\n1,Tea,"Green tea\n100, 250, 500 g"\n2,Cup,White\n')
   t.deepEqual([prose.size, prose.get(1).description], [2, 'Green tea\n100, 250, 500 g'])
+  t.regex(String(prose.report.notes), /A quoted cell on line 2 runs on/)
+  t.is((await catalogIn(t, 'id,title,genre\n1,"Heroes,Pop\n2, Low,Pop\n3,Mix 12",Pop\n')).size, 3)
   const stray = await catalogIn(t, 'id,title\n1,"Heroes\n2,Mix 12"\n3,Low\n')
   t.is(stray.size, 3)
   t.regex(String(stray.report.notes), /A quote on line 2 pairs with one on a later line/)
 })
 
 test("genres may be PostgreSQL's arrays, or nested lists", async (t) => {
-  const cells = ['{Drama,"Toys, Games",NULL}', '{}', "[['Books', 'Fiction']]", '[["Books"], ["Poetry"]]']
+  const cells = [
+    '{Drama,"Toys, Games",NULL}',
+    '{}',
+    "[['Books', 'Fiction']]",
+    '[["Books"], ["Poetry"]]',
+    '{"12\\" vinyl",Rock}',
+    '[Pop, Jazz [live]]',
+  ]
   const rows = cells.map((cell, id) => `${id},T,"${cell.replaceAll('"', '""')}"\n`)
   t.deepEqual(
     Array.from(await catalogIn(t, `id,title,genres\n${rows.join('')}`), ({ genres }) => genres),
-    [['Drama', 'Toys, Games'], [], ['Books', 'Fiction'], ['Books', 'Poetry']],
+    [
+      ['Drama', 'Toys, Games'],
+      [],
+      ['Books', 'Fiction'],
+      ['Books', 'Poetry'],
+      ['12" vinyl', 'Rock'],
+      ['Pop', 'Jazz [live]'],
+    ],
   )
 })
 

@@ -35,6 +35,7 @@ pub(crate) enum Doubt {
     Total,
     CommentedRow,
     StrayQuotes,
+    JoinedLines,
 }
 
 impl Doubt {
@@ -44,6 +45,9 @@ impl Doubt {
             Self::CommentedRow => {
                 format!("Line {line} starts with #, and was left out as a comment. If it is a row, remove the #.")
             }
+            Self::JoinedLines => format!(
+                "A quoted cell on line {line} runs on into lines that could be rows. If they are, remove its quote."
+            ),
             Self::StrayQuotes => format!(
                 "A quote on line {line} pairs with one on a later line, but each line looks like a row and was read as one."
             ),

@@ -52,8 +52,8 @@ pub(crate) struct Splitter<'t> {
     pub line: u64,
     /// The cells of the row last read, trimmed.
     pub cells: Vec<Cow<'t, str>>,
-    /// Whether that row has a quote which pairs with one in a later row.
-    has_stray_quote: bool,
+    /// Set if that row's quotes could be read in another way.
+    doubt: Option<Doubt>,
 }
 
 impl<'t> Splitter<'t> {
@@ -70,7 +70,7 @@ impl<'t> Splitter<'t> {
             at: 0,
             line,
             cells: Vec::new(),
-            has_stray_quote: false,
+            doubt: None,
         }
     }
 
@@ -83,8 +83,10 @@ impl<'t> Splitter<'t> {
         let bytes = self.text.as_bytes();
         let (first_end, second_line) = line_at(bytes, self.at);
         let Some(mut end) = self.split_first_reading(first_end)? else { return Ok(None) };
-        self.has_stray_quote = end > first_end && self.swallows_rows(end)?;
-        if self.has_stray_quote {
+        let is_like_rows = end > first_end && self.looks_like_rows(end)?;
+        let is_prose = is_like_rows && !self.is_prose(self.at) && self.is_prose(second_line);
+        self.doubt = is_like_rows.then_some(if is_prose { Doubt::JoinedLines } else { Doubt::StrayQuotes });
+        if is_like_rows && !is_prose {
             end = self.split(self.at, Quotes::Literal)?.unwrap_or(first_end);
         } else if !fits(&self.cells) && memchr(b'"', &bytes[self.at..first_end]).is_some() {
             for quotes in [Quotes::OtherEscape, Quotes::Literal, Quotes::LikelierEscape] {
@@ -121,10 +123,9 @@ impl<'t> Splitter<'t> {
         self.cells.iter().skip_while(|cell| !cell.starts_with('"')).any(|cell| cell.len() > 1 && cell.ends_with('"'))
     }
 
-    /// Whether the row that ends at `end` is several rows, joined by two stray quotes that happen to pair up.
-    /// It is when each of its lines has as many cells as the whole, and starts with the same sort of id.
-    /// Prose has a space after its commas, so the lines must agree on that too.
-    fn swallows_rows(&mut self, end: usize) -> Result<bool> {
+    /// Whether the row that ends at `end` may be several rows, joined by two stray quotes that happen to pair up.
+    /// It may when each of its lines has as many cells as the whole, and starts with the same sort of id.
+    fn looks_like_rows(&mut self, end: usize) -> Result<bool> {
         let joined = std::mem::take(&mut self.cells);
         let is_number = |cell: &str| !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit());
         let (mut at, mut alike) = (self.at, joined.len() > 1);
@@ -133,17 +134,16 @@ impl<'t> Splitter<'t> {
             alike = self.split(at, Quotes::Literal).is_ok() && self.cells.len() == joined.len() && line_end <= end;
             let (id, first_id) = (&self.cells[0], &joined[0]);
             alike &= if is_number(first_id) { is_number(id) } else { id.len() == first_id.len() && !id.contains(' ') };
-            alike &= self.has_padding(at) == self.has_padding(self.at);
             at = next;
         }
         self.cells = joined;
         if end - self.at > LONGEST_LINE && !alike { Err(Fault::LineTooLong.on_line(self.line)) } else { Ok(alike) }
     }
 
-    /// Whether a space follows the first separator of the line at `start`.
-    fn has_padding(&self, start: usize) -> bool {
-        let rest = &self.text[start..];
-        self.separator.strip(&rest[self.separator.cell_length(rest)..]).is_some_and(|after| after.starts_with(' '))
+    /// Whether the separators of the line at `start` are commas or semicolons, each with a space after it.
+    fn is_prose(&self, start: usize) -> bool {
+        let line = &self.text[start..line_at(self.text.as_bytes(), start).0];
+        matches!(self.separator, Separator::Text(mark @ ("," | ";")) if line.split(mark).skip(1).all(|it| it.starts_with(' ')))
     }
 
     /// Fills `cells` with the row at `start`, and gives its end.
@@ -199,8 +199,8 @@ impl Dialect {
                 splitter.cells = cells.map(|cell| trim(cell).into()).collect();
             }
             let cells = &splitter.cells[..];
-            if splitter.has_stray_quote {
-                batch.log.doubt(Doubt::StrayQuotes, line);
+            if let Some(doubt) = splitter.doubt {
+                batch.log.doubt(doubt, line);
             }
             if self.is_total(cells) {
                 batch.log.doubt(Doubt::Total, line);

@@ -28,7 +28,9 @@ pub(crate) fn split_genres(cell: &str) -> Vec<String> {
             Err(_) => python_list(inside),
         },
         None if is_absent(cell) => Vec::new(),
-        None if cell.starts_with('{') && cell.ends_with('}') => postgres_array(&cell[1..cell.len() - 1]),
+        None if cell.starts_with('{') && cell.ends_with('}') && !cell.contains("}|") => {
+            postgres_array(&cell[1..cell.len() - 1])
+        }
         None => {
             // Entities go first, because they end in semicolons.
             let text = readable(cell);
@@ -58,9 +60,10 @@ fn genres_of(value: &Value) -> Vec<String> {
 
 /// The genres inside the braces of `{Drama,"Science Fiction"}`.
 fn postgres_array(inside: &str) -> Vec<String> {
-    let mut is_quoted = false;
+    let (mut is_quoted, mut is_escaped) = (false, false);
     let elements = inside.split(|letter| {
-        is_quoted ^= letter == '"';
+        is_quoted ^= letter == '"' && !is_escaped;
+        is_escaped = letter == '\\' && !is_escaped;
         letter == ',' && !is_quoted
     });
     let unquoted = |text: &str| text.strip_prefix('"')?.strip_suffix('"').map(|inner| inner.replace("\\\"", "\""));
@@ -69,8 +72,8 @@ fn postgres_array(inside: &str) -> Vec<String> {
 
 /// The genres inside the brackets of a list as pandas writes one: `'Drama', "Children's"`, or `{'name': 'Drama'}`.
 fn python_list(inside: &str) -> Vec<String> {
-    let inside = inside.trim_start_matches(['[', ' ']).trim_end_matches(']');
-    if !inside.starts_with(['\'', '"', '{']) {
+    let start = inside.trim_start_matches(['[', ' ']);
+    if !start.starts_with(['\'', '"', '{']) {
         return inside.split(',').map(readable).collect();
     }
     let (mut strings, mut rest) = (Vec::new(), inside);
@@ -80,7 +83,7 @@ fn python_list(inside: &str) -> Vec<String> {
         strings.push(string);
         rest = after;
     }
-    if inside.starts_with('{') {
+    if start.starts_with('{') {
         strings.windows(2).filter(|pair| pair[0] == "name").map(|pair| readable(pair[1])).collect()
     } else {
         strings.into_iter().map(readable).collect()
