@@ -45,20 +45,23 @@ export class Selection {
 
   /** Leaves out the rows whose cell in a column fails the `tests`. */
   filter(position: number, tests: RowFilter['tests'], cause: RowFilter['cause'], order?: number): void {
-    const [preview, { dateOrder }] = [this.#preview, this.#options]
+    const [preview, { dateOrder, decimal }] = [this.#preview, this.#options]
     const [name, cells] = [preview.name(position), preview.cells(position)]
     const carriedBy =
       order ??
       (normalize(name).startsWith('lineitem')
         ? undefined
         : preview.named(preview.layout?.order ?? preview.layout?.product))
+    const hasNumbers = Object.values(tests)
+      .flat()
+      .some((value) => typeof value === 'number')
     this.#filters.push({
       column: this.#derive({ columns: [position], carriedBy }),
       tests,
       cause,
       unit: timeUnitOf(cells, name),
       order: dateOrder,
-      decimal: moneyMarkOf(preview, position, this.#options),
+      decimal: decimal ?? (hasNumbers ? moneyMarkOf(preview, position, this.#options) : undefined),
     })
   }
 
@@ -119,9 +122,9 @@ export function moneyMarkOf(preview: Preview, position: number, given: LoadRatin
   const digitsOf = (cell: string): string => cell.replace(/[^\d.,]/g, '')
   const known = given.decimal ?? decimalMarkOf(preview.cells(position).map(digitsOf))
   if (known) return known
-  // Semicolons hint at a decimal comma, and a price has no third decimal.
+  // Semicolons hint at a decimal comma, and so does a price such as `1.299 €`. Dollars and pounds have a decimal point.
   const hintsAtComma = (cell: string): boolean =>
-    preview.delimiter === ';' || (/\p{Sc}/u.test(cell) && cell.includes('.'))
+    preview.delimiter === ';' || (/[^\P{Sc}$£]/u.test(cell) && cell.includes('.'))
   const doubtful = preview.cells(position).find((cell) => hasDoubtfulMark(digitsOf(cell)) && hintsAtComma(cell))
   if (doubtful) preview.noteDecimalMark(position, doubtful, ',')
   return doubtful || preview.delimiter === ';' ? ',' : '.'

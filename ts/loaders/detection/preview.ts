@@ -226,12 +226,12 @@ export class Preview {
       typeof column === 'number' ? column : names.includes(column) ? names.indexOf(column) : names.findIndex(isAlike)
     if (position >= 0 && position < this.width) return position
     const within = names.findIndex((name, at) => this.isContainer(at) && String(column).startsWith(`${name}.`))
-    // JSON leaves out null values, so the sample may miss a rare key. Ids and ratings are never that rare.
+    // JSON leaves out null values, so the sample may miss a rare key.
     const mayBeRare =
       this.format.format.startsWith('json') &&
       this.sampled(0).length >= FIRST_ROWS &&
       typeof column === 'string' &&
-      !option.startsWith('columns.')
+      option === 'attributes'
     if (within >= 0 || mayBeRare) {
       this.notes.push(`None of the rows that were sampled has ${describe(column)}. Check its spelling.`)
       return this.addColumn(String(column), within >= 0 ? within : undefined)

@@ -60,6 +60,10 @@ export function settleStatedType(roles: Roles): void {
     const cure = 'Leave out `eventType`, or set `columns.event` to false.'
     throw preview.error('BAD_OPTION', `Column ${preview.label(event)} holds types of event. ${cure}`)
   }
+  if (event !== undefined)
+    roles.note(
+      `Column ${preview.label(event)} was not read. If it holds types of event, set \`events\` and not \`eventType\`.`,
+    )
   roles.drop('event')
   if (holdsRatings(roles) && roles.isOpen('rating')) roles.drop('rating')
 }
