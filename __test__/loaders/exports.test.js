@@ -354,6 +354,7 @@ test('with `eventType`, money is no quantity, and a column of categories holds n
   await t.throwsAsync(ratingsIn(t, text, options), { code: 'AMBIGUOUS_INPUT', message: /"value"/ })
   const ratings = await ratingsIn(t, text, { ...options, columns: { rating: false } })
   t.deepEqual(ratings.summary().events, [{ event: 'purchase', count: 2, weight: 8 }])
+  t.regex(String(ratings.report.notes), /"type" was not read/)
   await t.throwsAsync(ratingsIn(t, 'a,x', { ...options, events: false }), { code: 'BAD_OPTION' })
 })
 
@@ -361,6 +362,7 @@ test('an amount whose mark is guessed gets a note', async (t) => {
   const filtered = await ratingsIn(t, 'user;item;price\na;x;1.250\nb;x;3.500', { where: { price: { gt: 2000 } } })
   t.is(filtered.size, 1)
   t.regex(String(filtered.report.notes), /"1\.250" was read as standing between thousands/)
+  t.is([...(await ratingsIn(t, 'user,item,revenue\na,x,$3.499'))][0].revenue, 3.499)
   const orders = await ratingsIn(t, 'user,item,revenue\na,x,899 €\nb,x,1.299 €')
   t.deepEqual(
     Array.from(orders, ({ revenue }) => revenue),
@@ -372,4 +374,15 @@ test('rows that are left out as comments get a note', async (t) => {
   const rows = Array.from({ length: 400 }, (_, at) => `${at < 300 ? '' : '#'}${1000 + at},u${at % 7},i${at % 9}\n`)
   const { report } = await ratingsIn(t, `order,user,item\n${rows.join('')}`, { columns: { rating: false } })
   t.regex(String(report.notes), /Line 302 starts with #.*100 times/)
+})
+
+test('a product of some orders gets its usual price, and ids that lose their .0 get a note', async (t) => {
+  const rows = ['7.0,a,Mug,2.10', '8.0,a,Mug,2.10', '9.0,a,Mug,4.96', '7.0,b,Pen,1', '8.0,b,Pen,2', '9.0,b,Pen,']
+  const text = `customer_id,sku,product_name,price,quantity\n${rows.join(',1\n')},1`
+  const catalog = await catalogIn(t, text, { attributes: ['price'] })
+  t.deepEqual(
+    Array.from(catalog, ({ attributes }) => attributes.price),
+    [2.1, 2],
+  )
+  t.regex(String((await ratingsIn(t, text)).report.notes), /users' ids all end in \.0/)
 })

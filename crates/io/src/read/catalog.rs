@@ -184,18 +184,23 @@ fn name_products(rows: &mut [CatalogRow]) {
     }
 }
 
-/// For each item of some orders, the last row that has its commonest title. A few rows say "damaged" or nothing instead.
+/// For each item of some orders, the last row that has its commonest title, with the commonest value of each attribute.
+/// A few rows say "damaged" or nothing instead of the title, or have an unusual price.
 fn one_row_each(mut rows: Vec<CatalogRow>) -> std::result::Result<Vec<CatalogRow>, Fault> {
     rows.par_sort_by(|a, b| natural_order(&a.item.id, &b.item.id).then_with(|| a.item.title.cmp(&b.item.title)));
     let (mut kept, mut start) = (vec![false; rows.len()], 0);
     let (mut repeats, mut agreeing) = (0, 0);
-    for of_item in rows.chunk_by(|a, b| a.item.id == b.item.id) {
+    for of_item in rows.chunk_by_mut(|a, b| a.item.id == b.item.id) {
         let mut best = (false, 0, 0);
         for same in of_item.chunk_by(|a, b| a.item.title == b.item.title) {
             start += same.len();
             best = best.max((!same[0].item.title.is_empty(), same.len(), start - 1));
         }
         kept[best.2] = true;
+        let last = best.2 + of_item.len() - start;
+        for column in 0..of_item[last].cells.len() {
+            of_item[last].cells[column] = commonest(of_item.iter().map(|row| row.cells[column].as_str())).into();
+        }
         repeats += of_item.iter().filter(|row| !row.item.title.is_empty()).count().saturating_sub(1);
         agreeing += if best.0 { best.1 - 1 } else { 0 };
     }
@@ -203,6 +208,16 @@ fn one_row_each(mut rows: Vec<CatalogRow>) -> std::result::Result<Vec<CatalogRow
         return Err(Fault::TitlesDiffer);
     }
     Ok(rows.into_iter().zip(kept).filter_map(|(row, is_kept)| is_kept.then_some(row)).collect())
+}
+
+/// The commonest of the cells that have a value. Of equals, the last.
+fn commonest<'c>(cells: impl Iterator<Item = &'c str>) -> &'c str {
+    let mut counts = std::collections::HashMap::<&str, (usize, usize)>::new();
+    for (place, cell) in cells.enumerate().filter(|it| !is_absent(it.1)) {
+        let entry = counts.entry(cell).or_default();
+        *entry = (entry.0 + 1, place);
+    }
+    counts.into_iter().max_by_key(|it| it.1).map_or("", |it| it.0)
 }
 
 /// Gives each variant what its row leaves to its product's first row. Rows that add no id, such as further images, go.

@@ -190,8 +190,13 @@ fn finish(mut columns: Columns, plan: &RatingsPlan, outcome: &mut Outcome) -> Re
         columns.drop_rows(&unwanted);
     }
     let real = columns.value.len();
-    columns.user.respell_all(without_zero_fraction);
-    columns.item.respell_all(without_zero_fraction);
+    for (ids, role) in [(&mut columns.user, "users"), (&mut columns.item, "items")] {
+        if ids.respell_all(without_zero_fraction) {
+            outcome
+                .notes
+                .push(format!("The {role}' ids all end in .0, which was dropped: ask for 7, and not for '7.0'."));
+        }
+    }
     let stated = plan.range.map(|[low, high]| Range { low, high });
     let ratings = match &plan.events {
         Some((_, weights)) => columns.finish_typed(weights.clone(), stated),

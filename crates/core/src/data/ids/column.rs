@@ -70,16 +70,18 @@ impl IdColumn {
         }
     }
 
-    /// Respells every id, provided that `respell` has a new spelling for each of them.
-    pub fn respell_all(&mut self, respell: impl Fn(&str) -> Option<&str>) {
-        let Some(spellings) = self.texts.iter().map(respell).collect::<Option<Vec<_>>>() else { return };
-        if self.keys.iter().all(|&key| key >= FIRST_TEXT) {
+    /// Respells every id, provided that `respell` has a new spelling for each of them. Gives whether it did.
+    pub fn respell_all(&mut self, respell: impl Fn(&str) -> Option<&str>) -> bool {
+        let Some(spellings) = self.texts.iter().map(respell).collect::<Option<Vec<_>>>() else { return false };
+        let has_each = !self.keys.is_empty() && self.keys.iter().all(|&key| key >= FIRST_TEXT);
+        if has_each {
             let mut respelled = Self::default();
             for &key in &self.keys {
                 respelled.push(spellings[(key - FIRST_TEXT) as usize]);
             }
             *self = respelled;
         }
+        has_each
     }
 
     /// The distinct ids in natural order, and each row's index among them.
