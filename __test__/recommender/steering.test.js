@@ -356,3 +356,21 @@ test('groups come in the order of their exact scores, on any page', async (t) =>
     }
   }
 })
+
+test('pages of small groups join up to one list, beyond the candidates and with a boost', (t) => {
+  for (const model of Object.values(MODELS)) {
+    const query = { perGroup: 1, boost: [{ where: { brand: 'b2' }, by: 1.5 }] }
+    const pages = Array.from({ length: 11 }, (_, page) => ({ ...query, offset: 20 * page, limit: 20 }))
+    t.deepEqual(
+      pages.flatMap((page) => model.recommendGroups(3, 'product', page)),
+      model.recommendGroups(3, 'product', { ...query, limit: SIZE }),
+    )
+  }
+})
+
+test('without a blend, a group that has only a count of people comes after those with scores', async (t) => {
+  const model = await Recommender.train(ratings, { catalog, blend: false })
+  await model.updateCatalog([{ id: 'late', title: 'late', attributes: { brand: 'late' } }])
+  await model.update(['a', 'b', 'c'].map((user) => ({ user, item: 'late', rating: 5 })))
+  t.is(model.recommendGroups(3, 'brand').at(-1).group, 'late')
+})

@@ -13,74 +13,74 @@ use crate::stats::ItemTotals;
 
 /// A group scores the mean of its best so many items, so that more items add nothing.
 const BEST_ITEMS: usize = 3;
-/// The entries that the first search reads. Each further search reads twice as many.
+/// The entries that the first search reads. Each further search for new groups reads twice as many.
 const FIRST_LENGTH: usize = 200;
 
 struct Group<'a> {
     value: Value<'a>,
-    /// One of its items.
-    item: u32,
-    /// The scores of its best items, as far as they were found. Any others can only lower its score.
-    best: Vec<f64>,
-    is_whole: bool,
+    /// Its best items with their scores, as far as they were found.
+    best: Vec<(u32, f64)>,
 }
 
 impl Group<'_> {
     fn score(&self) -> f64 {
-        self.best.iter().sum::<f64>() / self.best.len() as f64
+        self.best.iter().map(|entry| entry.1).sum::<f64>() / self.best.len() as f64
+    }
+
+    fn has_room(&self) -> bool {
+        self.best.len() < BEST_ITEMS
+    }
+
+    fn add(&mut self, item: u32, score: f64) {
+        if self.has_room() && self.best.iter().all(|entry| entry.0 != item) {
+            self.best.push((item, score));
+        }
     }
 }
 
 /// The best `count` groups, the best first. `top` gives so many of the best entries whose items pass a test.
+///
+/// A score far down a list depends on that test. So no search depends on `count`, which keeps pages consistent, and no
+/// entry may score more than one that an earlier search put before it.
 fn best_groups<'a>(
     count: usize,
     values_of: &dyn Fn(u32) -> Vec<Value<'a>>,
     top: &dyn Fn(usize, Passes) -> Vec<ListEntry>,
 ) -> Vec<Group<'a>> {
-    // Gives the groups that are `wanted` among some entries, and the most that an entry beyond those can score.
-    let search = |length: usize, wanted: &dyn Fn(&Value) -> bool| {
-        let entries = top(length, &|item| values_of(item).iter().any(wanted));
-        let (mut groups, mut places, is_whole) = (Vec::<Group>::new(), HashMap::new(), entries.len() < length);
-        for &ListEntry { item, score, .. } in &entries {
-            for value in values_of(item).into_iter().filter(wanted) {
-                let place = *places.entry(value).or_insert(groups.len());
-                groups.extend((place == groups.len()).then(|| Group { value, item, best: Vec::new(), is_whole }));
-                let group = &mut groups[place];
-                group.best.extend((group.best.len() < BEST_ITEMS).then_some(score));
-                group.is_whole |= group.best.len() == BEST_ITEMS;
-            }
-        }
-        (groups, entries.get(length - 1).map_or(f64::NEG_INFINITY, |last| last.score))
-    };
     // `met` is in the order of the groups' best items, which breaks ties. No other group scores more than `beyond`.
     let (mut met, mut places) = (Vec::<Group>::new(), HashMap::<Value, usize>::new());
     let (mut length, mut beyond) = (FIRST_LENGTH, f64::INFINITY);
-    loop {
-        let mut scores: Vec<f64> = met.iter().filter(|it| it.is_whole).map(Group::score).collect();
-        scores.sort_by(|a, b| b.total_cmp(a));
-        let least = scores.get(count.max(1) - 1).copied().unwrap_or(f64::NEG_INFINITY);
-        let is_open = |group: &Group| !group.is_whole && group.score() >= least;
-        if met.iter().any(is_open) {
-            let (found, rest) = search(length, &|value| places.get(value).is_some_and(|&place| is_open(&met[place])));
-            met.iter_mut().for_each(|group| group.is_whole |= rest == f64::NEG_INFINITY && is_open(group));
-            for group in found {
-                let place = places[&group.value];
-                if group.best.len() >= met[place].best.len() {
-                    met[place] = group;
+    while beyond > f64::NEG_INFINITY && met.iter().filter(|group| group.score() >= beyond).count() < count {
+        let first_new = met.len();
+        let entries = top(length, &|item| values_of(item).iter().any(|value| !places.contains_key(value)));
+        for entry in &entries {
+            for value in values_of(entry.item) {
+                let place = *places.entry(value).or_insert(met.len());
+                met.extend((place == met.len()).then(|| Group { value, best: Vec::new() }));
+                met[place].add(entry.item, entry.score.min(beyond));
+            }
+        }
+        beyond = entries.get(length - 1).map_or(f64::NEG_INFINITY, |last| last.score.min(beyond));
+
+        // The new groups may have further items beyond these entries.
+        let new = &mut met[first_new..];
+        let place_of = |value: Value| places.get(&value)?.checked_sub(first_new);
+        let (mut depth, mut has_more) = (BEST_ITEMS * length, entries.len() == length);
+        while has_more && new.iter().any(Group::has_room) {
+            let entries =
+                top(depth, &|item| values_of(item).into_iter().filter_map(place_of).any(|it| new[it].has_room()));
+            for entry in &entries {
+                for place in values_of(entry.item).into_iter().filter_map(place_of) {
+                    new[place].add(entry.item, entry.score.min(beyond));
                 }
             }
-        } else if beyond > least {
-            let found;
-            (found, beyond) = search(length, &|value| !places.contains_key(value));
-            places.extend(found.iter().zip(met.len()..).map(|(group, place)| (group.value, place)));
-            met.extend(found);
-        } else {
-            met.sort_by(|a, b| b.score().total_cmp(&a.score()));
-            met.truncate(count);
-            return met;
+            (depth, has_more) = (2 * depth, entries.len() == depth);
         }
         length *= 2;
     }
+    met.sort_by(|a, b| b.score().total_cmp(&a.score()));
+    met.truncate(count);
+    met
 }
 
 impl Lists<'_> {
@@ -104,7 +104,7 @@ impl Lists<'_> {
         });
         let named = |group: Group| match group.value {
             Value::Text(text) => Some((Attribute::Text(text.into()), group.score())),
-            Value::Bits(_) => Some((attribute_of(group.item)?.clone(), group.score())),
+            Value::Bits(_) => Some((attribute_of(group.best[0].0)?.clone(), group.score())),
         };
         Ok(found.remove(0).into_iter().skip(request.query.offset).filter_map(named).collect())
     }
