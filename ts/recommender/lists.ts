@@ -106,7 +106,7 @@ export class ListReader {
     given: readonly string[] = [],
     types?: string[],
   ): Recommendation[] {
-    this.#types = types
+    this.#types = explained && types ? [...new Set(types)] : undefined
     this.#numbers = numbers
     this.#given = given
     this.#at = 0
