@@ -127,6 +127,8 @@ test('a cell of several lines stays whole, and stray quotes that pair up get a n
   t.deepEqual([prose.size, prose.get(1).description], [2, 'Green tea\n100, 250, 500 g'])
   t.regex(String(prose.report.notes), /A quoted cell on line 2 runs on/)
   t.is((await catalogIn(t, 'id,title,genre\n1,"Heroes,Pop\n2, Low,Pop\n3,Mix 12",Pop\n')).size, 3)
+  t.is((await catalogIn(t, 'id,title\n1,"Heroes\n2, Low\n3,Mix\n4,Mix 12"\n')).size, 4)
+  t.is((await catalogIn(t, 'sku,title,description,price\n1,Tea,"Green, loose\n100, 250, 500 g",4.50\n')).size, 1)
   const stray = await catalogIn(t, 'id,title\n1,"Heroes\n2,Mix 12"\n3,Low\n')
   t.is(stray.size, 3)
   t.regex(String(stray.report.notes), /A quote on line 2 pairs with one on a later line/)
@@ -169,7 +171,7 @@ test('a key of JSON that the sample misses can be named', async (t) => {
 })
 
 test('between semicolons, a price such as 1.299 gets a note, whose cure works', async (t) => {
-  const text = 'id;title;price\n1;Pen;899\n2;Ink;1.299\n'
+  const text = 'id;title;price\n1;Pen;899\n2;Ink;1.299\n3;Cap;n/a\n'
   t.regex(
     String((await catalogIn(t, text, { attributes: true })).report.notes),
     /"1\.299" was read as starting a fraction/,

@@ -362,7 +362,11 @@ test('an amount whose mark is guessed gets a note', async (t) => {
   const filtered = await ratingsIn(t, 'user;item;price\na;x;1.250\nb;x;3.500', { where: { price: { gt: 2000 } } })
   t.is(filtered.size, 1)
   t.regex(String(filtered.report.notes), /"1\.250" was read as standing between thousands/)
-  t.is([...(await ratingsIn(t, 'user,item,revenue\na,x,$3.499'))][0].revenue, 3.499)
+  for (const [cell, revenue] of Object.entries({ '$3.499': 3.499, 'R$ 3.499': 3499 })) {
+    const ratings = await ratingsIn(t, `user,item,revenue\na,x,${cell}`)
+    t.is([...ratings][0].revenue, revenue)
+    t.regex(String(ratings.report.notes), /3\.499" was read as/)
+  }
   const orders = await ratingsIn(t, 'user,item,revenue\na,x,899 €\nb,x,1.299 €')
   t.deepEqual(
     Array.from(orders, ({ revenue }) => revenue),
@@ -378,11 +382,12 @@ test('rows that are left out as comments get a note', async (t) => {
 
 test('a product of some orders gets its usual price, and ids that lose their .0 get a note', async (t) => {
   const rows = ['7.0,a,Mug,2.10', '8.0,a,Mug,2.10', '9.0,a,Mug,4.96', '7.0,b,Pen,1', '8.0,b,Pen,2', '9.0,b,Pen,']
+  rows.push('7.0,c,damaged,0', '8.0,c,Cup,3', '9.0,c,Cup,4')
   const text = `customer_id,sku,product_name,price,quantity\n${rows.join(',1\n')},1`
   const catalog = await catalogIn(t, text, { attributes: ['price'] })
   t.deepEqual(
     Array.from(catalog, ({ attributes }) => attributes.price),
-    [2.1, 2],
+    [2.1, 2, 4],
   )
   t.regex(String((await ratingsIn(t, text)).report.notes), /users' ids all end in \.0/)
 })

@@ -12,7 +12,7 @@ import {
   namesProducts,
   otherColumns,
 } from './detection/catalog-columns.js'
-import { decimalMarkOf, hasDoubtfulMark, isAbsent, isNumber } from './detection/cells.js'
+import { decimalMarkOf, hasDoubtfulMark, isNumber } from './detection/cells.js'
 import { placeholdersFor } from './detection/layouts.js'
 import { normalize } from './detection/names.js'
 import { readCatalogOptions, type LoadCatalogOptions, type LoadSource } from './options.js'
@@ -103,7 +103,7 @@ function variantColumns(preview: Preview, product: number | undefined, id: numbe
 
 /** Between semicolons, `1.299` may well be over a thousand. */
 function noteDoubtfulPoint(preview: Preview, position: number): void {
-  const cells = preview.cells(position).filter((cell) => !isAbsent(cell))
+  const cells = preview.cells(position).filter((cell) => /\d/.test(cell))
   const doubtful = cells.find((cell) => hasDoubtfulMark(cell) && cell.includes('.'))
   if (doubtful && cells.every(isNumber) && !decimalMarkOf(cells)) preview.noteDecimalMark(position, doubtful, '.')
 }

@@ -123,9 +123,12 @@ export function moneyMarkOf(preview: Preview, position: number, given: LoadRatin
   const known = given.decimal ?? decimalMarkOf(preview.cells(position).map(digitsOf))
   if (known) return known
   // Semicolons hint at a decimal comma, and so does a price such as `1.299 €`. Dollars and pounds have a decimal point.
-  const hintsAtComma = (cell: string): boolean =>
-    preview.delimiter === ';' || (/[^\P{Sc}$£]/u.test(cell) && cell.includes('.'))
-  const doubtful = preview.cells(position).find((cell) => hasDoubtfulMark(digitsOf(cell)) && hintsAtComma(cell))
-  if (doubtful) preview.noteDecimalMark(position, doubtful, ',')
-  return doubtful || preview.delimiter === ';' ? ',' : '.'
+  const hasSemicolons = preview.delimiter === ';'
+  const isPriceWithPoint = (cell: string): boolean => /\p{Sc}/u.test(cell) && cell.includes('.')
+  const doubtful = preview
+    .cells(position)
+    .find((cell) => hasDoubtfulMark(digitsOf(cell)) && (hasSemicolons || isPriceWithPoint(cell)))
+  const mark = hasSemicolons || (doubtful && !/(?<!R)\$|£/i.test(doubtful)) ? ',' : '.'
+  if (doubtful) preview.noteDecimalMark(position, doubtful, mark)
+  return mark
 }

@@ -184,7 +184,7 @@ fn name_products(rows: &mut [CatalogRow]) {
     }
 }
 
-/// For each item of some orders, the last row that has its commonest title, with the commonest value of each attribute.
+/// For each item of some orders, the last of the rows that have its commonest title, with their commonest attributes.
 /// A few rows say "damaged" or nothing instead of the title, or have an unusual price.
 fn one_row_each(mut rows: Vec<CatalogRow>) -> std::result::Result<Vec<CatalogRow>, Fault> {
     rows.par_sort_by(|a, b| natural_order(&a.item.id, &b.item.id).then_with(|| a.item.title.cmp(&b.item.title)));
@@ -199,7 +199,8 @@ fn one_row_each(mut rows: Vec<CatalogRow>) -> std::result::Result<Vec<CatalogRow
         kept[best.2] = true;
         let last = best.2 + of_item.len() - start;
         for column in 0..of_item[last].cells.len() {
-            of_item[last].cells[column] = commonest(of_item.iter().map(|row| row.cells[column].as_str())).into();
+            let titled = of_item[last + 1 - best.1..=last].iter();
+            of_item[last].cells[column] = commonest(titled.map(|row| row.cells[column].as_str())).into();
         }
         repeats += of_item.iter().filter(|row| !row.item.title.is_empty()).count().saturating_sub(1);
         agreeing += if best.0 { best.1 - 1 } else { 0 };

@@ -84,7 +84,8 @@ impl<'t> Splitter<'t> {
         let (first_end, second_line) = line_at(bytes, self.at);
         let Some(mut end) = self.split_first_reading(first_end)? else { return Ok(None) };
         let is_like_rows = end > first_end && self.looks_like_rows(end)?;
-        let is_prose = is_like_rows && !self.is_prose(self.at) && self.is_prose(second_line);
+        let rest_of_cell = || self.text[second_line..end].split('"').next().unwrap_or_default();
+        let is_prose = is_like_rows && !self.is_prose(&self.text[self.at..first_end]) && self.is_prose(rest_of_cell());
         self.doubt = is_like_rows.then_some(if is_prose { Doubt::JoinedLines } else { Doubt::StrayQuotes });
         if is_like_rows && !is_prose {
             end = self.split(self.at, Quotes::Literal)?.unwrap_or(first_end);
@@ -140,10 +141,10 @@ impl<'t> Splitter<'t> {
         if end - self.at > LONGEST_LINE && !alike { Err(Fault::LineTooLong.on_line(self.line)) } else { Ok(alike) }
     }
 
-    /// Whether the separators of the line at `start` are commas or semicolons, each with a space after it.
-    fn is_prose(&self, start: usize) -> bool {
-        let line = &self.text[start..line_at(self.text.as_bytes(), start).0];
-        matches!(self.separator, Separator::Text(mark @ ("," | ";")) if line.split(mark).skip(1).all(|it| it.starts_with(' ')))
+    /// Whether the separator is a comma or a semicolon, and `text` has it only with a space after it.
+    fn is_prose(&self, text: &str) -> bool {
+        let Separator::Text(mark @ ("," | ";")) = self.separator else { return false };
+        text.contains(mark) && text.split(mark).skip(1).all(|part| part.starts_with(' '))
     }
 
     /// Fills `cells` with the row at `start`, and gives its end.
