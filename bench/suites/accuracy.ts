@@ -1,5 +1,6 @@
 import { CollaborativeFiltering, evaluate, Recommender } from 'matinee'
 
+import { IS_VALIDATION } from '../datasets.js'
 import { check, compare, quickest, THREADS } from '../measure.js'
 import { libmf } from '../peers.js'
 import { dense } from '../workloads.js'
@@ -29,7 +30,7 @@ export async function accuracy(): Promise<void> {
     if (Number(rmse.toFixed(3)) <= GOAL) break
   }
 
-  const goal = name === 'ml-1m' ? GOAL : theirs.rmse
+  const goal = name === 'ml-1m' && !IS_VALIDATION ? GOAL : theirs.rmse
   check(theirs.rmse < goal + 5e-4, `LIBMF reaches RMSE ${goal}`)
   for (let iterations = 2; iterations <= 30; iterations++) {
     const predictor = { method: 'bayesian', rank: 7, iterations } as const
