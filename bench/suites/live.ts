@@ -75,19 +75,21 @@ async function durable(recommender: Recommender, users: number, items: number): 
   report('loading the file after them', time(reopening.seconds))
 }
 
-/** The resident memory over a million updates of the same pairs and 50 retrainings. */
+/** The resident memory over a million updates and 50 retrainings. Earlier suites add to it, so run it first. */
 export async function endurance(): Promise<void> {
-  const pairs = Array.from({ length: 100_000 }, () => anyRating(2000, 1500))
+  let now = 1_704_067_200
+  const pairs = Array.from({ length: 100_000 }, () => ({ ...anyRating(2000, 1500), time: now++ }))
   const catalog = Catalog.from(Array.from({ length: 1500 }, (_, id) => ({ id: id + 1, title: `Item ${id}` })))
-  const recommender = await Recommender.train(await Ratings.from(pairs), { catalog })
+  // Without `keep`, a model holds every event, and so grows.
+  const recommender = await Recommender.train(await Ratings.from(pairs), { catalog, keep: `${pairs.length}s` })
   const megabytes: number[] = []
   for (let round = 1; round <= 50; round++) {
     const callers = Array.from({ length: 20 }, async () => {
-      for (let sent = 0; sent < 1000; sent++)
-        await recommender.update([{ ...pairs[Math.floor(pairs.length * next())]!, rating: 1 + Math.floor(5 * next()) }])
+      for (let sent = 0; sent < 1000; sent++) await recommender.update([{ ...anyRating(2000, 1500), time: now++ }])
     })
     await Promise.all([...callers, recommender.retrain()])
     if (round % 10 === 0) megabytes.push(Math.round(process.memoryUsage.rss() / 1e6))
   }
   report('MB after each 200,000 updates and 10 retrainings', megabytes.join(', '))
+  check(megabytes.at(-1)! < 1.1 * Math.min(...megabytes), 'a process that keeps a fixed number of events does not grow')
 }
