@@ -3,7 +3,7 @@ import { join } from 'node:path'
 
 import { Ratings, Recommender } from 'matinee'
 
-import { check, median, modelBytes, quantile, random, report, time, WORK } from '../measure.js'
+import { check, inTurns, median, modelBytes, quantile, random, report, time, WORK } from '../measure.js'
 import { dense } from '../workloads.js'
 
 const [CALLERS, DAY] = [64, 86_400]
@@ -37,14 +37,14 @@ export async function showings(): Promise<void> {
     `${Math.round(shown)} a second, ${(shown / updated).toFixed(1)} times the updates`,
   )
   check(shown >= updated, 'a showing costs no more than an update')
-  const [base, ...others] = [{ learnFromShown: false }, {}, { explore: 0.1, rotate: true }]
-  const cost = (query: object): Promise<number> => median(3000, (at) => model.recommend(at + 1, query))
-  const seconds = await cost(base)
-  for (const query of others)
-    report(
-      `a list with showings, ${JSON.stringify(query)}`,
-      `${((await cost(query)) / seconds).toFixed(2)} times ${time(seconds)}`,
-    )
+  const cost = (query: object) => () => median(1000, (at) => model.recommend(at + 1, query))
+  const { base, ...others } = await inTurns(5, {
+    base: cost({ learnFromShown: false }),
+    showings: cost({}),
+    'showings, explore and rotate': cost({ explore: 0.1, rotate: true }),
+  })
+  for (const [name, seconds] of Object.entries(others))
+    report(`a list with ${name}`, `${(seconds / base).toFixed(2)} times ${time(base)}`)
   await Promise.all([model.close(), plain.close()])
   rmSync(path)
 }
