@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 
 const DOCS = new URL('../docs/', import.meta.url)
-const [WIDTH, LEFT, ROW, DECADE] = [920, 530, 24, 150]
+const [WIDTH, LEFT, ROW, DECADE] = [940, 600, 24, 150]
 
 interface Ratio {
   work: string
