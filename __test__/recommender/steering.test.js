@@ -335,6 +335,23 @@ test('a group with one good item comes after a better group whose items all lie 
   )
 })
 
+test('pages of tied groups list each group once', async (t) => {
+  const ids = IDS.slice(0, 203)
+  const brands = ids.map((id, at) => (at < 200 ? `b${id}` : 'trio'))
+  const tied = await Catalog.from(ids.map((id, at) => ({ id, title: id, attributes: { brand: brands[at] } })))
+  const once = await Ratings.from(
+    ids.map((item) => ({ user: item, item })),
+    { kind: 'counts' },
+  )
+  const model = await Recommender.train(once, { catalog: tied, blend: false })
+  const page = (offset, limit) =>
+    model.recommendGroups('stranger', 'brand', { boost: [{ items: ids, by: 0.1 }], offset, limit })
+  t.deepEqual(
+    [...page(0, 200), ...page(200, 10)].map(({ group }) => group),
+    [...new Set(brands)],
+  )
+})
+
 test('groups come in the order of their exact scores, on any page', async (t) => {
   const model = await Recommender.train(ratings, { catalog, blend: false })
   for (const attribute of ['product', 'price']) {

@@ -24,7 +24,9 @@ struct Group<'a> {
 
 impl Group<'_> {
     fn score(&self) -> f64 {
-        self.best.iter().map(|entry| entry.1).sum::<f64>() / self.best.len() as f64
+        let scores = || self.best.iter().map(|entry| entry.1);
+        // A mean of equal scores can round above them, and so overtake the groups of an earlier page.
+        (scores().sum::<f64>() / self.best.len() as f64).min(scores().fold(f64::NEG_INFINITY, f64::max))
     }
 
     fn has_room(&self) -> bool {
