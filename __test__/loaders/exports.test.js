@@ -362,11 +362,20 @@ test('an amount whose mark is guessed gets a note', async (t) => {
   const filtered = await ratingsIn(t, 'user;item;price\na;x;1.250\nb;x;3.500', { where: { price: { gt: 2000 } } })
   t.is(filtered.size, 1)
   t.regex(String(filtered.report.notes), /"1\.250" was read as standing between thousands/)
-  for (const [cell, revenue] of Object.entries({ '$3.499': 3.499, 'R$ 3.499': 3499 })) {
+  for (const [cell, revenue] of Object.entries({
+    '$3.499': 3.499,
+    '3.499 USD': 3.499,
+    'R$ 3.499': 3499,
+    '3.499 EUR': 3499,
+    '3.499 kr.': 3499,
+    'kr. 3.499': 3499,
+  })) {
     const ratings = await ratingsIn(t, `user,item,revenue\na,x,${cell}`)
     t.is([...ratings][0].revenue, revenue)
-    t.regex(String(ratings.report.notes), /3\.499" was read as/)
+    t.regex(String(ratings.report.notes), /3\.499[^"]*" was read as/)
   }
+  t.is([...(await ratingsIn(t, 'user;item;revenue\na;x;$1,250'))][0].revenue, 1250)
+  t.is([...(await ratingsIn(t, 'user;item;revenue\na;x;12,50 kr.'))][0].revenue, 12.5)
   const orders = await ratingsIn(t, 'user,item,revenue\na,x,899 €\nb,x,1.299 €')
   t.deepEqual(
     Array.from(orders, ({ revenue }) => revenue),

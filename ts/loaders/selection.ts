@@ -119,16 +119,19 @@ export class Selection {
 /** The decimal mark of a column of amounts. A guess that changes some amount gets a note. */
 export function moneyMarkOf(preview: Preview, position: number, given: LoadRatingsOptions): RowFilter['decimal'] {
   if (preview.delimiter === null || preview.isPath(position)) return '.'
-  const digitsOf = (cell: string): string => cell.replace(/[^\d.,]/g, '')
+  const digitsOf = (cell: string): string => cell.replace(/\p{L}\.|[^\d.,]/gu, '')
   const known = given.decimal ?? decimalMarkOf(preview.cells(position).map(digitsOf))
   if (known) return known
-  // Semicolons hint at a decimal comma, and so does a price such as `1.299 €`. Dollars and pounds have a decimal point.
+  // Semicolons hint at a decimal comma, and so does a price such as `1.299 €` or `1.299 kr`.
   const hasSemicolons = preview.delimiter === ';'
-  const isPriceWithPoint = (cell: string): boolean => /\p{Sc}/u.test(cell) && cell.includes('.')
+  const isPriceWithPoint = (cell: string): boolean => /[\p{Sc}\p{L}]/u.test(cell) && digitsOf(cell).includes('.')
   const doubtful = preview
     .cells(position)
     .find((cell) => hasDoubtfulMark(digitsOf(cell)) && (hasSemicolons || isPriceWithPoint(cell)))
-  const mark = hasSemicolons || (doubtful && !/(?<!R)\$|£/i.test(doubtful)) ? ',' : '.'
+  // Dollars and pounds have a decimal point. But between semicolons, `$1.250` may well be pesos.
+  const hasPoint = (cell: string): boolean =>
+    /(?<!R)\$|£|USD|CAD|AUD|GBP/i.test(cell) && (!hasSemicolons || cell.includes(','))
+  const mark = (doubtful ? hasPoint(doubtful) : !hasSemicolons) ? '.' : ','
   if (doubtful) preview.noteDecimalMark(position, doubtful, mark)
   return mark
 }
