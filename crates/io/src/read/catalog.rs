@@ -191,19 +191,23 @@ fn one_row_each(mut rows: Vec<CatalogRow>) -> std::result::Result<Vec<CatalogRow
     let (mut kept, mut start) = (vec![false; rows.len()], 0);
     let (mut repeats, mut agreeing) = (0, 0);
     for of_item in rows.chunk_by_mut(|a, b| a.item.id == b.item.id) {
-        let mut best = (false, 0, 0);
+        let mut best = (false, 0, false, 0);
         for same in of_item.chunk_by(|a, b| a.item.title == b.item.title) {
             start += same.len();
-            best = best.max((!same[0].item.title.is_empty(), same.len(), start - 1));
+            let title = &same[0].item.title;
+            // In a tie, a title in lower case is the likelier to be such a remark.
+            best = best.max((!title.is_empty(), same.len(), title.contains(char::is_uppercase), start - 1));
         }
-        kept[best.2] = true;
-        let last = best.2 + of_item.len() - start;
+        let (has_title, count, _, place) = best;
+        kept[place] = true;
+        let last = place + of_item.len() - start;
         for column in 0..of_item[last].cells.len() {
-            let titled = of_item[last + 1 - best.1..=last].iter();
-            of_item[last].cells[column] = commonest(titled.map(|row| row.cells[column].as_str())).into();
+            let among = |rows: &[CatalogRow]| commonest(rows.iter().map(|row| row.cells[column].as_str()));
+            let value = among(&of_item[last + 1 - count..=last]).or_else(|| among(of_item));
+            of_item[last].cells[column] = value.unwrap_or_default();
         }
         repeats += of_item.iter().filter(|row| !row.item.title.is_empty()).count().saturating_sub(1);
-        agreeing += if best.0 { best.1 - 1 } else { 0 };
+        agreeing += if has_title { count - 1 } else { 0 };
     }
     if 3 * agreeing < repeats {
         return Err(Fault::TitlesDiffer);
@@ -212,13 +216,13 @@ fn one_row_each(mut rows: Vec<CatalogRow>) -> std::result::Result<Vec<CatalogRow
 }
 
 /// The commonest of the cells that have a value. Of equals, the last.
-fn commonest<'c>(cells: impl Iterator<Item = &'c str>) -> &'c str {
+fn commonest<'c>(cells: impl Iterator<Item = &'c str>) -> Option<String> {
     let mut counts = std::collections::HashMap::<&str, (usize, usize)>::new();
     for (place, cell) in cells.enumerate().filter(|it| !is_absent(it.1)) {
         let entry = counts.entry(cell).or_default();
         *entry = (entry.0 + 1, place);
     }
-    counts.into_iter().max_by_key(|it| it.1).map_or("", |it| it.0)
+    counts.into_iter().max_by_key(|it| it.1).map(|it| it.0.into())
 }
 
 /// Gives each variant what its row leaves to its product's first row. Rows that add no id, such as further images, go.
