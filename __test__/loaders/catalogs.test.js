@@ -129,6 +129,8 @@ test('a cell of several lines stays whole, and stray quotes that pair up get a n
   t.is((await catalogIn(t, 'id,title,genre\n1,"Heroes,Pop\n2, Low,Pop\n3,Mix 12",Pop\n')).size, 3)
   t.is((await catalogIn(t, 'id,title\n1,"Heroes\n2, Low\n3,Mix\n4,Mix 12"\n')).size, 4)
   t.is((await catalogIn(t, 'sku,title,description,price\n1,Tea,"Green, loose\n100, 250, 500 g",4.50\n')).size, 1)
+  const inches = await catalogIn(t, 'id,title,description\nA100,Tv,"Sizes\n32"", 40"", 55"""\nA200,Pot,Clay\n')
+  t.deepEqual([inches.size, inches.get('A100').description], [2, 'Sizes\n32", 40", 55"'])
   const stray = await catalogIn(t, 'id,title\n1,"Heroes\n2,Mix 12"\n3,Low\n')
   t.is(stray.size, 3)
   t.regex(String(stray.report.notes), /A quote on line 2 pairs with one on a later line/)

@@ -84,8 +84,11 @@ impl<'t> Splitter<'t> {
         let (first_end, second_line) = line_at(bytes, self.at);
         let Some(mut end) = self.split_first_reading(first_end)? else { return Ok(None) };
         let is_like_rows = end > first_end && self.looks_like_rows(end)?;
-        let rest_of_cell = || self.text[second_line..end].split('"').next().unwrap_or_default();
-        let is_prose = is_like_rows && !self.is_prose(&self.text[self.at..first_end]) && self.is_prose(rest_of_cell());
+        let ends_in_prose = || {
+            let rest = self.text[second_line..end].replace("\"\"", "'").replace("\\\"", "'");
+            self.is_prose(rest.split('"').next().unwrap_or_default())
+        };
+        let is_prose = is_like_rows && !self.is_prose(&self.text[self.at..first_end]) && ends_in_prose();
         self.doubt = is_like_rows.then_some(if is_prose { Doubt::JoinedLines } else { Doubt::StrayQuotes });
         if is_like_rows && !is_prose {
             end = self.split(self.at, Quotes::Literal)?.unwrap_or(first_end);
