@@ -173,6 +173,8 @@ test('a key of JSON that the sample misses can be named', async (t) => {
 })
 
 test('between semicolons, a price such as 1.299 gets a note, whose cure works', async (t) => {
+  const plans = await catalogIn(t, 'id;title;plan\n1;Pen;Basic\n2;Ink;1.299\n3;Cap;Pro\n', { attributes: true })
+  t.notRegex(String(plans.report.notes), /1\.299/)
   const text = 'id;title;price\n1;Pen;899\n2;Ink;1.299\n3;Cap;n/a\n'
   t.regex(
     String((await catalogIn(t, text, { attributes: true })).report.notes),

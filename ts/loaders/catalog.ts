@@ -112,7 +112,6 @@ async function read(preview: Preview, given: LoadCatalogOptions, isOrders: boole
   const chosen = given.columns ?? {}
   const positions = findColumns(preview, chosen, isOrders)
   const attributes = findAttributes(preview, positions, given.attributes, isOrders)
-  if (preview.delimiter === ';' && !given.decimal) for (const at of attributes) noteDoubtfulPoint(preview, at)
   const product = preview.named(preview.layout?.product)
   const takesProduct = (given.attributes ?? true) === true && !attributes.some((at) => preview.names![at] === 'product')
   const variants = variantColumns(preview, product, positions.id)
@@ -147,6 +146,8 @@ async function read(preview: Preview, given: LoadCatalogOptions, isOrders: boole
   preview.requireRows(handle.size, outcome)
   const used = [...Object.values(positions), ...attributes]
   const unused = otherColumns(preview, used).map((at) => ({ column: preview.key(at) }))
+  if (preview.delimiter === ';' && !given.decimal)
+    for (const at of attributes) if (!handle.isText(preview.names![at]!)) noteDoubtfulPoint(preview, at)
   preview.notes.push(...notesOnOmissions(outcome))
   return Catalog.wrap(handle, preview.report(positions, outcome, unused))
 }
