@@ -7,8 +7,7 @@ import { build } from 'esbuild'
 import { MANIFEST, ROOT } from './commands.js'
 import { NOTICES } from './notices.js'
 
-export async function bundle() {
-  const dist = join(ROOT, 'dist')
+export async function bundle(dist = join(ROOT, 'dist')) {
   mkdirSync(dist, { recursive: true })
   // The binary and its loader come from napi, and stay.
   for (const name of readdirSync(dist).filter(
@@ -76,7 +75,7 @@ async function bundleLibrary(dist) {
     join(dist, 'index.js'),
     `import matinee from './index.cjs'\nexport const { ${names.join(', ')} } = matinee\n`,
   )
-  copyDeclarations()
+  copyDeclarations(dist)
   await build({
     ...shared(false),
     entryPoints: { cli: 'ts/cli/main.ts' },
@@ -90,10 +89,10 @@ async function bundleLibrary(dist) {
 }
 
 /** The types are arranged like the code: CommonJS has them, and the ES module passes them on. */
-export function copyDeclarations() {
-  mkdirSync(join(ROOT, 'dist'), { recursive: true })
-  cpSync(join(ROOT, 'index.d.ts'), join(ROOT, 'dist', 'index.d.cts'))
-  writeFileSync(join(ROOT, 'dist', 'index.d.ts'), "export * from './index.cjs'\n")
+export function copyDeclarations(dist = join(ROOT, 'dist')) {
+  mkdirSync(dist, { recursive: true })
+  cpSync(join(ROOT, 'index.d.ts'), join(dist, 'index.d.cts'))
+  writeFileSync(join(dist, 'index.d.ts'), "export * from './index.cjs'\n")
 }
 
 /**

@@ -62,13 +62,9 @@ for (const target of targets) {
   pack(folder)
 }
 
-await bundle()
-for (const name of [...manifest.files, 'README.md']) {
-  cpSync(join(ROOT, name), join(stage, name), {
-    recursive: true,
-    filter: (path) => !path.endsWith('.node') && !path.endsWith(NOTICES),
-  })
-}
+// The project's own dist/ is left alone, because other tests may be running from it.
+await bundle(join(stage, 'dist'))
+for (const name of ['index.d.ts', 'README.md']) cpSync(join(ROOT, name), join(stage, name))
 cpSync(join(binaries, 'binding.cjs'), join(stage, 'dist', 'binding.cjs'))
 writeManifest({
   optionalDependencies: Object.fromEntries(
