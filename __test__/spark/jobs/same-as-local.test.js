@@ -100,9 +100,9 @@ test.serial('a column that is stated by its position or in another case has no s
     '--out',
     join(folder(t), 'out'),
     '--columns',
-    'revenue=Stars',
+    'previous=Stars',
   )
-  t.regex(stderr, /no role revenue on Spark/)
+  t.regex(stderr, /no role previous on Spark/)
 })
 
 withData.serial("Hive's files are read, and a table with rows that do not count is refused", async (t) => {
