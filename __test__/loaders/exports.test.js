@@ -392,12 +392,13 @@ test('rows that are left out as comments get a note', async (t) => {
 test('a product of some orders gets its usual price, and ids that lose their .0 get a note', async (t) => {
   const rows = ['7.0,a,Mug,2.10', '8.0,a,Mug,2.10', '9.0,a,Mug,4.96', '7.0,b,Pen,1', '8.0,b,Pen,2', '9.0,b,Pen,']
   rows.push('7.0,c,damaged,0', '8.0,c,Cup,3', '9.0,c,Cup,4')
-  rows.push('7.0,d,Jug,', '8.0,d,,5', '7.0,e,Pot,6', '8.0,e,damaged,0')
+  rows.push('7.0,d,Jug,', '9.0,d,Jug,', '8.0,d,,5', '6.0,d,damaged,0', '7.0,e,Pot,6', '8.0,e,damaged,0')
+  rows.push('7.0,f,马克杯,7', '8.0,f,Damaged,0', '7.0,g,マグカップ,8', '8.0,g,N/A,0')
   const text = `customer_id,sku,product_name,price,quantity\n${rows.join(',1\n')},1`
   const catalog = await catalogIn(t, text, { attributes: ['price'] })
   t.deepEqual(
     Array.from(catalog, ({ attributes }) => attributes.price),
-    [2.1, 2, 4, 5, 6],
+    [2.1, 2, 4, 5, 6, 7, 8],
   )
   t.regex(String((await ratingsIn(t, text)).report.notes), /users' ids all end in \.0/)
 })

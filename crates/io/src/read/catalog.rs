@@ -196,14 +196,16 @@ fn one_row_each(mut rows: Vec<CatalogRow>) -> std::result::Result<Vec<CatalogRow
             start += same.len();
             let title = &same[0].item.title;
             // In a tie, a title in lower case is the likelier to be such a remark.
-            best = best.max((!title.is_empty(), same.len(), title.contains(char::is_uppercase), start - 1));
+            let is_lower_case = title.contains(char::is_lowercase) && !title.contains(char::is_uppercase);
+            best = best.max((!title.is_empty(), same.len(), !is_lower_case, start - 1));
         }
         let (has_title, count, _, place) = best;
         kept[place] = true;
         let last = place + of_item.len() - start;
+        let untitled = of_item.partition_point(|row| row.item.title.is_empty());
         for column in 0..of_item[last].cells.len() {
             let among = |rows: &[CatalogRow]| commonest(rows.iter().map(|row| row.cells[column].as_str()));
-            let value = among(&of_item[last + 1 - count..=last]).or_else(|| among(of_item));
+            let value = [&of_item[last + 1 - count..=last], &of_item[..untitled], of_item].into_iter().find_map(among);
             of_item[last].cells[column] = value.unwrap_or_default();
         }
         repeats += of_item.iter().filter(|row| !row.item.title.is_empty()).count().saturating_sub(1);
