@@ -447,6 +447,9 @@ export interface Metrics {
   coverage: number | null
 }
 
+/** The number beside a cell's currency, if it has one that the readers know. */
+export declare function numberBesideCurrency(cell: string): string | null
+
 export type Omission = 'noUser' | 'noItem' | 'placeholder' | 'zeroWeight' | 'state' | 'where'
 
 /** The snapshot, its options, the open file, and notes on what could not be read. */

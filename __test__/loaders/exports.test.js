@@ -383,6 +383,33 @@ test('an amount whose mark is guessed gets a note', async (t) => {
   )
 })
 
+const revenues = (ratings) => Array.from(ratings, ({ revenue }) => revenue)
+
+test('only a known currency hints at the decimal mark', async (t) => {
+  const large = await ratingsIn(t, 'user,item,revenue\na,x,1.250\nb,x,1.5e+07')
+  t.deepEqual(revenues(large), [1.25, 15_000_000])
+  const unknown = await ratingsIn(t, 'user,item,revenue\na,x,1.250 pieces')
+  t.regex(notesOf(unknown), /not an amount/)
+  t.notRegex(notesOf(large) + notesOf(unknown), /the mark in/)
+  t.deepEqual(revenues(await ratingsIn(t, 'user,item,revenue\na,x,-€1.299')), [-1299])
+})
+
+test('in JSON, an amount with a currency is read as in CSV, and a number keeps its point', async (t) => {
+  const orders = (amounts, options) =>
+    ratingsIn(t, lines(...amounts.map((revenue, at) => ({ user: `u${at}`, item: 'x', revenue }))), options)
+  const guessed = await orders(['1.299 EUR', '899 EUR'])
+  t.deepEqual(revenues(guessed), [1299, 899])
+  t.regex(notesOf(guessed), /"1\.299 EUR" was read as standing between thousands/)
+  t.deepEqual(revenues(await orders(['1.299 EUR'], { decimal: '.' })), [1.299])
+  t.deepEqual(revenues(await orders(['1,299 USD'], { decimal: ',' })), [1.299])
+  t.is((await orders(['1.299 EUR', '899 EUR'], { where: { revenue: { gt: 1000 } } })).size, 1)
+  t.deepEqual(revenues(await orders([1.299, 899], { decimal: ',' })), [1.299, 899])
+  t.deepEqual(revenues(await orders([1.299, '12,50 €'])), [1.299, 12.5])
+  const mixed = await orders([2.125, '1.299 €'])
+  t.deepEqual(revenues(mixed), [2.125, 1.299])
+  t.regex(notesOf(mixed), /"1\.299 €" was read as starting a fraction/)
+})
+
 test('rows that are left out as comments get a note', async (t) => {
   const rows = Array.from({ length: 400 }, (_, at) => `${at < 300 ? '' : '#'}${1000 + at},u${at % 7},i${at % 9}\n`)
   const { report } = await ratingsIn(t, `order,user,item\n${rows.join('')}`, { columns: { rating: false } })

@@ -1,7 +1,8 @@
 // Turns the columns that were chosen, and the caller's `where`, into the table that the addon reads.
 import type { Derived, Escapes, Outcome, RowFilter, Table } from '../binding.js'
 import { where } from '../data/conditions.js'
-import { decimalMarkOf, hasDoubtfulMark, timeUnitOf } from './detection/cells.js'
+import { timeUnitOf } from './detection/cells.js'
+import { moneyMarkOf } from './detection/money.js'
 import { normalize } from './detection/names.js'
 import type { Preview } from './detection/preview.js'
 import type { LoadRatingsOptions } from './options.js'
@@ -114,24 +115,4 @@ export class Selection {
     if (this.#preview.format.format === 'delimited') return position
     return this.#used.includes(position) ? this.#used.indexOf(position) : this.#used.push(position) - 1
   }
-}
-
-/** The decimal mark of a column of amounts. A guess that changes some amount gets a note. */
-export function moneyMarkOf(preview: Preview, position: number, given: LoadRatingsOptions): RowFilter['decimal'] {
-  if (preview.delimiter === null || preview.isPath(position)) return '.'
-  const digitsOf = (cell: string): string => cell.replace(/\p{L}\.|[^\d.,]/gu, '')
-  const known = given.decimal ?? decimalMarkOf(preview.cells(position).map(digitsOf))
-  if (known) return known
-  // Semicolons hint at a decimal comma, and so does a price such as `1.299 €` or `1.299 kr`.
-  const hasSemicolons = preview.delimiter === ';'
-  const isPriceWithPoint = (cell: string): boolean => /[\p{Sc}\p{L}]/u.test(cell) && digitsOf(cell).includes('.')
-  const doubtful = preview
-    .cells(position)
-    .find((cell) => hasDoubtfulMark(digitsOf(cell)) && (hasSemicolons || isPriceWithPoint(cell)))
-  // Dollars and pounds have a decimal point. But between semicolons, `$1.250` may well be pesos.
-  const hasPoint = (cell: string): boolean =>
-    /(?<!R)\$|£|USD|CAD|AUD|GBP/i.test(cell) && (!hasSemicolons || cell.includes(','))
-  const mark = (doubtful ? hasPoint(doubtful) : !hasSemicolons) ? '.' : ','
-  if (doubtful) preview.noteDecimalMark(position, doubtful, mark)
-  return mark
 }

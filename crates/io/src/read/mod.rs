@@ -60,6 +60,7 @@ pub use rows::read_rows;
 pub use sample::{Sample, SampledColumn, sample_table};
 pub use selection::{Derived, Escapes, Origin, RowFilter, Selection};
 pub use table::{Format, Table};
+pub use values::money::number_beside_currency;
 pub use values::number::DecimalMark;
 pub use values::time::{DateOrder, TimeUnit};
 pub use values::time_column::TimePlan;

@@ -118,3 +118,9 @@ pub fn convert_workbook(
         Ok(sheets.into_iter().map(|sheet| (sheet.name, sheet.path.to_string_lossy().into(), sheet.notes)).collect())
     })
 }
+
+/// The number beside a cell's currency, if it has one that the readers know.
+#[napi(catch_unwind)]
+pub fn number_beside_currency(cell: String) -> Option<String> {
+    read::number_beside_currency(&cell).map(Into::into)
+}

@@ -15,6 +15,12 @@ pub(crate) fn parse_money(cell: &str, mark: Option<DecimalMark>) -> Option<f64> 
     amount.is_finite().then_some(sign * amount)
 }
 
+/// The number beside a cell's currency, if it has one.
+pub fn number_beside_currency(cell: &str) -> Option<&str> {
+    let (number, currency) = split_currency(cell.strip_prefix('-').unwrap_or(cell));
+    (!currency.is_empty()).then_some(number)
+}
+
 /// The number in a cell, and the currency before or after it, if there is one.
 pub(super) fn split_currency(cell: &str) -> (&str, &str) {
     let start = cell.find(|letter: char| letter.is_ascii_digit() || letter == '-').unwrap_or(0);
