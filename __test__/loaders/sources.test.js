@@ -1,4 +1,4 @@
-import { createReadStream, mkdirSync, writeFileSync } from 'node:fs'
+import { createReadStream, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { PassThrough, Readable } from 'node:stream'
 import { pathToFileURL } from 'node:url'
@@ -8,7 +8,8 @@ import test from 'ava'
 import { loadCatalog, loadRatings } from 'matinee'
 
 import { file, folder, ROOT } from '../support/files.js'
-import { brief, refuses } from '../support/loading.js'
+import { brief, parquet, refuses } from '../support/loading.js'
+import { matinee } from '../support/processes.js'
 import { zip } from '../support/zip.js'
 
 const RATINGS = 'userId,movieId,rating\n1,2,3\n'
@@ -126,4 +127,17 @@ test('a stream that breaks is an error, and not a short file', async (t) => {
   const loading = loadRatings(stream)
   stream.destroy(new Error('connection lost'))
   await refuses(t, loading, 'IO', /connection lost/)
+})
+
+test('a missing temporary folder is named, with a cure that works', async (t) => {
+  const missing = join(folder(t), 'missing')
+  const env = { TMPDIR: missing, TEMP: missing, TMP: missing }
+  const packed = file(t, 'ratings.parquet.gz', gzipSync(readFileSync(parquet('analytics'))))
+  for (const source of ['-', packed]) {
+    const { stderr } = await matinee(['stats', source], { input: RATINGS, env })
+    const [, variable] = /Set (\w+) to a folder that can be written to/.exec(stderr) ?? []
+    t.truthy(variable, stderr)
+    t.true(stderr.includes('missing'))
+    t.like(await matinee(['stats', source], { input: RATINGS, env: { ...env, [variable]: folder(t) } }), { code: 0 })
+  }
 })

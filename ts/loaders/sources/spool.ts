@@ -8,13 +8,17 @@ import { pipeline } from 'node:stream/promises'
 import { types } from 'node:util'
 
 import type { Source } from '../../binding.js'
+import { MatineeError } from '../../errors.js'
 import { reportProgress, type JobOptions } from '../../jobs.js'
 import { badArgument } from '../../options.js'
 import { fromSystem } from '../failure.js'
 
 export async function withTemporaryFolder<T>(use: (folder: string) => Promise<T>): Promise<T> {
   const folder = await mkdtemp(join(tmpdir(), 'matinee-')).catch((error: unknown) => {
-    throw fromSystem(error, tmpdir())
+    const { code, message } = fromSystem(error, tmpdir())
+    const variable = process.platform === 'win32' ? 'TEMP' : 'TMPDIR'
+    const cure = `Reading this input needs a temporary folder. Set ${variable} to a folder that can be written to.`
+    throw new MatineeError(code, `${message} ${cure}`, { file: tmpdir(), cause: error })
   })
   try {
     return await use(folder)

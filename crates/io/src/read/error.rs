@@ -11,7 +11,10 @@ pub enum Fault {
     Core(#[from] matinee_core::Error),
     #[error("The file cannot be read: {0}.")]
     Io(io::Error),
-    #[error("No temporary file could be made to unpack it into ({0}). Set TMPDIR to a folder that can be written to.")]
+    #[error(
+        "No temporary file could be made to unpack it into ({0}). Set {variable} to a folder that can be written to.",
+        variable = if cfg!(windows) { "TMP" } else { "TMPDIR" }
+    )]
     NoTemporaryFile(io::Error),
     #[error("The file is damaged or cut short ({0}). Export or download it again.")]
     Damaged(String),
